@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+FOLDERS := spec codegen proofs conformance model
+
+.PHONY: report test verify lint generate benchmark
+
+report: .venv/run.stamp  ## Prove 4.0.0 and write report/report.html
+	$(BIN)/etcs prove --out report
+
+test: .venv/dev.stamp  ## The tests
+	$(BIN)/pytest -q -n auto
+
+verify: .venv/dev.stamp  ## The slow, exhaustive checks
+	$(BIN)/pytest -q -n auto -m exhaustive
+
+# mypy cannot follow setuptools' package-dir, so it reads the package from a folder of links.
+lint: .venv/dev.stamp  ## ruff on all code, mypy on the source
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@rm -rf .typing && mkdir -p .typing/etcs
+	@for path in $(FOLDERS) etcs/*; do ln -s ../../$$path .typing/etcs/; done
+	cd .typing && ../$(BIN)/mypy --config-file ../pyproject.toml --cache-dir ../.mypy_cache -p etcs
+
+generate: .venv/run.stamp  ## Regenerate model/generated
+	for folder in spec/srs/*/; do $(BIN)/etcs generate --srs $$(basename $$folder) || exit; done
+
+benchmark: .venv/dev.stamp  ## Measure speed and memory
+	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit; done
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/run.stamp: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install -q -c constraints.txt -e .
+	@touch $@
+
+.venv/dev.stamp: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install -q -c constraints.txt -e '.[dev]'
+	@touch $@ .venv/run.stamp

@@ -1,0 +1,1 @@
+"""The standard in our language, and the language itself."""

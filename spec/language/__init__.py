@@ -1,0 +1,1 @@
+"""Grammar, parser, checker, typed tree and evaluator of the specification language."""

@@ -1,0 +1,163 @@
+"""What reads what, and what writes what."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from etcs.spec.language.expressions import Expression, Literal, Signal, Use, walk
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import (
+    Assignment,
+    Claim,
+    Machine,
+    Step,
+    Table,
+    Value,
+    Variable,
+    combinations,
+    signal_key,
+)
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One value that a valuation holds."""
+
+    variable: Variable
+    arguments: tuple[str, ...] = ()
+    previous: bool = False
+
+    @property
+    def key(self) -> str:
+        return signal_key(self.variable.name, self.arguments, self.previous)
+
+
+def slots(variable: Variable, previous: bool = False) -> list[Slot]:
+    return [Slot(variable, members, previous) for members in combinations(variable.parameters)]
+
+
+def slot_of(spec: Spec, key: str) -> Slot:
+    """The inverse of `Slot.key`."""
+    name, _, inside = key.removeprefix("previous ").removesuffix(")").partition("(")
+    arguments = tuple(inside.split(", ")) if inside else ()
+    return Slot(spec.variables[name], arguments, key.startswith("previous "))
+
+
+def default_of(spec: Spec, key: str) -> Value:
+    return slot_of(spec, key).variable.default
+
+
+def bodies(spec: Spec, name: str) -> list[Expression]:
+    """The expressions behind a definition or a table."""
+    if name in spec.definitions:
+        return [spec.definitions[name].body]
+    return table_expressions(spec.tables[name])
+
+
+def table_expressions(table: Table) -> list[Expression]:
+    return [rule.body for rule in table.exceptions.values() if rule.body is not None]
+
+
+def assignment_expressions(assignment: Assignment) -> list[Expression]:
+    parts = (*assignment.indices, assignment.value, assignment.guard, assignment.selector)
+    return [part for part in parts if part is not None]
+
+
+def machine_expressions(machine: Machine) -> list[Expression]:
+    return [condition.body for condition in machine.conditions.values()]
+
+
+def reached(spec: Spec, expressions: Iterable[Expression]) -> Iterator[Expression]:
+    """Every part of the expressions, and of the definitions and tables that they use."""
+    pending, entered = list(expressions)[::-1], set()
+    while pending:
+        for part in walk(pending.pop()):
+            yield part
+            if isinstance(part, Use) and part.name not in entered:
+                entered.add(part.name)
+                pending.extend(bodies(spec, part.name))
+
+
+def signals_read(spec: Spec, expressions: Iterable[Expression]) -> list[Signal]:
+    return [part for part in reached(spec, expressions) if isinstance(part, Signal)]
+
+
+def slots_read(spec: Spec, expressions: Iterable[Expression]) -> list[Slot]:
+    """The values that the expressions may read. A computed index counts as any index."""
+    found: dict[str, Slot] = {}
+    for signal in dict.fromkeys(signals_read(spec, expressions)):
+        for slot in slots(spec.variables[signal.name], signal.previous):
+            pairs = zip(signal.arguments, slot.arguments, strict=True)
+            if all(not isinstance(a, Literal) or a.value == member for a, member in pairs):
+                found[slot.key] = slot
+    return list(found.values())
+
+
+def steps_of(spec: Spec, name: str) -> list[Step]:
+    """The steps that one entry of the cycle may run."""
+    return spec.on_entering(name) if name in spec.machines else [spec.steps[name]]
+
+
+def written_by(spec: Spec, entries: Iterable[str]) -> set[str]:
+    """The states that these entries of the cycle may change."""
+    names = set()
+    for entry in entries:
+        names |= {entry} & spec.machines.keys()
+        names |= {a.name for step in steps_of(spec, entry) for a in step.assignments}
+    return names
+
+
+def cycle_expressions(spec: Spec) -> list[Expression]:
+    """Everything that one cycle evaluates."""
+    expressions = []
+    for entry in spec.order:
+        if entry in spec.machines:
+            expressions += machine_expressions(spec.machines[entry])
+        for step in steps_of(spec, entry):
+            expressions += [e for a in step.assignments for e in assignment_expressions(a)]
+    return expressions
+
+
+def logic_expressions(spec: Spec) -> list[Expression]:
+    """The cycle, the tables and filters, and what is claimed or assumed about them."""
+    expressions = cycle_expressions(spec)
+    expressions += [e for table in spec.tables.values() for e in table_expressions(table)]
+    expressions += [d.body for d in spec.definitions.values() if d.stages]
+    expressions += [c.body for c in spec.claims.values() if c.kind not in ("assume", "theorem")]
+    expressions += [reach.body for reach in spec.reaches.values()]
+    return expressions + [claim.body for claim in assumptions_about(spec, expressions)]
+
+
+def logic_variables(spec: Spec) -> list[Variable]:
+    """The inputs and states of the cycle and the tables, as against those of the formulas."""
+    names = {signal.name for signal in signals_read(spec, logic_expressions(spec))}
+    names |= written_by(spec, spec.order)
+    return [variable for variable in spec.variables.values() if variable.name in names]
+
+
+def assumptions_about(spec: Spec, expressions: Iterable[Expression]) -> list[Claim]:
+    """The assumptions that share a signal with the expressions, directly or through another."""
+    reads = {
+        c.name: {s.name for s in signals_read(spec, [c.body])} for c in spec.claims_of("assume")
+    }
+    names = {signal.name for signal in signals_read(spec, expressions)}
+    linked: set[str] = set()
+    while more := {n for n, read in reads.items() if read & names or not read} - linked:
+        linked |= more
+        names.update(*(reads[name] for name in more))
+    return [spec.claims[name] for name in reads if name in linked]
+
+
+def assumptions_at(spec: Spec, machine: Machine) -> list[Claim]:
+    """The assumptions that bear on a machine and still hold when it decides.
+
+    An assumption speaks of the start of the cycle, so one that reads a state which an earlier
+    step may have changed says nothing here.
+    """
+    order = spec.order
+    stale = written_by(spec, order[: order.index(machine.name)]) if machine.name in order else set()
+    own = Signal(machine.type, machine.name)
+    return [
+        claim
+        for claim in assumptions_about(spec, [own, *machine_expressions(machine)])
+        if all(s.previous or s.name not in stale for s in signals_read(spec, [claim.body]))
+    ]

@@ -1,0 +1,129 @@
+"""Checks conditions and machines."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from etcs.spec.language.checker.scope import Declaration, Scope, subtrees, tokens
+from etcs.spec.language.checker.typer import Typer
+from etcs.spec.language.parser import Node
+from etcs.spec.language.tree import Condition, Machine, Rule, Transition, Variable
+from etcs.spec.language.types import BOOL, Enumeration
+
+
+def check_condition(scope: Scope, declaration: Declaration) -> tuple[str, Condition]:
+    """The condition, and the machine that its `of` names, if any."""
+    label, owner, about, body = declaration.parts
+    if owner is not None:
+        scope.machine_type(owner)
+    scope.declare(label, f"condition of {owner or 'mode'}")
+    scope.broken.add(str(label))
+    told = scope.about(about, needs_clause=label)
+    return str(owner or ""), Condition(
+        label=label[1:-1], body=Typer(scope).check(body, BOOL), **told
+    )
+
+
+def check_machine(
+    scope: Scope, declaration: Declaration, numbered: Mapping[str, Condition]
+) -> Machine:
+    name, _, initial, about, *_ = declaration.parts
+    enum = scope.machine_type(name)
+    told = scope.about(about, needs_clause=name)
+    conditions = dict(numbered)
+    transitions: list[Transition] = []
+    for origin in subtrees(declaration.node, "origin"):
+        with scope.checking():
+            sources = scope.members(subtrees(origin, "names")[0], enum)
+            for node in subtrees(origin, "transition"):
+                with scope.checking():
+                    transitions += _transitions(
+                        scope, name, sources, node, conditions, told["clauses"]
+                    )
+    if len({t.priority == 0 for t in transitions}) > 1:
+        line = next(t for t in transitions if t.priority == 0).excerpt.line
+        message = f"the transition on line {line} has no priority, but others have"
+        scope.fail(name, "no-priority", message, "give every transition a priority, or none")
+    preference, reason = _preference(scope, declaration.node, enum)
+    return Machine(
+        name=str(name),
+        type=enum,
+        initial=scope.member(initial, enum),
+        transitions=tuple(transitions),
+        conditions=conditions,
+        final=dict(_final_states(scope, declaration.node, enum)),
+        preference=preference,
+        preference_reason=reason,
+        **told,
+    )
+
+
+def state_of(machine: Machine) -> Variable:
+    return Variable(
+        kind="machine",
+        name=machine.name,
+        parameters=(),
+        type=machine.type,
+        default=machine.initial,
+        description=machine.description,
+        clauses=machine.clauses,
+        excerpt=machine.excerpt,
+    )
+
+
+def _transitions(
+    scope: Scope,
+    machine: Any,
+    sources: tuple[str, ...],
+    node: Any,
+    conditions: dict[str, Condition],
+    clauses: tuple[str, ...],
+) -> Iterator[Transition]:
+    priority, target, guard, about = node.children
+    scope.member(target, scope.machine_type(machine))
+    told = scope.about(about, part=node)
+    told["clauses"] = told["clauses"] or clauses
+    if priority and int(priority[1:]) == 0:
+        raise scope.fail(priority, "no-priority", "priorities start at p1")
+    if guard.data == "labels":
+        labels = _labels(scope, guard, conditions)
+    else:
+        labels = (f"{sources[0]}_to_{target}",)
+        body = Typer(scope).check(guard, BOOL)
+        conditions[labels[0]] = Condition(label=labels[0], body=body, numbered=False, **told)
+    for source in sources:
+        if source == target:
+            raise scope.fail(target, "self-loop", f"a transition from {source} to itself")
+        scope.declare(target, f"transition of {machine}", f"{source} -> {target}")
+        rank = int(priority[1:]) if priority else 0
+        yield Transition(
+            source=source, target=str(target), priority=rank, conditions=labels, **told
+        )
+
+
+def _labels(scope: Scope, node: Node, conditions: Mapping[str, Condition]) -> tuple[str, ...]:
+    labels: list[str] = []
+    for token in tokens(node):
+        if token[1:-1] in labels:
+            scope.fail(token, "duplicate", f"{token} is listed twice")
+        elif token[1:-1] not in conditions:
+            scope.unknown(token, "condition", [f"[{label}]" for label in conditions])
+        else:
+            labels.append(token[1:-1])
+    return tuple(labels)
+
+
+def _final_states(scope: Scope, node: Any, enum: Enumeration) -> Iterator[tuple[str, Rule]]:
+    for final in subtrees(node, "final"):
+        names, about = subtrees(final, "names", "about")
+        rule = Rule(**scope.about(about, needs_clause=tokens(names)[0], part=final))
+        yield from ((state, rule) for state in scope.members(names, enum))
+
+
+def _preference(scope: Scope, node: Node, enum: Enumeration) -> tuple[tuple[str, ...], str]:
+    found = subtrees(node, "prefer")
+    if len(found) > 1:
+        raise scope.fail(found[1], "duplicate", "a machine has one `prefer`")
+    if not found:
+        return (), ""
+    names, about = subtrees(found[0], "names", "about")
+    return scope.members(names, enum), scope.about(about)["description"]

@@ -1,0 +1,194 @@
+"""What the checker knows while it works: declared names, and the errors so far."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypedDict
+
+from lark import Token, Tree
+
+from etcs.spec.language.diagnostics import Diagnostic, suggestion
+from etcs.spec.language.parser import Node
+from etcs.spec.language.source import Chunk
+from etcs.spec.language.tree import Excerpt, Parameters
+from etcs.spec.language.types import BOOL, QUANTITIES, Enumeration, Type
+
+RESERVED = frozenset(
+    re.findall(
+        r"\w+",
+        "and or not implies in if then else steps becomes changes previous true false any all "
+        "each belief from set to when where final prefer through otherwise severity run "
+        "min max abs sqrt at_most_one",
+    )
+)
+MOST_VALUES = 20_000
+
+
+class AbandonedError(Exception):
+    """The part being checked has an error, which is already recorded."""
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A parsed declaration and the text that it came from."""
+
+    chunk: Chunk
+    node: Node
+
+    @property
+    def parts(self) -> list[Any]:
+        return self.node.children
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """A name that expressions can use."""
+
+    kind: str
+    parameters: Parameters
+    type: Type
+
+
+class About(TypedDict):
+    description: str
+    clauses: tuple[str, ...]
+    excerpt: Excerpt
+
+
+def tokens(node: Node | Token) -> list[Token]:
+    if isinstance(node, Token):
+        return [node]
+    return [t for child in node.children if child is not None for t in tokens(child)]
+
+
+def unquote(token: str) -> str:
+    return re.sub(r"\\(.)", r"\1", token[1:-1])
+
+
+@dataclass
+class Scope:
+    """`broken` names a declaration that has an error, so that its uses raise no more."""
+
+    clauses: frozenset[str] | None
+    errors: list[Diagnostic] = field(default_factory=list)
+    broken: set[str] = field(default_factory=set)
+    enums: dict[str, Enumeration] = field(default_factory=dict)
+    symbols: dict[str, Symbol] = field(default_factory=dict)
+    places: dict[tuple[str, str], str] = field(default_factory=dict)
+    chunk: Chunk = field(init=False)
+
+    @contextmanager
+    def checking(self, declaration: Declaration | None = None) -> Iterator[None]:
+        """Check a declaration or a part of one, and carry on if that is abandoned."""
+        if declaration is not None:
+            self.chunk = declaration.chunk
+        try:
+            yield
+        except AbandonedError:
+            if declaration is not None:
+                names = (t for t in tokens(declaration.node) if t.type == "NAME")
+                self.broken.add(str(next(names, "")))
+
+    def fail(self, where: Node | Token, code: str, message: str, hint: str = "") -> AbandonedError:
+        """Record an error. Raise the result to give up the part being checked."""
+        found = tokens(where)
+        line, column, width = self.chunk.line, 1, len(self.chunk.keyword)
+        if found:
+            line, column = found[0].line or line, found[0].column or 1
+            last = [token for token in found if token.line == line][-1]
+            width = (last.column or 1) + len(last) - column
+        self.errors.append(self.chunk.source.diagnostic(line, column, width, code, message, hint))
+        return AbandonedError()
+
+    def unknown(self, token: Token, what: str, known: Any) -> AbandonedError:
+        if token in self.broken:
+            return AbandonedError()
+        hint = suggestion(token, known) if len(self.errors) < 100 else ""
+        return self.fail(token, "unknown-name", f"unknown {what} `{token}`", hint)
+
+    def declare(self, token: Token, space: str, shown: str = "") -> str:
+        """Claim a name within a name space."""
+        name = shown or str(token)
+        if (space, name) in self.places:
+            hint = f"the first is at {self.places[space, name]}"
+            raise self.fail(token, "duplicate", f"`{name}` is declared twice", hint)
+        self.places[space, name] = f"{self.chunk.source.name}:{token.line}"
+        if token in RESERVED or token.endswith("_") or token.startswith("previous_"):
+            hint = "a name is no keyword, and neither starts with `previous_` nor ends with `_`"
+            raise self.fail(token, "reserved-name", f"`{token}` cannot be a name", hint)
+        return name
+
+    def type(self, token: Token) -> Type:
+        known: dict[str, Type] = {"bool": BOOL, **QUANTITIES, **self.enums}
+        if token not in known:
+            raise self.unknown(token, "type", known)
+        return known[token]
+
+    def enum(self, token: Token) -> Enumeration:
+        found = self.type(token)
+        if not isinstance(found, Enumeration):
+            raise self.fail(token, "wrong-type", f"expected an enumeration, found {found}")
+        return found
+
+    def member(self, token: Token, enum: Enumeration) -> str:
+        if token not in enum.by_name:
+            message = f"`{token}` is not a member of {enum}"
+            raise self.fail(token, "unknown-name", message, suggestion(token, enum.names))
+        return str(token)
+
+    def members(self, node: Node | None, enum: Enumeration) -> tuple[str, ...]:
+        found: list[str] = []
+        for token in tokens(node) if node else ():
+            if token in found:
+                raise self.fail(token, "duplicate", f"`{token}` is listed twice")
+            found.append(self.member(token, enum))
+        return tuple(found)
+
+    def machine_type(self, token: Token) -> Enumeration:
+        machines = [name for name, symbol in self.symbols.items() if symbol.kind == "machine"]
+        if token not in machines:
+            raise self.unknown(token, "machine", machines)
+        found = self.symbols[token].type
+        assert isinstance(found, Enumeration)
+        return found
+
+    def parameters(self, node: Node, finite: bool = False) -> Parameters:
+        found: dict[str, Type] = {}
+        count = 1
+        for name, type_name in map(tokens, node.children):
+            if name in found or name in RESERVED or name.endswith("_"):
+                raise self.fail(name, "duplicate", f"`{name}` cannot name this parameter")
+            found[str(name)] = kind = self.enum(type_name) if finite else self.type(type_name)
+            count *= len(kind.names) if isinstance(kind, Enumeration) else 1
+        if count > MOST_VALUES:
+            message = f"the parameters have more than the limit of {MOST_VALUES:,} combinations"
+            raise self.fail(node, "too-large", message)
+        return tuple(found.items())
+
+    def about(
+        self, node: Node, needs_clause: Token | None = None, part: Node | None = None
+    ) -> About:
+        """The description, clauses and text of a declaration, or of one `part` of it."""
+        texts = [unquote(t) for t in tokens(node) if t.type == "STRING"]
+        cited = [t for t in tokens(node) if t.type == "CLAUSE"]
+        for token in cited:
+            if self.clauses is not None and token[1:] not in self.clauses:
+                hint = "check the number; a new clause goes in the folder's .clauses file"
+                self.fail(token, "unknown-clause", f"there is no clause {token[1:]}", hint)
+        if needs_clause is not None and not cited:
+            hint = "add the clause that it comes from, such as @4.6.3"
+            self.fail(needs_clause, "no-clause", f"`{needs_clause}` cites no clause", hint)
+        clauses = tuple(token[1:] for token in cited)
+        return About(description=" ".join(texts), clauses=clauses, excerpt=self.excerpt(part))
+
+    def excerpt(self, part: Node | Token | None = None) -> Excerpt:
+        source = self.chunk.source
+        if part is None:
+            return Excerpt(source.name, self.chunk.line, self.chunk.text)
+        lines = [token.line or 0 for token in tokens(part)]
+        return Excerpt(source.name, lines[0], "\n".join(source.lines[lines[0] - 1 : lines[-1]]))
+
+
+def subtrees(node: Node, *kinds: str) -> list[Node]:
+    return [child for child in node.children if isinstance(child, Tree) and child.data in kinds]

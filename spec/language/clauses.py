@@ -1,0 +1,32 @@
+"""The clause numbers of a baseline, from the `*.clauses` files of its folder.
+
+A file lists numbers, such as `4.6.2`, or runs of them, such as `4.6.1.1-6`. Every section above a
+listed number exists too. `#` starts a comment.
+"""
+
+import re
+from collections.abc import Iterable
+
+from etcs.spec.language.diagnostics import InputError
+from etcs.spec.language.source import Source
+
+_ENTRY = re.compile(r"((?:(?:A|\d+)\.)*)(\d{1,3})(?:-(\d{1,3}))?")
+
+
+def read_clauses(sources: Iterable[Source]) -> frozenset[str]:
+    numbers: set[str] = set()
+    errors = []
+    for source in sources:
+        for line, text in enumerate(source.lines, 1):
+            for word in re.finditer(r"\S+", text.partition("#")[0]):
+                if entry := _ENTRY.fullmatch(word[0]):
+                    last = int(entry[3] or entry[2])
+                    numbers.update(f"{entry[1]}{n}" for n in range(int(entry[2]), last + 1))
+                    numbers.update(entry[1][: dot.start()] for dot in re.finditer(r"\.", entry[1]))
+                else:
+                    message = f"`{word[0]}` is not a clause number"
+                    place = (line, word.start() + 1, len(word[0]))
+                    errors.append(source.diagnostic(*place, "syntax", message))
+    if errors:
+        raise InputError(errors)
+    return frozenset(numbers)

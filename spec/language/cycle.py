@@ -1,0 +1,81 @@
+"""The reference semantics of one cycle."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from etcs.spec.language import analysis
+from etcs.spec.language.evaluator import Decision, Evaluator
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import Assignment, Machine, Value, combinations, signal_key
+
+
+class UnsettledTieError(Exception):
+    """Transitions of equal priority are enabled, and nothing says which to take."""
+
+
+@dataclass
+class Outcome:
+    """One cycle: the values at its start, when each machine decided, and at its end."""
+
+    start: dict[str, Value]
+    end: dict[str, Value]
+    at_decision: dict[str, dict[str, Value]] = field(default_factory=dict)
+    decisions: dict[str, Decision] = field(default_factory=dict)
+
+
+class Interpreter:
+    """Runs cycles. A state that no step writes is supplied from outside, like an input."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        written = analysis.written_by(spec, spec.order)
+        every = [slot for v in analysis.logic_variables(spec) for slot in analysis.slots(v)]
+        self.initial = {slot.key: slot.variable.default for slot in every}
+        self.quiet = {s.key: s.variable.default for s in every if s.variable.name not in written}
+        read = analysis.slots_read(spec, analysis.logic_expressions(spec))
+        self.remembered = [slot.key.removeprefix("previous ") for slot in read if slot.previous]
+
+    def run(
+        self,
+        before: Mapping[str, Value],
+        inputs: Mapping[str, Value],
+        choices: Mapping[str, str] | None = None,
+    ) -> Outcome:
+        """The cycle that follows `before`. `choices` settles a machine's tie in another way."""
+        memory = {f"previous {key}": before[key] for key in self.remembered}
+        start = {**before, **memory, **self.quiet, **inputs}
+        outcome = Outcome(start, dict(start))
+        for entry in self.spec.order:
+            machine = self.spec.machines.get(entry)
+            if machine is None or self._move(machine, outcome, (choices or {}).get(entry)):
+                for step in analysis.steps_of(self.spec, entry):
+                    for assignment in step.assignments:
+                        self._assign(assignment, outcome.end)
+        return outcome
+
+    def _move(self, machine: Machine, outcome: Outcome, choice: str | None) -> bool:
+        values = outcome.end
+        decision = Evaluator(self.spec, values).decide(machine)
+        taken = next((t for t in decision.tied if t.target == choice), decision.taken)
+        if decision.tied and taken is None:
+            targets = " and ".join(t.target for t in decision.tied)
+            raise UnsettledTieError(f"from {values[machine.name]}, {targets} tie")
+        outcome.at_decision[machine.name] = dict(values)
+        outcome.decisions[machine.name] = Decision(
+            decision.holding, decision.enabled, decision.tied, taken
+        )
+        if taken is not None:
+            values[machine.name] = taken.target
+        return taken is not None
+
+    def _assign(self, assignment: Assignment, values: dict[str, Value]) -> None:
+        evaluate = Evaluator(self.spec, values).value
+        if assignment.guard is not None and not evaluate(assignment.guard):
+            return
+        changes = {}
+        for members in combinations(assignment.each):
+            bound = {name: m for (name, _), m in zip(assignment.each, members, strict=True)}
+            if assignment.selector is None or evaluate(assignment.selector, bound):
+                indices = tuple(evaluate(index, bound) for index in assignment.indices)
+                changes[signal_key(assignment.name, indices)] = evaluate(assignment.value, bound)
+        values.update(changes)

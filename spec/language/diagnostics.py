@@ -1,0 +1,83 @@
+"""Located errors: one record, rendered as text or as JSON.
+
+A message is short and in lower case, and says what is wrong. A hint says what to do about it.
+"""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+
+MOST_SHOWN = 50
+EXCERPT_WIDTH = 110
+
+
+@dataclass(frozen=True, order=True)
+class Place:
+    """A stretch of one line of a file. Line 0 stands for the file as a whole."""
+
+    file: str
+    line: int = 0
+    column: int = 0
+    width: int = 1
+
+    def __str__(self) -> str:
+        return ":".join([self.file, *(str(n) for n in (self.line, self.column) if n)])
+
+
+@dataclass(frozen=True, order=True)
+class Diagnostic:
+    """One error. `code` is stable; `source` is the line that `place` points into."""
+
+    place: Place
+    code: str
+    message: str
+    hint: str = ""
+    source: str = ""
+
+    def __str__(self) -> str:
+        lines = [f"{self.place}: error: {self.message} [{self.code}]", *self._excerpt()]
+        if self.hint:
+            lines.append(f"  hint: {self.hint}")
+        return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+
+    def _excerpt(self) -> list[str]:
+        if not self.source.strip():
+            return []
+        column = max(self.place.column - 1, 0)
+        start = max(0, column - EXCERPT_WIDTH // 2) if len(self.source) > EXCERPT_WIDTH else 0
+        shown = self.source[start : start + EXCERPT_WIDTH]
+        carets = "^" * max(1, min(self.place.width, len(shown) - (column - start)))
+        number = f"{self.place.line:>6}"
+        return [f"{number} | {shown}", f"{'':>{len(number)}} | {' ' * (column - start)}{carets}"]
+
+    def as_json(self) -> dict[str, object]:
+        return {**asdict(self.place), "code": self.code, "message": self.message, "hint": self.hint}
+
+
+class InputError(Exception):
+    """Something that the user supplied is wrong. Holds every error that was found."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = tuple(sorted(set(diagnostics)))
+        super().__init__(self.diagnostics)
+
+    def __str__(self) -> str:
+        shown = [str(diagnostic) for diagnostic in self.diagnostics[:MOST_SHOWN]]
+        if (hidden := len(self.diagnostics) - len(shown)) > 0:
+            shown.append(f"and {hidden} more errors")
+        return "\n".join(shown)
+
+
+def input_error(where: object, code: str, message: str, hint: str = "") -> InputError:
+    """One error about a `Place`, a whole file or an option."""
+    place = where if isinstance(where, Place) else Place(str(where))
+    return InputError([Diagnostic(place, code, message, hint)])
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A hint with the known word nearest to `word`, or else with all of them if they are few."""
+    words = list(known)
+    by_lower = {candidate.lower(): candidate for candidate in words}
+    if near := difflib.get_close_matches(word.lower()[:80], by_lower, n=1):
+        return f"did you mean `{by_lower[near[0]]}`?"
+    return f"expected one of {', '.join(words)}" if 0 < len(words) <= 20 else ""

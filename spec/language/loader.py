@@ -1,0 +1,128 @@
+"""Reads a folder of spec files into one checked specification."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from etcs.spec.language import checker
+from etcs.spec.language.checker.scope import Declaration, Scope, unquote
+from etcs.spec.language.clauses import read_clauses
+from etcs.spec.language.diagnostics import InputError, Place, input_error
+from etcs.spec.language.parser import core_parser, parse
+from etcs.spec.language.source import Chunk, Source, read_text
+from etcs.spec.language.specification import Spec
+
+FORMAT = 1
+MOST_FILES = 200
+MOST_CHARACTERS = 2_000_000
+
+
+def files_in(folder: Path, suffix: str) -> list[Path]:
+    """The files of a kind in a folder and below it, in a fixed order. Hidden ones are left out."""
+    found = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        found += [Path(parent, n) for n in names if n.lower().endswith(suffix) and n[0] != "."]
+    return sorted(found, key=lambda path: path.parts)
+
+
+def load_folder(folder: Path) -> Spec:
+    """Read and check every `.etcs` file of a folder. Raises InputError with all the errors."""
+    paths = files_in(folder, ".etcs")
+    if not paths:
+        hint = "`etcs init DIR` makes a folder to start from"
+        raise input_error(folder, "no-spec", "the folder holds no .etcs file", hint)
+    return load_files(folder, paths, files_in(folder, ".clauses"))
+
+
+def load_files(folder: Path, paths: Iterable[Path], clause_lists: Sequence[Path] = ()) -> Spec:
+    lists = [Source(path, path.name, read_text(path)) for path in clause_lists]
+    reader = _Reader(folder, Scope(read_clauses(lists) if lists else None))
+    reader.pending += paths
+    return reader.finish()
+
+
+def load_text(text: str, name: str = "spec.etcs") -> Spec:
+    """Check a specification that is held in one string."""
+    reader = _Reader(Path(), Scope(None))
+    reader.add(Source(Path(name), name, text))
+    return reader.finish()
+
+
+class _Reader:
+    """Gathers the declarations of some files, and of those that they include."""
+
+    def __init__(self, folder: Path, scope: Scope) -> None:
+        self.folder = folder
+        self.scope = scope
+        self.pending: list[Path] = []
+        self.sources: list[Source] = []
+        self.declarations: list[Declaration] = []
+
+    def finish(self) -> Spec:
+        if unreadable := self._read_pending():
+            raise InputError([*self.scope.errors, *(d for e in unreadable for d in e.diagnostics)])
+        spec = checker.check(self.scope, self.declarations, self.sources)
+        if self.scope.errors:
+            raise InputError(self.scope.errors)
+        return spec
+
+    def _read_pending(self) -> list[InputError]:
+        seen: set[str] = set()
+        failures = []
+        size = 0
+        while self.pending:
+            path = self.pending.pop(0)
+            if (real := os.path.realpath(path)) in seen:
+                continue
+            seen.add(real)
+            try:
+                text = read_text(path)
+            except InputError as error:
+                failures.append(error)
+                continue
+            size += len(text)
+            if len(seen) > MOST_FILES or size > MOST_CHARACTERS:
+                limit = f"{MOST_FILES} files and {MOST_CHARACTERS:,} characters"
+                raise input_error(path, "too-large", f"the spec passes the limit of {limit}")
+            self.add(Source(path, Path(os.path.relpath(path, self.folder)).as_posix(), text))
+        return failures
+
+    def add(self, source: Source) -> None:
+        self.sources.append(source)
+        chunks = list(source.chunks())
+        if not chunks:
+            empty = input_error(Place(str(source.path), 1, 1), "empty", "the file declares nothing")
+            self.scope.errors += empty.diagnostics
+        for chunk in chunks:
+            if len(self.scope.errors) > 200:
+                raise InputError(self.scope.errors)
+            self._add_chunk(chunk)
+
+    def _add_chunk(self, chunk: Chunk) -> None:
+        try:
+            declaration = Declaration(chunk, parse(chunk, core_parser()))
+        except InputError as error:
+            self.scope.errors += error.diagnostics
+            self.scope.broken.update(_declared_by(chunk))
+            return
+        self.scope.chunk = chunk
+        first = declaration.parts[0]
+        if declaration.node.data == "format" and first != str(FORMAT):
+            hint = f"this release reads format {FORMAT}"
+            self.scope.fail(first, "format", f"unknown format {first}", hint)
+            raise InputError(self.scope.errors[-1:])
+        if declaration.node.data == "include":
+            path = chunk.source.path.parent / unquote(first)
+            if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on an overlong name)
+                self.pending.insert(0, path)
+            else:
+                self.scope.fail(first, "unreadable", f"there is no file {first} to include")
+        self.declarations.append(declaration)
+
+
+def _declared_by(chunk: Chunk) -> list[str]:
+    """A guess at what an unparsable declaration names, so that its uses raise no more errors."""
+    head = re.match(r"\s*\w+\s+(\w+|\[\w+\]|\{\d+\})(\s+of\s+\w+)?", chunk.text)
+    return [head[1], " ".join(head[0].split()[1:])] if head else []

@@ -1,0 +1,65 @@
+"""A whole checked specification."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from etcs.spec.language.source import Source
+from etcs.spec.language.tree import (
+    Claim,
+    Cycle,
+    Definition,
+    Known,
+    Machine,
+    Reach,
+    Recovery,
+    Step,
+    Table,
+    Variable,
+)
+from etcs.spec.language.types import Enumeration
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Spec:
+    """Everything that one folder declares, by name. A machine's state is among the variables."""
+
+    standard: str
+    version: str
+    enums: dict[str, Enumeration]
+    variables: dict[str, Variable]
+    definitions: dict[str, Definition]
+    tables: dict[str, Table]
+    machines: dict[str, Machine]
+    steps: dict[str, Step]
+    cycle: Cycle | None
+    claims: dict[str, Claim]
+    reaches: dict[str, Reach]
+    recoveries: dict[str, Recovery]
+    known: dict[str, Known]
+    sources: tuple[Source, ...] = field(repr=False)
+
+    def __repr__(self) -> str:
+        return f"<Spec {self.standard} {self.version}>"
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the files' names and text, whatever their encoding and line ends."""
+        text = "".join(f"{source.name}\0{source.text}\0" for source in self.sources)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    @property
+    def order(self) -> tuple[str, ...]:
+        """The steps and machines of one cycle. A lone machine needs no `cycle`."""
+        return self.cycle.order if self.cycle else tuple(self.machines)
+
+    @property
+    def main_machine(self) -> Machine | None:
+        """The machine called `mode`, or else the first. It owns the conditions with no `of`."""
+        return self.machines.get("mode") or next(iter(self.machines.values()), None)
+
+    def claims_of(self, kind: str) -> list[Claim]:
+        return [claim for claim in self.claims.values() if claim.kind == kind]
+
+    def on_entering(self, machine: str) -> list[Step]:
+        return [step for step in self.steps.values() if step.on_entering == machine]

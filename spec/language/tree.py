@@ -1,0 +1,266 @@
+"""The checked declarations of a specification."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
+
+from etcs.spec.language.expressions import Expression, Use
+from etcs.spec.language.types import Enumeration, Type
+
+Value: TypeAlias = bool | str | float
+Parameters: TypeAlias = tuple[tuple[str, Type], ...]
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """Lines of a spec file, for a reader to look at."""
+
+    file: str
+    line: int
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    """What every declaration carries."""
+
+    description: str
+    clauses: tuple[str, ...]
+    excerpt: Excerpt = field(compare=False)
+
+    @property
+    def clause(self) -> str:
+        return self.clauses[0] if self.clauses else ""
+
+
+def signal_key(name: str, arguments: tuple[Value, ...] = (), previous: bool = False) -> str:
+    """How a valuation names a signal: as the language does, such as `previous status(linking)`."""
+    key = f"{name}({', '.join(map(str, arguments))})" if arguments else name
+    return f"previous {key}" if previous else key
+
+
+def combinations(parameters: Parameters) -> Iterator[tuple[str, ...]]:
+    """Every choice of a member for each parameter. None if a parameter is not an enumeration."""
+    return itertools.product(
+        *(t.names if isinstance(t, Enumeration) else () for _, t in parameters)
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variable(Rule):
+    """An `input` or a `state`; with parameters, one for each choice of them."""
+
+    kind: str
+    name: str
+    parameters: Parameters
+    type: Type
+    default: Value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stage:
+    """One table that a filter passes information through, if `guard` holds."""
+
+    lookup: Use
+    guard: Expression | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Definition(Rule):
+    """A `constant`, `define`, `formula` or `filter`. A filter's body spells out its stages."""
+
+    kind: str
+    name: str
+    parameters: Parameters
+    type: Type
+    body: Expression
+    stages: tuple[Stage, ...] = ()
+    passes: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Condition(Rule):
+    """A numbered condition, or the unnumbered guard of one transition."""
+
+    label: str
+    body: Expression
+    numbered: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transition(Rule):
+    """One cell of a machine. 1 is the highest priority; 0 means that the machine has none."""
+
+    source: str
+    target: str
+    priority: int
+    conditions: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Machine(Rule):
+    """A state with prioritised transitions.
+
+    `beats` holds (source, winner, loser) for each tie that a recorded choice settles.
+    """
+
+    name: str
+    type: Enumeration
+    initial: str
+    transitions: tuple[Transition, ...]
+    conditions: dict[str, Condition]
+    final: dict[str, Rule]
+    preference: tuple[str, ...] = ()
+    preference_reason: str = ""
+    beats: frozenset[tuple[str, str, str]] = frozenset()
+
+    @cached_property
+    def exits(self) -> dict[str, tuple[Transition, ...]]:
+        """The transitions out of each state, the one that would win first."""
+
+        def rank(t: Transition) -> tuple[int, int, int]:
+            losses = sum((t.source, other, t.target) in self.beats for other in self.type.names)
+            return t.priority, losses, self.type.names.index(t.target)
+
+        return {
+            state: tuple(sorted((t for t in self.transitions if t.source == state), key=rank))
+            for state in self.type.names
+        }
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A member of the table's type, and the marks of its exceptions, such as `[2]`."""
+
+    value: str
+    marks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row as written. A key may list several members; `printed` is the standard's heading."""
+
+    keys: tuple[tuple[str, ...], ...]
+    cells: tuple[Cell, ...]
+    printed: tuple[str, ...]
+    excerpt: Excerpt = field(compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableException(Rule):
+    """Turns a marked cell into `result` when `body` holds. A mere remark has no body."""
+
+    mark: str
+    result: str
+    body: Expression | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table(Rule):
+    """A grid. `columns` are members of the last parameter, or empty if there is one column.
+
+    Keys that satisfy `domain` ought to have a cell; those without one give `otherwise`.
+    """
+
+    name: str
+    parameters: Parameters
+    type: Enumeration
+    domain: Expression | None
+    otherwise: str
+    headings: tuple[str, ...]
+    columns: tuple[str, ...]
+    rows: tuple[Row, ...]
+    exceptions: dict[str, TableException]
+
+    @cached_property
+    def entries(self) -> dict[tuple[str, ...], tuple[Row, Cell]]:
+        """Each cell with its row, by the arguments that select it."""
+        columns: list[tuple[str, ...]] = [(column,) for column in self.columns] or [()]
+        return {
+            (*key, *column): (row, cell)
+            for row in self.rows
+            for key in itertools.product(*row.keys)
+            for column, cell in zip(columns, row.cells, strict=True)
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assignment(Rule):
+    """`set name(indices) to value`, for all members of `each` at once.
+
+    The `when` is split in two: `guard` does not depend on `each`, and `selector` does.
+    """
+
+    name: str
+    indices: tuple[Expression, ...]
+    each: Parameters
+    value: Expression
+    guard: Expression | None
+    selector: Expression | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step(Rule):
+    """Assignments in order. With `on_entering`, they run whenever that machine has moved."""
+
+    name: str
+    on_entering: str
+    assignments: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cycle(Rule):
+    """The steps and machines of one cycle, in order."""
+
+    order: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim(Rule):
+    """An `assume`, `fact`, `invariant`, `never`, `possible` or `theorem`."""
+
+    kind: str
+    name: str
+    parameters: Parameters
+    body: Expression
+    machine: str = ""
+    belief: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reach(Rule):
+    """The combinations of `states` that can be reached are exactly those where `body` holds."""
+
+    name: str
+    states: tuple[str, ...]
+    body: Expression
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recovery(Rule):
+    """Outside `exempt`, there is always a way to `goal` that enters no state of `avoiding`."""
+
+    name: str
+    machine: str
+    goal: str
+    avoiding: tuple[str, ...]
+    exempt: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Known(Rule):
+    """A reviewed finding. `ties` are (source, winner, loser); `covers` are names of checks."""
+
+    name: str
+    severity: str
+    cause: str
+    choice: str
+    machine: str
+    when: Expression | None
+    ties: tuple[tuple[str, str, str], ...]
+    covers: tuple[str, ...]
+
+
+SEVERITIES = ("high", "medium", "low")
