@@ -1,0 +1,1 @@
+"""Turns the checked tree into source text."""

@@ -1,0 +1,1 @@
+"""Test suites for other implementations of the standard."""

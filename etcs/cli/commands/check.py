@@ -1,0 +1,28 @@
+"""`etcs check`"""
+
+from typing import Annotated
+
+import typer
+
+from etcs.cli.options import DEFAULT_SRS, Format, Srs, TextOrJson, print_json
+from etcs.spec.language.diagnostics import InputError
+
+
+def command(
+    folder: Annotated[str | None, typer.Argument(help="The same as --srs.")] = None,
+    srs: Srs = DEFAULT_SRS,
+    output: TextOrJson = Format.TEXT,
+) -> None:
+    """Check the names, types, units and clauses of a spec."""
+    from etcs.spec.baselines import load
+
+    try:
+        spec = load(folder or srs)
+    except InputError as error:
+        if output is Format.JSON:
+            print_json({"errors": [diagnostic.as_json() for diagnostic in error.diagnostics]})
+        raise
+    if output is Format.JSON:
+        print_json({"errors": [], "spec_sha256": spec.digest})
+    else:
+        print(f"{spec.standard} {spec.version}: no errors in {len(spec.sources)} files")

@@ -1,0 +1,1 @@
+"""Code generated from each baseline by `etcs generate`."""

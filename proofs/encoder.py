@@ -1,0 +1,171 @@
+"""Turns expressions and tables into z3 terms. It mirrors the evaluator."""
+
+import functools
+import itertools
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import z3
+
+from etcs.proofs.symbols import Symbolic, choose, constant, equal
+from etcs.proofs.terms import Term, all_of, any_of, at_most_one, implication, negation
+from etcs.spec.language.expressions import (
+    Apply,
+    Expression,
+    Literal,
+    Local,
+    Quantified,
+    Signal,
+    Use,
+)
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import Cell, Table, signal_key
+from etcs.spec.language.types import BOOL, Type
+
+Bindings = Mapping[str, Symbolic]
+
+
+class UnsupportedError(Exception):
+    """The expression has no exact form in z3, so a check that needs it is `unknown`."""
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if not (z3.is_rational_value(exponent) and exponent.as_fraction() in range(1, 9)):
+        raise UnsupportedError("a power other than 1 to 8")
+    return functools.reduce(operator.mul, [base] * int(exponent.as_fraction()))
+
+
+def _square_root(_: Any) -> Any:
+    raise UnsupportedError("a square root")
+
+
+def _steps(argument: Any, *parts: Symbolic) -> Symbolic:
+    result = parts[-1]
+    for value, end in reversed(list(zip(parts[:-1:2], parts[1::2], strict=True))):
+        result = choose(argument <= end, value, result)
+    return result
+
+
+OPERATORS: dict[str, Callable[..., Symbolic]] = {
+    "not": negation,
+    "implies": implication,
+    "==": equal,
+    "!=": lambda left, right: negation(equal(left, right)),
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": _power,
+    "neg": operator.neg,
+    "in": lambda value, *members: any_of(equal(member, value) for member in members),
+    "min": lambda *values: functools.reduce(lambda a, b: z3.If(a <= b, a, b), values),
+    "max": lambda *values: functools.reduce(lambda a, b: z3.If(a >= b, a, b), values),
+    "abs": z3.Abs,
+    "sqrt": _square_root,
+    "steps": _steps,
+    "at_most_one": lambda *flags: at_most_one(flags),
+}
+
+
+def cases(arguments: Sequence[Symbolic]) -> Iterator[tuple[tuple[str, ...], Term]]:
+    """Each combination of members that enumerated arguments may be, and when they are it."""
+    for combination in itertools.product(*(argument.items() for argument in arguments)):
+        yield tuple(m for m, _ in combination), all_of(term for _, term in combination)
+
+
+class Encoder:
+    """Encodes over one set of signal values, which `signal(key, type)` supplies."""
+
+    def __init__(self, spec: Spec, signal: Callable[[str, Type], Symbolic]) -> None:
+        self.spec = spec
+        self.signal = signal
+        self._known: dict[tuple[object, ...], tuple[Symbolic, object]] = {}
+
+    def value(self, expression: Expression, bound: Bindings | None = None) -> Symbolic:
+        match expression:
+            case Apply():
+                return self._apply(expression, bound)
+            case Signal():
+                return self._signal(
+                    expression, [self.value(a, bound) for a in expression.arguments]
+                )
+            case Literal():
+                return constant(expression.type, expression.value)
+            case Local():
+                return (bound or {})[expression.name]
+            case Use():
+                return self.use(
+                    expression.name, *(self.value(a, bound) for a in expression.arguments)
+                )
+            case Quantified(name=name, body=body):
+                each = ({**(bound or {}), name: {m: True}} for m in expression.over.names)
+                join = any_of if expression.operator == "any" else all_of
+                return join(self.value(body, bindings) for bindings in each)
+
+    def use(self, name: str, *arguments: Symbolic) -> Symbolic:
+        """The value of a definition or table."""
+        key = (
+            name,
+            *(next(iter(a)) if isinstance(a, dict) and len(a) == 1 else id(a) for a in arguments),
+        )
+        if key not in self._known:
+            rule = self.spec.tables.get(name) or self.spec.definitions[name]
+            bound = {n: a for (n, _), a in zip(rule.parameters, arguments, strict=True)}
+            found = (
+                self._look_up(rule, bound)
+                if isinstance(rule, Table)
+                else self.value(rule.body, bound)
+            )
+            self._known[key] = found, arguments  # the arguments are kept so that their ids are too
+        return self._known[key][0]
+
+    def _look_up(self, table: Table, bound: Bindings) -> Symbolic:
+        selected: dict[Cell, list[Term]] = {}
+        for members, term in cases(list(bound.values())):
+            cell = table.entries[members][1] if members in table.entries else Cell(table.otherwise)
+            selected.setdefault(cell, []).append(term)
+        results: dict[str, list[Term]] = {}
+        raised: dict[str, Term] = {}
+        for cell, terms in selected.items():
+            undecided = any_of(terms)
+            for rule in (table.exceptions[mark] for mark in cell.marks):
+                if rule.body is not None:
+                    if rule.mark not in raised:
+                        raised[rule.mark] = self.value(rule.body, bound)
+                    results.setdefault(rule.result, []).append(
+                        all_of([undecided, raised[rule.mark]])
+                    )
+                    undecided = all_of([undecided, negation(raised[rule.mark])])
+            results.setdefault(cell.value, []).append(undecided)
+        return {member: any_of(terms) for member, terms in results.items()}
+
+    def _signal(self, signal: Signal, arguments: Sequence[Symbolic]) -> Symbolic:
+        if not all(isinstance(argument, dict) for argument in arguments):
+            return self._function(signal, arguments)
+        result = None
+        for members, term in cases(arguments):
+            value = self.signal(signal_key(signal.name, members, signal.previous), signal.type)
+            result = value if result is None else choose(term, value, result)
+        return result
+
+    def _function(self, signal: Signal, arguments: Sequence[Symbolic]) -> Symbolic:
+        """An input that is a function of quantities may be any function."""
+        if not all(map(z3.is_arith, arguments)) or signal.type == BOOL:
+            raise UnsupportedError(f"the parameters of {signal.name}")
+        return z3.Function(f"${signal.name}", *[z3.RealSort()] * (len(arguments) + 1))(*arguments)
+
+    def _apply(self, expression: Apply, bound: Bindings | None) -> Symbolic:
+        parts = (self.value(part, bound) for part in expression.arguments)
+        match expression.operator:
+            case "and":
+                return all_of(parts)
+            case "or":
+                return any_of(parts)
+            case "if":
+                return choose(*parts)
+        return OPERATORS[expression.operator](*parts)

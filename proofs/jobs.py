@@ -1,0 +1,64 @@
+"""Finds the proof jobs of a specification and runs them side by side.
+
+Each subpackage of `etcs.proofs` that defines `jobs(spec)` contributes its checks to the report.
+"""
+
+import importlib
+import multiprocessing
+import pkgutil
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from etcs import proofs
+from etcs.proofs.evidence import Evidence, Obligation
+from etcs.proofs.results import Check
+from etcs.spec.language.specification import Spec
+
+
+@dataclass(frozen=True)
+class Job:
+    """Checks that share solver work. `run` must pickle: a module's function, or a partial of one.
+
+    `tables` are the clauses that `--table` selects the job by. Heavier jobs start first.
+    `limits` tell the report's reader what these checks do not show.
+    """
+
+    title: str
+    tables: tuple[str, ...]
+    run: Callable[[Spec, Evidence], Iterable[Check]]
+    weight: int = 0
+    limits: tuple[str, ...] = ()
+
+
+Result = tuple[list[Check], list[Obligation]]
+
+
+def jobs_of(spec: Spec) -> list[Job]:
+    names = [module.name for module in pkgutil.iter_modules(proofs.__path__) if module.ispkg]
+    packages = [importlib.import_module(f"{proofs.__name__}.{name}") for name in sorted(names)]
+    return [job for package in packages if hasattr(package, "jobs") for job in package.jobs(spec)]
+
+
+def _run(task: tuple[int, Job, Spec, bool]) -> tuple[int, Result]:
+    index, job, spec, with_evidence = task
+    evidence = Evidence(with_evidence)
+    return index, (list(job.run(spec, evidence)), evidence.obligations)
+
+
+def run_jobs(
+    spec: Spec, jobs: Sequence[Job], with_evidence: bool, workers: int
+) -> Iterator[tuple[int, Result]]:
+    """Each job's index and result, as it ends.
+
+    With several workers each job has a process of its own, so that its witnesses do not depend on
+    what z3 was asked before.
+    """
+    tasks = [(index, job, spec, with_evidence) for index, job in enumerate(jobs)]
+    tasks.sort(key=lambda task: -task[1].weight)
+    if workers < 2 or len(tasks) < 2:
+        yield from map(_run, tasks)
+        return
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    with context.Pool(min(workers, len(tasks)), maxtasksperchild=1) as pool:
+        yield from pool.imap_unordered(_run, tasks)

@@ -1,0 +1,159 @@
+"""Runs every check of a specification, and matches what is refuted with the known findings."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import z3
+
+from etcs.proofs.evidence import Obligation
+from etcs.proofs.jobs import Job, Result, jobs_of, run_jobs
+from etcs.proofs.results import Check, Verdict
+from etcs.spec.language.diagnostics import input_error, suggestion
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import SEVERITIES, Known
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Report:
+    """The checks of one run. `only` is the table that the run was limited to, if any."""
+
+    spec: Spec
+    checks: tuple[Check, ...]
+    solver: str
+    only: str = ""
+    limits: tuple[str, ...] = ()
+    obligations: tuple[Obligation, ...] = field(default=(), repr=False)
+
+    @property
+    def failures(self) -> list[Check]:
+        return [check for check in self.checks if check.fails]
+
+    @property
+    def passed(self) -> bool:
+        """Nothing is unknown, and whatever is refuted is a known finding."""
+        return not self.failures
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counted = Counter(check.verdict for check in self.checks)
+        return {str(verdict): counted[verdict] for verdict in Verdict}
+
+    @property
+    def findings(self) -> list[tuple[Known, list[Check]]]:
+        """The known findings with the checks that each covers, the gravest first."""
+        ranked = sorted(self.spec.known.values(), key=lambda k: SEVERITIES.index(k.severity))
+        grouped = [(k, [check for check in self.checks if check.known == k.name]) for k in ranked]
+        return [(known, checks) for known, checks in grouped if checks]
+
+    def resting_on(self, name: str) -> list[Check]:
+        """The checks whose verdict needs an assumption or a fact."""
+        return [check for check in self.checks if name in (*check.assumptions, *check.facts)]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "standard": self.spec.standard,
+            "version": self.spec.version,
+            "spec_sha256": self.spec.digest,
+            "solver": self.solver,
+            "only": self.only or None,
+            "passed": self.passed,
+            "counts": self.counts,
+            "findings": [_finding_json(known, checks) for known, checks in self.findings],
+            "assumptions": [
+                {
+                    "name": claim.name,
+                    "description": claim.description,
+                    "clauses": list(claim.clauses),
+                    "belief": claim.belief,
+                    "checks": [check.name for check in self.resting_on(claim.name)],
+                }
+                for claim in self.spec.claims_of("assume")
+            ],
+            "cycle": list(self.spec.order),
+            "limits": list(self.limits),
+            "checks": [check.as_json() for check in self.checks],
+        }
+
+
+def _finding_json(known: Known, checks: Sequence[Check]) -> dict[str, Any]:
+    return {
+        "name": known.name,
+        "title": known.description,
+        "severity": known.severity,
+        "clauses": list(known.clauses),
+        "cause": known.cause,
+        "choice": known.choice,
+        "checks": [check.name for check in checks],
+    }
+
+
+def prove(
+    spec: Spec,
+    *,
+    table: str = "",
+    evidence: bool = False,
+    workers: int = 1,
+    progress: Callable[[int, int], None] | None = None,
+) -> Report:
+    """Check a specification, or only one `table` of it. `evidence` keeps the SMT-LIB queries."""
+    jobs = _selected(jobs_of(spec), table)
+    results: dict[int, Result] = {}
+    for index, result in run_jobs(spec, jobs, evidence, workers):
+        results[index] = result
+        if progress is not None:
+            progress(len(results), len(jobs))
+    covered = {name: known.name for known in spec.known.values() for name in known.covers}
+    checks = [
+        replace(check, known=covered[check.name])
+        if check.verdict is Verdict.REFUTED and check.name in covered and check.kind != "priority"
+        else check
+        for index in sorted(results)
+        for check in results[index][0]
+    ]
+    return Report(
+        spec=spec,
+        checks=(*checks, *_stale_records(spec, checks, table)),
+        solver=f"z3 {z3.get_version_string()}",
+        only=table,
+        limits=tuple(dict.fromkeys(limit for job in jobs for limit in job.limits)),
+        obligations=tuple(o for index in sorted(results) for o in results[index][1]),
+    )
+
+
+def _selected(jobs: list[Job], table: str) -> list[Job]:
+    chosen = [job for job in jobs if not table or table in job.tables]
+    if table and not chosen:
+        hint = suggestion(table, dict.fromkeys(clause for job in jobs for clause in job.tables))
+        raise input_error("--table", "no-table", f"nothing is checked for `{table}`", hint)
+    if not chosen:
+        raise input_error("--srs", "no-spec", "the spec has no machine, table or claim to check")
+    return chosen
+
+
+def _stale_records(spec: Spec, checks: Sequence[Check], table: str) -> list[Check]:
+    """A known finding that matches nothing fails. A run of one table judges only that table's."""
+    matched = {check.known for check in checks}
+
+    def in_scope(known: Known) -> bool:
+        machine = spec.machines.get(known.machine)
+        return not table or (machine is not None and machine.clause == table and not known.covers)
+
+    return [
+        Check(
+            name=f"stale {known.name}",
+            kind="stale_finding",
+            table=known.clause,
+            title=f"The known finding “{known.description or known.name}” still applies",
+            verdict=Verdict.REFUTED,
+            reason="It matches no refuted check. If the fault is mended, delete the record.",
+            clauses=known.clauses,
+            excerpts=(known.excerpt,),
+        )
+        for known in spec.known.values()
+        if known.name not in matched and in_scope(known)
+    ]

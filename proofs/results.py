@@ -1,0 +1,83 @@
+"""What a proof may say."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from etcs.spec.language.tree import Excerpt, Value
+
+
+class Verdict(StrEnum):
+    PROVED = "proved"
+    ASSUMED = "assumed"
+    REFUTED = "refuted"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class TraceStep:
+    """One cycle: the inputs that differ from their defaults, and the states that changed.
+
+    `moves` names each transition taken, as machine, from, to and the conditions that held.
+    """
+
+    inputs: dict[str, Value]
+    changes: dict[str, Value]
+    moves: tuple[tuple[str, str, str, tuple[str, ...]], ...] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        keys = ("machine", "from", "to", "conditions")
+        moves = [dict(zip(keys, move, strict=True)) for move in self.moves]
+        return {"inputs": self.inputs, "changes": self.changes, "moves": moves}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """One question and its answer.
+
+    `name` is stable, and a known finding cites it. `table` is the clause of the table or rule
+    under test. `title` is the claim and `reason` explains the verdict, both in railway words.
+    `witness` gives signal values; any other signal has its default. `known` names the record
+    that covers a refuted check. `details` holds what is particular to the kind, as JSON.
+    """
+
+    name: str
+    kind: str
+    table: str
+    title: str
+    verdict: Verdict
+    reason: str = ""
+    clauses: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    facts: tuple[str, ...] = ()
+    witness: dict[str, Value] | None = None
+    trace: tuple[TraceStep, ...] | None = None
+    excerpts: tuple[Excerpt, ...] = ()
+    known: str = ""
+    details: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def fails(self) -> bool:
+        """Unknown never passes; refuted passes only as a known finding."""
+        return self.verdict is Verdict.UNKNOWN or (
+            self.verdict is Verdict.REFUTED and not self.known
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "kind": self.kind,
+            "table": self.table,
+            "verdict": str(self.verdict),
+            "known": bool(self.known),
+            "finding": self.known or None,
+            "title": self.title,
+            "reason": self.reason,
+            "clauses": list(self.clauses),
+            **self.details,
+            "assumptions": list(self.assumptions),
+            "facts": list(self.facts),
+            "witness": self.witness,
+            "trace": None if self.trace is None else [step.as_json() for step in self.trace],
+            "source": [f"{excerpt.file}:{excerpt.line}" for excerpt in self.excerpts],
+        }

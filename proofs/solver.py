@@ -1,0 +1,161 @@
+"""Asks z3, and turns its answers into verdicts with minimal sets of premises."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import z3
+
+from etcs.proofs.evidence import Evidence
+from etcs.proofs.results import Verdict
+from etcs.proofs.symbols import Vocabulary, read
+from etcs.proofs.terms import Term, as_z3, ast_array, holds, implication
+from etcs.spec.language.tree import Value
+
+# Counted in z3's own steps, not in seconds, so that a verdict does not depend on the load.
+RESOURCE_LIMIT = 50_000_000
+# For the few procedures of z3 that do not count their steps.
+BACKSTOP_MS = 120_000
+
+_STATUS = {z3.Z3_L_TRUE: "sat", z3.Z3_L_FALSE: "unsat", z3.Z3_L_UNDEF: "unknown"}
+
+
+class Solver:
+    """An incremental z3 solver. `finite` picks the SAT engine, which knows no quantities."""
+
+    def __init__(self, finite: bool = False) -> None:
+        self.z3 = z3.SolverFor("QF_FD") if finite else z3.SimpleSolver()
+        self.z3.set(rlimit=RESOURCE_LIMIT)
+        if not finite:
+            self.z3.set(timeout=BACKSTOP_MS)
+
+    def add(self, *terms: Term) -> None:
+        for term in terms:
+            formula = as_z3(term)
+            z3.Z3_solver_assert(self.z3.ctx.ref(), self.z3.solver, formula.ast)
+
+    def switch(self, term: Term) -> Any:
+        """A fresh literal that asserts `term` whenever it is passed to `check`."""
+        literal = z3.FreshBool("switch")
+        self.add(implication(literal, term))
+        return literal
+
+    def check(self, literals: Iterable[Term] = ()) -> str:
+        given = [as_z3(literal) for literal in literals if literal is not True]
+        context = self.z3.ctx.ref()
+        return _STATUS[
+            z3.Z3_solver_check_assumptions(context, self.z3.solver, len(given), ast_array(given))
+        ]
+
+    def model(self) -> Any:
+        return self.z3.model()
+
+    def core(self, switches: Mapping[str, Any]) -> list[str]:
+        """Those of the switches that the last `unsat` used."""
+        used = {literal.get_id() for literal in self.z3.unsat_core()}
+        return [name for name, literal in switches.items() if literal.get_id() in used]
+
+    def minimal_core(self, fixed: Sequence[Term], switches: Mapping[str, Any]) -> list[str]:
+        """After `unsat`: a set of switches from which none can go. Earlier ones go first."""
+        needed = list(switches)
+        used = set(self.core(switches))
+        for name in switches:
+            rest = [other for other in needed if other != name]
+            if name not in used:
+                needed = rest
+            elif self.check([*fixed, *(switches[other] for other in rest)]) == "unsat":
+                needed, used = rest, set(self.core(switches))
+        return needed
+
+    def plainest(self, fixed: Sequence[Term], wishes: Sequence[Term], model: Any) -> Any:
+        """A model like the given one in which as many `wishes` hold as can, earlier ones first."""
+        granted = [holds(model, wish) for wish in wishes]
+        for index, wish in enumerate(wishes):
+            kept = (other for other, has in zip(wishes, granted, strict=True) if has)
+            if not granted[index] and self.check([*fixed, *kept, wish]) == "sat":
+                model = self.model()
+                granted = [has or holds(model, w) for w, has in zip(wishes, granted, strict=True)]
+        return model
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Whether a situation can arise.
+
+    `unsat` comes with the premises that exclude it, and `sat` with a witness: the signals that
+    differ from their defaults, of which none can be put back alone.
+    """
+
+    status: str
+    premises: tuple[str, ...] = ()
+    witness: dict[str, Value] | None = None
+    reason: str = ""
+
+    @property
+    def never(self) -> Verdict:
+        """The verdict on the claim that the situation never arises."""
+        if self.status == "unsat":
+            return Verdict.ASSUMED if self.premises else Verdict.PROVED
+        return Verdict.REFUTED if self.status == "sat" else Verdict.UNKNOWN
+
+    @property
+    def sometimes(self) -> Verdict:
+        """The verdict on the claim that the situation can arise."""
+        return {"sat": Verdict.PROVED, "unsat": Verdict.REFUTED}.get(self.status, Verdict.UNKNOWN)
+
+
+class Prover:
+    """Answers questions about one moment, under named premises. List the least trusted first."""
+
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        premises: Mapping[str, Term],
+        default: Callable[[str], Value],
+        evidence: Evidence,
+    ) -> None:
+        self.vocabulary = vocabulary
+        self.premises = premises
+        self.default = default
+        self.evidence = evidence
+        self.solver = Solver()
+        self.switches = {name: self.solver.switch(term) for name, term in premises.items()}
+        self._domains_added = 0
+        self._defaults: dict[str, Term] = {}
+
+    def ask(
+        self, name: str, goal: Term, premises: Iterable[str] | None = None, witness: bool = True
+    ) -> Answer:
+        """Can `goal` hold under the premises (by default, all)? A named query is recorded."""
+        self.solver.add(*self.vocabulary.domains[self._domains_added :])
+        self._domains_added = len(self.vocabulary.domains)
+        switches = {p: self.switches[p] for p in (self.switches if premises is None else premises)}
+        self.solver.z3.push()
+        try:
+            self.solver.add(goal)
+            answer = self._answer(switches, witness)
+        finally:
+            self.solver.z3.pop()
+        if name:
+            used = answer.premises if answer.status == "unsat" else switches
+            formulas = [*self.vocabulary.domains, *(self.premises[p] for p in used), goal]
+            self.evidence.record(name, formulas, answer.status)
+        return answer
+
+    def _answer(self, switches: Mapping[str, Any], witness: bool) -> Answer:
+        status = self.solver.check(switches.values())
+        if status == "unsat":
+            return Answer(status, tuple(self.solver.minimal_core([], switches)))
+        if status == "unknown":
+            return Answer(status, reason=f"z3 gave up: {self.solver.z3.reason_unknown()}")
+        return Answer(status, witness=self._witness(list(switches.values())) if witness else None)
+
+    def _witness(self, fixed: Sequence[Term]) -> dict[str, Value]:
+        symbols = self.vocabulary.symbols
+        for key in symbols.keys() - self._defaults.keys():
+            self._defaults[key] = self.vocabulary.has(key, self.default(key))
+        wishes = {key: self._defaults[key] for key in symbols}
+        model = self.solver.plainest(fixed, list(wishes.values()), self.solver.model())
+        return {
+            key: read(model, symbols[key]) for key, wish in wishes.items() if not holds(model, wish)
+        }

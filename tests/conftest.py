@@ -1,0 +1,39 @@
+import shutil
+from collections import namedtuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from etcs.cli import main
+from etcs.spec.baselines import BASELINES, load
+
+settings.register_profile(
+    "project", deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("project")
+
+Run = namedtuple("Run", "status out err")
+
+
+@pytest.fixture(scope="session")
+def spec():
+    """Baseline 4.0.0."""
+    return load("4.0.0")
+
+
+@pytest.fixture
+def copy(tmp_path):
+    """A folder with a copy of 4.0.0 to edit."""
+    return shutil.copytree(BASELINES / "4.0.0", tmp_path / "spec")
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs `etcs` in this process, in a scratch folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return Run(status, *capsys.readouterr())
+
+    return run
