@@ -3,12 +3,14 @@
 import os
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from etcs.spec.language import checker
 from etcs.spec.language.checker.scope import Declaration, Scope, unquote
 from etcs.spec.language.clauses import read_clauses
 from etcs.spec.language.diagnostics import InputError, Place, input_error
+from etcs.spec.language.layouts.checker import KEYWORDS, check_layouts, layout_parser
 from etcs.spec.language.parser import core_parser, parse
 from etcs.spec.language.source import Chunk, Source, read_text
 from etcs.spec.language.specification import Spec
@@ -59,14 +61,16 @@ class _Reader:
         self.pending: list[Path] = []
         self.sources: list[Source] = []
         self.declarations: list[Declaration] = []
+        self.layouts: list[Declaration] = []
 
     def finish(self) -> Spec:
         if unreadable := self._read_pending():
             raise InputError([*self.scope.errors, *(d for e in unreadable for d in e.diagnostics)])
         spec = checker.check(self.scope, self.declarations, self.sources)
+        layouts = check_layouts(self.scope, self.layouts)
         if self.scope.errors:
             raise InputError(self.scope.errors)
-        return spec
+        return replace(spec, layouts=layouts)
 
     def _read_pending(self) -> list[InputError]:
         seen: set[str] = set()
@@ -102,6 +106,9 @@ class _Reader:
 
     def _add_chunk(self, chunk: Chunk) -> None:
         try:
+            if chunk.keyword in KEYWORDS:
+                self.layouts.append(Declaration(chunk, parse(chunk, layout_parser())))
+                return
             declaration = Declaration(chunk, parse(chunk, core_parser()))
         except InputError as error:
             self.scope.errors += error.diagnostics
@@ -124,5 +131,5 @@ class _Reader:
 
 def _declared_by(chunk: Chunk) -> list[str]:
     """A guess at what an unparsable declaration names, so that its uses raise no more errors."""
-    head = re.match(r"\s*\w+\s+(\w+|\[\w+\]|\{\d+\})(\s+of\s+\w+)?", chunk.text)
+    head = re.match(r"\s*\w+\s+(?:\d+\s+)?(\w+|\[\w+\]|\{\d+\})(\s+of\s+\w+)?", chunk.text)
     return [head[1], " ".join(head[0].split()[1:])] if head else []

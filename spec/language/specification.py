@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from etcs.spec.language.layouts.tree import Layouts
 from etcs.spec.language.source import Source
 from etcs.spec.language.tree import (
     Claim,
@@ -38,6 +39,7 @@ class Spec:
     recoveries: dict[str, Recovery]
     known: dict[str, Known]
     sources: tuple[Source, ...] = field(repr=False)
+    layouts: Layouts | None = None
 
     def __repr__(self) -> str:
         return f"<Spec {self.standard} {self.version}>"

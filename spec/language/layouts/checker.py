@@ -1,0 +1,99 @@
+"""Turns the layout declarations of a spec into its `Layouts`, or into the errors that they hold."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+from lark import Lark
+
+from etcs.spec.language.checker.scope import Declaration, Scope
+from etcs.spec.language.layouts import carriers, records, shaping, translations, variables
+from etcs.spec.language.layouts.rows import Context
+from etcs.spec.language.layouts.tree import Layouts
+
+KEYWORDS = frozenset(
+    re.findall(
+        r"\w+", "versions variable packet message telegram block translation carriers shaping"
+    )
+)
+
+T = TypeVar("T")
+
+
+def grammar_text() -> str:
+    return Path(__file__).with_name("layouts.lark").read_text("utf-8")
+
+
+@cache
+def layout_parser() -> Lark:
+    return Lark(grammar_text(), parser="lalr", maybe_placeholders=True)
+
+
+class _Checker:
+    def __init__(self, scope: Scope, declarations: Sequence[Declaration]) -> None:
+        self.context = Context(scope)
+        self.declarations = list(declarations)
+
+    def each(self, kind: str, check: Callable[[Context, Declaration], T]) -> list[T]:
+        """Check the declarations of a kind. One that fails is dropped from later passes."""
+        results, kept = [], []
+        for declaration in self.declarations:
+            with self.context.scope.checking(declaration):
+                if declaration.node.data == kind:
+                    results.append(check(self.context, declaration))
+                kept.append(declaration)
+        self.declarations = kept
+        return results
+
+
+def _versions(context: Context, declaration: Declaration) -> None:
+    *found, about = declaration.parts
+    context.scope.declare(found[0].update(value="versions"), "versions")
+    context.scope.about(about, found[0])
+    pairs = [(int(x), int(y)) for x, y in (token.split(".") for token in found)]
+    if pairs != sorted(set(pairs)) or not all(0 < x < 8 and y < 16 for x, y in pairs):
+        message = "list versions from 1.0 to 7.15, oldest first and each once"
+        raise context.scope.fail(found[0], "out-of-range", message)
+    context.versions = tuple(f"{x}.{y}" for x, y in pairs)
+
+
+def _block(context: Context, declaration: Declaration) -> None:
+    token, about, _ = declaration.parts
+    context.scope.about(about)
+    context.blocks[context.scope.declare(token, "block")] = context.cut(declaration)
+
+
+def check_layouts(scope: Scope, declarations: Sequence[Declaration]) -> Layouts | None:
+    """The layouts, if there are any. They are whole only if `scope.errors` is empty afterwards."""
+    checker = _Checker(scope, declarations)
+    each, context = checker.each, checker.context
+    each("versions", _versions)
+    if not context.versions:
+        if declarations and not scope.errors:
+            scope.chunk = declarations[0].chunk
+            hint = "add a line such as `versions 2.0 3.0 @6.4.1.2`"
+            scope.fail(declarations[0].node, "incomplete", "layouts need system versions", hint)
+        return None
+    each("block", _block)
+    each("variable", variables.check_variable)
+    each("variable", variables.check_joins)
+    found = each("layout", records.check_layout)
+    layouts = {layout.name: layout for layout in found}
+    each("layout", lambda c, d: records.check_references(c, d, found))
+    rules = each("translation", lambda c, d: translations.check_translation(c, d, layouts))
+    carried = each("carriers", lambda c, d: carriers.check_carriers(c, d, layouts))
+    shapings = each("shaping", shaping.check_shaping)
+    each(
+        "layout",
+        lambda c, d: translations.check_translated(c, d.parts[2], layouts[d.parts[2]], rules),
+    )
+    return Layouts(
+        versions=context.versions,
+        variables=tuple(form for _, forms in sorted(context.variables.items()) for form in forms),
+        layouts=layouts,
+        translations=tuple(rules),
+        carried=tuple(pair for rows in carried for pair in rows),
+        shaping=next(iter(shapings), None),
+    )

@@ -1,0 +1,152 @@
+"""The indented rows of a layout declaration, and what their checkers share."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from etcs.spec.language.checker.scope import AbandonedError, Declaration, Scope
+from etcs.spec.language.diagnostics import suggestion
+from etcs.spec.language.layouts.tree import Test, Versions, WireVariable
+from etcs.spec.language.source import Chunk
+
+MOST_DEPTH = 12
+MOST_ROWS = 30_000
+
+NUMBER = r"(?:0[xX][0-9A-Fa-f]{1,16}|[0-9]{1,20})"
+FIELD = r"[A-Za-z]\w*(?:\([a-z][a-z0-9]*\))?"
+TEST = rf"{FIELD} !?= {NUMBER}(?: {NUMBER})*"
+
+_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|#.*|!?=|->|(?:(?!->)[^\s#=!])+|\S')
+
+
+@dataclass
+class Row:
+    """One line, with the lines indented below it. `text` has one space between its words."""
+
+    chunk: Chunk
+    line: int
+    words: list[str]
+    below: list["Row"] = field(default_factory=list)
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.words)
+
+
+def number(word: str) -> int:
+    return int(word, 16 if "x" in word.lower() else 10)
+
+
+def bounds(word: str) -> tuple[int, int]:
+    """The ends of `3..7`, or `3` twice."""
+    low, _, high = word.partition("..")
+    return number(low), number(high or low)
+
+
+def field_name(word: str) -> str:
+    return word.replace("(", "_").removesuffix(")")
+
+
+def parse_test(text: str) -> Test:
+    name, operator, *values = text.split()
+    return Test(field_name(name), tuple(map(number, values)), operator == "!=")
+
+
+@dataclass
+class Context:
+    """What the rows of a declaration can refer to."""
+
+    scope: Scope
+    versions: Versions = ()
+    blocks: dict[str, list[Row]] = field(default_factory=dict)
+    variables: dict[str, list[WireVariable]] = field(default_factory=dict)
+    expanded: int = 0
+
+    def fail(
+        self, row: Row, code: str, message: str, hint: str = "", word: str = ""
+    ) -> AbandonedError:
+        """Record an error at a word of a row, or at all of it."""
+        line = row.chunk.source.lines[row.line - 1]
+        found = re.search(rf"(?<!\w){re.escape(word)}(?!\w)", line) if word else None
+        start, end = found.span() if found else (line.find(row.words[0]), len(line.rstrip()))
+        place = (row.line, start + 1, end - start)
+        self.scope.errors.append(row.chunk.source.diagnostic(*place, code, message, hint))
+        return AbandonedError()
+
+    def unknown(self, row: Row, word: str, what: str, known: Iterable[str]) -> AbandonedError:
+        if word in self.scope.broken:
+            return AbandonedError()
+        hint = suggestion(word, known) if len(self.scope.errors) < 100 else ""
+        return self.fail(row, "unknown-name", f"unknown {what} `{word}`", hint, word)
+
+    def match(self, row: Row, forms: Mapping[str, str]) -> tuple[str, tuple[str, ...]]:
+        """The example of the first form whose pattern fits the row, and the pattern's groups."""
+        text = row.text
+        for example, pattern in forms.items():
+            if found := re.fullmatch(pattern, text, re.ASCII):
+                return example, found.groups("")
+        hint = f"a row here looks like {', '.join(f'`{example}`' for example in forms)}"
+        raise self.fail(row, "syntax", "this row cannot be read", hint)
+
+    def leaf(self, row: Row) -> None:
+        if row.below:
+            raise self.fail(row.below[0], "syntax", "this row is indented too far")
+
+    def span(self, since: str | None, until: str | None) -> Versions:
+        """The versions from one to another; none if either is not a version."""
+        known = self.versions
+        if not known or not {since, until} <= {None, "", *known}:
+            return ()
+        return known[known.index(since or known[0]) : known.index(until or known[-1]) + 1]
+
+    def heading_span(self, declaration: Declaration) -> Versions:
+        node = next(declaration.node.find_data("span"))
+        if found := self.span(*map(_text_or_none, node.children)):
+            return found
+        hint = f"the versions are {', '.join(self.versions)}"
+        raise self.scope.fail(node, "unknown-version", "this names no system version", hint)
+
+    def variable(self, name: str, version: str) -> WireVariable | None:
+        return next((v for v in self.variables.get(name, ()) if version in v.versions), None)
+
+    def cut(self, declaration: Declaration) -> list[Row]:
+        """The rows of a declaration, nested by their indentation."""
+        top: list[Row] = []
+        open_levels: list[tuple[int, list[Row]]] = []
+        for line, text in enumerate(declaration.chunk.text.split("\n")[1:], 1):
+            if not (words := [word for word in _WORD.findall(text) if word[0] != "#"]):
+                continue
+            row = Row(declaration.chunk, declaration.chunk.line + line, words)
+            text = text.expandtabs(4)
+            indent = len(text) - len(text.lstrip())
+            if not open_levels or indent > open_levels[-1][0]:
+                open_levels.append((indent, open_levels[-1][1][-1].below if top else top))
+            while open_levels and indent < open_levels[-1][0]:
+                open_levels.pop()
+            if not open_levels or indent != open_levels[-1][0]:
+                raise self.fail(row, "syntax", "this row lines up with no row above it")
+            open_levels[-1][1].append(row)
+        return top
+
+    def rows(self, declaration: Declaration) -> list[Row]:
+        """The rows of a declaration, with a block's rows in place of each `use`."""
+        return list(self._expand(self.cut(declaration), 0))
+
+    def _expand(self, rows: list[Row], depth: int) -> Iterator[Row]:
+        for row in rows:
+            self.expanded += 1
+            if depth > MOST_DEPTH or self.expanded > MOST_ROWS:
+                limit = f"{MOST_DEPTH} levels or {MOST_ROWS:,} rows"
+                hint = "a block cannot use itself"
+                raise self.fail(row, "too-large", f"the layouts pass the limit of {limit}", hint)
+            if row.words[0] == "use" and len(row.words) == 2:
+                self.leaf(row)
+                if row.words[1] not in self.blocks:
+                    raise self.unknown(row, row.words[1], "block", self.blocks)
+                yield from self._expand(self.blocks[row.words[1]], depth + 1)
+            else:
+                yield Row(row.chunk, row.line, row.words, list(self._expand(row.below, depth + 1)))
+
+
+def _text_or_none(part: object) -> str | None:
+    return None if part is None else str(part)

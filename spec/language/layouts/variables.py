@@ -1,0 +1,142 @@
+"""Checks `variable` declarations."""
+
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from etcs.spec.language.checker.scope import Declaration, unquote
+from etcs.spec.language.layouts.rows import NUMBER, Context, Row, bounds, number
+from etcs.spec.language.layouts.tree import Values, WireVariable
+
+MOST_WIDTH = 64
+
+_RANGE = rf"(-?{NUMBER}(?:\.\.-?{NUMBER})?)"
+_AMOUNT = r"([0-9]{1,9}(?:\.[0-9]{1,9})?)"
+_UNIT = r"(?: ([A-Za-z][A-Za-z0-9/]*))??"
+_LABEL = r'(".+")'
+_FORMS = {
+    '127 "standstill"': rf"{_RANGE} {_LABEL}",
+    "0..32766 scaled": rf"{_RANGE} scaled",
+    "0..120 step 5 km/h": rf"{_RANGE} step {_AMOUNT}{_UNIT}(?: from {_AMOUNT})?",
+    "0..253": _RANGE,
+    "2 is 10 m": rf"({NUMBER}) is {_AMOUNT}{_UNIT}",
+    'bit 0 "G1"': rf"bit ([0-9]{{1,2}}) {_LABEL}",
+    "spare 15": rf"spare ({NUMBER})",
+    "joins NID_C NID_BG": r"joins (\w+(?: \w+)+)",
+    "digits": "digits",
+    "character": "character",
+}
+
+
+@dataclass
+class _Parts:
+    """What the rows of one variable have said so far."""
+
+    context: Context
+    width: int
+    form: str = "number"
+    values: list[Values] = field(default_factory=list)
+    flags: dict[int, str] = field(default_factory=dict)
+    spare: list[int] = field(default_factory=list)
+    joins: tuple[str, ...] = ()
+
+    def add(self, row: Row) -> None:
+        self.context.leaf(row)
+        example, groups = self.context.match(row, _FORMS)
+        match example.split()[0]:
+            case "bit":
+                self._flag(row, int(groups[0]), unquote(groups[1]))
+            case "spare":
+                self.spare.append(number(groups[0]))
+            case "joins":
+                self.joins = tuple(groups[0].split())
+            case "digits" | "character":
+                self._take_form(row, example)
+            case _:
+                self._run(row, _values(example, groups))
+
+    def _take_form(self, row: Row, form: str) -> None:
+        fits = {"digits": self.width % 4 == 0, "character": self.width == 8}.get(form, True)
+        if self.form not in ("number", form) or not fits:
+            raise self.context.fail(row, "wrong-type", f"this variable cannot hold {form}")
+        self.form = form
+
+    def _flag(self, row: Row, bit: int, label: str) -> None:
+        self._take_form(row, "bits")
+        if bit >= self.width or bit in self.flags:
+            raise self.context.fail(row, "out-of-range", f"there is no free bit {bit}")
+        self.flags[bit] = label
+
+    def _run(self, row: Row, run: Values) -> None:
+        signed = any(other.low < 0 for other in (*self.values, run))
+        least = -(1 << self.width - 1) if signed else 0
+        if not all(
+            least <= v.low <= v.high < least + (1 << self.width) for v in (*self.values, run)
+        ):
+            message = f"these values do not fit in {self.width} bits"
+            raise self.context.fail(row, "out-of-range", message)
+        if any(run.low <= other.high and other.low <= run.high for other in self.values):
+            raise self.context.fail(row, "duplicate", "an earlier row lists one of these values")
+        if run.origin is not None and run.low < run.high and not run.step:
+            raise self.context.fail(row, "out-of-range", "a step cannot be zero")
+        self.values.append(run)
+
+
+def _values(example: str, groups: tuple[str, ...]) -> Values:
+    low, high = bounds(groups[0])
+    if '"' in example:
+        return Values(low, high, unquote(groups[1]))
+    if "scaled" in example:
+        return Values(low, high, origin=Decimal(low), step=Decimal(1), unit="m", scaled=True)
+    if "step" in example:
+        step = Decimal(groups[1])
+        origin = Decimal(groups[3]) if groups[3] else low * step
+        return Values(low, high, origin=origin, step=step, unit=groups[2])
+    if "is" in example:
+        return Values(low, high, origin=Decimal(groups[1]), unit=groups[2])
+    return Values(low, high)
+
+
+def check_name(context: Context, declaration: Declaration, pattern: str, hint: str) -> str:
+    """The declared name, which generated code uses as it is."""
+    token = next(part for part in declaration.parts if getattr(part, "type", "") == "NAME")
+    if not re.fullmatch(pattern, token):
+        raise context.scope.fail(token, "reserved-name", f"`{token}` cannot be a name", hint)
+    return str(token)
+
+
+def check_variable(context: Context, declaration: Declaration) -> None:
+    token, width, _, about, _ = declaration.parts
+    scope = context.scope
+    name = check_name(context, declaration, r"[A-Z]+(_[A-Z0-9]+)+", "write it like D_LINK")
+    if not 1 <= int(width) <= MOST_WIDTH:
+        raise scope.fail(width, "out-of-range", f"a variable has 1 to {MOST_WIDTH} bits")
+    versions = context.heading_span(declaration)
+    for version in versions:
+        scope.declare(token, "wire variable", f"{name} of version {version}")
+    parts = _Parts(context, int(width))
+    for row in context.rows(declaration):
+        parts.add(row)
+    variable = WireVariable(
+        **scope.about(about, token),
+        name=name,
+        width=parts.width,
+        versions=versions,
+        form=parts.form,
+        values=tuple(sorted(parts.values, key=lambda run: run.low)),
+        flags=tuple(sorted(parts.flags.items())),
+        spare=tuple(parts.spare),
+        joins=parts.joins,
+    )
+    context.variables.setdefault(name, []).append(variable)
+
+
+def check_joins(context: Context, declaration: Declaration) -> None:
+    """A variable that joins others is as wide as they are together."""
+    token = declaration.parts[0]
+    for variable in (v for v in context.variables.get(token, ()) if v.joins):
+        for version in variable.versions:
+            parts = [context.variable(name, version) for name in variable.joins]
+            if None in parts or sum(part.width for part in parts if part) != variable.width:
+                message = f"{' and '.join(variable.joins)} do not make up `{token}`"
+                raise context.scope.fail(token, "wrong-type", message)
