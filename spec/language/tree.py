@@ -174,6 +174,10 @@ class Table(Rule):
     rows: tuple[Row, ...]
     exceptions: dict[str, TableException]
 
+    def cell_text(self, cell: Cell) -> str:
+        """A cell as the standard prints it, such as `A [2] [13]`."""
+        return " ".join([self.type.by_name[cell.value].printed[0], *cell.marks]).strip()
+
     @cached_property
     def entries(self) -> dict[tuple[str, ...], tuple[Row, Cell]]:
         """Each cell with its row, by the arguments that select it."""

@@ -79,7 +79,8 @@ def check_cycle(scope: Scope, declaration: Declaration, entries: Collection[str]
     scope.declare(listed[0].update(value="cycle"), "cycle")
     for token in listed:
         with scope.checking():
-            scope.declare(token, "entry of the cycle")
+            if token in scope.symbols:  # a step may run twice, but a machine moves once
+                scope.declare(token, "entry of the cycle")
             if token not in entries:
                 raise scope.unknown(token, "step or machine", entries)
     return Cycle(order=tuple(map(str, listed)), **scope.about(about))

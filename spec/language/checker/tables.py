@@ -18,6 +18,7 @@ _STRING = r'"(?:[^"\\]|\\["\\])*"'
 _FIELD = re.compile(rf"\|((?:{_STRING}|[^|#])*)")
 _MARK = re.compile(r"\[\w+\]|\{\d+\}")
 _CELL = re.compile(r"([^\[{]*)((?:(?:\[\w+\]|\{\d+\})\s*)*)")
+_UNFIT = re.compile(r'[][{}|#"]|^\s|\s$')
 _PRINTED = re.compile(rf"as(\s+{_STRING})+")
 
 
@@ -118,6 +119,12 @@ def check_table(
     symbol, result = _table_symbol(scope, name)
     names = [parameter for parameter, _ in symbol.parameters]
     enums = [kind for _, kind in symbol.parameters if isinstance(kind, Enumeration)]
+    spellings = [member.printed[0] for member in result.members]
+    if len(set(spellings)) < len(spellings) or any(_UNFIT.search(text) for text in spellings):
+        hint = "give each member its own `as` text, without brackets, bars, quotes or #"
+        raise scope.fail(
+            name, "header", f"the members of {result} cannot be told apart in a cell", hint
+        )
     header, printed = _fields(first)
     one_column = len(header) == len(names) + 1 and header[:-1] == names
     width = len(names) if one_column else len(names) - 1
