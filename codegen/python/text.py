@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import textwrap
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from etcs.spec.language.specification import Spec
@@ -44,6 +44,11 @@ def cited(rule: Rule, prefix: str = "") -> str:
 def identifier(name: str, taken: Collection[str] = ()) -> str:
     """A spec's name in Python. No name of the language ends in `_`, so none collides with these."""
     return f"{name}_" if keyword.iskeyword(name) or name in taken else name
+
+
+def tuple_of(items: Iterable[str]) -> str:
+    listed = list(items)
+    return f"({listed[0]},)" if len(listed) == 1 else f"({', '.join(listed)})"
 
 
 def formatted(files: Mapping[str, str]) -> dict[str, str]:

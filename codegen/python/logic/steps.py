@@ -1,0 +1,95 @@
+"""Generates the steps and the cycle."""
+
+from etcs.codegen.python.logic.machines import class_name
+from etcs.codegen.python.logic.printer import OR, Printer
+from etcs.codegen.python.logic.signals import outside_variables, remembered_variables
+from etcs.codegen.python.text import cited, docstring
+from etcs.spec.language.expressions import Literal
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import Assignment, Step, Variable
+from etcs.spec.language.types import BOOL
+
+
+def _statement(printer: Printer, assignment: Assignment) -> str:
+    held, value = f"s.{printer.field(assignment.name)}", printer.text(assignment.value)
+    if not assignment.indices:
+        return f"{held} = {value}"
+    index = printer.index(assignment.indices)
+    loops = "".join(
+        f" for {printer.name(n)} in {printer.type(kind)}" for n, kind in assignment.each
+    )
+    if assignment.selector is not None:
+        loops += f" if {printer.text(assignment.selector, OR)}"
+    if assignment.value.type != BOOL:
+        if loops and isinstance(assignment.value, Literal) and len(assignment.indices) == 1:
+            return f"{held} |= dict.fromkeys([{index}{loops}], {value})"
+        return f"{held} |= {{{index}: {value}{loops}}}" if loops else f"{held}[{index}] = {value}"
+    if not isinstance(assignment.value, Literal):
+        return f"assign({held}, {{{index}: {value}{loops}}})"
+    adds = assignment.value.value
+    if not loops:
+        return f"{held}.{'add' if adds else 'discard'}({index})"
+    if assignment.selector is None and len(assignment.each) == len(assignment.indices) and not adds:
+        return f"{held}.clear()"
+    return f"{held} {'|=' if adds else '-='} {{{index}{loops}}}"
+
+
+def _step(printer: Printer, step: Step) -> str:
+    text = printer.signature(printer.name(step.name), (), "None") + docstring(cited(step), 4)
+    for assignment in step.assignments:
+        if assignment.clauses != step.clauses:
+            text += f"    # {', '.join(assignment.clauses)}\n"
+        if assignment.guard is not None:
+            text += f"    if {printer.text(assignment.guard)}:\n    "
+        text += f"    {_statement(printer, assignment)}\n"
+    return text
+
+
+def steps_module(spec: Spec) -> str:
+    printer = Printer(spec, "steps")
+    steps = "".join(_step(printer, step) for step in spec.steps.values())
+    return f'"""The steps that change the states."""\n\n{printer.imports()}{steps}'
+
+
+def _copy(printer: Printer, variable: Variable, target: str, source: str, previous: bool) -> str:
+    value = f"{source}.{printer.field(variable.name)}{'.copy()' if variable.parameters else ''}"
+    return f"        {target}.{printer.field(variable.name, previous)} = {value}\n"
+
+
+def _entry(printer: Printer, entry: str) -> str:
+    if entry in printer.spec.machines:
+        return f"        moves[{entry!r}] = self.machines[{entry!r}].step(s)\n"
+    return f"        steps.{printer.name(entry)}(s)\n"
+
+
+def cycle_module(spec: Spec) -> str:
+    printer = Printer(spec)
+    machines = [spec.machines[name] for name in spec.order if name in spec.machines]
+    imports = "".join(
+        f"from .machines.{printer.name(m.name)} import {class_name(spec, m)}\n" for m in machines
+    )
+    built = "".join(
+        f"{m.name!r}: {class_name(spec, m)}(s.{printer.field(m.name)}),\n" for m in machines
+    )
+    return (
+        f"{docstring((spec.cycle and cited(spec.cycle)) or 'The cycle.')}\n"
+        f"from typing import Any\n\nfrom . import steps\n{imports}"
+        "from .runtime import Move, PriorityMachine\nfrom .signals import Inputs, Signals\n"
+        '\n\nclass Cycle:\n    """All the states, and the order in which a cycle changes them."""\n\n'
+        "    def __init__(self, signals: Signals | None = None) -> None:\n"
+        "        self.signals = s = signals or Signals()\n"
+        f"        self.machines: dict[str, PriorityMachine[Any]] = {{{built}}}\n\n"
+        "    def run(self, inputs: Inputs) -> dict[str, Move[Any]]:\n"
+        '        """One cycle. Gives the move of each machine that moved."""\n'
+        "        self.sample(inputs)\n        return self.advance()\n\n"
+        "    def sample(self, inputs: Inputs) -> None:\n"
+        '        """Begin a cycle. The assumptions speak of the signals at this point."""\n'
+        "        s = self.signals\n"
+        + "".join(_copy(printer, v, "s", "s", previous=True) for v in remembered_variables(spec))
+        + "".join(_copy(printer, v, "s", "inputs", previous=False) for v in outside_variables(spec))
+        + "\n    def advance(self) -> dict[str, Move[Any]]:\n"
+        '        """The rest of the cycle."""\n'
+        "        s = self.signals\n        moves: dict[str, Move[Any] | None] = {}\n"
+        + "".join(_entry(printer, entry) for entry in spec.order)
+        + "        return {name: move for name, move in moves.items() if move is not None}\n"
+    )
