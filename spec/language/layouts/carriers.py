@@ -1,16 +1,80 @@
 """Checks `carriers`: which packet or message holds which kind of information."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
-from etcs.spec.language.checker.scope import Declaration
+from etcs.spec.language.checker.scope import Declaration, unquote
 from etcs.spec.language.layouts.rows import TEST, Context, Row, parse_test
 from etcs.spec.language.layouts.tree import Carried, Field, Layout, Test, walk
+from etcs.spec.language.types import BOOL, Enumeration
 
-_NAMES = r"(\w+) in (\w+(?: \w+)*?)"
+NOTHING = "nothing"
+
+_IN = r" in (\w+(?: \w+)*?)"
+_IF = rf"(?: if ({TEST}))?"
 _FORMS = {
-    "linking in Linking if Q_DIR = 1": rf"{_NAMES}(?: if ({TEST}(?: and {TEST})*))?",
-    'nothing in EndOfInformation "why"': rf'{_NAMES} ".+"()',
+    "tells signal_at_danger in Authority if V_MAIN = 0": rf"tells (\w+)(?: (\w+))?{_IN}{_IF}",
+    "ma in Authority within Request if Q_DIR = 1": rf"(\w+){_IN}(?: within (\w+))?{_IF}",
+    'nothing in EndOfInformation "why"': rf'(\w+){_IN} (".+")',
 }
+
+
+@dataclass
+class _Rows:
+    context: Context
+    kinds: tuple[str, ...]
+    received: Mapping[str, Layout]
+
+    def carried(self, row: Row) -> list[Carried]:
+        self.context.leaf(row)
+        example, groups = self.context.match(row, _FORMS)
+        if example.startswith("tells"):
+            signal, member, names, test = groups
+            self._signal(row, signal, member)
+            told = (signal, member or "true")
+            return [Carried(n, "", self._test(row, n, test), tells=told) for n in names.split()]
+        kind, names = groups[:2]
+        if kind not in (*self.kinds, NOTHING):
+            raise self.context.unknown(row, kind, "kind of information", self.kinds)
+        if (NOTHING in (kind, *names.split())) != example.startswith(NOTHING):
+            message = f"a row has a quoted reason if it says `{NOTHING}`, and only then"
+            raise self.context.fail(row, "syntax", message)
+        if example.startswith(NOTHING):
+            layouts = [
+                name if name == NOTHING else self._layout(row, name).name for name in names.split()
+            ]
+            return [Carried(name, kind, reason=unquote(groups[2])) for name in layouts]
+        within = self._layout(row, groups[2]).name if groups[2] else ""
+        return [
+            Carried(name, kind, self._test(row, name, groups[3]), within) for name in names.split()
+        ]
+
+    def _layout(self, row: Row, name: str) -> Layout:
+        if name not in self.received:
+            what = "packet or message from the track in the newest version,"
+            raise self.context.unknown(row, name, what, self.received)
+        return self.received[name]
+
+    def _test(self, row: Row, name: str, text: str) -> Test | None:
+        fields = [x.name for x in walk(self._layout(row, name).items) if isinstance(x, Field)]
+        test = parse_test(text) if text else None
+        if test and test.field not in fields:
+            raise self.context.unknown(row, test.field, "field", fields)
+        return test
+
+    def _signal(self, row: Row, name: str, member: str) -> None:
+        symbols = self.context.scope.symbols
+        inputs = [
+            key for key, each in symbols.items() if each.kind == "input" and not each.parameters
+        ]
+        if name not in inputs:
+            raise self.context.unknown(row, name, "input", inputs)
+        kind = symbols[name].type
+        if not (
+            member in kind.names if isinstance(kind, Enumeration) else kind == BOOL and not member
+        ):
+            message = f"`{name}` cannot be {member or 'true'}"
+            raise self.context.fail(row, "wrong-type", message, word=name)
 
 
 def check_carriers(
@@ -18,49 +82,21 @@ def check_carriers(
 ) -> list[Carried]:
     """Every kind has a carrier, and every received layout a kind, or else a stated reason."""
     token, about, _ = declaration.parts
-    scope = context.scope
+    scope, newest = context.scope, context.versions[-1]
     scope.about(about, token)
     scope.declare(token.update(value="carriers"), "carriers")
-    kinds = scope.enum(token).names
-    received = {
-        n: each for n, each in layouts.items() if each.kind != "telegram" and not each.to_track
-    }
+    received = {n: x for n, x in layouts.items() if newest in x.versions and not x.to_track}
+    rows = _Rows(context, scope.enum(token).names, received)
     found: list[Carried] = []
-    errors = len(scope.errors)
     for row in context.rows(declaration):
         with scope.checking():
-            found += _row(context, row, kinds, received)
-    if len(scope.errors) == errors and not scope.broken:
-        for kind in sorted(set(kinds) - {each.information for each in found}):
+            found += rows.carried(row)
+    if not scope.errors:
+        for kind in sorted(set(rows.kinds) - {each.information for each in found}):
             hint = f'add a row `{kind} in ...`, or `{kind} in nothing "why"`'
             scope.fail(token, "incomplete", f"no packet or message carries `{kind}`", hint)
-        for name in sorted(set(received) - {each.layout for each in found}):
+        mapped = {each.layout for each in found if each.information and not each.within}
+        for name in sorted(set(received) - mapped):
             hint = f'add it to a row, or add `nothing in {name} "why"`'
             scope.fail(token, "incomplete", f"`{name}` has no kind of information", hint)
-    return [each for each in found if "nothing" not in (each.layout, each.information)]
-
-
-def _row(
-    context: Context, row: Row, kinds: tuple[str, ...], received: Mapping[str, Layout]
-) -> list[Carried]:
-    context.leaf(row)
-    example, (kind, names, conditions) = context.match(row, _FORMS)
-    if "nothing" in (kind, *names.split()) and '"' not in example:
-        raise context.fail(row, "incomplete", "say why, in quotes at the end of the row")
-    if kind not in (*kinds, "nothing"):
-        raise context.unknown(row, kind, "kind of information", kinds)
-    tests = tuple(map(parse_test, conditions.split(" and "))) if conditions else ()
-    for name in names.split():
-        if name not in (*received, "nothing"):
-            raise context.unknown(row, name, "packet or message from the track", received)
-        _check_tests(context, row, tests, received.get(name))
-    return [Carried(name, kind, tests) for name in names.split()]
-
-
-def _check_tests(
-    context: Context, row: Row, tests: tuple[Test, ...], layout: Layout | None
-) -> None:
-    fields = [item.name for item in walk(layout.items if layout else ()) if isinstance(item, Field)]
-    for test in tests:
-        if test.field not in fields:
-            raise context.unknown(row, test.field, "field", fields)
+    return [each for each in found if each.layout != NOTHING]

@@ -4,6 +4,7 @@ import hashlib
 from typing import TYPE_CHECKING
 
 from etcs.spec.language.layouts.tree import (
+    Carried,
     Edit,
     Field,
     Item,
@@ -86,10 +87,15 @@ def _layout(air: Layouts, layout: Layout) -> str:
     parts += [f"packet {' or '.join(map(str, choice))}" for choice in layout.required]
     if layout.optional:
         parts.append("optional " + ", ".join(f"{n}{_span(air, v)}" for n, v in layout.optional))
-    for each in air.carried:
-        if each.layout == layout.name:
-            parts.append(" if ".join([f"carries {each.information}", *map(str, each.tests)]))
+    parts += [_carried(each) for each in air.carried if each.layout == layout.name]
     return "; ".join(filter(None, parts))
+
+
+def _carried(each: Carried) -> str:
+    text = f"tells {' '.join(each.tells)}" if each.tells else f"carries {each.information}"
+    return (
+        text + f" within {each.within}" * bool(each.within) + f" if {each.test}" * bool(each.test)
+    )
 
 
 def _outcome(outcome: Outcome) -> str:

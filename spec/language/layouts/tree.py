@@ -171,11 +171,14 @@ class Translation(Rule):
 
 @dataclass(frozen=True)
 class Carried:
-    """A kind of information that a packet or message holds, always or under some tests."""
+    """A kind of information in a layout, the reason that it has none, or an input that it sets."""
 
     layout: str
     information: str
-    tests: tuple[Test, ...]
+    test: Test | None = None
+    within: str = ""
+    reason: str = ""
+    tells: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,33 @@
+"""How the generated modules of the codec refer to things."""
+
+from collections.abc import Iterable
+
+from etcs.spec.language.layouts.tree import Layouts, Test, Versions
+
+
+def span(air: Layouts, versions: Versions) -> str:
+    """The constant for some system versions, such as `V2_0_TO_3_0`."""
+    if versions == air.versions:
+        return "ALL"
+    ends = dict.fromkeys((versions[0], versions[-1])) if versions else ["_NONE"]
+    return "V" + "_TO_".join(ends).replace(".", "_")
+
+
+def unit(air: Layouts, name: str) -> str:
+    return f"{'packets' if air.layouts[name].kind == 'packet' else 'messages'}.{name}"
+
+
+def guard(test: Test) -> str:
+    return f"Guard({test.field!r}, {test.values}{', negated=True' * test.negated})"
+
+
+def sequence(parts: Iterable[str]) -> str:
+    """A tuple that stays on one line if it fits."""
+    listed = list(parts)
+    return f"({', '.join(listed)}{',' * (len(listed) == 1)})"
+
+
+def call(name: str, *arguments: str, **keywords: object) -> str:
+    """A call without the keyword arguments that are empty, which are their defaults."""
+    named = [f"{key}={value}" for key, value in keywords.items() if value and value != "()"]
+    return f"{name}({', '.join([*arguments, *named])})"

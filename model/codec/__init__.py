@@ -1,0 +1,1 @@
+"""Bits to typed packets and back, driven by the generated layouts. `etcs.telegrams` is the API."""

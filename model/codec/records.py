@@ -1,0 +1,155 @@
+"""What the generated packets and messages have in common."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
+
+from etcs.model.codec.bits import Bits
+
+if TYPE_CHECKING:
+    from etcs.model.codec.writer import Writer
+
+
+class Source(Protocol):
+    """Where a record's values come from, in the order of transmission."""
+
+    def read(self, name: str) -> int: ...
+
+    def length(self, name: str) -> None: ...
+
+    def times(self, count: str, name: str, once: bool = False) -> Iterator[None]: ...
+
+    def rest(self, name: str) -> Bits: ...
+
+
+class Guard(NamedTuple):
+    """Whether a field has one of some values or, if negated, none of them."""
+
+    field: str
+    values: tuple[int, ...]
+    negated: bool = False
+
+    def holds(self, value: object) -> bool:
+        return value is not None and (value in self.values) != self.negated
+
+
+class Slot(NamedTuple):
+    """An attribute of a record: a variable, a tuple of them or of records, or free bits."""
+
+    name: str
+    variable: str = ""
+    many: bool = False
+    element: "type[Record] | None" = None
+    guards: tuple[Guard, ...] = ()
+
+
+class Layout(NamedTuple):
+    """The heading of a packet, message or telegram, and the packets that a message holds."""
+
+    kind: str
+    number: int
+    title: str
+    clause: str
+    media: tuple[str, ...]
+    versions: tuple[str, ...]
+    to_track: bool = False
+    marks: tuple[str, ...] = ()
+    required: tuple[tuple[int, ...], ...] = ()
+    optional: tuple[tuple[tuple[int, ...], tuple[str, ...]], ...] = ()
+
+    def holds(self, number: int, version: str) -> bool:
+        """Whether this message may hold a packet (8.4.4.4)."""
+        optional = any(number in numbers and version in span for numbers, span in self.optional)
+        return optional or any(number in choice for choice in self.required)
+
+
+class Record:
+    """Raw values under the standard's names. Lengths and counts are the codec's business."""
+
+    __slots__ = ()
+    SLOTS: ClassVar[tuple[Slot, ...]] = ()
+
+    def values(self) -> dict[str, Any]:
+        """The attributes that are there, by name, with a list for each repetition."""
+        found: dict[str, Any] = {}
+        for slot in self.SLOTS:
+            value = getattr(self, slot.name)
+            if slot.many and (value or not slot.guards):
+                found[slot.name] = [each.values() if slot.element else each for each in value]
+            elif not slot.many and value is not None:
+                found[slot.name] = value
+        return found
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        """The inverse of `values`. Names that the record lacks are left out."""
+        found: dict[str, Any] = {}
+        for slot in cls.SLOTS:
+            value = values.get(slot.name)
+            if slot.many:
+                value = tuple(map(slot.element.of, value or ()) if slot.element else value or ())
+            found[slot.name] = value
+        return cls(**found)
+
+
+class Unit(Record):
+    """A record that has a number of its own."""
+
+    __slots__ = ()
+    LAYOUT: ClassVar[Layout]
+
+    @classmethod
+    def read(cls, r: Source) -> Self:
+        raise NotImplementedError
+
+    def write(self, w: "Writer") -> None:
+        raise NotImplementedError
+
+
+class Packet(Unit):
+    """A packet (7.3.3)."""
+
+    __slots__ = ()
+
+
+class Header(Unit):
+    """What a telegram or radio message holds before its packets (8.4.1.1)."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class UnknownPacket(Packet):
+    """A packet of a later compatible version, which the on-board skips (3.17.3.11)."""
+
+    NID_PACKET: int
+    Q_DIR: int
+    OTHER_DATA: Bits
+
+    LAYOUT = Layout("packet", -1, "Unknown, and skipped", "3.17.3.11", (), (), marks=("repeat",))
+    SLOTS = (Slot("NID_PACKET", "NID_PACKET"), Slot("Q_DIR", "Q_DIR"), Slot("OTHER_DATA"))
+
+    @classmethod
+    def read_numbered(cls, r: Source, number: int) -> Self:
+        direction = r.read("Q_DIR")
+        r.length("L_PACKET")
+        return cls(NID_PACKET=number, Q_DIR=direction, OTHER_DATA=r.rest("OTHER_DATA"))
+
+    def write(self, w: "Writer") -> None:
+        w.write("Q_DIR", self.Q_DIR)
+        w.length("L_PACKET")
+        w.rest(self.OTHER_DATA)
+
+
+def number_of(packet: Packet) -> int:
+    return packet.NID_PACKET if isinstance(packet, UnknownPacket) else packet.LAYOUT.number
+
+
+@dataclass(frozen=True, slots=True)
+class Telegram:
+    """A balise telegram, loop message or radio message. `fill` follows its last packet."""
+
+    header: Header
+    packets: tuple[Packet, ...]
+    version: str
+    fill: Bits | None = field(default=None, compare=False)
