@@ -65,8 +65,11 @@ class _Builder:
             if slot.name in table:
                 wanted = f"{'not ' * closed[0].negated}{' or '.join(map(str, closed[0].values))}"
                 raise DraftError(f"{slot.name} is sent only if {closed[0].field} is {wanted}")
-        elif slot.many:
-            values[slot.name] = self._elements(slot, table.get(slot.name, []), seen)
+        elif slot.counter:
+            values[slot.name] = elements = self._elements(slot, table.get(slot.name, []), seen)
+            most = self.dialect.variables[slot.counter].mask + slot.once
+            if not slot.once <= len(elements) <= most:
+                raise DraftError(f"{slot.name} needs {int(slot.once)} to {most} elements")
         elif not slot.variable:
             values[slot.name] = _free_bits(slot.name, table.get(slot.name, ""))
         elif slot.name in table:

@@ -90,8 +90,8 @@ def _record_fields(
     fields: list[Json] = []
     for slot in record.SLOTS:
         value = getattr(record, slot.name)
-        for index, each in enumerate(value if slot.many else [value] * (value is not None)):
-            inner = f"{path}.{slot.name}[{index}]".lstrip(".") if slot.many else path
+        for index, each in enumerate(value if slot.counter else [value] * (value is not None)):
+            inner = f"{path}.{slot.name}[{index}]".lstrip(".") if slot.counter else path
             where = {"in": inner} if inner else {}
             if slot.element:
                 fields += _record_fields(each, variables, scale, inner)

@@ -34,11 +34,12 @@ class Guard(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """An attribute of a record: a variable, a tuple of them or of records, or free bits."""
+    """An attribute of a record: a variable, free bits, or a tuple that `counter` counts."""
 
     name: str
     variable: str = ""
-    many: bool = False
+    counter: str = ""
+    once: bool = False
     element: "type[Record] | None" = None
     guards: tuple[Guard, ...] = ()
 
@@ -74,9 +75,9 @@ class Record:
         found: dict[str, Any] = {}
         for slot in self.SLOTS:
             value = getattr(self, slot.name)
-            if slot.many and (value or not slot.guards):
+            if slot.counter and (value or not slot.guards):
                 found[slot.name] = [each.values() if slot.element else each for each in value]
-            elif not slot.many and value is not None:
+            elif not slot.counter and value is not None:
                 found[slot.name] = value
         return found
 
@@ -86,7 +87,7 @@ class Record:
         found: dict[str, Any] = {}
         for slot in cls.SLOTS:
             value = values.get(slot.name)
-            if slot.many:
+            if slot.counter:
                 value = tuple(map(slot.element.of, value or ()) if slot.element else value or ())
             found[slot.name] = value
         return cls(**found)

@@ -149,12 +149,12 @@ class _Classes:
             if tests
         ]
         result = f"return cls({', '.join(f'{m.name}={m.name}' for m, _ in held)})"
-        outer = "".join(f", {name}: int | None" for name in _outer(items))
+        outer = "".join(f", outer_{name}: int | None" for name in _outer(items))
         head = f"@classmethod\ndef read(cls, r: Source{outer}) -> Self:\n"
-        return head + _indented([*absent, *_reads(items), result]) + "\n"
+        return head + _indented([*absent, *_reads(items, frozenset()), result]) + "\n"
 
     def _writer(self, items: tuple[Item, ...]) -> str:
-        outer = "".join(f", {name}: int | None" for name in _outer(items))
+        outer = "".join(f", outer_{name}: int | None" for name in _outer(items))
         lines = list(_writes(items, frozenset())) or ["pass"]
         return f"def write(self, w: Writer{outer}) -> None:\n{_indented(lines)}"
 
@@ -166,25 +166,30 @@ def _slot(member: Member, tests: tuple[Test, ...]) -> str:
         "Slot",
         repr(member.name),
         *([repr(field.variable)] if field else []),
-        many=bool(repeat),
+        counter=repeat and repr(repeat.count),
+        once=repeat and repeat.once,
         element=repeat and not field and repeat.element,
         guards=sequence(map(guard, tests)),
     )
 
 
-def _reads(items: tuple[Item, ...]) -> Iterator[str]:
+def _reads(items: tuple[Item, ...], own: frozenset[str]) -> Iterator[str]:
+    def value(name: str) -> str:
+        return name if name in own else f"outer_{name}"
+
     for item in items:
         match item:
             case Field(name, variable):
+                own |= {name}
                 yield f"{name} = r.read({variable!r})"
             case Length(variable):
                 yield f"r.length({variable!r})"
             case Rest(name):
                 yield f"{name} = r.rest({name!r})"
             case When(test, inner):
-                yield f"if {_condition(test, test.field)}:\n{_indented(_reads(inner))}"
+                yield f"if {_condition(test, value(test.field))}:\n{_indented(_reads(inner, own))}"
             case Repeat(name, count, once, inner):
-                one = call(f"cls.{item.element}.read", "r", *_outer(inner))
+                one = call(f"cls.{item.element}.read", "r", *map(value, _outer(inner)))
                 one = f"r.read({item.single.variable!r})" if item.single else one
                 times = call("r.times", repr(count), repr(name), once=once)
                 yield f"{name} = tuple({one} for _ in {times})"
@@ -192,7 +197,7 @@ def _reads(items: tuple[Item, ...]) -> Iterator[str]:
 
 def _writes(items: tuple[Item, ...], own: frozenset[str]) -> Iterator[str]:
     def value(name: str) -> str:
-        return f"self.{name}" if name in own else name
+        return f"self.{name}" if name in own else f"outer_{name}"
 
     for item in items:
         match item:

@@ -28,7 +28,7 @@ MEASURED_BY = {"packet": "L_PACKET", "message": "L_MESSAGE"}
 # Names that the generated classes need for themselves.
 _TAKEN = re.compile(
     r"(None|True|False|Self|Bits|Guard|Header|Layout|Packet|Record|Slot|Source|Writer"
-    r"|r|w|cls|self|read|write|int|tuple|bytes|str|classmethod|dataclass|spans)\b"
+    r"|r|w|cls|self|read|write|int|tuple|bytes|str|classmethod|dataclass|spans|(?:outer|each_of)_\w*)\b"
 )
 _ITEMS = {
     "if Q_OVERLAP = 1": f"if ({TEST})",

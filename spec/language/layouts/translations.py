@@ -45,16 +45,16 @@ _ENTRIES = {
 }
 
 
-def _all_members(items: tuple[Item, ...]) -> Iterator[tuple[Member, bool]]:
-    """The members of a layout and of its elements, and whether each is conditional."""
-    for member, tests in members(items):
-        yield member, bool(tests)
+def _all_members(items: tuple[Item, ...]) -> Iterator[Member]:
+    """The members of a layout and of its elements."""
+    for member, _ in members(items):
+        yield member
         if isinstance(member, Repeat) and not member.single:
             yield from _all_members(member.items)
 
 
 def _names(layout: Layout | None) -> dict[str, Member]:
-    return {member.name: member for member, _ in _all_members(layout.items)} if layout else {}
+    return {member.name: member for member in _all_members(layout.items)} if layout else {}
 
 
 def _outcome(word: str) -> Outcome:
@@ -144,21 +144,32 @@ def check_translation(
         scope.declare(first, "translation", f"{first} of version {version}")
     checker = _Edits(context, layouts, _names(source), _names(target))
     edits = tuple(map(checker.edit, context.rows(declaration)))
-    given = {*checker.source, *(name for edit in edits for name in edit.targets)}
-    for member, conditional in _all_members(target.items if target else ()):
-        if member.name not in given and not (conditional or _merged(member, checker, edits)):
-            raise scope.fail(second, "incomplete", f"nothing gives `{member.name}` a value")
+    partners = [layouts[edit.source].items for edit in edits if edit.verb == "merge"]
+    given = {name for edit in edits for name in edit.targets}
+    for lacking in _unsupplied(target.items if target else (), sum(partners, source.items), given):
+        raise scope.fail(second, "incomplete", f"nothing gives `{lacking}` a value")
     name = target.name if target else None
     return Translation(
         **scope.about(about, first), source=source.name, target=name, versions=versions, edits=edits
     )
 
 
-def _merged(member: Member, checker: _Edits, edits: tuple[Edit, ...]) -> bool:
-    """Whether the member lies within a list that only a merged packet supplies."""
-    partners = [checker.layouts[edit.source] for edit in edits if edit.verb == "merge"]
-    lists = [m for p in partners for m, _ in members(p.items) if isinstance(m, Repeat)]
-    return any(member == inner for each in lists for inner, _ in _all_members(each.items))
+def _shape(member: Member) -> tuple[type, bool]:
+    return type(member), isinstance(member, Repeat) and member.single is None
+
+
+def _unsupplied(
+    target: tuple[Item, ...], source: tuple[Item, ...], given: set[str]
+) -> Iterator[str]:
+    """The members that must be there, but that neither a row nor a namesake in the source fills."""
+    namesakes = {member.name: member for member, _ in members(source)}
+    for member, tests in members(target):
+        if (namesake := namesakes.get(member.name)) is None:
+            yield from [member.name] * (not tests and member.name not in given)
+        elif _shape(namesake) != _shape(member):
+            yield member.name
+        elif isinstance(member, Repeat) and isinstance(namesake, Repeat):
+            yield from _unsupplied(member.items, namesake.items, given)
 
 
 def check_translated(

@@ -122,7 +122,7 @@ class NationalValuesV1(Packet):
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("D_VALIDNV", "D_VALIDNV"),
-        Slot("countries", "NID_C", many=True),
+        Slot("countries", "NID_C", counter="N_ITER"),
         Slot("V_NVSHUNT", "V_NVSHUNT"),
         Slot("V_NVSTFF", "V_NVSTFF"),
         Slot("V_NVONSIGHT", "V_NVONSIGHT"),
@@ -246,18 +246,18 @@ class NationalValues(Packet):
             )
 
             @classmethod
-            def read(cls, r: Source, Q_NVKVINTSET: int | None) -> Self:
+            def read(cls, r: Source, outer_Q_NVKVINTSET: int | None) -> Self:
                 M_NVKVINT_high: int | None = None
                 V_NVKVINT = r.read("V_NVKVINT")
                 M_NVKVINT = r.read("M_NVKVINT")
-                if Q_NVKVINTSET == 1:
+                if outer_Q_NVKVINTSET == 1:
                     M_NVKVINT_high = r.read("M_NVKVINT")
                 return cls(V_NVKVINT=V_NVKVINT, M_NVKVINT=M_NVKVINT, M_NVKVINT_high=M_NVKVINT_high)
 
-            def write(self, w: Writer, Q_NVKVINTSET: int | None) -> None:
+            def write(self, w: Writer, outer_Q_NVKVINTSET: int | None) -> None:
                 w.write("V_NVKVINT", self.V_NVKVINT)
                 w.write("M_NVKVINT", self.M_NVKVINT)
-                if Q_NVKVINTSET == 1:
+                if outer_Q_NVKVINTSET == 1:
                     w.write("M_NVKVINT", self.M_NVKVINT_high)
 
         Q_NVKVINTSET: int
@@ -272,7 +272,7 @@ class NationalValues(Packet):
             Slot("Q_NVKVINTSET", "Q_NVKVINTSET"),
             Slot("A_NVP12", "A_NVP12", guards=(Guard("Q_NVKVINTSET", (1,)),)),
             Slot("A_NVP23", "A_NVP23", guards=(Guard("Q_NVKVINTSET", (1,)),)),
-            Slot("steps", many=True, element=Step),
+            Slot("steps", counter="N_ITER", once=True, element=Step),
         )
 
         @classmethod
@@ -394,7 +394,7 @@ class NationalValues(Packet):
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("D_VALIDNV", "D_VALIDNV"),
-        Slot("countries", "NID_C", many=True),
+        Slot("countries", "NID_C", counter="N_ITER", once=True),
         Slot("V_NVSHUNT", "V_NVSHUNT"),
         Slot("V_NVSTFF", "V_NVSTFF"),
         Slot("V_NVONSIGHT", "V_NVONSIGHT"),
@@ -424,8 +424,16 @@ class NationalValues(Packet):
         Slot("M_NVAVADH", "M_NVAVADH"),
         Slot("M_NVEBCL", "M_NVEBCL"),
         Slot("Q_NVKINT", "Q_NVKINT"),
-        Slot("kv_sets", many=True, element=KvSet, guards=(Guard("Q_NVKINT", (1,)),)),
-        Slot("kr_steps", many=True, element=KrStep, guards=(Guard("Q_NVKINT", (1,)),)),
+        Slot(
+            "kv_sets", counter="N_ITER", once=True, element=KvSet, guards=(Guard("Q_NVKINT", (1,)),)
+        ),
+        Slot(
+            "kr_steps",
+            counter="N_ITER",
+            once=True,
+            element=KrStep,
+            guards=(Guard("Q_NVKINT", (1,)),),
+        ),
         Slot("M_NVKTINT", "M_NVKTINT", guards=(Guard("Q_NVKINT", (1,)),)),
     )
 
@@ -629,7 +637,7 @@ class Linking(Packet):
     SLOTS = (
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
-        Slot("links", many=True, element=Link),
+        Slot("links", counter="N_ITER", once=True, element=Link),
     )
 
     @classmethod
@@ -804,7 +812,7 @@ class Level1MovementAuthority(Packet):
         Slot("V_MAIN", "V_MAIN"),
         Slot("V_EMA", "V_EMA"),
         Slot("T_EMA", "T_EMA"),
-        Slot("sections", many=True, element=Section),
+        Slot("sections", counter="N_ITER", element=Section),
         Slot("L_ENDSECTION", "L_ENDSECTION"),
         Slot("Q_SECTIONTIMER", "Q_SECTIONTIMER"),
         Slot("T_SECTIONTIMER", "T_SECTIONTIMER", guards=(Guard("Q_SECTIONTIMER", (1,)),)),
@@ -980,7 +988,7 @@ class StaffResponsibleDistance(Packet):
         Slot("Q_NEWCOUNTRY", "Q_NEWCOUNTRY"),
         Slot("NID_C", "NID_C", guards=(Guard("Q_NEWCOUNTRY", (1,)),)),
         Slot("NID_BG", "NID_BG"),
-        Slot("references", many=True, element=Reference),
+        Slot("references", counter="N_ITER", once=True, element=Reference),
     )
 
     @classmethod
@@ -1114,7 +1122,7 @@ class Level2MovementAuthority(Packet):
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("V_EMA", "V_EMA"),
         Slot("T_EMA", "T_EMA"),
-        Slot("sections", many=True, element=Section),
+        Slot("sections", counter="N_ITER", element=Section),
         Slot("L_ENDSECTION", "L_ENDSECTION"),
         Slot("Q_SECTIONTIMER", "Q_SECTIONTIMER"),
         Slot("T_SECTIONTIMER", "T_SECTIONTIMER", guards=(Guard("Q_SECTIONTIMER", (1,)),)),
@@ -1295,7 +1303,7 @@ class GradientProfile(Packet):
     SLOTS = (
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
-        Slot("gradients", many=True, element=Gradient),
+        Slot("gradients", counter="N_ITER", once=True, element=Gradient),
     )
 
     @classmethod
@@ -1355,7 +1363,7 @@ class StaticSpeedProfileV1(Packet):
             Slot("D_STATIC", "D_STATIC"),
             Slot("V_STATIC", "V_STATIC"),
             Slot("Q_FRONT", "Q_FRONT"),
-            Slot("categories", many=True, element=Category),
+            Slot("categories", counter="N_ITER", element=Category),
         )
 
         @classmethod
@@ -1390,7 +1398,7 @@ class StaticSpeedProfileV1(Packet):
     SLOTS = (
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
-        Slot("speeds", many=True, element=Speed),
+        Slot("speeds", counter="N_ITER", once=True, element=Speed),
     )
 
     @classmethod
@@ -1469,7 +1477,7 @@ class StaticSpeedProfile(Packet):
             Slot("D_STATIC", "D_STATIC"),
             Slot("V_STATIC", "V_STATIC"),
             Slot("Q_FRONT", "Q_FRONT"),
-            Slot("categories", many=True, element=Category),
+            Slot("categories", counter="N_ITER", element=Category),
         )
 
         @classmethod
@@ -1504,7 +1512,7 @@ class StaticSpeedProfile(Packet):
     SLOTS = (
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
-        Slot("speeds", many=True, element=Speed),
+        Slot("speeds", counter="N_ITER", once=True, element=Speed),
     )
 
     @classmethod
@@ -1837,7 +1845,7 @@ class LevelTransitionOrder(Packet):
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("D_LEVELTR", "D_LEVELTR"),
-        Slot("levels", many=True, element=Level),
+        Slot("levels", counter="N_ITER", once=True, element=Level),
     )
 
     @classmethod
@@ -2107,7 +2115,7 @@ class ConditionalLevelTransition(Packet):
     LAYOUT = Layout(
         "packet", 46, "Conditional level transition order", "7.4.2.11.2", ("balise",), spans.ALL
     )
-    SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("levels", many=True, element=Level))
+    SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("levels", counter="N_ITER", once=True, element=Level))
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -2171,7 +2179,7 @@ class ShuntingBalises(Packet):
         ("balise", "loop", "RIU", "RBC"),
         spans.ALL,
     )
-    SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("groups", many=True, element=Group))
+    SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("groups", counter="N_ITER", element=Group))
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -2228,7 +2236,7 @@ class AxleLoadProfileV1(Packet):
             Slot("D_AXLELOAD", "D_AXLELOAD"),
             Slot("L_AXLELOAD", "L_AXLELOAD"),
             Slot("Q_FRONT", "Q_FRONT"),
-            Slot("categories", many=True, element=Category),
+            Slot("categories", counter="N_ITER", element=Category),
         )
 
         @classmethod
@@ -2268,7 +2276,9 @@ class AxleLoadProfileV1(Packet):
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("Q_TRACKINIT", "Q_TRACKINIT"),
-        Slot("areas", many=True, element=Area, guards=(Guard("Q_TRACKINIT", (0,)),)),
+        Slot(
+            "areas", counter="N_ITER", once=True, element=Area, guards=(Guard("Q_TRACKINIT", (0,)),)
+        ),
     )
 
     @classmethod
@@ -2333,7 +2343,7 @@ class AxleLoadProfile(Packet):
             Slot("D_AXLELOAD", "D_AXLELOAD"),
             Slot("L_AXLELOAD", "L_AXLELOAD"),
             Slot("Q_FRONT", "Q_FRONT"),
-            Slot("categories", many=True, element=Category),
+            Slot("categories", counter="N_ITER", element=Category),
         )
 
         @classmethod
@@ -2376,7 +2386,9 @@ class AxleLoadProfile(Packet):
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("Q_TRACKINIT", "Q_TRACKINIT"),
         Slot("D_TRACKINIT", "D_TRACKINIT", guards=(Guard("Q_TRACKINIT", (1,)),)),
-        Slot("areas", many=True, element=Area, guards=(Guard("Q_TRACKINIT", (0,)),)),
+        Slot(
+            "areas", counter="N_ITER", once=True, element=Area, guards=(Guard("Q_TRACKINIT", (0,)),)
+        ),
     )
 
     @classmethod
@@ -2489,7 +2501,9 @@ class PermittedBrakingDistance(Packet):
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("Q_TRACKINIT", "Q_TRACKINIT"),
         Slot("D_TRACKINIT", "D_TRACKINIT", guards=(Guard("Q_TRACKINIT", (1,)),)),
-        Slot("areas", many=True, element=Area, guards=(Guard("Q_TRACKINIT", (0,)),)),
+        Slot(
+            "areas", counter="N_ITER", once=True, element=Area, guards=(Guard("Q_TRACKINIT", (0,)),)
+        ),
     )
 
     @classmethod
@@ -2606,7 +2620,7 @@ class PositionReportParameters(Packet):
         Slot("T_CYCLOC", "T_CYCLOC"),
         Slot("D_CYCLOC", "D_CYCLOC"),
         Slot("M_LOC", "M_LOC"),
-        Slot("locations", many=True, element=Location),
+        Slot("locations", counter="N_ITER", element=Location),
     )
 
     @classmethod
@@ -2681,7 +2695,7 @@ class StaffResponsibleBalises(Packet):
     LAYOUT = Layout(
         "packet", 63, "Balise groups of an SR authority", "7.4.2.16", ("RBC",), spans.ALL
     )
-    SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("groups", many=True, element=Group))
+    SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("groups", counter="N_ITER", element=Group))
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -2864,7 +2878,7 @@ class BigMetalMassesV2(Packet):
     SLOTS = (
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
-        Slot("areas", many=True, element=Area),
+        Slot("areas", counter="N_ITER", once=True, element=Area),
     )
 
     @classmethod
@@ -2918,7 +2932,7 @@ class BigMetalMasses(Packet):
     SLOTS = (
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
-        Slot("areas", many=True, element=Area),
+        Slot("areas", counter="N_ITER", once=True, element=Area),
     )
 
     @classmethod
@@ -2988,7 +3002,13 @@ class TrackCondition(Packet):
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("Q_TRACKINIT", "Q_TRACKINIT"),
         Slot("D_TRACKINIT", "D_TRACKINIT", guards=(Guard("Q_TRACKINIT", (1,)),)),
-        Slot("conditions", many=True, element=Condition, guards=(Guard("Q_TRACKINIT", (0,)),)),
+        Slot(
+            "conditions",
+            counter="N_ITER",
+            once=True,
+            element=Condition,
+            guards=(Guard("Q_TRACKINIT", (0,)),),
+        ),
     )
 
     @classmethod
@@ -3091,7 +3111,13 @@ class StationPlatforms(Packet):
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("Q_TRACKINIT", "Q_TRACKINIT"),
         Slot("D_TRACKINIT", "D_TRACKINIT", guards=(Guard("Q_TRACKINIT", (1,)),)),
-        Slot("platforms", many=True, element=Platform, guards=(Guard("Q_TRACKINIT", (0,)),)),
+        Slot(
+            "platforms",
+            counter="N_ITER",
+            once=True,
+            element=Platform,
+            guards=(Guard("Q_TRACKINIT", (0,)),),
+        ),
     )
 
     @classmethod
@@ -3200,7 +3226,13 @@ class RouteSuitabilityV1(Packet):
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("Q_TRACKINIT", "Q_TRACKINIT"),
         Slot("D_TRACKINIT", "D_TRACKINIT", guards=(Guard("Q_TRACKINIT", (1,)),)),
-        Slot("changes", many=True, element=Change, guards=(Guard("Q_TRACKINIT", (0,)),)),
+        Slot(
+            "changes",
+            counter="N_ITER",
+            once=True,
+            element=Change,
+            guards=(Guard("Q_TRACKINIT", (0,)),),
+        ),
     )
 
     @classmethod
@@ -3329,7 +3361,13 @@ class RouteSuitabilityV2(Packet):
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("Q_TRACKINIT", "Q_TRACKINIT"),
         Slot("D_TRACKINIT", "D_TRACKINIT", guards=(Guard("Q_TRACKINIT", (1,)),)),
-        Slot("changes", many=True, element=Change, guards=(Guard("Q_TRACKINIT", (0,)),)),
+        Slot(
+            "changes",
+            counter="N_ITER",
+            once=True,
+            element=Change,
+            guards=(Guard("Q_TRACKINIT", (0,)),),
+        ),
     )
 
     @classmethod
@@ -3453,7 +3491,13 @@ class RouteSuitability(Packet):
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("Q_TRACKINIT", "Q_TRACKINIT"),
         Slot("D_TRACKINIT", "D_TRACKINIT", guards=(Guard("Q_TRACKINIT", (1,)),)),
-        Slot("changes", many=True, element=Change, guards=(Guard("Q_TRACKINIT", (0,)),)),
+        Slot(
+            "changes",
+            counter="N_ITER",
+            once=True,
+            element=Change,
+            guards=(Guard("Q_TRACKINIT", (0,)),),
+        ),
     )
 
     @classmethod
@@ -3589,7 +3633,7 @@ class PlainTextV1(Packet):
         Slot("M_LEVELTEXTDISPLAY_end", "M_LEVELTEXTDISPLAY"),
         Slot("NID_NTC_end", "NID_NTC", guards=(Guard("M_LEVELTEXTDISPLAY_end", (1,)),)),
         Slot("Q_TEXTCONFIRM", "Q_TEXTCONFIRM"),
-        Slot("text", "X_TEXT", many=True),
+        Slot("text", "X_TEXT", counter="L_TEXT"),
     )
 
     @classmethod
@@ -3737,7 +3781,7 @@ class PlainTextV2(Packet):
             "NID_RBC",
             guards=(Guard("Q_TEXTCONFIRM", (0,), negated=True), Guard("Q_TEXTREPORT", (1,))),
         ),
-        Slot("text", "X_TEXT", many=True),
+        Slot("text", "X_TEXT", counter="L_TEXT"),
     )
 
     @classmethod
@@ -3907,7 +3951,7 @@ class PlainText(Packet):
             "NID_RBC",
             guards=(Guard("Q_TEXTCONFIRM", (0,), negated=True), Guard("Q_TEXTREPORT", (1,))),
         ),
-        Slot("text", "X_TEXT", many=True),
+        Slot("text", "X_TEXT", counter="L_TEXT"),
     )
 
     @classmethod
@@ -4437,7 +4481,7 @@ class GeographicalPosition(Packet):
     SLOTS = (
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
-        Slot("references", many=True, element=Reference),
+        Slot("references", counter="N_ITER", once=True, element=Reference),
     )
 
     @classmethod
@@ -4524,7 +4568,7 @@ class ModeProfileV1(Packet):
     SLOTS = (
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
-        Slot("areas", many=True, element=Area),
+        Slot("areas", counter="N_ITER", once=True, element=Area),
     )
 
     @classmethod
@@ -4615,7 +4659,7 @@ class ModeProfile(Packet):
     SLOTS = (
         Slot("Q_DIR", "Q_DIR"),
         Slot("Q_SCALE", "Q_SCALE"),
-        Slot("areas", many=True, element=Area),
+        Slot("areas", counter="N_ITER", once=True, element=Area),
     )
 
     @classmethod
@@ -5432,18 +5476,18 @@ class BrakingValuesV1(Packet):
             )
 
             @classmethod
-            def read(cls, r: Source, Q_NVKVINTSET: int | None) -> Self:
+            def read(cls, r: Source, outer_Q_NVKVINTSET: int | None) -> Self:
                 M_NVKVINT_high: int | None = None
                 V_NVKVINT = r.read("V_NVKVINT")
                 M_NVKVINT = r.read("M_NVKVINT")
-                if Q_NVKVINTSET == 1:
+                if outer_Q_NVKVINTSET == 1:
                     M_NVKVINT_high = r.read("M_NVKVINT")
                 return cls(V_NVKVINT=V_NVKVINT, M_NVKVINT=M_NVKVINT, M_NVKVINT_high=M_NVKVINT_high)
 
-            def write(self, w: Writer, Q_NVKVINTSET: int | None) -> None:
+            def write(self, w: Writer, outer_Q_NVKVINTSET: int | None) -> None:
                 w.write("V_NVKVINT", self.V_NVKVINT)
                 w.write("M_NVKVINT", self.M_NVKVINT)
-                if Q_NVKVINTSET == 1:
+                if outer_Q_NVKVINTSET == 1:
                     w.write("M_NVKVINT", self.M_NVKVINT_high)
 
         Q_NVKVINTSET: int
@@ -5458,7 +5502,7 @@ class BrakingValuesV1(Packet):
             Slot("Q_NVKVINTSET", "Q_NVKVINTSET"),
             Slot("A_NVP12", "A_NVP12", guards=(Guard("Q_NVKVINTSET", (1,)),)),
             Slot("A_NVP23", "A_NVP23", guards=(Guard("Q_NVKVINTSET", (1,)),)),
-            Slot("steps", many=True, element=Step),
+            Slot("steps", counter="N_ITER", once=True, element=Step),
         )
 
         @classmethod
@@ -5547,8 +5591,16 @@ class BrakingValuesV1(Packet):
         Slot("M_NVAVADH", "M_NVAVADH"),
         Slot("M_NVEBCL", "M_NVEBCL"),
         Slot("Q_NVKINT", "Q_NVKINT"),
-        Slot("kv_sets", many=True, element=KvSet, guards=(Guard("Q_NVKINT", (1,)),)),
-        Slot("kr_steps", many=True, element=KrStep, guards=(Guard("Q_NVKINT", (1,)),)),
+        Slot(
+            "kv_sets", counter="N_ITER", once=True, element=KvSet, guards=(Guard("Q_NVKINT", (1,)),)
+        ),
+        Slot(
+            "kr_steps",
+            counter="N_ITER",
+            once=True,
+            element=KrStep,
+            guards=(Guard("Q_NVKINT", (1,)),),
+        ),
         Slot("M_NVKTINT", "M_NVKTINT", guards=(Guard("Q_NVKINT", (1,)),)),
     )
 
@@ -5661,7 +5713,13 @@ class NewTrackConditionV1(Packet):
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("Q_TRACKINIT", "Q_TRACKINIT"),
         Slot("D_TRACKINIT", "D_TRACKINIT", guards=(Guard("Q_TRACKINIT", (1,)),)),
-        Slot("conditions", many=True, element=Condition, guards=(Guard("Q_TRACKINIT", (0,)),)),
+        Slot(
+            "conditions",
+            counter="N_ITER",
+            once=True,
+            element=Condition,
+            guards=(Guard("Q_TRACKINIT", (0,)),),
+        ),
     )
 
     @classmethod
@@ -5792,7 +5850,13 @@ class NewRouteSuitabilityV1(Packet):
         Slot("Q_SCALE", "Q_SCALE"),
         Slot("Q_TRACKINIT", "Q_TRACKINIT"),
         Slot("D_TRACKINIT", "D_TRACKINIT", guards=(Guard("Q_TRACKINIT", (1,)),)),
-        Slot("changes", many=True, element=Change, guards=(Guard("Q_TRACKINIT", (0,)),)),
+        Slot(
+            "changes",
+            counter="N_ITER",
+            once=True,
+            element=Change,
+            guards=(Guard("Q_TRACKINIT", (0,)),),
+        ),
     )
 
     @classmethod
@@ -6214,7 +6278,7 @@ class SupportedVersions(Packet):
         spans.V2_1_TO_3_0,
         to_track=True,
     )
-    SLOTS = (Slot("versions", "M_VERSION", many=True),)
+    SLOTS = (Slot("versions", "M_VERSION", counter="N_ITER", once=True),)
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -6243,7 +6307,7 @@ class TelephoneNumbersV2(Packet):
         spans.V1_0_TO_2_1,
         to_track=True,
     )
-    SLOTS = (Slot("numbers", "NID_RADIO", many=True),)
+    SLOTS = (Slot("numbers", "NID_RADIO", counter="N_ITER"),)
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -6463,8 +6527,8 @@ class TrainDataV1(Packet):
         Slot("M_LOADINGGAUGE", "M_LOADINGGAUGE"),
         Slot("M_AXLELOAD", "M_AXLELOAD"),
         Slot("M_AIRTIGHT", "M_AIRTIGHT"),
-        Slot("tractions", "M_TRACTION", many=True),
-        Slot("national_systems", "NID_NTC", many=True),
+        Slot("tractions", "M_TRACTION", counter="N_ITER"),
+        Slot("national_systems", "NID_NTC", counter="N_ITER"),
     )
 
     @classmethod
@@ -6570,8 +6634,8 @@ class TrainData(Packet):
         Slot("M_AXLELOADCAT", "M_AXLELOADCAT"),
         Slot("M_AIRTIGHT", "M_AIRTIGHT"),
         Slot("N_AXLE", "N_AXLE"),
-        Slot("traction_systems", many=True, element=TractionSystem),
-        Slot("national_systems", "NID_NTC", many=True),
+        Slot("traction_systems", counter="N_ITER", element=TractionSystem),
+        Slot("national_systems", "NID_NTC", counter="N_ITER"),
     )
 
     @classmethod
@@ -6684,7 +6748,7 @@ class DefaultTrainData(Packet):
         Slot("M_AXLELOADCAT", "M_AXLELOADCAT"),
         Slot("M_AIRTIGHT", "M_AIRTIGHT"),
         Slot("N_AXLE", "N_AXLE"),
-        Slot("traction_systems", many=True, element=TractionSystem),
+        Slot("traction_systems", counter="N_ITER", element=TractionSystem),
     )
 
     @classmethod

@@ -1,0 +1,8 @@
+import pytest
+
+from etcs.telegrams import Codec
+
+
+@pytest.fixture(scope="session")
+def codec():
+    return Codec()
