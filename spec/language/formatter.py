@@ -1,0 +1,199 @@
+"""Aligns spec text. Only white space changes, and no line is ever split or joined.
+
+Expressions of several lines, and the rows of layouts, stay as their author laid them out.
+"""
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+
+from lark import Token
+
+from etcs.spec.language.checker.tables import split_row
+from etcs.spec.language.diagnostics import Diagnostic, InputError
+from etcs.spec.language.layouts.checker import KEYWORDS, layout_parser
+from etcs.spec.language.parser import Node, core_parser, parse
+from etcs.spec.language.source import Chunk, Source
+
+WIDTH = 120
+INDENT = "    "
+
+_STRING = r'"(?:[^"\\]|\\.)*"'
+_STRINGS = rf"(?:{_STRING}\s*)*"
+_CODE = re.compile(rf'(?:{_STRING}|[^"#])*')
+_ONE_LINE = re.compile(
+    rf'([^"@:(]*(?:\([^)]*\))?[^"@:]*)([^"@]*)({_STRINGS})((?:@[A\d.]+\s*)*)(.*)'
+)
+_MEMBER = re.compile(rf"(\w+)\s*({_STRING})?\s*(as\s*{_STRINGS})?(,?)")
+_TRANSITION = re.compile(r'(p\d+)?\s*->\s*(\w+)([^"@]*)(.*)')
+_ABOUT = re.compile(r'\s*["@]')
+_FAMILIES = {"state": "input", "constant": "input", "formula": "define"}
+
+Cells = Sequence[str]
+
+
+def format_source(source: Source) -> str:
+    """The aligned text of a file. Raises InputError if a declaration cannot be parsed."""
+    meanings = _meanings(source)
+    lines = list(source.lines)
+    for run in _runs(list(source.chunks())):
+        if len(run) > 1 or "\n" not in run[0].text:
+            written = _one_liners([chunk.text for chunk in run])
+        else:
+            written = format_declaration(run[0].text).split("\n")
+        lines[run[0].line - 1 : run[0].line - 1 + len(written)] = written
+    text = "\n".join(line.rstrip() for line in lines).strip("\n")
+    text = re.sub(r"\n{3,}", "\n\n", text) + "\n" * bool(text)
+    if text != source.text and _meanings(Source(source.path, source.name, text)) != meanings:
+        message = "aligning this file would change what it says, so it is left alone"
+        raise InputError([source.diagnostic(1, 1, 1, "unformattable", message)])
+    return text
+
+
+def format_declaration(text: str) -> str:
+    """One declaration of several lines, with its rows, transitions or members aligned."""
+    heading, *body = text.split("\n")
+    keyword = heading.split(None, 1)[0]
+    about = [] if keyword in KEYWORDS else list(itertools.takewhile(_ABOUT.match, body))
+    body[: len(about)] = [_tidy(line, INDENT) for line in about]
+    if align := {"table": _grid, "machine": _machine, "enum": _members}.get(keyword):
+        body = list((dict(enumerate(body)) | align(body)).values())
+    return "\n".join([_tidy(heading), *body])
+
+
+def split_comment(line: str) -> tuple[str, str]:
+    """What a line says, and the comment that ends it."""
+    code = _CODE.match(line)
+    end = code.end() if code and line[code.end() :].startswith("#") else len(line)
+    return line[:end].strip(), line[end:].strip()
+
+
+def _squeeze(code: str) -> str:
+    """One space between words; quoted text is left alone."""
+    return re.sub(rf"({_STRING})|\s+", lambda match: match[1] or " ", code.strip())
+
+
+def _tidy(line: str, indent: str = "") -> str:
+    code, comment = split_comment(line)
+    return f"{indent}{_squeeze(code)} {comment}".rstrip()
+
+
+def _runs(chunks: list[Chunk]) -> Iterator[list[Chunk]]:
+    """One-line declarations of a kind on adjacent lines go together. Any other stands alone."""
+
+    def key(numbered: tuple[int, Chunk]) -> object:
+        index, chunk = numbered
+        if "\n" in chunk.text or chunk.keyword in (*KEYWORDS, "table", "machine", "step", "known"):
+            return index
+        return _FAMILIES.get(chunk.keyword, chunk.keyword), chunk.line - index
+
+    return ([chunk for _, chunk in run] for _, run in itertools.groupby(enumerate(chunks), key))
+
+
+def _one_liners(lines: list[str]) -> list[str]:
+    if lines[0].startswith("table"):
+        return lines
+    rows = []
+    for code, comment in map(split_comment, lines):
+        match = _ONE_LINE.fullmatch(code)
+        head, kind, *rest = match.groups() if match else (code, "", "", "", "")
+        kind = re.sub(r"^:\s*(\w+)\s*=\s*", r": \1 = ", re.sub(r"^:\s*", ": ", kind))
+        rows.append([*map(_squeeze, (head, kind, *rest)), comment])
+    return _aligned(rows)
+
+
+def _members(lines: list[str]) -> dict[int, str]:
+    rows, others = {}, {}
+    for number, (code, comment) in enumerate(map(split_comment, lines)):
+        if match := _MEMBER.fullmatch(code):
+            cells = [_squeeze(cell) for cell in match.groups("")[:3]]
+            cells[max(n for n, cell in enumerate(cells) if cell)] += match[4]
+            rows[number] = [INDENT + cells[0], *cells[1:], comment]
+        elif code:
+            others[number] = _tidy(lines[number], "" if code[0] == "}" else INDENT)
+    return others | dict(zip(rows, _aligned(list(rows.values()), fixed=2), strict=True))
+
+
+def _machine(lines: list[str]) -> dict[int, str]:
+    rows, others = {}, {}
+    for number, (code, comment) in enumerate(map(split_comment, lines)):
+        if match := _TRANSITION.fullmatch(code):
+            priority, target, guard, about = map(_squeeze, match.groups(""))
+            rows[number] = [priority, f"-> {target}", guard, about, comment]
+        elif re.match(r"(from|final|prefer)\s", code):
+            others[number] = _tidy(lines[number], INDENT)
+    aligned = _aligned(list(rows.values()), fixed=2, indent=2 * INDENT)
+    return others | dict(zip(rows, aligned, strict=True))
+
+
+def _grid(lines: list[str]) -> dict[int, str]:
+    rows = {n: _row(line.strip()) for n, line in enumerate(lines) if line.lstrip().startswith("|")}
+    columns = itertools.zip_longest(*(cells for cells, _ in rows.values()), fillvalue="")
+    widths = [max(map(len, column)) for column in columns]
+    return {
+        number: " ".join(
+            [f"{INDENT}|", *(f"{c.ljust(w)} |" for c, w in zip(cells, widths, strict=False)), *tail]
+        )
+        for number, (cells, tail) in rows.items()
+    }
+
+
+def _row(text: str) -> tuple[list[str], list[str]]:
+    """The cells of a grid's row, and what follows them: its printed headings and its comment."""
+    fields, comment = split_row(text)
+    cells = [
+        cell if '"' in cell else re.sub(r"\s*([\[{])", r" \1", cell).strip() for _, cell in fields
+    ]
+    tail = [f"{_squeeze(cells.pop())} |"] if cells and re.match(r'as\s+"', cells[-1]) else []
+    return cells, [*tail, comment] if comment else tail
+
+
+def _aligned(rows: Sequence[Cells], fixed: int = 1, indent: str = "") -> list[str]:
+    """The cells in columns. After `fixed` gaps, the columns last only while the page has room."""
+    lines = [""] * len(rows)
+    ragged = False
+    for column in range(len(rows[0]) if rows else 0):
+        used = [n for n, row in enumerate(rows) if row[column]]
+        starts = [len(lines[n]) for n in used]
+        start = max(starts, default=0)
+        if used and column > fixed:
+            rests = [len(" ".join([indent, *filter(None, rows[n][column:])])) for n in used]
+            start = 0 if ragged else _fitting(starts, rests)
+            ragged = not start
+        for n in used:
+            lines[n] = lines[n].ljust(start) + " " * bool(start or lines[n]) + rows[n][column]
+    return [indent + line for line in lines]
+
+
+def _fitting(starts: list[int], rests: list[int]) -> int:
+    """The furthest start that pads no line beyond the width, if it lines up most of the lines."""
+    for start in sorted(set(starts), reverse=True):
+        padded = [rest for own, rest in zip(starts, rests, strict=True) if own < start]
+        if start + max(padded, default=0) <= WIDTH:
+            return start if 4 * sum(own > start for own in starts) <= len(starts) else 0
+    return 0
+
+
+def _meanings(source: Source) -> list[object]:
+    """What the checker would be given for each declaration."""
+    errors: list[Diagnostic] = []
+    meanings = []
+    for chunk in source.chunks():
+        try:
+            parser = layout_parser() if chunk.keyword in KEYWORDS else core_parser()
+            meanings.append(_meaning(parse(chunk, parser)))
+        except InputError as error:
+            errors += error.diagnostics
+    if errors:
+        raise InputError(errors)
+    return meanings
+
+
+def _meaning(part: Node | Token | None) -> object:
+    if part is None:
+        return None
+    if not isinstance(part, Token):
+        return part.data, [_meaning(child) for child in part.children]
+    if part.type == "ROWS":
+        return [line.rstrip() for line in part.split("\n") if line.strip()]
+    return _row(part) if part.type == "ROW" else part
