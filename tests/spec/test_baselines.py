@@ -1,10 +1,11 @@
 """The older baselines against the tables of their own text."""
 
 import pytest
-from support import shared
 
 from etcs.spec.baselines import load
 from etcs.spec.language.cycle import Interpreter
+
+from support import shared
 
 OLDER = ["3.6.0", "3.3.0"]
 TABLES = [

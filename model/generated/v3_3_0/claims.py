@@ -8,6 +8,7 @@ invariant at its end, unless the proof report refutes it.
 from collections.abc import Callable
 
 from .enums import (
+    Area,
     Data,
     Information,
     Level,
@@ -77,14 +78,14 @@ def _standing_is_slow(s: Signals) -> bool:
     return not s.standstill or s.slow_for_override
 
 
-def _area_requires_mode(s: Signals) -> bool:
-    """An area asks for its mode once the max safe front end is in it (3.12.4.5)."""
-    return not (s.front_in_os_area or s.front_in_ls_area or s.beyond_sh_entry) or s.mode_required
+def _shunting_area_has_no_end(s: Signals) -> bool:
+    """A Shunting area is overlapped from its entry on (3.12.4.2, 3.12.4.5)."""
+    return (Area.SH in s.overlaps) == s.beyond_sh_entry
 
 
-def _areas_are_apart(s: Signals) -> bool:
-    """Trackside sends no mode profile whose areas overlap."""
-    return at_most_one(s.front_in_os_area, s.front_in_ls_area, s.beyond_sh_entry)
+def _furthest_is_overlapped(s: Signals) -> bool:
+    """The furthest overlapped area is one of those overlapped (4.6.3)."""
+    return not any(area in s.overlaps for area in Area) or s.furthest_area in s.overlaps
 
 
 def _one_kind_of_message(s: Signals) -> bool:
@@ -127,8 +128,8 @@ ASSUMPTIONS: dict[str, Callable[[Signals], bool]] = {
     "closed_desk": _closed_desk,
     "only_requests_acknowledged": _only_requests_acknowledged,
     "standing_is_slow": _standing_is_slow,
-    "area_requires_mode": _area_requires_mode,
-    "areas_are_apart": _areas_are_apart,
+    "shunting_area_has_no_end": _shunting_area_has_no_end,
+    "furthest_is_overlapped": _furthest_is_overlapped,
     "one_kind_of_message": _one_kind_of_message,
     "level_order_carriers": _level_order_carriers,
 }

@@ -91,9 +91,9 @@ class Cycle:
         s.passes_sr_distance = inputs.passes_sr_distance
         s.in_rear_of_ssp = inputs.in_rear_of_ssp
         s.in_rear_of_gradient = inputs.in_rear_of_gradient
-        s.mode_required = inputs.mode_required
-        s.front_in_os_area = inputs.front_in_os_area
-        s.front_in_ls_area = inputs.front_in_ls_area
+        s.overlaps = inputs.overlaps.copy()
+        s.furthest_area = inputs.furthest_area
+        s.front_past_area = inputs.front_past_area
         s.in_ack_area = inputs.in_ack_area.copy()
         s.beyond_sh_entry = inputs.beyond_sh_entry
         s.linking_inconsistent = inputs.linking_inconsistent

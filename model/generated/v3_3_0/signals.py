@@ -141,12 +141,12 @@ class Inputs:
     """The estimated front end is in rear of the start of the SSP (4.6.3)."""
     in_rear_of_gradient: bool = False
     """The estimated front end is in rear of the start of the gradient profile (4.6.3)."""
-    mode_required: bool = False
-    """The mode profile asks for a mode where the train is (4.6.3)."""
-    front_in_os_area: bool = False
-    """The max safe front end is in an On Sight area (4.6.3)."""
-    front_in_ls_area: bool = False
-    """The max safe front end is in a Limited Supervision area (4.6.3)."""
+    overlaps: set[Area] = field(default_factory=set)
+    """The confidence interval overlaps an area of this kind (3.12.4.5, 3.12.4.6)."""
+    furthest_area: Area = Area.OS
+    """The kind of the furthest area that the confidence interval overlaps (3.12.4.5)."""
+    front_past_area: bool = False
+    """The max safe front end is beyond the end of that furthest area (4.6.3)."""
     in_ack_area: set[Area] = field(default_factory=set)
     """The estimated front end is in the acknowledgement area (5.9.3.2)."""
     beyond_sh_entry: bool = False
@@ -307,9 +307,9 @@ LAYOUTS: dict[str, Layout] = {
     "passes_sr_distance": Layout("passes_sr_distance", bool),
     "in_rear_of_ssp": Layout("in_rear_of_ssp", bool),
     "in_rear_of_gradient": Layout("in_rear_of_gradient", bool),
-    "mode_required": Layout("mode_required", bool),
-    "front_in_os_area": Layout("front_in_os_area", bool),
-    "front_in_ls_area": Layout("front_in_ls_area", bool),
+    "overlaps": Layout("overlaps", bool, (Area,)),
+    "furthest_area": Layout("furthest_area", Area),
+    "front_past_area": Layout("front_past_area", bool),
     "in_ack_area": Layout("in_ack_area", bool, (Area,)),
     "beyond_sh_entry": Layout("beyond_sh_entry", bool),
     "linking_inconsistent": Layout("linking_inconsistent", bool),

@@ -118,18 +118,21 @@ def track_known(s: Signals) -> bool:
 
 
 def outside_mode_profile(s: Signals) -> bool:
-    """No mode profile asks for a mode (4.6.3)."""
-    return not (stored(s, Data.mode_profile) and s.mode_required)
+    """No mode profile asks for a mode (4.6.3, 3.12.4.5, 3.12.4.6)."""
+    return not (
+        stored(s, Data.mode_profile)
+        and (Area.OS in s.overlaps or Area.LS in s.overlaps or Area.SH in s.overlaps)
+    )
 
 
-def in_os_area(s: Signals) -> bool:
-    """The max safe front end is in a stored On Sight area (4.6.3)."""
-    return stored(s, Data.mode_profile) and s.front_in_os_area
+def front_in(s: Signals, area: Area) -> bool:
+    """The max safe front end is in an area of this kind (4.6.3)."""
+    return area in s.overlaps and s.furthest_area == area and not s.front_past_area
 
 
-def in_ls_area(s: Signals) -> bool:
-    """The max safe front end is in a stored Limited Supervision area (4.6.3)."""
-    return stored(s, Data.mode_profile) and s.front_in_ls_area
+def in_area(s: Signals, area: Area) -> bool:
+    """That area belongs to the stored mode profile (4.6.3)."""
+    return stored(s, Data.mode_profile) and front_in(s, area)
 
 
 def before_area(s: Signals, area: Area) -> bool:

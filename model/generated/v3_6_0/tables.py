@@ -6,6 +6,7 @@
 from . import rules
 from .enums import (
     Acceptance,
+    Area,
     Data,
     DataAction,
     Information,
@@ -502,7 +503,9 @@ def accepted_from_rbc(s: Signals, information: Information, sender: Sender) -> A
 
 def _accepted_in_mode_exception_9(s: Signals, information: Information, mode: Mode) -> bool:
     """[9] the message does not put the train in a Limited Supervision area (4.8.4)."""
-    return not (Information.ma in s.in_message and s.has_mode_profile and s.front_in_ls_area)
+    return not (
+        Information.ma in s.in_message and s.has_mode_profile and rules.front_in(s, Area.LS)
+    )
 
 
 def _accepted_in_mode_exception_1(s: Signals, information: Information, mode: Mode) -> bool:

@@ -263,7 +263,7 @@ _C_32 = Condition("32", "an MA in level 1", _condition_32)
 
 def _condition_34(s: Signals) -> bool:
     """[34] entry to level 1, 2 or 3 in an On Sight area (4.6.3)."""
-    return rules.in_os_area(s) and rules.enters_etcs_level(s)
+    return rules.in_area(s, Area.OS) and rules.enters_etcs_level(s)
 
 
 _C_34 = Condition("34", "entry to level 1, 2 or 3 in an On Sight area", _condition_34)
@@ -315,7 +315,7 @@ _C_39 = Condition("39", "entry to level 1, 2 or 3 without an MA", _condition_39)
 
 def _condition_40(s: Signals) -> bool:
     """[40] the train is in an On Sight area (4.6.3)."""
-    return rules.in_os_area(s)
+    return rules.in_area(s, Area.OS)
 
 
 _C_40 = Condition("40", "the train is in an On Sight area", _condition_40)
@@ -538,7 +538,7 @@ _C_70 = Condition("70", "the driver accepts Limited Supervision", _condition_70)
 
 def _condition_71(s: Signals) -> bool:
     """[71] entry to level 1, 2 or 3 in a Limited Supervision area (4.6.3)."""
-    return rules.in_ls_area(s) and rules.enters_etcs_level(s)
+    return rules.in_area(s, Area.LS) and rules.enters_etcs_level(s)
 
 
 _C_71 = Condition("71", "entry to level 1, 2 or 3 in a Limited Supervision area", _condition_71)
@@ -546,7 +546,7 @@ _C_71 = Condition("71", "entry to level 1, 2 or 3 in a Limited Supervision area"
 
 def _condition_72(s: Signals) -> bool:
     """[72] the train is in a Limited Supervision area (4.6.3)."""
-    return rules.in_ls_area(s)
+    return rules.in_area(s, Area.LS)
 
 
 _C_72 = Condition("72", "the train is in a Limited Supervision area", _condition_72)
@@ -554,7 +554,7 @@ _C_72 = Condition("72", "the train is in a Limited Supervision area", _condition
 
 def _condition_73(s: Signals) -> bool:
     """[73] the train is in an On Sight area, with no Limited Supervision ahead (4.6.3)."""
-    return rules.in_os_area(s) and not rules.before_area(s, Area.LS)
+    return rules.in_area(s, Area.OS) and not rules.before_area(s, Area.LS)
 
 
 _C_73 = Condition(
@@ -564,7 +564,7 @@ _C_73 = Condition(
 
 def _condition_74(s: Signals) -> bool:
     """[74] the train is in a Limited Supervision area, with no On Sight ahead (4.6.3)."""
-    return rules.in_ls_area(s) and not rules.before_area(s, Area.OS)
+    return rules.in_area(s, Area.LS) and not rules.before_area(s, Area.OS)
 
 
 _C_74 = Condition(

@@ -1,0 +1,38 @@
+"""`etcs diff`"""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from etcs.cli.options import Format, TextOrJson, cores, print_json, progress
+
+
+def command(
+    old: Annotated[str, typer.Argument(metavar="OLD", help="A baseline or a spec folder.")],
+    new: Annotated[str, typer.Argument(metavar="NEW", help="The one to compare it with.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write diff.html and diff.json here.")
+    ] = None,
+    output: TextOrJson = Format.TEXT,
+    findings: Annotated[
+        bool, typer.Option(help="Prove both, to show which findings appear and disappear.")
+    ] = True,
+) -> None:
+    """Show what behaves differently in two specs. Exit 1 if anything does."""
+    from etcs.difference import diff
+    from etcs.difference.text import as_text
+    from etcs.files import write_files
+    from etcs.pages.diff import diff_page
+
+    with progress("Proving both") as update:
+        difference = diff(old, new, findings=findings, workers=cores(), progress=update)
+    if out is not None:
+        document = json.dumps(difference.as_json(), indent=2, ensure_ascii=False) + "\n"
+        write_files({out / "diff.html": diff_page(difference), out / "diff.json": document})
+    if output is Format.JSON:
+        print_json(difference.as_json())
+    else:
+        print(as_text(difference) + ("" if out is None else f"\nwrote {out / 'diff.html'}"))
+    raise typer.Exit(int(difference.differs))

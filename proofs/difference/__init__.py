@@ -1,0 +1,35 @@
+"""What two specifications do differently, whatever their wording."""
+
+from etcs.proofs.difference.declarations import layout_changes, member_changes, signal_changes
+from etcs.proofs.difference.divergence import divergences
+from etcs.proofs.difference.formulas import claim_changes, definition_changes
+from etcs.proofs.difference.machines import machine_changes
+from etcs.proofs.difference.pair import Pair, matched
+from etcs.proofs.difference.results import Change, Divergence, not_specified
+from etcs.proofs.difference.steps import step_changes
+from etcs.proofs.difference.tables import table_changes
+from etcs.spec.language.specification import Spec
+
+
+def compare(old: Spec, new: Spec) -> tuple[list[Change], list[Divergence]]:
+    """The rules that differ, and inputs on which the machines go different ways."""
+    pair = Pair(old, new)
+    changes = list(member_changes(pair))
+    diverging: list[Divergence] = []
+    machines = sorted(
+        matched(old.machines, new.machines), key=lambda m: m[2] is not new.main_machine
+    )
+    for name, was, now in machines:
+        if was and now:
+            diverging += (found := divergences(pair, name))
+            changes += machine_changes(pair, name, {each.state for each in found})
+        else:
+            changes.append(not_specified("machine", name, was, now))
+    for name, before, after in matched(old.tables, new.tables):
+        if before and after:
+            changes += table_changes(pair, name)
+        else:
+            changes.append(not_specified("table", name, before, after))
+    for part in step_changes, definition_changes, layout_changes, signal_changes, claim_changes:
+        changes += part(pair)
+    return changes, diverging

@@ -1,0 +1,120 @@
+"""Changes to the transitions, conditions and tie-breaks of a machine."""
+
+from collections.abc import Collection, Iterator
+
+from etcs.proofs.difference.meaning import ONLY_FOREIGN, compare_expressions
+from etcs.proofs.difference.pair import Pair, matched
+from etcs.proofs.difference.results import Change, change_of
+from etcs.spec.language.expressions import Apply, Expression
+from etcs.spec.language.tree import Machine, Transition
+from etcs.spec.language.types import BOOL
+
+
+def machine_changes(pair: Pair, name: str, diverging: Collection[str]) -> Iterator[Change]:
+    """`diverging` are the states that the two machines may leave in different ways."""
+    old, new = pair.old.machines[name], pair.new.machines[name]
+    affected = {*diverging, *(set(old.type.names) ^ set(new.type.names))}
+    yield from _transitions(pair, old, new, affected)
+    yield from _ties(old, new, affected)
+    yield from _conditions(pair, old, new, affected)
+
+
+def _cells(machine: Machine) -> dict[tuple[str, str], Transition]:
+    return {(t.source, t.target): t for t in machine.transitions}
+
+
+def _numbered(machine: Machine, transition: Transition) -> list[str]:
+    return [label for label in transition.conditions if machine.conditions[label].numbered]
+
+
+def _guard(machine: Machine, transition: Transition) -> Expression:
+    return Apply(BOOL, "or", tuple(machine.conditions[c].body for c in transition.conditions))
+
+
+def _text(machine: Machine, transition: Transition | None) -> str:
+    if transition is None:
+        return ""
+    priority = [f"p{transition.priority}"] if transition.priority else []
+    return " ".join([*priority, *(f"[{label}]" for label in _numbered(machine, transition))])
+
+
+def _transitions(pair: Pair, old: Machine, new: Machine, affected: set[str]) -> Iterator[Change]:
+    """A cell that lists the same numbers is unchanged: its conditions speak for themselves."""
+    for (source, target), was, now in matched(_cells(old), _cells(new)):
+        told = {}
+        if was and now:
+            labels = set(_numbered(old, was)), set(_numbered(new, now))
+            relabelled = labels[0] != labels[1]
+            if relabelled or not labels[0]:
+                guards = _guard(old, was), _guard(new, now)
+                meaning = compare_expressions(pair, *guards, pair.formulas)
+                told = meaning.told if relabelled or not meaning.same else {}
+            if not told and was.priority == now.priority:
+                continue
+        yield change_of(
+            "transition",
+            f"{source} -> {target}",
+            was,
+            now,
+            table=new.clause,
+            owner=new.name,
+            old=_text(old, was),
+            new=_text(new, now),
+            behaviour=source in affected,
+            details={"from": source, "to": target},
+            **told,
+        )
+
+
+def _ties(old: Machine, new: Machine, affected: set[str]) -> Iterator[Change]:
+    """Transitions that share a priority on both sides, where the choice between them differs."""
+    before, after = _cells(old), _cells(new)
+    for source, winner, loser in sorted(old.beats ^ new.beats):
+        keys = (source, winner), (source, loser)
+        if not all(
+            set(keys) <= cells.keys() and cells[keys[0]].priority == cells[keys[1]].priority
+            for cells in (before, after)
+        ):
+            continue
+        if (source, loser, winner) not in new.beats:
+            choices = [_choice(machine, source, winner, loser) for machine in (old, new)]
+            yield change_of(
+                "tie",
+                f"{source} -> {winner} or {loser}",
+                before[keys[0]],
+                after[keys[0]],
+                table=new.clause,
+                owner=new.name,
+                old=choices[0],
+                new=choices[1],
+                behaviour=source in affected,
+                details={"from": source, "to": winner, "over": loser},
+            )
+
+
+def _choice(machine: Machine, source: str, one: str, other: str) -> str:
+    for winner, loser in (one, other), (other, one):
+        if (source, winner, loser) in machine.beats:
+            return f"takes {winner}"
+    return "not settled"
+
+
+def _conditions(pair: Pair, old: Machine, new: Machine, affected: set[str]) -> Iterator[Change]:
+    numbered = [{k: c for k, c in m.conditions.items() if c.numbered} for m in (old, new)]
+    found = sorted(matched(*numbered), key=lambda entry: (len(entry[0]), entry[0]))
+    for label, was, now in found:
+        meaning = was and now and compare_expressions(pair, was.body, now.body, pair.formulas)
+        if meaning and meaning.same:
+            continue
+        users = [key for m in (new, old) for key, t in _cells(m).items() if label in t.conditions]
+        foreign = bool(meaning and meaning.note == ONLY_FOREIGN)
+        yield change_of(
+            "condition",
+            f"[{label}]",
+            was,
+            now,
+            owner=new.name,
+            behaviour=foreign or any(source in affected for source, _ in users),
+            details={"condition": label, "used_by": [list(key) for key in dict.fromkeys(users)]},
+            **(meaning.told if meaning else {}),
+        )

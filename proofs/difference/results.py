@@ -1,0 +1,163 @@
+"""What a comparison of two specifications may say."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from etcs.spec.language.tree import Excerpt, Rule, Value
+
+
+class Kind(StrEnum):
+    ADDED = "added"
+    REMOVED = "removed"
+    CHANGED = "changed"
+    NOT_SPECIFIED = "not_specified"
+
+
+class Relation(StrEnum):
+    """How the new rule stands to the old. A stronger condition holds in fewer situations."""
+
+    EQUIVALENT = "equivalent"
+    STRONGER = "stronger"
+    WEAKER = "weaker"
+    NEITHER = "neither"
+    DIFFERENT = "different"
+    UNKNOWN = "unknown"
+
+
+def value_text(value: Value) -> str:
+    """A value as the language writes it. A quantity is in SI units."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else f"{value:.12g}"
+
+
+@dataclass(frozen=True)
+class Example:
+    """Signal values, and what each side makes of them. Any other signal has its default."""
+
+    inputs: dict[str, Value]
+    old: dict[str, Value]
+    new: dict[str, Value]
+
+    def as_json(self) -> dict[str, Any]:
+        return {"inputs": self.inputs, "old": self.old, "new": self.new}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """One thing that differs.
+
+    `table` is its clause, or `signals` or `claims`. `subject` is what sort of thing it is, and
+    `owner` the machine, table or enumeration that holds it. `behaviour` is false for a change that
+    cannot alter what the on-board does by itself. `through` names the definitions behind it that
+    are written differently. `details` holds what is particular to the subject, as JSON.
+    """
+
+    table: str
+    kind: Kind
+    subject: str
+    name: str
+    owner: str = ""
+    description: str = ""
+    old: str = ""
+    new: str = ""
+    behaviour: bool = True
+    relation: Relation | None = None
+    note: str = ""
+    examples: tuple[Example, ...] = ()
+    through: tuple[str, ...] = ()
+    old_source: Excerpt | None = None
+    new_source: Excerpt | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def as_json(self) -> dict[str, Any]:
+        places = {"old": self.old_source, "new": self.new_source}
+        return {
+            "table": self.table,
+            "kind": str(self.kind),
+            "subject": self.subject,
+            "name": self.name,
+            "owner": self.owner or None,
+            **self.details,
+            "description": self.description,
+            "old": self.old or None,
+            "new": self.new or None,
+            "behaviour": self.behaviour,
+            "relation": self.relation and str(self.relation),
+            "note": self.note or None,
+            "examples": [example.as_json() for example in self.examples],
+            "through": list(self.through),
+            "source": {side: at and f"{at.file}:{at.line}" for side, at in places.items()},
+        }
+
+
+def change_of(
+    subject: str, name: str, old: Rule | None, new: Rule | None, /, **more: Any
+) -> Change:
+    """A change to a rule, which at least one side has."""
+    rule = new or old
+    assert rule is not None
+    told: dict[str, Any] = {
+        "table": rule.clause,
+        "kind": Kind.CHANGED if old and new else Kind.ADDED if new else Kind.REMOVED,
+        "description": rule.description,
+        "old_source": old and old.excerpt,
+        "new_source": new and new.excerpt,
+    }
+    return Change(subject=subject, name=name, **(told | more))
+
+
+def not_specified(subject: str, name: str, old: Rule | None, new: Rule | None) -> Change:
+    """A spec that leaves a whole table out says nothing of it, so it is not added or removed."""
+    details = {"missing_from": "new" if old else "old"}
+    return change_of(subject, name, old, new, kind=Kind.NOT_SPECIFIED, details=details)
+
+
+@dataclass(frozen=True)
+class Way:
+    """Where a machine goes, and by which numbered conditions.
+
+    `to` is None if it stays, or if nothing settles the tie between the targets in `tied`.
+    """
+
+    to: str | None
+    conditions: tuple[str, ...] = ()
+    tied: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        if self.to is None:
+            return f"ties between {' and '.join(self.tied)}" if self.tied else "stays"
+        others = ", ".join(target for target in self.tied if target != self.to)
+        labels = "".join(f" [{label}]" for label in self.conditions)
+        return f"{self.to}{labels}" + (f" (tied with {others})" if others else "")
+
+    def as_json(self) -> dict[str, Any]:
+        return {"to": self.to, "conditions": list(self.conditions), "tied": list(self.tied)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Divergence:
+    """Inputs on which two machines leave a state in different ways.
+
+    Without `inputs`, z3 could not tell whether there are any.
+    """
+
+    table: str
+    machine: str
+    state: str
+    inputs: dict[str, Value] | None = None
+    old: Way | None = None
+    new: Way | None = None
+    within_assumptions: bool = True
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "table": self.table,
+            "machine": self.machine,
+            "from": self.state,
+            "inputs": self.inputs,
+            "old": self.old and self.old.as_json(),
+            "new": self.new and self.new.as_json(),
+            "within_assumptions": self.within_assumptions,
+        }

@@ -1,0 +1,99 @@
+"""Changes to what the steps assign, and to the order of a cycle."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from etcs.proofs.difference.inquiry import Inquiry, Outcome, any_differs, unequal
+from etcs.proofs.difference.meaning import SAME, Meaning, meaning_of
+from etcs.proofs.difference.pair import NEW, OLD, SIDES, Pair, matched, same_signature
+from etcs.proofs.difference.results import Change, Example, Kind, change_of, not_specified
+from etcs.proofs.difference.worlds import World, Written, lifted
+from etcs.proofs.encoder import cases
+from etcs.proofs.symbols import Symbolic, choose
+from etcs.proofs.terms import all_of
+from etcs.spec.language import analysis
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import Assignment, Step, combinations, signal_key
+
+
+def step_changes(pair: Pair) -> Iterator[Change]:
+    for name, old, new in matched(pair.old.steps, pair.new.steps):
+        if not (old and new):
+            yield not_specified("step", name, old, new)
+        elif not (meaning := _compare(pair, old, new)).same:
+            yield change_of("step", name, old, new, **meaning.told)
+    orders = [_order(pair[side], pair[1 - side]) for side in SIDES]
+    if orders[0] != orders[1]:
+        cycles = pair.old.cycle, pair.new.cycle
+        yield Change(
+            table=next((cycle.clause for cycle in cycles[::-1] if cycle), ""),
+            kind=Kind.CHANGED,
+            subject="cycle",
+            name="order",
+            old=", ".join(orders[0]),
+            new=", ".join(orders[1]),
+        )
+
+
+def _order(spec: Spec, other: Spec) -> list[str]:
+    """What a cycle runs, as far as the other side has it too."""
+    order = []
+    for entry in spec.order:
+        if entry in other.machines or entry in other.steps:
+            order.append(entry)
+        entering = (step.name for step in spec.on_entering(entry) if step.name in other.steps)
+        order += [f"{name} on entering {entry}" for name in entering]
+    return order
+
+
+def _compare(pair: Pair, old: Step, new: Step) -> Meaning:
+    """From the same state, do the steps leave the same values in the states that both have?"""
+    steps = old, new
+    read = [[e for a in s.assignments for e in analysis.assignment_expressions(a)] for s in steps]
+    bare = [[replace(a, description="", clauses=()) for a in s.assignments] for s in steps]
+    helpers = pair.changed_helpers(read[OLD], read[NEW], pair.common)
+    if bare[OLD] == bare[NEW] and not helpers:
+        return SAME
+    keys = _common_slots(pair, {a.name: None for step in steps for a in step.assignments})
+
+    def probe(world: World, side: int) -> Outcome:
+        written: dict[str, Symbolic] = {}
+        for assignment in steps[side].assignments:
+            written = {**written, **_assigned(world, side, assignment, written)}
+        return {key: world.signal(side, key, written) for key in keys}
+
+    meaning = meaning_of(Inquiry(pair, probe, read, pair.common).find(any_differs))
+    return replace(meaning, examples=tuple(map(_where_unequal, meaning.examples)), through=helpers)
+
+
+def _common_slots(pair: Pair, names: dict[str, None]) -> list[str]:
+    keys = []
+    for name in names:
+        old, new = pair.old.variables.get(name), pair.new.variables.get(name)
+        if old and new and same_signature(old, new):
+            before = {slot.key for slot in analysis.slots(old)}
+            keys += [slot.key for slot in analysis.slots(new) if slot.key in before]
+    return keys
+
+
+def _assigned(world: World, side: int, assignment: Assignment, written: Written) -> Written:
+    read = world.reader(side, written)
+    guard = assignment.guard is None or read(assignment.guard, {})
+    changes: dict[str, Symbolic] = {}
+    for members in combinations(assignment.each) if guard is not False else ():
+        bound = {name: {m: True} for (name, _), m in zip(assignment.each, members, strict=True)}
+        chosen = all_of([guard, assignment.selector is None or read(assignment.selector, bound)])
+        if chosen is False:
+            continue
+        value = read(assignment.value, bound)
+        for indices, term in cases([read(index, bound) for index in assignment.indices]):
+            key = signal_key(assignment.name, indices)
+            before = changes[key] if key in changes else world.signal(side, key, written)
+            changes[key] = choose(all_of([chosen, term]), value, before)
+    return changes
+
+
+def _where_unequal(example: Example) -> Example:
+    keys = [k for k in example.old if unequal(lifted(example.old[k]), lifted(example.new[k]))]
+    old, new = ({key: side[key] for key in keys} for side in (example.old, example.new))
+    return Example(example.inputs, old, new)

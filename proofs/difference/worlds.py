@@ -1,0 +1,200 @@
+"""One set of signal values, read by both specifications: z3 variables, or plain values.
+
+A question is written once against `World`. It is put to z3 in a `Symbols` world, and the answer
+is confirmed by the reference evaluator in a `Values` world.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import z3
+
+from etcs.proofs.difference.pair import OLD, SIDE_NAMES, SIDES, Pair, compatible
+from etcs.proofs.encoder import Bindings, Encoder, UnsupportedError
+from etcs.proofs.symbols import Symbolic, Vocabulary
+from etcs.spec.language.evaluator import Evaluator
+from etcs.spec.language.expressions import Apply, Expression, Signal
+from etcs.spec.language.tree import Value, signal_key
+from etcs.spec.language.types import BOOL, Enumeration, Type
+
+Written: TypeAlias = Mapping[str, Symbolic]
+Read: TypeAlias = Callable[[Expression, Bindings], Symbolic]
+
+
+@dataclass(frozen=True)
+class Free:
+    """A signal or parameter. Its type has the members of both sides; `foreign` are one side's."""
+
+    key: str
+    type: Type
+    default: Value | None
+    foreign: tuple[str, ...] = ()
+
+
+def free(key: str, kinds: Sequence[Type], defaults: Collection[Value] = ()) -> Free:
+    """It has no default if the sides disagree on one."""
+    default = next(iter(defaults)) if len(set(defaults)) == 1 else None
+    enums = [kind for kind in kinds if isinstance(kind, Enumeration)]
+    if not enums:
+        return Free(key, kinds[0], default)
+    members = {name: member for enum in enums for name, member in enum.by_name.items()}
+    foreign = tuple(name for name in members if any(name not in enum.by_name for enum in enums))
+    return Free(key, Enumeration(enums[0].name, tuple(members.values())), default, foreign)
+
+
+def lifted(value: Value) -> Symbolic:
+    return {value: True} if isinstance(value, str) else value
+
+
+def plain(symbolic: Symbolic) -> Any:
+    """The inverse of `lifted`."""
+    if isinstance(symbolic, dict):
+        return next(member for member, term in symbolic.items() if term)
+    return symbolic
+
+
+class World(ABC):
+    """The old side takes the rules in `borrowed` from the new, so a change shows at its root."""
+
+    def __init__(self, pair: Pair, borrowed: Collection[str]) -> None:
+        self.pair = pair
+        self.borrowed = borrowed
+        self.asked: dict[str, Free] = {}
+        self._signals: dict[tuple[int, str], Free] = {}
+
+    @abstractmethod
+    def given(self, unknown: Free) -> Symbolic: ...
+
+    @abstractmethod
+    def reader(self, side: int, written: Written) -> Read:
+        """Gives the value of a side's expressions, once `written` has been assigned."""
+
+    def signal(self, side: int, key: str, written: Written) -> Symbolic:
+        return written[key] if key in written else self.given(self.unknown(side, key))
+
+    def unknown(self, side: int, key: str) -> Free:
+        """The sides share a signal by name, unless its types have nothing in common."""
+        if (side, key) not in self._signals:
+            name = key.removeprefix("previous ").partition("(")[0]
+            both = [v for s in SIDES if (v := self.pair[s].variables.get(name))]
+            shown = key
+            if not compatible(both[0].type, both[-1].type):
+                shown, both = f"{key} in {SIDE_NAMES[side]}", [both[side]]
+            kinds, defaults = [v.type for v in both], [v.default for v in both]
+            self._signals[side, key] = free(shown, kinds, defaults)
+        return self._signals[side, key]
+
+
+class _Sided:
+    """What the encoder and the evaluator of one side share."""
+
+    def __init__(self, world: World, side: int, written: Written, borrows: bool) -> None:
+        self.world, self.side, self.written = world, side, written
+        self.borrowed = world.borrowed if borrows and side == OLD else ()
+        self._other: Any = None
+
+    @property
+    def other(self) -> Any:
+        self._other = self._other or type(self)(self.world, 1 - self.side, self.written, False)
+        return self._other
+
+    def is_computed(self, signal: Signal) -> bool:
+        return signal.name in self.world.pair.computed and not signal.previous
+
+
+class _SideEncoder(_Sided, Encoder):
+    def __init__(self, world: World, side: int, written: Written, borrows: bool) -> None:
+        _Sided.__init__(self, world, side, written, borrows)
+        Encoder.__init__(self, world.pair[side], lambda key, _: world.signal(side, key, written))
+
+    def use(self, name: str, *arguments: Symbolic) -> Symbolic:
+        use = self.other.use if name in self.borrowed else super().use
+        return use(name, *arguments)
+
+    def _signal(self, signal: Signal, arguments: Sequence[Symbolic]) -> Symbolic:
+        if self.is_computed(signal):
+            return self.other.use(signal.name, *arguments)
+        return super()._signal(signal, arguments)
+
+    def _apply(self, expression: Apply, bound: Bindings | None) -> Symbolic:
+        """A root or power that z3 lacks may be any function: what holds for all holds for it."""
+        try:
+            return super()._apply(expression, bound)
+        except UnsupportedError:
+            if expression.operator not in ("sqrt", "^"):
+                raise
+        parts = [self.value(part, bound) for part in expression.arguments]
+        return z3.Function(expression.operator + "?", *[z3.RealSort()] * (len(parts) + 1))(*parts)
+
+
+class Symbols(World):
+    def __init__(self, pair: Pair, borrowed: Collection[str]) -> None:
+        super().__init__(pair, borrowed)
+        self.vocabulary = Vocabulary()
+
+    def given(self, unknown: Free) -> Symbolic:
+        self.asked[unknown.key] = unknown
+        return self.vocabulary(unknown.key, unknown.type)
+
+    def reader(self, side: int, written: Written) -> Read:
+        return _SideEncoder(self, side, written, True).value
+
+
+class _SideEvaluator(_Sided, Evaluator):
+    world: "Values"
+
+    def __init__(self, world: World, side: int, written: Written, borrows: bool) -> None:
+        _Sided.__init__(self, world, side, written, borrows)
+        Evaluator.__init__(self, world.pair[side], {})
+        self._known: dict[tuple[Any, ...], Any] = {}
+
+    def use(self, name: str, *arguments: Any) -> Any:
+        if (key := (name, *arguments)) not in self._known:
+            use = self.other.use if name in self.borrowed else super().use
+            self._known[key] = use(name, *arguments)
+        return self._known[key]
+
+    def _signal(self, signal: Signal, bound: Mapping[str, Value] | None) -> Any:
+        arguments = tuple(self.value(argument, bound) for argument in signal.arguments)
+        if self.is_computed(signal):
+            return self.other.use(signal.name, *arguments)
+        # Rounded, so that two ways of working out one argument name the same point.
+        point = tuple(f"{a:.9g}" if isinstance(a, float) else a for a in arguments)
+        key = signal_key(signal.name, point, signal.previous)
+        return plain(self.world.signal(self.side, key, self.written))
+
+
+class Values(World):
+    """`source` chooses each value when it is first read; `values` keeps them."""
+
+    def __init__(
+        self, pair: Pair, borrowed: Collection[str], source: Callable[[Free], Value]
+    ) -> None:
+        super().__init__(pair, borrowed)
+        self.source = source
+        self.values: dict[str, Value] = {}
+
+    def given(self, unknown: Free) -> Symbolic:
+        if unknown.key not in self.values:
+            self.asked[unknown.key], self.values[unknown.key] = unknown, self.source(unknown)
+        return lifted(self.values[unknown.key])
+
+    def reader(self, side: int, written: Written) -> Read:
+        evaluate = _SideEvaluator(self, side, written, True).value
+        return lambda e, bound: lifted(evaluate(e, {k: plain(v) for k, v in bound.items()}))
+
+    @property
+    def witness(self) -> dict[str, Value]:
+        """The values read that are not the default."""
+        return {k: value for k, value in self.values.items() if value != self.asked[k].default}
+
+
+def resting(unknown: Free) -> Value:
+    """The default, or failing that some value that both sides have."""
+    if unknown.default is not None:
+        return unknown.default
+    if isinstance(unknown.type, Enumeration):
+        return next(name for name in unknown.type.names if name not in unknown.foreign)
+    return False if unknown.type == BOOL else 0.0
