@@ -130,7 +130,8 @@ def _grid(lines: list[str]) -> dict[int, str]:
     rows = {n: _row(line.strip()) for n, line in enumerate(lines) if line.lstrip().startswith("|")}
     columns = itertools.zip_longest(*(cells for cells, _ in rows.values()), fillvalue="")
     widths = [max(map(len, column)) for column in columns]
-    return {
+    defaults = (n for n, line in enumerate(lines) if re.match(r"\s+otherwise\s[^|]*$", line))
+    return {number: _tidy(lines[number], INDENT) for number in defaults} | {
         number: " ".join(
             [f"{INDENT}|", *(f"{c.ljust(w)} |" for c, w in zip(cells, widths, strict=False)), *tail]
         )
@@ -144,6 +145,8 @@ def _row(text: str) -> tuple[list[str], list[str]]:
     cells = [
         cell if '"' in cell else re.sub(r"\s*([\[{])", r" \1", cell).strip() for _, cell in fields
     ]
+    if cells and re.fullmatch(r"[\w\s,]+\w", cells[0]):
+        cells[0] = ", ".join(name.strip() for name in cells[0].split(","))
     tail = [f"{_squeeze(cells.pop())} |"] if cells and re.match(r'as\s+"', cells[-1]) else []
     return cells, [*tail, comment] if comment else tail
 
