@@ -4,7 +4,9 @@ import csv
 import io
 import json
 import re
+from pathlib import Path
 
+from etcs.files import write_files
 from etcs.tables.sheets import Sheet
 
 
@@ -46,3 +48,15 @@ def as_json(sheet: Sheet) -> str:
 
 
 WRITERS = {"markdown": as_markdown, "tsv": as_tsv, "csv": as_csv, "json": as_json}
+
+
+def save(sheet: Sheet, path: Path, kind: str) -> None:
+    """Write a file in one of the `WRITERS`' formats, or as `xlsx`."""
+    if kind == "xlsx":
+        from etcs.tables.workbooks import as_xlsx
+
+        write_files({path: as_xlsx(sheet)})
+        return
+    text = WRITERS[kind](sheet)
+    # Without the mark, Excel reads CSV in the code page of the machine.
+    write_files({path: f"\ufeff{text}" if kind == "csv" and not text.isascii() else text})
