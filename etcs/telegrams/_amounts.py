@@ -21,8 +21,8 @@ def raw_of(variable: Variable, given: object, scale: Decimal | None) -> int:
     labels = {run.label.lower(): run.low for run in reversed(variable.runs) if run.label}
     if isinstance(given, bool):
         given = "yes" if given else "no"
-    if isinstance(given, str) and given.strip().lower() in labels:
-        return labels[given.strip().lower()]
+    if isinstance(given, str) and (given := " ".join(given.split())).lower() in labels:
+        return labels[given.lower()]
     if isinstance(given, dict) and list(given) == ["raw"] and type(given["raw"]) is int:
         return given["raw"]
     if runs := [run for run in variable.runs if run.origin]:

@@ -116,11 +116,8 @@ class Codec:
 
         `prefer` is the scrambling and extra shaping bits to try first.
         """
-        coding = self._shaping()
-        # Ones beyond the end are fill, as long as the ones of packet 255 are still there.
-        ones = (user_data.value ^ user_data.value + 1).bit_length() - 1
-        needed = user_data.size - min(max(ones - 8, 0), 7 if user_data.size % 8 == 0 else 0)
-        fitting = [form for form in coding.formats if needed <= form.user_bits]
+        coding, used = self._shaping(), self._used(user_data)
+        fitting = [form for form in coding.formats if used <= form.user_bits]
         if not fitting:
             most = coding.most_user_bits
             message = f"a balise holds {most} bits, and this takes more"
@@ -128,8 +125,9 @@ class Codec:
             raise TelegramError([fault])
         if prefer and not (0 <= prefer[0] < 4096 and 0 <= prefer[1] < 1024):
             raise input_error("shaping", "out-of-range", "the shaping bits are 12 and 10 bits")
+        whole = [form for form in fitting if user_data.size < form.user_bits + 8]
         try:
-            return coding.shape(user_data, fitting[-1 if long else 0], prefer)
+            return coding.shape(user_data, fitting[-1] if long or not whole else whole[0], prefer)
         except FaultError as error:
             raise TelegramError([error.fault]) from None
 
@@ -149,6 +147,14 @@ class Codec:
             raise input_error("telegram", "option", "expected a train's message, newest version")
         dialect = self._language.dialect(self._version(version)) or self._language.newest
         return translation.to_older(self._language, message, dialect.version, known or {})
+
+    def _used(self, user_data: Bits) -> int:
+        """The bits that are not fill. Of data that is no telegram, only zeros to a byte can be."""
+        reading = decoder.read_telegram(self._language, user_data, "balise")
+        if reading.complete:
+            return reading.reader.offset
+        zeros = (user_data.value & -user_data.value).bit_length() - 1 if user_data.value else 7
+        return user_data.size - min(zeros, 7) * (user_data.size % 4 == 0)
 
     def _shaping(self) -> Shaping:
         if self._language.shaping is None:

@@ -58,7 +58,7 @@ class Decoding:
             errors = [
                 {"code": d.code, "message": d.message, "hint": d.hint} for d in error.diagnostics
             ]
-            report = {
+            report: Json = {
                 "format": FORMAT,
                 "header": [],
                 "packets": [],
@@ -69,11 +69,24 @@ class Decoding:
         reading = self.codec.read(bits, self.kind, version=self.version, shaped=self.shaped)
         sections = list(reading.sections())
         report = reading_json(reading, sections, self.codec.warnings(reading))
+        if reading.faults and (hint := self._hint(reading)):
+            report["errors"][-1]["hint"] = hint
         variables = (language.dialect(reading.version) or language.newest).variables
         if (self.translate or self.filters) and not reading.faults:
             self._interpret(reading, sections, report)
             variables = language.newest.variables | variables
         return Decoded(place, line | report, variables)
+
+    def _hint(self, reading: Reading) -> str:
+        """The option that was most likely forgotten."""
+        if self.kind == "telegram" and not reading.packets and not reading.shaped:
+            wrong_start = reading.faults[-1].code == "unknown-version"
+            return "a radio message needs --radio, and a lone packet --packet" * wrong_start
+        if self.kind not in ("telegram", "balise", "loop") and self.version is None:
+            return (
+                f"it was read as system version {reading.version}; --system-version names another"
+            )
+        return ""
 
     def _interpret(self, reading: Reading, sections: list[Section], report: Json) -> None:
         """Add what received data means today, and what the filters make of it."""

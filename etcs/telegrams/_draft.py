@@ -45,7 +45,9 @@ def unknown_key(key: str, known: Iterable[str]) -> DraftError:
 
 def check_keys(document: Mapping[str, object], keys: Iterable[str], ignored: Iterable[str]) -> None:
     if (found := document.get("format", FORMAT)) != FORMAT:
-        raise DraftError(f"unknown format {found}", f"this release reads format {FORMAT}", "format")
+        raise DraftError(
+            f"unknown format {found!r}", f"this release reads format {FORMAT}", "format"
+        )
     for key in document:
         if key not in (*keys, *ignored, *DESCRIBING):
             raise unknown_key(key, keys)

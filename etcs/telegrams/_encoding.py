@@ -47,7 +47,7 @@ class Encoding:
                 yield from self._json(Place(shown(name), number), line) if line.strip() else ()
             return
         text = "\n" * (first[0] - 1) + _whole(shown(name), chain([first], numbered))
-        if re.match(r"\s*(\[\s*)?\{", text):
+        if re.match(r"\s*(\[\s*)?\{", text) or name.lower().endswith((".json", ".jsonl")):
             yield from self._json(Place(shown(name), 1), text)
         else:
             yield self._toml(shown(name), text)
@@ -93,31 +93,29 @@ class Encoding:
         shaped = self.long or (draft.shaped if self.shaped is None else self.shaped)
         if isinstance(content, Packet):
             bits = self.codec.encode_packet(content, draft.version, allow_spare=self.allow_spare)
-            bits, kind, used = bits + draft.fill, "packet", 0
+            bits, kind = bits + draft.fill, "packet"
         elif isinstance(content, Telegram):
             bits = self.codec.encode(content, allow_spare=self.allow_spare)
             kind = kind_of(content.header.LAYOUT)
-            used, warnings = self._read_back(bits, kind, draft.version, given)
+            warnings = self._read_back(bits, kind, draft.version, given)
         else:
-            bits, kind, used = content, "balise", content.size - 7
+            bits, kind = content, "balise"
         if shaped and kind != "balise":
             raise DraftError("only a balise telegram is shaped")
-        if shaped or draft.size:
-            bits = self._for_balise(bits, used, draft, shaped)
+        if draft.size and kind == "balise":
+            bits = self._as_it_came(bits, draft.size)
+        if shaped:
+            bits = self.codec.shape(bits, long=self.long, prefer=draft.prefer)
         return Encoded(place, bits, warnings)
 
-    def _for_balise(self, bits: Bits, used: int, draft: Draft, shaped: bool) -> Bits:
-        """The data at the size of the format that it came in, or else of the first that fits."""
-        formats = self.codec._shaping().formats
-        least = formats[-1].size if self.long else draft.size or 0
-        form = next((f for f in formats if used <= f.user_bits and f.size >= least), None)
-        user = bits.resized(form.user_bits if form else used, 1)
-        return self.codec.shape(user, prefer=draft.prefer) if shaped else user
+    def _as_it_came(self, bits: Bits, size: int) -> Bits:
+        """User data filled for the format that it came in, if it still fits that."""
+        form = self.codec._shaping().format_of(size)
+        fits = form and self.codec._used(bits) <= form.user_bits
+        return bits.resized(form.user_bits, 1) if form and fits else bits
 
-    def _read_back(
-        self, bits: Bits, kind: Kind, version: str, given: dict[str, Any]
-    ) -> tuple[int, list[str]]:
-        """How many bits are not fill, and the warnings."""
+    def _read_back(self, bits: Bits, kind: Kind, version: str, given: dict[str, Any]) -> list[str]:
+        """The warnings about the bits, and about fields whose `raw` and meaning disagree."""
         reading = self.codec.read(bits, kind, version=version, shaped=False)
         warnings = list(map(str, self.codec.warnings(reading)))
         parts = [given.get("header"), *given.get("packets", ())]
@@ -127,7 +125,7 @@ class Encoding:
                 if isinstance(old, dict) and _contradicts(old, field_json(field)):
                     message = f"`raw` counts, and means {field.meaning.text or field.raw}"
                     warnings.append(f"bit {field.offset}, {field.name}: {message}")
-        return reading.reader.offset, warnings
+        return warnings
 
 
 def _contradicts(old: dict[str, Any], new: dict[str, Any]) -> bool:

@@ -102,7 +102,7 @@ class _Builder:
     def packet(self, index: int, listed: object, to_track: bool) -> Packet:
         fields = _Fields(listed, self.dialect, f"packets[{index}]")
         number = fields.read("NID_PACKET")
-        if kind := (self.dialect.to_track if to_track else self.dialect.to_train).get(number):
+        if kind := self.dialect.packets(to_track).get(number):
             return fields.whole(kind.read(fields))
         if self.dialect.later and not to_track:
             return fields.whole(UnknownPacket.read_numbered(fields, number))

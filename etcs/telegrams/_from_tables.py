@@ -1,6 +1,7 @@
 """Builds a telegram from TOML tables in engineering units."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -95,6 +96,7 @@ class _Builder:
         if isinstance(given, str) and not slot.element:
             if self.dialect.variables[slot.variable].form != "character":
                 raise DraftError(f"{slot.name} must be a list")
+            given = unicodedata.normalize("NFC", given)
             if stranger := re.search(r"[^\x00-\xff]", given):
                 raise DraftError(f"ISO 8859-1 has no character {stranger[0]!r}")
             return list(map(ord, given))
@@ -162,7 +164,7 @@ def _packet(language: Language, builder: _Builder, table: Table, to_track: bool)
     dialect, given = builder.dialect, table.get("packet")
     missing = f"version {dialect.version} has no packet {given}"
     missing += elsewhere(language.packets, "packet", given, to_track) if type(given) is int else ""
-    kind = _chosen(dialect.to_track if to_track else dialect.to_train, table, "packet", missing)
+    kind = _chosen(dialect.packets(to_track), table, "packet", missing)
     return builder.unit(kind, table, {})
 
 

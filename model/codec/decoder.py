@@ -34,7 +34,7 @@ class _Decoder:
         r = self.r
         r.begin()
         number = r.read("NID_PACKET")
-        kind = (self.dialect.to_track if to_track else self.dialect.to_train).get(number)
+        kind = self.dialect.packets(to_track).get(number)
         packet: Packet
         if kind is not None:
             r.layouts[-1] = kind.LAYOUT
@@ -47,11 +47,37 @@ class _Decoder:
             message += elsewhere(self.language.packets, "packet", number, to_track)
             raise FaultError("unknown-packet", r.start, "NID_PACKET", message, "7.3.3.4")
         if r.declared is not None and r.declared != (size := r.size - r.left - r.start):
-            message = f"it says {r.declared} bits, but packet {number} takes {size}"
-            clause = r.variables["L_PACKET"].clause
-            raise FaultError("packet-length", r.declared_at, "L_PACKET", message, clause)
+            packet = self._wrong_length(number, size, to_track)
         self.packets.append(packet)
         return packet
+
+    def _wrong_length(self, number: int, size: int, to_track: bool) -> Packet:
+        """It is a fault either way, but reading goes on if another version's layout fits."""
+        r, clause = self.r, self.r.variables["L_PACKET"].clause
+        message = f"it says {r.declared} bits, but packet {number} takes {size}"
+        for version in self.language.versions:
+            if fitting := self._as_in(version, number, to_track):
+                message += f"; it is shown as version {version} lays it out, which fits"
+                r.adopt(fitting[1])
+                r.faults.append(Fault("packet-length", r.declared_at, "L_PACKET", message, clause))
+                return fitting[0]
+        raise FaultError("packet-length", r.declared_at, "L_PACKET", message, clause)
+
+    def _as_in(self, version: str, number: int, to_track: bool) -> tuple[Packet, Reader] | None:
+        dialect = self.language.dialect(version)
+        if not dialect or not (kind := dialect.packets(to_track).get(number)):
+            return None
+        trial = Reader(self.reading.user_data, dialect.variables)
+        trial.left -= self.r.start
+        trial.begin()
+        trial.layouts[-1] = kind.LAYOUT
+        try:
+            trial.read("NID_PACKET")
+            packet = kind.read(trial)
+        except FaultError:
+            return None
+        fits = trial.declared == trial.offset - trial.start and not trial.faults
+        return (packet, trial) if fits else None
 
     def telegram(self, medium: str) -> None:
         """The header is the same in every version (8.4.2.4), and names that of the packets."""
@@ -111,7 +137,7 @@ class _Decoder:
     def _check_required(self, layout: Layout) -> None:
         for choice in layout.required:
             if not any(number_of(packet) in choice for packet in self.packets):
-                known = self.dialect.to_track if layout.to_track else self.dialect.to_train
+                known = self.dialect.packets(layout.to_track)
                 numbers = " or ".join(str(number) for number in choice if number in known)
                 message = f"message {layout.number} lacks packet {numbers}"
                 fault = Fault("missing-packet", self.r.offset, "NID_PACKET", message, layout.clause)

@@ -72,6 +72,9 @@ class Dialect:
     messages: dict[int, type[Header]]
     later: bool = False
 
+    def packets(self, to_track: bool) -> dict[int, type[Packet]]:
+        return self.to_track if to_track else self.to_train
+
 
 @dataclass(eq=False)
 class Language:

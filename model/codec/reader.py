@@ -50,6 +50,12 @@ class Reader:
         self.start = self.size - self.left
         self.declared = None
 
+    def adopt(self, other: "Reader") -> None:
+        """Take another reader's view of the current packet for one's own."""
+        self.trace[self.starts[-1] :] = other.trace
+        self.faults[:] = [fault for fault in self.faults if fault.offset < self.start]
+        self.layouts[-1], self.left = other.layouts[-1], other.left
+
     def peek(self, end: int, width: int) -> int:
         """The bits just before the offset `end`. Beyond the data they are zero."""
         return self.bits << end >> self.size & (1 << width) - 1

@@ -75,6 +75,13 @@ def test_a_telegram_needs_its_end(codec):
     assert located(reading) == [("truncated", 121, "NID_PACKET", "8.4.2.1")]
 
 
+def test_a_packet_in_the_layout_of_another_version_is_a_fault_but_is_shown(codec):
+    reading = codec.read(balise(48, packet(45, "0x20421F/24"), TSR, packet(16, "3/2 0/15")))
+    assert [fault.code for fault in reading.faults] == ["packet-length", "spare"]
+    assert fields_of(reading)[2][-1] == ["V_TSR", 8]
+    assert "shown as version 1.0 lays it out" in reading.faults[0].message
+
+
 def test_a_wrong_l_packet(codec):
     reading = codec.read(flipped(balise(48, GRADIENT, TSR), 104 + 22))
     assert located(reading) == [("packet-length", 114, "L_PACKET", "7.5.1.49")]

@@ -111,6 +111,13 @@ def test_a_text_cannot_drive_the_terminal(cli):
     assert r"'\x1bcé'" in cli("decode", balise(48, text).binary()).out
 
 
+def test_a_forgotten_option_is_suggested(cli):
+    stop = radio(15, "1/4 1/2 1/2 50/15").hex()
+    assert "needs --radio" in cli("decode", stop).err
+    assert "--system-version names another" in cli("decode", stop, "--radio").err
+    assert cli("decode", stop, "--radio", "--system-version", "1.0").status == 0
+
+
 def test_translation_is_shown(cli):
     out = cli("decode", balise(16, packet(39, "1/2 5/15 6/8")).binary(), "--translate").out
     assert "DC 1.5 kV" in out.partition("=> read as 39")[2]

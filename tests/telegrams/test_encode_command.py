@@ -110,6 +110,13 @@ def test_bad_files(encode, content, message):
     assert message in run.err
 
 
+def test_a_text_is_latin_1(encode, codec):
+    example = (ROOT / "examples/telegrams/radio-authority.toml").read_text("utf-8")
+    run = encode(example.replace("Works at km 12", "fru\\u0308h"))
+    assert codec.decode(run.out, "radio").packets[1].text == (102, 114, 252, 104)
+    assert "no character '€'" in encode(example.replace("Works", "\\u20ac")).err
+
+
 def test_spare_values_on_request(encode):
     run = encode(PACKET + "packet = 139\nD_REVERSE = 1\nV_REVERSE = {raw = 121}", "--allow-spare")
     assert run.out == filled(balise(48, packet(139, "1/2 1/15 121/7")))

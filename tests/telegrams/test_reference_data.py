@@ -41,6 +41,7 @@ def test_version_1_has_no_d_trackinit_in_packet_51(codec):
     item = next(each for each in items("ertmsformalspecs") if each["id"] == AGAINST_THE_STANDARD)
     with pytest.raises(TelegramError, match="says 41 bits, but packet 51 takes 26"):
         codec.decode(item["hex"])
+    assert fields_of(codec.read(item["hex"])) == [item["header"], *item["packets"]]
 
 
 @pytest.mark.parametrize("name", SETS)

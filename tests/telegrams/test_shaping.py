@@ -129,7 +129,7 @@ def test_user_data_of_a_shaped_length_stays_user_data(codec):
 def test_the_short_format_is_chosen_while_the_data_fits(codec):
     header = codec.decode(balise(48)).header
     for spare, size in [(120, 341), (121, 1023)]:
-        data = codec.packets.OutsideData(Q_DIR=1, NID_XUSER=1, OTHER_DATA=Bits(0, spare))
+        data = codec.packets.OutsideData(Q_DIR=1, NID_XUSER=1, OTHER_DATA=Bits(0xFFFF, spare))
         telegram = type(codec.decode(balise(48)))(header, (data,), "3.0")
         shaped = codec.shape(codec.encode(telegram))
         assert (len(shaped), codec.decode(shaped).packets[0]) == (size, data)

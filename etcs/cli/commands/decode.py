@@ -107,6 +107,7 @@ def _complain(place: Place, report: dict[str, Any]) -> bool:
     for warning in report["warnings"]:
         print(f"{place}: warning: {Fault(**warning)} [{warning['code']}]", file=sys.stderr)
     for error in report["errors"]:
-        message = str(Fault(**error)) if "offset" in error else error["message"]
+        facts = {key: value for key, value in error.items() if key != "hint"}
+        message = str(Fault(**facts)) if "offset" in error else error["message"]
         print(Diagnostic(place, error["code"], message, error.get("hint", "")), file=sys.stderr)
     return bool(report["errors"])
