@@ -1,5 +1,7 @@
 import html
+import json
 import re
+import runpy
 
 import pytest
 from hypothesis import given
@@ -98,3 +100,13 @@ def test_the_shipped_files_come_through_whole(spec):
 def test_every_kind_has_a_colour():
     css = (ROOT / "etcs/pages/templates/highlight.css").read_text("utf-8")
     assert set(re.findall(r"\.hl-(\w+)", css)) == {*CORE, *ROW, *LAYOUT}
+
+
+def test_the_editors_grammar_is_current_and_is_the_one_that_the_extension_names():
+    script = runpy.run_path(str(ROOT / "editors/textmate.py"))
+    extension = ROOT / "editors/vscode"
+    offered = json.loads((extension / "package.json").read_text("utf-8"))["contributes"]
+    text = (extension / offered["grammars"][0]["path"]).read_text("utf-8")
+    assert text == script["grammar"]()
+    assert json.loads(text)["scopeName"] == offered["grammars"][0]["scopeName"]
+    assert json.loads((extension / offered["languages"][0]["configuration"]).read_text("utf-8"))
