@@ -27,13 +27,14 @@ _TYPOGRAPHY = dict.fromkeys([*range(0x2010, 0x2016), 0x2212, 0x1E], "-") | dict.
 
 def clean(text: str) -> str:
     """One line of plain characters, without the apostrophe that keeps a formula away."""
-    text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    # Not NFKC, which would make 41 of a 4 with a footnote mark.
+    text = unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY)
     return re.sub(r"^'(?= ?[-=+@])", "", " ".join(text.split())).strip()
 
 
 def fold(text: str) -> str:
     """What is left of a name when case, spacing and quotation marks do not count."""
-    return re.sub("[ _'\"\u2018-\u201f]", "", clean(text).casefold())
+    return re.sub("[ _'\"\u2018-\u201f]", "", clean(text).casefold().replace("\u2026", "..."))
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ class Page:
     lines: list[Line]
     worksheet: str = ""
     separator: str = ""
+    code_page: str = ""
     notes: list[str] = field(default_factory=list)
     errors: list[Diagnostic] = field(default_factory=list)
 
@@ -124,6 +126,10 @@ class Page:
                 self.finish()
 
     def finish(self) -> None:
+        if self.errors and self.code_page:
+            message = f"the file is not Unicode, and is read as {self.code_page}"
+            hint = "if that garbles it, save it as UTF-8"
+            self.errors.append(Diagnostic(Place(self.file), "encoding", message, hint))
         if self.errors:
             raise InputError(self.errors)
 

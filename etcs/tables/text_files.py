@@ -19,24 +19,26 @@ Rows = Iterator[tuple[int, list[str]]]
 
 def text_pages(data: bytes, name: str) -> Iterator[Page]:
     """Each way to read the text, the likeliest first."""
-    for text, notes in _decodings(data.replace(b"\x1e", b"-") if b"\0" not in data else data, name):
+    for text, code_page in _decodings(
+        data.replace(b"\x1e", b"-") if b"\0" not in data else data, name
+    ):
         for separator in (s for s in SEPARATORS if s in text):
-            page = Page(name, [], separator=separator, notes=list(notes))
+            page = Page(name, [], separator=separator, code_page=code_page)
             with page.checking():
                 rows = _markdown(text) if separator == "|" else _delimited(text, separator, name)
                 page.lines.extend(_lines(rows, name))
             yield page
 
 
-def _decodings(data: bytes, name: str) -> Iterator[tuple[str, list[str]]]:
+def _decodings(data: bytes, name: str) -> Iterator[tuple[str, str]]:
     try:
-        yield decode_text(data, name), []
+        yield decode_text(data, name), ""
     except InputError as error:
         if error.diagnostics[0].code != "encoding" or b"\0" in data:
             raise
         for page in CODE_PAGES:
             text = decode_text(data.decode(page, "replace").encode(), name)
-            yield text, [f"the file is not Unicode, and is read as {page}"]
+            yield text, page
 
 
 def _delimited(text: str, separator: str, name: str) -> Rows:

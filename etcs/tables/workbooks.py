@@ -120,8 +120,8 @@ def _content(cell: Any, result: object) -> tuple[str, str]:
             return cell.value[1:], ""  # Excel takes the priority -p4 for minus the cell P4.
         if result is None:
             return "=", "it holds a formula whose result was not saved"
-    if _is_struck(cell):
-        return str(result), "it holds struck-out text, which may or may not count"
+    if _is_marked_up(cell):
+        return str(result), "it holds struck-out or raised text, which may or may not count"
     if isinstance(result, datetime.date | datetime.time | datetime.timedelta):
         return str(result), f"Excel has turned it into the date or time {result}"
     if isinstance(result, float) and not result.is_integer():
@@ -129,7 +129,9 @@ def _content(cell: Any, result: object) -> tuple[str, str]:
     return str(int(result) if isinstance(result, float) else "" if result is None else result), ""
 
 
-def _is_struck(cell: Any) -> bool:
+def _is_marked_up(cell: Any) -> bool:
     runs = cell.value if isinstance(cell.value, CellRichText) else []
-    struck = (run for run in runs if isinstance(run, TextBlock) and run.font.strike)
-    return bool(cell.font.strike) or any(run.text.strip() for run in struck)
+    blocks = [run for run in runs if isinstance(run, TextBlock) and run.text.strip()]
+    # A raised 1 after a 4 would read as 41. A raised {1} is the mark of an exception.
+    raised = (b for b in blocks if b.font.vertAlign == "superscript" and b.text[0].isdigit())
+    return bool(cell.font.strike) or any(b.font.strike for b in blocks) or any(raised)

@@ -162,6 +162,7 @@ def test_what_word_and_excel_do_to_cells_is_undone(run, text, old, new):
         (ROWS, "[15] [40]", "05.04.2026", "cell D3: `05.04.2026` looks like a number or date"),
         (ROWS, "[15] [40]", "15-Apr", "cell D3: `15-Apr` looks like a number or date"),
         (ROWS, "[15] [40]", "15,40", "cell E3: `40` has no heading"),
+        (ROWS, "[15] [40]", "1⁵", "cell D3: unknown condition `1⁵`"),
         (ROWS, "[15] [40]", "1540", "cell D3: unknown condition `1540`"),
         (ROWS, "[15] [40]", "15 and 40", "cell D3: unknown condition `and`"),
         (ROWS, "[15] [40]", "15 15", "cell D3: `15 15` lists a condition twice"),
@@ -214,6 +215,7 @@ def test_a_workbook_with_numbers_merged_cells_and_false_formulas(run):
     assert run(workbook(split, ["B2:B3"])).out == "4.6.2: no changes\n"
 
 
+RAISED = CellRichText("1", TextBlock(InlineFont(vertAlign="superscript"), "5"))
 STRUCK = CellRichText("15, ", TextBlock(InlineFont(strike=True), "40"))
 
 
@@ -226,7 +228,9 @@ STRUCK = CellRichText("15, ", TextBlock(InlineFont(strike=True), "40"))
             "D3: Excel has turned it into the date",
         ),
         (lambda: workbook(ROWS, D3="=D2"), "cell Sheet!D3: it holds a formula"),
-        (lambda: workbook(ROWS, D3=STRUCK), "cell Sheet!D3: it holds struck-out text"),
+        (lambda: workbook(ROWS, D3=STRUCK), "cell Sheet!D3: it holds struck-out or raised"),
+        (lambda: workbook(ROWS, D3=RAISED), "cell Sheet!D3: it holds struck-out or raised"),
+        (lambda: ROWS.replace("OS", "Ö").encode("cp1252"), "is read as cp1252"),
         (lambda: workbook(MATRIX, ["B4:C4"]), "cell Sheet!C4: it is merged with another"),
         (lambda: workbook(ROWS, sheets=2), "choose with --sheet: Sheet, Sheet1"),
         (lambda: workbook(ROWS)[:900], "not a sound xlsx workbook"),
