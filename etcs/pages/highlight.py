@@ -25,7 +25,7 @@ LAYOUT_DECLARATIONS = "versions variable packet message telegram block translati
 LAYOUT_KEYWORDS = """bit bits from to of since until use if once and times rest may repeat comes
     first last packet or optional scaled step is spare joins digits character in nothing set map add
     copy open clear justify incremental merge drop beside else multiplier scrambler short long words
-    f g off_synch under_sampling aperiodicity"""
+    f g off_synch under_sampling aperiodicity tells within"""
 MEDIA = "balise loop RBC RIU"
 
 
