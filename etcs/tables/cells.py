@@ -19,10 +19,12 @@ MOST_ERRORS = 100
 
 T = TypeVar("T", bound=Hashable)
 
-# Word's hyphens and dashes, and the marks that it hides in text.
-_TYPOGRAPHY = dict.fromkeys([*range(0x2010, 0x2016), 0x2212, 0x1E], "-") | dict.fromkeys(
-    [0xAD, 0x1F, *range(0x200B, 0x2010), 0x2060, 0xFEFF], ""
-)
+# Word's hyphens and dashes, the marks that it hides in text, and full-width characters.
+_TYPOGRAPHY = {
+    **dict.fromkeys([*range(0x2010, 0x2016), 0x2212, 0x1E], "-"),
+    **dict.fromkeys([0xAD, 0x1F, *range(0x200B, 0x2010), 0x2060, 0xFEFF], ""),
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
+}
 
 
 def clean(text: str) -> str:
