@@ -93,7 +93,7 @@ class _GridReader:
         """The rows, with the pieces of cells that Word's line breaks have scattered put back."""
         lines: list[Line] = []
         first = Spellings("row", ((t, t) for row in self.table.rows for t in row.printed[:1]))
-        for line in without_captions(self.page, self.page.body(header.line), first):
+        for line in self.page.body(header.line):
             runs_on = lines and self.page.separator == "\t" and _runs_on(lines[-1], line, header)
             if runs_on and not first.matches(line[0].text):
                 lines[-1] = _joined(lines[-1], line)
@@ -102,7 +102,7 @@ class _GridReader:
                 lines[-1] = Line(_extended(a, b) if a and b and b.own else a or b for a, b in cells)
             else:
                 lines.append(line)
-        return lines
+        return without_captions(self.page, lines, first)
 
     def key(self, cells: list[Field]) -> Key:
         """A row goes by the headings that the spec prints for it, or else by its members."""
@@ -133,16 +133,15 @@ class _GridReader:
         cells = {}
         for name, column in header.columns.items():
             with self.page.checking():
-                was = self.present.get(key, {}).get(name)
-                if (
-                    self.page.separator
-                    and column >= len(line)
-                    and was
-                    and self.table.cell_text(was)
-                ):
+                if column >= len(line) and self._cannot_be_trimmed(key, name):
                     raise self.page.fail(line.at(column), "missing-cell", "the row ends before it")
                 cells[name] = self.cell(line.at(column))
         return cells
+
+    def _cannot_be_trimmed(self, key: Key, column: str) -> bool:
+        """Editors trim blank cells off a line of text. A filled one is more likely cut off."""
+        was = self.present.get(key, {}).get(column)
+        return bool(self.page.separator and was and self.table.cell_text(was))
 
 
 def _only_marks(line: Line) -> bool:
@@ -151,8 +150,9 @@ def _only_marks(line: Line) -> bool:
 
 def _runs_on(above: Line, line: Line, header: _Header) -> bool:
     """Whether a line of text is the rest of the row above it, and not a row of its own."""
-    fits = len(above) + len(line) - 1 <= len(header.line)
-    return fits and (len(above) < header.width or _only_marks(line))
+    if len(above) + len(line) - 1 > len(header.line):
+        return False
+    return _only_marks(line) or (len(above) < header.width and (len(above) == 1 or len(line) > 1))
 
 
 def _extended(cell: Field, more: Field) -> Field:

@@ -80,9 +80,10 @@ def table(spec: Spec, clause: str) -> Sheet:
 
 def matrix(spec: Spec, clause: str) -> Sheet:
     """A machine as 4.6.2 draws it: a cell leads from the state of its column to that of its row."""
-    machine = find_table(spec, clause)
+    is_list = conditions_in(spec, clause) or machines_within(spec, clause)
+    machine = None if is_list else find_table(spec, clause)
     if not isinstance(machine, Machine):
-        raise input_error(clause, "no-table", "only a table of transitions has a matrix form")
+        raise input_error(clause, "no-table", "only the table of one machine has a matrix form")
     names = _state_names(machine)
     cells = {(state, state): name for state, name in names.items()}
     for transition in machine.transitions:

@@ -346,6 +346,11 @@ def test_partial_keeps_what_the_file_leaves_out(run):
     assert "no column OS" in run(GRID.replace(";OS", ";"), "4.8.4").err
 
 
+@pytest.mark.parametrize("ending", ["R\n[2]\n", "R\n\t\t\t\t[2]\nTable 1\nA note\n"])
+def test_a_mark_on_the_last_line_is_no_caption(run, ending):
+    assert "ssp | rbc in OS: R becomes R [2]" in run(TABBED[:-2] + ending, "4.8.4").out
+
+
 def test_what_is_not_read_is_said(run):
     assert run(f"{GRID}Statik profile\n", "4.8.4").err == (
         "note: cell A5: the text `Statik profile` is not read\n"

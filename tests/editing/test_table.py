@@ -80,7 +80,8 @@ def test_exported_text_never_becomes_a_formula(cli):
     [
         ("4.6.2 --format xlsx", "add --out FILE.xlsx"),
         ("4.6.2 --out table.ods", "does not say which format"),
-        ("4.8.4 --matrix", "only a table of transitions"),
+        ("4.8.4 --matrix", "only the table of one machine"),
+        ("4.6.3 --matrix", "only the table of one machine"),
         ("4.6.2 --matrix --format json", "one row for each transition"),
         ("9.9", "does not specify this table"),
     ],
