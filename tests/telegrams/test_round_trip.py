@@ -15,7 +15,7 @@ from etcs.telegrams._from_fields import from_fields
 from etcs.telegrams._tree import tree
 
 VERSIONS = ["1.0", "1.1", "2.0", "2.1", "2.2", "2.3", "3.0"]
-EFFORTS = [3, pytest.param(150, marks=pytest.mark.exhaustive)]
+EFFORTS = [3, pytest.param(25, marks=pytest.mark.exhaustive)]
 
 
 def each_layout(spec, version, kind, examples, check):

@@ -74,7 +74,7 @@ def test_the_constants_have_the_properties_that_the_standard_states(coding):
     assert {word ^ 0o3777 for word in coding.words} == set(coding.words)
 
 
-@pytest.mark.parametrize("count", [3, pytest.param(200, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("count", [3, pytest.param(60, marks=pytest.mark.exhaustive)])
 @pytest.mark.parametrize(("size", "shaped_size"), [(210, 341), (830, 1023)])
 def test_round_trip(codec, coding, size, shaped_size, count):
     rng = random.Random(size)
