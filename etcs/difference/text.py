@@ -16,9 +16,9 @@ def as_text(difference: Difference) -> str:
         *_ways(difference),
         *_findings(difference),
         *_limits(difference),
-        [f"{' -> '.join(difference.names)}. {outline.verdict(difference)}"],
     ]
-    return "\n\n".join("\n".join(map(_wrapped, block)) for block in blocks)
+    verdict = f"{' -> '.join(difference.names)}. {outline.verdict(difference)}"
+    return "\n\n".join([*("\n".join(map(_wrapped, block)) for block in blocks), verdict])
 
 
 def _wrapped(line: str) -> str:

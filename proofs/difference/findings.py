@@ -33,10 +33,16 @@ class Findings:
         }
 
 
+def _key(check: Check) -> str:
+    """A name such as `priority OS FS/UN` follows the order of the modes, which may differ."""
+    head, _, targets = check.name.rpartition(" ")
+    return f"{head} {sorted(targets.split('/'))}"
+
+
 def compare_findings(old: Sequence[Check], new: Sequence[Check]) -> Findings:
     """A finding that has become unknown has not disappeared."""
     appeared, disappeared = [], []
-    for _, was, now in matched({c.name: c for c in old}, {c.name: c for c in new}):
+    for _, was, now in matched({_key(c): c for c in old}, {_key(c): c for c in new}):
         before, after = (check.verdict if check else None for check in (was, now))
         if now and after in _OPEN and after != before:
             appeared.append(FindingChange(now, before))

@@ -5,25 +5,24 @@ Anything else is unknown.
 """
 
 import math
-import random
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import z3
 
-from etcs.proofs.difference.pair import NEW, OLD, SIDES, Pair
+from etcs.proofs.difference.pair import SIDES, Pair
 from etcs.proofs.difference.results import Example
-from etcs.proofs.difference.worlds import Free, Symbols, Values, World, plain, resting
+from etcs.proofs.difference.sources import Source, arbitrary, holding, modelled, resting, varied
+from etcs.proofs.difference.worlds import Symbols, Values, World, plain
 from etcs.proofs.encoder import UnsupportedError
 from etcs.proofs.solver import Solver
-from etcs.proofs.symbols import Symbolic, equal, read
+from etcs.proofs.symbols import Symbolic, equal
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Expression
-from etcs.spec.language.tree import Value
-from etcs.spec.language.types import BOOL, Enumeration, Quantity
+from etcs.spec.language.types import Quantity
 
 Outcome: TypeAlias = Mapping[str, Symbolic]
 Probe: TypeAlias = Callable[[World, int], Outcome]
@@ -52,6 +51,18 @@ class Found:
     impossible: bool = False
 
 
+@dataclass(frozen=True)
+class _Trial:
+    world: Values
+    old: Outcome
+    new: Outcome
+
+    @property
+    def example(self) -> Example:
+        old, new = ({k: plain(v) for k, v in side.items()} for side in (self.old, self.new))
+        return Example(self.world.witness, old, new)
+
+
 @dataclass
 class Inquiry:
     """Questions about what `probe` gives on each side. `expressions` is all that it reads."""
@@ -61,12 +72,15 @@ class Inquiry:
     expressions: Sequence[Iterable[Expression]]
     borrowed: Collection[str] = ()
     premise: Callable[[World], Term] = lambda _: True
+    _samples: list[_Trial | None] = field(default_factory=list, init=False)
 
     def find(self, goal: Goal, *, foreign: bool = False, assumed: bool = False) -> Found:
         """With `foreign`, a signal may have a value that only one side knows, such as level 3."""
         for seed in range(SAMPLES if self._numeric else 0):
-            if world := self._confirmed(goal, assumed, _sampler(seed)):
-                return Found(self._example(self._shrunk(goal, assumed, world)))
+            if seed == len(self._samples):
+                self._samples.append(self._tried(arbitrary(seed)))
+            if trial := self._meeting(goal, assumed, self._samples[seed]):
+                return Found(self._shrunk(goal, assumed, trial).example)
         try:
             return self._solve(goal, foreign, assumed)
         except UnsupportedError:
@@ -111,12 +125,22 @@ class Inquiry:
         status, fixed = self._check(goal, foreign, assumed)
         if status != "sat":
             return Found(impossible=status == "unsat")
-        symbols = self._encoded[0]
-        model = self._solver[0].model() if self._numeric else self._plainest(fixed)
-        world = self._confirmed(goal, assumed, lambda unknown: _read(model, symbols, unknown))
-        if world and self._numeric:
-            world = self._shrunk(goal, assumed, world)
-        return Found(self._example(world) if world else None)
+        model = self._unsigned(fixed) if self._numeric else self._plainest(fixed)
+        source = modelled(model, self._encoded[0])
+        # z3's numbers may rest on a root that it does not know, but its choices are a good lead.
+        sources = [source, *(varied(source, seed) for seed in range(SAMPLES * self._numeric))]
+        trials = (self._meeting(goal, assumed, self._tried(each)) for each in sources)
+        trial = next(filter(None, trials), None)
+        if trial and self._numeric:
+            trial = self._shrunk(goal, assumed, trial)
+        return Found(trial.example if trial else None)
+
+    def _unsigned(self, fixed: list[Term]) -> Any:
+        """A model without negative speeds and times, if there is one."""
+        solver, symbols = self._solver[0], self._encoded[0].vocabulary.symbols.values()
+        model = solver.model()
+        natural = solver.switch(all_of(s >= 0 for s in symbols if isinstance(s, z3.ArithRef)))
+        return solver.model() if solver.check([*fixed, natural]) == "sat" else model
 
     @cached_property
     def _wishes(self) -> dict[str, Term]:
@@ -139,54 +163,29 @@ class Inquiry:
                 model, fixed = solver.model(), [*fixed, wish]
         return model
 
-    def _confirmed(
-        self, goal: Goal, assumed: bool, source: Callable[[Free], Value]
-    ) -> Values | None:
+    def _tried(self, source: Source) -> _Trial | None:
+        """What the evaluator makes of these values, unless the arithmetic is undefined for them."""
         world = Values(self.pair, self.borrowed, source)
         try:
-            outcomes = [self.probe(world, side) for side in SIDES]
-            numbers = (v for o in outcomes for v in o.values() if isinstance(v, float))
-            met = all(map(math.isfinite, numbers)) and goal(*outcomes)
-            return world if all_of([met, not assumed or self.premise(world)]) else None
+            old, new = (self.probe(world, side) for side in SIDES)
         except (ArithmeticError, ValueError):
             return None
+        numbers = (v for v in (*old.values(), *new.values()) if isinstance(v, float))
+        return _Trial(world, old, new) if all(map(math.isfinite, numbers)) else None
 
-    def _shrunk(self, goal: Goal, assumed: bool, world: Values) -> Values:
+    def _meeting(self, goal: Goal, assumed: bool, trial: _Trial | None) -> _Trial | None:
+        try:
+            met = (
+                trial and goal(trial.old, trial.new) and (not assumed or self.premise(trial.world))
+            )
+        except (ArithmeticError, ValueError):
+            return None
+        return trial if met else None
+
+    def _shrunk(self, goal: Goal, assumed: bool, trial: _Trial) -> _Trial:
         """Put back the default of each signal that the goal does not need."""
-        for key in world.witness:
-            rest = {k: value for k, value in world.values.items() if k != key}
-            world = self._confirmed(goal, assumed, _holding(rest)) or world
-        return world
-
-    def _example(self, world: Values) -> Example:
-        outcomes = [{k: plain(v) for k, v in self.probe(world, side).items()} for side in SIDES]
-        return Example(world.witness, outcomes[OLD], outcomes[NEW])
-
-
-def _holding(values: Mapping[str, Value]) -> Callable[[Free], Value]:
-    return lambda unknown: values.get(unknown.key, resting(unknown))
-
-
-def _sampler(seed: int) -> Callable[[Free], Value]:
-    """Arbitrary values. They often show a difference in arithmetic that is too hard for z3."""
-
-    def choose(unknown: Free) -> Value:
-        generator = random.Random(f"{seed} {unknown.key}")
-        if isinstance(unknown.type, Enumeration):
-            return generator.choice([n for n in unknown.type.names if n not in unknown.foreign])
-        if unknown.type == BOOL:
-            return generator.random() < 0.5
-        return float(f"{10 ** generator.uniform(-1, 2.5):.2g}")
-
-    return choose
-
-
-def _read(model: Any, world: Symbols, unknown: Free) -> Value:
-    """What a model says of a signal, or of one point of an input that is a function."""
-    if unknown.key in world.vocabulary.symbols:
-        return read(model, world.vocabulary.symbols[unknown.key])
-    name, _, point = unknown.key.removesuffix(")").partition("(")
-    for function in model.decls():
-        if function.name() == f"${name}" and function.arity() == len(point.split(", ")):
-            return read(model, function(*(z3.RealVal(float(a)) for a in point.split(", "))))
-    return resting(unknown)
+        for key in trial.world.witness:
+            if key in trial.world.values:
+                rest = {k: value for k, value in trial.world.values.items() if k != key}
+                trial = self._meeting(goal, assumed, self._tried(holding(rest))) or trial
+        return trial

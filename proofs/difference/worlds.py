@@ -17,7 +17,7 @@ from etcs.proofs.symbols import Symbolic, Vocabulary
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.expressions import Apply, Expression, Signal
 from etcs.spec.language.tree import Value, signal_key
-from etcs.spec.language.types import BOOL, Enumeration, Type
+from etcs.spec.language.types import Enumeration, Type
 
 Written: TypeAlias = Mapping[str, Symbolic]
 Read: TypeAlias = Callable[[Expression, Bindings], Symbolic]
@@ -189,12 +189,3 @@ class Values(World):
     def witness(self) -> dict[str, Value]:
         """The values read that are not the default."""
         return {k: value for k, value in self.values.items() if value != self.asked[k].default}
-
-
-def resting(unknown: Free) -> Value:
-    """The default, or failing that some value that both sides have."""
-    if unknown.default is not None:
-        return unknown.default
-    if isinstance(unknown.type, Enumeration):
-        return next(name for name in unknown.type.names if name not in unknown.foreign)
-    return False if unknown.type == BOOL else 0.0

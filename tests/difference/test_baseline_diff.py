@@ -11,7 +11,7 @@ from etcs.spec.language.evaluator import Evaluator
 from support import shared
 
 # Where our reading departs from the word-by-word comparison; docs/baselines.md gives the reasons.
-SAME_MEANING = {"10", "32", "12", "43", "51"}
+SAME_MEANING = {"10", "12", "43", "51"}
 
 
 @pytest.fixture(scope="module")
@@ -78,6 +78,7 @@ def test_conditions_agree_with_the_word_by_word_comparison(latest):
         level_3 = any(example.inputs.get("level") == "L3" for example in change.examples)
         wider_area = "Triggered by the max safe front end" in notes[number]
         assert level_3 == ("level 3" in notes[number])
+        wider_area |= "Also serves LS→FS" in notes[number]
         assert change.relation == (
             ("neither" if level_3 else "weaker") if wider_area else "stronger"
         )

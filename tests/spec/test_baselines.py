@@ -61,3 +61,11 @@ def test_only_shunting_hands_a_level_order_on_to_stand_by(baseline, mode, status
 def test_a_former_loa_trips_only_from_3_6_0_on(baseline, mode):
     inputs = {"passes_former_eoa": True, "former_end_was_loa": True}
     assert after(baseline, {"mode": "SR", "level": "L1"}, inputs)["mode"] == mode
+
+
+@pytest.mark.parametrize("baseline", OLDER)
+def test_on_sight_lasts_from_its_acknowledgement_to_the_end_of_the_area(baseline):
+    stored = {f"status({data})": "valid" for data in ("ma", "ssp", "gradient", "mode_profile")}
+    state = {"mode": "OS", "level": "L2", **stored}
+    places = [{"in_ack_area(OS)": True}, {"overlaps(OS)": True, "front_past_area": True}, {}]
+    assert [after(baseline, state, place)["mode"] for place in places] == ["OS", "OS", "FS"]

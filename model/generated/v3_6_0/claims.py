@@ -7,6 +7,7 @@ invariant at its end, unless the proof report refutes it.
 
 from collections.abc import Callable
 
+from . import rules
 from .enums import (
     Area,
     Data,
@@ -141,4 +142,80 @@ ASSUMPTIONS: dict[str, Callable[[Signals], bool]] = {
 }
 
 
-INVARIANTS: dict[str, Callable[[Signals], bool]] = {}
+def _ma_has_track(s: Signals) -> bool:
+    """An MA is never stored without an SSP and a gradient profile (3.7.2.3)."""
+    return not rules.stored(s, Data.ma) or (
+        rules.stored(s, Data.ssp) and rules.stored(s, Data.gradient)
+    )
+
+
+def _profile_has_ma(s: Signals) -> bool:
+    """A mode profile is never stored without its MA (3.12.4.3)."""
+    return not rules.stored(s, Data.mode_profile) or rules.stored(s, Data.ma)
+
+
+def _no_ma_on_entry(s: Signals) -> bool:
+    """Entering SB, SH or TR leaves no MA (4.10, 5.5.3.1.1, 5.11.2.2)."""
+    return not (
+        s.mode in {Mode.SB, Mode.SH, Mode.TR} and s.mode != s.previous_mode
+    ) or not rules.stored(s, Data.ma)
+
+
+def _trip_has_no_ma(s: Signals) -> bool:
+    """No MA is kept or accepted throughout TR (5.11.2.2)."""
+    return s.mode != Mode.TR or not rules.stored(s, Data.ma)
+
+
+def _shunting_has_no_ma(s: Signals) -> bool:
+    """SH and PS never hold an MA (4.4.8.1.1, 5.5.2.3.1)."""
+    return s.mode not in {Mode.SH, Mode.PS} or not rules.stored(s, Data.ma)
+
+
+def _slave_has_no_ma(s: Signals) -> bool:
+    """SL and NL never hold an MA (4.4.6.1.3, 4.4.15.1.2)."""
+    return s.mode not in {Mode.SL, Mode.NL} or not rules.stored(s, Data.ma)
+
+
+def _train_data_needs_power(s: Signals) -> bool:
+    """After a power cycle, Train Data must be entered again (5.4.1.1, 4.10)."""
+    return s.previous_mode != Mode.NP or not rules.train_data_valid(s)
+
+
+def _no_announcement_in_shunting(s: Signals) -> bool:
+    """No level transition is announced in SH or PS (4.4.8.1.5, 4.4.20.1.11)."""
+    return s.mode not in {Mode.SH, Mode.PS} or not rules.stored(s, Data.level_announcement)
+
+
+def _level_fixed_in_shunting(s: Signals) -> bool:
+    """The level never changes during SH or PS (4.4.8.1.5, 4.4.20.1.11)."""
+    return s.previous_mode not in {Mode.SH, Mode.PS} or s.level == s.previous_level
+
+
+def _stop_trips(s: Signals) -> bool:
+    """An accepted unconditional emergency stop trips the train (3.10.2.3)."""
+    return Information.unconditional_stop not in s.accepted or s.mode in {
+        Mode.TR,
+        Mode.NP,
+        Mode.SF,
+        Mode.IS,
+    }
+
+
+def _continue_shunting_once(s: Signals) -> bool:
+    """Continue Shunting on desk closure lasts only as long as SH (4.4.20.1.7)."""
+    return not s.continue_shunting or s.mode == Mode.SH
+
+
+INVARIANTS: dict[str, Callable[[Signals], bool]] = {
+    "ma_has_track": _ma_has_track,
+    "profile_has_ma": _profile_has_ma,
+    "no_ma_on_entry": _no_ma_on_entry,
+    "trip_has_no_ma": _trip_has_no_ma,
+    "shunting_has_no_ma": _shunting_has_no_ma,
+    "slave_has_no_ma": _slave_has_no_ma,
+    "train_data_needs_power": _train_data_needs_power,
+    "no_announcement_in_shunting": _no_announcement_in_shunting,
+    "level_fixed_in_shunting": _level_fixed_in_shunting,
+    "stop_trips": _stop_trips,
+    "continue_shunting_once": _continue_shunting_once,
+}

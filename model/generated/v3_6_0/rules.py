@@ -140,6 +140,15 @@ def before_area(s: Signals, area: Area) -> bool:
     return stored(s, Data.mode_profile) and area in s.in_ack_area
 
 
+def acknowledged_ahead(s: Signals) -> bool:
+    """The train is in the mode of the area that it is about to enter (5.9.3.6, 5.9.6.1.1,
+    5.19.3.6, 5.19.6.1.1).
+    """
+    return (s.mode == Mode.OS and before_area(s, Area.OS)) or (
+        s.mode == Mode.LS and before_area(s, Area.LS)
+    )
+
+
 def in_shunting_area(s: Signals) -> bool:
     """The max safe front end has entered a Shunting area (4.6.3, 3.12.4.2)."""
     return stored(s, Data.mode_profile) and s.beyond_sh_entry

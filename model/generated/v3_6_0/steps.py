@@ -358,7 +358,7 @@ def enter_data(s: Signals) -> None:
 
 
 def take_level_order(s: Signals) -> None:
-    """A new order replaces the stored one (5.10.1.6, 5.10.2.10)."""
+    """A new order replaces the stored one (5.10.1.6)."""
     # 4.8.5.4
     if (
         rules.new_level_order(s)
@@ -389,7 +389,7 @@ def change_level(s: Signals) -> None:
         s.level = s.entered_level
     if s.level_by_order or rules.level_entered(s):
         s.status[Data.operated_level] = Status.valid
-    # 5.10.2.9
+    # 5.10.2.8
     if s.level_by_order:
         s.status[Data.supported_levels] = Status.valid
     # 5.10.1.6.1

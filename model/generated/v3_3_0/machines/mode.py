@@ -241,7 +241,10 @@ _C_30 = Condition("30", "the desks close and Passive Shunting is not permitted",
 def _condition_31(s: Signals) -> bool:
     """[31] an MA in level 2 or 3 (4.6.3)."""
     return (
-        rules.track_known(s) and rules.outside_mode_profile(s) and s.level in {Level.L2, Level.L3}
+        rules.track_known(s)
+        and rules.outside_mode_profile(s)
+        and not rules.acknowledged_ahead(s)
+        and s.level in {Level.L2, Level.L3}
     )
 
 
@@ -253,6 +256,7 @@ def _condition_32(s: Signals) -> bool:
     return (
         rules.track_known(s)
         and rules.outside_mode_profile(s)
+        and not rules.acknowledged_ahead(s)
         and s.level == Level.L1
         and not s.trip_order
     )
