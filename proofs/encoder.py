@@ -4,6 +4,7 @@ import functools
 import itertools
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import z3
@@ -21,7 +22,7 @@ from etcs.spec.language.expressions import (
 )
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Cell, Table, signal_key
-from etcs.spec.language.types import BOOL, Type
+from etcs.spec.language.types import BOOL, Enumeration, Type
 
 Bindings = Mapping[str, Symbolic]
 
@@ -30,10 +31,23 @@ class UnsupportedError(Exception):
     """The expression has no exact form in z3, so a check that needs it is `unknown`."""
 
 
+def fixed_value(term: Any) -> Fraction | None:
+    """The value of a real term that depends on no signal."""
+    simple = z3.simplify(term)
+    return simple.as_fraction() if z3.is_rational_value(simple) else None
+
+
 def _power(base: Any, exponent: Any) -> Any:
-    if not (z3.is_rational_value(exponent) and exponent.as_fraction() in range(1, 9)):
+    if (count := fixed_value(exponent)) is None or count not in range(1, 9):
         raise UnsupportedError("a power other than 1 to 8")
-    return functools.reduce(operator.mul, [base] * int(exponent.as_fraction()))
+    return functools.reduce(operator.mul, [base] * int(count))
+
+
+def _quotient(dividend: Any, divisor: Any) -> Any:
+    """z3 gives x / 0 a value, where the evaluator and the generated code fail."""
+    if not (value := fixed_value(divisor)):
+        raise UnsupportedError("a division by something that may be zero")
+    return dividend * z3.RealVal(1 / value)
 
 
 def _square_root(_: Any) -> Any:
@@ -59,7 +73,7 @@ OPERATORS: dict[str, Callable[..., Symbolic]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
-    "/": operator.truediv,
+    "/": _quotient,
     "^": _power,
     "neg": operator.neg,
     "in": lambda value, *members: any_of(equal(member, value) for member in members),
@@ -155,9 +169,10 @@ class Encoder:
 
     def _function(self, signal: Signal, arguments: Sequence[Symbolic]) -> Symbolic:
         """An input that is a function of quantities may be any function."""
-        if not all(map(z3.is_arith, arguments)) or signal.type == BOOL:
+        if not all(map(z3.is_arith, arguments)) or isinstance(signal.type, Enumeration):
             raise UnsupportedError(f"the parameters of {signal.name}")
-        return z3.Function(f"${signal.name}", *[z3.RealSort()] * (len(arguments) + 1))(*arguments)
+        result = z3.BoolSort() if signal.type == BOOL else z3.RealSort()
+        return z3.Function(f"${signal.name}", *[z3.RealSort()] * len(arguments), result)(*arguments)
 
     def _apply(self, expression: Apply, bound: Bindings | None) -> Symbolic:
         parts = (self.value(part, bound) for part in expression.arguments)
@@ -168,4 +183,7 @@ class Encoder:
                 return any_of(parts)
             case "if":
                 return choose(*parts)
-        return OPERATORS[expression.operator](*parts)
+        return self.operate(expression.operator, list(parts))
+
+    def operate(self, operator: str, parts: Sequence[Symbolic]) -> Symbolic:
+        return OPERATORS[operator](*parts)
