@@ -6,6 +6,72 @@
 from enum import StrEnum
 
 
+class SupervisionStatus(StrEnum):
+    """SupervisionStatus (3.13.10.1.1)."""
+
+    normal = "normal"
+    indication = "indication"
+    overspeed = "overspeed"
+    warning = "warning"
+    intervention = "intervention"
+
+
+class MonitoringType(StrEnum):
+    """MonitoringType (3.13.10.1.2)."""
+
+    CSM = "CSM"
+    """ceiling speed monitoring"""
+    TSM = "TSM"
+    """target speed monitoring"""
+    RSM = "RSM"
+    """release speed monitoring"""
+
+
+class SpecialBrake(StrEnum):
+    """SpecialBrake (3.13.2.2.6.1)."""
+
+    regenerative = "regenerative"
+    eddy_current = "eddy_current"
+    magnetic_shoe = "magnetic_shoe"
+    ep = "ep"
+
+
+class BrakeInterface(StrEnum):
+    """BrakeInterface (3.13.2.2.6.1)."""
+
+    no_interface = "no_interface"
+    emergency_only = "emergency_only"
+    service_only = "service_only"
+    both_models = "both_models"
+
+
+class BrakePosition(StrEnum):
+    """BrakePosition (3.13.2.2.4.1)."""
+
+    passenger_P = "passenger_P"
+    freight_P = "freight_P"
+    freight_G = "freight_G"
+
+
+class TargetKind(StrEnum):
+    """TargetKind (3.13.8.2.1)."""
+
+    MRSP = "MRSP"
+    LOA = "LOA"
+    EOA = "EOA"
+    SvL = "SvL"
+    SR_end = "SR_end"
+
+
+class AdhesionRule(StrEnum):
+    """what a national value asks for under reduced adhesion (3.13.2.3.7.7)."""
+
+    limit_deceleration = "limit_deceleration"
+    show_target = "show_target"
+    show_time = "show_time"
+    no_limit = "no_limit"
+
+
 class StmLevel(StrEnum):
     """The level, as National System X sees it (4.8.3.2)."""
 

@@ -1,0 +1,70 @@
+"""Writes the body of a method that takes arrays. What is the same for all elements stays scalar."""
+
+import functools
+
+from etcs.codegen.python.braking.interface import Reads
+from etcs.codegen.python.braking.scalar import ATOM, COMPARE, Body, Code, python_name
+from etcs.spec.language.expressions import Apply, Expression, Literal, Local, Signal, Use, walk
+
+_ELEMENTWISE = {
+    "min": "minimum",
+    "max": "maximum",
+    "and": "logical_and",
+    "or": "logical_or",
+    "not": "logical_not",
+    "sqrt": "sqrt",
+}
+
+
+class ArrayBody(Body):
+    def _varies(self, expression: Expression) -> bool:
+        return any(
+            isinstance(part, Local)
+            or (isinstance(part, Signal | Use) and Reads.MOMENT in self.program.reads[part.name])
+            for part in walk(expression)
+        )
+
+    def _branches(self, choice: Apply, action: str) -> bool:
+        return super()._branches(choice, action) and not self._varies(choice.arguments[0])
+
+    def _holder(self, name: str) -> str:
+        return "self.target" if Reads.TARGET in self.program.reads[name] else "train"
+
+    def _signal(self, signal: Signal) -> str:
+        if not (signal.arguments and self._varies(signal)):
+            return super()._signal(signal)
+        name = python_name(signal.name)
+        is_curve = self.program.reads[signal.name] == Reads.TARGET
+        function = f"self.{name}" if is_curve else f"np.vectorize(train.{name})"
+        return f"{function}({self._list(signal.arguments)})"
+
+    def _use(self, use: Use) -> str:
+        if use.name in self.computed or self.program.spec.definitions[use.name].kind == "constant":
+            return python_name(use.name)
+        if not self._varies(use):
+            return self._call(self._holder(use.name), use)
+        self.called.add(use.name)
+        return self._call("self", use)
+
+    def _apply(self, expression: Apply) -> Code:
+        operator, parts = expression.operator, expression.arguments
+        if not self._varies(parts[0] if operator == "if" else expression):
+            return super()._apply(expression)
+        if operator == "if":
+            test, then, otherwise = map(self.code, parts)
+            return f"_choose({test}, lambda: {then}, lambda: {otherwise})", ATOM
+        if operator == "in":
+            return f"np.isin({self.code(parts[0])}, [{self._list(parts[1:])}])", ATOM
+        if operator == "at_most_one":
+            return f"sum([{self._list(parts)}]) <= 1", COMPARE
+        if operator not in _ELEMENTWISE:
+            return super()._apply(expression)
+        function, codes = f"np.{_ELEMENTWISE[operator]}", [self.code(part) for part in parts]
+        if operator in ("not", "sqrt"):
+            return f"{function}({codes[0]})", ATOM
+        return functools.reduce(lambda a, b: f"{function}({a}, {b})", codes), ATOM
+
+    def _power(self, base: Expression, exponent: Expression) -> Code:
+        if isinstance(exponent, Literal) and exponent.value in range(1, 9):
+            return super()._power(base, exponent)
+        return f"np.power({self._list([base, exponent])})", ATOM

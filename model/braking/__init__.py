@@ -1,0 +1,1 @@
+"""The geometry of speed and distance monitoring. Every formula comes from generated code."""

@@ -1,0 +1,117 @@
+"""Braking curves as arcs of parabolas, in closed form (3.13.8.1.3)."""
+
+import itertools
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+
+from etcs.model.braking.contract import BrakingError
+from etcs.model.braking.decelerations import Field, Row
+
+
+def _deceleration(field: Field, segment: int, band: int, location: float) -> float:
+    value = field.row(segment)[band]
+    if not value > 0:
+        speed = field.speeds[band - 1] * 3.6 if band else 0.0
+        raise BrakingError(
+            f"the brakes cannot hold the train at {location:.0f} m: {field.name} is "
+            f"{value:.3f} m/s2 above {speed:.4g} km/h, "
+            f"on a gradient of {field.grounds[segment].gradient * 1000:.4g} permille"
+        )
+    return value
+
+
+def foot_of(field: Field, location: float, speed: float, final_speed: float) -> float:
+    """Where a train that brakes from this location and speed is down to the final speed."""
+    segment, band = bisect_right(field.places, location), bisect_left(field.speeds, speed)
+    while speed > final_speed:
+        twice = 2 * _deceleration(field, segment, band, location)
+        low = max(field.speeds[band - 1], final_speed) if band else final_speed
+        reached = location + (speed * speed - low * low) / twice
+        if segment == len(field.places) or reached <= field.places[segment]:
+            location, speed, band = reached, low, band - 1
+        else:
+            run = field.places[segment] - location
+            speed = math.sqrt(max(speed * speed - twice * run, low * low))
+            location, segment = field.places[segment], segment + 1
+    return location
+
+
+class Curve:
+    """Grows rearwards from its foot, only as far as it is read.
+
+    Node i is at `-rears[i]` with speed `speeds[i]`; the arc in rear of it decelerates by
+    `twice[i] / 2`. In advance of the foot the speed stays that of the foot.
+    """
+
+    def __init__(self, field: Field, foot: float, speed: float) -> None:
+        self.field = field
+        self.speeds, self.rears = [speed], [-foot]
+        self.twice: list[float] = []
+        self._segment = bisect_left(field.places, foot)
+        self._band = bisect_right(field.speeds, speed)
+
+    def location(self, speed: float) -> float:
+        speeds = self.speeds
+        while speed > speeds[-1]:
+            self._grow()
+        arc = bisect_left(speeds, speed) - 1
+        if arc < 0:
+            return -self.rears[0]
+        low = speeds[arc]
+        return -self.rears[arc] - (speed * speed - low * low) / self.twice[arc]
+
+    def speed(self, location: float) -> float:
+        rears = self.rears
+        while -location > rears[-1]:
+            self._grow()
+        arc = bisect_left(rears, -location) - 1
+        if arc < 0:
+            return self.speeds[0]
+        low = self.speeds[arc]
+        return math.sqrt(low * low - self.twice[arc] * (location + rears[arc]))
+
+    def _grow(self) -> None:
+        """Add the arc that runs to the edge of the present cell."""
+        field, speed, rear = self.field, self.speeds[-1], self.rears[-1]
+        twice = 2 * _deceleration(field, self._segment, self._band, -rear)
+        high = field.speeds[self._band] if self._band < len(field.speeds) else math.inf
+        edge = -field.places[self._segment - 1] if self._segment else math.inf
+        reached = rear + (high * high - speed * speed) / twice
+        if reached <= edge:
+            self._band += 1
+        else:
+            high, reached = min(math.sqrt(speed * speed + twice * (edge - rear)), high), edge
+            self._segment -= 1
+        self.twice.append(twice)
+        self.speeds.append(high)
+        self.rears.append(reached)
+
+
+class Extreme:
+    """The least or greatest of a deceleration between a train and its target (A.3.12.2).
+
+    `rows[i][j]` covers the i + 1 segments and the j + 1 bands that begin at the target.
+    """
+
+    def __init__(
+        self, field: Field, pick: Callable[[float, float], float], location: float, speed: float
+    ) -> None:
+        self.field, self.pick = field, pick
+        self.segment = bisect_left(field.places, location)
+        self.band = bisect_left(field.speeds, speed)
+        self.rows: list[Row] = []
+
+    def between(self, speed: float, location: float) -> float:
+        back = self.segment - bisect_left(self.field.places, location)
+        above = bisect_left(self.field.speeds, speed) - self.band
+        if back < 0:
+            back = 0
+        while back >= len(self.rows):
+            self._grow()
+        return self.rows[back][above if above > 0 else 0]
+
+    def _grow(self) -> None:
+        values = self.field.row(self.segment - len(self.rows))[self.band :]
+        row = itertools.accumulate(values, self.pick)
+        self.rows.append(list(map(self.pick, row, self.rows[-1]) if self.rows else row))

@@ -1,0 +1,240 @@
+"""One cycle of speed and distance monitoring (3.13.10)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from etcs.model.braking.commands import Commands
+from etcs.model.braking.contract import Moment, Row, Sight
+from etcs.model.braking.display import Ratchet, most_relevant
+from etcs.model.braking.feedback import Feedback
+from etcs.model.braking.release import Release, ReleaseSpeed
+from etcs.model.braking.route import Route
+from etcs.model.braking.search import Search
+from etcs.model.braking.targets import Aim
+
+_GRAVITY = {"normal": 0, "indication": 1, "overspeed": 2, "warning": 3, "intervention": 4}
+_AUTHORITY = ("EOA", "SvL")
+
+
+@dataclass(slots=True)
+class Display:
+    """What the driver is shown. None stands for not shown."""
+
+    permitted_speed: float
+    sbi_speed: float | None = None
+    release_speed: float | None = None
+    target: Aim | None = None
+    target_distance: float | None = None
+    indication_distance: float | None = None
+    time_to_indication: float | None = None
+
+
+class Monitor:
+    """Measure into `now`, call `step`, and read `monitoring`, `status` and `commands`."""
+
+    def __init__(self, route: Route, now: Moment) -> None:
+        self.now = now
+        self.monitoring, self.status = "CSM", "normal"
+        self.commands = Commands()
+        self.feedback = Feedback(route.rules, route.train)
+        self._mrdt: Aim | None = None
+        self._mrdt_gone = False
+        self._selected: set[tuple[str, float, float]] = set()
+        self._ratchets = self._permitted, self._sbi, self._distance = (
+            Ratchet(),
+            Ratchet(),
+            Ratchet(),
+        )
+        self.follow(route)
+
+    def follow(self, route: Route) -> None:
+        """Take a new route (3.13.8.2.2). Statuses and commands carry over."""
+        search, release = Search(route), ReleaseSpeed.of(route)
+        self.route, self.rules, self.train = route, route.rules, route.train
+        self._search, self._release_speed, self.feedback.train = search, release, route.train
+        self._updated = True
+        if self._mrdt is not None:
+            same = (aim for aim in (*route.steps, *route.ends) if aim.key == self._mrdt.key)
+            self._mrdt = next(same, None)
+            self._mrdt_gone |= self._mrdt is None
+
+    def step(self) -> Display:
+        now, train = self.now, self.train
+        self._locate(now)
+        if self.monitoring != "CSM":
+            self._take_feedback(now)
+        ceiling = now.V_MRSP + train.dV_ebi(now.V_MRSP)
+        at_most = self._release_speed.at_most if self._release_speed else 0.0
+        top, reach = self._search.horizon(now, max(now.V_est, ceiling, at_most))
+        release = self._release(now, top, reach)
+        if self.monitoring == "CSM":
+            first = self._first_indication(now)
+            if self._change_type(now) == "CSM":
+                return self._in_ceiling(now, first, release)
+            self._take_feedback(now)
+        near = self._search.near(now, top, reach)
+        sights = {aim: aim.rules.sight(now) for group in near for aim in group}
+        now.indication_reached = any(sight.target_starts_TSM for sight in sights.values())
+        if self._change_type(now) == "CSM":
+            self._leave_targets(now)
+            return self._in_ceiling(now, self._first_indication(now), release)
+        if self.monitoring == "RSM":
+            return self._in_release(now)
+        return self._in_target(now, near, sights, release)
+
+    def _locate(self, now: Moment) -> None:
+        """V_MRSP, and what has happened to the list of targets."""
+        speed = self.route.mrsp.least(now.d_minsafefront, now.d_maxsafefront)
+        now.V_MRSP_updated, now.V_MRSP = speed != now.V_MRSP, speed
+        now.targets_updated, self._updated = self._updated or now.V_MRSP_updated, False
+        if self._mrdt is not None and not self._search.holds(now, self._mrdt):
+            self._mrdt, self._mrdt_gone = None, True
+        now.MRDT_removed, now.left_TSM = self._mrdt_gone, False
+        now.V_MRDT = self._mrdt.speed if self._mrdt else 0.0
+
+    def _take_feedback(self, now: Moment) -> None:
+        if self.train.feedback_available and self.feedback.advance(now):
+            for ratchet in self._ratchets:
+                ratchet.locked = True
+
+    def _release(self, now: Moment, top: float, reach: float) -> Release | None:
+        """Far from the EOA, all that matters is that the train is faster than the release speed."""
+        source = self._release_speed
+        now.V_release, now.release_start_reached = source.at_most if source else 0.0, False
+        if source is None or not (
+            now.V_est <= now.V_release or self._search.ends_are_near(top, reach)
+        ):
+            return None
+        release = source.at(now)
+        now.V_release, now.release_start_reached = release.speed, release.distance < 0
+        return release
+
+    def _first_indication(self, now: Moment) -> tuple[float, Aim | None]:
+        distance, aim = self._search.first_indication(now, *self._search.horizon(now, now.V_est))
+        now.indication_reached = aim is not None and aim.rules.starts_TSM(now, distance < 0)
+        return distance, aim
+
+    def _change_type(self, now: Moment) -> str:
+        before = self.monitoring
+        self.monitoring = self.rules.next_monitoring(before, self.train.monitoring_row(now))
+        now.left_TSM = before == "TSM" and self.monitoring != "TSM"
+        return self.monitoring
+
+    def _leave_targets(self, now: Moment) -> None:
+        self.feedback.reset(now)
+        self._display_target(None)
+        self._selected.clear()
+
+    def _display_target(self, aim: Aim | None) -> None:
+        if aim is not self._mrdt or self._mrdt_gone:
+            self._mrdt, self._mrdt_gone = aim, False
+            for ratchet in self._ratchets:
+                ratchet.release()
+        if aim is not None:
+            self._selected.add(aim.key)
+
+    def _act(self, move: Callable[[str, Any], str], given: object, rows: list[Row]) -> None:
+        train, before = self.train, self.status
+        in_target = self.monitoring == "TSM"
+        usable = train.service_brake_available if in_target else train.service_brake_interface
+        self.commands.update(rows, usable)
+        if before != "intervention" or not self.commands.braking:  # 3.13.10.2.5
+            self.status = move(before, given)
+        if _GRAVITY[self.status] < _GRAVITY[before]:
+            # A status is not eased further than what is triggered in the same cycle.
+            self.status = move(self.status, given)
+
+    def _shows_sbi(self) -> bool:
+        return _GRAVITY[self.status] >= _GRAVITY["overspeed"]
+
+    def _in_ceiling(
+        self, now: Moment, first: tuple[float, Aim | None], release: Release | None
+    ) -> Display:
+        train = self.train
+        row = train.ceiling_row(now)
+        self._act(self.rules.next_ceiling_status, row, [row])
+        display = Display(now.V_MRSP, train.V_SBI_ceiling(now) if self._shows_sbi() else None)
+        distance, aim = first
+        if release is not None and now.V_est < release.speed and release.distance < distance:
+            distance, aim = release.distance, release.aim
+        if aim is not None:
+            display.indication_distance = distance = max(distance, 0.0)
+            if train.adhesion_rule == "show_target":
+                display.target, display.target_distance = aim, self._distance_to(now, aim)
+            if train.shows_time_to_indication(now, distance):
+                display.time_to_indication = distance / now.V_est
+        return display
+
+    def _in_target(
+        self,
+        now: Moment,
+        near: list[tuple[Aim, ...]],
+        sights: dict[Aim, Sight],
+        release: Release | None,
+    ) -> Display:
+        rows = [_row(now, group[0], sights[group[0]], sights[group[-1]]) for group in near]
+        if (far := self._search.slowest_far(now, near)) is not None:
+            now.passed_I = now.passed_P = now.passed_W = now.passed_SBI = now.passed_EBI = False
+            rows.append(far.rules.target_row(now))
+        self._act(self.rules.next_target_status, rows, rows)
+        self._choose_target(now, sights)
+        permitted = min([now.V_MRSP, *(sight.V_P_shown for sight in sights.values())])
+        display = self._towards_target(now, permitted)
+        if self._shows_sbi():
+            sbi = min([self.train.V_SBI_ceiling(now), *(s.V_SBI_shown for s in sights.values())])
+            display.sbi_speed = self._sbi.show(sbi, self._is_held)
+        else:
+            self._sbi.shown = None
+        if release is not None and self._mrdt is not None and self._mrdt.kind in _AUTHORITY:
+            display.release_speed = release.speed
+        return display
+
+    def _choose_target(self, now: Moment, sights: dict[Aim, Sight]) -> None:
+        """3.13.10.4.5"""
+        aim = most_relevant(now, sights)
+        if aim is not None and aim is not self._mrdt:
+            now.selected_before = aim.key in self._selected
+            if self._mrdt is None or aim.rules.replaces_MRDT(now):
+                self._display_target(aim)
+
+    def _in_release(self, now: Moment) -> Display:
+        row = self.train.release_row(now)
+        self._act(self.rules.next_release_status, row, [row])
+        if self._mrdt is None or self._mrdt.kind not in _AUTHORITY:
+            ends = self.route.ends
+            self._display_target(ends[0] if self._release_speed else None)
+        speeds = (aim.rules.sight(now).V_P_shown for aim in self.route.ends)
+        display = self._towards_target(now, min(speeds, default=0.0))
+        display.release_speed = now.V_release
+        return display
+
+    def _towards_target(self, now: Moment, permitted: float) -> Display:
+        display = Display(self._permitted.show(permitted, self._is_held), target=self._mrdt)
+        if self._mrdt is not None:
+            display.target_distance = self._distance.show(self._distance_to(now, self._mrdt))
+        return display
+
+    def _distance_to(self, now: Moment, target: Aim) -> float:
+        aims = self.route.ends if target.kind in _AUTHORITY else (target,)
+        return min(aim.rules.D_target_shown(now) for aim in aims)
+
+    def _is_held(self) -> bool:
+        return any(aim.rules.holds_display(self.now) for aim in self._search.most_reduced(self.now))
+
+    def overrun(self) -> bool:
+        """Whether the train is past its EOA or LOA, and so must trip (3.13.10.2.6 and 7)."""
+        end = self.route.track.end
+        return (
+            end is not None and end.kind != "SR_end" and self.train.overruns(self.now, end.location)
+        )
+
+
+def _row(now: Moment, aim: Aim, one: Sight, other: Sight) -> Row:
+    """Tables 8 to 11 for a target, or for the EOA and the SvL together."""
+    now.passed_I = one.beyond_I or other.beyond_I
+    now.passed_P = one.beyond_P or other.beyond_P
+    now.passed_W = one.beyond_W or other.beyond_W
+    now.passed_SBI = one.beyond_SBI or other.beyond_SBI
+    now.passed_EBI = one.beyond_EBI or other.beyond_EBI
+    return aim.rules.target_row(now)

@@ -1,0 +1,76 @@
+"""The release speed, and where its monitoring starts (3.13.9.4)."""
+
+import functools
+from dataclasses import dataclass, replace
+
+from etcs.model.braking.contract import Moment
+from etcs.model.braking.route import Route, highest_speed
+from etcs.model.braking.targets import Aim
+
+# A calculated release speed is rounded down to this. The standard allows 1 km/h (3.13.9.4.8.2).
+RESOLUTION = 0.1 * 5 / 18
+
+
+@dataclass(frozen=True, slots=True)
+class Release:
+    """`start` is where release speed monitoring starts for the front end that `aim` goes by."""
+
+    speed: float
+    start: float
+    distance: float
+    aim: Aim
+
+
+class ReleaseSpeed:
+    """Only for a route that ends at an EOA with a release speed."""
+
+    def __init__(self, route: Route) -> None:
+        assert route.track.end is not None
+        self.route = route
+        self.given = route.track.end.release_speed
+        self.eoa, self.svl = route.ends
+        self._beyond = [aim for aim in route.steps if aim.location >= self.eoa.location]
+        self._calculated = 0.0
+
+    @staticmethod
+    def of(route: Route) -> "ReleaseSpeed | None":
+        end = route.track.end
+        exists = end and (end.release_speed is not None or end.calculates_release_speed)
+        return ReleaseSpeed(route) if exists else None
+
+    @functools.cached_property
+    def at_most(self) -> float:
+        """No train position gives a higher one: this is the EBD's speed at the EOA."""
+        return self.svl.ebd.speed(self.eoa.location) if self.given is None else self.given
+
+    def at(self, now: Moment) -> Release:
+        train = self.route.train
+        now.d_trip = trip = train.d_tripEOA(now, self.eoa.location)
+        if self.given is None:
+            aims = [self.svl, *(aim for aim in self._beyond if aim.location >= trip)]
+            release = self._starting(now, self._calculate(now, aims), aims)
+        else:
+            release = self._starting(now, self.given, [self.svl])
+        lowest = self.route.mrsp.least(release.start - train.D_release_area(now), trip)
+        # 3.13.9.4.9
+        return self._starting(now, lowest, [self.svl]) if lowest < release.speed else release
+
+    def _calculate(self, now: Moment, aims: list[Aim]) -> float:
+        """3.13.9.4.8.2. From one cycle to the next it seldom changes, which two trials confirm."""
+        fits = functools.partial(self._fits, now, aims)
+        if not fits(self._calculated) or fits(self._calculated + RESOLUTION):
+            self._calculated = highest_speed(fits, RESOLUTION)
+        return self._calculated
+
+    def _fits(self, now: Moment, aims: list[Aim], speed: float) -> bool:
+        return all(
+            speed <= aim.speed + 1e-9 or aim.rules.release_speed_fits(now, speed, now.d_trip)
+            for aim in aims
+        )
+
+    def _starting(self, now: Moment, speed: float, aims: list[Aim]) -> Release:
+        """The first SBI that a train running steadily at this speed meets (3.13.9.4.6 and 7)."""
+        steady = replace(now, V_est=speed, V_ura=self.route.train.f41(speed), A_est=0.0)
+        starts = ((aim.rules.limits(steady).d_SBI, aim) for aim in (self.eoa, *aims))
+        found = (Release(speed, at, at - aim.rules.d_front(now), aim) for at, aim in starts)
+        return min(found, key=lambda release: release.distance)
