@@ -1,0 +1,54 @@
+"""The page of `etcs curves`: a speed-distance plot, the tables, and each intermediate value."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from etcs.braking import Curves, formats
+from etcs.braking.engines import engine_for
+from etcs.braking.study import Run, Variant
+from etcs.pages import render
+
+MOST_RUNS = 10
+MOST_EXPLAINED = 40
+
+
+def page(variants: Sequence[Variant], runs: Sequence[Run], srs: str, speed: float | None) -> str:
+    """A long sweep is shown by runs that are spread evenly over it. The CSV and JSON hold all."""
+    last, engine = len(runs) - 1, engine_for(srs)
+    picked = sorted({round(n * last / (MOST_RUNS - 1)) for n in range(MOST_RUNS)})
+    shown = [(runs[n], Curves(variants[n].document, engine)) for n in picked]
+    document = variants[0].document
+    title = document.data.get("title") or document.data.get("name")
+    each = MOST_EXPLAINED // len(shown)
+    return render(
+        "curves.html",
+        title=title if isinstance(title, str) else Path(document.name).name,
+        srs=srs,
+        total=len(runs),
+        runs=[_section(run, curves, speed, each) for run, curves in shown],
+        # plotly reads a trace's name as markup.
+        drawings=[
+            {"name": html.escape(run.name, False)} | asdict(c._drawing()) for run, c in shown
+        ],
+        plotly=Markup(get_plotlyjs()),
+        shown=formats.shown,
+    )
+
+
+def _section(run: Run, curves: Curves, speed: float | None, explained: int) -> dict[str, Any]:
+    targets = []
+    for index, table in enumerate(run.tables):
+        target = table.target
+        at = max(target.approach_speed_kmh if speed is None else speed, target.speed_kmh)
+        values = curves.explain(at, index) if index >= len(run.tables) - explained else []
+        cells = formats.cells_of(table)
+        targets.append(
+            {"title": formats.title_of(target), "cells": cells, "at": at, "steps": values}
+        )
+    return {"name": run.name, "facts": list(formats.facts_of(run)), "targets": targets}
