@@ -1,7 +1,7 @@
 """Runs every check of a specification, and matches what is refuted with the known findings."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -50,7 +50,9 @@ class Report:
         return [(known, checks) for known, checks in grouped if checks]
 
     def resting_on(self, name: str) -> list[Check]:
-        """The checks whose verdict needs an assumption or a fact."""
+        """The checks whose verdict needs an assumption, a fact, or the order of the `cycle`."""
+        if name == "cycle" and name not in self.spec.claims:
+            return [check for check in self.checks if check.details.get("composed") or check.facts]
         return [check for check in self.checks if name in (*check.assumptions, *check.facts)]
 
     def as_json(self) -> dict[str, Any]:
@@ -115,6 +117,8 @@ def prove(
         for index in sorted(results)
         for check in results[index][0]
     ]
+    facts = {check.details["claim"]: check for check in checks if check.kind == "fact"}
+    checks = [_resting_on_facts(check, facts) for check in checks]
     return Report(
         spec=spec,
         checks=(*checks, *_stale_records(spec, checks, table)),
@@ -122,6 +126,21 @@ def prove(
         only=table,
         limits=tuple(dict.fromkeys(limit for job in jobs for limit in job.limits)),
         obligations=tuple(o for index in sorted(results) for o in results[index][1]),
+    )
+
+
+def _resting_on_facts(check: Check, facts: Mapping[str, Check]) -> Check:
+    """A verdict that leans on a fact is only as good as the fact's own."""
+    if check.verdict not in (Verdict.PROVED, Verdict.ASSUMED) or not check.facts:
+        return check
+    for name in check.facts:
+        if name not in facts or facts[name].verdict not in (Verdict.PROVED, Verdict.ASSUMED):
+            reason = f"It rests on the fact {name}, which is not proved."
+            return replace(check, verdict=Verdict.UNKNOWN, reason=reason)
+    inherited = (assumption for name in check.facts for assumption in facts[name].assumptions)
+    assumptions = tuple(dict.fromkeys((*check.assumptions, *inherited)))
+    return replace(
+        check, assumptions=assumptions, verdict=Verdict.ASSUMED if assumptions else check.verdict
     )
 
 
@@ -141,7 +160,7 @@ def _stale_records(spec: Spec, checks: Sequence[Check], table: str) -> list[Chec
 
     def in_scope(known: Known) -> bool:
         machine = spec.machines.get(known.machine)
-        return not table or (machine is not None and machine.clause == table and not known.covers)
+        return not table or (machine is not None and machine.clause == table)
 
     return [
         Check(

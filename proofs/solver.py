@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import z3
 
@@ -17,7 +17,13 @@ RESOURCE_LIMIT = 50_000_000
 # For the few procedures of z3 that do not count their steps.
 BACKSTOP_MS = 120_000
 
+K = TypeVar("K")
+FALSE = as_z3(False)
 _STATUS = {z3.Z3_L_TRUE: "sat", z3.Z3_L_FALSE: "unsat", z3.Z3_L_UNDEF: "unknown"}
+
+
+class GaveUpError(Exception):
+    """z3 could not decide, or its answer does not replay."""
 
 
 class Solver:
@@ -25,9 +31,7 @@ class Solver:
 
     def __init__(self, finite: bool = False) -> None:
         self.z3 = z3.SolverFor("QF_FD") if finite else z3.SimpleSolver()
-        self.z3.set(rlimit=RESOURCE_LIMIT)
-        if not finite:
-            self.z3.set(timeout=BACKSTOP_MS)
+        self.z3.set(rlimit=RESOURCE_LIMIT, timeout=BACKSTOP_MS)
 
     def add(self, *terms: Term) -> None:
         for term in terms:
@@ -41,7 +45,9 @@ class Solver:
         return literal
 
     def check(self, literals: Iterable[Term] = ()) -> str:
-        given = [as_z3(literal) for literal in literals if literal is not True]
+        given = [
+            FALSE if literal is False else literal for literal in literals if literal is not True
+        ]
         context = self.z3.ctx.ref()
         return _STATUS[
             z3.Z3_solver_check_assumptions(context, self.z3.solver, len(given), ast_array(given))
@@ -76,6 +82,32 @@ class Solver:
                 model = self.model()
                 granted = [has or holds(model, w) for w, has in zip(wishes, granted, strict=True)]
         return model
+
+    def quietest(self, fixed: Sequence[Term], wishes: Mapping[K, Term]) -> tuple[Any, list[K]]:
+        """A model of `fixed`, which must have one, and the wishes that it leaves unmet.
+
+        None of those can be met on top of the others. Wishes are dropped as they turn up in
+        conflicts, so the work grows with the few that matter, not with the many that do not.
+        """
+        keys = {wish.ast.value: key for key, wish in wishes.items()}
+        kept = dict(wishes)
+        while (status := self.check([*fixed, *kept.values()])) != "sat":
+            core = self.z3.unsat_core() if status == "unsat" else []
+            blamed = [key for term in core if (key := keys.get(term.ast.value)) in kept] or list(
+                kept
+            )
+            if not blamed:
+                raise GaveUpError("z3 gave up")
+            for key in blamed:
+                del kept[key]
+        model = self.model()
+        dropped = [key for key in wishes if key not in kept]
+        for key in dropped:
+            if holds(model, wishes[key]):
+                kept[key] = wishes[key]
+            elif self.check([*fixed, *kept.values(), wishes[key]]) == "sat":
+                kept[key], model = wishes[key], self.model()
+        return model, [key for key in dropped if key not in kept]
 
 
 @dataclass(frozen=True)
@@ -154,8 +186,5 @@ class Prover:
         symbols = self.vocabulary.symbols
         for key in symbols.keys() - self._defaults.keys():
             self._defaults[key] = self.vocabulary.has(key, self.default(key))
-        wishes = {key: self._defaults[key] for key in symbols}
-        model = self.solver.plainest(fixed, list(wishes.values()), self.solver.model())
-        return {
-            key: read(model, symbols[key]) for key, wish in wishes.items() if not holds(model, wish)
-        }
+        model, unmet = self.solver.quietest(fixed, {key: self._defaults[key] for key in symbols})
+        return {key: read(model, symbols[key]) for key in unmet}

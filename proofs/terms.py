@@ -12,7 +12,7 @@ Term: TypeAlias = Any  # a Python bool or a z3.BoolRef
 
 
 def ast_array(terms: Sequence[Any]) -> Any:
-    return (z3.Ast * len(terms))(*(term.ast for term in terms))
+    return (z3.Ast * len(terms))(*[term.ast for term in terms])
 
 
 def _joined(make: Any, neutral: bool, terms: Iterable[Term]) -> Term:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Decision, Evaluator
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Assignment, Machine, Value, combinations, signal_key
+from etcs.spec.language.tree import Assignment, Machine, Transition, Value, combinations, signal_key
 
 
 class UnsettledTieError(Exception):
@@ -24,10 +24,14 @@ class Outcome:
 
 
 class Interpreter:
-    """Runs cycles. A state that no step writes is supplied from outside, like an input."""
+    """Runs cycles. A state that no step writes is supplied from outside, like an input.
 
-    def __init__(self, spec: Spec) -> None:
+    With `open_ties`, the choices given to `run` may go against the recorded ones.
+    """
+
+    def __init__(self, spec: Spec, open_ties: bool = False) -> None:
         self.spec = spec
+        self.open_ties = open_ties
         written = analysis.written_by(spec, spec.order)
         every = [slot for v in analysis.logic_variables(spec) for slot in analysis.slots(v)]
         self.initial = {slot.key: slot.variable.default for slot in every}
@@ -41,7 +45,7 @@ class Interpreter:
         inputs: Mapping[str, Value],
         choices: Mapping[str, str] | None = None,
     ) -> Outcome:
-        """The cycle that follows `before`. `choices` settles a machine's tie in another way."""
+        """The cycle that follows `before`. `choices` names the target that a tie is to go to."""
         memory = {f"previous {key}": before[key] for key in self.remembered}
         start = {**before, **memory, **self.quiet, **inputs}
         outcome = Outcome(start, dict(start))
@@ -56,7 +60,7 @@ class Interpreter:
     def _move(self, machine: Machine, outcome: Outcome, choice: str | None) -> bool:
         values = outcome.end
         decision = Evaluator(self.spec, values).decide(machine)
-        taken = next((t for t in decision.tied if t.target == choice), decision.taken)
+        taken = decision.taken if choice is None else self._chosen(machine, decision, choice)
         if decision.tied and taken is None:
             targets = " and ".join(t.target for t in decision.tied)
             raise UnsettledTieError(f"from {values[machine.name]}, {targets} tie")
@@ -67,6 +71,16 @@ class Interpreter:
         if taken is not None:
             values[machine.name] = taken.target
         return taken is not None
+
+    def _chosen(self, machine: Machine, decision: Decision, choice: str) -> Transition | None:
+        """The tied transition to `choice` if that is allowed, or else the first that is."""
+        allowed = [
+            t
+            for t in decision.tied
+            if self.open_ties
+            or not any((t.source, o.target, t.target) in machine.beats for o in decision.tied)
+        ]
+        return next((t for t in allowed if t.target == choice), next(iter(allowed), None))
 
     def _assign(self, assignment: Assignment, values: dict[str, Value]) -> None:
         evaluate = Evaluator(self.spec, values).value

@@ -75,7 +75,7 @@ def cycle_module(spec: Spec) -> str:
         f"{docstring((spec.cycle and cited(spec.cycle)) or 'The cycle.')}\n"
         f"from typing import Any\n\nfrom . import steps\n{imports}"
         "from .runtime import Move, PriorityMachine\nfrom .signals import Inputs, Signals\n"
-        '\n\nclass Cycle:\n    """All the states, and the order in which a cycle changes them."""\n\n'
+        '\n\nclass Cycle:\n    """The states, and the order in which a cycle changes them."""\n\n'
         "    def __init__(self, signals: Signals | None = None) -> None:\n"
         "        self.signals = s = signals or Signals()\n"
         f"        self.machines: dict[str, PriorityMachine[Any]] = {{{built}}}\n\n"

@@ -1,11 +1,49 @@
 """`etcs prove`"""
 
-from etcs.cli.options import DEFAULT_SRS, Srs, cores, print_json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from etcs.cli.options import DEFAULT_SRS, Format, Srs, TextOrJson, cores, print_json, progress
 
 
-def command(srs: Srs = DEFAULT_SRS, table: str = "") -> None:
-    """Prove a spec."""
-    from etcs.proofs.report import prove
+def command(
+    srs: Srs = DEFAULT_SRS,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where report.html and report.json go.")
+    ] = Path("report"),
+    table: Annotated[
+        str,
+        typer.Option(metavar="CLAUSE", help="Check only this table, such as 4.6.2, or `cycle`."),
+    ] = "",
+    output: TextOrJson = Format.TEXT,
+    smtlib: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Export every obligation as SMT-LIB.")
+    ] = None,
+    cross_check: Annotated[
+        bool, typer.Option("--cross-check", help="Have cvc5 decide every obligation again.")
+    ] = False,
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
+) -> None:
+    """Prove a spec and write the report. Exit 1 if a check fails that is no known finding."""
+    from etcs.proving import prove, write_report
+    from etcs.reports.summary import summary
     from etcs.spec.baselines import load
 
-    print_json(prove(load(srs), table=table, workers=cores()).as_json())
+    spec = load(srs)
+    with progress("Proving") as update:
+        report = prove(
+            spec,
+            table=table,
+            evidence=smtlib is not None,
+            cross_check=cross_check,
+            workers=cores(),
+            progress=update,
+        )
+    write_report(report, out, junit, smtlib)
+    if output is Format.JSON:
+        print_json(report.as_json())
+    else:
+        print(f"{summary(report)}\nReport: {out / 'report.html'}")
+    raise typer.Exit(0 if report.passed else 1)

@@ -15,7 +15,7 @@ from .signals import Inputs, Signals
 
 
 class Cycle:
-    """All the states, and the order in which a cycle changes them."""
+    """The states, and the order in which a cycle changes them."""
 
     def __init__(self, signals: Signals | None = None) -> None:
         self.signals = s = signals or Signals()

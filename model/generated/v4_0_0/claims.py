@@ -7,14 +7,24 @@ invariant at its end, unless the proof report refutes it.
 
 from collections.abc import Callable
 
-from . import rules
+from . import rules, tables
 from .enums import (
     Area,
+    AreaEntry,
+    BrakeReason,
+    Data,
     Information,
+    Level,
+    Mission,
     Mode,
     Origin,
+    RadioRequest,
     Request,
+    Slot,
     StartOfMission,
+    Status,
+    Trip,
+    Usage,
 )
 from .runtime import at_most_one
 from .signals import Signals
@@ -149,13 +159,24 @@ def _sm_authorisation_content(s: Signals) -> bool:
     )
 
 
+def _sh_authorised_content(s: Signals) -> bool:
+    """A grant of Shunting holds only the packets listed for it (8.4.4.4.1)."""
+    return Information.sh_authorised not in s.received or all(
+        i not in s.received
+        or (
+            i in {Information.sh_authorised, Information.national_values, Information.outside_data}
+            or rules.from_stm(s, i)
+        )
+        for i in Information
+    )
+
+
 def _level_order_carriers(s: Signals) -> bool:
     """Of the RBC's messages, only an MA or a general message orders a level (8.4.4.4.1)."""
     return not (s.received_from == Origin.rbc and Information.level_order in s.received) or not (
         Information.sm_refused in s.received
         or Information.sr_authorisation in s.received
         or Information.shorten_ma_request in s.received
-        or Information.sh_authorised in s.received
         or Information.sh_refused in s.received
         or Information.unconditional_stop in s.received
         or Information.conditional_stop in s.received
@@ -174,8 +195,421 @@ ASSUMPTIONS: dict[str, Callable[[Signals], bool]] = {
     "standing_is_slow": _standing_is_slow,
     "one_kind_of_message": _one_kind_of_message,
     "sm_authorisation_content": _sm_authorisation_content,
+    "sh_authorised_content": _sh_authorised_content,
     "level_order_carriers": _level_order_carriers,
 }
 
 
-INVARIANTS: dict[str, Callable[[Signals], bool]] = {}
+def _authority_needs_ma(s: Signals) -> bool:
+    """FS, AD, LS and OS have an MA (4.4.9.1.1)."""
+    return not rules.on_authority(s) or rules.stored(s, Data.ma)
+
+
+def _authority_needs_track(s: Signals) -> bool:
+    """FS, AD, LS and OS have an SSP and a gradient profile (4.4.9.1.3, 4.4.12.1.6, 4.4.19.1.6)."""
+    return not rules.on_authority(s) or (
+        rules.stored(s, Data.ssp) and rules.stored(s, Data.gradient)
+    )
+
+
+def _authority_needs_train_data(s: Signals) -> bool:
+    """FS, AD, LS and OS have valid Train Data (4.4.9.1.1)."""
+    return not rules.on_authority(s) or rules.train_data_valid(s)
+
+
+def _authority_needs_level(s: Signals) -> bool:
+    """FS, AD, LS and OS are only in level 1 or 2 (4.4.9.2.1, 4.4.12.2.1, 4.4.16.2.1,
+    4.4.19.2.1).
+    """
+    return not rules.on_authority(s) or s.level in {Level.L1, Level.L2}
+
+
+def _border_ends_authority(s: Signals) -> bool:
+    """A change to level 0 or NTC ends every mode of levels 1 and 2 (5.10.3.5.2, 5.10.3.6.4,
+    4.4.9.2.1).
+    """
+    return not (
+        s.previous_mode in {Mode.FS, Mode.AD, Mode.LS, Mode.OS, Mode.SR, Mode.PT}
+        and (s.level in {Level.L0, Level.NTC} and s.level != s.previous_level)
+    ) or s.mode not in {Mode.FS, Mode.AD, Mode.LS, Mode.OS, Mode.SR, Mode.PT, Mode.RV, Mode.SM}
+
+
+def _shunting_area_is_obeyed(s: Signals) -> bool:
+    """A train that reaches a Shunting area shunts or is stopped (5.7.2.3, 5.7.3.6)."""
+    return not (
+        s.previous_mode in {Mode.FS, Mode.AD, Mode.LS, Mode.OS, Mode.SR} and s.shunting_ordered
+    ) or s.mode in {Mode.SH, Mode.TR, Mode.SB, Mode.NP, Mode.SF, Mode.IS}
+
+
+def _running_needs_train_data(s: Signals) -> bool:
+    """SR, UN, SN and RV have valid Train Data (5.4.3.2, 5.8.2.1, 5.11.2.2)."""
+    return s.mode not in {Mode.SR, Mode.UN, Mode.SN, Mode.RV} or rules.train_data_valid(s)
+
+
+def _manoeuvre_needs_ma(s: Signals) -> bool:
+    """SM has the MA of its authorisation (4.4.21.1.2)."""
+    return s.mode != Mode.SM or rules.stored(s, Data.sm_ma)
+
+
+def _manoeuvre_needs_track(s: Signals) -> bool:
+    """SM has an SSP and a gradient profile (4.4.21.1.5)."""
+    return s.mode != Mode.SM or (rules.stored(s, Data.ssp) and rules.stored(s, Data.gradient))
+
+
+def _reversing_needs_area(s: Signals) -> bool:
+    """RV has the reversing area that allowed it (4.4.18.1.1)."""
+    return (
+        not (s.mode == Mode.RV and s.mode != s.previous_mode)
+        or s.previous_status[Data.reversing_area] == Status.valid
+    )
+
+
+def _ma_has_track(s: Signals) -> bool:
+    """An MA is never stored without an SSP and a gradient profile (3.7.2.3)."""
+    return not rules.stored(s, Data.ma) or (
+        rules.stored(s, Data.ssp) and rules.stored(s, Data.gradient)
+    )
+
+
+def _ma_has_train_data(s: Signals) -> bool:
+    """An MA is never stored without valid Train Data (4.8.4, 4.10)."""
+    return not rules.stored(s, Data.ma) or rules.train_data_valid(s)
+
+
+def _profile_has_ma(s: Signals) -> bool:
+    """A mode profile is never stored without its MA (3.12.4.3)."""
+    return not rules.stored(s, Data.mode_profile) or rules.stored(s, Data.ma)
+
+
+def _no_ma_on_entry(s: Signals) -> bool:
+    """Entering SB, SH or TR leaves no MA of either kind (4.10, 5.5.3.1.1, 5.11.2.2)."""
+    return not (s.mode in {Mode.SB, Mode.SH, Mode.TR} and s.mode != s.previous_mode) or (
+        not rules.stored(s, Data.ma) and not rules.stored(s, Data.sm_ma)
+    )
+
+
+def _trip_has_no_ma(s: Signals) -> bool:
+    """No MA is kept or accepted throughout TR (5.11.2.2)."""
+    return s.mode != Mode.TR or (not rules.stored(s, Data.ma) and not rules.stored(s, Data.sm_ma))
+
+
+def _shunting_has_no_ma(s: Signals) -> bool:
+    """SH and PS never hold an MA (4.4.8.1.1, 5.5.2.3.1)."""
+    return s.mode not in {Mode.SH, Mode.PS} or (
+        not rules.stored(s, Data.ma) and not rules.stored(s, Data.sm_ma)
+    )
+
+
+def _slave_has_no_ma(s: Signals) -> bool:
+    """SL and NL never hold an MA (4.4.6.1.3, 4.4.15.1.2)."""
+    return s.mode not in {Mode.SL, Mode.NL} or (
+        not rules.stored(s, Data.ma) and not rules.stored(s, Data.sm_ma)
+    )
+
+
+def _manoeuvre_has_one_ma(s: Signals) -> bool:
+    """SM holds neither an ordinary MA nor the mission's Train Data (4.4.21.1.2, 4.4.21.1.4)."""
+    return s.mode != Mode.SM or (not rules.stored(s, Data.ma) and not rules.train_data_valid(s))
+
+
+def _unpowered_has_no_mission(s: Signals) -> bool:
+    """Without power there is no valid Train Data, no MA and no mission (4.4.4.3.1, 4.10)."""
+    return s.mode != Mode.NP or (
+        not rules.train_data_valid(s)
+        and not rules.stored(s, Data.ma)
+        and s.mission == Mission.no_mission
+    )
+
+
+def _no_announcement_in_shunting(s: Signals) -> bool:
+    """No level transition is announced in SH, PS or SM (4.4.8.1.5, 4.4.20.1.11, 4.4.21.1.11)."""
+    return s.mode not in {Mode.SH, Mode.PS, Mode.SM} or not rules.stored(s, Data.level_announcement)
+
+
+def _level_fixed_in_shunting(s: Signals) -> bool:
+    """The level never changes during SH, PS or SM (4.4.8.1.5, 4.4.20.1.11, 4.4.21.1.11)."""
+    return s.previous_mode not in {Mode.SH, Mode.PS, Mode.SM} or s.level == s.previous_level
+
+
+def _trip_brakes(s: Signals) -> bool:
+    """TR commands the emergency brake throughout (4.4.13.1.2)."""
+    return s.mode != Mode.TR or rules.emergency_brake(s)
+
+
+def _trip_left_at_standstill(s: Signals) -> bool:
+    """TR is left for a driving mode only at standstill, after an acknowledgement that was asked
+    for (4.4.13.1.4.1).
+    """
+    return not (
+        s.previous_mode == Mode.TR and s.mode not in {Mode.TR, Mode.NP, Mode.SF, Mode.IS}
+    ) or (
+        s.standstill
+        and Request.train_trip in s.acknowledges
+        and Request.train_trip in s.previous_requested
+    )
+
+
+def _trip_brake_ends(s: Signals) -> bool:
+    """The brake of a trip lasts as long as TR, unless the on-board fails or is isolated
+    (4.4.14.1.2, 3.14.1.3).
+    """
+    return s.mode in {Mode.SF, Mode.IS} or (BrakeReason.tripped in s.braking) == (s.mode == Mode.TR)
+
+
+def _trip_ack_at_standstill(s: Signals) -> bool:
+    """The trip is to be acknowledged only in TR, at standstill (4.4.13.1.4)."""
+    return Request.train_trip not in s.requested or (s.mode == Mode.TR and s.standstill)
+
+
+def _stop_ends_authority(s: Signals) -> bool:
+    """Under an unconditional emergency stop, a working on-board is in TR or PT with no MA
+    (3.10.2.3, 3.10.2.4).
+    """
+    return not (rules.stored(s, Data.unconditional_stop) and s.mode not in {Mode.SF, Mode.IS}) or (
+        s.mode in {Mode.TR, Mode.PT} and not rules.stored(s, Data.ma)
+    )
+
+
+def _stop_trips(s: Signals) -> bool:
+    """An accepted unconditional emergency stop trips the train (3.10.2.3)."""
+    return Information.unconditional_stop not in s.accepted or s.mode in {
+        Mode.TR,
+        Mode.NP,
+        Mode.SF,
+        Mode.IS,
+    }
+
+
+def _stop_trips_otherwise(s: Signals) -> bool:
+    """Outside SM, and in a level that the mode uses, an unconditional emergency stop trips the
+    train (3.10.2.3).
+    """
+    return not (
+        Information.unconditional_stop in s.accepted
+        and s.previous_mode != Mode.SM
+        and tables.used_in_level(s, s.previous_mode, s.previous_level).result == Usage.used
+    ) or s.mode in {Mode.TR, Mode.NP, Mode.SF, Mode.IS}
+
+
+def _no_ma_under_stop(s: Signals) -> bool:
+    """No MA is accepted in level 2 while an unconditional emergency stop stands (3.10.2.4)."""
+    return (
+        not (
+            s.previous_status[Data.unconditional_stop] == Status.valid
+            and s.level == Level.L2
+            and s.previous_level == Level.L2
+            and Information.stop_revocation not in s.accepted
+        )
+        or Information.ma not in s.accepted
+    )
+
+
+def _post_trip_needs_recognition(s: Signals) -> bool:
+    """In level 2, PT has an MA only after the RBC has recognised the exit from TR (5.11.2.2,
+    4.8.4).
+    """
+    return not (s.mode == Mode.PT and rules.stored(s, Data.ma)) or s.trip_exit_recognised
+
+
+def _closed_desk_stops_driving(s: Signals) -> bool:
+    """With the desks closed, the train is in no driving mode for a second cycle (5.12.2.3)."""
+    return not (not s.desk_open and s.mode == s.previous_mode) or s.mode in {
+        Mode.NP,
+        Mode.SB,
+        Mode.PS,
+        Mode.SL,
+        Mode.TR,
+        Mode.SF,
+        Mode.IS,
+    }
+
+
+def _on_sight_is_acknowledged(s: Signals) -> bool:
+    """Entering OS is acknowledged, before or after (5.9.1.2)."""
+    return not (s.mode == Mode.OS and s.mode != s.previous_mode) or (
+        Request.OS in s.acknowledges or Request.OS in s.requested
+    )
+
+
+def _limited_is_acknowledged(s: Signals) -> bool:
+    """Entering LS is acknowledged, before or after (5.19.1.2)."""
+    return not (s.mode == Mode.LS and s.mode != s.previous_mode) or (
+        Request.LS in s.acknowledges or Request.LS in s.requested
+    )
+
+
+def _override_ends(s: Signals) -> bool:
+    """Override is never active in TR, PT, LS or OS (5.8.4.1)."""
+    return s.mode not in {Mode.TR, Mode.PT, Mode.LS, Mode.OS} or not rules.override_active(s)
+
+
+def _continue_shunting_once(s: Signals) -> bool:
+    """Continue Shunting on desk closure lasts only as long as SH (4.4.20.1.7)."""
+    return not s.continue_shunting or s.mode == Mode.SH
+
+
+def _automatic_driving_unbraked(s: Signals) -> bool:
+    """AD never outlasts a brake command by more than a cycle (4.4.16.1.4, 4.6.3)."""
+    return s.mode != Mode.AD or not any(
+        reason in s.previous_braking and reason in s.braking for reason in BrakeReason
+    )
+
+
+def _mission_is_started(s: Signals) -> bool:
+    """Every mode that runs on an MA is part of a mission (5.4.6.1)."""
+    return not rules.on_authority(s) or s.mission == Mission.ongoing
+
+
+def _start_of_mission_in_standby(s: Signals) -> bool:
+    """Start of Mission runs only in SB (5.4.3.2.1)."""
+    return s.start_of_mission == StartOfMission.S0 or s.mode == Mode.SB
+
+
+def _start_needs_train_data(s: Signals) -> bool:
+    """A mode is proposed after Start only with valid Train Data (5.4.3.2, 5.4.5.3, 5.11.2.2)."""
+    return not (
+        s.start_of_mission
+        in {
+            StartOfMission.S21,
+            StartOfMission.S22,
+            StartOfMission.S23,
+            StartOfMission.S24,
+            StartOfMission.S25,
+        }
+        or s.trip in {Trip.S150, Trip.S160, Trip.S170}
+    ) or rules.train_data_valid(s)
+
+
+def _trip_procedure_in_trip(s: Signals) -> bool:
+    """The trip procedure runs in TR and PT, and only there (5.11.2.2)."""
+    return not (s.trip != Trip.S010 or s.mode in {Mode.TR, Mode.PT}) or (
+        (s.mode == Mode.TR and s.trip in {Trip.S050, Trip.S060})
+        or (s.mode == Mode.PT and s.trip not in {Trip.S010, Trip.S050, Trip.S060})
+    )
+
+
+def _area_requests_need_ma(s: Signals) -> bool:
+    """On Sight and Limited Supervision are proposed only with an MA (5.9.3.2, 5.9.5.1, 5.19.3.2,
+    5.19.5.1).
+    """
+    return not (
+        Request.OS in s.requested
+        or Request.LS in s.requested
+        or s.on_sight != AreaEntry.idle
+        or s.limited_supervision != AreaEntry.idle
+    ) or rules.stored(s, Data.ma)
+
+
+def _start_requests_follow_start(s: Signals) -> bool:
+    """SR, UN and SN are proposed only by Start of Mission or after a trip (5.4.3.2, 5.11.2.2)."""
+    return not (
+        Request.SR in s.requested or Request.UN in s.requested or Request.SN in s.requested
+    ) or (
+        (Request.SR in s.requested)
+        == (s.start_of_mission == StartOfMission.S24 or s.trip == Trip.S160)
+        and (Request.UN in s.requested) == (s.start_of_mission == StartOfMission.S23)
+        and (Request.SN in s.requested) == (s.start_of_mission == StartOfMission.S22)
+    )
+
+
+def _start_or_shunting(s: Signals) -> bool:
+    """No mode is proposed after Start while the RBC is asked for Shunting (5.4.3.2, 5.11.2.2)."""
+    return s.shunting_request != RadioRequest.waiting or (
+        s.start_of_mission
+        not in {
+            StartOfMission.S21,
+            StartOfMission.S22,
+            StartOfMission.S23,
+            StartOfMission.S24,
+            StartOfMission.S25,
+        }
+        and s.trip not in {Trip.S150, Trip.S160, Trip.S170}
+    )
+
+
+def _area_proposed_after_start(s: Signals) -> bool:
+    """In SB and PT, the mode of an area is proposed only after Start (5.7.4.1, 5.9.5.1,
+    5.19.5.1).
+    """
+    return not (
+        s.mode in {Mode.SB, Mode.PT}
+        and (Request.OS in s.requested or Request.LS in s.requested or Request.SH in s.requested)
+    ) or rules.proposing_area(s)
+
+
+def _reversing_proposed_in_area(s: Signals) -> bool:
+    """Reversing is proposed only where a reversing area is stored (5.13.1.3, 5.13.1.4)."""
+    return Request.RV not in s.requested or rules.stored(s, Data.reversing_area)
+
+
+def _consist_length_in_manoeuvre(s: Signals) -> bool:
+    """A safe consist length is outstanding only in or after SM, so never with valid Train Data
+    (4.8.3, 5.5.2.1.1).
+    """
+    return not s.consist_length_unacknowledged or (
+        s.mode in {Mode.SM, Mode.NL, Mode.TR, Mode.PT, Mode.SF, Mode.IS}
+        and not rules.train_data_valid(s)
+    )
+
+
+def _buffer_keeps_messages_apart(s: Signals) -> bool:
+    """A set in the transition buffer comes from one message (4.8.5.2.1)."""
+    return not any((slot, Information.ma) in s.buffered for slot in Slot) or all(
+        (slot, Information.ma) not in s.buffered
+        or not (
+            (slot, Information.sm_authorisation) in s.buffered
+            or (slot, Information.sm_ma) in s.buffered
+        )
+        for slot in Slot
+    )
+
+
+INVARIANTS: dict[str, Callable[[Signals], bool]] = {
+    "authority_needs_ma": _authority_needs_ma,
+    "authority_needs_track": _authority_needs_track,
+    "authority_needs_train_data": _authority_needs_train_data,
+    "authority_needs_level": _authority_needs_level,
+    "border_ends_authority": _border_ends_authority,
+    "shunting_area_is_obeyed": _shunting_area_is_obeyed,
+    "running_needs_train_data": _running_needs_train_data,
+    "manoeuvre_needs_ma": _manoeuvre_needs_ma,
+    "manoeuvre_needs_track": _manoeuvre_needs_track,
+    "reversing_needs_area": _reversing_needs_area,
+    "ma_has_track": _ma_has_track,
+    "ma_has_train_data": _ma_has_train_data,
+    "profile_has_ma": _profile_has_ma,
+    "no_ma_on_entry": _no_ma_on_entry,
+    "trip_has_no_ma": _trip_has_no_ma,
+    "shunting_has_no_ma": _shunting_has_no_ma,
+    "slave_has_no_ma": _slave_has_no_ma,
+    "manoeuvre_has_one_ma": _manoeuvre_has_one_ma,
+    "unpowered_has_no_mission": _unpowered_has_no_mission,
+    "no_announcement_in_shunting": _no_announcement_in_shunting,
+    "level_fixed_in_shunting": _level_fixed_in_shunting,
+    "trip_brakes": _trip_brakes,
+    "trip_left_at_standstill": _trip_left_at_standstill,
+    "trip_brake_ends": _trip_brake_ends,
+    "trip_ack_at_standstill": _trip_ack_at_standstill,
+    "stop_ends_authority": _stop_ends_authority,
+    "stop_trips": _stop_trips,
+    "stop_trips_otherwise": _stop_trips_otherwise,
+    "no_ma_under_stop": _no_ma_under_stop,
+    "post_trip_needs_recognition": _post_trip_needs_recognition,
+    "closed_desk_stops_driving": _closed_desk_stops_driving,
+    "on_sight_is_acknowledged": _on_sight_is_acknowledged,
+    "limited_is_acknowledged": _limited_is_acknowledged,
+    "override_ends": _override_ends,
+    "continue_shunting_once": _continue_shunting_once,
+    "automatic_driving_unbraked": _automatic_driving_unbraked,
+    "mission_is_started": _mission_is_started,
+    "start_of_mission_in_standby": _start_of_mission_in_standby,
+    "start_needs_train_data": _start_needs_train_data,
+    "trip_procedure_in_trip": _trip_procedure_in_trip,
+    "area_requests_need_ma": _area_requests_need_ma,
+    "start_requests_follow_start": _start_requests_follow_start,
+    "start_or_shunting": _start_or_shunting,
+    "area_proposed_after_start": _area_proposed_after_start,
+    "reversing_proposed_in_area": _reversing_proposed_in_area,
+    "consist_length_in_manoeuvre": _consist_length_in_manoeuvre,
+    "buffer_keeps_messages_apart": _buffer_keeps_messages_apart,
+}

@@ -26,7 +26,7 @@ from .signals import Inputs, Signals
 
 
 class Cycle:
-    """All the states, and the order in which a cycle changes them."""
+    """The states, and the order in which a cycle changes them."""
 
     def __init__(self, signals: Signals | None = None) -> None:
         self.signals = s = signals or Signals()
@@ -57,6 +57,7 @@ class Cycle:
         s.previous_level_ack = s.level_ack
         s.previous_session_open = s.session_open
         s.previous_status = s.status.copy()
+        s.previous_braking = s.braking.copy()
         s.previous_consist_in_front = s.consist_in_front
         s.previous_requested = s.requested.copy()
         s.previous_open_crossing_shown = s.open_crossing_shown

@@ -16,6 +16,7 @@ from .enums import (
     Level,
     Mode,
     Override,
+    RadioRequest,
     Request,
     StartOfMission,
     Status,
@@ -52,6 +53,11 @@ def in_sm_authorisation(s: Signals, information: Information) -> bool:
         Information.level_crossing,
         Information.outside_data,
     }
+
+
+def on_authority(s: Signals) -> bool:
+    """A mode that runs on an MA (4.5.2)."""
+    return s.mode in {Mode.FS, Mode.AD, Mode.LS, Mode.OS}
 
 
 def proposing_area(s: Signals) -> bool:
@@ -416,8 +422,15 @@ def mission_data_complete(s: Signals) -> bool:
 
 
 def starts(s: Signals) -> bool:
-    """The driver selects Start with valid Train Data (5.4.3.2, 5.4.5.3)."""
-    return s.selects_start and train_data_valid(s)
+    """The driver selects Start with valid Train Data, and no request awaits the RBC (5.4.3.2,
+    5.4.5.3, 5.11.2.2).
+    """
+    return (
+        s.selects_start
+        and train_data_valid(s)
+        and s.shunting_request == RadioRequest.idle
+        and s.manoeuvre_request == RadioRequest.idle
+    )
 
 
 def area_ordered(s: Signals) -> bool:

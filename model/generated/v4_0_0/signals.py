@@ -359,6 +359,7 @@ class Signals(Inputs):
     previous_level_ack: LevelAck = LevelAck.idle
     previous_session_open: bool = False
     previous_status: dict[Data, Status] = field(default_factory=dict)
+    previous_braking: set[BrakeReason] = field(default_factory=set)
     previous_consist_in_front: bool = False
     previous_requested: set[Request] = field(default_factory=set)
     previous_open_crossing_shown: bool = False
@@ -527,6 +528,7 @@ LAYOUTS: dict[str, Layout] = {
     "previous level_ack": Layout("previous_level_ack", LevelAck),
     "previous session_open": Layout("previous_session_open", bool),
     "previous status": Layout("previous_status", Status, (Data,)),
+    "previous braking": Layout("previous_braking", bool, (BrakeReason,)),
     "previous consist_in_front": Layout("previous_consist_in_front", bool),
     "previous requested": Layout("previous_requested", bool, (Request,)),
     "previous open_crossing_shown": Layout("previous_open_crossing_shown", bool),

@@ -862,10 +862,8 @@ EXITS: dict[Mode, tuple[Transition[Mode], ...]] = {
         Transition(Mode.AD, Mode.RV, 6, (_C_59,), "4.6.2", beats=(Mode.SR, Mode.NL)),
         Transition(Mode.AD, Mode.SR, 6, (_C_37,), "4.6.2", beats=(Mode.NL,)),
         Transition(Mode.AD, Mode.NL, 6, (_C_46,), "4.6.2"),
-        Transition(
-            Mode.AD, Mode.FS, 7, (_C_9, _C_24, _C_33, _C_48, _C_53), "4.6.2", beats=(Mode.SM,)
-        ),
-        Transition(Mode.AD, Mode.SM, 7, (_C_81,), "4.6.2"),
+        Transition(Mode.AD, Mode.SM, 7, (_C_81,), "4.6.2", beats=(Mode.FS,)),
+        Transition(Mode.AD, Mode.FS, 7, (_C_9, _C_24, _C_33, _C_48, _C_53), "4.6.2"),
     ),
     Mode.LS: (
         Transition(Mode.LS, Mode.IS, 1, (_C_1,), "4.6.2"),

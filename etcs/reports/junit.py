@@ -1,0 +1,41 @@
+"""JUnit XML, for continuous integration."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+@dataclass(frozen=True)
+class Case:
+    """One test case. `outcome` is empty if it passed, or else failure, error or skipped."""
+
+    group: str
+    name: str
+    outcome: str = ""
+    message: str = ""
+    text: str = ""
+
+
+def _clean(text: str) -> str:
+    return _NOT_XML.sub("\ufffd", text)
+
+
+def junit_xml(name: str, cases: Sequence[Case]) -> str:
+    totals = {"failures": "failure", "errors": "error", "skipped": "skipped"}
+    counts = {key: str(sum(case.outcome == kind for case in cases)) for key, kind in totals.items()}
+    counts |= {"name": _clean(name), "tests": str(len(cases))}
+    root = ElementTree.Element("testsuites", counts)
+    suite = ElementTree.SubElement(root, "testsuite", counts)
+    for case in cases:
+        element = ElementTree.SubElement(
+            suite, "testcase", classname=_clean(case.group), name=_clean(case.name)
+        )
+        if case.outcome:
+            ElementTree.SubElement(
+                element, case.outcome, message=_clean(case.message)
+            ).text = _clean(case.text)
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, "unicode", xml_declaration=True) + "\n"

@@ -1,0 +1,65 @@
+"""Checks of the composed system: every table, step and machine in one cycle, over whole runs."""
+
+from collections.abc import Iterator, Sequence
+
+from etcs.proofs.composed import claims, overlaps, reach
+from etcs.proofs.composed.explorer import Explorer
+from etcs.proofs.composed.questions import Question
+from etcs.proofs.composed.recovery import WaysBack
+from etcs.proofs.composed.system import System
+from etcs.proofs.evidence import Evidence
+from etcs.proofs.jobs import Job
+from etcs.proofs.results import Check
+from etcs.spec.language.specification import Spec
+
+LIMITS = (
+    "A trace is over abstract signals. It shows that the rules allow the sequence, not that a line "
+    "is engineered so, nor that the train can move so between two cycles.",
+    "Every check of the composed system rests on the order within a cycle, even where it needs no "
+    "other assumption.",
+)
+
+
+def jobs(spec: Spec) -> list[Job]:
+    if not spec.order:
+        return []
+    found = [
+        Job("ties chosen", ("cycle",), _with_ties_chosen, 5, LIMITS),
+        Job("ties open", ("cycle",), _with_ties_open, 6, LIMITS),
+    ]
+    tables = tuple(spec.machines[fact.machine].clause for fact in spec.claims_of("fact"))
+    return found + ([Job("facts", ("cycle", *tables), _facts, 2, LIMITS)] if tables else [])
+
+
+def _decided(
+    system: System, title: str, questions: Sequence[Question], evidence: Evidence
+) -> Iterator[Check]:
+    goals = [question.goal for question in questions]
+    explorer = Explorer(system, title, goals, evidence, claims.lemma_hints(system))
+    findings = explorer.explore()
+    return (question.answered(findings[question.goal.name]) for question in questions)
+
+
+def _facts(spec: Spec, evidence: Evidence) -> Iterator[Check]:
+    system = System(spec, open_ties=True)
+    return _decided(system, "facts", list(claims.facts(system)), evidence)
+
+
+def _with_ties_open(spec: Spec, evidence: Evidence) -> Iterator[Check]:
+    system = System(spec, open_ties=True)
+    questions = [*claims.invariants(system), *overlaps.overlaps(system)]
+    return _decided(system, "ties open", questions, evidence)
+
+
+def _with_ties_chosen(spec: Spec, evidence: Evidence) -> Iterator[Check]:
+    system = System(spec, open_ties=False)
+    questions = [
+        *claims.invariants(system),
+        *claims.premises(system),
+        *claims.situations(system),
+        *reach.declared_combinations(system),
+        *reach.machine_states(system),
+    ]
+    yield from _decided(system, "ties chosen", questions, evidence)
+    for rule in spec.recoveries.values():
+        yield from WaysBack(system, rule, evidence).checks()

@@ -1,0 +1,108 @@
+"""Decides of each goal whether some run meets it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from etcs.proofs.composed.cone import Cone, Goal
+from etcs.proofs.composed.induction import Assumed, Induction
+from etcs.proofs.composed.runs import Run, resting_in
+from etcs.proofs.composed.search import Search
+from etcs.proofs.composed.spacer import find_lemma
+from etcs.proofs.composed.system import System
+from etcs.proofs.evidence import Evidence
+from etcs.proofs.solver import GaveUpError
+from etcs.proofs.terms import Term, negation
+
+MOST_CYCLES = 40
+PATIENCE = 5  # cycles without a new goal, before Spacer is asked about the rest
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A run to a goal, or the assumptions that exclude it, or neither and why."""
+
+    run: Run | None = None
+    assumptions: tuple[str, ...] | None = None
+    reason: str = ""
+
+
+class Explorer:
+    """`hints` are properties of the state that may serve as lemmas, if they prove inductive."""
+
+    def __init__(
+        self,
+        system: System,
+        title: str,
+        goals: Sequence[Goal],
+        evidence: Evidence,
+        hints: Sequence[Term] = (),
+        start: Run | None = None,
+        within: Term = True,
+    ) -> None:
+        self.title = title
+        self.goals = goals
+        self.evidence = evidence
+        self.start = start or resting_in(system, {})
+        self.lemmas = [
+            *hints,
+            *(negation(g.state) for g in goals if g.state is not None and not g.wanted),
+        ]
+        self.cone = Cone(system, [*(goal.term for goal in goals), *self.lemmas], within)
+        self.induction = self._induction()
+        self.runs: dict[str, Run] = {}
+        self.reason = f"It is not met in {MOST_CYCLES} cycles, and no invariant was found."
+
+    def _induction(self) -> Induction:
+        return Induction(self.cone, self.cone.is_in(self.start.state), self.goals, self.lemmas)
+
+    def explore(self) -> dict[str, Finding]:
+        suspects = [g for g in self.goals if not g.wanted and not self.induction.excludes(g)]
+        wanted = [goal for goal in self.goals if goal.wanted]
+        if suspects:
+            self._search([self.start], [*suspects, *wanted], suspects)
+        if wanted := [goal for goal in wanted if goal.name not in self.runs]:
+            self._search([self.start, *self.runs.values()], wanted, wanted)
+        return self._proofs() | {name: Finding(run=run) for name, run in self.runs.items()}
+
+    def _proofs(self) -> dict[str, Finding]:
+        findings = {}
+        groups: dict[Assumed, list[Goal]] = {}
+        for goal in (goal for goal in self.goals if goal.name not in self.runs):
+            findings[goal.name] = Finding(reason=self.reason)
+            if (needed := self.induction.needs(goal)) is not None:
+                groups.setdefault(needed, []).append(goal)
+        for needed, goals in groups.items():
+            if self.induction.recheck(self.title, goals, needed, self.evidence):
+                names = tuple(name for name in self.induction.switches if name in needed)
+                findings |= {goal.name: Finding(assumptions=names) for goal in goals}
+        return findings
+
+    def _search(self, starts: Sequence[Run], goals: Sequence[Goal], until: Sequence[Goal]) -> None:
+        """Deepen until the goals of `until` are met, or shown to be out of reach."""
+        search = Search(self.cone, starts, goals, self.induction.invariant())
+        left, idle = list(until), 0
+        try:
+            while left and search.depth < MOST_CYCLES:
+                search.deepen(self.title, self.evidence)
+                still = [goal for goal in left if goal.name not in search.found]
+                left, idle = still, idle + 1 if len(still) == len(left) else min(idle, 0)
+                if idle == PATIENCE:
+                    left, idle = self._unproved(left), -MOST_CYCLES
+                    names = {goal.name for goal in left}
+                    search.goals = [g for g in search.goals if g.wanted or g.name in names]
+        except GaveUpError as error:
+            self.reason = str(error)
+            self._unproved([goal for goal in left if goal.name not in search.found])
+        self.runs |= search.found
+
+    def _unproved(self, goals: Sequence[Goal]) -> list[Goal]:
+        """Try harder to exclude these goals. Gives those that may still be met."""
+        self.lemmas += [negation(g.state) for g in goals if g.wanted and g.state is not None]
+        self.induction = self._induction()
+        for goal in goals:
+            if not self.induction.excludes(goal):
+                known = self.induction.invariant()
+                if (lemma := find_lemma(self.cone, self.induction.start, known, goal)) is not None:
+                    self.lemmas.append(lemma)
+                    self.induction = self._induction()
+        return [goal for goal in goals if not self.induction.excludes(goal)]

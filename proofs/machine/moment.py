@@ -1,0 +1,93 @@
+"""The moment at which a machine decides, in z3."""
+
+from collections.abc import Iterable, Mapping
+
+from etcs.proofs.encoder import Encoder
+from etcs.proofs.evidence import Evidence
+from etcs.proofs.premises import all_hold, prover_under
+from etcs.proofs.symbols import Vocabulary, equal
+from etcs.proofs.terms import Term, all_of, any_of, negation
+from etcs.spec.language import analysis
+from etcs.spec.language.evaluator import Decision, Evaluator
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import Machine, Transition, Value
+
+
+class Guards:
+    """When each transition is enabled and when it wins, over the signals of an encoder."""
+
+    def __init__(self, machine: Machine, encoder: Encoder) -> None:
+        self.machine = machine
+        self.state = encoder.signal(machine.name, machine.type)
+        self.conditions = {c.label: encoder.value(c.body) for c in machine.conditions.values()}
+        self._enabled = {
+            (t.source, t.target): any_of(self.conditions[label] for label in t.conditions)
+            for t in machine.transitions
+        }
+
+    def at(self, state: str) -> Term:
+        return self.state.get(state, False)
+
+    def enabled(self, transition: Transition) -> Term:
+        """One of its conditions holds, whatever the state."""
+        return self._enabled[transition.source, transition.target]
+
+    def unopposed(self, transition: Transition, by_choice: bool = False) -> Term:
+        """Nothing of a higher priority is enabled; with `by_choice`, nor is a tie lost."""
+        source, target = transition.source, transition.target
+        return negation(
+            any_of(
+                self.enabled(other)
+                for other in self.machine.exits[source]
+                if other.priority < transition.priority
+                or (by_choice and (source, other.target, target) in self.machine.beats)
+            )
+        )
+
+    def wins(self, transition: Transition, by_choice: bool = False) -> Term:
+        """The machine is in its source, and it is enabled and unopposed."""
+        parts = self.at(transition.source), self.enabled(transition)
+        return all_of([*parts, self.unopposed(transition, by_choice)])
+
+    def together(self, first: Transition, second: Transition) -> Term:
+        return all_of([self.at(first.source), self.enabled(first), self.enabled(second)])
+
+
+class Moment(Guards):
+    """A machine on its own: every signal is free, but for its assumptions and facts."""
+
+    def __init__(self, spec: Spec, machine: Machine, evidence: Evidence | None = None) -> None:
+        self.spec = spec
+        self.vocabulary = Vocabulary()
+        self.encoder = Encoder(spec, self.vocabulary)
+        super().__init__(machine, self.encoder)
+        facts = [fact for fact in spec.claims_of("fact") if fact.machine == machine.name]
+        self.premises = [*analysis.assumptions_at(spec, machine), *facts]
+        self.prover = prover_under(
+            self.encoder, self.vocabulary, self.premises, evidence or Evidence()
+        )
+        self._tie_previous_values()
+
+    def _tie_previous_values(self) -> None:
+        """A state that is written only later in the cycle still has its previous value."""
+        spec, name = self.spec, self.machine.name
+        order = spec.order if name in spec.order else (name,)
+        earlier = analysis.written_by(spec, order[: order.index(name)])
+        unchanged = analysis.written_by(spec, order) - earlier
+        for key, symbol in list(self.vocabulary.symbols.items()):
+            variable = analysis.slot_of(spec, key).variable
+            if key.startswith("previous ") and variable.name in unchanged:
+                now = self.vocabulary(key.removeprefix("previous "), variable.type)
+                self.vocabulary.domains.append(equal(symbol, now))
+
+    def replay(self, witness: Mapping[str, Value]) -> Decision | None:
+        """What the evaluator decides on a witness, or None if that breaks a premise."""
+        if not all_hold(self.spec, self.premises, witness):
+            return None
+        return Evaluator(self.spec, witness).decide(self.machine)
+
+    def split(self, premises: Iterable[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The assumptions among some premises, and the facts."""
+        names = list(premises)
+        facts = tuple(name for name in names if self.spec.claims[name].kind == "fact")
+        return tuple(name for name in names if name not in facts), facts

@@ -1,0 +1,109 @@
+"""Transitions of equal priority never coincide (4.6.1.5)."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+from etcs.proofs.machine.moment import Moment
+from etcs.proofs.results import Check, Verdict
+from etcs.proofs.solver import Answer
+from etcs.proofs.terms import all_of, negation
+from etcs.spec.language.tree import Known, Machine, Transition
+
+Pair = tuple[Transition, Transition]
+
+
+def equal_pairs(machine: Machine) -> Iterator[Pair]:
+    for exits in machine.exits.values():
+        in_order = sorted(exits, key=lambda t: machine.type.names.index(t.target))
+        yield from (
+            (a, b) for a, b in itertools.combinations(in_order, 2) if a.priority == b.priority
+        )
+
+
+def pair_name(moment: Moment, pair: Pair) -> str:
+    prefix = "" if moment.machine is moment.spec.main_machine else f"{moment.machine.name} "
+    return f"{prefix}{pair[0].source} {pair[0].target}/{pair[1].target}"
+
+
+def check_priorities(moment: Moment) -> Iterator[Check]:
+    return (_check_pair(moment, pair) for pair in equal_pairs(moment.machine))
+
+
+def _check_pair(moment: Moment, pair: Pair) -> Check:
+    first, second = pair
+    name = f"priority {pair_name(moment, pair)}"
+    answer = moment.prover.ask(name, moment.together(*pair), witness=False)
+    assumptions, facts = moment.split(answer.premises)
+    check = Check(
+        name=name,
+        kind="priority",
+        table=moment.machine.clause,
+        title=f"From {first.source}, {first.target} and {second.target} are never due together",
+        verdict=Verdict.PROVED if answer.status == "unsat" and not assumptions else answer.never,
+        reason=answer.reason,
+        clauses=moment.machine.clauses,
+        assumptions=assumptions,
+        facts=facts,
+        excerpts=(first.excerpt, second.excerpt),
+        details={
+            "from": first.source,
+            "to": [first.target, second.target],
+            "priority": first.priority,
+        },
+    )
+    return _with_witness(moment, pair, check) if answer.status == "sat" else check
+
+
+def _plainest_overlap(moment: Moment, pair: Pair) -> Answer:
+    """An overlap that decides the next state, or failing that, any."""
+    both = moment.together(*pair)
+    answer = moment.prover.ask("", all_of([both, moment.unopposed(pair[0])]))
+    return answer if answer.status == "sat" else moment.prover.ask("", both)
+
+
+def _with_witness(moment: Moment, pair: Pair, check: Check) -> Check:
+    machine = moment.machine
+    answer = _plainest_overlap(moment, pair)
+    witness = {machine.name: pair[0].source, **(answer.witness or {})}
+    decision = moment.replay(witness)
+    if decision is None or not all(transition in decision.enabled for transition in pair):
+        return replace(check, verdict=Verdict.UNKNOWN, reason="z3's witness does not replay")
+    holding = [[c for c in transition.conditions if c in decision.holding] for transition in pair]
+    causes = [
+        f"{machine.conditions[labels[0]].description or labels[0]} ([{labels[0]}], to {t.target})"
+        for t, labels in zip(pair, holding, strict=True)
+    ]
+    outranked = "" if pair[0] in decision.tied else " A higher priority always outranks both."
+    record = record_for(moment, pair)
+    winner = next(
+        (a for a, b in (pair, pair[::-1]) if (a.source, a.target, b.target) in machine.beats), None
+    )
+    return replace(
+        check,
+        reason=f"In one cycle, {causes[0]} and {causes[1]}.{outranked}",
+        witness=witness,
+        known=record.name if record else "",
+        details={**check.details, "conditions": holding, "taken": winner and winner.target},
+    )
+
+
+def record_for(moment: Moment, pair: Pair) -> Known | None:
+    """The known finding that lists this tie, if every such overlap has the cause that it gives."""
+    first, second = pair
+    ties = {
+        (first.source, first.target, second.target),
+        (first.source, second.target, first.target),
+    }
+    for known in moment.spec.known.values():
+        if known.machine == moment.machine.name and not ties.isdisjoint(known.ties):
+            if known.when is None:
+                return known
+            other_cause = all_of(
+                [moment.together(*pair), negation(moment.encoder.value(known.when))]
+            )
+            answer = moment.prover.ask(
+                f"cause of {pair_name(moment, pair)}", other_cause, witness=False
+            )
+            return known if answer.status == "unsat" else None
+    return None

@@ -1,0 +1,163 @@
+"""A table has every cell, no cell says two things, and every exception can apply."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from etcs.proofs.encoder import Encoder
+from etcs.proofs.evidence import Evidence
+from etcs.proofs.premises import prover_under
+from etcs.proofs.results import Check, Verdict
+from etcs.proofs.solver import Answer
+from etcs.proofs.symbols import Vocabulary
+from etcs.proofs.terms import Term, all_of, any_of, negation
+from etcs.spec.language.evaluator import Evaluator
+from etcs.spec.language.expressions import Local, walk
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import Table, TableException, combinations
+
+Keys = tuple[str, ...]
+
+
+def listed(cells: Sequence[Keys], most: int = 6) -> str:
+    more = f" and {len(cells) - most} more" if len(cells) > most else ""
+    return "; ".join(" / ".join(keys) for keys in cells[:most]) + more
+
+
+def _check(table: Table, kind: str, title: str, subject: str = "") -> Check:
+    return Check(
+        name=f"{kind} {table.name} {subject}".strip(),
+        kind=kind,
+        table=table.clause,
+        title=title,
+        verdict=Verdict.PROVED,
+        clauses=table.clauses,
+    )
+
+
+def check_complete(spec: Spec, table: Table) -> Iterator[Check]:
+    """One check, or one for each row heading that lacks cells, so that each is known apart."""
+    names, value = [name for name, _ in table.parameters], Evaluator(spec, {}).value
+    missing = [
+        keys
+        for keys in combinations(table.parameters)
+        if keys not in table.entries
+        and (table.domain is None or value(table.domain, dict(zip(names, keys, strict=True))))
+    ]
+    if not missing:
+        yield _check(table, "complete", f"Table {table.clause} has a cell for every case")
+    for heading, group in itertools.groupby(missing, key=lambda keys: keys[0]):
+        cells = list(group)
+        yield replace(
+            _check(table, "complete", f"Table {table.clause} has every cell of {heading}", heading),
+            verdict=Verdict.REFUTED,
+            reason=f"There is no cell for {listed(cells)}.",
+            witness=dict(zip(names, cells[0], strict=True)),
+        )
+
+
+class Cells:
+    """The exceptions of a table, cell by cell. A key is also the value of a signal of its name."""
+
+    def __init__(self, spec: Spec, table: Table, evidence: Evidence) -> None:
+        self.spec = spec
+        self.table = table
+        self.vocabulary = Vocabulary()
+        self.encoder = Encoder(spec, self.vocabulary)
+        self.prover = prover_under(self.encoder, self.vocabulary, [], evidence)
+        self._terms: dict[tuple[str, Keys], Term] = {}
+
+    def _rules(self, keys: Keys) -> list[TableException]:
+        rules = (self.table.exceptions[mark] for mark in self.table.entries[keys][1].marks)
+        return [rule for rule in rules if rule.body is not None]
+
+    def _bound(self, keys: Keys) -> dict[str, str]:
+        return dict(zip((name for name, _ in self.table.parameters), keys, strict=True))
+
+    def _signals(self, keys: Keys) -> dict[str, str]:
+        variables, kinds = self.spec.variables, dict(self.table.parameters)
+        return {
+            name: key
+            for name, key in self._bound(keys).items()
+            if name in variables
+            and variables[name].type == kinds[name]
+            and not variables[name].parameters
+        }
+
+    def _in_cell(self, keys: Keys) -> Term:
+        signals = self._signals(keys).items()
+        return all_of(self.vocabulary(n, self.spec.variables[n].type)[key] for n, key in signals)
+
+    def _holds(self, rule: TableException, keys: Keys) -> Term:
+        assert rule.body is not None
+        read = {part.name for part in walk(rule.body) if isinstance(part, Local)}
+        bound = {name: key for name, key in self._bound(keys).items() if name in read}
+        if (known := (rule.mark, tuple(bound.values()))) not in self._terms:
+            self._terms[known] = self.encoder.value(
+                rule.body, {n: {k: True} for n, k in bound.items()}
+            )
+        return self._terms[known]
+
+    def check_unambiguous(self) -> Check:
+        table = self.table
+        check = _check(table, "unambiguous", f"No cell of table {table.clause} has two answers")
+        clashes = [
+            (
+                keys,
+                (a, b),
+                all_of([self._in_cell(keys), self._holds(a, keys), self._holds(b, keys)]),
+            )
+            for keys in table.entries
+            for a, b in itertools.combinations(self._rules(keys), 2)
+            if a.result != b.result
+        ]
+        answer = self.prover.ask(check.name, any_of(term for *_, term in clashes))
+        if answer.witness is None:
+            return replace(check, verdict=answer.never, reason=answer.reason)
+        value = Evaluator(self.spec, answer.witness).value
+        for keys, (a, b), _ in clashes:
+            if all(rule.body and value(rule.body, self._bound(keys)) for rule in (a, b)):
+                return replace(
+                    check,
+                    verdict=Verdict.REFUTED,
+                    reason=f"In {listed([keys])}, {a.mark} and {b.mark} hold and disagree.",
+                    witness=answer.witness,
+                    excerpts=(table.entries[keys][0].excerpt, a.excerpt, b.excerpt),
+                )
+        return replace(check, verdict=Verdict.UNKNOWN, reason="z3's witness does not replay")
+
+    def _decides(self, rule: TableException, keys: Keys) -> Term:
+        """The exception alone changes what the cell says."""
+        rules = self._rules(keys)
+        earlier = (negation(self._holds(other, keys)) for other in rules[: rules.index(rule)])
+        changes = rule.result != self.table.entries[keys][1].value
+        return all_of([changes, self._in_cell(keys), self._holds(rule, keys), *earlier])
+
+    def check_applies(self, rule: TableException) -> Check:
+        table = self.table
+        title = f"Exception {rule.mark} of table {table.clause} can apply wherever it is cited"
+        check = replace(_check(table, "exception", title, rule.mark), excerpts=(rule.excerpt,))
+        marked = [keys for keys, (_, cell) in table.entries.items() if rule.mark in cell.marks]
+        if not marked:
+            return replace(check, verdict=Verdict.REFUTED, reason="No cell cites it.")
+        if rule.body is None:
+            return replace(check, title=f"Remark {rule.mark} of table {table.clause} is cited")
+        # A row that stands for several keys is one row of the standard.
+        written: dict[tuple[int, Keys], list[Keys]] = {}
+        for keys in marked:
+            row = table.entries[keys][0]
+            written.setdefault((id(row), keys[len(row.keys) :]), []).append(keys)
+        asked: dict[object, tuple[Term, Answer]] = {}
+        dead = []
+        for group in written.values():
+            term = any_of(self._decides(rule, keys) for keys in group)
+            if (same := str(term) if isinstance(term, bool) else term.get_id()) not in asked:
+                name = f"{check.name} {listed(group)}"
+                asked[same] = term, self.prover.ask(name, term, witness=False)
+            if (answer := asked[same][1]).status == "unknown":
+                return replace(check, verdict=Verdict.UNKNOWN, reason=answer.reason)
+            dead += group if answer.status == "unsat" else []
+        if not dead:
+            return check
+        reason = f"It never decides in {listed(dead)}."
+        return replace(check, verdict=Verdict.REFUTED, reason=reason)

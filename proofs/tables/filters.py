@@ -1,0 +1,44 @@
+"""Every kind of information can pass a filter."""
+
+from collections.abc import Iterator
+
+from etcs.proofs.encoder import Encoder
+from etcs.proofs.evidence import Evidence
+from etcs.proofs.premises import prover_under
+from etcs.proofs.results import Check, Verdict
+from etcs.proofs.symbols import Vocabulary
+from etcs.proofs.terms import all_of
+from etcs.spec.language.evaluator import Evaluator
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import combinations
+
+
+def check_filter(name: str, spec: Spec, evidence: Evidence) -> Iterator[Check]:
+    """Only combinations of states that a `reach` allows count, such as a mode in its levels."""
+    rule = spec.definitions[name]
+    vocabulary = Vocabulary()
+    encoder = Encoder(spec, vocabulary)
+    prover = prover_under(encoder, vocabulary, [], evidence)
+    allowed = all_of(encoder.value(reach.body) for reach in spec.reaches.values())
+    for members in combinations(rule.parameters):
+        subject = ", ".join(members)
+        passes = encoder.use(name, *({member: True} for member in members)).get(rule.passes, False)
+        answer = prover.ask(f"accepted {name} {subject}", all_of([allowed, passes]))
+        verdict, reason = answer.sometimes, answer.reason
+        if answer.status == "unsat":
+            reason = "In every level and mode, one table or another stops it."
+        elif (
+            answer.witness is not None
+            and Evaluator(spec, answer.witness).use(name, *members) != rule.passes
+        ):
+            verdict, reason = Verdict.UNKNOWN, "z3's witness does not replay"
+        yield Check(
+            name=f"accepted {name} {subject}",
+            kind="accepted",
+            table=rule.clause,
+            title=f"Some level and mode lets {subject or name} pass",
+            verdict=verdict,
+            reason=reason,
+            clauses=rule.clauses,
+            witness=answer.witness,
+        )
