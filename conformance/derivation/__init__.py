@@ -1,0 +1,1 @@
+"""Derives test cases from a specification with z3."""

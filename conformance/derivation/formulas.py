@@ -1,0 +1,67 @@
+"""The cases of a formula: the commands of 3.13.10, and the limits of 3.13.9."""
+
+from collections.abc import Iterator
+
+from etcs.conformance.cases import Case, Kind
+from etcs.conformance.derivation.probes import probes
+from etcs.conformance.derivation.sites import branches, inline
+from etcs.conformance.derivation.space import Space, Valuation, tolerance
+from etcs.proofs.terms import all_of, negation
+from etcs.spec.language import analysis
+from etcs.spec.language.evaluator import Evaluator
+from etcs.spec.language.expressions import Signal
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import Definition
+from etcs.spec.language.types import BOOL
+
+
+def _argument(name: str) -> str:
+    """A key for a parameter that no signal can have."""
+    return f"argument {name}"
+
+
+class FormulaCases:
+    """For a formula that gives a truth value or a quantity, and whose parameters are quantities."""
+
+    def __init__(self, spec: Spec, rule: Definition, table: str) -> None:
+        self.spec, self.rule, self.table = spec, rule, table
+        self.arguments = {name: Signal(kind, _argument(name)) for name, kind in rule.parameters}
+        self.body = inline(spec, rule.body, self.arguments)
+        extra: Valuation = {signal.name: 0.0 for signal in self.arguments.values()}
+        read = [self.body, *self.arguments.values()]
+        self.space = Space(spec, read, analysis.assumptions_about(spec, [rule.body]), extra=extra)
+        self.space.search.solver.add(*(self.space.term(a) >= 0 for a in self.arguments.values()))
+        self.tolerance = 0.0 if rule.type == BOOL else float(tolerance(rule.type))
+
+    def cases(self) -> Iterator[Case]:
+        term = self.space.term
+        if self.rule.type == BOOL:
+            goals = {"holds": term(self.body), "does not hold": negation(term(self.body))}
+        else:
+            pieces = enumerate(branches(self.body), 1)
+            goals = {f"piece {number}": all_of(map(term, tests)) for number, tests in pieces}
+            goals |= {f"{name} is 0": term(a) == 0 for name, a in self.arguments.items()}
+        for title, goal in goals.items():
+            if (found := self.space.find(goal=goal)) is not None:
+                yield self.case(found, title, Kind.VALUE)
+        for probe in probes(self.space, self.body):
+            if (found := self.space.find(goal=probe.goal)) is not None:
+                yield self.case(found, probe.title.replace(_argument(""), ""), probe.kind)
+
+    def case(self, found: Valuation, title: str, kind: Kind) -> Case:
+        keys = {name: found[signal.name] for name, signal in self.arguments.items()}
+        listed, unusual = self.space.split(found, self.space.extra)
+        name = self.rule.name
+        return Case(
+            name=f"{self.table}/{name}/{title}",
+            clause=self.rule.clause,
+            rule=name,
+            kind=kind,
+            purpose=f"{name}: {title}",
+            request={"table": self.table, "formula": name, "keys": keys, "signals": listed},
+            answer_key="result",
+            expected=(Evaluator(self.spec, found).use(name, *keys.values()),),
+            tolerance=self.tolerance,
+            place=(name,),
+            unusual=keys | unusual,
+        )

@@ -1,0 +1,188 @@
+"""The cases of a machine whose state can be set, by conditions or by signals."""
+
+import itertools
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from etcs.conformance.cases import Case, Kind, answer_key, state_key, wire_label
+from etcs.conformance.derivation.probes import probes
+from etcs.conformance.derivation.sites import inline
+from etcs.conformance.derivation.space import Space, Valuation
+from etcs.proofs.terms import Term, all_of, any_of, negation
+from etcs.spec.language import analysis
+from etcs.spec.language.evaluator import Evaluator, decide
+from etcs.spec.language.expressions import Signal
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import Machine, Transition, signal_key
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What one case is to show in `state`: an input with `needs`, and little else."""
+
+    title: str
+    kind: Kind
+    purpose: str
+    state: str
+    needs: Sequence[Any] = ()
+    about: str = ""
+
+
+def allowed(machine: Machine, state: str, holding: Collection[str]) -> tuple[str, ...]:
+    """Every state that the standard lets the machine go to, whatever choice we record."""
+    targets = {t.target for t in decide(machine, state, holding).tied}
+    return tuple(name for name in machine.type.names if name in targets) or (state,)
+
+
+def has_numbers(machine: Machine) -> bool:
+    """Whether it can be driven by condition numbers alone."""
+    return all(condition.numbered for condition in machine.conditions.values())
+
+
+class MachineCases:
+    """Finds inputs that satisfy the assumptions and the machine's facts when it decides."""
+
+    def __init__(self, spec: Spec, machine: Machine, table: str) -> None:
+        self.spec, self.machine, self.table = spec, machine, table
+        facts = [fact for fact in spec.claims_of("fact") if fact.machine == machine.name]
+        self.space = Space(
+            spec,
+            [Signal(machine.type, machine.name), *analysis.machine_expressions(machine)],
+            [*analysis.assumptions_at(spec, machine), *facts],
+            aliases={signal_key(machine.name, previous=True): machine.name},
+        )
+        self.literal = self.space.search.literal
+        self.states = self.space.signal(machine.name, machine.type)
+        self.holds = {
+            c.label: self.literal(self.space.term(c.body)) for c in machine.conditions.values()
+        }
+        self.fails = {label: negation(literal) for label, literal in self.holds.items()}
+        self.used = {
+            state: dict.fromkeys(label for t in exits for label in t.conditions)
+            for state, exits in machine.exits.items()
+        }
+
+    def enabled(self, transition: Transition) -> Term:
+        return any_of(self.holds[label] for label in transition.conditions)
+
+    def goals(self, state: str) -> Iterator[Goal]:
+        yield Goal("stay", Kind.STAY, f"nothing calls for leaving {state}", state)
+        exits = self.machine.exits[state]
+        ordered = sorted(exits, key=lambda t: (t.priority, self.machine.type.names.index(t.target)))
+        for t in ordered:
+            for label in t.conditions:
+                purpose = f"[{label}] leads from {state} to {t.target}"
+                title, needs = f"to {t.target} by [{label}]", [self.holds[label]]
+                yield Goal(title, Kind.TRANSITION, purpose, state, needs, label)
+        for first, second in itertools.combinations(ordered, 2):
+            yield self._pair(first, second)
+        for label, condition in self.machine.conditions.items():
+            if condition.numbered and label not in self.used[state]:
+                purpose = f"[{label}] has no effect in {state}"
+                needs = [self.holds[label]]
+                yield Goal(f"ignores [{label}]", Kind.NO_EFFECT, purpose, state, needs, label)
+
+    def _pair(self, first: Transition, second: Transition) -> Goal:
+        needs = [self.literal(self.enabled(t)) for t in (first, second)]
+        a, b = first.target, second.target
+        if first.priority == second.priority:
+            return Goal(f"{a} or {b}", Kind.TIE, f"{a} and {b} tie", first.source, needs)
+        purpose = f"{a} (p{first.priority}) outranks {b} (p{second.priority})"
+        return Goal(f"{a} over {b}", Kind.PRIORITY, purpose, first.source, needs)
+
+    def _wishes(self, state: str) -> list[Any]:
+        """That no condition of the state holds, those of the highest priority first."""
+        names = self.machine.type.names
+        exits = sorted(self.machine.exits[state], key=lambda t: (t.priority, names.index(t.target)))
+        return [self.fails[label] for t in exits for label in t.conditions]
+
+    @cached_property
+    def wishes(self) -> dict[str, list[Any]]:
+        return {state: self._wishes(state) for state in self.states}
+
+    def by_conditions(self) -> Iterator[Case]:
+        """Each case lists all the conditions that hold for some possible input."""
+        for state, current in self.states.items():
+            if (rest := self.space.find([current], self.wishes[state])) is None:
+                continue
+            resting = self.holding(rest)
+            usual = {
+                c: self.holds[c] if c in resting and c not in self.used[state] else self.fails[c]
+                for c in self.holds
+            }
+            wishes = [*self.wishes[state], *usual.values()]
+            for goal in self.goals(state):
+                refused = self.space.search.refused([current, *goal.needs], wishes)
+                if refused is not None:
+                    holding = [
+                        c for c, w in usual.items() if (w is self.holds[c]) != (w.ast.value in refused)
+                    ]
+                    yield self.conditions_case(goal, holding)
+
+    def by_signals(self) -> Iterator[Case]:
+        for state, current in self.states.items():
+            for goal in self.goals(state):
+                if found := self.space.find([current, *goal.needs], self.wishes[state]):
+                    yield self.signals_case(goal, found)
+        for label in self.machine.conditions:
+            yield from self._probe(label)
+
+    def deciding(self, label: str, alone: bool) -> Any:
+        """That the condition settles a transition which nothing outranks, or even ties with."""
+
+        def decides(t: Transition) -> Term:
+            rivals = (u for u in self.machine.exits[t.source] if u.priority < t.priority + alone)
+            others = (self.fails[c] for u in (t, *rivals) for c in u.conditions if c != label)
+            return all_of([self.states[t.source], *others])
+
+        users = (t for t in self.machine.transitions if label in t.conditions)
+        return self.literal(any_of(map(decides, users)))
+
+    def _probe(self, label: str) -> Iterator[Case]:
+        needs, alone = self.deciding(label, False), self.deciding(label, True)
+        calm = any_of(
+            all_of([self.states[state], *(self.fails[c] for c in used if c != label)])
+            for state, used in self.used.items()
+        )
+        wishes = [alone, self.literal(calm)]
+        for probe in probes(self.space, inline(self.spec, self.machine.conditions[label].body)):
+            if found := self.space.find([needs], wishes, probe.goal):
+                state, purpose = str(found[self.machine.name]), f"in [{label}], {probe.title}"
+                goal = Goal(f"[{label}] {probe.title}", probe.kind, purpose, state, about=label)
+                yield self.signals_case(goal, found)
+
+    def holding(self, valuation: Valuation) -> list[str]:
+        evaluate = Evaluator(self.spec, valuation).value
+        return [label for label, c in self.machine.conditions.items() if evaluate(c.body)]
+
+    def conditions_case(self, goal: Goal, holding: Sequence[str]) -> Case:
+        listed = [wire_label(label) for label in holding]
+        return self._case(goal, "conditions", listed, holding, {})
+
+    def signals_case(self, goal: Goal, valuation: Valuation) -> Case:
+        evaluate, conditions = Evaluator(self.spec, valuation).value, self.machine.conditions
+        holding = [label for label in self.used[goal.state] if evaluate(conditions[label].body)]
+        listed, unusual = self.space.split(valuation, [self.machine.name])
+        return self._case(goal, "signals", listed, holding, unusual)
+
+    def _case(
+        self, goal: Goal, inputs: str, given: object, holding: Sequence[str], unusual: Valuation
+    ) -> Case:
+        probing = goal.kind in (Kind.MCDC, Kind.BOUNDARY)
+        rule = self.machine.conditions[goal.about] if probing else self.machine
+        return Case(
+            name="/".join([self.table, inputs, *[goal.state] * (not probing), goal.title]),
+            clause=rule.clause,
+            rule=self.machine.name,
+            kind=goal.kind,
+            purpose=goal.purpose,
+            request={"table": self.table, state_key(self.machine): goal.state, inputs: given},
+            answer_key=answer_key(self.machine),
+            expected=allowed(self.machine, goal.state, holding),
+            place=(goal.state,),
+            holding=tuple(label for label in holding if label in self.used[goal.state]),
+            about=goal.about,
+            unusual=unusual,
+        )

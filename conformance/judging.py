@@ -1,0 +1,125 @@
+"""Compares answers with a suite."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+from typing import Any
+
+from etcs.conformance.cases import Case, Kind
+from etcs.conformance.protocol import ProtocolError, Unsupported, printable
+from etcs.conformance.suite import Suite
+from etcs.spec.language.tree import Value
+from etcs.spec.language.types import Enumeration
+
+
+class Status(StrEnum):
+    PASSED = "passed"
+    FAILED = "failed"
+    UNSUPPORTED = "unsupported"
+    NOT_RUN = "not run"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one case. `reason` says why it is unsupported or was not run."""
+
+    case: Case
+    status: Status
+    answer: Value | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Run:
+    """An outcome for each case of the suite. `problem` is why the run broke off, if it did."""
+
+    suite: Suite
+    outcomes: tuple[Outcome, ...] = field(repr=False)
+    problem: str = ""
+
+    @cached_property
+    def counts(self) -> Counter[Status]:
+        return Counter(outcome.status for outcome in self.outcomes)
+
+    @property
+    def verdict(self) -> str:
+        """`passed` needs every case; `partial` has passed all that it supports, and some."""
+        if self.problem:
+            return "aborted"
+        if self.counts[Status.FAILED]:
+            return "failed"
+        if self.counts[Status.NOT_RUN] or not self.counts[Status.PASSED]:
+            return "incomplete"
+        return "partial" if self.counts[Status.UNSUPPORTED] else "passed"
+
+    @property
+    def ok(self) -> bool:
+        return self.verdict in ("passed", "partial")
+
+    def unsupported(self) -> Counter[tuple[str, str]]:
+        """How many cases of each table were left out, for each reason."""
+        left_out = (o for o in self.outcomes if o.status == Status.UNSUPPORTED)
+        return Counter((outcome.case.table, outcome.reason) for outcome in left_out)
+
+    def ties(self) -> dict[tuple[str, str, tuple[Value, ...]], list[Value]]:
+        """For each table, state and set of tied outcomes, those that the program took."""
+        taken: dict[tuple[str, str, tuple[Value, ...]], list[Value]] = {}
+        for o in self.outcomes:
+            if o.status == Status.PASSED and len(o.case.expected) > 1 and o.answer is not None:
+                choices = taken.setdefault((o.case.table, o.case.place[0], o.case.expected), [])
+                choices += [o.answer] * (o.answer not in choices)
+        return taken
+
+
+class Judge:
+    """Collects the answers to a suite, in any order."""
+
+    def __init__(self, suite: Suite) -> None:
+        self.suite = suite
+        self.unsupported = Unsupported()
+        self.outcomes: dict[int, Outcome] = {}
+        self._spellings = {
+            name: {m.printed[0]: m.name for m in rule.type.members} | {n: n for n in rule.type.names}
+            for rules in (suite.spec.machines, suite.spec.tables)
+            for name, rule in rules.items()
+            if isinstance(rule.type, Enumeration)
+        }
+
+    def take(self, index: int, reply: Mapping[str, Any]) -> None:
+        """Judge the reply to one case. A member may be spelt as the standard's table prints it."""
+        case = self.suite.cases[index]
+        if (why := reply.get("unsupported")) or self.unsupported.reason(case):
+            reason = printable(why) if why and isinstance(why, str) else "no reason given"
+            self.outcomes[index] = Outcome(case, Status.UNSUPPORTED, reason=reason)
+            return
+        answer = reply.get(case.answer_key)
+        if not isinstance(answer, str | int | float) or answer in (float("inf"), float("-inf")):
+            shown = printable(json.dumps(reply, default=repr))
+            raise ProtocolError(f"it gives no value for `{case.answer_key}`: `{shown}`")
+        if isinstance(answer, str):
+            answer = self._spellings.get(case.rule, {}).get(answer) or printable(answer)
+        status = Status.PASSED if case.accepts(answer) else Status.FAILED
+        self.outcomes[index] = Outcome(case, status, answer)
+
+    def finish(self, problem: str = "") -> Run:
+        return Run(self.suite, tuple(self._in_order()), problem)
+
+    def _in_order(self) -> Iterator[Outcome]:
+        """Once a step of a sequence has gone wrong, the program's state is unknown until a reset."""
+        astray: Outcome | None = None
+        for index, case in enumerate(self.suite.cases):
+            outcome = self.outcomes.get(index) or Outcome(case, Status.NOT_RUN, reason="no answer")
+            if case.kind != Kind.STEP or case.request["reset"]:
+                astray = None
+            if reason := self.unsupported.reason(case):
+                outcome = Outcome(case, Status.UNSUPPORTED, reason=reason)
+            elif astray and astray.status == Status.FAILED:
+                outcome = Outcome(case, Status.NOT_RUN, reason="an earlier step failed")
+            elif astray:
+                outcome = Outcome(case, astray.status, reason=astray.reason)
+            if astray is None and outcome.status != Status.PASSED:
+                astray = outcome
+            yield outcome

@@ -1,0 +1,117 @@
+"""Puts a suite to a program over the line protocol, or to a Python function."""
+
+import copy
+import signal
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+from etcs.conformance.judging import Judge, Run
+from etcs.conformance.program import Program, running
+from etcs.conformance.protocol import (
+    ProtocolError,
+    is_declaration,
+    parse,
+    printable,
+    request_line,
+)
+from etcs.conformance.suite import Progress, Suite
+
+Implementation: TypeAlias = Callable[[dict[str, Any]], Any]
+
+TIMEOUT_S = 10.0
+_GRACE_S = 1.0
+_PROGRESS_EVERY = 500
+
+
+class _BrokenOffError(Exception):
+    """The run cannot go on. The message is the verdict."""
+
+
+def run_program(
+    suite: Suite,
+    command: Sequence[str],
+    timeout: float = TIMEOUT_S,
+    progress: Progress = lambda done, total: None,
+) -> Run:
+    """Each answer may take `timeout` seconds. Whatever goes wrong, the results so far are kept."""
+    judge, problem = Judge(suite), ""
+    requests = (request_line(number, case) for number, case in enumerate(suite.cases, 1))
+    with running(command, requests) as program:
+        try:
+            for index in range(len(suite.cases)):
+                if index % _PROGRESS_EVERY == 0:
+                    progress(index, len(suite.cases))
+                _exchange(program, judge, index, timeout)
+            _see_off(program)
+        except _BrokenOffError as error:
+            problem = str(error)
+        except KeyboardInterrupt:
+            problem = "the run was interrupted"
+    if problem and (words := program.last_words()):
+        problem += f"\nits standard error ends:\n{words}"
+    return judge.finish(problem)
+
+
+def _exchange(program: Program, judge: Judge, index: int, timeout: float) -> None:
+    number, deadline = index + 1, time.monotonic() + timeout
+    request = f"request {number} ({judge.suite.cases[index].name})"
+    try:
+        while (line := program.line(deadline)) is not None and is_declaration(reply := parse(line)):
+            judge.unsupported.add(reply["unsupported"])
+        if line is None:
+            raise _BrokenOffError(f"the program {_ending(program)} before it answered {request}")
+        if type(reply.get("id")) is not int or reply["id"] != number:
+            raise ProtocolError(f"it should have `id` {number}: `{printable(line)}`")
+        judge.take(index, reply)
+    except TimeoutError:
+        raise _BrokenOffError(
+            f"the program did not answer {request} within {timeout:g} s\n"
+            "flush the output after each line, or allow more time with --timeout"
+        ) from None
+    except ProtocolError as error:
+        raise _BrokenOffError(f"the answer to {request} breaks the protocol: {error}") from None
+
+
+def _ending(program: Program) -> str:
+    status = program.exit_status(_GRACE_S)
+    if status is None:
+        return "closed its output"
+    if status < 0:
+        return f"was killed by signal {-status} ({signal.strsignal(-status)})"
+    return f"exited with status {status}"
+
+
+def _see_off(program: Program) -> None:
+    """After the last answer it may exit or linger, but not go on writing, nor fail."""
+    try:
+        with suppress(TimeoutError):
+            if (line := program.line(time.monotonic() + _GRACE_S)) is not None:
+                raise ProtocolError(f"`{printable(line)}`")
+            if program.exit_status(_GRACE_S):
+                raise _BrokenOffError(f"the program {_ending(program)} after its last answer")
+    except ProtocolError as error:
+        raise _BrokenOffError(f"the program wrote more than its answers: {error}") from None
+
+
+def run_function(suite: Suite, implementation: Implementation) -> Run:
+    """The function takes a request, and returns the answer or just its value.
+
+    NotImplementedError declares the case unsupported. Any other exception is the caller's to see.
+    """
+    judge = Judge(suite)
+    for index, case in enumerate(suite.cases):
+        request = {"id": index + 1, **copy.deepcopy(dict(case.request))}
+        try:
+            reply = implementation(request)
+        except NotImplementedError as error:
+            reply = {"unsupported": str(error) or True}
+        except Exception as error:
+            error.add_note(f"while answering {case.name}: {case.request}")
+            raise
+        try:
+            judge.take(index, reply if isinstance(reply, Mapping) else {case.answer_key: reply})
+        except ProtocolError as error:
+            return judge.finish(f"the answer to {case.name} breaks the protocol: {error}")
+    return judge.finish()

@@ -1,0 +1,40 @@
+"""The rules of a spec that another implementation can be asked about, and their names."""
+
+import re
+from collections import Counter
+from typing import TypeAlias
+
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import Definition, Machine, Table
+
+Testable: TypeAlias = Machine | Table | Definition
+
+_CEILING_LIMITS = ("dV_warning", "dV_sbi", "dV_ebi")
+_COMMAND = re.compile(r"[CTR]SM_(triggers|revokes)_(TCO|SB|EB)")
+
+
+def testable_machines(spec: Spec) -> list[Machine]:
+    """The main machine, and those with numbered conditions: the others' states are our design."""
+    main = spec.main_machine
+    numbered = (m for m in spec.machines.values() if any(c.numbered for c in m.conditions.values()))
+    return [*filter(None, [main]), *(machine for machine in numbered if machine is not main)]
+
+
+def testable_formulas(spec: Spec) -> list[Definition]:
+    """The ceiling limits, and the commands that a table of conditions gives."""
+    tabled = {c.clause for m in testable_machines(spec) for c in m.conditions.values()}
+    return [
+        rule
+        for rule in spec.definitions.values()
+        if rule.name in _CEILING_LIMITS or (_COMMAND.fullmatch(rule.name) and rule.clause in tabled)
+    ]
+
+
+def testable_rules(spec: Spec) -> list[tuple[str, Testable]]:
+    """Each rule with what a request calls its table: the clause, or the name if that is shared."""
+    grids: list[Machine | Table] = [*testable_machines(spec), *spec.tables.values()]
+    count = Counter(rule.clause for rule in grids)
+    return [
+        *((rule.clause if count[rule.clause] == 1 else rule.name, rule) for rule in grids),
+        *((rule.clause or rule.name, rule) for rule in testable_formulas(spec)),
+    ]
