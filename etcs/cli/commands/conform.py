@@ -1,0 +1,86 @@
+"""`etcs conform`"""
+
+import json
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from etcs.cli.options import DEFAULT_SRS, Srs, print_json, progress
+from etcs.cli.selection import Inputs, Sequences, Tables
+from etcs.spec.language.diagnostics import input_error
+
+
+class ResultFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    JUNIT = "junit"
+
+
+@contextmanager
+def _ending_like_an_interrupt() -> Iterator[None]:
+    """So that a job which is cancelled leaves its results, and no program running."""
+    in_charge = threading.current_thread() is threading.main_thread()
+    numbers = [getattr(signal, n) for n in ("SIGTERM", "SIGHUP") if in_charge and hasattr(signal, n)]
+    before = {n: signal.signal(n, signal.default_int_handler) for n in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def command(
+    program: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="-- COMMAND...", help="The program to test, with its arguments."),
+    ] = None,
+    srs: Srs = DEFAULT_SRS,
+    tables: Tables = None,
+    inputs: Inputs = None,
+    sequences: Sequences = False,
+    results: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Judge recorded answers (JSON Lines or CSV) instead."),
+    ] = None,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="How long to wait for each answer.")
+    ] = 10.0,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write conformance.html, .json and .xml here."),
+    ] = None,
+    output: Annotated[
+        ResultFormat, typer.Option("--format", help="What to write to standard output.")
+    ] = ResultFormat.TEXT,
+) -> None:
+    """Test a program against the spec, over a protocol of JSON lines."""
+    if bool(program) == (results is not None):
+        hint = "for example: etcs conform --table 4.6.2 --inputs conditions -- ./my-adapter"
+        raise input_error("etcs conform", "option", "give either a command or --results", hint)
+    from etcs import testing
+    from etcs.conformance.suite import derive
+    from etcs.files import write_files
+    from etcs.spec.baselines import load
+
+    with progress("deriving cases") as update:
+        suite = derive(load(srs), tables or (), inputs, sequences, update)
+    if results is not None:
+        report = testing.judge(suite, results)
+    else:
+        with _ending_like_an_interrupt(), progress("running") as update:
+            report = testing.conform(suite, program or [], timeout=timeout, progress=update)
+    if output == ResultFormat.JSON:
+        print_json(report.as_json())
+    else:
+        print(report.as_junit() if output == ResultFormat.JUNIT else report, end="")
+    if out is not None:
+        document = json.dumps(report.as_json(), indent=2, ensure_ascii=False) + "\n"
+        texts = {"html": report.as_html(), "json": document, "xml": report.as_junit()}
+        write_files({out / f"conformance.{suffix}": text for suffix, text in texts.items()})
+    raise typer.Exit(not report.ok)

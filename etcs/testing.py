@@ -1,0 +1,139 @@
+"""Tests your own on-board against the standard: from pytest, with Hypothesis, or as a program."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from etcs.conformance.cases import Case
+from etcs.conformance.diagnosis import Fault, faults
+from etcs.conformance.judging import Run
+from etcs.conformance.runner import TIMEOUT_S, Implementation, run_function, run_program
+from etcs.conformance.suite import Progress, Suite, derive
+from etcs.conforming import results
+from etcs.conforming.recorded import judge_file
+from etcs.spec.baselines import DEFAULT, load
+from etcs.spec.language.diagnostics import input_error
+from etcs.spec.language.specification import Spec
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+__all__ = [
+    "Case",
+    "Fault",
+    "Report",
+    "Suite",
+    "assert_conforms",
+    "cases",
+    "conform",
+    "judge",
+    "suite",
+]
+
+_derive = lru_cache(maxsize=8)(derive)
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """How an implementation fared. `str()` gives the text that `etcs conform` prints."""
+
+    _run: Run
+
+    @property
+    def verdict(self) -> str:
+        """`passed`, `partial` (the rest is unsupported), `failed`, `incomplete` or `aborted`."""
+        return self._run.verdict
+
+    @property
+    def ok(self) -> bool:
+        """Whether the verdict is `passed` or `partial`."""
+        return self._run.ok
+
+    @property
+    def faults(self) -> list[Fault]:
+        """The faulty cells, each with its `title` and its likely `cause`."""
+        return faults(self._run)
+
+    def as_json(self) -> dict[str, Any]:
+        return results.run_json(self._run)
+
+    def as_junit(self) -> str:
+        return results.run_junit(self._run)
+
+    def as_html(self) -> str:
+        from etcs.pages.conform import run_page
+
+        return run_page(self._run)
+
+    def __str__(self) -> str:
+        return results.run_text(self._run)
+
+    def __repr__(self) -> str:
+        return f"<Report {results.headline(self._run, self.faults)}>"
+
+
+def _spec(srs: str | Path | Spec) -> Spec:
+    return srs if isinstance(srs, Spec) else load(srs)
+
+
+def suite(
+    *tables: str, srs: str | Path | Spec = DEFAULT, inputs: str | None = None, sequences: bool = False
+) -> Suite:
+    """The cases of these tables, by clause or name, or else of all.
+
+    `inputs` is `conditions`, `signals` or None for both. `sequences` gives runs from power-on.
+    """
+    return _derive(_spec(srs), tables, inputs, sequences)
+
+
+def conform(
+    suite: Suite,
+    implementation: Implementation | Sequence[str | Path],
+    *,
+    timeout: float = TIMEOUT_S,
+    progress: Progress = lambda done, total: None,
+) -> Report:
+    """Run a function, or a command that speaks the line protocol, through the suite.
+
+    A function takes a request and returns the answer's value, or raises NotImplementedError.
+    `timeout` is the time in seconds that a command has for each answer.
+    """
+    if callable(implementation):
+        return Report(run_function(suite, implementation))
+    words = [implementation] if isinstance(implementation, str | Path) else implementation
+    if not words:
+        raise input_error("command", "no-program", "the command is empty")
+    if not timeout > 0:
+        raise input_error("--timeout", "option", "the time must be more than 0 seconds")
+    return Report(run_program(suite, list(map(os.fspath, words)), timeout, progress))
+
+
+def judge(suite: Suite, recorded: str | Path) -> Report:
+    """Judge a file of answers, in JSON Lines or CSV."""
+    return Report(judge_file(suite, Path(recorded)))
+
+
+def assert_conforms(
+    suite: Suite,
+    implementation: Implementation | Sequence[str | Path],
+    *,
+    allow_unsupported: bool = False,
+) -> Report:
+    """For pytest: fails with the report unless every case passes."""
+    __tracebackhide__ = True
+    report = conform(suite, implementation)
+    if not (report.ok if allow_unsupported else report.verdict == "passed"):
+        raise AssertionError(str(report))
+    return report
+
+
+def cases(
+    table: str, *, srs: str | Path | Spec = DEFAULT, inputs: str = "signals"
+) -> "SearchStrategy[Case]":
+    """A Hypothesis strategy of possible inputs, with their expected answers. Needs `hypothesis`."""
+    from etcs.conformance.strategies import drawn_cases
+
+    return drawn_cases(_spec(srs), table, inputs)
