@@ -10,12 +10,13 @@ from etcs.conformance.cases import Case, Kind, answer_key, state_key, wire_label
 from etcs.conformance.derivation.probes import probes
 from etcs.conformance.derivation.sites import inline
 from etcs.conformance.derivation.space import Space, Valuation
+from etcs.proofs.machine.moment import Moment
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator, decide
 from etcs.spec.language.expressions import Signal
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Machine, Transition, signal_key
+from etcs.spec.language.tree import Machine, Transition
 
 
 @dataclass(frozen=True)
@@ -46,26 +47,17 @@ class MachineCases:
 
     def __init__(self, spec: Spec, machine: Machine, table: str) -> None:
         self.spec, self.machine, self.table = spec, machine, table
-        facts = [fact for fact in spec.claims_of("fact") if fact.machine == machine.name]
-        self.space = Space(
-            spec,
-            [Signal(machine.type, machine.name), *analysis.machine_expressions(machine)],
-            [*analysis.assumptions_at(spec, machine), *facts],
-            aliases={signal_key(machine.name, previous=True): machine.name},
-        )
+        self.moment = moment = Moment(spec, machine)
+        read = [Signal(machine.type, machine.name), *analysis.machine_expressions(machine)]
+        self.space = Space(spec, read, moment.premises, moment.vocabulary)
         self.literal = self.space.search.literal
-        self.states = self.space.signal(machine.name, machine.type)
-        self.holds = {
-            c.label: self.literal(self.space.term(c.body)) for c in machine.conditions.values()
-        }
+        self.states = moment.state
+        self.holds = {label: self.literal(term) for label, term in moment.conditions.items()}
         self.fails = {label: negation(literal) for label, literal in self.holds.items()}
         self.used = {
             state: dict.fromkeys(label for t in exits for label in t.conditions)
             for state, exits in machine.exits.items()
         }
-
-    def enabled(self, transition: Transition) -> Term:
-        return any_of(self.holds[label] for label in transition.conditions)
 
     def goals(self, state: str) -> Iterator[Goal]:
         yield Goal("stay", Kind.STAY, f"nothing calls for leaving {state}", state)
@@ -85,7 +77,7 @@ class MachineCases:
                 yield Goal(f"ignores [{label}]", Kind.NO_EFFECT, purpose, state, needs, label)
 
     def _pair(self, first: Transition, second: Transition) -> Goal:
-        needs = [self.literal(self.enabled(t)) for t in (first, second)]
+        needs = [self.literal(self.moment.enabled(t)) for t in (first, second)]
         a, b = first.target, second.target
         if first.priority == second.priority:
             return Goal(f"{a} or {b}", Kind.TIE, f"{a} and {b} tie", first.source, needs)

@@ -7,8 +7,10 @@ from typing import Any, TypeAlias
 from etcs.conformance.cases import Case, Kind, state_key
 from etcs.conformance.derivation.machines import Goal, MachineCases
 from etcs.conformance.derivation.space import Valuation
+from etcs.proofs.symbols import equal
 from etcs.proofs.terms import all_of, negation
 from etcs.spec.language.tree import Transition, Value, signal_key
+from etcs.spec.language.types import Type
 
 Memory: TypeAlias = tuple[tuple[str, Value], ...]
 Run: TypeAlias = tuple[Valuation, ...]
@@ -20,21 +22,24 @@ _MOST_DETOURS = 3
 class Sequences:
     """Works back from a transition to power-on. Only the last step of a run may hold a tie.
 
-    Each `previous` signal of a step has the value that the step before gave to that signal.
+    A signal that can change within a cycle has as `previous` its value in the step before.
     """
 
     def __init__(self, cases: MachineCases) -> None:
         self.cases, self.machine, self.space = cases, cases.machine, cases.space
         types = self.space.vocabulary.types
-        self.remembered = [k.removeprefix(_PREVIOUS) for k in types if k.startswith(_PREVIOUS)]
-        for key in self.remembered:
-            self.space.signal(key, types[_PREVIOUS + key])
-        self.remembered.sort()
+        keys = sorted(key.removeprefix(_PREVIOUS) for key in types if key.startswith(_PREVIOUS))
+        self.remembered = [key for key in keys if self._can_change(key, types[_PREVIOUS + key])]
         self.fresh = tuple((key, self.space.defaults[key]) for key in self.remembered)
         self._runs: dict[tuple[str, Memory], Run] = {(self.machine.initial, self.fresh): ()}
         self.distance: dict[str, int] = {}
         self.wishes: dict[str, list[Any]] = {}
         self._explore()
+
+    def _can_change(self, key: str, kind: Type) -> bool:
+        """Not so a state that is written after the machine decides: that is set between steps."""
+        now, before = (self.space.signal(name, kind) for name in (key, _PREVIOUS + key))
+        return self.space.search.possible(negation(equal(now, before)))
 
     def _has(self, key: str, value: Value) -> Any:
         return self.cases.literal(self.space.vocabulary.has(key, value))
@@ -65,11 +70,11 @@ class Sequences:
         if transition is None:
             return [cases.states[state], *cases.wishes[state]]
         rivals = [
-            negation(cases.enabled(t))
+            negation(cases.moment.enabled(t))
             for t in self.machine.exits[state]
             if t is not transition and t.priority <= transition.priority
         ]
-        return [cases.states[state], cases.literal(all_of([cases.enabled(transition), *rivals]))]
+        return [cases.states[state], cases.literal(all_of([cases.moment.enabled(transition), *rivals]))]
 
     def _leading_to(self, step: Valuation, detours: int) -> Run | None:
         """A run from power-on that ends with this step."""

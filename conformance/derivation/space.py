@@ -1,6 +1,6 @@
 """The possible inputs of one machine, table or formula, and the plainest that meets a goal."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -35,8 +35,7 @@ def tolerance(kind: Type) -> Fraction:
 class Space:
     """Inputs that satisfy `premises`, and on which rounding cannot turn a comparison.
 
-    `aliases` maps a signal to another that it always equals. `extra` gives the defaults of
-    symbols that are not signals of the spec.
+    `extra` gives the defaults of symbols that are not signals of the spec.
     """
 
     def __init__(
@@ -44,19 +43,20 @@ class Space:
         spec: Spec,
         expressions: Sequence[Expression],
         premises: Iterable[Claim],
-        aliases: dict[str, str] | None = None,
+        vocabulary: Vocabulary | None = None,
         extra: Valuation | None = None,
     ) -> None:
         self.spec = spec
-        self.aliases = aliases or {}
         self.extra = extra or {}
         self.search = Search()
-        self.vocabulary = Vocabulary()
+        self.vocabulary = vocabulary or Vocabulary()
+        self.search.solver.add(*self.vocabulary.domains)
+        self._asked: set[str] = set()
         self.encoder = Encoder(spec, self.signal)
         inlined = [inline(spec, expression) for expression in expressions]
         for expression in inlined:
             self.encoder.value(expression)
-        self.read = frozenset(self.vocabulary.symbols)
+        self.read = frozenset(self._asked)
         self.search.solver.add(*(self.encoder.value(claim.body) for claim in premises))
         parts = dict.fromkeys(part for whole in inlined for part in walk(whole))
         self.search.solver.add(*map(self._is_clear, filter(compares_quantities, parts)))
@@ -65,7 +65,8 @@ class Space:
 
     def signal(self, key: str, kind: Type) -> Symbolic:
         known = len(self.vocabulary.domains)
-        symbol = self.vocabulary(self.aliases.get(key, key), kind)
+        symbol = self.vocabulary(key, kind)
+        self._asked.add(key)
         self.search.solver.add(*self.vocabulary.domains[known:])
         return symbol
 
@@ -114,39 +115,51 @@ class Space:
         return [wish for wish, _, _ in self._wishes.values()]
 
     @cached_property
-    def _numbers(self) -> list[str]:
+    def numbers(self) -> list[str]:
         types = self.vocabulary.types
         return [key for key in self.defaults if isinstance(types[key], Quantity)]
 
+    @cached_property
+    def changes(self) -> list[Any]:
+        """The literals that give a signal which is read a value other than its default."""
+        read = (wish for wish, key, _ in self._wishes.values() if key in self.read)
+        return [wish.arg(0) if z3.is_not(wish) else negation(wish) for wish in read]
+
     def find(
-        self, needs: Sequence[Any] = (), wishes: Sequence[Any] = (), goal: Term = True
+        self,
+        needs: Sequence[Any] = (),
+        wishes: Sequence[Any] = (),
+        goal: Term = True,
+        numbers: Mapping[str, Fraction] | None = None,
     ) -> Valuation | None:
-        """The plainest input with these literals, and as many of `wishes` as can be, in order."""
+        """The plainest input with these literals, and as many of `wishes` as can be, in order.
+
+        `numbers` are the values to try first for quantities.
+        """
         if goal is False:
             return None
-        if goal is True and not self._numbers:
-            return self._find(needs, wishes)
+        if goal is True and not self.numbers:
+            return self._find(needs, wishes, numbers or {})
         with self.search.given(goal):
-            return self._find(needs, wishes)
+            return self._find(needs, wishes, numbers or {})
 
-    def _find(self, needs: Sequence[Any], wishes: Sequence[Any]) -> Valuation | None:
+    def _find(self, needs: Sequence[Any], wishes: Sequence[Any], numbers: Mapping[str, Fraction]) -> Valuation | None:
         wanted = [*wishes, *self._plain]
         if (refused := self.search.refused(needs, wanted)) is None:
             return None
         changed = (self._wishes[address] for address in refused if address in self._wishes)
         valuation = self.defaults | {key: value for _, key, value in changed}
-        if self._numbers:
+        if self.numbers:
             self.search.solver.add(*needs, *(w for w in wanted if w.ast.value not in refused))
-            valuation |= {key: self._number(key) for key in self._numbers}
-        return valuation | {
-            key: valuation[same] for key, same in self.aliases.items() if same in valuation
-        }
+            valuation |= {key: self._number(key, numbers.get(key)) for key in self.numbers}
+        return valuation
 
-    def _number(self, key: str) -> float:
+    def _number(self, key: str, wanted: Fraction | None) -> float:
         kind, default = self.vocabulary.types[key], Fraction(self.defaults[key])
         rounds = [n * _KMH for n in _ROUND_SPEEDS] if kind == SPEED else _ROUND_NUMBERS
         usual = [Fraction(number) for number in rounds]
         favourites = [*usual, default] if key in self.read and not default else [default, *usual]
+        favourites = favourites if wanted is None else [wanted, *favourites]
         return float(self.search.settle(self.vocabulary.symbols[key], favourites, tolerance(kind)))
 
     def split(self, valuation: Valuation, hidden: Iterable[str]) -> tuple[Valuation, Valuation]:
@@ -154,7 +167,7 @@ class Space:
 
         A signal that is read is listed unless it is false, so that a program needs no defaults.
         """
-        left_out = {*hidden, *self.aliases}
+        left_out = set(hidden)
         defaults = self.defaults
         listed = {
             key: value

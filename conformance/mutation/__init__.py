@@ -1,0 +1,1 @@
+"""Measures a suite by seeding faults in its specification."""
