@@ -1,0 +1,21 @@
+"""A header and its source file, as they grow."""
+
+from dataclasses import dataclass
+
+from etcs.codegen.c.text import comment, statement
+
+
+@dataclass
+class Unit:
+    interface: str = ""
+    prototypes: str = ""
+    code: str = ""
+
+    def function(self, about: str, head: str, body: str, public: bool) -> None:
+        """A public function is described in the header, and any other where it is defined."""
+        if public:
+            self.interface += f"\n{comment(about)}{statement(f'{head};', 0)}"
+            self.code += f"\n{statement(head, 0)}{{\n{body}}}\n"
+        else:
+            self.prototypes += statement(f"static {head};", 0)
+            self.code += f"\n{comment(about)}{statement(f'static {head}', 0)}{{\n{body}}}\n"
