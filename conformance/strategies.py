@@ -7,13 +7,14 @@ from hypothesis import strategies as st
 
 from etcs.conformance.cases import Case, Kind
 from etcs.conformance.derivation.formulas import FormulaCases
+from etcs.conformance.derivation.limits import LimitCases
 from etcs.conformance.derivation.machines import Goal, MachineCases, has_numbers
 from etcs.conformance.derivation.space import Space, Valuation, tolerance
 from etcs.conformance.derivation.tables import TableCases
 from etcs.conformance.suite import INPUTS, deciding, select
 from etcs.spec.language.diagnostics import input_error
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.testable import Testable
+from etcs.spec.language.testable import TARGET_LIMITS, Testable
 from etcs.spec.language.tree import Machine, Table
 
 _TITLE = "drawn"
@@ -56,6 +57,8 @@ def _of_rule(spec: Spec, table: str, rule: Testable, inputs: str) -> st.SearchSt
         return _of_machine(MachineCases(spec, rule, table), inputs)
     if isinstance(rule, Table):
         return _of_table(TableCases(spec, rule, table))
+    if rule.name in TARGET_LIMITS:
+        return _of_limit(LimitCases(spec, rule, table))
     return _of_formula(FormulaCases(spec, rule, table))
 
 
@@ -75,6 +78,11 @@ def _of_table(draw: st.DrawFn, source: TableCases) -> Case:
     keys = draw(st.sampled_from(list(source.rule.entries)))
     found = _valuation(draw, source.space, source.agreeing(keys), [])
     return source.case(keys, found, _TITLE, Kind.DRAWN, _TITLE)
+
+
+@st.composite
+def _of_limit(draw: st.DrawFn, source: LimitCases) -> Case:
+    return source.drawn(lambda choices: draw(st.sampled_from(choices)), _TITLE)
 
 
 @st.composite

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from etcs.conformance.cases import Case
 from etcs.conformance.derivation.formulas import FormulaCases
+from etcs.conformance.derivation.limits import LimitCases
 from etcs.conformance.derivation.machines import MachineCases, has_numbers
 from etcs.conformance.derivation.search import UndecidedError
 from etcs.conformance.derivation.sequences import Sequences
@@ -13,7 +14,7 @@ from etcs.conformance.derivation.tables import TableCases
 from etcs.proofs.encoder import UnsupportedError
 from etcs.spec.language.diagnostics import Place, input_error, suggestion
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.testable import Testable, testable_rules
+from etcs.spec.language.testable import TARGET_LIMITS, Testable, testable_rules
 from etcs.spec.language.tree import Machine, Table
 
 INPUTS = ("conditions", "signals")
@@ -82,6 +83,8 @@ def derive(
                 cases += of(MachineCases(spec, rule, table), kinds, gaps)
             elif isinstance(rule, Table):
                 cases += TableCases(spec, rule, table).cases()
+            elif rule.name in TARGET_LIMITS:
+                cases += LimitCases(spec, rule, table).cases()
             else:
                 cases += FormulaCases(spec, rule, table).cases()
     if not cases:

@@ -6,11 +6,33 @@ from etcs.codegen.c.text import comment
 from etcs.codegen.c.unit import Unit
 from etcs.spec.language.specification import Spec
 
-_HELPERS = """
-static inline double etcs_min(double a, double b) { return b < a ? b : a; }
-static inline double etcs_max(double a, double b) { return b > a ? b : a; }
-static inline double etcs_abs(double a) { return a < 0 ? -a : a; }
-"""
+# Written out, so that nothing needs to be linked but for a power that is not whole.
+_HELPERS = {
+    "etcs_min": "static double etcs_min(double a, double b) { return b < a ? b : a; }\n",
+    "etcs_max": "static double etcs_max(double a, double b) { return b > a ? b : a; }\n",
+    "etcs_abs": "static double etcs_abs(double a) { return a < 0 ? -a : a; }\n",
+    "etcs_power": """
+static double etcs_power(double base, int exponent)
+{
+    double result = 1;
+    while (exponent-- > 0)
+        result *= base;
+    return result;
+}
+""",
+    "etcs_sqrt": """
+/* Newton's method, which falls steadily from above. Not a number for a negative square. */
+static double etcs_sqrt(double square)
+{
+    double root = square > 1 ? square : 1, better;
+    if (!(square > 0))
+        return square == 0 ? 0 : (square - square) / (square - square);
+    while ((better = (root + square / root) / 2) < root)
+        root = better;
+    return root;
+}
+""",
+}
 
 
 def _header(name: str, includes: str, body: str) -> str:
@@ -29,9 +51,7 @@ def generate(spec: Spec) -> dict[str, str]:
         machines.write(printer, unit, machine)
     declared, defined = by_name.sources(printer)
     includes = '#include "etcs.h"\n' + "\n#include <math.h>\n" * printer.needs_math
-    helpers = "".join(
-        f"{line}\n" for line in _HELPERS.split("\n") if line and line.split()[3][:8] in unit.code
-    )
+    helpers = "".join(code for name, code in _HELPERS.items() if name in printer.helpers)
     files = {
         "etcs.h": _header("ETCS_H", "#include <stdbool.h>\n", unit.interface),
         "etcs.c": f"{includes}\n{helpers}\n{unit.prototypes}{unit.code}",

@@ -8,12 +8,13 @@ from etcs.codegen.c.printer import Printer, is_function
 from etcs.codegen.c.signals import indices
 from etcs.codegen.c.text import statement, string, unused
 from etcs.spec.language.testable import testable_rules
-from etcs.spec.language.tree import Definition, Machine, Table, signal_key
-from etcs.spec.language.types import BOOL, Enumeration, Type
+from etcs.spec.language.tree import Definition, Machine, Table, Variable, signal_key
+from etcs.spec.language.types import BOOL, Enumeration, Quantity, Type
 
 _INTERFACE = """
 /* Sets a signal, named as in the spec, from the text of its value. False if no code here reads
- * such a signal, or if it has no such value. */
+ * such a signal, or if it has no such value. The coefficients of a function, such as `d_EBD[2]`,
+ * are kept in static storage, so all `etcs_signals` share them. */
 bool etcs_set_signal(etcs_signals *s, const char *name, const char *value);
 
 /* The next state of the machine of `table`, or NULL if there is no such machine or state. A NULL
@@ -43,6 +44,13 @@ static inline int find(const char *const *names, const char *name)
         if (IS(names[at], name))
             return at;
     return -1;
+}
+
+static inline bool number(const char *text, double *value)
+{
+    char *end;
+    *value = strtod(text, &end);
+    return end != text && *end == 0;
 }
 
 $lists
@@ -87,19 +95,45 @@ class _Writer:
         return self.listed(str(kind), names)
 
     def signals(self) -> str:
-        printer, text = self.printer, ""
-        for variable, previous in printer.fields:
-            for members, index in [] if is_function(variable) else indices(printer, variable):
-                held, kind = f"s->{printer.field(variable.name, previous)}{index}", variable.type
-                text += f"    if (IS(name, {string(signal_key(variable.name, members, previous))})) {{\n"
-                if printer.type(kind) == "double":
-                    text += f"        char *end;\n        {held} = strtod(value, &end);\n"
-                    text += "        return end != value && *end == 0;\n    }\n"
-                else:
-                    text += f"        int at = find({self.members(kind)}, value);\n"
-                    text += f"        if (at >= 0)\n            {held} = ({printer.type(kind)})at;\n"
-                    text += "        return at >= 0;\n    }\n"
+        text = ""
+        for variable, previous in self.printer.fields:
+            held = f"s->{self.printer.field(variable.name, previous)}"
+            if is_function(variable):
+                text += self._polynomial(variable, held)
+            for members, index in indices(self.printer, variable):
+                key = signal_key(variable.name, members, previous)
+                text += self._setter(key, held + index, variable.type)
         return unused(["s", "name", "value"], text) + text
+
+    def _setter(self, key: str, held: str, kind: Type, first: str = "") -> str:
+        text = f"    if (IS(name, {string(key)})) {{\n{first}"
+        if isinstance(kind, Quantity):
+            return f"{text}        return number(value, &{held});\n    }}\n"
+        return (
+            f"{text}        int at = find({self.members(kind)}, value);\n"
+            f"        if (at >= 0)\n            {held} = ({self.printer.type(kind)})at;\n"
+            "        return at >= 0;\n    }\n"
+        )
+
+    def _polynomial(self, variable: Variable, held: str) -> str:
+        """The protocol gives a function of quantities as three coefficients."""
+        kinds = (variable.type, *(kind for _, kind in variable.parameters))
+        if not all(isinstance(kind, Quantity) for kind in kinds):
+            return ""
+        terms, function = (self.printer.names(k, k, variable.name) for k in ("terms", "polynomial"))
+        names = [f"x{at}" for at in range(len(variable.parameters))]
+        self.lists[terms] = (
+            f"\nstatic double {terms}[3];\n"
+            f"static double {function}({', '.join(f'double {name}' for name in names)})\n"
+            f"{{\n{unused(names[1:], '')}"
+            + statement(f"return {terms}[0] + x0 * ({terms}[1] + x0 * {terms}[2]);")
+            + "}\n\n"
+        )
+        attach = f"        {held} = {function};\n"
+        return "".join(
+            self._setter(f"{variable.name}[{n}]", f"{terms}[{n}]", variable.type, attach)
+            for n in range(3)
+        )
 
     def machine(self, table: str, machine: Machine) -> str:
         printer, states = self.printer, self.members(machine.type)

@@ -1,5 +1,6 @@
 """Expressions as C. The signals are always behind the pointer `s`."""
 
+import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -23,7 +24,6 @@ from etcs.spec.language.types import BOOL, Enumeration, Type
 SIGNALS = "const etcs_signals *s"
 
 _INFIX = {"and": "&&", "or": "||"}
-_MATH = {"^": "pow", "sqrt": "sqrt"}
 
 
 def is_function(variable: Variable) -> bool:
@@ -35,6 +35,7 @@ class Printer:
         self.spec = spec
         self.names = Names()
         self.needs_math = False
+        self.helpers: set[str] = set()
 
     @cached_property
     def exported(self) -> list[Definition]:
@@ -111,6 +112,10 @@ class Printer:
         is_compound = isinstance(expression, Apply | Quantified) or text.startswith("-")
         return f"({text})" if is_compound else text
 
+    def _helper(self, name: str, *arguments: str) -> str:
+        self.helpers.add(f"etcs_{name}")
+        return f"etcs_{name}({', '.join(arguments)})"
+
     def _apply(self, operator: str, parts: Sequence[str]) -> str:
         first, *rest = parts
         match operator:
@@ -125,13 +130,15 @@ class Printer:
             case "at_most_one":
                 return f"{' + '.join(f'(int){part}' for part in parts)} <= 1"
             case "min" | "max":
-                return reduce(lambda a, b: f"etcs_{operator}({a}, {b})", parts)
-            case "abs":
-                return f"etcs_abs({first})"
+                return reduce(lambda a, b: self._helper(operator, a, b), parts)
+            case "abs" | "sqrt":
+                return self._helper(operator, first)
             case "steps":
                 stairs = zip(rest[:-1:2], rest[1::2], strict=True)
                 return "".join(f"{first} <= {end} ? {value} : " for value, end in stairs) + rest[-1]
-            case "^" | "sqrt":
+            case "^" if re.fullmatch(r"\d\.0", rest[0]):
+                return self._helper("power", first, rest[0][0])
+            case "^":
                 self.needs_math = True
-                return f"{_MATH[operator]}({', '.join(parts)})"
+                return f"pow({first}, {rest[0]})"
         return f" {_INFIX.get(operator, operator)} ".join(parts)

@@ -18,7 +18,7 @@ _RESERVED = """
     typedef typeid typename typeof union unix unsigned using virtual void volatile while xor xor_eq
     BUFSIZ EOF HUGE_VAL INFINITY M_E M_PI NAN NULL ETCS_H ETCS_NAMES_H
     s cells pow sqrt etcs_signals etcs_signals_init etcs_min etcs_max etcs_abs etcs_set_signal
-    etcs_next etcs_look_up etcs_evaluate etcs_initial
+    etcs_next etcs_look_up etcs_evaluate etcs_power etcs_sqrt
 """
 
 

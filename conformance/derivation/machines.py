@@ -11,7 +11,7 @@ from etcs.conformance.derivation.probes import probes
 from etcs.conformance.derivation.sites import inline
 from etcs.conformance.derivation.space import Space, Valuation
 from etcs.proofs.machine.moment import Moment
-from etcs.proofs.terms import Term, all_of, any_of, negation
+from etcs.proofs.terms import Term, all_of, any_of, implication, negation
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator, decide
 from etcs.spec.language.expressions import Signal
@@ -54,6 +54,11 @@ class MachineCases:
         self.states = moment.state
         self.holds = {label: self.literal(term) for label, term in moment.conditions.items()}
         self.fails = {label: negation(literal) for label, literal in self.holds.items()}
+        entered = {machine.initial, *(t.target for t in machine.transitions)}
+        for state in (name for name in machine.exits if name not in entered):
+            # Such a status is only inherited from another table, and is left at once (3.13.10.4.17).
+            leaves = any_of(map(moment.enabled, machine.exits[state]))
+            self.space.search.solver.add(implication(self.states[state], leaves))
         self.used = {
             state: dict.fromkeys(label for t in exits for label in t.conditions)
             for state, exits in machine.exits.items()

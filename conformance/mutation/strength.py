@@ -12,16 +12,18 @@ from etcs.conformance.derivation.search import UndecidedError
 from etcs.conformance.derivation.tables import TableCases
 from etcs.conformance.mutation import mutants
 from etcs.conformance.mutation.mutants import Mutant
-from etcs.conformance.mutation.trials import FormulaTrial, MachineTrial, TableTrial, Trial
+from etcs.conformance.mutation.trials import FormulaTrial, LimitTrial, MachineTrial, TableTrial, Trial
 from etcs.conformance.suite import Progress, Suite
 from etcs.proofs.encoder import UnsupportedError
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Use
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.testable import Testable, testable_rules
+from etcs.spec.language.testable import TARGET_LIMITS, Testable, testable_rules
 from etcs.spec.language.tree import Machine, Table
 
 FATES = ("killed", "equivalent", "survived")
+
+_FIXED_TIMES = ("T_warning", "T_driver")
 
 
 @dataclass
@@ -52,19 +54,20 @@ def _trial(spec: Spec, table: str, rule: Testable, cases: Sequence[Case]) -> Tri
         return MachineTrial(MachineCases(spec, rule, table), cases)
     if isinstance(rule, Table):
         return TableTrial(TableCases(spec, rule, table), cases)
+    if rule.name in TARGET_LIMITS:
+        return LimitTrial(rule.name, cases)
     return FormulaTrial(FormulaCases(spec, rule, table), cases)
 
 
 def _parts(spec: Spec, rule: Testable) -> list[str]:
-    """The rule, and the definitions that it is made of."""
-    is_machine = isinstance(rule, Machine)
-    bodies = (
-        analysis.machine_expressions(spec.machines[rule.name])
-        if is_machine
-        else analysis.bodies(spec, rule.name)
-    )
+    """The rule and the definitions that it is made of; of a target's limit, its fixed times."""
+    if isinstance(rule, Machine):
+        bodies = analysis.machine_expressions(rule)
+    else:
+        bodies = analysis.bodies(spec, rule.name)
     used = (part.name for part in analysis.reached(spec, bodies) if isinstance(part, Use))
-    return [rule.name, *dict.fromkeys(name for name in used if name in spec.definitions)]
+    names = [rule.name, *dict.fromkeys(name for name in used if name in spec.definitions)]
+    return [name for name in names if name in _FIXED_TIMES or rule.name not in TARGET_LIMITS]
 
 
 def _mutants(spec: Spec, name: str) -> Iterator[Mutant]:

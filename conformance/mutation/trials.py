@@ -8,6 +8,7 @@ import z3
 
 from etcs.conformance.cases import Case, Kind
 from etcs.conformance.derivation.formulas import FormulaCases
+from etcs.conformance.derivation.limits import with_functions
 from etcs.conformance.derivation.machines import MachineCases
 from etcs.conformance.derivation.sites import inline
 from etcs.conformance.derivation.tables import TableCases
@@ -146,16 +147,27 @@ class TableTrial:
         return space.search.possible(any_of(map(differs, cells)))
 
 
-class FormulaTrial:
-    def __init__(self, source: FormulaCases, cases: Sequence[Case]) -> None:
-        self.source, self.name, self.cases = source, source.rule.name, cases
+class LimitTrial:
+    """z3 cannot compare these formulas, so a mutant that passes is never called equivalent."""
+
+    def __init__(self, name: str, cases: Sequence[Case]) -> None:
+        self.name, self.cases = name, cases
 
     def kills(self, mutant: Mutant, mutated: Spec) -> bool:
         def answer(case: Case) -> Any:
-            evaluator = Evaluator(mutated, case.request["signals"])
+            evaluator = Evaluator(mutated, with_functions(case.request["signals"]))
             return evaluator.use(self.name, *case.request["keys"].values())
 
         return any(not case.accepts(answer(case)) for case in self.cases)
+
+    def can_differ(self, mutant: Mutant, mutated: Spec) -> bool:
+        return True
+
+
+class FormulaTrial(LimitTrial):
+    def __init__(self, source: FormulaCases, cases: Sequence[Case]) -> None:
+        super().__init__(source.rule.name, cases)
+        self.source = source
 
     def can_differ(self, mutant: Mutant, mutated: Spec) -> bool:
         source, space = self.source, self.source.space

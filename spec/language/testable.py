@@ -9,6 +9,8 @@ from etcs.spec.language.tree import Definition, Machine, Table
 
 Testable: TypeAlias = Machine | Table | Definition
 
+TARGET_LIMITS = ("d_EBI_or_SBD", "d_SBI", "d_W", "d_P", "d_I")
+
 _CEILING_LIMITS = ("dV_warning", "dV_sbi", "dV_ebi")
 _COMMAND = re.compile(r"[CTR]SM_(triggers|revokes)_(TCO|SB|EB)")
 
@@ -21,12 +23,14 @@ def testable_machines(spec: Spec) -> list[Machine]:
 
 
 def testable_formulas(spec: Spec) -> list[Definition]:
-    """The ceiling limits, and the commands that a table of conditions gives."""
+    """The limits, and the commands that a table of conditions gives."""
     tabled = {c.clause for m in testable_machines(spec) for c in m.conditions.values()}
+    has_targets = "d_EBD" in spec.variables and "V_EBD_at_target" in spec.definitions
+    limits = (*_CEILING_LIMITS, *TARGET_LIMITS) if has_targets else _CEILING_LIMITS
     return [
         rule
         for rule in spec.definitions.values()
-        if rule.name in _CEILING_LIMITS or (_COMMAND.fullmatch(rule.name) and rule.clause in tabled)
+        if rule.name in limits or (_COMMAND.fullmatch(rule.name) and rule.clause in tabled)
     ]
 
 
