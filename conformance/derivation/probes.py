@@ -20,7 +20,7 @@ from etcs.conformance.derivation.sites import (
 from etcs.conformance.derivation.space import Space, tolerance
 from etcs.proofs.symbols import equal
 from etcs.proofs.terms import Term, all_of, negation
-from etcs.spec.language.expressions import Apply, Expression, children
+from etcs.spec.language.expressions import Apply, Expression, Literal, children
 
 _SIDES = {"just below": -1, "equal": 0, "just above": 1}
 
@@ -53,8 +53,9 @@ def _decides(space: Space, rebuild: Rebuild) -> Term:
 
 def _values(space: Space, atom: Expression) -> Iterator[tuple[str, Term]]:
     """A signal true and false; what is compared with members, at each member."""
-    if isinstance(atom, Apply) and len(members := space.term(atom.arguments[0])) > 1:
-        yield from ((f"{show(atom.arguments[0])} is {m}", members[m]) for m in members)
+    with_members = isinstance(atom, Apply) and all(type(a) is Literal for a in atom.arguments[1:])
+    if with_members and len(members := space.term(children(atom)[0])) > 1:
+        yield from ((f"{show(children(atom)[0])} is {m}", members[m]) for m in members)
     else:
         yield f"{show(atom)} is true", space.term(atom)
         yield f"{show(atom)} is false", negation(space.term(atom))

@@ -57,7 +57,8 @@ def _variations(site: Expression) -> Iterator[tuple[str, Expression]]:
     if isinstance(site, Apply) and site.operator in _DUAL:
         yield "and for or", replace(site, operator=_DUAL[site.operator])
         for at in range(len(parts := site.arguments)):
-            yield "dropped signal", replace(site, arguments=parts[:at] + parts[at + 1 :])
+            rest = parts[:at] + parts[at + 1 :]
+            yield "dropped signal", replace(site, arguments=rest) if rest[1:] else rest[0]
     if isinstance(site, Apply) and site.operator in _STRICTNESS and compares_quantities(site):
         yield "changed comparison", replace(site, operator=_STRICTNESS[site.operator])
     if isinstance(site, Literal) and isinstance(site.value, Fraction):

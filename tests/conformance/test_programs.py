@@ -1,0 +1,176 @@
+"""Programs that misbehave get a clear verdict, and leave nothing behind."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+
+# Answers `good` requests correctly, and then does `{fault}` for each that is left.
+PROGRAM = """
+def door(request):
+    holding = request["conditions"]
+    if request["mode"] == "shut":
+        return "stuck" if 2 in holding else "ajar" if 1 in holding else "shut"
+    return "shut" if 3 in holding else request["mode"]
+def say(**reply):
+    print(json.dumps(reply), flush=True)
+{before}
+for line in sys.stdin:
+    request = json.loads(line)
+    if request["id"] <= {good}:
+        say(id=request["id"], mode=door(request))
+    else:
+        {fault}
+{after}
+"""
+CHILD = """
+import subprocess
+child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
+with open("pids.tmp", "w") as file:
+    file.write(f"{os.getpid()} {child.pid}")
+os.rename("pids.tmp", "pids")
+"""
+OPTIONS = ("--table", "1.4", "--inputs", "conditions", "--format", "json")
+
+
+@pytest.fixture
+def program(script):
+    def write(fault="pass", good=3, before="", after=""):
+        parts = {"fault": fault, "good": good, "before": before, "after": after}
+        return script(PROGRAM.format(**parts))
+
+    return write
+
+
+@pytest.fixture
+def conform(cli, door):
+    def run(command, timeout=30):
+        done = cli("conform", "--srs", door, *OPTIONS, "--timeout", timeout, "--", *command)
+        return done.status, json.loads(done.out)
+
+    return run
+
+
+def is_running(pid):
+    """A zombie has ended; it only waits for its parent."""
+    try:
+        with open(f"/proc/{pid}/stat") as file:  # noqa: PTH123
+            return file.read().rpartition(")")[2].split()[0] != "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return False
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def assert_ended(folder):
+    wait_until(lambda: not any(map(is_running, (folder / "pids").read_text().split())))
+
+
+@pytest.mark.parametrize(
+    ("fault", "said"),
+    [
+        ("raise ValueError('boom')", "exited with status 1 before it answered request 4"),
+        ("os.kill(os.getpid(), 9)", "killed by signal 9"),
+        ("os.close(1); time.sleep(600)", "closed its output"),
+        ("print('hello \\x1b[2J', flush=True)", "not a JSON object: `hello  [2J`"),
+        ("os.write(1, b'\\xff\\xfe\\n')", "not a JSON object"),
+        ("print('[' * 50000, flush=True)", "not a JSON object"),
+        ("say(id=request['id'] + 1, mode='shut')", "should have `id` 4"),
+        ("say(id=request['id'])", "no value for `mode`"),
+        ("say(id=request['id'], mode=['shut'])", "no value for `mode`"),
+        ("say(unsupported={'mode': ['ajar']})", "may hold the lists"),
+        ("while True: print('x' * 1000, end='')", "more than 65,536 bytes"),
+        ("while True: say(id=4, mode='shut')", "should have `id` 5"),
+    ],
+)
+def test_a_broken_program(conform, program, fault, said):
+    status, report = conform(program(fault))
+    assert (status, report["verdict"]) == (1, "aborted")
+    assert said in report["summary"]
+    assert report["counts"]["passed"] >= 3
+    assert report["counts"]["not_run"] > 0
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "time.sleep(600)",
+        "while True: print()",
+        "while True: print('noise', file=sys.stderr)",
+        "while True: say(unsupported={})",
+    ],
+)
+def test_a_program_that_never_answers(conform, program, fault):
+    _, report = conform(program(fault, good=0), timeout=0.5)
+    assert "did not answer request 1" in report["summary"]
+    assert len(report["problem"]) < 2_000
+
+
+def test_standard_error_is_shown(conform, program):
+    assert "ValueError: boom" in conform(program("raise ValueError('boom')"))[1]["problem"]
+
+
+@pytest.mark.parametrize(
+    ("after", "verdict"),
+    [("print('bye')", "aborted"), ("sys.exit(3)", "aborted"), ("time.sleep(600)", "passed")],
+)
+def test_after_the_last_answer(conform, program, after, verdict):
+    _, report = conform(program(good=99, after=after))
+    assert (report["verdict"], report["counts"]["not_run"]) == (verdict, 0)
+
+
+@pytest.mark.parametrize("good", [3, 99])
+def test_no_process_is_left(conform, program, tmp_path, good):
+    conform(program("print('garbage', flush=True); time.sleep(600)", good, before=CHILD))
+    assert_ended(tmp_path)
+
+
+def test_a_cancelled_run_keeps_its_results(program, door, tmp_path):
+    command = [sys.executable, "-m", "etcs", "conform", "--srs", door, *OPTIONS, "--timeout", "600"]
+    waits = "exec(" + repr(CHILD) + "); time.sleep(600)"
+    with subprocess.Popen(
+        [*command, "--", *program(waits)], cwd=tmp_path, stdout=subprocess.PIPE
+    ) as process:
+        wait_until((tmp_path / "pids").exists)
+        os.kill(process.pid, signal.SIGTERM)
+        report = json.load(process.stdout)
+    assert report["summary"] == "ABORTED: the run was interrupted"
+    assert_ended(tmp_path)
+
+
+def test_a_missing_program(cli, door):
+    run = cli("conform", "--srs", door, "--", "./nothing")
+    assert (run.status, run.out) == (2, "")
+    assert "./nothing: error: cannot run it: No such file or directory" in run.err
+
+
+def test_a_program_that_answers_only_at_the_end(conform, program):
+    before = "sys.stdin = sys.stdin.readlines()"
+    assert conform(program(good=99, before=before))[1]["verdict"] == "passed"
+
+
+@pytest.mark.parametrize(
+    ("declared", "reason"),
+    [({"modes": ["stuck"]}, "mode stuck"), ({"conditions": [2]}, "condition [2]")],
+)
+def test_what_is_declared_unsupported_never_passes(conform, program, declared, reason):
+    status, report = conform(program(good=99, before=f"say(unsupported={declared})"))
+    assert (status, report["verdict"]) == (0, "partial")
+    assert [entry["reason"] for entry in report["unsupported"]] == [reason]
+    assert report["results"]["1.4/conditions/shut/to stuck by [2]"] == "unsupported"
+    assert report["results"]["1.4/conditions/shut/to ajar by [1]"] == "passed"
+
+
+def test_a_program_that_supports_nothing_does_not_pass(conform, program):
+    status, report = conform(program(good=99, before="say(unsupported={'tables': ['1.4']})"))
+    assert (status, report["verdict"], report["counts"]["passed"]) == (1, "incomplete", 0)
