@@ -71,7 +71,8 @@ def _machine_faults(machine: Machine, state: str, failures: Sequence[Outcome]) -
     cells: dict[str, list[Outcome]] = {}
     for outcome in failures:
         enabled = {t.target for t in decide(machine, state, outcome.case.holding).enabled}
-        unfounded = outcome.answer in restless - enabled or not enabled
+        is_state = outcome.answer in machine.type.names
+        unfounded = is_state and (outcome.answer in restless - enabled or not enabled)
         target = outcome.answer if unfounded else max(outcome.case.expected, key=missed.__getitem__)
         cells.setdefault(str(target), []).append(outcome)
     for target, group in cells.items():
@@ -98,7 +99,9 @@ def _machine_cause(machine: Machine, target: str, group: Sequence[Outcome]) -> s
     missed = enabled[target]
     labels = {c for o in group if o.answer == answer for c in o.case.holding}
     alone = {o.case.about for o in group if o.case.kind == Kind.TRANSITION} or labels
-    by = " ".join(f"[{c}]" for c in missed.conditions if c in alone or not alone & {*missed.conditions})
+    by = " ".join(
+        f"[{c}]" for c in missed.conditions if c in alone or not alone & {*missed.conditions}
+    )
     if answer in enabled:
         ranks = f"{answer} (p{enabled[answer].priority}) wins over {target} (p{missed.priority})"
         return f"wrong priority: {ranks}"
@@ -134,4 +137,6 @@ def _table_cause(table: Table, failures: Sequence[Outcome]) -> str:
         marks := [mark for mark in case.holding if table.exceptions[mark].result == answer]
     ):
         return f"it applies an exception that the cell does not bear, one of {' '.join(marks)}"
-    return f"wrong cell: {answer} instead of {case.expected[0]} ({table.cell_text(cell) or 'blank'})"
+    return (
+        f"wrong cell: {answer} instead of {case.expected[0]} ({table.cell_text(cell) or 'blank'})"
+    )

@@ -74,6 +74,14 @@ class Run:
         return taken
 
 
+def _spellings(enum: Enumeration) -> dict[str, str]:
+    """The member that each text stands for. An exact name wins over any other reading."""
+    exact = {m.printed[0]: m.name for m in enum.members} | {name: name for name in enum.names}
+    folded = [(text.lower(), name) for text, name in exact.items()]
+    clear = {text: name for text, name in folded if {n for t, n in folded if t == text} == {name}}
+    return clear | exact
+
+
 class Judge:
     """Collects the answers to a suite, in any order."""
 
@@ -82,10 +90,9 @@ class Judge:
         self.unsupported = Unsupported()
         self.outcomes: dict[int, Outcome] = {}
         self._spellings = {
-            name: {m.printed[0]: m.name for m in rule.type.members} | {n: n for n in rule.type.names}
+            name: _spellings(rule.type)
             for rules in (suite.spec.machines, suite.spec.tables)
             for name, rule in rules.items()
-            if isinstance(rule.type, Enumeration)
         }
 
     def take(self, index: int, reply: Mapping[str, Any]) -> None:
@@ -100,7 +107,8 @@ class Judge:
             shown = printable(json.dumps(reply, default=repr))
             raise ProtocolError(f"it gives no value for `{case.answer_key}`: `{shown}`")
         if isinstance(answer, str):
-            answer = self._spellings.get(case.rule, {}).get(answer) or printable(answer)
+            known = self._spellings.get(case.rule, {})
+            answer = known.get(answer) or known.get(answer.lower()) or printable(answer)
         status = Status.PASSED if case.accepts(answer) else Status.FAILED
         self.outcomes[index] = Outcome(case, status, answer)
 
@@ -108,7 +116,7 @@ class Judge:
         return Run(self.suite, tuple(self._in_order()), problem)
 
     def _in_order(self) -> Iterator[Outcome]:
-        """Once a step of a sequence has gone wrong, the program's state is unknown until a reset."""
+        """After a wrong step of a sequence, the program's state is unknown until a reset."""
         astray: Outcome | None = None
         for index, case in enumerate(self.suite.cases):
             outcome = self.outcomes.get(index) or Outcome(case, Status.NOT_RUN, reason="no answer")

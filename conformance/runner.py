@@ -62,7 +62,7 @@ def _exchange(program: Program, judge: Judge, index: int, timeout: float) -> Non
             judge.unsupported.add(reply["unsupported"])
         if line is None:
             raise _BrokenOffError(f"the program {_ending(program)} before it answered {request}")
-        if type(reply.get("id")) is not int or reply["id"] != number:
+        if reply.get("id") is True or reply.get("id") not in (number, str(number)):
             raise ProtocolError(f"it should have `id` {number}: `{printable(line)}`")
         judge.take(index, reply)
     except TimeoutError:

@@ -39,7 +39,9 @@ def select(spec: Spec, tables: Sequence[str]) -> list[tuple[str, Testable]]:
         found = found or [rule for _, rule in rules if rule.clause.startswith(f"{wanted}.")]
         if not found:
             near = suggestion(wanted, [r.name for _, r in rules]) if wanted[:1].isalpha() else ""
-            hint = near or f"it has {', '.join(dict.fromkeys(table for table, _ in rules)) or 'none'}"
+            hint = (
+                near or f"it has {', '.join(dict.fromkeys(table for table, _ in rules)) or 'none'}"
+            )
             message = f"the suite of {spec.standard} {spec.version} has no table `{wanted}`"
             raise input_error("--table", "no-table", message, hint)
         chosen |= {rule.name for rule in found}

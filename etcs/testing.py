@@ -1,6 +1,5 @@
 """Tests your own on-board against the standard: from pytest, with Hypothesis, or as a program."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -80,7 +79,10 @@ def _spec(srs: str | Path | Spec) -> Spec:
 
 
 def suite(
-    *tables: str, srs: str | Path | Spec = DEFAULT, inputs: str | None = None, sequences: bool = False
+    *tables: str,
+    srs: str | Path | Spec = DEFAULT,
+    inputs: str | None = None,
+    sequences: bool = False,
 ) -> Suite:
     """The cases of these tables, by clause or name, or else of all.
 
@@ -108,7 +110,7 @@ def conform(
         raise input_error("command", "no-program", "the command is empty")
     if not timeout > 0:
         raise input_error("--timeout", "option", "the time must be more than 0 seconds")
-    return Report(run_program(suite, list(map(os.fspath, words)), timeout, progress))
+    return Report(run_program(suite, [str(word) for word in words], timeout, progress))
 
 
 def judge(suite: Suite, recorded: str | Path) -> Report:

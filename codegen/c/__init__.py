@@ -38,7 +38,8 @@ static double etcs_sqrt(double square)
 def _header(name: str, includes: str, body: str) -> str:
     return (
         f"#ifndef {name}\n#define {name}\n\n{includes}\n"
-        f'#ifdef __cplusplus\nextern "C" {{\n#endif\n{body}\n#ifdef __cplusplus\n}}\n#endif\n\n#endif\n'
+        f'#ifdef __cplusplus\nextern "C" {{\n#endif\n{body}\n'
+        "#ifdef __cplusplus\n}\n#endif\n\n#endif\n"
     )
 
 

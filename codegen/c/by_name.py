@@ -140,6 +140,7 @@ class _Writer:
         kind, held = printer.type(machine.type), f"s->{printer.field(machine.name)}"
         remembered = (printer.spec.variables[machine.name], True) in printer.fields
         also = f"s->{printer.field(machine.name, True)} = " if remembered else ""
+        by_conditions = machines.decision(printer, machine, "conditions")
         labels = self.listed(f"conditions of {machine.name}", machine.conditions)
         return (
             f"    if (IS(table, {string(table)})) {{\n"
@@ -152,7 +153,7 @@ class _Writer:
             f"            if ((at = find({labels}, labels[n])) >= 0)\n"
             "                holds[at] = true;\n"
             "        if (labels)\n"
-            f"            {machines.decision(printer, machine, 'conditions')}({held}, holds, &next);\n"
+            f"            {by_conditions}({held}, holds, &next);\n"
             "        else\n"
             f"            {machines.decision(printer, machine, 'signals')}(s, &next);\n"
             f"        return {states}[next];\n    }}\n"
@@ -164,7 +165,11 @@ class _Writer:
             text += f"        int key{at} = find({self.members(kind)}, keys[{at}]);\n"
             text += f"        if (key{at} < 0)\n            return NULL;\n"
             arguments.append(f"({printer.type(kind)})key{at}")
-            if any((v.name, v.type, v.parameters) == (name, kind, ()) for v, p in printer.fields if not p):
+            if any(
+                (v.name, v.type, v.parameters) == (name, kind, ())
+                for v, p in printer.fields
+                if not p
+            ):
                 text += f"        s->{printer.field(name)} = {arguments[-1]};\n"
         call = f"{printer.function(table.name)}({', '.join(arguments)})"
         return f"{text}{statement(f'return {self.members(table.type)}[{call}];', 8)}    }}\n"
@@ -194,4 +199,6 @@ def sources(printer: Printer) -> tuple[str, str]:
     }
     bodies = {key: unused(parameters[key].split(), text) + text for key, text in bodies.items()}
     signals = writer.signals()
-    return _INTERFACE, _SOURCE.substitute(bodies, signals=signals, lists="".join(writer.lists.values()))
+    return _INTERFACE, _SOURCE.substitute(
+        bodies, signals=signals, lists="".join(writer.lists.values())
+    )

@@ -58,9 +58,15 @@ def write(printer: Printer, unit: Unit, machine: Machine) -> None:
     head = f"bool {by_conditions}({kind} state, const bool *holds, {kind} *next)"
     unit.function(about, head, unused(["holds"], code) + code, public=True)
 
-    code = f"    bool holds[{total}] = {{false}};\n" if machine.conditions else "    bool *holds = 0;\n"
+    code = (
+        f"    bool holds[{total}] = {{false}};\n"
+        if machine.conditions
+        else "    bool *holds = 0;\n"
+    )
     for label, condition in machine.conditions.items():
-        code += statement(f"holds[{index(printer, machine, label)}] = {printer.text(condition.body)};")
+        code += statement(
+            f"holds[{index(printer, machine, label)}] = {printer.text(condition.body)};"
+        )
     state = f"s->{printer.field(machine.name)}"
     code += f"    return {by_conditions}({state}, holds, next);\n"
     head = f"bool {decision(printer, machine, 'signals')}({SIGNALS}, {kind} *next)"

@@ -94,7 +94,9 @@ class Printer:
             case Local():
                 return bound.get(expression.name) or self.local(expression.name)
             case Quantified(name=name, over=over, body=body):
-                each = (self._operand(body, {**bound, name: self.constant(over, m)}) for m in over.names)
+                each = (
+                    self._operand(body, {**bound, name: self.constant(over, m)}) for m in over.names
+                )
                 return (" || " if expression.operator == "any" else " && ").join(each)
             case Apply():
                 parts = [self._operand(part, bound) for part in expression.arguments]

@@ -26,7 +26,9 @@ def _field(printer: Printer, variable: Variable, previous: bool) -> str:
     if is_function(variable):
         declarator = f"(*{name})({', '.join(map(printer.type, kinds))})"
     else:
-        declarator = name + "".join(f"[{len(k.names)}]" for k in kinds if isinstance(k, Enumeration))
+        declarator = name + "".join(
+            f"[{len(k.names)}]" for k in kinds if isinstance(k, Enumeration)
+        )
         about += f" By {', '.join(map(printer.type, kinds))}." * bool(kinds)
     return f"{comment(about, 4)}    {printer.type(variable.type)} {declarator};\n"
 

@@ -48,7 +48,9 @@ def comment(text: str, indent: int = 0) -> str:
 
 
 def string(text: str) -> str:
-    safe = (chr(b) if 32 <= b < 127 and chr(b) not in '"\\?' else f"\\{b:03o}" for b in text.encode())
+    safe = (
+        chr(b) if 32 <= b < 127 and chr(b) not in '"\\?' else f"\\{b:03o}" for b in text.encode()
+    )
     return f'"{"".join(safe)}"'
 
 

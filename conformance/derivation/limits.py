@@ -71,7 +71,9 @@ class LimitCases:
         self.usual = {
             v.name: v.default
             for v in variables
-            if not v.parameters and v.default and (v.default is True or isinstance(v.type, Quantity))
+            if not v.parameters
+            and v.default
+            and (v.default is True or isinstance(v.type, Quantity))
         }
 
     def cases(self) -> Iterator[Case]:
@@ -83,7 +85,9 @@ class LimitCases:
                 title = f"{kind}/{train}/{speed:g} kmh/{acceleration:g} ms2"
                 yield self.case(kind, _TRAINS[train], speed * _KMH, acceleration, title)
 
-    def case(self, kind: str, train: Valuation, speed: float, acceleration: float, title: str) -> Case:
+    def case(
+        self, kind: str, train: Valuation, speed: float, acceleration: float, title: str
+    ) -> Case:
         target: Valuation = {"target_kind": kind, "V_target": _TARGETS_KMH[kind] * _KMH}
         varied = target | train | {"V_est": speed, "A_est": acceleration}
         foot = Evaluator(self.spec, target).use("V_EBD_at_target")

@@ -56,7 +56,7 @@ class MachineCases:
         self.fails = {label: negation(literal) for label, literal in self.holds.items()}
         entered = {machine.initial, *(t.target for t in machine.transitions)}
         for state in (name for name in machine.exits if name not in entered):
-            # Such a status is only inherited from another table, and is left at once (3.13.10.4.17).
+            # Such a status comes only from another table, and is left at once (3.13.10.4.17).
             leaves = any_of(map(moment.enabled, machine.exits[state]))
             self.space.search.solver.add(implication(self.states[state], leaves))
         self.used = {
@@ -114,7 +114,9 @@ class MachineCases:
                 refused = self.space.search.refused([current, *goal.needs], wishes)
                 if refused is not None:
                     holding = [
-                        c for c, w in usual.items() if (w is self.holds[c]) != (w.ast.value in refused)
+                        c
+                        for c, w in usual.items()
+                        if (w is self.holds[c]) != (w.ast.value in refused)
                     ]
                     yield self.conditions_case(goal, holding)
 

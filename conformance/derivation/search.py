@@ -2,7 +2,7 @@
 
 import array as arrays
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
@@ -26,6 +26,10 @@ class Search:
     def __init__(self) -> None:
         self.solver = Solver()
         self.solver.z3.set("model", False, "relevancy", 0)
+        self._restricted = False
+        self._exclusions: dict[int, list[tuple[set[int], int]]] = {}
+        self._kept_alive: dict[int, Any] = {}
+        self._equations: dict[tuple[int, Fraction], Any] = {}
         self._literals: dict[int, tuple[Any, Any]] = {}
 
     def literal(self, term: Term) -> Any:
@@ -40,10 +44,13 @@ class Search:
     @contextmanager
     def given(self, *terms: Term) -> Iterator[None]:
         self.solver.z3.push()
+        before = self._restricted
+        self._restricted = before or any(term is not True for term in terms)
         try:
             self.solver.add(*terms)
             yield
         finally:
+            self._restricted = before
             self.solver.z3.pop()
 
     def possible(self, *terms: Term) -> bool:
@@ -58,9 +65,10 @@ class Search:
         None if `needs` cannot be met. The last wish of an unsatisfiable core is refused once the
         wishes before it are known to be granted.
         """
-        fixed = list(dict.fromkeys(need.ast.value for need in needs))
-        kept = list(dict.fromkeys([*fixed, *(wish.ast.value for wish in wishes)]))
-        refused: set[int] = set()
+        fixed = dict.fromkeys([need.ast.value for need in needs])
+        wanted = dict.fromkeys([wish.ast.value for wish in wishes])
+        refused = self._excluded_by(fixed.keys()) & wanted.keys()
+        kept = [*fixed, *[wish for wish in wanted if wish not in refused and wish not in fixed]]
         granted, end = len(fixed), len(kept)
         while True:
             if self._check(kept[:end]):
@@ -74,21 +82,37 @@ class Search:
                 if core and core[-1] >= granted:
                     end = last
                     continue
+                if not self._restricted and core:
+                    reasons = {kept[at] for at in core}
+                    self._exclusions.setdefault(kept[core[-1]], []).append((reasons, kept[last]))
+                    self._kept_alive.update({t.ast.value: t for t in (*needs, *wishes)})
             refused.add(kept.pop(last))
             end = len(kept)
 
+    def _excluded_by(self, needs: Set[int]) -> set[int]:
+        """The wishes that earlier cores show to be out of reach. It only saves asking again."""
+        known = (entry for need in needs for entry in self._exclusions.get(need, ()))
+        return {wish for reasons, wish in known if reasons <= needs}
+
     def settle(self, number: Any, favourites: Sequence[Fraction], step: Fraction) -> Fraction:
         """Fix a real: at the first favourite that it can be, or else as near to zero as it can."""
-        value = next((v for v in favourites if self.possible(number == z3.RealVal(v))), None)
+        value = next((v for v in favourites if self._check([self._is(number, v).ast.value])), None)
         if value is None:
             sign = 1 if self.possible(number >= 0) else -1
             value = sign * self._least(sign * number, step)
-        self.solver.add(number == z3.RealVal(value))
+        self.solver.add(self._is(number, value))
         return value
 
+    def _is(self, number: Any, value: Fraction) -> Any:
+        if (key := (number.ast.value, value)) not in self._equations:
+            self._equations[key] = number == z3.RealVal(value)
+        return self._equations[key]
+
     def _least(self, number: Any, step: Fraction) -> Fraction:
-        """The least multiple of `step` above which the search may stop, or a value just below."""
+        """The least value that is a multiple of `step`, or one just below that."""
         self.solver.add(number >= 0)
+        if (only := self._only_value(number)) is not None:
+            return only
         low, high = -1, 1024
         for _ in range(_MOST_DOUBLINGS):
             if self.possible(number <= z3.RealVal(high * step)):
@@ -101,8 +125,15 @@ class Search:
         if self.possible(number == z3.RealVal(high * step)):
             return high * step
         with self.given(number <= z3.RealVal(high * step)):
-            self._check([])
-            value = self.solver.model().eval(number, model_completion=True)
+            return self._some_value(number)
+
+    def _only_value(self, number: Any) -> Fraction | None:
+        value = self._some_value(number)
+        return None if self.possible(number != z3.RealVal(value)) else value
+
+    def _some_value(self, number: Any) -> Fraction:
+        self._check([])
+        value = self.solver.model().eval(number, model_completion=True)
         if not z3.is_rational_value(value):
             raise UndecidedError("a case needs an irrational number")
         return Fraction(value.as_fraction())

@@ -74,7 +74,10 @@ class Sequences:
             for t in self.machine.exits[state]
             if t is not transition and t.priority <= transition.priority
         ]
-        return [cases.states[state], cases.literal(all_of([cases.moment.enabled(transition), *rivals]))]
+        return [
+            cases.states[state],
+            cases.literal(all_of([cases.moment.enabled(transition), *rivals])),
+        ]
 
     def _leading_to(self, step: Valuation, detours: int) -> Run | None:
         """A run from power-on that ends with this step."""
@@ -92,7 +95,9 @@ class Sequences:
         for source, transition in sorted(ways, key=lambda way: (self.distance[way[0]], way[0])):
             if (left := detours - (self.distance[source] >= self.distance[state])) < 0:
                 break
-            step = self.space.find([*self._surely(source, transition), *leaves], self.wishes[source])
+            step = self.space.find(
+                [*self._surely(source, transition), *leaves], self.wishes[source]
+            )
             if step and (run := self._leading_to(step, left)):
                 self._runs[state, memory] = run
                 return run
@@ -102,9 +107,11 @@ class Sequences:
         """For each transition and each of its conditions, a run that ends with it, if any."""
         cases = self.cases
         for state, exits in self.machine.exits.items():
-            for t, label in ((t, label) for t in exits for label in t.conditions):
+            for t, label in [(cell, c) for cell in exits for c in cell.conditions]:
                 needs = [cases.states[state], cases.holds[label], cases.deciding(label, False)]
-                step = self.space.find(needs, self.wishes[state]) if state in self.distance else None
+                step = (
+                    self.space.find(needs, self.wishes[state]) if state in self.distance else None
+                )
                 yield t, label, self._leading_to(step, _MOST_DETOURS) if step else None
 
     def steps(self, transition: Transition, label: str, run: Run, inputs: str) -> Iterator[Case]:

@@ -143,7 +143,9 @@ class Space:
         with self.search.given(goal):
             return self._find(needs, wishes, numbers or {})
 
-    def _find(self, needs: Sequence[Any], wishes: Sequence[Any], numbers: Mapping[str, Fraction]) -> Valuation | None:
+    def _find(
+        self, needs: Sequence[Any], wishes: Sequence[Any], numbers: Mapping[str, Fraction]
+    ) -> Valuation | None:
         wanted = [*wishes, *self._plain]
         if (refused := self.search.refused(needs, wanted)) is None:
             return None

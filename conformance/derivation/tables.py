@@ -43,7 +43,9 @@ class TableCases:
             for mark in self.bodies:
                 self.body(mark, keys)
         read = [*self._inlined.values(), *(Signal(self.kinds[name], name) for name in self.tied)]
-        self.space = Space(spec, read, analysis.assumptions_about(spec, read) if self.bodies else [])
+        self.space = Space(
+            spec, read, analysis.assumptions_about(spec, read) if self.bodies else []
+        )
         literal = self.space.search.literal
         self._holds = {at: literal(self.space.term(body)) for at, body in self._inlined.items()}
         self._fails = {at: negation(holds) for at, holds in self._holds.items()}
@@ -97,7 +99,9 @@ class TableCases:
             if found is None:
                 others = rest
                 continue
-            case = self.case(keys, found, f"not {first}", Kind.UNMARKED, "other cells' exceptions hold")
+            case = self.case(
+                keys, found, f"not {first}", Kind.UNMARKED, "other cells' exceptions hold"
+            )
             others = [mark for mark in rest if mark not in case.holding]
             yield case
 

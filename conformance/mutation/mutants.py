@@ -80,7 +80,9 @@ def of_machine(machine: Machine) -> Iterator[Mutant]:
     for label, condition in machine.conditions.items():
         for operator, change, body in changed_expressions(condition.body):
             conditions = machine.conditions | {label: replace(condition, body=body)}
-            yield Mutant(operator, f"in [{label}], {change}", replace(machine, conditions=conditions))
+            yield Mutant(
+                operator, f"in [{label}], {change}", replace(machine, conditions=conditions)
+            )
 
 
 def _changed_exits(

@@ -12,7 +12,13 @@ from etcs.conformance.derivation.search import UndecidedError
 from etcs.conformance.derivation.tables import TableCases
 from etcs.conformance.mutation import mutants
 from etcs.conformance.mutation.mutants import Mutant
-from etcs.conformance.mutation.trials import FormulaTrial, LimitTrial, MachineTrial, TableTrial, Trial
+from etcs.conformance.mutation.trials import (
+    FormulaTrial,
+    LimitTrial,
+    MachineTrial,
+    TableTrial,
+    Trial,
+)
 from etcs.conformance.suite import Progress, Suite
 from etcs.proofs.encoder import UnsupportedError
 from etcs.spec.language import analysis
@@ -91,7 +97,9 @@ def _fate(mutant: Mutant, spec: Spec, trials: Sequence[Trial]) -> str:
     return "survived" if harmful else "equivalent"
 
 
-def measure(suite: Suite, every: int = 1, progress: Progress = lambda done, total: None) -> Strength:
+def measure(
+    suite: Suite, every: int = 1, progress: Progress = lambda done, total: None
+) -> Strength:
     """Mutate each rule that the suite has cases for. `every` thins the mutants to a sample."""
     spec, strength = suite.spec, Strength()
     affected: dict[str, list[Trial]] = {}

@@ -123,7 +123,9 @@ class TableTrial:
     def __init__(self, source: TableCases, cases: Sequence[Case]) -> None:
         self.source, self.name = source, source.rule.name
         self.marked = [keys for keys, (_, cell) in source.rule.entries.items() if cell.marks]
-        anywhere = _probes_first([case for case in cases if source.rule.entries[case.place][1].marks])
+        anywhere = _probes_first(
+            [case for case in cases if source.rule.entries[case.place][1].marks]
+        )
         self.by_cell: dict[tuple[str, ...], list[Case]] = {(): anywhere}
         for case in cases:
             self.by_cell.setdefault(case.place, []).append(case)

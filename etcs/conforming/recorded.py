@@ -56,7 +56,7 @@ def _index(reply: dict[str, Any], names: dict[str, int]) -> int:
         if str(name) not in names:
             raise ProtocolError(f"the suite has no case `{printable(str(name))}`")
         return names[name]
-    number = str(reply.get("id", ""))
+    number = str(reply.get("id", "")).removesuffix(".0")
     if not number:
         raise ProtocolError("the answer has neither `name` nor `id`")
     if not (re.fullmatch(r"[0-9]{1,9}", number) and 0 < int(number) <= len(names)):
@@ -103,7 +103,9 @@ def _header(text: str, path: Path) -> tuple[int, str, list[str]]:
 
 def _no_header(path: Path) -> InputError:
     message = "this is neither JSON Lines nor CSV with the columns `answer` and `name` or `id`"
-    hint = "fill in the column `answer` of `etcs suite --format csv`"
+    hint = (
+        "write one JSON object a line, or fill in the column `answer` of `etcs suite --format csv`"
+    )
     return input_error(Place(str(path), 1), "results", message, hint)
 
 

@@ -51,7 +51,9 @@ def plain_input(case: Case) -> str:
     """The request in words, without the signals that are at their defaults."""
     parts = [] if "formula" in case.request else [" / ".join(case.place)]
     if "conditions" in case.request:
-        parts.append(f"conditions {' '.join(f'[{c}]' for c in case.request['conditions']) or 'none'}")
+        parts.append(
+            f"conditions {' '.join(f'[{c}]' for c in case.request['conditions']) or 'none'}"
+        )
     else:
         signals = [f"{key} = {shown(value)}" for key, value in case.unusual.items()]
         parts += signals or ["all signals at their defaults"] * bool(case.request["signals"])
@@ -153,5 +155,7 @@ def run_junit(run: Run) -> str:
         if fault := blame.get(case.name):
             message = f"{fault.title}: {mismatch(outcome)}"
             text = f"likely cause: {fault.cause}\nrequest: {json.dumps(case.request)}"
-        tests.append(junit.Case(case.table, case.name, _JUNIT.get(outcome.status, ""), message, text))
+        tests.append(
+            junit.Case(case.table, case.name, _JUNIT.get(outcome.status, ""), message, text)
+        )
     return junit.junit_xml(f"{run.suite.spec.standard} {run.suite.spec.version}", tests)

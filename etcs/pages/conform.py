@@ -60,7 +60,9 @@ class _Painter:
         counts = self.counts.get((rule, cell), Counter())
         if (rule, cell) in self.faults:
             number, fault = self.faults[rule, cell]
-            return _Box(text or "!", "bad", fault.cause, number if number < _MOST_DETAILED else None)
+            return _Box(
+                text or "!", "bad", fault.cause, number if number < _MOST_DETAILED else None
+            )
         colour = next((colour for status, colour in _WORST_FIRST.items() if counts[status]), "")
         return _Box(text, colour, tally(counts), None)
 

@@ -1,7 +1,7 @@
 """The shortest adapter: the mode table by condition numbers. Put your own code in next_mode.
 
-    etcs table 4.6.2 --format tsv > transitions.tsv
-    etcs conform --table 4.6.2 --inputs conditions -- python mode_table.py transitions.tsv
+etcs table 4.6.2 --format tsv > transitions.tsv
+etcs conform --table 4.6.2 --inputs conditions -- python mode_table.py transitions.tsv
 """
 
 import csv

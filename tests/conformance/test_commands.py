@@ -6,13 +6,16 @@ import json
 from xml.etree import ElementTree
 
 import pytest
+from tiny_specs import door as right
 
 from support import edit
-from tiny_specs import door as right
 
 
 def exported(cli, door):
-    return [json.loads(line) for line in cli("suite", "--srs", door, "--format", "jsonl").out.splitlines()]
+    return [
+        json.loads(line)
+        for line in cli("suite", "--srs", door, "--format", "jsonl").out.splitlines()
+    ]
 
 
 def answers(cli, door, wrong=None):
@@ -101,7 +104,12 @@ def test_bad_recordings(judge, text, said):
 @pytest.mark.parametrize(
     ("name", "answer", "title", "cause"),
     [
-        ("1.5/owner/shut/cell", "refuse", "1.5 owner / shut", "wrong cell: refuse instead of admit"),
+        (
+            "1.5/owner/shut/cell",
+            "refuse",
+            "1.5 owner / shut",
+            "wrong cell: refuse instead of admit",
+        ),
         ("1.5/guest/ajar/[1]", "admit", "1.5 guest / ajar", "(not at night) should give refuse"),
         ("1.5/owner/ajar/not [1]", "refuse", "1.5 owner / ajar", "the cell does not bear"),
         ("1.5/guest/ajar/[1] push is true", "refuse", "1.5 guest / ajar", "when push is true"),
@@ -123,7 +131,11 @@ def test_the_outputs_agree_and_keep_text_as_text(cli, door, judge, tmp_path):
     counts = json.loads((tmp_path / "out/conformance.json").read_text())["counts"]
     assert counts == {"passed": len(given) - 2, "failed": 1, "unsupported": 1, "not_run": 0}
     junit = ElementTree.parse(tmp_path / "out/conformance.xml").getroot()
-    assert [junit.get(key) for key in ("tests", "failures", "skipped")] == [str(len(given)), "1", "1"]
+    assert [junit.get(key) for key in ("tests", "failures", "skipped")] == [
+        str(len(given)),
+        "1",
+        "1",
+    ]
     assert "<script>&" in junit.find(".//failure").get("message")
     page = (tmp_path / "out/conformance.html").read_text()
     assert page.count('<td class="bad"') == page.count('<td class="warn"') == 1
@@ -135,7 +147,13 @@ def test_mutate(cli, door):
     run = cli("suite", "--srs", door, "--mutate", "--format", "json")
     operators = json.loads(run.out)["operators"]
     assert run.status == 0
-    for name in ("wrong target", "swapped priority", "and for or", "changed constant", "changed cell"):
+    for name in (
+        "wrong target",
+        "swapped priority",
+        "and for or",
+        "changed constant",
+        "changed cell",
+    ):
         assert operators[name]["killed"] > 0
 
 

@@ -4,11 +4,11 @@ import random
 import sys
 
 import pytest
+from tiny_specs import ADAPTERS
 
 from etcs import testing
 
 from support import shared
-from tiny_specs import ADAPTERS
 
 
 def implementation(rows, choose=min):
@@ -53,7 +53,7 @@ def test_condition_59_sent_to_unfitted(cli, tmp_path):
         ("FS", "SM", {"priority": 5}, "wrong priority"),
         ("SB", "SF", {"conditions": ["13", "84"]}, "[84] leads to SF, but should not in SB"),
         ("RV", "SB", {"conditions": ["28", "2"]}, "although no condition of RV holds"),
-        ("PT", "SN", {"to": "Sn"}, "`Sn` is not a value of Mode"),
+        ("PT", "SN", {"to": "STM"}, "`STM` is not a value of Mode"),
     ],
 )
 def test_the_cause_is_named(by_conditions, rows, source, target, change, cause):

@@ -9,7 +9,6 @@ import time
 
 import pytest
 
-
 # Answers `good` requests correctly, and then does `{fault}` for each that is left.
 PROGRAM = """
 def door(request):

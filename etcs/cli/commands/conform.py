@@ -26,7 +26,9 @@ class ResultFormat(StrEnum):
 def _ending_like_an_interrupt() -> Iterator[None]:
     """So that a job which is cancelled leaves its results, and no program running."""
     in_charge = threading.current_thread() is threading.main_thread()
-    numbers = [getattr(signal, n) for n in ("SIGTERM", "SIGHUP") if in_charge and hasattr(signal, n)]
+    numbers = [
+        getattr(signal, n) for n in ("SIGTERM", "SIGHUP") if in_charge and hasattr(signal, n)
+    ]
     before = {n: signal.signal(n, signal.default_int_handler) for n in numbers}
     try:
         yield

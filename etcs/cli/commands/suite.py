@@ -30,7 +30,9 @@ def command(
     ] = SuiteFormat.TEXT,
     mutate: Annotated[
         bool,
-        typer.Option("--mutate", help="Measure the suite with seeded faults; exit 1 if one survives."),
+        typer.Option(
+            "--mutate", help="Measure the suite with seeded faults; exit 1 if one survives."
+        ),
     ] = False,
 ) -> None:
     """Derive conformance test cases from a spec."""
