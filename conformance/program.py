@@ -114,8 +114,7 @@ def running(command: Sequence[str], requests: Iterable[str]) -> Iterator[Program
         )
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
-        hint = "give the program and its arguments as separate words after `--`"
-        raise input_error(command[0], "no-program", f"cannot run it: {cause}", hint) from None
+        raise input_error(command[0], "no-program", f"cannot run it: {cause}") from None
     program = Program(process, requests)
     try:
         program.start()

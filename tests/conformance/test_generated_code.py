@@ -40,9 +40,12 @@ def assert_possible(spec, cases):
         ]
         for name, machine in spec.machines.items()
     }
+    for name, table in spec.tables.items():
+        premises[name] = analysis.assumptions_about(spec, analysis.table_expressions(table))
     for case in cases:
         if case.rule in premises and "signals" in case.request:
-            evaluate = Evaluator(spec, case.request["signals"] | {case.rule: case.place[0]}).value
+            state = case.request.get("keys") or {case.rule: case.place[0]}
+            evaluate = Evaluator(spec, case.request["signals"] | state).value
             assert [c.name for c in premises[case.rule] if not evaluate(c.body)] == [], case.name
 
 

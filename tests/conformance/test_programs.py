@@ -147,10 +147,14 @@ def test_a_cancelled_run_keeps_its_results(program, door, tmp_path):
     assert_ended(tmp_path)
 
 
-def test_a_missing_program(cli, door):
-    run = cli("conform", "--srs", door, "--", "./nothing")
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [("./nothing", "there is no such program"), ("door/door.etcs", "cannot run it: Permission")],
+)
+def test_a_program_that_cannot_start(cli, door, name, said):
+    run = cli("conform", "--srs", door, "--", name)
     assert (run.status, run.out) == (2, "")
-    assert "./nothing: error: cannot run it: No such file or directory" in run.err
+    assert f"{name}: error: {said}" in run.err
 
 
 def test_a_program_that_answers_only_at_the_end(conform, program):

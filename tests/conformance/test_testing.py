@@ -63,6 +63,12 @@ def test_a_weakened_suite_lets_mutants_survive(left_out, survivor):
     assert any(survivor in text for text in measure(weak).survivors)
 
 
+def test_one_speed_does_not_pin_a_margin_down():
+    suite = testing.suite("dV_ebi")
+    assert measure(suite).survivors == []
+    assert any("V_ebi_max" in s for s in measure(replace(suite, cases=suite.cases[:1])).survivors)
+
+
 @pytest.mark.parametrize(
     ("formula", "speed", "margin"),
     [("dV_ebi", 0, 7.5), ("dV_ebi", 240, 15), ("dV_sbi", 160, 7.75), ("dV_warning", 160, 5)],

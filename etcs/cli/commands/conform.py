@@ -1,6 +1,7 @@
 """`etcs conform`"""
 
 import json
+import shutil
 import signal
 import threading
 from collections.abc import Iterator
@@ -65,6 +66,9 @@ def command(
     if bool(program) == (results is not None):
         hint = "for example: etcs conform --table 4.6.2 --inputs conditions -- ./my-adapter"
         raise input_error("etcs conform", "option", "give either a command or --results", hint)
+    if program and not (shutil.which(program[0]) or Path(program[0]).exists()):
+        hint = "give the program and its arguments as separate words after `--`"
+        raise input_error(program[0], "no-program", "there is no such program", hint)
     from etcs import testing
     from etcs.conformance.suite import derive
     from etcs.files import write_files
