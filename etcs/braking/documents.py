@@ -37,7 +37,7 @@ class Document:
 
     data: Mapping[str, Any]
     name: str = "<case>"
-    text: str = field(default="", repr=False)
+    text: str | None = field(default=None, repr=False)
     train_from: "Document | None" = None
 
     def with_train(self, reference: str, folder: Path = Path()) -> "Document":
@@ -76,7 +76,7 @@ class Document:
 
     def diagnostic(self, path: KeyPath, message: str, hint: str = "") -> Diagnostic:
         origin = self.train_from if self.train_from and path[:1] == ("train",) else self
-        if not origin.text:
+        if origin.text is None:
             return Diagnostic(Place(origin.name), "braking", message, hint)
         start, width = _find(origin.text, path)
         line, column = origin.text.count("\n", 0, start), start - origin.text.rfind("\n", 0, start)

@@ -33,6 +33,7 @@ def as_json(runs: Sequence[Run], srs: str, values: Sequence[Intermediate] = ()) 
                 "name": run.name,
                 "release_speed_kmh": run.release_speed_kmh,
                 "locations": run.locations,
+                "warnings": run.warnings,
                 "targets": [asdict(table.target) | {"limits": table.rows} for table in run.tables],
             }
             for run in runs
@@ -65,6 +66,7 @@ def facts_of(run: Run) -> Iterator[str]:
     if run.release_speed_kmh is not None:
         yield f"release speed: {run.release_speed_kmh:g} km/h"
     yield from (f"{PLACES[name]}: {at:.1f} m in rear" for name, at in run.locations.items())
+    yield from (f"warning: {warning}" for warning in run.warnings)
 
 
 def as_text(runs: Sequence[Run], srs: str, values: Sequence[Intermediate] = ()) -> str:

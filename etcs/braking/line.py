@@ -77,7 +77,7 @@ def _brakes_off(stock: RollingStock) -> Iterator[tuple[float, int]]:
     for entry in given.brake_inhibitions:
         # With no power on the line, the regenerative brake has nothing to feed.
         brake = "regenerative" if entry.brake == "powerless_section" else entry.brake
-        yield entry.from_m, bits([brake])
+        yield entry.from_m, INHIBITED if stock.given.brake_model_inhibited else bits([brake])
 
 
 def _end(document: Document, given: schema.Track, train: Train) -> End | None:

@@ -154,10 +154,7 @@ class RollingStock:
         }
 
     def _gamma(self) -> dict[str, Any]:
-        for brake, interface in self.given.special_brakes.items():
-            if not self._defaults.interface_allowed(brake, interface):
-                message = f"the {brake} brake cannot be `{interface}` (3.13.2.2.6.1, Table 3)"
-                raise self._fail(f"train.special_brakes.{brake}", message)
+        self._check_special_brakes()
         models = [
             self.given.brake_model,
             self.given.brake_model_inhibited,
@@ -189,6 +186,24 @@ class RollingStock:
             else react[0],
             "T_service_react_given": service.T_brake_service_s if react[1] is None else react[1],
         }
+
+    def _check_special_brakes(self) -> None:
+        given = self.given
+        for brake, interface in given.special_brakes.items():
+            if not self._defaults.interface_allowed(brake, interface):
+                message = f"the {brake} brake cannot be `{interface}` (3.13.2.2.6.1, Table 3)"
+                raise self._fail(f"train.special_brakes.{brake}", message)
+        if given.brake_model_inhibited and (given.brake_models or given.special_brakes):
+            message = "give `brake_model_inhibited` or `special_brakes`, not both (3.13.2.2.3.1.7)"
+            raise self._fail("train.brake_model_inhibited", message)
+        named = [
+            *given.inactive_brakes,
+            *(b for model in given.brake_models for b in model.without),
+        ]
+        for brake in named:
+            if brake not in given.special_brakes:
+                message = f"`special_brakes` must say what the {brake} brake affects (3.13.2.2.6.1)"
+                raise self._fail("train", message)
 
     def _check_model(self, model: schema.BrakeModel) -> None:
         by_confidence = [entry.steps for entry in model.Kdry_rst_by_confidence]

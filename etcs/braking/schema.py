@@ -121,6 +121,7 @@ class Train(Keys):
     max_speed_kmh: Annotated[float, Field(gt=0, le=600)] | None = None
     rotating_mass_percent: Percent | None = None
     antenna_to_front_m: Annotated[float, Field(ge=0, le=4095)] = 0
+    consist_length_doubt_m: Annotated[float, Field(ge=0, le=4095)] = 0
     T_traction_cut_off_s: Time = 0
     traction_cut_off_interface: bool = False
     service_brake_interface: bool = True

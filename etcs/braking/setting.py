@@ -26,6 +26,7 @@ class Setting:
         accuracy = track.location_accuracy_m
         return {
             "trips_by_antenna": track.level == 1,
+            "L_train_doubt": self.case.train.consist_length_doubt_m,
             "d_reference": track.reference_balise_m or 0.0,
             "Q_locacc_refBG": self.train.Q_NVLOCACC if accuracy is None else accuracy,
         }

@@ -41,6 +41,7 @@ class Run:
     tables: list[Table]
     release_speed_kmh: float | None
     locations: dict[str, float]
+    warnings: list[str]
 
 
 def numbers(option: str, text: str) -> list[float]:
@@ -133,7 +134,16 @@ def _run(engine: Engine, speeds: Sequence[float] | None, variant: Variant) -> Ru
         for index, target in enumerate(curves.targets)
     ]
     locations = {name: _rounded(distance) for name, distance in curves.locations.items()}
-    return Run(variant.name, tables, curves.release_speed_kmh, locations)
+    return Run(variant.name, tables, curves.release_speed_kmh, locations, _warnings(curves, tables))
+
+
+def _warnings(curves: Curves, tables: list[Table]) -> list[str]:
+    gradients = curves._setting.case.track.gradient
+    places = [t.target.location_m - (row["I"] or 0) for t in tables for row in t.rows]
+    if not gradients or gradients[0].permille >= 0 or min(places) >= gradients[0].from_m:
+        return []
+    start = gradients[0].from_m
+    return [f"limits lie in rear of {start:g} m, where the descent is taken as level (3.13.4.1.3)"]
 
 
 def _usual_speeds(target: Target) -> list[float]:

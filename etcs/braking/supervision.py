@@ -107,11 +107,25 @@ class Monitor:
             shown.time_to_indication,
         )
 
+    def trips_at_balise(self, first_location_m: float) -> bool:
+        """Whether a linked balise group, received now, trips the train (3.13.10.2.6 b)."""
+        if not math.isfinite(first_location_m):
+            message = f"{first_location_m:g} is not a location (3.13.10.2.6)"
+            raise input_error("first_location_m", "braking", message)
+        route = self._setting.route
+        applies = self._monitor.monitoring == "RSM" and "balise_trip" in route.rules.PARTS
+        eoas = (aim.location for aim in route.ends if applies and aim.kind == "EOA")
+        return any(route.train.trips_at_balise(self._now, first_location_m, eoa) for eoa in eoas)
+
     def ma_request_due(self, t_mar_s: float) -> bool:
         """Whether the last step had passed where a new authority is asked for (3.13.11.8)."""
         if not 0 <= t_mar_s < math.inf:
             raise input_error("t_mar_s", "braking", f"{t_mar_s:g} is not a time (3.13.11.8)")
         route, now = self._setting.route, self._now
+        if "perturbation" not in route.rules.PARTS:
+            raise input_error(
+                "srs", "no-braking", "this spec has no perturbation location (3.13.11)"
+            )
         with refusals(self._setting.document):
             return any(
                 aim.rules.d_front(now)

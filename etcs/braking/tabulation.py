@@ -12,6 +12,8 @@ from etcs.model.braking.targets import Aim
 LIMITS = ("EBD", "SBD", "GUI", "EBI", "SBI1", "SBI2", "FLOI", "W", "P", "I")
 FAR_IN_REAR = -1e8
 MOST_ROUNDS = 50
+# Seconds ahead of its curve that a train is nearly always still in rear of its P limit.
+_LEAD = 400
 # Arrays of this length stay in the processor's cache.
 _CHUNK = 16_384
 
@@ -59,8 +61,12 @@ class Tabulation:
         To put the train on its P limit, start far in rear and move it there until it stays.
         """
         given = self.setting.case.assumptions.train_front
-        front = FAR_IN_REAR if isinstance(given, str) else given
+        top = float(speeds.max())
+        rear = min(aim.curve.location(top) for aim in self.aims[::-1]) - (top + 10) * _LEAD
+        front = rear if isinstance(given, str) else given
         found = self._seen_from(speeds, front) | {"front": np.full(len(speeds), front)}
+        if isinstance(given, str) and found["P"].min() < front:
+            found |= self._seen_from(speeds, FAR_IN_REAR)
         moving: Any = slice(None)
         for _ in range(MOST_ROUNDS if isinstance(given, str) else 0):
             fronts = found["P"][moving].copy()

@@ -129,6 +129,7 @@ PARTS = {
         "speed_decrease V_est V_ura A_est d_estfront d_maxsafefront d_minsafefront d_trip",
     ),
     "permitted_braking_distance": Part("PBD_fits", {Reads.TARGET: "PBD_fits/2"}, "V_PBD_step"),
+    "balise_trip": Part("trips_at_balise", {Reads.MOMENT: "trips_at_balise/2"}),
     "perturbation": Part("d_MAR", {Reads.MOMENT: "d_MAR/2"}),
     "preindication": Part("d_preindication", {Reads.TRAIN: "d_preindication/2"}),
     "supervision": Part(

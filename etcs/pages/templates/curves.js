@@ -33,8 +33,8 @@ function severalRuns(limit) {
 }
 
 function show(traces) {
-  const first = drawings[0];
-  const of = drawings.length > 1 ? " (first run)" : "";
+  const first = drawings.reduce((a, b) => b.span[0] < a.span[0] ? b : a);
+  const of = drawings.length > 1 ? " (" + first.name + ")" : "";
   const gradients = [
     trace("gradient", first.gradient_sent, "#9aa4b1", "solid", {yaxis: "y2", fill: "tozeroy", thin: true}),
     trace("lowest under the train" + of, first.gradient_felt, "#566170", "dash", {yaxis: "y2"}),

@@ -16,7 +16,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Final
 
-PARTS: Final = ("curves", "permitted_braking_distance", "perturbation", "supervision")
+PARTS: Final = (
+    "curves",
+    "permitted_braking_distance",
+    "balise_trip",
+    "perturbation",
+    "supervision",
+)
 
 #: g (3.13.4.3.2)
 A_gravity: Final = 9.81
@@ -804,6 +810,14 @@ class Train:
         # 3.13.9.3.2.1
         V_delta0 = 0.0 if self.Q_NVINHSMICPERM else now.V_ura
         return V + max(self.V_delta0_at(V), V_delta0)
+
+    def trips_at_balise(self, now: Moment, d_balise: float, d_EOA: float) -> bool:
+        """`trips_at_balise`: in RSM, a linked balise group that may first lie here trips the train
+        (3.13.10.2.6).
+        """
+        return not now.trips_by_antenna and (
+            d_balise >= d_EOA or d_EOA - d_balise < self.L_antenna_front
+        )
 
     def f41(self, V: float) -> float:
         """`f41`: speed accuracy (SUBSET-041 5.3.1.2) (3.13.9.3.5.9)."""
