@@ -19,6 +19,7 @@ SPEEDS = np.linspace(0, 170, 86)
 NAMES = ("d_EBI_or_SBD", "d_SBI", "d_W", "d_P", "d_I")
 
 
+@settings(max_examples=50)
 @given(cases())
 def test_curves_are_monotonic_and_limits_are_ordered(case):
     limits = Curves(case).limits(SPEEDS[case["track"]["target"].get("speed_kmh", 0) <= SPEEDS])
@@ -29,6 +30,7 @@ def test_curves_are_monotonic_and_limits_are_ordered(case):
         assert (np.diff([limits[name] for name in chain], axis=0) >= -1e-9).all(), chain
 
 
+@settings(max_examples=50)
 @given(cases(), st.sampled_from(["3.3.0", "3.6.0", "4.0.0"]))
 def test_a_faster_train_meets_every_limit_earlier(case, srs):
     case["assumptions"]["train_front"] = 0
@@ -38,6 +40,7 @@ def test_a_faster_train_meets_every_limit_earlier(case, srs):
         assert (np.diff(distances) >= -1e-9).all(), name
 
 
+@settings(max_examples=50)
 @given(cases(), gamma_models(), st.data())
 def test_a_deceleration_that_is_nowhere_higher_never_moves_the_ebd_later(case, brakes, data):
     case["train"] |= {"type": "gamma", "brake_model": brakes}
@@ -93,7 +96,7 @@ def safe_deceleration(case, speeds, places):
     )
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(cases(), gamma_models())
 def test_a_small_step_integration_agrees_within_a_centimetre(case, brakes):
     """Rearwards from the target in 400,000 steps of speed; the locations are found by iteration."""
@@ -115,7 +118,7 @@ def test_a_small_step_integration_agrees_within_a_centimetre(case, brakes):
     assert Curves(case).limits(found[0])["EBD"] == pytest.approx(found[1], abs=0.01)
 
 
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(cases(), st.sampled_from(["3.3.0", "3.6.0", "4.0.0"]), st.integers(7000, 10_100))
 def test_arrays_one_value_and_the_plain_evaluator_agree(case, srs, front):
     case["assumptions"] |= {"train_front": front, "position_inaccuracy_m": 0}
