@@ -11,7 +11,7 @@ from etcs.spec.baselines import BASELINES, baselines, load
 from etcs.spec.language.diagnostics import InputError
 from etcs.tables.formats import as_csv, as_markdown, as_tsv
 from etcs.tables.importing import import_table
-from etcs.tables.sheets import matrix, table
+from etcs.tables.sheets import machines_within, matrix, table
 from etcs.tables.workbooks import as_xlsx
 
 from support import shared
@@ -84,7 +84,8 @@ def test_the_reference_tables_as_a_german_excel_saves_them(clause):
 )
 def test_export_then_import_changes_nothing(baseline):
     spec = load(baseline)
-    sheets = [(name, table(spec, name)) for name in (*spec.machines, *spec.tables, "5")]
+    sheets = [(name, table(spec, name)) for name in (*spec.machines, *spec.tables)]
+    sheets += [(c, table(spec, c)) for c in ("3.13.10", "5") if machines_within(spec, c)]
     sheets += [(name, matrix(spec, name)) for name in spec.machines]
     for name, sheet in sheets:
         for writer in (as_csv, as_tsv, as_markdown, as_xlsx):

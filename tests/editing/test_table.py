@@ -27,7 +27,7 @@ table t(row: Row) : Value @1
 """
 
 
-@pytest.mark.parametrize("clause", CHAPTER_4)
+@pytest.mark.parametrize("clause", [*CHAPTER_4, "3.13.10"])
 def test_a_table_equals_that_of_the_standard(cli, clause):
     (path,) = shared("tables/4.0.0").glob(f"{clause}-*.tsv")
     assert cli("table", clause, "--format", "tsv") == (0, path.read_text("utf-8"), "")
