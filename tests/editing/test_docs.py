@@ -2,7 +2,7 @@
 
 A `console` block is typed, a `diff` block is applied to the file that its first line names, and a
 `python` block is run and must print the `text` block after it. `...` stands for any output. A
-command succeeds unless `# exit N` follows it.
+command succeeds unless `# exit N` follows it. One that takes minutes runs only in `make verify`.
 """
 
 import os
@@ -36,9 +36,11 @@ def fits(printed, shown):
     return re.fullmatch(pattern, printed)
 
 
-def follow_console(block, folder):
+def follow_console(block, folder, whole):
     for entry in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         command, shown = entry.split("\n", 1)
+        if "# takes a minute" in command and not whole:
+            continue
         run = shell(command, folder)
         status = re.search(r"# exit (\d)$", command)
         assert run.returncode == (int(status[1]) if status else 0), f"{command}\n{run.stdout}"
@@ -51,8 +53,15 @@ def follow_diff(block, folder):
     edit(folder / name.removeprefix("--- "), old, new)
 
 
-@pytest.mark.parametrize("page", ["editing.md"])
-def test_a_page_works_as_typed(page, tmp_path):
+@pytest.mark.parametrize(
+    ("page", "whole"),
+    [
+        ("editing.md", True),
+        ("tutorial.md", False),
+        pytest.param("tutorial.md", True, marks=pytest.mark.exhaustive),
+    ],
+)
+def test_a_page_works_as_typed(page, whole, tmp_path):
     text = (ROOT / "docs" / page).read_text("utf-8")
     blocks = re.findall(r"^```(\w*)\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
     assert len(blocks) > 2
@@ -60,8 +69,10 @@ def test_a_page_works_as_typed(page, tmp_path):
         if kind == "python":
             (tmp_path / "example.py").write_text(block, "utf-8")
             assert shell("python example.py", tmp_path).stdout == blocks[number + 1][1]
+        elif kind == "diff":
+            follow_diff(block, tmp_path)
         elif kind != "text":
-            {"console": follow_console, "diff": follow_diff}[kind](block, tmp_path)
+            follow_console(block, tmp_path, whole)
 
 
 def test_output_that_differs_is_noticed():
