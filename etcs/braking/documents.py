@@ -44,7 +44,7 @@ class Document:
         """The same case with an example train, or with the train of another file."""
         known = example_trains()
         path = TRAINS / f"{reference}.toml" if reference in known else folder / reference
-        if not re.search(r"\.(toml|json)$", path.name, re.IGNORECASE):
+        if path.suffix.lower() not in (".toml", ".json") or not reference.isprintable():
             hint = suggestion(reference, known) + " (or name a .toml or .json file)"
             message = f"there is no example train `{reference}`"
             raise InputError([self.diagnostic(("train",), message, hint)])

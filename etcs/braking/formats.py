@@ -49,7 +49,7 @@ def as_csv(runs: Sequence[Run]) -> str:
     writer.writerow(["run", "target", "target_location_m", "target_speed_kmh", "speed_kmh", *names])
     for run in runs:
         # A spreadsheet would take a name that starts like these for a formula.
-        name = "'" * _printable(run.name).lstrip().startswith(tuple("=+-@")) + _printable(run.name)
+        name = "'" * printable(run.name).lstrip().startswith(tuple("=+-@")) + printable(run.name)
         for table in run.tables:
             about = [name, table.target.type, table.target.location_m, table.target.speed_kmh]
             writer.writerows([*about, *map(row.get, ["speed_kmh", *names])] for row in table.rows)
@@ -70,9 +70,9 @@ def facts_of(run: Run) -> Iterator[str]:
 
 
 def as_text(runs: Sequence[Run], srs: str, values: Sequence[Intermediate] = ()) -> str:
-    blocks = [f"SUBSET-026 {_printable(srs)}: metres in rear of the target"]
+    blocks = [f"SUBSET-026 {printable(srs)}: metres in rear of the target"]
     for run in runs:
-        prefix = f"{_printable(run.name)}: " * (len(runs) > 1)
+        prefix = f"{printable(run.name)}: " * (len(runs) > 1)
         blocks += [f"{prefix}{title_of(t.target)}\n{_columns(t)}" for t in run.tables]
         blocks += filter(None, ["\n".join(facts_of(run))])
     if values:
@@ -107,5 +107,5 @@ def _columns(table: Table) -> str:
     return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)

@@ -28,7 +28,7 @@ def page(variants: Sequence[Variant], runs: Sequence[Run], srs: str, speed: floa
     each = MOST_EXPLAINED // len(shown)
     return render(
         "curves.html",
-        title=title if isinstance(title, str) else Path(document.name).name,
+        title=formats.printable(title if isinstance(title, str) else Path(document.name).name),
         srs=srs,
         total=len(runs),
         runs=[_section(run, curves, speed, each) for run, curves in shown],

@@ -88,6 +88,11 @@ def test_a_descent_that_starts_too_late_draws_a_warning(cli, file, start, warned
     assert ("taken as level (3.13.4.1.3)" in run.out) == warned
 
 
+def test_text_that_cannot_be_printed_does_no_harm(cli, file):
+    assert cli("curves", file(simple() | {"title": "\ud800"}), "--out", "out").status == 0
+    assert cli("curves", file(simple() | {"train": "a\0.toml"})).status == 2
+
+
 def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs/braking.md").read_text(), re.S)
 
