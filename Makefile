@@ -8,7 +8,7 @@ report: .venv/run.stamp  ## Prove 4.0.0 and write report/report.html
 	$(BIN)/etcs prove --out report
 
 test: .venv/dev.stamp  ## The tests
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadfile
 
 verify: .venv/dev.stamp  ## The slow, exhaustive checks
 	$(BIN)/pytest -q -n auto -m exhaustive

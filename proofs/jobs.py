@@ -3,9 +3,11 @@
 Each subpackage of `etcs.proofs` that defines `jobs(spec)` contributes its checks to the report.
 """
 
+import gc
 import importlib
 import multiprocessing
 import pkgutil
+import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -31,6 +33,7 @@ class Job:
     limits: tuple[str, ...] = ()
 
 
+MOST_WORKERS = 4
 Result = tuple[list[Check], list[Obligation]]
 
 
@@ -40,10 +43,23 @@ def jobs_of(spec: Spec) -> list[Job]:
     return [job for package in packages if hasattr(package, "jobs") for job in package.jobs(spec)]
 
 
-def _run(task: tuple[int, Job, Spec, bool]) -> tuple[int, Result]:
-    index, job, spec, with_evidence = task
+def _run(spec: Spec, with_evidence: bool, task: tuple[int, Job]) -> tuple[int, Result]:
     evidence = Evidence(with_evidence)
-    return index, (list(job.run(spec, evidence)), evidence.obligations)
+    return task[0], (list(task[1].run(spec, evidence)), evidence.obligations)
+
+
+# In a worker: what all jobs share. A forked worker inherits it, which spares pickling the spec.
+_shared: list[tuple[Spec, bool]] = []
+
+
+def _start_worker(spec: Spec, with_evidence: bool) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the pool
+    gc.disable()  # a worker is short-lived, and z3 frees its terms by counting references
+    _shared.append((spec, with_evidence))
+
+
+def _run_in_worker(task: tuple[int, Job]) -> tuple[int, Result]:
+    return _run(*_shared[0], task)
 
 
 def run_jobs(
@@ -54,11 +70,11 @@ def run_jobs(
     With several workers each job has a process of its own, so that its witnesses do not depend on
     what z3 was asked before.
     """
-    tasks = [(index, job, spec, with_evidence) for index, job in enumerate(jobs)]
-    tasks.sort(key=lambda task: -task[1].weight)
+    tasks = sorted(enumerate(jobs), key=lambda task: -task[1].weight)
     if workers < 2 or len(tasks) < 2:
-        yield from map(_run, tasks)
+        yield from (_run(spec, with_evidence, task) for task in tasks)
         return
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    with context.Pool(min(workers, len(tasks)), maxtasksperchild=1) as pool:
-        yield from pool.imap_unordered(_run, tasks)
+    count = min(workers, len(tasks), MOST_WORKERS)
+    with context.Pool(count, _start_worker, (spec, with_evidence), maxtasksperchild=1) as pool:
+        yield from pool.imap_unordered(_run_in_worker, tasks)

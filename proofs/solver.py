@@ -83,24 +83,28 @@ class Solver:
                 granted = [has or holds(model, w) for w, has in zip(wishes, granted, strict=True)]
         return model
 
-    def quietest(self, fixed: Sequence[Term], wishes: Mapping[K, Term]) -> tuple[Any, list[K]]:
-        """A model of `fixed`, which must have one, and the wishes that it leaves unmet.
+    def quietest(
+        self, fixed: Sequence[Term], wishes: Mapping[K, Term], model: Any = None
+    ) -> tuple[Any, list[K]]:
+        """From a model of `fixed` (by default the last), one with few unmet wishes, and those.
 
-        None of those can be met on top of the others. Wishes are dropped as they turn up in
-        conflicts, so the work grows with the few that matter, not with the many that do not.
+        None of them can be met on top of the others. A wish is dropped only when it turns up in a
+        conflict, so the work grows with the few that matter, not with the many that do not.
         """
+        model = self.model() if model is None else model
         keys = {wish.ast.value: key for key, wish in wishes.items()}
         kept = dict(wishes)
         while (status := self.check([*fixed, *kept.values()])) != "sat":
-            core = self.z3.unsat_core() if status == "unsat" else []
-            blamed = [key for term in core if (key := keys.get(term.ast.value)) in kept] or list(
-                kept
+            core = (
+                [keys.get(t.ast.value) for t in self.z3.unsat_core()] if status == "unsat" else []
             )
-            if not blamed:
-                raise GaveUpError("z3 gave up")
+            blamed = [key for key in core if key in kept and not holds(model, kept[key])]
+            if not (blamed := blamed or [k for k, wish in kept.items() if not holds(model, wish)]):
+                break
             for key in blamed:
                 del kept[key]
-        model = self.model()
+        else:
+            model = self.model()
         dropped = [key for key in wishes if key not in kept]
         for key in dropped:
             if holds(model, wishes[key]):
@@ -184,7 +188,8 @@ class Prover:
 
     def _witness(self, fixed: Sequence[Term]) -> dict[str, Value]:
         symbols = self.vocabulary.symbols
-        for key in symbols.keys() - self._defaults.keys():
+        for key in list(symbols)[len(self._defaults) :]:
             self._defaults[key] = self.vocabulary.has(key, self.default(key))
-        model, unmet = self.solver.quietest(fixed, {key: self._defaults[key] for key in symbols})
+        wishes = {key: self._defaults[key] for key in symbols}
+        model, unmet = self.solver.quietest(fixed, wishes)
         return {key: read(model, symbols[key]) for key in unmet}

@@ -1,7 +1,7 @@
 """Concrete runs, made by the reference interpreter."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from etcs.proofs.composed.system import System
 from etcs.proofs.premises import all_hold
@@ -17,6 +17,7 @@ class Run:
 
     steps: tuple[TraceStep, ...]
     last: Outcome
+    sequels: dict[frozenset[tuple[str, Value]], "Run"] = field(default_factory=dict, repr=False)
 
     @property
     def state(self) -> dict[str, Value]:
@@ -33,6 +34,17 @@ def extended(
     system: System, run: Run, inputs: Mapping[str, Value], choices: Mapping[str, str]
 ) -> Run:
     """The run one cycle on. The inputs must satisfy the assumptions."""
+    if (key := frozenset(inputs.items())) in run.sequels:
+        return run.sequels[key]
+    longer = _run_cycle(system, run, inputs, choices)
+    if all(len(decision.tied) < 2 for decision in longer.last.decisions.values()):
+        run.sequels[key] = longer  # without a tie, the choices make no difference
+    return longer
+
+
+def _run_cycle(
+    system: System, run: Run, inputs: Mapping[str, Value], choices: Mapping[str, str]
+) -> Run:
     spec, interpreter = system.spec, system.interpreter
     outcome = interpreter.run(run.state, inputs, choices)
     if not all_hold(spec, (spec.claims[name] for name in system.assumptions), outcome.start):

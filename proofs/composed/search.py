@@ -108,7 +108,7 @@ class _Stretch:
         goal, _, switch, _ = next(
             g for g in self.goals if g[0].name not in found and holds(model, g[2])
         )
-        model, loud = self.solver.quietest([origin, switch], self._quiet)
+        model, loud = self.solver.quietest([origin, switch], self._quiet, model)
         runs = [start]
         for index, frame in enumerate(self.frames):
             inputs: dict[str, Value] = {
