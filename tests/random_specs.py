@@ -71,7 +71,8 @@ def small_specs(draw):
         text += f" from {source}\n"
         for target in draw(st.lists(st.sampled_from(others), min_size=1, unique=True)):
             labels = draw(st.lists(st.integers(1, 4), min_size=1, max_size=2, unique=True))
-            text += f"  p{draw(st.integers(1, 2))} -> {target} if {' '.join(f'[{n}]' for n in labels)}\n"
+            listed = " ".join(f"[{n}]" for n in labels)
+            text += f"  p{draw(st.integers(1, 2))} -> {target} if {listed}\n"
     text += f"""step before @5
  set held to {draw(kinds)} when {draw(formulas)}
  set mark(each k) to not mark({draw(kinds)}) when flag(k) and {draw(formulas)}

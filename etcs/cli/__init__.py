@@ -1,5 +1,6 @@
 """The `etcs` command. Exit status: 0 all is well, 1 a finding or mismatch, 2 bad input."""
 
+import gc
 import importlib
 import io
 import pkgutil
@@ -52,6 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Commands build large, lasting trees; the default makes the collector walk them again and again.
+    gc.set_threshold(100_000, 50, 100)
     try:
         application()(arguments, prog_name="etcs")
     except InputError as error:

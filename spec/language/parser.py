@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken, lexer
 
 from etcs.spec.language.diagnostics import InputError, suggestion
 from etcs.spec.language.source import Chunk
@@ -37,7 +37,16 @@ def grammar_text() -> str:
 
 @cache
 def core_parser() -> Lark:
-    return Lark(grammar_text(), parser="lalr", maybe_placeholders=True)
+    return quick_parser(grammar_text())
+
+
+def quick_parser(grammar: str) -> Lark:
+    """Without lark's search for overlapping terminals, which is slow and which the tests run."""
+    installed, lexer.has_interegular = lexer.has_interegular, False
+    try:
+        return Lark(grammar, parser="lalr", maybe_placeholders=True)
+    finally:
+        lexer.has_interegular = installed
 
 
 def parse(chunk: Chunk, parser: Lark) -> Node:

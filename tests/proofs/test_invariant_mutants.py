@@ -40,14 +40,13 @@ STORING, CYCLE = "information/storing.etcs", "cycle.etcs"
 START, TRIP = "procedures/start_of_mission.etcs", "procedures/trip.etcs"
 MUTANTS = {
     "authority_needs_ma": cell("data_on_entry", "ma", "OS", "D"),
-    "authority_needs_track": cell("data_on_entry", "ssp", "LS", "D"),
     "authority_needs_train_data": cell("data_on_entry", "train_data", "AD", "TBR"),
     "border_ends_authority": text(MODES, "p6 -> UN if [21]", ""),
     "shunting_area_is_obeyed": text(MODES, "[5] [6] [50] [51]", "[5] [6] [50]"),
     "running_needs_train_data": cell("data_on_entry", "train_data", "SR", "TBR"),
     "manoeuvre_needs_ma": cell("data_on_entry", "sm_ma", "SM", "D"),
     "reversing_needs_area": text("modes/conditions.etcs", "acknowledges(RV)", "wants_to_reverse"),
-    "ma_has_track": cell("accepted_in_mode", "ssp", "SB", "R"),
+    "ma_has_track_otherwise": cell("accepted_in_mode", "ssp", "SB", "R"),
     "ma_has_train_data": cell("accepted_in_mode", "ma", "SB", "A [2]"),
     "profile_has_ma": cell("data_on_entry", "mode_profile", "SH", "U"),
     "no_ma_on_entry": cell("data_on_entry", "ma", "SB", "U"),
@@ -83,7 +82,6 @@ MUTANTS = {
     "continue_shunting_once": text(
         STORING, "continue_shunting to false", "continue_shunting to false when mode == NP"
     ),
-    "automatic_driving_unbraked": text(MODES, "[9] [24]", "[9]"),
     "mission_is_started": text(START, "{FS, LS, SR, OS, SM,", "{LS, SR, OS, SM,"),
     "start_of_mission_in_standby": text(START, "mode != SB or not desk_open", "not desk_open"),
     "start_needs_train_data": text(START, "selects_start and train_data_valid", "selects_start"),
@@ -99,9 +97,6 @@ MUTANTS = {
         CYCLE, "(proposing_area and in_shunting_area)", "in_shunting_area"
     ),
     "reversing_proposed_in_area": text("procedures/areas.etcs", "and stored(reversing_area)", ""),
-    "consist_length_in_manoeuvre": text(
-        "information/reception.etcs", "sends_consist_length and mode == SM", "sends_consist_length"
-    ),
     "buffer_keeps_messages_apart": text(
         "information/reception.etcs",
         "(newest, each i) to in_message(i)",

@@ -163,7 +163,8 @@ def test_what_rests_on_a_false_fact_is_not_proved():
     assert checks["priority IDLE RUN/END"].verdict == "unknown"
 
 
-COUNTER = """enum Mode {{ A, B }}\ninput go : bool\ninput level : speed\ncondition [1] @1 go and level > 3 m/s
+COUNTER = """enum Mode {{ A, B }}\ninput go : bool\ninput level : speed
+condition [1] @1 go and level > 3 m/s
 machine mode : Mode = A @2 final B @2 from A p1 -> B if [1]
 {states}step shift @3\n{shifts} set s0 to {first}\ncycle run shift, mode
 invariant last_stays_false @4 not s9

@@ -131,7 +131,7 @@ def test_the_generated_code_follows_the_evaluator_and_keeps_the_proved_invariant
     modes = set()
 
     class OnBoard(RuleBasedStateMachine):
-        """Starts from where some trace ends, since random inputs seldom get through Start of Mission."""
+        """Starts where a trace ends, since random inputs seldom get through Start of Mission."""
 
         @initialize(trace=st.sampled_from(traces))
         def start(self, trace):

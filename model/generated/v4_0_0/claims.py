@@ -160,7 +160,9 @@ def _sm_authorisation_content(s: Signals) -> bool:
 
 
 def _sh_authorised_content(s: Signals) -> bool:
-    """A grant of Shunting holds only the packets listed for it (8.4.4.4.1)."""
+    """The RBC runs system version 2.0 or later, where a grant of Shunting holds only the packets
+    listed for it (8.4.4.4.1).
+    """
     return Information.sh_authorised not in s.received or all(
         i not in s.received
         or (
@@ -269,6 +271,17 @@ def _ma_has_track(s: Signals) -> bool:
     return not rules.stored(s, Data.ma) or (
         rules.stored(s, Data.ssp) and rules.stored(s, Data.gradient)
     )
+
+
+def _ma_has_track_otherwise(s: Signals) -> bool:
+    """While no safe consist length is outstanding, an MA is accepted only with its SSP and
+    gradient profile (3.7.2.3).
+    """
+    return not (
+        Information.ma in s.accepted
+        and rules.stored(s, Data.ma)
+        and not (s.previous_consist_length_unacknowledged or s.sends_consist_length)
+    ) or (rules.stored(s, Data.ssp) and rules.stored(s, Data.gradient))
 
 
 def _ma_has_train_data(s: Signals) -> bool:
@@ -542,16 +555,6 @@ def _reversing_proposed_in_area(s: Signals) -> bool:
     return Request.RV not in s.requested or rules.stored(s, Data.reversing_area)
 
 
-def _consist_length_in_manoeuvre(s: Signals) -> bool:
-    """A safe consist length is outstanding only in or after SM, so never with valid Train Data
-    (4.8.3, 5.5.2.1.1).
-    """
-    return not s.consist_length_unacknowledged or (
-        s.mode in {Mode.SM, Mode.NL, Mode.TR, Mode.PT, Mode.SF, Mode.IS}
-        and not rules.train_data_valid(s)
-    )
-
-
 def _buffer_keeps_messages_apart(s: Signals) -> bool:
     """A set in the transition buffer comes from one message (4.8.5.2.1)."""
     return not any((slot, Information.ma) in s.buffered for slot in Slot) or all(
@@ -576,6 +579,7 @@ INVARIANTS: dict[str, Callable[[Signals], bool]] = {
     "manoeuvre_needs_track": _manoeuvre_needs_track,
     "reversing_needs_area": _reversing_needs_area,
     "ma_has_track": _ma_has_track,
+    "ma_has_track_otherwise": _ma_has_track_otherwise,
     "ma_has_train_data": _ma_has_train_data,
     "profile_has_ma": _profile_has_ma,
     "no_ma_on_entry": _no_ma_on_entry,
@@ -610,6 +614,5 @@ INVARIANTS: dict[str, Callable[[Signals], bool]] = {
     "start_or_shunting": _start_or_shunting,
     "area_proposed_after_start": _area_proposed_after_start,
     "reversing_proposed_in_area": _reversing_proposed_in_area,
-    "consist_length_in_manoeuvre": _consist_length_in_manoeuvre,
     "buffer_keeps_messages_apart": _buffer_keeps_messages_apart,
 }

@@ -55,7 +55,9 @@ class Cycle:
         s = self.signals
         s.previous_mode = s.mode
         s.previous_level_ack = s.level_ack
+        s.previous_mission = s.mission
         s.previous_session_open = s.session_open
+        s.previous_consist_length_unacknowledged = s.consist_length_unacknowledged
         s.previous_status = s.status.copy()
         s.previous_braking = s.braking.copy()
         s.previous_consist_in_front = s.consist_in_front
@@ -85,6 +87,7 @@ class Cycle:
         s.order_names_stm = inputs.order_names_stm
         s.revokes_unconditional = inputs.revokes_unconditional
         s.revokes_conditional = inputs.revokes_conditional
+        s.shortening_granted = inputs.shortening_granted
         s.stop_location_passed = inputs.stop_location_passed
         s.session_open = inputs.session_open
         s.train_data_unacknowledged = inputs.train_data_unacknowledged
@@ -192,10 +195,13 @@ class Cycle:
         steps.change_level(s)
         steps.start_release(s)
         steps.release_set(s)
+        steps.take_level_order(s)
         steps.store(s)
         steps.release_set(s)
+        steps.take_level_order(s)
         steps.store(s)
         steps.release_set(s)
+        steps.take_level_order(s)
         steps.store(s)
         steps.note_shunting_order(s)
         steps.judge_position(s)

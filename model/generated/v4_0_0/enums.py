@@ -191,6 +191,21 @@ class Acceptance(StrEnum):
     """never sent this way, and so not accepted"""
 
 
+class Content(StrEnum):
+    """What a set of information says, beyond its kinds (4.8.5.6)."""
+
+    at_danger = "at_danger"
+    """the signalling related speed restriction is zero"""
+    profile = "profile"
+    """the MA has a mode profile"""
+    balise_list = "balise_list"
+    """there is a list of balise groups"""
+    stop_passed = "stop_passed"
+    """the stop location was passed when the message came"""
+    immediate_order = "immediate_order"
+    """the level transition order is immediate"""
+
+
 class Slot(StrEnum):
     """A place in the transition buffer, which holds three sets (4.8.5.1)."""
 

@@ -9,6 +9,7 @@ from .enums import (
     Area,
     Availability,
     BrakeReason,
+    Content,
     Data,
     Dmi,
     Function,
@@ -85,7 +86,9 @@ def stm_level_ordered(s: Signals) -> bool:
 
 def announces(s: Signals, information: Information) -> bool:
     """A level transition at a further location (5.10.1.2)."""
-    return information == Information.level_order and not s.order_is_immediate
+    return information == Information.level_order and not (
+        Content.immediate_order in s.says if s.releasing else s.order_is_immediate
+    )
 
 
 def ls_ordered_here(s: Signals) -> bool:
@@ -106,6 +109,17 @@ def row_by_level(s: Signals, information: Information) -> Information:
 def from_stm(s: Signals, information: Information) -> bool:
     """It comes through the STM interface (4.8.3.2)."""
     return information in {Information.stm_max_speed, Information.stm_system_speed}
+
+
+def content(s: Signals, c: Content) -> bool:
+    """The message of this cycle says so (4.8.5.6, 4.8.5.7)."""
+    return (
+        (c == Content.at_danger and s.signal_at_danger)
+        or (c == Content.profile and s.has_mode_profile)
+        or (c == Content.balise_list and s.has_balise_list)
+        or (c == Content.stop_passed and s.stop_location_passed)
+        or (c == Content.immediate_order and s.order_is_immediate)
+    )
 
 
 def is_level_order(s: Signals, information: Information) -> bool:
@@ -135,9 +149,10 @@ def emergency_stop_pending(s: Signals) -> bool:
 
 
 def new_ma(s: Signals) -> bool:
-    """An MA passes the filters (3.12.4.3)."""
+    """An MA passes the filters (3.12.4.3, 3.8.6.1)."""
     return s.evaluating and (
-        Information.ma in s.passed or Information.shorten_ma_request in s.passed
+        Information.ma in s.passed
+        or (Information.shorten_ma_request in s.passed and s.shortening_granted)
     )
 
 
@@ -335,7 +350,7 @@ def level_of_order(s: Signals) -> Level:
     return (
         s.level
         if Information.level_order not in s.passed and s.order_lists_level
-        else s.ordered_level
+        else s.order_level
     )
 
 

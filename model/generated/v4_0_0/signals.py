@@ -12,6 +12,7 @@ from .enums import (
     AreaEntry,
     BrakeReason,
     ColdMovement,
+    Content,
     Data,
     Information,
     Level,
@@ -81,6 +82,8 @@ class Inputs:
     """The revocation leaves no unconditional emergency stop (3.10.3)."""
     revokes_conditional: bool = True
     """The revocation leaves no conditional emergency stop (3.10.3)."""
+    shortening_granted: bool = True
+    """The train can still stop within the shortened MA (3.8.6.1)."""
     stop_location_passed: bool = False
     """The train has passed the location of the conditional stop (3.10.2.2)."""
     session_open: bool = False
@@ -323,12 +326,20 @@ class Signals(Inputs):
     """A safe consist length is outstanding in this mission (4.8.3)."""
     trip_exit_recognised: bool = False
     """The RBC has recognised the exit from Trip (4.8.4)."""
+    says: set[Content] = field(default_factory=set)
+    """The set under evaluation says so (4.8.5.6)."""
+    order_level: Level = Level.L0
+    """The level that the set under evaluation orders (5.10.2.4)."""
     buffered: set[tuple[Slot, Information]] = field(default_factory=set)
     """The buffer holds it (4.8.5.1)."""
     slot_used: set[Slot] = field(default_factory=set)
     """The place holds a set (4.8.5.1)."""
     slot_origin: dict[Slot, Origin] = field(default_factory=dict)
     """Where that set came from (4.8.5.1)."""
+    slot_says: set[tuple[Slot, Content]] = field(default_factory=set)
+    """That set says so (4.8.5.1)."""
+    slot_level: dict[Slot, Level] = field(default_factory=dict)
+    """The level that that set orders (4.8.5.1)."""
     shifting: bool = False
     """The sets move up one place (4.8.5.3)."""
     releasing: bool = False
@@ -339,6 +350,8 @@ class Signals(Inputs):
     """Stored from information accepted in this cycle (4.10.1.1)."""
     trip_order: bool = False
     """A balise orders a trip in this cycle (3.11.6.4)."""
+    ma_at_danger: bool = False
+    """The stored MA came with a trip order (4.6.3)."""
     sr_list_stored: bool = False
     """A list of balise groups for Staff Responsible is stored (4.4.11.1.3)."""
     braking: set[BrakeReason] = field(default_factory=set)
@@ -357,7 +370,9 @@ class Signals(Inputs):
     """Continue Shunting on desk closure is active (4.4.20.1.5)."""
     previous_mode: Mode = Mode.NP
     previous_level_ack: LevelAck = LevelAck.idle
+    previous_mission: Mission = Mission.no_mission
     previous_session_open: bool = False
+    previous_consist_length_unacknowledged: bool = False
     previous_status: dict[Data, Status] = field(default_factory=dict)
     previous_braking: set[BrakeReason] = field(default_factory=set)
     previous_consist_in_front: bool = False
@@ -370,6 +385,7 @@ class Signals(Inputs):
         """A dict may be given in part: the rest has its default."""
         Inputs.__post_init__(self)
         self.slot_origin = dict.fromkeys(Slot, Origin.non_infill) | self.slot_origin
+        self.slot_level = dict.fromkeys(Slot, Level.L0) | self.slot_level
         self.status = dict.fromkeys(Data, Status.unknown) | self.status
         self.previous_status = dict.fromkeys(Data, Status.unknown) | self.previous_status
 
@@ -397,6 +413,7 @@ LAYOUTS: dict[str, Layout] = {
     "order_names_stm": Layout("order_names_stm", bool),
     "revokes_unconditional": Layout("revokes_unconditional", bool),
     "revokes_conditional": Layout("revokes_conditional", bool),
+    "shortening_granted": Layout("shortening_granted", bool),
     "stop_location_passed": Layout("stop_location_passed", bool),
     "session_open": Layout("session_open", bool),
     "train_data_unacknowledged": Layout("train_data_unacknowledged", bool),
@@ -508,14 +525,19 @@ LAYOUTS: dict[str, Layout] = {
     "accepted": Layout("accepted", bool, (Information,)),
     "consist_length_unacknowledged": Layout("consist_length_unacknowledged", bool),
     "trip_exit_recognised": Layout("trip_exit_recognised", bool),
+    "says": Layout("says", bool, (Content,)),
+    "order_level": Layout("order_level", Level),
     "buffered": Layout("buffered", bool, (Slot, Information)),
     "slot_used": Layout("slot_used", bool, (Slot,)),
     "slot_origin": Layout("slot_origin", Origin, (Slot,)),
+    "slot_says": Layout("slot_says", bool, (Slot, Content)),
+    "slot_level": Layout("slot_level", Level, (Slot,)),
     "shifting": Layout("shifting", bool),
     "releasing": Layout("releasing", bool),
     "status": Layout("status", Status, (Data,)),
     "arrived": Layout("arrived", bool, (Data,)),
     "trip_order": Layout("trip_order", bool),
+    "ma_at_danger": Layout("ma_at_danger", bool),
     "sr_list_stored": Layout("sr_list_stored", bool),
     "braking": Layout("braking", bool, (BrakeReason,)),
     "requested": Layout("requested", bool, (Request,)),
@@ -526,7 +548,11 @@ LAYOUTS: dict[str, Layout] = {
     "continue_shunting": Layout("continue_shunting", bool),
     "previous mode": Layout("previous_mode", Mode),
     "previous level_ack": Layout("previous_level_ack", LevelAck),
+    "previous mission": Layout("previous_mission", Mission),
     "previous session_open": Layout("previous_session_open", bool),
+    "previous consist_length_unacknowledged": Layout(
+        "previous_consist_length_unacknowledged", bool
+    ),
     "previous status": Layout("previous_status", Status, (Data,)),
     "previous braking": Layout("previous_braking", bool, (BrakeReason,)),
     "previous consist_in_front": Layout("previous_consist_in_front", bool),

@@ -10,6 +10,7 @@ from .enums import (
     AreaEntry,
     BrakeAction,
     BrakeReason,
+    Content,
     Data,
     DataAction,
     Dmi,
@@ -19,6 +20,7 @@ from .enums import (
     Mission,
     Mode,
     Origin,
+    RadioRequest,
     Request,
     Reversing,
     Sender,
@@ -104,7 +106,9 @@ def ask_driver(s: Signals) -> None:
     if s.level_ack != LevelAck.overdue:
         s.braking.discard(BrakeReason.level_0_unacknowledged)
     # 4.8.3
-    if s.mission != Mission.ongoing:
+    if s.mode == Mode.NP or (
+        s.previous_mission == Mission.ongoing and s.mission != s.previous_mission
+    ):
         s.consist_length_unacknowledged = False
 
 
@@ -117,8 +121,15 @@ def receive(s: Signals) -> None:
     s.accepted.clear()
     s.arrived.clear()
     s.trip_order = False
-    # 4.8.3
-    if s.sends_consist_length and s.mode == Mode.SM:
+    s.releasing = False
+    assign(s.says, {c: rules.content(s, c) for c in Content})
+    s.order_level = s.ordered_level
+    # 3.18.3.10
+    if s.sends_consist_length and (
+        s.mode in {Mode.SM, Mode.TR, Mode.PT}
+        or s.manoeuvre_request == RadioRequest.waiting
+        or (s.mode == Mode.SB and s.level == Level.L2 and s.session_open)
+    ):
         s.consist_length_unacknowledged = True
 
 
@@ -179,6 +190,18 @@ def filter_message(s: Signals) -> None:
     if s.shifting:
         s.slot_origin[Slot.newest] = s.origin
     if s.shifting:
+        assign(s.slot_says, {(Slot.oldest, c): (Slot.middle, c) in s.slot_says for c in Content})
+    if s.shifting:
+        assign(s.slot_says, {(Slot.middle, c): (Slot.newest, c) in s.slot_says for c in Content})
+    if s.shifting:
+        assign(s.slot_says, {(Slot.newest, c): c in s.says for c in Content})
+    if s.shifting:
+        s.slot_level[Slot.oldest] = s.slot_level[Slot.middle]
+    if s.shifting:
+        s.slot_level[Slot.middle] = s.slot_level[Slot.newest]
+    if s.shifting:
+        s.slot_level[Slot.newest] = s.order_level
+    if s.shifting:
         assign(s.slot_used, {Slot.oldest: Slot.middle in s.slot_used})
     if s.shifting:
         assign(s.slot_used, {Slot.middle: Slot.newest in s.slot_used})
@@ -205,6 +228,10 @@ def release_set(s: Signals) -> None:
     if s.evaluating:
         s.origin = s.slot_origin[Slot.oldest]
     if s.evaluating:
+        assign(s.says, {c: (Slot.oldest, c) in s.slot_says for c in Content})
+    if s.evaluating:
+        s.order_level = s.slot_level[Slot.oldest]
+    if s.evaluating:
         assign(
             s.passed,
             {
@@ -222,6 +249,14 @@ def release_set(s: Signals) -> None:
         s.slot_origin[Slot.oldest] = s.slot_origin[Slot.middle]
     if s.releasing:
         s.slot_origin[Slot.middle] = s.slot_origin[Slot.newest]
+    if s.releasing:
+        assign(s.slot_says, {(Slot.oldest, c): (Slot.middle, c) in s.slot_says for c in Content})
+    if s.releasing:
+        assign(s.slot_says, {(Slot.middle, c): (Slot.newest, c) in s.slot_says for c in Content})
+    if s.releasing:
+        s.slot_level[Slot.oldest] = s.slot_level[Slot.middle]
+    if s.releasing:
+        s.slot_level[Slot.middle] = s.slot_level[Slot.newest]
     if s.releasing:
         assign(s.slot_used, {Slot.oldest: Slot.middle in s.slot_used})
     if s.releasing:
@@ -363,40 +398,51 @@ def store(s: Signals) -> None:
     if s.evaluating and Information.session_management in s.passed and s.opens_session:
         s.arrived.add(Data.rbc_contact)
     # 3.10.2.2
-    if s.evaluating and Information.conditional_stop in s.passed and not s.stop_location_passed:
+    if (
+        s.evaluating
+        and Information.conditional_stop in s.passed
+        and Content.stop_passed not in s.says
+    ):
         s.arrived.add(Data.conditional_stop)
-    if s.evaluating and Information.signalling_restriction in s.passed and not s.signal_at_danger:
+    if (
+        s.evaluating
+        and Information.signalling_restriction in s.passed
+        and Content.at_danger not in s.says
+    ):
         s.arrived.add(Data.signalling_restriction)
     # 3.11.6.4, 3.11.6.5
     if (
         s.evaluating
         and Information.signalling_restriction in s.passed
-        and s.signal_at_danger
+        and Content.at_danger in s.says
         and s.origin != Origin.infill
     ):
         s.trip_order = True
     if rules.new_ma(s):
         s.arrived.add(Data.ma)
+    # 4.6.3
+    if rules.new_ma(s):
+        s.ma_at_danger = s.trip_order
     # 3.12.4.3, 3.12.4.3.1
     if rules.new_ma(s) and s.origin != Origin.infill:
         s.status[Data.mode_profile] = Status.unknown
     # 3.12.4.3
     if rules.new_ma(s):
-        assign(s.arrived, {Data.mode_profile: s.has_mode_profile})
+        assign(s.arrived, {Data.mode_profile: Content.profile in s.says})
     # 3.12.4.4, 5.6.2.2
     if (rules.new_ma(s) and s.origin != Origin.infill) or (
         s.evaluating and Information.sh_authorised in s.passed
     ):
         s.status[Data.sh_balise_list] = Status.unknown
-    if (rules.new_ma(s) and s.has_mode_profile) or (
+    if (rules.new_ma(s) and Content.profile in s.says) or (
         s.evaluating and Information.sh_authorised in s.passed
     ):
-        assign(s.arrived, {Data.sh_balise_list: s.has_balise_list})
+        assign(s.arrived, {Data.sh_balise_list: Content.balise_list in s.says})
     if s.evaluating:
         s.status |= dict.fromkeys([d for d in Data if d in s.arrived], Status.valid)
     # 4.4.11.1.6.6
     if s.evaluating and Information.sr_authorisation in s.passed:
-        s.sr_list_stored = s.has_balise_list
+        s.sr_list_stored = Content.balise_list in s.says
     # 3.10.3
     if s.evaluating and Information.stop_revocation in s.passed and s.revokes_unconditional:
         s.status[Data.unconditional_stop] = Status.unknown
@@ -502,6 +548,7 @@ def take_level_order(s: Signals) -> None:
         rules.new_level_order(s)
         and rules.level_ordered(s)
         and rules.level_of_order(s) != s.next_level
+        and not s.releasing
     ):
         s.slot_used.clear()
     if rules.new_level_order(s):
@@ -509,7 +556,7 @@ def take_level_order(s: Signals) -> None:
     if rules.new_level_order(s):
         s.status[Data.level_announcement] = (
             Status.valid
-            if Information.level_order in s.passed and not s.order_is_immediate
+            if Information.level_order in s.passed and Content.immediate_order not in s.says
             else Status.unknown
         )
     if rules.new_level_order(s):
@@ -561,6 +608,11 @@ def change_level(s: Signals) -> None:
             ],
             Status.unknown,
         )
+    # 4.9
+    if s.level != s.previous_level:
+        s.arrived -= {
+            d for d in Data if tables.data_on_level_entry(s, d, s.level).result == DataAction.delete
+        }
 
 
 def enter_data(s: Signals) -> None:

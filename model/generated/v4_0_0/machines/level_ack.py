@@ -70,9 +70,19 @@ def _from_acknowledged_to_idle(s: Signals) -> bool:
 _acknowledged_to_idle = Condition("", "", _from_acknowledged_to_idle)
 
 
+def _from_overdue_to_unconfirmed(s: Signals) -> bool:
+    """(5.10.4.1)."""
+    return rules.level_ack_due(s)
+
+
+_overdue_to_unconfirmed = Condition("", "", _from_overdue_to_unconfirmed)
+
+
 def _from_unconfirmed_to_idle(s: Signals) -> bool:
     """(3.14.1.7.3)."""
-    return Request.level_change in s.acknowledges or rules.level_ack_void(s)
+    return not rules.level_ack_due(s) and (
+        Request.level_change in s.acknowledges or rules.level_ack_void(s)
+    )
 
 
 _unconfirmed_to_idle = Condition("", "", _from_unconfirmed_to_idle)
@@ -80,7 +90,7 @@ _unconfirmed_to_idle = Condition("", "", _from_unconfirmed_to_idle)
 
 def _from_unconfirmed_to_overdue(s: Signals) -> bool:
     """(5.10.4.2)."""
-    return s.level_ack_time_over
+    return s.level_ack_time_over and not rules.level_ack_due(s)
 
 
 _unconfirmed_to_overdue = Condition("", "", _from_unconfirmed_to_overdue)
@@ -110,13 +120,16 @@ EXITS: dict[LevelAck, tuple[Transition[LevelAck], ...]] = {
         Transition(LevelAck.acknowledged, LevelAck.idle, 2, (_acknowledged_to_idle,), "5.10.4.1.3"),
     ),
     LevelAck.unconfirmed: (
-        Transition(LevelAck.unconfirmed, LevelAck.idle, 1, (_unconfirmed_to_idle,), "3.14.1.7.3"),
+        Transition(LevelAck.unconfirmed, LevelAck.idle, 2, (_unconfirmed_to_idle,), "3.14.1.7.3"),
         Transition(
-            LevelAck.unconfirmed, LevelAck.overdue, 2, (_unconfirmed_to_overdue,), "5.10.4.2"
+            LevelAck.unconfirmed, LevelAck.overdue, 3, (_unconfirmed_to_overdue,), "5.10.4.2"
         ),
     ),
     LevelAck.overdue: (
-        Transition(LevelAck.overdue, LevelAck.idle, 1, (_unconfirmed_to_idle,), "3.14.1.7.3"),
+        Transition(
+            LevelAck.overdue, LevelAck.unconfirmed, 1, (_overdue_to_unconfirmed,), "5.10.4.1"
+        ),
+        Transition(LevelAck.overdue, LevelAck.idle, 2, (_unconfirmed_to_idle,), "3.14.1.7.3"),
     ),
 }
 

@@ -61,7 +61,7 @@ class MissionMachine(PriorityMachine[Mission]):
         super().__init__(EXITS, Mission(state))
 
     def decide(self, signals: Signals) -> Move[Mission] | None:
-        signals.mission = self.state
+        signals.mission = signals.previous_mission = self.state
         return super().decide(signals)
 
     def entered(self, signals: Signals) -> None:

@@ -270,7 +270,7 @@ def _condition_32(s: Signals) -> bool:
         rules.track_known(s)
         and rules.outside_mode_profile(s)
         and s.level == Level.L1
-        and not s.trip_order
+        and not (s.trip_order or s.ma_at_danger)
     )
 
 
