@@ -12,6 +12,7 @@ from etcs.spec.language.checker.scope import Declaration, Scope
 from etcs.spec.language.layouts import carriers, records, shaping, translations, variables
 from etcs.spec.language.layouts.rows import Context
 from etcs.spec.language.layouts.tree import Layouts
+from etcs.spec.language.parser import quick_parser
 
 KEYWORDS = frozenset(
     re.findall(
@@ -28,7 +29,7 @@ def grammar_text() -> str:
 
 @cache
 def layout_parser() -> Lark:
-    return Lark(grammar_text(), parser="lalr", maybe_placeholders=True)
+    return quick_parser(grammar_text())
 
 
 class _Checker:
