@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from etcs.braking.shifts import limit_shifts
 from etcs.proofs.difference import compare
 from etcs.proofs.difference.findings import Findings, compare_findings
 from etcs.proofs.difference.results import Change, Divergence
@@ -69,8 +70,14 @@ def diff(
         changes=tuple(changes),
         divergences=tuple(divergences),
         findings=_findings(before, after, workers, progress) if findings else None,
-        limits=(),
+        limits=_limits(before, after),
     )
+
+
+def _limits(old: Spec, new: Spec) -> tuple[dict[str, Any], ...]:
+    """The braking limits that move. They are given to the millimetre."""
+    rows = limit_shifts(old, new) if old.digest != new.digest else []
+    return tuple(row for row in rows if row["old_m"] != row["new_m"])
 
 
 def _findings(

@@ -125,7 +125,11 @@ def outcomes_text(example: Example) -> tuple[str, str]:
 
 
 def finding_groups(spec: Spec, changes: Iterable[FindingChange]) -> list[tuple[str, list[str]]]:
-    """Each known finding or unreviewed check, with what the other side says of it."""
+    """Each known finding or unreviewed check, with what the other side says of it.
+
+    Those whose verdict has changed come before those that the other side does not check.
+    """
+    changes = sorted(changes, key=lambda change: change.other is None)
 
     def title(change: FindingChange) -> str:
         check = change.check

@@ -17,7 +17,7 @@ from etcs.proofs.difference.results import Example
 from etcs.proofs.difference.sources import Source, arbitrary, holding, modelled, resting, varied
 from etcs.proofs.difference.worlds import Symbols, Values, World, plain
 from etcs.proofs.encoder import UnsupportedError
-from etcs.proofs.solver import Solver
+from etcs.proofs.solver import GaveUpError, Solver
 from etcs.proofs.symbols import Symbolic, equal
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language import analysis
@@ -83,7 +83,7 @@ class Inquiry:
                 return Found(self._shrunk(goal, assumed, trial).example)
         try:
             return self._solve(goal, foreign, assumed)
-        except UnsupportedError:
+        except (UnsupportedError, GaveUpError):
             return Found()
 
     def possible(self, goal: Goal) -> bool:
@@ -125,7 +125,8 @@ class Inquiry:
         status, fixed = self._check(goal, foreign, assumed)
         if status != "sat":
             return Found(impossible=status == "unsat")
-        model = self._unsigned(fixed) if self._numeric else self._plainest(fixed)
+        solver = self._solver[0]
+        model = self._unsigned(fixed) if self._numeric else solver.quietest(fixed, self._wishes)[0]
         source = modelled(model, self._encoded[0])
         # z3's numbers may rest on a root that it does not know, but its choices are a good lead.
         sources = [source, *(varied(source, seed) for seed in range(SAMPLES * self._numeric))]
@@ -149,19 +150,6 @@ class Inquiry:
         return {
             u.key: self._solver[0].switch(world.vocabulary.has(u.key, resting(u))) for u in usual
         }
-
-    def _plainest(self, fixed: list[Term]) -> Any:
-        """A model in which no further signal can have its default."""
-        solver = self._solver[0]
-        model, kept, dropped = solver.model(), dict(self._wishes), []
-        while (status := solver.check([*fixed, *kept.values()])) == "unsat":
-            dropped.append(kept.pop(solver.core(kept)[-1]))
-        model = solver.model() if status == "sat" else model
-        fixed = [*fixed, *kept.values()]
-        for wish in dropped:
-            if solver.check([*fixed, wish]) == "sat":
-                model, fixed = solver.model(), [*fixed, wish]
-        return model
 
     def _tried(self, source: Source) -> _Trial | None:
         """What the evaluator makes of these values, unless the arithmetic is undefined for them."""

@@ -1,7 +1,7 @@
 """Changes to the rows, columns, cells and exceptions of a grid table."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from etcs.proofs.difference.inquiry import Inquiry, Outcome, any_differs
 from etcs.proofs.difference.meaning import Meaning, compare_expressions
@@ -9,7 +9,7 @@ from etcs.proofs.difference.pair import Pair, matched, same_signature, signature
 from etcs.proofs.difference.results import Change, Kind, Relation, change_of
 from etcs.proofs.difference.worlds import World
 from etcs.spec.language import analysis
-from etcs.spec.language.expressions import Literal, Use
+from etcs.spec.language.expressions import Literal, Local, Use, walk
 from etcs.spec.language.tree import Cell, Table, TableException, combinations
 
 Key = tuple[str, ...]
@@ -44,6 +44,7 @@ class _Grids:
     pair: Pair
     old: Table
     new: Table
+    verdicts: dict[object, bool] = field(default_factory=dict)
 
     def split(self, key: Key) -> tuple[Key, str]:
         """The row and the column of a cell."""
@@ -98,6 +99,16 @@ class _Grids:
                 )
 
     def _may_differ(self, key: Key) -> bool:
+        """Cells that are written alike share a verdict, unless an exception reads their keys."""
+        tables = self.old, self.new
+        cells = [table.entries[key][1] for table in tables]
+        rules = [t.exceptions[m] for t, cell in zip(tables, cells, strict=True) for m in cell.marks]
+        keyed = any(isinstance(p, Local) for rule in rules if rule.body for p in walk(rule.body))
+        if (alike := (*cells, keyed and key)) not in self.verdicts:
+            self.verdicts[alike] = self._asked(key)
+        return self.verdicts[alike]
+
+    def _asked(self, key: Key) -> bool:
         lookups = [
             Use(t.type, t.name, tuple(map(Literal, dict(t.parameters).values(), key)))
             for t in (self.old, self.new)

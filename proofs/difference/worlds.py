@@ -15,7 +15,7 @@ from etcs.proofs.difference.pair import OLD, SIDE_NAMES, SIDES, Pair, compatible
 from etcs.proofs.encoder import Bindings, Encoder, UnsupportedError
 from etcs.proofs.symbols import Symbolic, Vocabulary
 from etcs.spec.language.evaluator import Evaluator
-from etcs.spec.language.expressions import Apply, Expression, Signal
+from etcs.spec.language.expressions import Expression, Signal
 from etcs.spec.language.tree import Value, signal_key
 from etcs.spec.language.types import Enumeration, Type
 
@@ -63,6 +63,7 @@ class World(ABC):
         self.borrowed = borrowed
         self.asked: dict[str, Free] = {}
         self._signals: dict[tuple[int, str], Free] = {}
+        self._readings: dict[tuple[int, int, bool], _Sided] = {}
 
     @abstractmethod
     def given(self, unknown: Free) -> Symbolic: ...
@@ -70,6 +71,13 @@ class World(ABC):
     @abstractmethod
     def reader(self, side: int, written: Written) -> Read:
         """Gives the value of a side's expressions, once `written` has been assigned."""
+
+    def reading(self, kind: "type[_Sided]", side: int, written: Written, borrows: bool) -> Any:
+        """One for each state, so that a borrowed rule is worked out once for both sides."""
+        key = side, id(written) if written else 0, borrows
+        if key not in self._readings:
+            self._readings[key] = kind(self, side, written, borrows)  # it keeps `written` alive
+        return self._readings[key]
 
     def signal(self, side: int, key: str, written: Written) -> Symbolic:
         return written[key] if key in written else self.given(self.unknown(side, key))
@@ -92,13 +100,11 @@ class _Sided:
 
     def __init__(self, world: World, side: int, written: Written, borrows: bool) -> None:
         self.world, self.side, self.written = world, side, written
-        self.borrowed = world.borrowed if borrows and side == OLD else ()
-        self._other: Any = None
+        self.borrowed = world.borrowed if borrows else ()
 
     @property
     def other(self) -> Any:
-        self._other = self._other or type(self)(self.world, 1 - self.side, self.written, False)
-        return self._other
+        return self.world.reading(type(self), 1 - self.side, self.written, False)
 
     def is_computed(self, signal: Signal) -> bool:
         return signal.name in self.world.pair.computed and not signal.previous
@@ -118,15 +124,14 @@ class _SideEncoder(_Sided, Encoder):
             return self.other.use(signal.name, *arguments)
         return super()._signal(signal, arguments)
 
-    def _apply(self, expression: Apply, bound: Bindings | None) -> Symbolic:
-        """A root or power that z3 lacks may be any function: what holds for all holds for it."""
+    def operate(self, operator: str, parts: Sequence[Symbolic]) -> Symbolic:
+        """A root, a power or x / 0 may be anything to z3: what holds for all holds for it."""
         try:
-            return super()._apply(expression, bound)
+            return super().operate(operator, parts)
         except UnsupportedError:
-            if expression.operator not in ("sqrt", "^"):
-                raise
-        parts = [self.value(part, bound) for part in expression.arguments]
-        return z3.Function(expression.operator + "?", *[z3.RealSort()] * (len(parts) + 1))(*parts)
+            if operator == "/":
+                return parts[0] / parts[1]
+            return z3.Function(f"{operator}?", *[z3.RealSort()] * (len(parts) + 1))(*parts)
 
 
 class Symbols(World):
@@ -139,7 +144,8 @@ class Symbols(World):
         return self.vocabulary(unknown.key, unknown.type)
 
     def reader(self, side: int, written: Written) -> Read:
-        return _SideEncoder(self, side, written, True).value
+        encoder: Encoder = self.reading(_SideEncoder, side, written, side == OLD)
+        return encoder.value
 
 
 class _SideEvaluator(_Sided, Evaluator):
@@ -182,7 +188,7 @@ class Values(World):
         return lifted(self.values[unknown.key])
 
     def reader(self, side: int, written: Written) -> Read:
-        evaluate = _SideEvaluator(self, side, written, True).value
+        evaluate = self.reading(_SideEvaluator, side, written, side == OLD).value
         return lambda e, bound: lifted(evaluate(e, {k: plain(v) for k, v in bound.items()}))
 
     @property

@@ -152,3 +152,23 @@ def test_a_copy_with_rows_reordered_and_every_condition_rewritten(copy):
     rewrite("modes/conditions.etcs", lambda text: re.sub(body, split, text, flags=re.MULTILINE))
     found = diff("4.0.0", copy, findings=False)
     assert (found.changes, found.divergences, found.limits) == ((), (), ())
+
+
+def test_a_second_more_for_the_driver_moves_p_by_a_second_of_travel(copy):
+    values = copy / "braking/values.etcs"
+    text, count = re.subn(r"(T_driver +: time += )4 s", r"\g<1>5 s", values.read_text("utf-8"))
+    assert count == 1
+    values.write_text(text, "utf-8")
+    found = diff("4.0.0", copy, findings=False)
+    assert [(c.name, c.old, c.new) for c in found.changes] == [("T_driver", "4 s", "5 s")]
+    assert not {row["limit"] for row in found.limits} & {"EBD", "EBI", "SBI", "W"}
+    permitted = [row for row in found.limits if row["limit"] == "P"]
+    assert permitted
+    for row in permitted:  # 3.13.9.3.5.1
+        assert row["new_m"] - row["old_m"] == pytest.approx(row["speed_kmh"] / 3.6, abs=0.002)
+
+
+@pytest.mark.exhaustive
+def test_4_0_0_opens_the_tie_of_fs_and_un_at_the_end_of_an_on_sight_area():
+    appeared = diff("3.6.0", "4.0.0").findings.appeared
+    assert {c.check.name: c.other for c in appeared}["priority OS FS/UN"] == "proved"

@@ -91,3 +91,29 @@ def test_an_unknown_baseline_is_bad_input(cli):
     run = cli("diff", "3.6", "4.0.0")
     assert run.status == 2
     assert "3.3.0, 3.6.0, 4.0.0" in run.err
+
+
+def test_findings_appear_and_disappear(cli, doors):
+    doors("p2", "p1")
+    forth, back = (
+        json.loads(cli("diff", *sides, "--format", "json").out)["findings"]
+        for sides in ("ab", "ba")
+    )
+    assert not forth["disappeared"] and not back["appeared"]
+    for listed in forth["appeared"], back["disappeared"]:
+        (tie,) = [check for check in listed if check["kind"] == "priority"]
+        assert (tie["from"], tie["to"], tie["other_verdict"]) == ("shut", ["ajar", "stuck"], None)
+    assert "Findings that appear" in cli("diff", "a", "b").out
+
+
+def test_a_mended_finding_is_told_from_one_no_longer_checked():
+    tied = DOOR.replace("p2", "p1")
+    mended = tied.replace("    push\n", "    push and not jam\n")
+    findings = diff(load_text(tied), load_text(mended)).findings
+    assert [c.other for c in findings.disappeared if c.check.kind == "priority"] == ["proved"]
+
+
+def test_the_order_of_the_modes_changes_no_finding():
+    tied = DOOR.replace("p2", "p1")
+    found = diff(load_text(tied), load_text(tied.replace("ajar, stuck }", "stuck, ajar }")))
+    assert (found.changes, found.findings.appeared, found.findings.disappeared) == ((), (), ())

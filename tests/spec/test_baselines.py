@@ -2,6 +2,9 @@
 
 import pytest
 
+from etcs.proofs.evidence import Evidence
+from etcs.proofs.machine.moment import Moment
+from etcs.proofs.machine.priority import check_priorities
 from etcs.spec.baselines import load
 from etcs.spec.language.cycle import Interpreter
 
@@ -69,3 +72,19 @@ def test_on_sight_lasts_from_its_acknowledgement_to_the_end_of_the_area(baseline
     state = {"mode": "OS", "level": "L2", **stored}
     places = [{"in_ack_area(OS)": True}, {"overlaps(OS)": True, "front_past_area": True}, {}]
     assert [after(baseline, state, place)["mode"] for place in places] == ["OS", "OS", "FS"]
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("baseline", OLDER)
+def test_it_passes_the_proof(cli, baseline):
+    assert cli("prove", "--srs", baseline).status == 0
+
+
+@pytest.mark.parametrize("baseline", OLDER)
+def test_its_known_findings_cover_the_ties_of_the_mode_table(baseline):
+    spec = load(baseline)
+    checks = check_priorities(Moment(spec, spec.machines["mode"], Evidence()))
+    refuted = {check.name: check.known for check in checks if check.verdict == "refuted"}
+    assert refuted["priority FS OS/UN"] == "level_border"
+    assert "priority OS FS/UN" not in refuted  # [31] and [32] ask for level 1, 2 or 3
+    assert all(refuted.values())
