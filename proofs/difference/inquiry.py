@@ -29,7 +29,7 @@ Probe: TypeAlias = Callable[[World, int], Outcome]
 Goal: TypeAlias = Callable[[Outcome, Outcome], Term]
 
 SAMPLES = 24
-# Nonlinear arithmetic that z3 has not settled in this many steps rarely is settled at all.
+# Arithmetic that z3 has not settled in this many steps rarely is settled at all.
 ARITHMETIC_LIMIT = 1_000_000
 
 

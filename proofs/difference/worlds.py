@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import z3
 
 from etcs.proofs.difference.pair import OLD, SIDE_NAMES, SIDES, Pair, compatible
-from etcs.proofs.encoder import Bindings, Encoder, UnsupportedError
+from etcs.proofs.encoder import Bindings, Encoder, UnsupportedError, fixed_value
 from etcs.proofs.symbols import Symbolic, Vocabulary
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.expressions import Expression, Signal
@@ -125,13 +125,23 @@ class _SideEncoder(_Sided, Encoder):
         return super()._signal(signal, arguments)
 
     def operate(self, operator: str, parts: Sequence[Symbolic]) -> Symbolic:
-        """A root, a power or x / 0 may be anything to z3: what holds for all holds for it."""
+        """What is not linear may be any function to z3: what holds for all holds for it.
+
+        z3's nonlinear procedures can run on past both their step limit and their time-out.
+        """
+        if operator in ("*", "^") and fixed_value(parts[0]) is None:
+            if operator == "^":
+                return _opaque(operator, parts)
+            if fixed_value(parts[1]) is None:
+                return _opaque(operator, parts) + _opaque(operator, parts[::-1])  # so x y = y x
         try:
             return super().operate(operator, parts)
         except UnsupportedError:
-            if operator == "/":
-                return parts[0] / parts[1]
-            return z3.Function(f"{operator}?", *[z3.RealSort()] * (len(parts) + 1))(*parts)
+            return _opaque(operator, parts)
+
+
+def _opaque(operator: str, parts: Sequence[Symbolic]) -> Symbolic:
+    return z3.Function(f"{operator}?", *[z3.RealSort()] * (len(parts) + 1))(*parts)
 
 
 class Symbols(World):

@@ -103,7 +103,7 @@ REWORDINGS = {
     "a step": ("to seen and admits", "to push and admits"),
     "another unit": ("4 s", "4000 ms"),
     "algebra": ("2 * reach", "curve(V) + T * V + reach"),
-    "algebra under a root": ("V * V + V * V", "2 * V * V"),
+    "algebra under a root": ("V * V + V * V", "2 * (V * V)"),
     "descriptions and clauses": ('"opens" @2.2', '"swings" @2.9'),
 }
 
