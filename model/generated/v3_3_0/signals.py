@@ -203,6 +203,8 @@ class Signals(Inputs):
     """Stored from information accepted in this cycle (4.10.1.1)."""
     trip_order: bool = False
     """A balise orders a trip in this cycle (3.11.6.4)."""
+    ma_at_danger: bool = False
+    """The stored MA came with a trip order (4.6.3)."""
     sr_list_stored: bool = False
     """A list of balise groups for Staff Responsible is stored (4.4.11.1.3)."""
     evaluating: bool = False
@@ -328,6 +330,7 @@ LAYOUTS: dict[str, Layout] = {
     "status": Layout("status", Status, (Data,)),
     "arrived": Layout("arrived", bool, (Data,)),
     "trip_order": Layout("trip_order", bool),
+    "ma_at_danger": Layout("ma_at_danger", bool),
     "sr_list_stored": Layout("sr_list_stored", bool),
     "evaluating": Layout("evaluating", bool),
     "in_message": Layout("in_message", bool, (Information,)),

@@ -300,6 +300,9 @@ def store(s: Signals) -> None:
         s.trip_order = True
     if rules.new_ma(s):
         s.arrived.add(Data.ma)
+    # 4.6.3
+    if rules.new_ma(s):
+        s.ma_at_danger = s.trip_order
     # 3.12.4.3, 3.12.4.3.1
     if rules.new_ma(s) and s.origin != Origin.infill:
         s.status[Data.mode_profile] = Status.unknown

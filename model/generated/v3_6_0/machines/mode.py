@@ -250,7 +250,7 @@ def _condition_32(s: Signals) -> bool:
         and rules.outside_mode_profile(s)
         and not rules.acknowledged_ahead(s)
         and s.level == Level.L1
-        and not s.trip_order
+        and not (s.trip_order or s.ma_at_danger)
     )
 
 
