@@ -94,21 +94,23 @@ class Solver:
         model = self.model() if model is None else model
         keys = {wish.ast.value: key for key, wish in wishes.items()}
         kept = dict(wishes)
-        while (status := self.check([*fixed, *kept.values()])) != "sat":
-            core = (
-                [keys.get(t.ast.value) for t in self.z3.unsat_core()] if status == "unsat" else []
-            )
-            blamed = [key for key in core if key in kept and not holds(model, kept[key])]
-            if not (blamed := blamed or [k for k, wish in kept.items() if not holds(model, wish)]):
+        conflicts: list[set[K]] = []
+        while (status := self.check([*fixed, *kept.values()])) == "unsat":
+            core = (term.ast.value for term in self.z3.unsat_core())
+            conflicts.append({keys[address] for address in core if address in keys} & kept.keys())
+            if not (blamed := [key for key in conflicts[-1] if not holds(model, wishes[key])]):
                 break
             for key in blamed:
                 del kept[key]
-        else:
-            model = self.model()
+        if status != "sat":
+            return model, [key for key, wish in wishes.items() if not holds(model, wish)]
+        model = self.model()
         dropped = [key for key in wishes if key not in kept]
         for key in dropped:
             if holds(model, wishes[key]):
                 kept[key] = wishes[key]
+            elif any(conflict - {key} <= kept.keys() for conflict in conflicts if key in conflict):
+                continue
             elif self.check([*fixed, *kept.values(), wishes[key]]) == "sat":
                 kept[key], model = wishes[key], self.model()
         return model, [key for key in dropped if key not in kept]

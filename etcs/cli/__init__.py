@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    # Commands build large, lasting trees; the default makes the collector walk them again and again.
+    # Commands build large, lasting trees, which the default would walk again and again.
     gc.set_threshold(100_000, 50, 100)
     try:
         application()(arguments, prog_name="etcs")

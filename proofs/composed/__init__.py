@@ -35,14 +35,22 @@ def _decided(
     system: System, title: str, questions: Sequence[Question], evidence: Evidence
 ) -> Iterator[Check]:
     goals = [question.goal for question in questions]
-    explorer = Explorer(system, title, goals, evidence, claims.lemma_hints(system))
+    return _answered(questions, Explorer(system, title, goals, evidence, claims.lemma_hints(system)))
+
+
+def _answered(questions: Sequence[Question], explorer: Explorer) -> Iterator[Check]:
     findings = explorer.explore()
     return (question.answered(findings[question.goal.name]) for question in questions)
 
 
 def _facts(spec: Spec, evidence: Evidence) -> Iterator[Check]:
     system = System(spec, open_ties=True)
-    return _decided(system, "facts", list(claims.facts(system)), evidence)
+    questions = list(claims.facts(system))
+    # Most facts need no other lemma, and then the proof of the mode table need not wait for any.
+    alone = Explorer(system, "facts", [question.goal for question in questions], evidence)
+    if all(map(alone.induction.excludes, alone.goals)):
+        return _answered(questions, alone)
+    return _decided(system, "facts", questions, evidence)
 
 
 def _with_ties_open(spec: Spec, evidence: Evidence) -> Iterator[Check]:
