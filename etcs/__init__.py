@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from etcs.copying import init
+    from etcs.difference import Difference, diff
     from etcs.generation import generate
     from etcs.proofs.report import Report
     from etcs.proofs.results import Check, Verdict
@@ -20,10 +21,12 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Check",
+    "Difference",
     "InputError",
     "Report",
     "Spec",
     "Verdict",
+    "diff",
     "generate",
     "init",
     "load",
@@ -35,10 +38,12 @@ __all__ = [
 # Imported on first use, so that generated code and `etcs --help` load neither lark nor z3.
 _HOMES = {
     "Check": "proofs.results",
+    "Difference": "difference",
     "InputError": "spec.language.diagnostics",
     "Report": "proofs.report",
     "Spec": "spec.language.specification",
     "Verdict": "proofs.results",
+    "diff": "difference",
     "generate": "generation",
     "init": "copying",
     "load": "spec.baselines",

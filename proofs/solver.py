@@ -32,6 +32,9 @@ class Solver:
     def __init__(self, finite: bool = False) -> None:
         self.z3 = z3.SolverFor("QF_FD") if finite else z3.SimpleSolver()
         self.z3.set(rlimit=RESOURCE_LIMIT, timeout=BACKSTOP_MS)
+        if finite:
+            # The questions are many and easy: simplifying the clauses between them does not pay.
+            self.z3.set(probing=False, scc=False, asymm_branch=False, subsumption=False)
 
     def add(self, *terms: Term) -> None:
         for term in terms:
@@ -72,16 +75,6 @@ class Solver:
             elif self.check([*fixed, *(switches[other] for other in rest)]) == "unsat":
                 needed, used = rest, set(self.core(switches))
         return needed
-
-    def plainest(self, fixed: Sequence[Term], wishes: Sequence[Term], model: Any) -> Any:
-        """A model like the given one in which as many `wishes` hold as can, earlier ones first."""
-        granted = [holds(model, wish) for wish in wishes]
-        for index, wish in enumerate(wishes):
-            kept = (other for other, has in zip(wishes, granted, strict=True) if has)
-            if not granted[index] and self.check([*fixed, *kept, wish]) == "sat":
-                model = self.model()
-                granted = [has or holds(model, w) for w, has in zip(wishes, granted, strict=True)]
-        return model
 
     def quietest(
         self, fixed: Sequence[Term], wishes: Mapping[K, Term], model: Any = None

@@ -35,7 +35,9 @@ def _decided(
     system: System, title: str, questions: Sequence[Question], evidence: Evidence
 ) -> Iterator[Check]:
     goals = [question.goal for question in questions]
-    return _answered(questions, Explorer(system, title, goals, evidence, claims.lemma_hints(system)))
+    return _answered(
+        questions, Explorer(system, title, goals, evidence, claims.lemma_hints(system))
+    )
 
 
 def _answered(questions: Sequence[Question], explorer: Explorer) -> Iterator[Check]:

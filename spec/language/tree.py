@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from etcs.spec.language.expressions import Expression, Use
@@ -35,6 +35,7 @@ class Rule:
         return self.clauses[0] if self.clauses else ""
 
 
+@lru_cache(maxsize=1 << 16)
 def signal_key(name: str, arguments: tuple[Value, ...] = (), previous: bool = False) -> str:
     """How a valuation names a signal: as the language does, such as `previous status(linking)`."""
     key = f"{name}({', '.join(map(str, arguments))})" if arguments else name
