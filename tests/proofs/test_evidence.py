@@ -57,8 +57,9 @@ def test_the_outputs_agree_and_users_text_stays_text(run, tmp_path):
 
 
 def test_the_cross_check_notices_a_wrong_answer():
-    right = prove(load_text(SPEC), evidence=True).obligations[0]
-    assert decide(right.text) == right.status == "sat"
+    obligations = prove(load_text(SPEC), evidence=True).obligations
+    right = next(obligation for obligation in obligations if obligation.status == "sat")
+    assert decide(right.text) == "sat"
     (check,) = cross_check([right, replace(right, name="wrong", status="unsat")])
     assert (check.name, check.fails) == ("cross_check wrong", True)
 
