@@ -2,7 +2,7 @@
 
 import sys
 
-from etcs.cli import main
+from etcs.cli import run
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run())

@@ -3,6 +3,7 @@
 Each subpackage of `etcs.proofs` that defines `jobs(spec)` contributes its checks to the report.
 """
 
+import contextlib
 import gc
 import importlib
 import multiprocessing
@@ -14,7 +15,7 @@ from dataclasses import dataclass
 
 from etcs import proofs
 from etcs.proofs.evidence import Evidence, Obligation
-from etcs.proofs.results import Check
+from etcs.proofs.results import Check, Verdict
 from etcs.spec.language.specification import Spec
 
 
@@ -34,6 +35,8 @@ class Job:
 
 
 MOST_WORKERS = 4
+# z3 can overrun both of its own limits on non-linear arithmetic.
+SILENCE_LIMIT_S: float = 900
 Result = tuple[list[Check], list[Obligation]]
 
 
@@ -77,4 +80,21 @@ def run_jobs(
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     count = min(workers, len(tasks), MOST_WORKERS)
     with context.Pool(count, _start_worker, (spec, with_evidence), maxtasksperchild=1) as pool:
-        yield from pool.imap_unordered(_run_in_worker, tasks)
+        unfinished, results = dict(tasks), pool.imap_unordered(_run_in_worker, tasks)
+        with contextlib.suppress(multiprocessing.TimeoutError):
+            while unfinished:
+                index, result = results.next(SILENCE_LIMIT_S)
+                del unfinished[index]
+                yield index, result
+    yield from ((index, ([_unfinished(job)], [])) for index, job in unfinished.items())
+
+
+def _unfinished(job: Job) -> Check:
+    return Check(
+        name=f"unfinished {job.title}",
+        kind="unfinished",
+        table=job.tables[0],
+        title=f"The checks of {job.title} come to an end",
+        verdict=Verdict.UNKNOWN,
+        reason=f"Their process died, or gave no result in {SILENCE_LIMIT_S} s.",
+    )

@@ -45,7 +45,7 @@ exception [1] of entry "not at night" @1.5
 
 
 def door(request):
-    """DOOR, written by hand."""
+    """DOOR, written out in Python."""
     signals = request.get("signals", {})
     push, jam = signals.get("push", False), signals.get("jam", False)
     if request["table"] == "1.5":

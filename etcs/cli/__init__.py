@@ -49,6 +49,13 @@ def application() -> typer.Typer:
     return app
 
 
+def run() -> int:
+    """The installed command. Freezing spares the interpreter a last walk over everything."""
+    status = main()
+    gc.freeze()
+    return status
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

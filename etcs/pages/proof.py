@@ -41,6 +41,10 @@ KINDS = {
     "unambiguous": "No cell has two answers",
     "exception": "Each exception can apply",
     "accepted": "Each kind of information is accepted somewhere",
+    "conflict": "Speed monitoring: transitions of equal priority never coincide",
+    "flicker": "Speed monitoring: no two states alternate",
+    "gap": "Speed monitoring: every case leads to a status",
+    "theorem": "Speed monitoring: theorems over the real numbers",
     "stale_finding": "Each known finding still applies",
     "cross_check": "A second solver agrees",
 }
@@ -87,6 +91,8 @@ def _told(spec: Spec, key: str, value: Value) -> str:
     variable = spec.variables.get(key.removeprefix("previous ").partition("(")[0])
     if variable is None or not variable.description:
         return ""
+    if variable.name in spec.machines:
+        return spec.machines[variable.name].type.by_name[str(value)].description
     text = (
         f"in the cycle before, {variable.description}"
         if key.startswith("previous ")

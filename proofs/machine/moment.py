@@ -66,7 +66,24 @@ class Moment(Guards):
         self.prover = prover_under(
             self.encoder, self.vocabulary, self.premises, evidence or Evidence()
         )
+        self.usual = self._usual()
         self._tie_previous_values()
+
+    def _usual(self) -> tuple[Term, Term]:
+        """What makes a witness lifelike, where it can be had.
+
+        First, that the cycle starts in a combination of states that a `reach` allows. Second, that
+        those states have not changed since.
+        """
+        symbols = self.vocabulary.symbols
+        states = [name for reach in self.spec.reaches.values() for name in reach.states]
+        before = {name: symbols[key] for name in states if (key := f"previous {name}") in symbols}
+        at_start = Encoder(
+            self.spec, lambda key, kind: before.get(key) or self.vocabulary(key, kind)
+        )
+        allowed = all_of(at_start.value(reach.body) for reach in self.spec.reaches.values())
+        now = (self.vocabulary(name, self.spec.variables[name].type) for name in before)
+        return allowed, all_of(map(equal, before.values(), now))
 
     def _tie_previous_values(self) -> None:
         """A state that is written only later in the cycle still has its previous value."""

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from etcs.proofs.machine.moment import Moment
 from etcs.proofs.results import Check, Verdict
-from etcs.proofs.solver import Answer
 from etcs.proofs.terms import all_of, negation
-from etcs.spec.language.tree import Known, Machine, Transition
+from etcs.spec.language import analysis
+from etcs.spec.language.tree import Known, Machine, Transition, Value
 
 Pair = tuple[Transition, Transition]
 
@@ -55,23 +55,25 @@ def _check_pair(moment: Moment, pair: Pair) -> Check:
     return _with_witness(moment, pair, check) if answer.status == "sat" else check
 
 
-def _plainest_overlap(moment: Moment, pair: Pair) -> Answer:
-    """An overlap that decides the next state, or failing that, any."""
-    both = moment.together(*pair)
-    answer = moment.prover.ask("", all_of([both, moment.unopposed(pair[0])]))
-    return answer if answer.status == "sat" else moment.prover.ask("", both)
+def _plainest_overlap(moment: Moment, pair: Pair) -> dict[str, Value]:
+    """A lifelike overlap that decides the next state, or the nearest that there is to one."""
+    wishes = [moment.together(*pair), moment.unopposed(pair[0]), *moment.usual]
+    answers = (moment.prover.ask("", all_of(wishes[:n])) for n in range(len(wishes), 0, -1))
+    found = next((answer.witness for answer in answers if answer.witness is not None), {})
+    # A previous value means little without the present one, even where that is the default.
+    present = (key.removeprefix("previous ") for key in found)
+    shown = {key: analysis.default_of(moment.spec, key) for key in present}
+    return {moment.machine.name: pair[0].source, **shown, **found}
 
 
 def _with_witness(moment: Moment, pair: Pair, check: Check) -> Check:
-    machine = moment.machine
-    answer = _plainest_overlap(moment, pair)
-    witness = {machine.name: pair[0].source, **(answer.witness or {})}
+    machine, witness = moment.machine, _plainest_overlap(moment, pair)
     decision = moment.replay(witness)
     if decision is None or not all(transition in decision.enabled for transition in pair):
         return replace(check, verdict=Verdict.UNKNOWN, reason="z3's witness does not replay")
     holding = [[c for c in transition.conditions if c in decision.holding] for transition in pair]
     causes = [
-        f"{machine.conditions[labels[0]].description or labels[0]} ([{labels[0]}], to {t.target})"
+        f"[{labels[0]}] {machine.conditions[labels[0]].description}".strip() + f" (to {t.target})"
         for t, labels in zip(pair, holding, strict=True)
     ]
     outranked = "" if pair[0] in decision.tied else " A higher priority always outranks both."
@@ -81,7 +83,7 @@ def _with_witness(moment: Moment, pair: Pair, check: Check) -> Check:
     )
     return replace(
         check,
-        reason=f"In one cycle, {causes[0]} and {causes[1]}.{outranked}",
+        reason=f"Both can hold in one cycle: {causes[0]}, and {causes[1]}.{outranked}",
         witness=witness,
         known=record.name if record else "",
         details={**check.details, "conditions": holding, "taken": winner and winner.target},

@@ -1,10 +1,11 @@
 """For each kind of check, a small faulty spec that it catches."""
 
 import json
+import os
 
 import pytest
 
-from etcs.proofs import solver
+from etcs.proofs import jobs, solver
 from etcs.proving import prove
 from etcs.spec.language.loader import load_text
 
@@ -190,3 +191,14 @@ def test_a_solver_that_gives_up_proves_nothing(monkeypatch):
     assert not report.passed
     # These need no solver: a table's cells are counted, the start is reached, END has no exit.
     assert decided == {"complete", "reachable", "way_out"}
+
+
+def _die(spec, evidence):
+    os._exit(1)
+
+
+def test_a_job_whose_process_dies_is_unknown(monkeypatch):
+    monkeypatch.setattr(jobs, "SILENCE_LIMIT_S", 0.2)
+    doomed = [jobs.Job(title, ("1",), _die) for title in ("first", "second")]
+    results = dict(jobs.run_jobs(load_text(SOUND), doomed, with_evidence=False, workers=2))
+    assert [results[index][0][0].verdict for index in (0, 1)] == ["unknown", "unknown"]
