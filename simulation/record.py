@@ -1,0 +1,64 @@
+"""What a run leaves behind. Times are in seconds, positions in metres and speeds in m/s."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from etcs.simulation.line import Line
+
+
+class Sample(NamedTuple):
+    """The train as it really is, and the on-board's outputs in that cycle."""
+
+    time: float
+    position: float
+    speed: float
+    outputs: Any
+
+
+class Entry(NamedTuple):
+    """An event of the on-board, or something that the scenario did, at the true front end."""
+
+    time: float
+    position: float
+    kind: str
+    text: str
+    clause: str = ""
+
+
+class Passage(NamedTuple):
+    """A balise is read. `position` is where it lies, and `group` is as its telegram names it."""
+
+    time: float
+    position: float
+    group: str
+
+
+@dataclass(frozen=True)
+class Failure:
+    """An expectation, assumption or invariant that did not hold. `step` counts from 1."""
+
+    kind: str
+    step: int
+    time: float
+    position: float
+    text: str
+    reasons: tuple[str, ...] = ()
+
+
+@dataclass
+class Record:
+    """`samples` has one a second, and one whenever the mode, level, brakes or events change."""
+
+    title: str
+    srs: str
+    line: Line | None = None
+    samples: list[Sample] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
+    passages: list[Passage] = field(default_factory=list)
+    failures: list[Failure] = field(default_factory=list)
+    expectations: int = 0
+    cycles: int = 0
+
+    @property
+    def ok(self) -> bool:
+        return not self.failures
