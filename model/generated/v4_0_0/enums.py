@@ -214,6 +214,67 @@ class Slot(StrEnum):
     newest = "newest"
 
 
+class Situation(StrEnum):
+    """A situation that acts on stored data (A.3.4.1.2)."""
+
+    emergency_stop = "emergency_stop"
+    """a conditional emergency stop is accepted"""
+    shortened_ma = "shortened_ma"
+    """a shortened MA is received"""
+    section_timeout = "section_timeout"
+    """a section timer runs out"""
+    overlap_timeout = "overlap_timeout"
+    """the overlap timer runs out"""
+    end_section_timeout = "end_section_timeout"
+    """the end section timer runs out"""
+    granted_shortening = "granted_shortening"
+    """a request to shorten the MA is granted"""
+    unlinked_group_fault = "unlinked_group_fault"
+    """standstill after an inconsistent unlinked group"""
+    linking_brake = "linking_brake"
+    """standstill after a linking reaction"""
+    radio_brake = "radio_brake"
+    """standstill after the reaction to radio silence"""
+    train_data_change = "train_data_change"
+    """standstill after a change of Train Data that bears on the route"""
+    desk_closure = "desk_closure"
+    """the desk is closed during Start of Mission"""
+    rams_brake = "rams_brake"
+    """standstill after a RAMS related reaction"""
+    linked_group_fault = "linked_group_fault"
+    """standstill after an inconsistent linked group, without linking"""
+    loa_timeout = "loa_timeout"
+    """the LOA becomes an EOA"""
+    consist_length_lost = "consist_length_lost"
+    """the safe consist length is no longer available"""
+
+
+class Extent(StrEnum):
+    """The columns of A.3.4.1.3 (A.3.4.1.3)."""
+
+    to_new_svl = "to_new_svl"
+    """back to the new SvL"""
+    to_train = "to_train"
+    """back to the train"""
+    whole_start = "whole_start"
+    """all that Start of Mission has gathered"""
+
+
+class Effect(StrEnum):
+    """What a situation does to stored data (A.3.4.1.3)."""
+
+    untouched = "untouched"
+    """unchanged"""
+    deleted = "deleted"
+    """deleted"""
+    initial_state = "initial_state"
+    """reset to its initial state"""
+    in_doubt = "in_doubt"
+    """to be revalidated"""
+    cut_off = "cut_off"
+    """deleted or reset only beyond the new end"""
+
+
 class Data(StrEnum):
     """Something that the on-board stores (4.10)."""
 

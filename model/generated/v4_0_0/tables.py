@@ -15,12 +15,15 @@ from .enums import (
     Data,
     DataAction,
     Dmi,
+    Effect,
+    Extent,
     Function,
     Information,
     Level,
     Mode,
     Origin,
     Sender,
+    Situation,
     Status,
     StmLevel,
     Usage,
@@ -1001,6 +1004,169 @@ _GRID_infill_in_mode = Grid(
 def infill_in_mode(s: Signals, mode: Mode) -> Answer[Acceptance]:
     """Modes that take infill information (4.8.4.1.1)."""
     return _GRID_infill_in_mode.look_up(s, mode)
+
+
+_GRID_extent_of = Grid(
+    clause="A.3.4.1.3",
+    values={
+        "to_new_svl": Extent.to_new_svl,
+        "to_train": Extent.to_train,
+        "whole_start": Extent.whole_start,
+    },
+    otherwise=Extent.to_train,
+    exceptions={},
+    columns=(),
+    rows={
+        (Situation.emergency_stop,): "to_new_svl",
+        (Situation.shortened_ma,): "to_new_svl",
+        (Situation.section_timeout,): "to_new_svl",
+        (Situation.overlap_timeout,): "to_new_svl",
+        (Situation.granted_shortening,): "to_new_svl",
+        (Situation.loa_timeout,): "to_new_svl",
+        (Situation.end_section_timeout,): "to_train",
+        (Situation.unlinked_group_fault,): "to_train",
+        (Situation.linking_brake,): "to_train",
+        (Situation.radio_brake,): "to_train",
+        (Situation.train_data_change,): "to_train",
+        (Situation.rams_brake,): "to_train",
+        (Situation.linked_group_fault,): "to_train",
+        (Situation.consist_length_lost,): "to_train",
+        (Situation.desk_closure,): "whole_start",
+    },
+)
+
+
+def extent_of(s: Signals, situation: Situation) -> Answer[Extent]:
+    """The column that a situation falls in (A.3.4.1.3)."""
+    return _GRID_extent_of.look_up(s, situation)
+
+
+def _data_in_situation_exception_1(s: Signals, data: Data, extent: Extent) -> bool:
+    """[1] beyond the new SvL, or beyond the location of the emergency stop (A.3.4.1.3)."""
+    return True
+
+
+def _data_in_situation_exception_8(s: Signals, data: Data, extent: Extent) -> bool:
+    """[8] only a text whose display starts beyond the new SvL (A.3.4.1.3)."""
+    return True
+
+
+def _data_in_situation_exception_9(s: Signals, data: Data, extent: Extent) -> bool:
+    """[9] it is kept in Shunting (A.3.4.1.3)."""
+    return s.mode == Mode.SH
+
+
+def _data_in_situation_exception_10(s: Signals, data: Data, extent: Extent) -> bool:
+    """[10] beyond the max safe front end (A.3.4.1.3)."""
+    return True
+
+
+def _data_in_situation_exception_13(s: Signals, data: Data, extent: Extent) -> bool:
+    """[13] only a text whose display starts beyond the max safe front end (A.3.4.1.3)."""
+    return True
+
+
+_GRID_data_in_situation = Grid(
+    clause="A.3.4.1.3",
+    values={
+        "U": Effect.untouched,
+        "D": Effect.deleted,
+        "R": Effect.initial_state,
+        "TBR": Effect.in_doubt,
+        "C": Effect.cut_off,
+    },
+    otherwise=Effect.untouched,
+    exceptions={
+        "[1]": Exemption(
+            "beyond the new SvL, or beyond the location of the emergency stop",
+            Effect.cut_off,
+            _data_in_situation_exception_1,
+        ),
+        "[8]": Exemption(
+            "only a text whose display starts beyond the new SvL",
+            Effect.cut_off,
+            _data_in_situation_exception_8,
+        ),
+        "[9]": Exemption(
+            "it is kept in Shunting", Effect.untouched, _data_in_situation_exception_9
+        ),
+        "[10]": Exemption(
+            "beyond the max safe front end", Effect.cut_off, _data_in_situation_exception_10
+        ),
+        "[13]": Exemption(
+            "only a text whose display starts beyond the max safe front end",
+            Effect.cut_off,
+            _data_in_situation_exception_13,
+        ),
+    },
+    columns=(Extent.to_new_svl, Extent.to_train, Extent.whole_start),
+    rows={
+        (Data.national_values,): "U | U | U",
+        (Data.future_national_values,): "D [1] | D [10] | D",
+        (Data.linking,): "D [1] | D [10] | D",
+        (Data.ma,): "D [1] [3] | D [10] [11] | D [5]",
+        (Data.sm_ma,): "D [1] [3] | D [10] [11] | D [5]",
+        (Data.gradient,): "D [1] | D [10] | D",
+        (Data.ssp,): "D [1] | D [10] | D",
+        (Data.axle_load_profile,): "D [1] | D [10] | D",
+        (Data.stm_max_speed,): "U | U | D",
+        (Data.stm_system_speed,): "U | U | D",
+        (Data.level_announcement,): "U | U | D",
+        (Data.immediate_level_order,): "U | U | D",
+        (Data.stop_sh_on_desk_opening,): "U | U | U",
+        (Data.sh_balise_list,): "D | D [9] | D [5]",
+        (Data.ma_request_parameters,): "U | U | U",
+        (Data.position_report_parameters,): "U | U | U",
+        (Data.sr_authority,): "U [2] | U | D [5]",
+        (Data.tsr,): "U | U | D",
+        (Data.tsr_inhibition,): "U | U | D",
+        (Data.default_gradient,): "U [4] | U [4] | D",
+        (Data.signalling_restriction,): "D [1] | D [10] | D [5]",
+        (Data.route_suitability,): "D [1] | D [10] | D",
+        (Data.plain_text,): "D [8] | D [13] | D",
+        (Data.fixed_text,): "D [8] | D [13] | D",
+        (Data.geographical_position,): "U | U | U",
+        (Data.mode_profile,): "D [1] [7] [14] | D [10] [12] | D [5]",
+        (Data.rbc_transition_order,): "D [1] | D [10] | D",
+        (Data.radio_infill_area,): "D [1] | D [10] | D",
+        (Data.eolm,): "U | U | U",
+        (Data.track_conditions,): "R [1] | R [10] | R",
+        (Data.stopping_conditions,): "R [1] | R [10] | R",
+        (Data.big_metal_masses,): "R [1] | R [10] | R",
+        (Data.unconditional_stop,): "U | U | D",
+        (Data.conditional_stop,): "U | U | D",
+        (Data.train_position,): "U | U | U",
+        (Data.odometry_error,): "U | U | U",
+        (Data.train_data,): "U | U | TBR",
+        (Data.trackside_adhesion,): "U | U | D",
+        (Data.driver_adhesion,): "U | U | D",
+        (Data.operated_level,): "U | U | U",
+        (Data.supported_levels,): "U | U | U",
+        (Data.future_supported_levels,): "U | U | D",
+        (Data.driver_id,): "U | U | TBR",
+        (Data.radio_network,): "U | U | U",
+        (Data.radio_system,): "U | U | U",
+        (Data.rbc_contact,): "U | U | U",
+        (Data.one_radio_mission,): "U | U | D",
+        (Data.train_running_number,): "U | U | TBR",
+        (Data.reversing_area,): "D [1] | D [10] | D",
+        (Data.reversing_supervision,): "U | U | D",
+        (Data.taf_request,): "U [6] | U | D",
+        (Data.level_crossing,): "U | U | D",
+        (Data.permitted_braking_distance,): "D [1] | D [10] | D",
+        (Data.radio_system_version,): "U | U | U",
+        (Data.operated_system_version,): "U | U | U",
+        (Data.language,): "U | U | U",
+        (Data.virtual_balise_covers,): "U | U | U",
+        (Data.ls_function_marker,): "U | U | U",
+        (Data.lssma_on,): "U | U | D",
+    },
+)
+
+
+def data_in_situation(s: Signals, data: Data, extent: Extent) -> Answer[Effect]:
+    """Stored data in specific situations (A.3.4.1.3)."""
+    return _GRID_data_in_situation.look_up(s, data, extent)
 
 
 def _data_on_entry_exception_1(s: Signals, data: Data, mode: Mode) -> bool:
