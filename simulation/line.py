@@ -65,6 +65,17 @@ class Signal:
 
 
 @dataclass(frozen=True)
+class ModeArea:
+    """A stretch to be passed in OS, LS or SH. With no `speed`, the national value holds."""
+
+    start: float
+    end: float
+    mode: str
+    speed: float | None = None
+    ack_length: float = 0.0
+
+
+@dataclass(frozen=True)
 class RecordedMessage:
     """A message that an RBC sent when the train was at `position`."""
 
@@ -78,7 +89,8 @@ class Line:
     """Everything is sorted by position. `version` is the trackside's system version.
 
     In level 1 the signals give authorities through balise groups of their own, and in level 2
-    the RBC gives them. No authority goes beyond the last signal.
+    the RBC gives them. No authority goes beyond the last signal. At each of `rbc_borders` the
+    next RBC takes over.
     """
 
     name: str = ""
@@ -89,3 +101,5 @@ class Line:
     groups: tuple[Group, ...] = ()
     signals: tuple[Signal, ...] = ()
     messages: tuple[RecordedMessage, ...] = ()
+    modes: tuple[ModeArea, ...] = ()
+    rbc_borders: tuple[float, ...] = ()

@@ -7,10 +7,10 @@ from dataclasses import asdict
 from typing import Any
 
 from etcs.braking.curves import Target
-from etcs.braking.documents import FORMAT
 from etcs.braking.explanation import Intermediate
 from etcs.braking.study import Run, Table
 from etcs.braking.tabulation import LIMITS
+from etcs.documents import FORMAT
 
 PLACES = {
     "RSM_START": "start of release speed monitoring (3.13.9.4.6)",

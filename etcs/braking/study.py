@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from etcs.braking.curves import Curves, Target
-from etcs.braking.documents import Document, KeyPath
+from etcs.braking.documents import Document
 from etcs.braking.engines import Engine, engine_for
+from etcs.documents import KeyPath
 from etcs.spec.language.diagnostics import input_error
 
 MOST_VALUES = 10_000

@@ -1,0 +1,1 @@
+"""Scenario files, and what `etcs run` makes of them."""
