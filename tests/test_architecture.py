@@ -12,6 +12,7 @@ MAY_IMPORT = {
     "proofs": {"spec"},
     "conformance": {"spec", "proofs", "model"},
     "model": set(),
+    "simulation": {"model"},
 }
 NOT_IN_THE_MODEL = {"lark", "z3", "os", "sys", "io", "pathlib", "time", "datetime", "random"}
 

@@ -8,6 +8,7 @@ import pytest
 
 from etcs.proving import prove
 from etcs.spec.language.loader import load_text
+
 from support import ROOT
 
 

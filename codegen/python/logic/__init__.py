@@ -4,8 +4,9 @@ from pathlib import Path
 
 from etcs.codegen.python.logic import machines, signals, steps, tables
 from etcs.codegen.python.logic.printer import Printer
-from etcs.codegen.python.text import docstring
+from etcs.codegen.python.text import cited, docstring, identifier
 from etcs.spec.language import analysis
+from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.expressions import Use
 from etcs.spec.language.specification import Spec
 
@@ -24,6 +25,7 @@ def modules(spec: Spec) -> dict[str, str]:
         "rules.py": _rules_module(spec),
         "tables.py": tables.tables_module(spec),
         "steps.py": steps.steps_module(spec),
+        "values.py": _values_module(spec),
         "claims.py": _claims_module(spec),
         "cycle.py": steps.cycle_module(spec),
         "machines/__init__.py": docstring("A module for each machine."),
@@ -38,7 +40,7 @@ def _exports(spec: Spec) -> str:
     ]
     kinds += [k for t in spec.tables.values() for k in (t.type, *dict(t.parameters).values())]
     exported = {
-        ".": ["claims", "rules", "tables"],
+        ".": ["claims", "rules", "tables", "values"],
         ".cycle": ["Cycle"],
         ".enums": [printer.type(enum) for enum in spec.enums.values() if enum in kinds],
         ".runtime": ["Answer", "Move", "UnsettledTieError"],
@@ -65,6 +67,22 @@ def _rules_module(spec: Spec) -> str:
     return f"{about}\n{printer.imports()}{functions}"
 
 
+def _values_module(spec: Spec) -> str:
+    printer, evaluator = Printer(spec), Evaluator(spec, {})
+    text = docstring("The constants, in SI units.") + "\nfrom typing import Final\n\n"
+    for rule in spec.definitions.values():
+        if rule.kind == "constant":
+            value = evaluator.use(rule.name)
+            text += f"{identifier(rule.name)}: Final = "
+            text += (
+                f"{value!r}\n"
+                if isinstance(value, str)
+                else f"{printer.constant(rule.type, value)}\n"
+            )
+            text += docstring(cited(rule))
+    return text
+
+
 def _claims_module(spec: Spec) -> str:
     printer = Printer(spec)
     groups = {
@@ -80,4 +98,13 @@ def _claims_module(spec: Spec) -> str:
         text += "".join(printer.function(f"_{claim.name}", claim, claim.body) for claim in claims)
         listed = "".join(f"{claim.name!r}: _{claim.name},\n" for claim in claims)
         text += f"\n\n{title}: dict[str, Callable[[Signals], bool]] = {{{listed}}}\n"
-    return text
+    clauses = {c.name: ", ".join(c.clauses) for claims in groups.values() for c in claims}
+    text += f"\nCLAUSES: dict[str, str] = {clauses!r}\n"
+    refuted = {
+        claim.name: known.name
+        for claim in groups["INVARIANTS"]
+        for known in spec.known.values()
+        if f"invariant {claim.name} with ties chosen" in known.covers
+    }
+    text += "\n# The invariants that a known finding refutes, each with its finding.\n"
+    return f"{text}REFUTED: dict[str, str] = {refuted!r}\n"

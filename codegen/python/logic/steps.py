@@ -9,6 +9,35 @@ from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Assignment, Step, Variable
 from etcs.spec.language.types import BOOL
 
+_RUNNING = '''\
+    def run(self, inputs: Inputs) -> dict[str, Move[Any]]:
+        """One cycle. Gives the move of each machine that moved."""
+        self.sample(inputs)
+        return self.advance()
+
+    def advance(self) -> dict[str, Move[Any]]:
+        """The rest of the cycle, after `sample`."""
+        return {name: move for name in ORDER if (move := self.execute(name)) is not None}
+
+    def execute(self, name: str) -> Move[Any] | None:
+        """One step or machine of `ORDER`."""
+        if name in self.machines:
+            return self.machines[name].step(self.signals)
+        _STEPS[name](self.signals)
+        return None
+
+    def sample(self, inputs: Inputs) -> None:
+        """Begin a cycle. The assumptions speak of the signals at this point."""
+        s = self.signals
+'''
+_READING = '''\
+        self.read(inputs)
+
+    def read(self, inputs: Inputs) -> None:
+        """Take over the inputs, and leave the previous values as they are."""
+        s = self.signals
+'''
+
 
 def _statement(printer: Printer, assignment: Assignment) -> str:
     held, value = f"s.{printer.field(assignment.name)}", printer.text(assignment.value)
@@ -56,12 +85,6 @@ def _copy(printer: Printer, variable: Variable, target: str, source: str, previo
     return f"        {target}.{printer.field(variable.name, previous)} = {value}\n"
 
 
-def _entry(printer: Printer, entry: str) -> str:
-    if entry in printer.spec.machines:
-        return f"        moves[{entry!r}] = self.machines[{entry!r}].step(s)\n"
-    return f"        steps.{printer.name(entry)}(s)\n"
-
-
 def cycle_module(spec: Spec) -> str:
     printer = Printer(spec)
     machines = [spec.machines[name] for name in spec.order if name in spec.machines]
@@ -71,25 +94,23 @@ def cycle_module(spec: Spec) -> str:
     built = "".join(
         f"{m.name!r}: {class_name(spec, m)}(s.{printer.field(m.name)}),\n" for m in machines
     )
+    steps = dict.fromkeys(name for name in spec.order if name not in spec.machines)
+    clauses = {n: ", ".join((spec.steps | spec.machines)[n].clauses) for n in spec.order}
+    listed = "".join(f"{name!r}: steps.{printer.name(name)},\n" for name in steps)
     return (
         f"{docstring((spec.cycle and cited(spec.cycle)) or 'The cycle.')}\n"
+        "from collections.abc import Callable\n"
         f"from typing import Any\n\nfrom . import steps\n{imports}"
         "from .runtime import Move, PriorityMachine\nfrom .signals import Inputs, Signals\n"
+        f"\nORDER: tuple[str, ...] = {tuple(spec.order)!r}\n"
+        f"CLAUSES: dict[str, str] = {clauses!r}\n"
+        f"_STEPS: dict[str, Callable[[Signals], None]] = {{{listed}}}\n"
         '\n\nclass Cycle:\n    """The states, and the order in which a cycle changes them."""\n\n'
         "    def __init__(self, signals: Signals | None = None) -> None:\n"
         "        self.signals = s = signals or Signals()\n"
         f"        self.machines: dict[str, PriorityMachine[Any]] = {{{built}}}\n\n"
-        "    def run(self, inputs: Inputs) -> dict[str, Move[Any]]:\n"
-        '        """One cycle. Gives the move of each machine that moved."""\n'
-        "        self.sample(inputs)\n        return self.advance()\n\n"
-        "    def sample(self, inputs: Inputs) -> None:\n"
-        '        """Begin a cycle. The assumptions speak of the signals at this point."""\n'
-        "        s = self.signals\n"
+        + _RUNNING
         + "".join(_copy(printer, v, "s", "s", previous=True) for v in remembered_variables(spec))
+        + _READING
         + "".join(_copy(printer, v, "s", "inputs", previous=False) for v in outside_variables(spec))
-        + "\n    def advance(self) -> dict[str, Move[Any]]:\n"
-        '        """The rest of the cycle."""\n'
-        "        s = self.signals\n        moves: dict[str, Move[Any] | None] = {}\n"
-        + "".join(_entry(printer, entry) for entry in spec.order)
-        + "        return {name: move for name, move in moves.items() if move is not None}\n"
     )

@@ -213,3 +213,29 @@ INVARIANTS: dict[str, Callable[[Signals], bool]] = {
     "stop_trips": _stop_trips,
     "continue_shunting_once": _continue_shunting_once,
 }
+
+CLAUSES: dict[str, str] = {
+    "override_button": "5.8.2.1, 5.3.2.4",
+    "one_driver_action": "",
+    "closed_desk": "4.4.7.1.4, 4.4.13.1.6",
+    "only_requests_acknowledged": "5.3.2.4",
+    "standing_is_slow": "5.8.2.1",
+    "shunting_area_has_no_end": "3.12.4.2, 3.12.4.5",
+    "furthest_is_overlapped": "4.6.3",
+    "one_kind_of_message": "8.5.3",
+    "level_order_carriers": "8.4.4.4.1",
+    "ma_has_track": "3.7.2.3",
+    "profile_has_ma": "3.12.4.3",
+    "no_ma_on_entry": "4.10, 5.5.3.1.1, 5.11.2.2",
+    "trip_has_no_ma": "5.11.2.2",
+    "shunting_has_no_ma": "4.4.8.1.1, 5.5.2.3.1",
+    "slave_has_no_ma": "4.4.6.1.3, 4.4.15.1.2",
+    "train_data_needs_power": "5.4.1.1, 4.10",
+    "no_announcement_in_shunting": "4.4.8.1.5, 4.4.20.1.11",
+    "level_fixed_in_shunting": "4.4.8.1.5, 4.4.20.1.11",
+    "stop_trips": "3.10.2.3",
+    "continue_shunting_once": "4.4.20.1.7",
+}
+
+# The invariants that a known finding refutes, each with its finding.
+REFUTED: dict[str, str] = {"stop_trips": "override_outranks_stop"}

@@ -6,12 +6,60 @@ releases the transition buffer, and then changes mode. Others that arrive togeth
 the next cycles (4.8.1.3, 4.8.5.6).
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from . import steps
 from .machines.mode import ModeMachine
 from .runtime import Move, PriorityMachine
 from .signals import Inputs, Signals
+
+ORDER: tuple[str, ...] = (
+    "expire",
+    "enter_data",
+    "receive",
+    "filter_orders",
+    "take_level_order",
+    "filter_message",
+    "store",
+    "change_level",
+    "start_release",
+    "release_set",
+    "store",
+    "release_set",
+    "store",
+    "release_set",
+    "store",
+    "mode",
+    "purge_buffer",
+)
+CLAUSES: dict[str, str] = {
+    "expire": "A.3.4",
+    "enter_data": "5.4.3.3, 4.7.2",
+    "receive": "4.8.1.2",
+    "filter_orders": "4.8.1.3",
+    "take_level_order": "5.10.1.6",
+    "filter_message": "4.8.1.2, 4.8.5.3",
+    "store": "4.10.1.1, 4.10.1.4.2",
+    "change_level": "5.10.1.5, 5.10.3.15.1, 4.9",
+    "start_release": "4.8.5.5",
+    "release_set": "4.8.5.5, 4.8.5.6",
+    "mode": "4.6.2",
+    "purge_buffer": "4.8.5.4",
+}
+_STEPS: dict[str, Callable[[Signals], None]] = {
+    "expire": steps.expire,
+    "enter_data": steps.enter_data,
+    "receive": steps.receive,
+    "filter_orders": steps.filter_orders,
+    "take_level_order": steps.take_level_order,
+    "filter_message": steps.filter_message,
+    "store": steps.store,
+    "change_level": steps.change_level,
+    "start_release": steps.start_release,
+    "release_set": steps.release_set,
+    "purge_buffer": steps.purge_buffer,
+}
 
 
 class Cycle:
@@ -28,6 +76,17 @@ class Cycle:
         self.sample(inputs)
         return self.advance()
 
+    def advance(self) -> dict[str, Move[Any]]:
+        """The rest of the cycle, after `sample`."""
+        return {name: move for name in ORDER if (move := self.execute(name)) is not None}
+
+    def execute(self, name: str) -> Move[Any] | None:
+        """One step or machine of `ORDER`."""
+        if name in self.machines:
+            return self.machines[name].step(self.signals)
+        _STEPS[name](self.signals)
+        return None
+
     def sample(self, inputs: Inputs) -> None:
         """Begin a cycle. The assumptions speak of the signals at this point."""
         s = self.signals
@@ -35,6 +94,11 @@ class Cycle:
         s.previous_session_open = s.session_open
         s.previous_status = s.status.copy()
         s.previous_level = s.level
+        self.read(inputs)
+
+    def read(self, inputs: Inputs) -> None:
+        """Take over the inputs, and leave the previous values as they are."""
+        s = self.signals
         s.names_accepting_rbc = inputs.names_accepting_rbc
         s.received = inputs.received.copy()
         s.received_from = inputs.received_from
@@ -108,26 +172,3 @@ class Cycle:
         s.group_in_sh_list = inputs.group_in_sh_list
         s.override = inputs.override
         s.shunting_request = inputs.shunting_request
-
-    def advance(self) -> dict[str, Move[Any]]:
-        """The rest of the cycle."""
-        s = self.signals
-        moves: dict[str, Move[Any] | None] = {}
-        steps.expire(s)
-        steps.enter_data(s)
-        steps.receive(s)
-        steps.filter_orders(s)
-        steps.take_level_order(s)
-        steps.filter_message(s)
-        steps.store(s)
-        steps.change_level(s)
-        steps.start_release(s)
-        steps.release_set(s)
-        steps.store(s)
-        steps.release_set(s)
-        steps.store(s)
-        steps.release_set(s)
-        steps.store(s)
-        moves["mode"] = self.machines["mode"].step(s)
-        steps.purge_buffer(s)
-        return {name: move for name, move in moves.items() if move is not None}

@@ -3,7 +3,7 @@
 # Source: SUBSET-026 4.0.0
 """SUBSET-026 4.0.0 as Python. It needs neither lark nor z3."""
 
-from . import claims, rules, tables
+from . import claims, rules, tables, values
 from .cycle import Cycle
 from .enums import (
     Acceptance,
@@ -90,4 +90,5 @@ __all__ = [
     "claims",
     "rules",
     "tables",
+    "values",
 ]

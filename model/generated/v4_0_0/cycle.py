@@ -6,6 +6,7 @@ releases the transition buffer, changes mode, and only then advances the procedu
 that arrive together wait for the next cycles (4.8.1.3, 4.8.5.6, 5.8.4.2).
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from . import steps
@@ -23,6 +24,90 @@ from .machines.start_of_mission import StartOfMissionMachine
 from .machines.trip import TripMachine
 from .runtime import Move, PriorityMachine
 from .signals import Inputs, Signals
+
+ORDER: tuple[str, ...] = (
+    "expire",
+    "enter_data",
+    "supervise_brakes",
+    "receive",
+    "filter_orders",
+    "take_level_order",
+    "filter_message",
+    "store",
+    "change_level",
+    "start_release",
+    "release_set",
+    "take_level_order",
+    "store",
+    "release_set",
+    "take_level_order",
+    "store",
+    "release_set",
+    "take_level_order",
+    "store",
+    "note_shunting_order",
+    "judge_position",
+    "mode",
+    "shunting_request",
+    "manoeuvre_request",
+    "override",
+    "mission",
+    "start_of_mission",
+    "trip",
+    "on_sight",
+    "limited_supervision",
+    "shunting_order",
+    "reversing",
+    "level_ack",
+    "ask_driver",
+    "purge_buffer",
+)
+CLAUSES: dict[str, str] = {
+    "expire": "A.3.4",
+    "enter_data": "5.4.3.3",
+    "supervise_brakes": "3.14.1.8",
+    "receive": "4.8.1.2",
+    "filter_orders": "4.8.1.3",
+    "take_level_order": "5.10.1.6, 5.10.2.10",
+    "filter_message": "4.8.1.2, 4.8.5.3",
+    "store": "4.10.1.1, 4.10.1.4.2",
+    "change_level": "5.10.1.5, 5.10.3.15.1, 4.9",
+    "start_release": "4.8.5.5",
+    "release_set": "4.8.5.5, 4.8.5.6",
+    "note_shunting_order": "5.7.2.2",
+    "judge_position": "5.4.3.2",
+    "mode": "4.6.2",
+    "shunting_request": "5.6",
+    "manoeuvre_request": "5.21",
+    "override": "5.8",
+    "mission": "5.5",
+    "start_of_mission": "5.4",
+    "trip": "5.11",
+    "on_sight": "5.9",
+    "limited_supervision": "5.19",
+    "shunting_order": "5.7",
+    "reversing": "5.13",
+    "level_ack": "5.10.4",
+    "ask_driver": "4.7.2",
+    "purge_buffer": "4.8.5.4",
+}
+_STEPS: dict[str, Callable[[Signals], None]] = {
+    "expire": steps.expire,
+    "enter_data": steps.enter_data,
+    "supervise_brakes": steps.supervise_brakes,
+    "receive": steps.receive,
+    "filter_orders": steps.filter_orders,
+    "take_level_order": steps.take_level_order,
+    "filter_message": steps.filter_message,
+    "store": steps.store,
+    "change_level": steps.change_level,
+    "start_release": steps.start_release,
+    "release_set": steps.release_set,
+    "note_shunting_order": steps.note_shunting_order,
+    "judge_position": steps.judge_position,
+    "ask_driver": steps.ask_driver,
+    "purge_buffer": steps.purge_buffer,
+}
 
 
 class Cycle:
@@ -50,6 +135,17 @@ class Cycle:
         self.sample(inputs)
         return self.advance()
 
+    def advance(self) -> dict[str, Move[Any]]:
+        """The rest of the cycle, after `sample`."""
+        return {name: move for name in ORDER if (move := self.execute(name)) is not None}
+
+    def execute(self, name: str) -> Move[Any] | None:
+        """One step or machine of `ORDER`."""
+        if name in self.machines:
+            return self.machines[name].step(self.signals)
+        _STEPS[name](self.signals)
+        return None
+
     def sample(self, inputs: Inputs) -> None:
         """Begin a cycle. The assumptions speak of the signals at this point."""
         s = self.signals
@@ -65,6 +161,11 @@ class Cycle:
         s.previous_open_crossing_shown = s.open_crossing_shown
         s.previous_level = s.level
         s.previous_next_level = s.next_level
+        self.read(inputs)
+
+    def read(self, inputs: Inputs) -> None:
+        """Take over the inputs, and leave the previous values as they are."""
+        s = self.signals
         s.received = inputs.received.copy()
         s.received_from = inputs.received_from
         s.received_by = inputs.received_by
@@ -179,44 +280,3 @@ class Cycle:
         s.session_fails = inputs.session_fails
         s.position_has_lrbg = inputs.position_has_lrbg
         s.session_ends = inputs.session_ends
-
-    def advance(self) -> dict[str, Move[Any]]:
-        """The rest of the cycle."""
-        s = self.signals
-        moves: dict[str, Move[Any] | None] = {}
-        steps.expire(s)
-        steps.enter_data(s)
-        steps.supervise_brakes(s)
-        steps.receive(s)
-        steps.filter_orders(s)
-        steps.take_level_order(s)
-        steps.filter_message(s)
-        steps.store(s)
-        steps.change_level(s)
-        steps.start_release(s)
-        steps.release_set(s)
-        steps.take_level_order(s)
-        steps.store(s)
-        steps.release_set(s)
-        steps.take_level_order(s)
-        steps.store(s)
-        steps.release_set(s)
-        steps.take_level_order(s)
-        steps.store(s)
-        steps.note_shunting_order(s)
-        steps.judge_position(s)
-        moves["mode"] = self.machines["mode"].step(s)
-        moves["shunting_request"] = self.machines["shunting_request"].step(s)
-        moves["manoeuvre_request"] = self.machines["manoeuvre_request"].step(s)
-        moves["override"] = self.machines["override"].step(s)
-        moves["mission"] = self.machines["mission"].step(s)
-        moves["start_of_mission"] = self.machines["start_of_mission"].step(s)
-        moves["trip"] = self.machines["trip"].step(s)
-        moves["on_sight"] = self.machines["on_sight"].step(s)
-        moves["limited_supervision"] = self.machines["limited_supervision"].step(s)
-        moves["shunting_order"] = self.machines["shunting_order"].step(s)
-        moves["reversing"] = self.machines["reversing"].step(s)
-        moves["level_ack"] = self.machines["level_ack"].step(s)
-        steps.ask_driver(s)
-        steps.purge_buffer(s)
-        return {name: move for name, move in moves.items() if move is not None}

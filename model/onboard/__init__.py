@@ -1,0 +1,1 @@
+"""The on-board's frame: its interface, its cycle, and what its functions share."""

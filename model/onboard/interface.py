@@ -1,0 +1,92 @@
+"""What goes into a cycle and what comes out. Quantities are in metres and seconds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from etcs.model.codec.bits import Bits
+from etcs.model.onboard.names import Level, Mode, Request
+
+Cab = Literal["A", "B"]
+
+
+class Balise(NamedTuple):
+    """A balise that the antenna has passed. `data` is None if it was detected but not decoded."""
+
+    data: Bits | None
+    odometer: float
+
+
+class Action(NamedTuple):
+    """Something that the driver does on the DMI, with what is entered."""
+
+    name: str
+    values: Mapping[str, Any] = {}
+
+
+class RadioEvent(NamedTuple):
+    """A primitive of the safe connection with the RBC or RIU `peer` (NID_C, identity).
+
+    Out: `connect`, `data`, `disconnect`. In: `connected`, `failed`, `data`, `lost`.
+    """
+
+    kind: str
+    peer: tuple[int, int]
+    data: Bits | None = None
+
+
+@dataclass(slots=True, kw_only=True)
+class Inputs:
+    """The train, the track and the driver at one moment. The tuples hold what is new."""
+
+    time: float
+    odometer: float = 0.0
+    """The measured way of the engine. It grows towards cab A."""
+    over_reading: float = 0.0
+    """By how much the odometer may have counted too far, in all. It never decreases."""
+    under_reading: float = 0.0
+    """By how much it may have counted short, in all. It never decreases."""
+    speed: float = 0.0
+    """The measured speed, never negative."""
+    speed_error: float = 0.0
+    """By how much the speed may be under-read."""
+    acceleration: float = 0.0
+    balises: tuple[Balise, ...] = ()
+    loop: Bits | None = None
+    radio: tuple[RadioEvent, ...] = ()
+    driver: tuple[Action, ...] = ()
+    powered: bool = True
+    cab: Cab | None = "A"
+    """The cab whose desk is open."""
+    controller: Literal["forward", "neutral", "backward"] = "forward"
+    sleeping_requested: bool = False
+    non_leading_permitted: bool = False
+    passive_shunting_permitted: bool = False
+    safety_fault: bool = False
+
+
+class Event(NamedTuple):
+    """One entry of the record: what happened and by which clause. `details` are plain JSON."""
+
+    time: float
+    kind: str
+    text: str
+    clause: str
+    details: Mapping[str, Any]
+
+
+@dataclass(slots=True, kw_only=True)
+class Outputs:
+    """Commands to the train, what the driver sees, and the record. None stands for not shown."""
+
+    mode: Mode
+    level: Level
+    emergency_brake: bool
+    service_brake: bool
+    requests: tuple[Request, ...]
+    """What the driver is asked to acknowledge."""
+    events: tuple[Event, ...]
+    radio: tuple[RadioEvent, ...] = ()
+    traction_cut_off: bool = False
+    texts: list[str] = field(default_factory=list)
+    """The messages on display."""

@@ -1,0 +1,95 @@
+"""The on-board: the functions of chapter 3 around the generated cycle."""
+
+from etcs.model import (
+    authority,
+    balises,
+    conditions,
+    data,
+    modes,
+    position,
+    profiles,
+    radio,
+    supervision,
+)
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.interface import Inputs, Outputs
+from etcs.model.onboard.logic import Logic
+from etcs.model.onboard.names import BrakeReason, Data, Mission, Mode, Request, Status, Trip
+from etcs.model.onboard.standard import Standard
+from etcs.model.onboard.start import Equipment, Start
+
+# Each may use what those before it have worked out in the same cycle.
+_FOLDERS = (data, position, modes, balises, radio, profiles, authority, conditions, supervision)
+
+
+class OnBoard:
+    """A deterministic ETCS on-board. It can be copied and pickled between any two steps."""
+
+    def __init__(
+        self,
+        start: Start | None = None,
+        equipment: Equipment | None = None,
+        standard: Standard | None = None,
+    ) -> None:
+        start = start or Start()
+        inputs = Inputs(time=start.time, odometer=start.odometer)
+        self._board = board = Board(standard or Standard(), equipment or Equipment(), inputs)
+        _set_up(board, start)
+        board.install(kind for folder in _FOLDERS for kind in folder.FUNCTIONS)
+        board.call("start", start)
+        board.signals_changed()
+        self._logic = Logic(board)
+        self._note_commands()
+
+    def step(self, inputs: Inputs) -> Outputs:
+        """One cycle. Time must not run backwards."""
+        board = self._board
+        if not inputs.time >= board.time:
+            raise ValueError(f"the time goes back from {board.time} s to {inputs.time} s")
+        board.inputs, board.time = inputs, inputs.time
+        board.moves.clear()
+        for update in board.hooks["update"]:
+            update()
+        if self._logic.run():
+            board.call("react")
+            self._note_commands()
+        signals = board.signals
+        outputs = Outputs(
+            mode=signals.mode,
+            level=signals.level,
+            emergency_brake=self._emergency_brake,
+            service_brake=self._service_brake,
+            requests=self._requests,
+            events=(),
+        )
+        for show in board.hooks["show"]:
+            show(outputs)
+        if board.events:
+            outputs.events, board.events = tuple(board.events), []
+        return outputs
+
+    @property
+    def busy(self) -> bool:
+        """Whether another step at the same time and place could still change something."""
+        return bool(self._board.inbox or self._board.situations) or not self._logic.at_rest
+
+    def _note_commands(self) -> None:
+        signals, rules = self._board.signals, self._board.standard.rules
+        self._emergency_brake = rules.emergency_brake(signals)
+        self._service_brake = rules.service_brake(signals)
+        self._requests = tuple(request for request in Request if request in signals.requested)
+
+
+def _set_up(board: Board, start: Start) -> None:
+    """The spec's own states. Each function then sets the status of the data that it holds."""
+    signals, off = board.signals, start.mode == Mode.NP
+    signals.mode, signals.level = start.mode, start.level
+    signals.status[Data.operated_level] = start.level_status or (
+        Status.unknown if off else Status.valid
+    )
+    if start.mode not in (Mode.NP, Mode.SB, Mode.SH, Mode.PS, Mode.SL, Mode.SF, Mode.IS):
+        signals.mission = Mission.ongoing
+    if start.mode == Mode.TR:
+        signals.braking.add(BrakeReason.tripped)
+    if start.mode == Mode.PT:
+        signals.trip, signals.trip_exit_recognised = Trip.S140, True

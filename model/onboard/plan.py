@@ -1,0 +1,22 @@
+"""What the functions tell speed and distance monitoring about the way ahead (3.13.2.3)."""
+
+from dataclasses import dataclass, field
+
+from etcs.model.braking.profiles import Stretch
+from etcs.model.braking.track import BrakingDistance, End, Restriction
+
+
+@dataclass
+class Plan:
+    """Locations are on the train's axis. Each function picks the item that Table 2a names."""
+
+    restrictions: list[Restriction] = field(default_factory=list)
+    gradients: list[Stretch] = field(default_factory=list)
+    tsr_gradient: float | None = None
+    braking_distances: list[BrakingDistance] = field(default_factory=list)
+    reduced_adhesion: list[tuple[float, float]] = field(default_factory=list)
+    brakes_off: list[tuple[float, int]] = field(default_factory=list)
+    end: End | None = None
+    """The end of the MA, or of the SR distance."""
+    temporary_ends: list[End] = field(default_factory=list)
+    """Temporary EOAs. One whose `svl` is None keeps the SvL of the MA."""

@@ -1,0 +1,48 @@
+"""How an on-board is fitted, and the state in which it begins."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from etcs.model.onboard.names import Level, Mode, Status
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equipment:
+    """What is fixed when the on-board is installed."""
+
+    nid_engine: int = 1
+    levels: tuple[Level, ...] = tuple(Level)
+    """The levels that are available for use."""
+    antenna_to_front: float = 0.0
+    """From the balise antenna to the end of the engine at cab A."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Start:
+    """By default, switched off with nothing stored. Any other state is set up, not reached.
+
+    The train's front end is at `odometer`, and faces the way in which that grows.
+    """
+
+    mode: Mode = Mode.NP
+    level: Level = Level.L0
+    level_status: Status | None = None
+    """By default unknown in No Power, and else valid."""
+    nid_ntc: int | None = None
+    time: float = 0.0
+    odometer: float = 0.0
+    lrbg: tuple[int, int] | None = None
+    """A linked group (NID_C, NID_BG) at the front end, passed in its nominal direction."""
+    train_data_valid: bool = False
+    national_values: Mapping[str, Any] = field(default_factory=dict)
+    """Departures from A.3.2, under the standard's names."""
+    eoa: float | None = None
+    """An MA ends at this reading of the odometer."""
+    track_known: bool | None = None
+    """A level gradient and an SSP of `line_speed` are stored. By default they are if an MA is."""
+    line_speed: float = 160 * 5 / 18
+    sr_balise_list: tuple[tuple[int, int], ...] | None = None
+    rbc: tuple[int, int] | None = None
+    """A session with this RBC is established."""
+    system_version: str | None = None

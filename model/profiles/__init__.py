@@ -1,0 +1,5 @@
+"""Speed restrictions and gradients (3.11)."""
+
+from etcs.model.onboard.function import Function
+
+FUNCTIONS: tuple[type[Function], ...] = ()
