@@ -20,8 +20,7 @@ def read_clauses(sources: Iterable[Source]) -> frozenset[str]:
         for line, text in enumerate(source.lines, 1):
             for word in re.finditer(r"\S+", text.partition("#")[0]):
                 if entry := _ENTRY.fullmatch(word[0]):
-                    last = int(entry[3] or entry[2])
-                    numbers.update(f"{entry[1]}{n}" for n in range(int(entry[2]), last + 1))
+                    numbers.update(_run(entry))
                     numbers.update(entry[1][: dot.start()] for dot in re.finditer(r"\.", entry[1]))
                 else:
                     message = f"`{word[0]}` is not a clause number"
@@ -30,3 +29,17 @@ def read_clauses(sources: Iterable[Source]) -> frozenset[str]:
     if errors:
         raise InputError(errors)
     return frozenset(numbers)
+
+
+def numbers_in(text: str) -> tuple[str, ...]:
+    """The numbers that a list names, in its order and without their sections."""
+    numbers: list[str] = []
+    for word in text.split():
+        if not (entry := _ENTRY.fullmatch(word)):
+            raise ValueError(f"`{word}` is not a clause number")
+        numbers += _run(entry)
+    return tuple(numbers)
+
+
+def _run(entry: re.Match[str]) -> list[str]:
+    return [f"{entry[1]}{n}" for n in range(int(entry[2]), int(entry[3] or entry[2]) + 1)]

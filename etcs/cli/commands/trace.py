@@ -1,0 +1,71 @@
+"""`etcs trace`"""
+
+import json
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from etcs.cli.options import DEFAULT_SRS, Srs, print_json
+from etcs.spec.language.diagnostics import InputError, input_error, suggestion
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    CSV = "csv"
+    JSON = "json"
+
+
+def command(
+    checkout: Annotated[Path, typer.Argument(help="A folder in a clone of the project.")] = Path(),
+    section: Annotated[
+        list[str] | None, typer.Option(help="List these sections: 3.8,4.4.11,A.3 or FRS.")
+    ] = None,
+    status: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="List these: tested, implemented, specified, missing, not-on-board, superseded."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write trace.html, .csv and .json here.")
+    ] = None,
+    srs: Srs = DEFAULT_SRS,
+    output: Annotated[
+        Format, typer.Option("--format", help="What to write to standard output.")
+    ] = Format.TEXT,
+) -> None:
+    """Show where each clause is specified, implemented and tested. Exit 1 if one is missing."""
+    from etcs.files import write_files
+    from etcs.pages.trace import trace_page
+    from etcs.tracing import Status, formats, trace
+
+    sections, statuses = _words(section), _words(status)
+    for word in statuses:
+        if word not in list(Status):
+            raise input_error(
+                "--status", "option", f"unknown status `{word}`", suggestion(word, Status)
+            )
+    found = trace(checkout, srs).select(sections, [Status(word) for word in statuses])
+    text = formats.as_text(found, listed=bool(sections or statuses))
+    if found.errors:
+        if output is Format.TEXT:
+            print(text)
+        raise InputError(found.errors)
+    if out is not None:
+        document = json.dumps(formats.as_json(found), indent=2, ensure_ascii=False) + "\n"
+        page = trace_page(found, [*sections, *statuses])
+        files = {"trace.html": page, "trace.csv": formats.as_csv(found), "trace.json": document}
+        write_files({out / name: content for name, content in files.items()})
+    if output is Format.JSON:
+        print_json(formats.as_json(found))
+    elif output is Format.CSV:
+        print(formats.as_csv(found), end="")
+    else:
+        print(text + ("" if out is None else f"\nwrote {out / 'trace.html'}"))
+    raise typer.Exit(int(any(row.status is Status.MISSING for row in found.rows)))
+
+
+def _words(values: list[str] | None) -> list[str]:
+    return [word for value in values or () for word in value.replace(",", " ").split()]

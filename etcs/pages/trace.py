@@ -1,0 +1,32 @@
+"""The page of `etcs trace`: the counts by section, and every requirement with its references."""
+
+from collections.abc import Sequence
+
+from etcs.pages import render
+from etcs.tracing import Kind, Status, Trace, formats
+
+_TONES = {
+    Status.TESTED: "good",
+    Status.IMPLEMENTED: "note",
+    Status.SPECIFIED: "open",
+    Status.MISSING: "bad",
+    Status.NOT_ON_BOARD: "aside",
+    Status.SUPERSEDED: "warn",
+}
+
+
+def trace_page(trace: Trace, selection: Sequence[str] = ()) -> str:
+    """`selection` names the sections and statuses that the trace was narrowed to."""
+    return render(
+        "trace.html",
+        selection=selection,
+        titles=trace.titles,
+        sections=formats.sections(trace),
+        clauses=formats.counts(row for row in trace.rows if not row.functional),
+        lines=formats.counts(row for row in trace.rows if row.functional),
+        statuses={row.id: row.status for row in trace.rows},
+        counts=formats.counts,
+        remark=formats.remark,
+        tones=_TONES,
+        kinds=list(Kind),
+    )
