@@ -8,7 +8,7 @@ from etcs.model.braking.contract import Row
 
 @dataclass(slots=True)
 class Commands:
-    """`substitute` is an emergency brake in place of the service brake (3.13.10.2.3 and 4)."""
+    """`substitute` is an emergency brake in place of the service brake (3.13.10.2.3)."""
 
     traction_cut_off: bool = False
     service: bool = False
@@ -20,11 +20,14 @@ class Commands:
         return self.service or self.substitute or self.emergency
 
     def update(self, rows: Sequence[Row], has_service_brake: bool) -> None:
-        """Any target triggers a command, and only all revoke it (3.13.10.4.14). Triggers win."""
+        """Any target triggers a command, and only all revoke it (3.13.10.4.14). Triggers win.
+
+        A command outlasts a change of the type of monitoring (3.13.10.2.2, 3.13.10.6.2).
+        """
         if self.traction_cut_off and all(row.revokes_TCO for row in rows):
             self.traction_cut_off = False
         if (self.service or self.substitute) and all(row.revokes_SB for row in rows):
-            self.service = self.substitute = False
+            self.service = self.substitute = False  # 3.13.10.2.4
         if self.emergency and all(row.revokes_EB for row in rows):
             self.emergency = False
         for row in rows:
@@ -32,6 +35,6 @@ class Commands:
                 self.traction_cut_off = True
             if row.triggers_SB:
                 self.service |= has_service_brake
-                self.substitute |= not has_service_brake
+                self.substitute |= not has_service_brake  # 3.13.10.2.3
             if row.triggers_EB:
                 self.emergency = True

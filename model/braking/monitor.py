@@ -135,6 +135,12 @@ class Monitor:
             self._selected.add(aim.key)
 
     def _act(self, move: Callable[[str, Any], str], given: object, rows: list[Row]) -> None:
+        """Commands and status by the tables of the present type (3.13.10.4.10, 3.13.10.6.5).
+
+        A status that the type does not use is left at once (3.13.10.3.6, 3.13.10.4.17,
+        3.13.10.5.7). So is the first one, if it does not fit (3.13.10.3.5, 3.13.10.4.16,
+        3.13.10.5.6).
+        """
         train, before = self.train, self.status
         in_target = self.monitoring == "TSM"
         usable = train.service_brake_available if in_target else train.service_brake_interface
@@ -154,13 +160,14 @@ class Monitor:
         train = self.train
         row = train.ceiling_row(now)
         self._act(self.rules.next_ceiling_status, row, [row])
+        # 3.13.10.3.1, 3.13.10.3.2
         display = Display(now.V_MRSP, train.V_SBI_ceiling(now) if self._shows_sbi() else None)
         distance, aim = first
         if release is not None and now.V_est < release.speed and release.distance < distance:
             distance, aim = release.distance, release.aim
-        if aim is not None:
+        if aim is not None:  # 3.13.10.3.8.2, 3.13.10.3.9.1, 3.13.10.3.10.1
             display.indication_distance = distance = max(distance, 0.0)
-            if train.adhesion_rule == "show_target":
+            if train.adhesion_rule == "show_target":  # 3.13.10.3.9
                 display.target, display.target_distance = aim, self._distance_to(now, aim)
             if train.shows_time_to_indication(now, distance):
                 display.time_to_indication = distance / now.V_est
@@ -179,6 +186,7 @@ class Monitor:
             rows.append(far.rules.target_row(now))
         self._act(self.rules.next_target_status, rows, rows)
         self._choose_target(now, sights)
+        # 3.13.10.4.3
         permitted = min([now.V_MRSP, *(sight.V_P_shown for sight in sights.values())])
         display = self._towards_target(now, permitted)
         if self._shows_sbi():
@@ -187,7 +195,7 @@ class Monitor:
         else:
             self._sbi.shown = None
         if release is not None and self._mrdt is not None and self._mrdt.kind in _AUTHORITY:
-            display.release_speed = release.speed
+            display.release_speed = release.speed  # 3.13.10.4.6
         return display
 
     def _choose_target(self, now: Moment, sights: dict[Aim, Sight]) -> None:
@@ -204,18 +212,21 @@ class Monitor:
         if self._mrdt is None or self._mrdt.kind not in _AUTHORITY:
             ends = self.route.ends
             self._display_target(ends[0] if self._release_speed else None)
+        # 3.13.10.5.3
         speeds = (aim.rules.sight(now).V_P_shown for aim in self.route.ends)
         display = self._towards_target(now, min(speeds, default=0.0))
-        display.release_speed = now.V_release
+        display.release_speed = now.V_release  # 3.13.10.5.1
         return display
 
     def _towards_target(self, now: Moment, permitted: float) -> Display:
+        """The values that may be kept from rising (3.13.10.4.8.1, 3.13.10.5.3.1)."""
         display = Display(self._permitted.show(permitted, self._is_held), target=self._mrdt)
         if self._mrdt is not None:
             display.target_distance = self._distance.show(self._distance_to(now, self._mrdt))
         return display
 
     def _distance_to(self, now: Moment, target: Aim) -> float:
+        """3.13.10.4.7, 3.13.10.4.8, 3.13.10.5.2"""
         aims = self.route.ends if target.kind in _AUTHORITY else (target,)
         return min(aim.rules.D_target_shown(now) for aim in aims)
 
@@ -223,7 +234,7 @@ class Monitor:
         return any(aim.rules.holds_display(self.now) for aim in self._search.most_reduced(self.now))
 
     def overrun(self) -> bool:
-        """Whether the train is past its EOA or LOA, and so must trip (3.13.10.2.6 and 7)."""
+        """Whether the train is past its EOA or LOA, and so must trip (3.13.10.2.6, 3.13.10.2.7)."""
         end = self.route.track.end
         return (
             end is not None and end.kind != "SR_end" and self.train.overruns(self.now, end.location)

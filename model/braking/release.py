@@ -34,6 +34,7 @@ class ReleaseSpeed:
 
     @staticmethod
     def of(route: Route) -> "ReleaseSpeed | None":
+        """None for an LOA, or an MA that names none (3.13.9.4.4)."""
         end = route.track.end
         exists = end and (end.release_speed is not None or end.calculates_release_speed)
         return ReleaseSpeed(route) if exists else None
@@ -46,7 +47,7 @@ class ReleaseSpeed:
     def at(self, now: Moment) -> Release:
         train = self.route.train
         now.d_trip = trip = train.d_tripEOA(now, self.eoa.location)
-        if self.given is None:
+        if self.given is None:  # 3.13.9.4.3
             aims = [self.svl, *(aim for aim in self._beyond if aim.location >= trip)]
             release = self._starting(now, self._calculate(now, aims), aims)
         else:
@@ -69,7 +70,7 @@ class ReleaseSpeed:
         )
 
     def _starting(self, now: Moment, speed: float, aims: list[Aim]) -> Release:
-        """The first SBI that a train running steadily at this speed meets (3.13.9.4.6 and 7)."""
+        """The first SBI that a train steady at this speed meets (3.13.9.4.6, 3.13.9.4.7)."""
         steady = replace(now, V_est=speed, V_ura=self.route.train.f41(speed), A_est=0.0)
         starts = ((aim.rules.limits(steady).d_SBI, aim) for aim in (self.eoa, *aims))
         found = (Release(speed, at, at - aim.rules.d_front(now), aim) for at, aim in starts)

@@ -32,6 +32,7 @@ class Route:
         self.steps = [aim.connect() for aim in self._steps() if aim.rules.is_target]
 
     def _restrictions(self) -> Iterator[Stretch]:
+        """The elements of the MRSP (3.13.7.2)."""
         yield Stretch(-math.inf, math.inf, self.train.V_MAXTRAIN)
         for r in self.track.restrictions:
             yield Stretch(r.start, r.end + self.train.L_TRAIN * r.until_rear_passes, r.speed)
@@ -73,8 +74,8 @@ class Route:
     def indication_on_mrsp(self, aim: Aim) -> tuple[float, float]:
         """Where a train that runs at the MRSP meets the I limit, and its speed up to there.
 
-        This is the perturbation location (3.13.11.3 to 3.13.11.7.1.2). If the limit lies in rear of
-        the track description, it is the start of that (3.13.11.9).
+        This is the perturbation location (3.13.11.2, 3.13.11.3). If the limit lies in rear of the
+        track description, it is the start of that (3.13.11.9).
         """
         before: float | None = self.mrsp.at(self.track.start)
         for start, end, speed in self.mrsp.stretches():
@@ -82,13 +83,13 @@ class Route:
                 continue
             if start >= aim.location:
                 break
-            if speed < aim.speed:
+            if speed < aim.speed:  # 3.13.11.7.1
                 before = None
                 continue
             start, limit = max(start, self.track.start), aim.rules.d_I_steady(speed)
-            if start < limit <= end:
-                return min(limit, aim.location), speed
-            if limit <= start and before is not None:
+            if start < limit <= end:  # 3.13.11.5
+                return min(limit, aim.location), speed  # 3.13.11.7.1.2
+            if limit <= start and before is not None:  # 3.13.11.6
                 return start, before
             before = speed
-        return aim.location, aim.speed
+        return aim.location, aim.speed  # 3.13.11.7.1.1

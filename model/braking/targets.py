@@ -32,7 +32,7 @@ class Aim:
         self._guidance: dict[float, Curve] = {}
 
     def connect(self) -> "Aim":
-        """Anchor the curves (3.13.8.3 and 3.13.8.4), and hand them to the formulas."""
+        """Anchor the curves (3.13.8.1.2), and hand them to the formulas."""
         terrain, target, at = self.terrain, self.rules, (self.location, self.speed)
         foot = foot_of(terrain.safe, self.location, target.V_EBD_at_target, self.speed)
         self.ebd = Curve(terrain.safe, foot, self.speed)

@@ -20,11 +20,16 @@ def at_72(case, srs="4.0.0", target=-1):
     return {name: float(value) for name, value in Curves(case, srs).limits(72, target).items()}
 
 
+@pytest.mark.clause("3.13.2.2.3.1.5", "3.13.6.2.2.1", "3.13.6.2.2.3", "3.13.6.3.1.3")
+@pytest.mark.clause("3.13.6.3.1.4", "3.13.6.3.2.4", "3.13.8.1.2", "3.13.8.3.2", "3.13.8.4.1")
+@pytest.mark.clause("3.13.9.3.2.6", "3.13.9.3.2.12", "3.13.9.3.3.1", "3.13.9.3.3.2", "3.13.9.3.3.3")
+@pytest.mark.clause("3.13.9.3.4.1", "3.13.9.3.5.1", "3.13.9.3.6.1", "3.13.9.3.6.2")
 def test_all_limits_of_an_eoa():
     expected = {"EBD": 200, "SBD": 400, "EBI": 240, "SBI1": 480, "SBI2": 320, "FLOI": 480}
     assert at_72(simple()) == pytest.approx(expected | {"W": 520, "P": 560, "I": 740})
 
 
+@pytest.mark.clause("3.13.9.3.2.1", "3.13.9.3.2.2", "3.13.9.3.2.9", "3.13.9.3.2.10")
 def test_inaccuracies_and_acceleration():
     """V_bec = 20 + 1 + 0.4 * 2 and D_bec = (21 + 0.4) * 2. The SBI1 goes by the estimated front."""
     assumptions = {"V_ura": 3.6, "position_inaccuracy_m": 30, "acceleration_ms2": 0.9}
@@ -32,6 +37,7 @@ def test_inaccuracies_and_acceleration():
     assert (found["EBI"], found["SBI1"]) == pytest.approx((21.8**2 / 2 + 42.8 + 30, 480))
 
 
+@pytest.mark.clause("3.13.8.3.3")
 def test_the_sr_distance_is_an_ebd_that_ends_there():
     found = at_72(simple(target={"type": "SR_distance", "location_m": 10_000}))
     assert found == pytest.approx(
@@ -39,6 +45,7 @@ def test_the_sr_distance_is_an_ebd_that_ends_there():
     )
 
 
+@pytest.mark.clause("3.13.8.3.1")
 def test_arrays_keep_their_shape_and_have_no_limit_below_the_target_speed():
     curves = Curves(simple(target={"location_m": 10_000, "speed_kmh": 28.5}))
     ebd = curves.limits([[20, 36], [72, 108]])["EBD"]
@@ -46,6 +53,8 @@ def test_arrays_keep_their_shape_and_have_no_limit_below_the_target_speed():
     assert curves.limits([])["P"].shape == (0,)
 
 
+@pytest.mark.clause("3.13.2.2.9.1.1", "3.13.2.2.9.1.5", "3.13.2.3.7.5", "3.13.2.3.7.6")
+@pytest.mark.clause("3.13.6.2.1.4", "3.13.6.2.1.7")
 def test_wet_rail_and_confidence():
     by_confidence = [{"percent": p, "steps": flat(k, "value")} for p, k in ((99, 0.9), (99.9, 0.8))]
     brakes = model(Kdry_rst=None, Kdry_rst_by_confidence=by_confidence, Kwet_rst=flat(0.6, "value"))
@@ -53,6 +62,7 @@ def test_wet_rail_and_confidence():
     assert at_72(case)["EBD"] == pytest.approx(200 / (0.8 * 0.8))
 
 
+@pytest.mark.clause("3.13.2.3.7.7", "3.13.6.2.1.1", "3.13.6.2.1.3", "3.13.6.2.1.6")
 @pytest.mark.parametrize(("value", "deceleration"), [(None, 0.7), (0.4, 0.4), ("no_limit", 1)])
 def test_slippery_rail(value, deceleration):
     case = simple(national={"A_NVMAXREDADH2_ms2": value}, slippery_rail=True)
@@ -68,6 +78,7 @@ SPECIAL = {
 }
 
 
+@pytest.mark.clause("3.13.2.2.3.1.7", "3.13.5.1", "3.13.6.2.1.5")
 @pytest.mark.parametrize("brake", ["regenerative", "powerless_section"])
 def test_an_inhibition_reaches_to_the_foot_and_leaves_the_times(brake):
     """The last 100 m at 0.5 m/s2 take 100 of the 400 m2/s2."""
@@ -75,6 +86,7 @@ def test_an_inhibition_reaches_to_the_foot_and_leaves_the_times(brake):
     assert (found["EBD"], found["EBI"], found["SBD"]) == pytest.approx((250, 290, 400))
 
 
+@pytest.mark.clause("3.13.2.2.3.2.8", "3.13.2.2.6.2")
 def test_an_inactive_brake_selects_what_table_4_says():
     found = at_72(simple(SPECIAL | {"inactive_brakes": ["regenerative", "ep"]}))
     assert (found["EBD"], found["EBI"], found["SBD"], found["SBI1"]) == pytest.approx(
@@ -82,6 +94,8 @@ def test_an_inactive_brake_selects_what_table_4_says():
     )
 
 
+@pytest.mark.clause("3.13.2.2.3.1.10", "3.13.2.2.9.2.5", "3.13.2.3.7.3", "3.13.6.4.3", "3.13.6.4.4")
+@pytest.mark.clause("3.13.8.5.2", "3.13.9.3.5.4")
 @pytest.mark.parametrize(
     ("pivots", "normal"), [((0.5, 0.6), 0.1), ((0.4, 0.5), 0.2), ((0.3, 0.4), 0.3)]
 )
@@ -96,6 +110,7 @@ def test_guidance_takes_its_model_by_the_pivots_and_corrects_it_by_kn(pivots, no
     assert found["GUI"] == found["P"] == pytest.approx(200 / (normal - G * 5 / 1020 + 0.02))
 
 
+@pytest.mark.clause("3.13.4.1.2", "3.13.4.1.3", "3.13.4.3.1", "3.13.4.3.2")
 @pytest.mark.parametrize(("temporary", "deceleration"), [(True, 1 - G * 20 / 1020), (False, 1)])
 def test_the_default_gradient_is_only_for_a_tsr(temporary, deceleration):
     restriction = {"from_m": 5000, "to_m": 5100, "speed_kmh": 28.5, "temporary": temporary}
@@ -104,6 +119,7 @@ def test_the_default_gradient_is_only_for_a_tsr(temporary, deceleration):
     assert at_72(case)["EBD"] == pytest.approx(200)
 
 
+@pytest.mark.clause("3.13.2.2.11.1", "3.13.2.2.13.1", "3.13.7.2", "3.13.8.2.1")
 def test_the_mrsp_is_the_lowest_of_all_restrictions():
     restrictions = [
         {"from_m": 1000, "to_m": 3000, "speed_kmh": 100},
@@ -121,6 +137,7 @@ def test_the_mrsp_is_the_lowest_of_all_restrictions():
     ]
 
 
+@pytest.mark.clause("3.11.11.4", "3.11.11.6", "3.11.11.7", "3.11.11.9")
 @pytest.mark.parametrize(
     ("brake", "distance", "speed"),
     [("emergency", 310, 70), ("emergency", 295, 65), ("service", 560, 70), ("service", 540, 65)],
@@ -131,6 +148,7 @@ def test_permitted_braking_distance(brake, distance, speed):
     assert Curves(simple(braking_distances=[order])).targets[0].speed_kmh == speed
 
 
+@pytest.mark.clause("3.13.9.4.8", "3.13.9.4.8.2")
 @pytest.mark.parametrize(
     ("level", "srs", "time", "room"),
     [(2, "4.0.0", 2, 156), (1, "4.0.0", 3, 146), (1, "3.6.0", 2, 146)],
@@ -155,6 +173,7 @@ def test_the_inhibited_model_serves_for_any_inhibition():
     assert at_72(case)["EBD"] == pytest.approx(250)
 
 
+@pytest.mark.clause("3.13.9.4.8")
 def test_a_restriction_past_the_trip_location_lowers_the_release_speed():
     """Its EBD has 10 m/s at 10,060 m, which is 16 m past the trip: V^2 = 100 + 2 (16 - 2 V)."""
     target = {"location_m": 10_000, "svl_location_m": 10_900, "release_speed_mode": "onboard"}
@@ -163,6 +182,7 @@ def test_a_restriction_past_the_trip_location_lowers_the_release_speed():
     assert Curves(case).release_speed_kmh == pytest.approx((math.sqrt(136) - 2) * 3.6, abs=0.1)
 
 
+@pytest.mark.clause("3.13.2.3.7.8", "3.13.9.4.6", "3.13.9.4.7", "3.13.9.4.9")
 @pytest.mark.parametrize(("end", "speed"), [(9000, 40), (9900, 18)])
 def test_the_mrsp_near_the_eoa_limits_the_national_release_speed(end, speed):
     target = {"location_m": 10_000, "release_speed_mode": "national"}
@@ -174,6 +194,7 @@ def test_the_mrsp_near_the_eoa_limits_the_national_release_speed(end, speed):
     assert curves.locations["RSM_START"] == pytest.approx(v**2 + 4 * v)
 
 
+@pytest.mark.clause("3.13.11.3", "3.13.11.5", "3.13.11.6", "3.13.11.7", "3.13.11.9")
 @pytest.mark.parametrize(
     ("mrsp", "distance"),
     [
@@ -188,6 +209,7 @@ def test_perturbation_location(mrsp, distance):
     assert Curves(case).locations["PERTURBATION"] == pytest.approx(distance)
 
 
+@pytest.mark.clause("3.13.11.7.1", "3.13.11.7.1.1")
 def test_an_loa_above_the_whole_mrsp_is_its_own_perturbation_location():
     case = simple(
         mrsp=[{"from_m": 0, "speed_kmh": 60}], target={"location_m": 900, "speed_kmh": 80}

@@ -33,6 +33,8 @@ def run(case, *steps, srs="4.0.0"):
     return [brief(monitor.step(*step)) for step in steps]
 
 
+@pytest.mark.clause("3.13.2.2.12.1", "3.13.9.2.3", "3.13.9.2.5", "3.13.9.2.6", "3.13.10.2.2")
+@pytest.mark.clause("3.13.10.2.5", "3.13.10.3.3", "3.13.10.3.4")
 @pytest.mark.parametrize("srs", ["4.0.0", "3.6.0"])
 def test_ceiling_speed_monitoring(srs):
     """At 100 km/h the margins are 4, 5.5 and 7.5 km/h."""
@@ -51,6 +53,8 @@ def test_ceiling_speed_monitoring(srs):
     ]
 
 
+@pytest.mark.clause("3.13.10.4.10", "3.13.10.4.10.1", "3.13.10.4.15", "3.13.10.4.17", "3.13.10.6.1")
+@pytest.mark.clause("3.13.10.6.5")
 @pytest.mark.parametrize("srs", ["4.0.0", "3.6.0"])
 def test_target_speed_monitoring(srs):
     places = [9259, 9261, 9441, 9481, 9521, 9761]
@@ -66,11 +70,14 @@ def test_target_speed_monitoring(srs):
     ]
 
 
+@pytest.mark.clause("3.13.2.3.7.2")
 def test_the_national_value_releases_the_emergency_brake_on_the_move():
     case = simple(national={"Q_NVEMRRLS": True})
     assert run(case, (9761, 72), (9770, 10))[1] == "TSM indication"
 
 
+@pytest.mark.clause("3.13.2.2.7.1", "3.13.2.3.7.1", "3.13.9.3.3.5", "3.13.10.2.3", "3.13.10.2.4")
+@pytest.mark.clause("3.13.10.4.9")
 def test_the_emergency_brake_stands_in_for_the_service_brake_and_is_revoked_like_it():
     """Without the service brake, the SBI1 is the SBD, 400 m in rear."""
     case = simple(national={"Q_NVSBTSMPERM": False})
@@ -82,6 +89,7 @@ def test_the_emergency_brake_stands_in_for_the_service_brake_and_is_revoked_like
     ]
 
 
+@pytest.mark.clause("3.13.10.5.4", "3.13.10.5.5", "3.13.10.5.7")
 def test_release_speed_monitoring():
     """At 5 m/s the SBI1 lies 25 + 20 m in rear."""
     steps = [(9954, 17), (9956, 17), (9960, 18.1), (9965, 10), (9966, 0)]
@@ -94,6 +102,7 @@ def test_release_speed_monitoring():
     ]
 
 
+@pytest.mark.clause("3.13.10.6.3", "3.13.10.6.4")
 def test_entering_rsm_from_tsm_revokes_the_service_brake_and_the_cut_off():
     steps = [(9481, 72), (9521, 72), (9956, 19)]
     assert run(simple(target=RELEASE), *steps)[1:] == [
@@ -102,6 +111,7 @@ def test_entering_rsm_from_tsm_revokes_the_service_brake_and_the_cut_off():
     ]
 
 
+@pytest.mark.clause("3.13.10.4.16", "3.13.10.5.6")
 def test_the_recorded_choices():
     assert run(simple(target=RELEASE), (9990, 30)) == ["RSM intervention EB"]
     at_release_speed = run(simple(target=RELEASE), *[(9950, 18)] * 3)
@@ -109,6 +119,7 @@ def test_the_recorded_choices():
     assert run(simple(target=RELEASE), (9950, 18), srs="3.6.0") == ["TSM indication"]
 
 
+@pytest.mark.clause("3.13.8.2.2", "3.13.10.3.6")
 def test_a_longer_authority_ends_target_and_release_speed_monitoring():
     for front, speed, kind in ((9500, 72, "TSM"), (9990, 10, "RSM")):
         monitor = Monitor(simple(target=RELEASE))
@@ -117,6 +128,8 @@ def test_a_longer_authority_ends_target_and_release_speed_monitoring():
         assert brief(monitor.step(front, speed)) == "CSM normal"
 
 
+@pytest.mark.clause("3.13.9.3.3.7", "3.13.9.3.5.5", "3.13.10.3.1", "3.13.10.3.8", "3.13.10.4.3")
+@pytest.mark.clause("3.13.10.4.4", "3.13.10.4.6", "3.13.10.4.8")
 def test_displayed_values_towards_an_eoa():
     """P is read off the SBD 8 s ahead, and the SBI 4 s ahead: V = sqrt(distance)."""
     monitor = Monitor(simple(target=RELEASE))
@@ -128,6 +141,7 @@ def test_displayed_values_towards_an_eoa():
     assert (near.target_speed_kmh, near.target_distance_m, near.release_speed_kmh) == (0, 521, 18)
 
 
+@pytest.mark.clause("3.13.10.3.9", "3.13.10.3.10")
 def test_supplementary_information_in_ceiling_speed_monitoring():
     timed = Monitor(simple(national={"A_NVMAXREDADH2_ms2": "show_time"}))
     assert timed.step(8970, 72).time_to_indication_s is None
@@ -136,6 +150,8 @@ def test_supplementary_information_in_ceiling_speed_monitoring():
     assert (shown.monitoring, shown.target_speed_kmh, shown.target_distance_m) == ("CSM", 0, 5000)
 
 
+@pytest.mark.clause("3.13.7.2", "3.13.8.2.3", "3.13.9.3.5.9", "3.13.9.3.5.10", "3.13.10.4.5")
+@pytest.mark.clause("3.13.10.4.7")
 def test_a_speed_target_is_displayed_until_the_front_passes_it():
     """The EBD has 10 m/s at the target; P at 28.5 km/h lies 10 s in rear of its foot."""
     restriction = {"from_m": 5000, "to_m": 5500, "speed_kmh": 28.5}
@@ -150,6 +166,7 @@ def test_a_speed_target_is_displayed_until_the_front_passes_it():
     )
 
 
+@pytest.mark.clause("3.13.10.4.2")
 @pytest.mark.parametrize(("second", "displayed"), [(5650, 20), (5700, 100)])
 def test_a_lower_target_close_behind_is_not_masked(second, displayed):
     """At 4300 m and 40 m/s both I limits are passed, and the first target has the lower P.
@@ -161,6 +178,7 @@ def test_a_lower_target_close_behind_is_not_masked(second, displayed):
     assert Monitor(case).step(4300, 144).target_speed_kmh == pytest.approx(displayed)
 
 
+@pytest.mark.clause("3.13.10.4.8.1", "A.3.13.2")
 def test_reduced_build_up_times_keep_the_permitted_speed_from_rising():
     def shown(brakes):
         monitor = Monitor(simple({"brake_model": brakes}))
@@ -178,6 +196,8 @@ def feedback_monitor(**train):
     return monitor
 
 
+@pytest.mark.clause("3.13.2.2.7.2", "3.13.2.2.7.3", "3.13.2.3.7.4", "3.13.9.3.3.4", "A.3.10.2")
+@pytest.mark.clause("A.3.10.4")
 @pytest.mark.parametrize(("pressure", "seconds"), [(480, 4), (455, 2.8), (440, 0)])
 def test_feedback_shortens_the_service_brake_time(pressure, seconds):
     for offset, status in ((-1, "warning"), (1, "intervention")):
@@ -186,6 +206,7 @@ def test_feedback_shortens_the_service_brake_time(pressure, seconds):
         assert monitor.step(9600 - 20 * seconds + offset, 72).status == status
 
 
+@pytest.mark.clause("3.13.10.4.8.1", "A.3.10.3")
 def test_feedback_locks_the_display_and_stays_locked():
     monitor = feedback_monitor(brake_cylinder_k1=2.5)
     before = monitor.step(9400, 72, time_s=3.1, pressure_kpa=0).permitted_speed_kmh
@@ -194,6 +215,7 @@ def test_feedback_locks_the_display_and_stays_locked():
     assert released.permitted_speed_kmh == pytest.approx(72)
 
 
+@pytest.mark.clause("A.3.10.4")
 def test_the_reference_pressure_follows_a_slow_fall():
     """After 20 s at 480 kPa the reference is 490, so 465 is not yet braking."""
     monitor = feedback_monitor()
@@ -202,6 +224,7 @@ def test_the_reference_pressure_follows_a_slow_fall():
     assert monitor.step(9521, 72, time_s=23.5, pressure_kpa=465).status == "intervention"
 
 
+@pytest.mark.clause("3.13.10.2.6", "3.13.10.2.7", "3.13.11.8")
 @pytest.mark.parametrize(("level", "trip"), [(2, 10_005), (1, 10_015)])
 def test_overrun_and_the_request_for_a_new_authority(level, trip):
     """The perturbation lies 1600 + 17 * 40 m in rear, and 10 s at 149 km/h are 413.9 m."""
@@ -225,6 +248,7 @@ def test_a_measurement_that_is_no_number_is_refused(step, words):
         Monitor(simple()).step(*step)
 
 
+@pytest.mark.clause("3.13.10.2.6")
 def test_a_linked_balise_group_at_the_eoa_trips_in_level_2_release_speed_monitoring():
     def trips(front, balise, level=2, srs="4.0.0"):
         monitor = Monitor(simple({"antenna_to_front_m": 10}, target=RELEASE, level=level), srs)

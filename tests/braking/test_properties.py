@@ -55,6 +55,7 @@ def test_a_deceleration_that_is_nowhere_higher_never_moves_the_ebd_later(case, b
     assert (Curves(worse).limits(speeds)["EBD"] >= Curves(case).limits(speeds)["EBD"] - 1e-9).all()
 
 
+@pytest.mark.clause("3.13.2.3.7.11.5", "3.13.2.3.7.11.6", "3.13.6.2.1.8.1", "3.13.6.2.1.8.2")
 def test_a_lower_brake_percentage_can_move_the_ebd_later_through_kv():
     """By A.3.7.4, 120 % gives 0.976 m/s2, which takes Kv = 0.9; 130 % gives 1.051 and takes 0.7."""
     national = {
@@ -96,6 +97,7 @@ def safe_deceleration(case, speeds, places):
     )
 
 
+@pytest.mark.clause("3.13.4.1.1", "3.13.4.2.1", "3.13.5.3", "3.13.8.1.3")
 @settings(max_examples=10)
 @given(cases(), gamma_models())
 def test_a_small_step_integration_agrees_within_a_centimetre(case, brakes):
@@ -163,6 +165,8 @@ def printed_T_be_reduced(speed, target, a1, cut, react, t_be, brake):
     return max(react, min(max((react + t) / 2, step), t_be))
 
 
+@pytest.mark.clause("3.13.2.2.3.2.2", "3.13.2.2.3.2.5", "3.13.6.2.2.4", "A.3.12.2.1", "A.3.12.4.1")
+@pytest.mark.clause("A.3.12.4.2", "A.3.12.5.1", "A.3.12.6.1", "A.3.12.7.1", "A.3.12.8.1")
 @pytest.mark.parametrize("acceleration", [0, 1e-15, 0.05, 0.3, 0.45, 0.7])
 @pytest.mark.parametrize("speed", [37, 40, 50, 90])
 def test_the_rearranged_formulas_of_a_3_12_equal_the_printed_ones(speed, acceleration):

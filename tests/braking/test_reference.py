@@ -41,6 +41,8 @@ def test_no_case_is_left_out():
     assert {path.stem for path in shared("braking/cases").iterdir()} == {*TOOL, *PORT}
 
 
+@pytest.mark.clause("3.13.2.2.2.1", "3.13.2.2.4.1", "3.13.2.2.5.1", "3.13.2.2.8.1", "3.13.2.2.10.1")
+@pytest.mark.clause("3.13.2.3.7.10", "3.13.2.3.7.14", "3.13.6.2.1.8", "3.13.9.3.2.3")
 @pytest.mark.parametrize(
     ("name", "srs"), [*((n, "4.0.0") for n in TOOL + PORT), *((n, "3.3.0") for n in TOOL)]
 )
@@ -76,6 +78,8 @@ def test_3_6_0_is_3_3_0_with_the_indication_four_seconds_earlier(name):
         )
 
 
+@pytest.mark.clause("3.13.2.2.6.3", "3.13.3.3.1.1", "3.13.3.3.2.1", "3.13.3.3.3.1", "A.3.7.1")
+@pytest.mark.clause("A.3.7.2", "A.3.7.3", "A.3.7.4", "A.3.7.5", "A.3.7.6")
 def test_conversion_model_decelerations():
     for record in reference("conversion-model")["decelerations"]:
         train = braking.Train(lambda_train=True, brake_percentage=record["brake_percentage"])
@@ -90,6 +94,9 @@ def test_conversion_model_decelerations():
                 assert formula(speed / 3.6, 0) == expected, record
 
 
+@pytest.mark.clause("3.13.3.4.1.1", "3.13.3.4.2.1", "3.13.3.4.3.1", "3.13.3.4.4.1", "A.3.8.1")
+@pytest.mark.clause("A.3.8.2", "A.3.8.3", "A.3.8.4", "A.3.8.5", "A.3.8.6", "A.3.9.1", "A.3.9.2")
+@pytest.mark.clause("A.3.9.3", "A.3.9.4", "A.3.9.5", "A.3.9.8")
 def test_conversion_model_times():
     given = reference("conversion-model")
     for record in given["build_up_times"] + given["reaction_times"]:

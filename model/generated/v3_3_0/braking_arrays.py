@@ -233,7 +233,9 @@ class TargetArrays:
         )
 
     def D_bec_for(self, now: Moment, T_on: Values, T_off: Values) -> Values:
-        """`D_bec_for`: D_bec for given times with and without traction (3.13.9.3.2.10)."""
+        """`D_bec_for`: D_bec for given times with and without traction (3.13.9.3.2.10,
+        3.13.9.3.2.2).
+        """
         train = self.train
         # 3.13.9.3.2.1
         V_delta0 = 0.0 if train.Q_NVINHSMICPERM else now.V_ura

@@ -277,7 +277,7 @@ class Train:
     service_brake_interface: bool = False
     #: the brake pressure can be read (3.13.2.2.7.2)
     feedback_interface: bool = False
-    #: a brake that needs no adhesion counts (3.13.2.2.6.6)
+    #: a brake that needs no adhesion counts (3.13.2.2.6.6, 3.13.2.2.6.4)
     adhesion_free_brake: bool = False
     #: (3.13.2.2.3.1.7)
     A_emergency_given: Callable[[float, float], float] = lambda *_: 0.0
@@ -307,25 +307,25 @@ class Train:
     T_emergency_react_given: float = 0.0
     #: until the service brake begins to act (3.13.2.2.3.2.8)
     T_service_react_given: float = 0.0
-    #: national release speed (A.3.2)
+    #: national release speed (A.3.2, 3.13.2.3.7.8)
     V_NVREL: float = 11.11111111111111
-    #: the service brake may be used for targets (A.3.2)
+    #: the service brake may be used for targets (A.3.2, 3.13.2.3.7.1)
     Q_NVSBTSMPERM: bool = True
-    #: the emergency brake is released on the move (A.3.2)
+    #: the emergency brake is released on the move (A.3.2, 3.13.2.3.7.2)
     Q_NVEMRRLS: bool = False
-    #: guidance curves are allowed (A.3.2)
+    #: guidance curves are allowed (A.3.2, 3.13.2.3.7.3)
     Q_NVGUIPERM: bool = False
-    #: service brake feedback is allowed (A.3.2)
+    #: service brake feedback is allowed (A.3.2, 3.13.2.3.7.4)
     Q_NVSBFBPERM: bool = False
-    #: speed inaccuracy is not compensated (A.3.2)
+    #: speed inaccuracy is not compensated (A.3.2, 3.13.2.3.7.9)
     Q_NVINHSMICPERM: bool = False
     #: location accuracy of a balise group (A.3.2)
     Q_NVLOCACC: float = 12.0
-    #: weight of the available adhesion (A.3.2)
+    #: weight of the available adhesion (A.3.2, 3.13.2.3.7.6)
     M_NVAVADH: float = 0.0
-    #: confidence in the dry deceleration (A.3.2)
+    #: confidence in the dry deceleration (A.3.2, 3.13.2.3.7.5)
     M_NVEBCL: float = 0.999999999
-    #: correction of the build-up time (A.3.2)
+    #: correction of the build-up time (A.3.2, 3.13.2.3.7.14)
     Kt_int: float = 1.1
     #: correction by train length (A.3.2)
     Kr_int: Callable[[float], float] = lambda *_: 0.9
@@ -414,7 +414,7 @@ class Train:
         return (a3 * x**3 + a2 * x**2 + a1 * x + a0) * 1.0
 
     def A_basic(self, V: float, lambda_o: float) -> float:
-        """`A_basic`: basic deceleration (A.3.7.4, A.3.7.5, A.3.7.6)."""
+        """`A_basic`: basic deceleration (A.3.7.4, A.3.7.5, A.3.7.6, A.3.7.2, 3.13.3.3.2.1)."""
         if V <= self.V_lim(lambda_o):
             return 0.0075 * lambda_o + 0.076
         if V <= 100.0 * 5 / 18:
@@ -460,11 +460,13 @@ class Train:
 
     @cached_property
     def kto(self) -> float:
-        """`kto`: factor for a target speed above zero (A.3.8.5)."""
+        """`kto`: factor for a target speed above zero (A.3.8.5, A.3.9.5)."""
         return 1.0 + (0.16 if self.brake_position == "freight_G" else 0.2)
 
     def T_brake_emergency(self, to_stop: bool) -> float:
-        """`T_brake_emergency`: emergency build-up time (A.3.8.4)."""
+        """`T_brake_emergency`: emergency build-up time (A.3.8.4, 3.13.3.4.1.1, 3.13.3.4.2.1,
+        3.13.3.4.4.1).
+        """
         if not self.lambda_train:
             return self.T_emergency_given
         if to_stop:
@@ -472,7 +474,7 @@ class Train:
         return self.kto * self.T_brake_basic_eb
 
     def T_brake_service(self, to_stop: bool) -> float:
-        """`T_brake_service`: service build-up time (A.3.9.4)."""
+        """`T_brake_service`: service build-up time (A.3.9.4, 3.13.3.4.3.1, 3.13.3.4.4.1)."""
         if not self.lambda_train:
             return self.T_service_given
         if to_stop:
@@ -496,7 +498,9 @@ class Train:
         )
 
     def A_gradient(self, grad: float) -> float:
-        """`A_gradient`: deceleration from a gradient (3.13.4.3.2)."""
+        """`A_gradient`: deceleration from a gradient (3.13.4.3.2, 3.13.4.1.1, 3.13.4.1.2,
+        3.13.4.3.1).
+        """
         return (
             A_gravity
             * grad
@@ -513,7 +517,9 @@ class Train:
         )
 
     def A_brake_emergency(self, V: float, brakes: float) -> float:
-        """`A_brake_emergency`: nominal emergency deceleration (3.13.6.2.1.5)."""
+        """`A_brake_emergency`: nominal emergency deceleration (3.13.6.2.1.5, 3.13.2.2.6.3,
+        3.13.3.3.1.1, 3.13.3.3.3.1).
+        """
         if self.lambda_train:
             return self.A_basic(V, self.brake_percentage)
         return self.A_emergency_given(V, brakes)
@@ -543,7 +549,9 @@ class Train:
         )
 
     def Kv_int(self, V: float) -> float:
-        """`Kv_int`: correction by speed (3.13.6.2.1.8, 3.13.6.2.1.8.1)."""
+        """`Kv_int`: correction by speed (3.13.6.2.1.8, 3.13.6.2.1.8.1, 3.13.2.3.7.11.5,
+        3.13.2.3.7.11.6).
+        """
         if self.brake_position != "passenger_P":
             return self.Kv_int_freight(V)
         if self.A_ebmax <= self.A_NVP12:
@@ -555,7 +563,9 @@ class Train:
         ) * (self.Kv_int_passenger_b(V) - self.Kv_int_passenger_a(V))
 
     def A_brake_safe(self, V: float, brakes: float) -> float:
-        """`A_brake_safe`: safe emergency deceleration (3.13.6.2.1.4)."""
+        """`A_brake_safe`: safe emergency deceleration (3.13.6.2.1.4, 3.13.6.2.1.7, 3.13.2.2.9.1.1,
+        3.13.2.3.7.10).
+        """
         if self.lambda_train:
             return self.Kv_int(V) * self.Kr_int(self.L_TRAIN) * self.A_brake_emergency(V, brakes)
         return (
@@ -589,11 +599,11 @@ class Train:
         return A_brake
 
     def A_safe(self, A_brake: float, grad: float, slippery: bool) -> float:
-        """`A_safe`: safe deceleration (3.13.6.2.1.3)."""
+        """`A_safe`: safe deceleration (3.13.6.2.1.3, 3.13.6.2.1.1)."""
         return self.A_adhering(A_brake, slippery) + self.A_gradient(grad)
 
     def A_brake_service(self, V: float, brakes: float) -> float:
-        """`A_brake_service`: full service deceleration (3.13.6.3.1.4)."""
+        """`A_brake_service`: full service deceleration (3.13.6.3.1.4, 3.13.3.3.3.1)."""
         if self.lambda_train:
             return self.A_basic(V, self.lambda_service)
         return self.A_service_given(V, brakes)
@@ -619,7 +629,7 @@ class Train:
         )
 
     def T_be_for(self, to_stop: bool) -> float:
-        """`T_be_for`: safe build-up time (3.13.6.2.2.3)."""
+        """`T_be_for`: safe build-up time (3.13.6.2.2.3, 3.13.6.2.2.1)."""
         if self.lambda_train:
             return self.Kt_int * self.T_brake_emergency(to_stop)
         return self.T_brake_emergency(to_stop)
@@ -714,7 +724,7 @@ class Train:
         return min(dV_min + (dV_max - dV_min) / (V_max - V_min) * (V - V_min), dV_max)
 
     def dV_ebi(self, V: float) -> float:
-        """`dV_ebi`: margin from P to EBI (3.13.9.2.3)."""
+        """`dV_ebi`: margin from P to EBI (3.13.9.2.3, 3.13.2.2.12.1)."""
         return self.dV_ceiling(V, dV_ebi_min, dV_ebi_max, V_ebi_min, V_ebi_max)
 
     def dV_sbi(self, V: float) -> float:
@@ -1164,7 +1174,9 @@ class Target:
         return max(now.V_est + V_delta0 + A_est1 * T_on, self.V_target) + A_est2 * T_off
 
     def D_bec_for(self, now: Moment, T_on: float, T_off: float) -> float:
-        """`D_bec_for`: D_bec for given times with and without traction (3.13.9.3.2.10)."""
+        """`D_bec_for`: D_bec for given times with and without traction (3.13.9.3.2.10,
+        3.13.9.3.2.2).
+        """
         train = self.train
         # 3.13.9.3.2.1
         V_delta0 = 0.0 if train.Q_NVINHSMICPERM else now.V_ura
@@ -1389,13 +1401,13 @@ class Target:
 
     @cached_property
     def t2be(self) -> float:
-        """`t2be`: until the full emergency brake force (A.3.12.2.1)."""
+        """`t2be`: until the full emergency brake force (A.3.12.2.1, 3.13.2.2.3.2.2, 3.13.2.2.3.2.5)."""
         train = self.train
         return 2.0 * self.T_be - train.T_be_react
 
     @cached_property
     def t2bs(self) -> float:
-        """`t2bs`: until the full service brake force (A.3.12.2.1)."""
+        """`t2bs`: until the full service brake force (A.3.12.2.1, 3.13.2.2.3.2.2, 3.13.2.2.3.2.5)."""
         return 2.0 * self.T_bs - self.T_bs_react
 
     @cached_property
@@ -1670,7 +1682,7 @@ class Target:
 
     def release_speed_fits(self, now: Moment, V: float, d_trip: float) -> bool:
         """`release_speed_fits`: a train tripped at this speed meets the target (3.13.9.4.8,
-        3.13.9.4.8.2).
+        3.13.9.4.8.2, 3.13.9.4.8.1).
         """
         train = self.train
         # 3.13.9.4.8.2
@@ -1686,7 +1698,9 @@ class Target:
         return not self.is_speed_target or self.V_target < now.V_MRSP
 
     def gives_indication(self, now: Moment) -> bool:
-        """`gives_indication`: the target's I limit counts in CSM (3.13.10.3.8)."""
+        """`gives_indication`: the target's I limit counts in CSM (3.13.10.3.8, 3.13.10.3.8.1,
+        3.13.10.3.8.2).
+        """
         if self.is_speed_target:
             return (
                 self.V_target < now.V_MRSP
