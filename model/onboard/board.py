@@ -51,6 +51,17 @@ class Board:
         self.errors: deque[int] = deque(maxlen=8)
         """Values of M_ERROR that are yet to be reported to the RBC."""
         self.situations: list[str] = []
+        self.in_radio_hole = False
+        """The engine overlaps an announced radio hole."""
+        self.rbc_version: str | None = None
+        """The system version of the RBC whose area the train is in or is about to enter."""
+        self.ma_timeout = float("inf")
+        """When the first running section or LOA timer runs out."""
+        self.track_deleted = False
+        """Track description was deleted in a way that calls for an MA request."""
+        self.T_MAR: float | None = None
+        self.ma_request_due = False
+        """The train is within `T_MAR` of the perturbation location."""
         self.triggered: dict[BrakeReason, tuple[str, str]] = {}
         self.released: set[BrakeReason] = set()
         self.emergency: set[BrakeReason] = set()

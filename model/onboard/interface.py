@@ -27,12 +27,30 @@ class Action(NamedTuple):
 class RadioEvent(NamedTuple):
     """A primitive of the safe connection with the RBC or RIU `peer` (NID_C, identity).
 
-    Out: `connect`, `data`, `disconnect`. In: `connected`, `failed`, `data`, `lost`.
+    Out: `connect`, `data`, `disconnect`. In: `connected`, `failed`, `data`, `lost`. A call by the
+    short number names no known peer, and `connected` then says who has answered.
     """
 
     kind: str
     peer: tuple[int, int]
     data: Bits | None = None
+    medium: Literal["rbc", "riu"] = "rbc"
+    system: str = ""
+    """For `connect`: GSM-R or FRMCS."""
+    number: str = ""
+    """For `connect` by GSM-R: the telephone number, or `short`."""
+
+
+class RadioDisplay(NamedTuple):
+    """What the driver sees of the radio. None stands for not shown."""
+
+    connection: str | None = None
+    network: tuple[str, str] | None = None
+    """The type of network and the identity of the GSM-R network."""
+    contact: tuple[tuple[int, int], str] | None = None
+    """The RBC and its telephone number."""
+    track_ahead_free: bool = False
+    """The driver is asked whether the track ahead is free."""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -54,6 +72,13 @@ class Inputs:
     balises: tuple[Balise, ...] = ()
     loop: Bits | None = None
     radio: tuple[RadioEvent, ...] = ()
+    mobiles: tuple[str | None, ...] | None = None
+    """The network that each working GSM-R terminal is registered with. By default, as ordered."""
+    gsmr_networks: tuple[str, ...] | None = None
+    """The networks that the terminals find and may use. By default, any."""
+    frmcs: Literal["registered", "unregistered", "failed"] = "registered"
+    integrity: Literal["confirmed", "lost", "unknown"] | None = None
+    """What a train integrity device reports in this cycle, of this moment."""
     driver: tuple[Action, ...] = ()
     powered: bool = True
     cab: Cab | None = "A"
@@ -87,6 +112,9 @@ class Outputs:
     """What the driver is asked to acknowledge."""
     events: tuple[Event, ...]
     radio: tuple[RadioEvent, ...] = ()
+    mobiles: tuple[str, ...] = ()
+    """The network that each GSM-R terminal is to register with."""
+    radio_display: RadioDisplay = RadioDisplay()  # noqa: RUF009 (it is immutable)
     traction_cut_off: bool = False
     texts: list[str] = field(default_factory=list)
     """The messages on display."""

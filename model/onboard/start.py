@@ -12,6 +12,12 @@ class Equipment:
     """What is fixed when the on-board is installed."""
 
     nid_engine: int = 1
+    gsmr_terminals: int = 2
+    frmcs: bool = True
+    """FRMCS is installed."""
+    radio_network: tuple[str, str] = ("GSM-R", "1")
+    """The default type of network, and the default GSM-R network."""
+    telephone_numbers: tuple[str, ...] = ()
     levels: tuple[Level, ...] = tuple(Level)
     """The levels that are available for use."""
     antenna_to_front: float = 0.0

@@ -789,6 +789,87 @@ class Trip(StrEnum):
     """proposing On Sight, Limited Supervision or Shunting"""
 
 
+class Rank(StrEnum):
+    """The priority of a transition (4.6.1.4)."""
+
+    first = "first"
+    """priority 1"""
+    second = "second"
+    """priority 2"""
+    third = "third"
+    """priority 3"""
+    barred = "barred"
+    """no transition"""
+
+
+class ConnectionStatus(StrEnum):
+    """What the driver is shown of the safe connection (3.5.7.1)."""
+
+    no_connection = "no_connection"
+    """no connection"""
+    connection_lost = "connection_lost"
+    """lost, or its set-up has failed"""
+    connection_up = "connection_up"
+    """up"""
+
+
+class ConnectionEvent(StrEnum):
+    """The conditions of Table 2 (3.5.7.5)."""
+
+    last_attempt_failed = "last_attempt_failed"
+    """[1] the last attempt fails in Start of Mission"""
+    timer_expired = "timer_expired"
+    """[2] the connection status timer runs out"""
+    attempts_stopped = "attempts_stopped"
+    """[3] the attempts are given up outside Start of Mission"""
+    set_up = "set_up"
+    """[4] the connection is set up"""
+    released = "released"
+    """[5] the connection is released"""
+    lost_for_good = "lost_for_good"
+    """[6] it is lost, and the attempts are given up"""
+    lost_in_hole = "lost_in_hole"
+    """[7] it is lost in an announced radio hole"""
+
+
+class Integrity(StrEnum):
+    """What the RBC is told of the train's integrity (3.6.5.2.3)."""
+
+    no_information = "no_information"
+    """nothing"""
+    by_driver = "by_driver"
+    """confirmed by the driver"""
+    by_device = "by_device"
+    """confirmed by an external source"""
+    integrity_lost = "integrity_lost"
+    """lost"""
+
+
+class IntegrityEvent(StrEnum):
+    """The conditions of Table 2c (3.6.5.2.5)."""
+
+    data_invalidated = "data_invalidated"
+    """[1] the Train Data becomes invalid"""
+    driver_confirms = "driver_confirms"
+    """[2] the driver confirms"""
+    device_confirms = "device_confirms"
+    """[3] an external source confirms"""
+    device_lost = "device_lost"
+    """[4] an external source reports the loss"""
+    confirmation_sent = "confirmation_sent"
+    """[5] a confirmation is sent to the RBC"""
+    device_unsure = "device_unsure"
+    """[6] an external source reports that it does not know"""
+    length_changed = "length_changed"
+    """[7] the train length changes or is in doubt"""
+    moved_backwards = "moved_backwards"
+    """[8] the train moves in reverse"""
+    out_of_range = "out_of_range"
+    """[9] the confirmed length is too long to report"""
+    train_turned = "train_turned"
+    """[10] an SM authorisation turns the train"""
+
+
 class Mode(StrEnum):
     """Mode (4.3.2.1)."""
 

@@ -12,6 +12,8 @@ from .enums import (
     BrakeAction,
     BrakeReason,
     ColdMovement,
+    ConnectionEvent,
+    ConnectionStatus,
     Data,
     DataAction,
     Dmi,
@@ -19,9 +21,12 @@ from .enums import (
     Extent,
     Function,
     Information,
+    Integrity,
+    IntegrityEvent,
     Level,
     Mode,
     Origin,
+    Rank,
     Sender,
     Situation,
     Status,
@@ -2058,6 +2063,122 @@ _GRID_used_in_level = Grid(
 def used_in_level(s: Signals, mode: Mode, level: Level) -> Answer[Usage]:
     """Modes by level (4.4)."""
     return _GRID_used_in_level.look_up(s, mode, level)
+
+
+_GRID_connection_rank = Grid(
+    clause="3.5.7.5",
+    values={"p1": Rank.first, "p2": Rank.second, "p3": Rank.third, "": Rank.barred},
+    otherwise=Rank.barred,
+    exceptions={},
+    columns=(
+        ConnectionStatus.no_connection,
+        ConnectionStatus.connection_lost,
+        ConnectionStatus.connection_up,
+    ),
+    rows={
+        (ConnectionEvent.last_attempt_failed,): "p2 |  | ",
+        (ConnectionEvent.timer_expired,): "p2 |  | p2",
+        (ConnectionEvent.attempts_stopped,): " | p2 | ",
+        (ConnectionEvent.set_up,): "p1 | p1 | ",
+        (ConnectionEvent.released,): " |  | p1",
+        (ConnectionEvent.lost_for_good,): " |  | p1",
+        (ConnectionEvent.lost_in_hole,): " |  | p1",
+    },
+)
+
+
+def connection_rank(s: Signals, event: ConnectionEvent, shown: ConnectionStatus) -> Answer[Rank]:
+    """Table 1: priorities (3.5.7.5)."""
+    return _GRID_connection_rank.look_up(s, event, shown)
+
+
+_GRID_connection_target = Grid(
+    clause="3.5.7.5",
+    values={
+        "no_connection": ConnectionStatus.no_connection,
+        "connection_lost": ConnectionStatus.connection_lost,
+        "connection_up": ConnectionStatus.connection_up,
+    },
+    otherwise=ConnectionStatus.no_connection,
+    exceptions={},
+    columns=(),
+    rows={
+        (ConnectionEvent.last_attempt_failed,): "connection_lost",
+        (ConnectionEvent.timer_expired,): "connection_lost",
+        (ConnectionEvent.set_up,): "connection_up",
+        (ConnectionEvent.attempts_stopped,): "no_connection",
+        (ConnectionEvent.released,): "no_connection",
+        (ConnectionEvent.lost_for_good,): "no_connection",
+        (ConnectionEvent.lost_in_hole,): "no_connection",
+    },
+)
+
+
+def connection_target(s: Signals, event: ConnectionEvent) -> Answer[ConnectionStatus]:
+    """Table 1: targets (3.5.7.5)."""
+    return _GRID_connection_target.look_up(s, event)
+
+
+_GRID_integrity_rank = Grid(
+    clause="3.6.5.2.5",
+    values={"p1": Rank.first, "p2": Rank.second, "p3": Rank.third, "": Rank.barred},
+    otherwise=Rank.barred,
+    exceptions={},
+    columns=(
+        Integrity.no_information,
+        Integrity.by_driver,
+        Integrity.by_device,
+        Integrity.integrity_lost,
+    ),
+    rows={
+        (IntegrityEvent.data_invalidated,): " |  |  | p3",
+        (IntegrityEvent.device_unsure,): " |  |  | p3",
+        (IntegrityEvent.driver_confirms,): "p1 |  | p2 | p1",
+        (IntegrityEvent.device_confirms,): "p3 |  |  | p2",
+        (IntegrityEvent.device_lost,): "p2 |  | p1 | ",
+        (IntegrityEvent.confirmation_sent,): " | p1 | p3 | ",
+        (IntegrityEvent.length_changed,): " |  | p3 | ",
+        (IntegrityEvent.moved_backwards,): " |  | p3 | ",
+        (IntegrityEvent.out_of_range,): " |  | p3 | ",
+        (IntegrityEvent.train_turned,): " |  | p3 | ",
+    },
+)
+
+
+def integrity_rank(s: Signals, event: IntegrityEvent, reported: Integrity) -> Answer[Rank]:
+    """Table 2b: priorities (3.6.5.2.5)."""
+    return _GRID_integrity_rank.look_up(s, event, reported)
+
+
+_GRID_integrity_target = Grid(
+    clause="3.6.5.2.5",
+    values={
+        "no_information": Integrity.no_information,
+        "by_driver": Integrity.by_driver,
+        "by_device": Integrity.by_device,
+        "integrity_lost": Integrity.integrity_lost,
+    },
+    otherwise=Integrity.no_information,
+    exceptions={},
+    columns=(),
+    rows={
+        (IntegrityEvent.driver_confirms,): "by_driver",
+        (IntegrityEvent.device_confirms,): "by_device",
+        (IntegrityEvent.device_lost,): "integrity_lost",
+        (IntegrityEvent.data_invalidated,): "no_information",
+        (IntegrityEvent.confirmation_sent,): "no_information",
+        (IntegrityEvent.device_unsure,): "no_information",
+        (IntegrityEvent.length_changed,): "no_information",
+        (IntegrityEvent.moved_backwards,): "no_information",
+        (IntegrityEvent.out_of_range,): "no_information",
+        (IntegrityEvent.train_turned,): "no_information",
+    },
+)
+
+
+def integrity_target(s: Signals, event: IntegrityEvent) -> Answer[Integrity]:
+    """Table 2b: targets (3.6.5.2.5)."""
+    return _GRID_integrity_target.look_up(s, event)
 
 
 def acceptance(s: Signals, information: Information) -> Answer[Acceptance]:

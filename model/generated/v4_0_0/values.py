@@ -93,3 +93,25 @@ T_ACK: Final = 5.0
 """Time to acknowledge a change of level or mode (A.3.1)."""
 D_keep: Final = 300.0
 """How far behind the train information is kept (A.3.1)."""
+N_connect: Final = 3.0
+"""Attempts to set up a safe connection (A.3.1)."""
+N_repeat: Final = 3.0
+"""Repetitions of an unanswered message (A.3.1)."""
+T_repeat: Final = 15.0
+"""Wait before each repetition (A.3.1)."""
+T_CYCRQSTD: Final = 60.0
+"""Default cycle of MA requests (A.3.1)."""
+T_maintain: Final = 300.0
+"""How long a session outlives its connection (A.3.1)."""
+T_disconnect: Final = 60.0
+"""From the end of T_NVCONTACT to a new connection (A.3.1)."""
+T_connection_status: Final = 45.0
+"""Wait before a connection is shown as lost (A.3.1)."""
+T_register_gsmr: Final = 40.0
+"""Wait for a GSM-R registration (A.3.1)."""
+T_register_frmcs: Final = 40.0
+"""Wait for the FRMCS registration (A.3.1)."""
+T_system_version: Final = 15.0
+"""Wait for the trackside's system version (A.3.1)."""
+T_session_ack: Final = 15.0
+"""Wait for the acknowledgement of a session (A.3.1)."""
