@@ -1,0 +1,60 @@
+"""What one RBC sends to the train: time stamps and the reference to an LRBG (3.16.3)."""
+
+import math
+from typing import Any, Literal
+
+from etcs.model.codec.bits import Bits
+from etcs.model.codec.records import Packet
+from etcs.model.onboard.interface import RadioEvent
+from etcs.simulation.rbc.recording import Recording, number_of, restamped
+from etcs.simulation.rbc.vocabulary import Vocabulary
+
+# The estimate of the train's clock lags, so that messages sent at once need not run ahead of it.
+_LAG = 0.1
+# The train's messages whose time stamp an answer quotes.
+_REQUESTS = {4: 131, 5: 131, 7: 133, 8: 129, 27: 130, 28: 130}
+
+
+class Link:
+    """The train's clock is taken to show the time of the simulation."""
+
+    def __init__(self, words: Vocabulary, recording: Recording, peer: tuple[int, int]) -> None:
+        self.words, self.recording, self.peer = words, recording, peer
+        self.time = 0.0
+        self.connected = False
+        self.medium: Literal["rbc", "riu"] = "rbc"
+        self.nid_lrbg = words.code("NID_LRBG", "unknown")
+        self.requests: dict[int, int] = {}
+        """The time stamp of the train's latest message of each number."""
+        self.outbox: list[Bits] = []
+        self.last_sent = -math.inf
+        self._ticks = -1
+
+    def event(self, kind: str, data: Bits | None = None) -> RadioEvent:
+        return RadioEvent(kind, self.peer, data, self.medium)
+
+    def send(self, number: int, *packets: Packet, **values: Any) -> int:
+        """Gives the message's time stamp."""
+        stamp = self._stamp()
+        usual = {"T_TRAIN": stamp, "M_ACK": 0, "NID_LRBG": self.nid_lrbg}
+        usual |= {"T_TRAIN_request": self._request(number) or 0, "Q_SCALE": self.words.metres}
+        self.outbox.append(self.words.write(self.words.header(number, **usual | values), *packets))
+        return stamp
+
+    def answer(self, number: int, *packets: Packet, **values: Any) -> None:
+        """Send it, unless the recording will or this system version has no such message."""
+        if self.words.has_message(number) and not self.recording.holds(number):
+            self.send(number, *packets, **values)
+
+    def replay(self, data: Bits) -> None:
+        stamps = self._stamp(), self._request(number_of(self.words, data))
+        self.outbox.append(restamped(self.words, data, stamps))
+
+    def _request(self, answer: int) -> int | None:
+        return self.requests.get(_REQUESTS[answer]) if answer in _REQUESTS else None
+
+    def _stamp(self) -> int:
+        run = self.words.dialect.variables["T_TRAIN"].runs[0]
+        self._ticks = max(self._ticks + 1, math.floor((self.time - _LAG) / float(run.step)))
+        self.last_sent = self.time
+        return self._ticks % (run.high + 1)

@@ -1,0 +1,67 @@
+"""Messages that a real RBC sent, to be sent again in another run."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Iterable
+
+from etcs.model.codec.bits import Bits
+from etcs.model.codec.language import version_name
+from etcs.simulation.rbc.vocabulary import Vocabulary
+
+# The answers that the RBC chooses between. Any other answer stands alone.
+_ALTERNATIVES = ({2, 3, 33}, {4, 5}, {27, 28}, {40, 41, 43})
+_AUTHORITIES = _ALTERNATIVES[0]
+_PATIENCE = 5.0
+
+
+def number_of(words: Vocabulary, data: Bits) -> int:
+    """NID_MESSAGE, even of a faulty message."""
+    return data.resized(words.dialect.variables["NID_MESSAGE"].width, 0).value
+
+
+def version_in(words: Vocabulary, messages: Iterable[Bits]) -> str | None:
+    """The system version that the first message 32 announces. Its layout never changes."""
+    headers = (words.read(data).header for data in messages if number_of(words, data) == 32)
+    return next((version_name(h.values()["M_VERSION"]) for h in headers if h), None)
+
+
+def restamped(words: Vocabulary, data: Bits, stamps: Iterable[int | None]) -> Bits:
+    """With these values, where given, for the header's T_TRAINs. No other bit changes."""
+    header = next(words.read(data).sections(), None)
+    fields = [field for field in header.fields if field.name == "T_TRAIN"] if header else []
+    value = data.value
+    for field, stamp in zip(fields, stamps, strict=False):
+        if stamp is not None:
+            value ^= (field.raw ^ stamp) << data.size - field.offset - field.variable.width
+    return Bits(value, data.size)
+
+
+class Recording:
+    """It knows which answers are still to come, so that the RBC does not give them first."""
+
+    def __init__(self, words: Vocabulary, messages: Iterable[Bits]) -> None:
+        self._words = words
+        self._to_come = Counter(number_of(words, data) for data in messages)
+        self.authorises = bool(_AUTHORITIES & self._to_come.keys())
+        self.waiting: deque[Bits] = deque()
+        """Messages that are due."""
+        self._deadline = math.inf
+        self.undelivered = 0
+
+    def holds(self, number: int) -> bool:
+        if number in _AUTHORITIES:
+            return self.authorises
+        choice = next((each for each in _ALTERNATIVES if number in each), {number})
+        return any(self._to_come[each] > 0 for each in choice)
+
+    def take(self) -> Bits:
+        data, self._deadline = self.waiting.popleft(), math.inf
+        self._to_come[number_of(self._words, data)] -= 1
+        return data
+
+    def give_up(self, time: float) -> None:
+        """Drop the first message if it has waited too long for a connection."""
+        self._deadline = min(self._deadline, time + _PATIENCE)
+        if time > self._deadline:
+            self.take()
+            self.undelivered += 1

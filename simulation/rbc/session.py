@@ -1,0 +1,112 @@
+"""One RBC's side of a communication session (3.5), and its answers in chapter 5's procedures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from etcs.model.codec.bits import Bits
+from etcs.model.codec.language import version_number
+from etcs.simulation.rbc.dispatcher import Dispatcher
+from etcs.simulation.rbc.link import Link
+from etcs.simulation.rbc.report import Surveyor
+
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Policy:
+    """What the standard leaves to the RBC."""
+
+    accepts_trains: bool = True
+    """Even those whose position it cannot confirm at Start of Mission."""
+    allows_shunting: bool = True
+    allows_manoeuvres: bool = True
+    keep_alive: float = 5.0
+    """The most seconds between two messages."""
+    reach: float = 8000.0
+    """An authority ends at the first signal that is this many metres ahead, if not before."""
+
+    def __post_init__(self) -> None:
+        if not (self.keep_alive > 0 and self.reach >= 0):
+            raise ValueError("keep_alive must be above zero, and reach not below")
+
+
+class Session:
+    """It outlasts the loss of its connection. A faulty message from the train is ignored."""
+
+    def __init__(
+        self, link: Link, dispatcher: Dispatcher, surveyor: Surveyor, policy: Policy
+    ) -> None:
+        self.link, self.dispatcher = link, dispatcher
+        self._surveyor, self._policy = surveyor, policy
+        self.initiated = self.established = False
+
+    def tick(self) -> None:
+        link = self.link
+        if self.established and link.connected:
+            self.dispatcher.tick()
+            if link.time >= link.last_sent + self._policy.keep_alive:
+                link.send(24, *self.dispatcher.reminders())
+
+    def receive(self, data: Bits) -> None:
+        reading = self.link.words.read(data)
+        if reading.faults or reading.header is None or not reading.header.LAYOUT.to_track:
+            return
+        number, header = reading.header.LAYOUT.number, reading.header.values()
+        self.link.requests[number] = header["T_TRAIN"]
+        if number in (154, 155, 156, 159):
+            self._manage(number)
+        elif self.initiated:
+            self.established = True  # Message 159 may have been lost.
+            packets = {packet.LAYOUT.number: packet for packet in reading.packets}
+            if position := packets.get(0) or packets.get(1):
+                self.dispatcher.note(self._surveyor.read(position))
+            if train_data := packets.get(11):
+                self.link.requests[129] = header["T_TRAIN"]
+                self.dispatcher.note_train(train_data.values()["L_TRAIN"])
+                self.link.answer(8)
+            self._answer(number, header)
+
+    def _manage(self, number: int) -> None:
+        link = self.link
+        if number == 155:
+            self.initiated, self.established = True, False
+            self.dispatcher.reset()
+            link.answer(32, M_VERSION=version_number(self.dispatcher.line.version))
+        elif number == 159 and self.initiated:
+            self.established = True
+            link.answer(38)
+        elif number == 156:
+            self.initiated = self.established = False
+            link.answer(39)
+
+    def _answer(self, number: int, header: Values) -> None:
+        link, dispatcher, policy = self.link, self.dispatcher, self._policy
+        match number:
+            case 130:
+                link.answer(28 if policy.allows_shunting else 27)
+            case 131 if not (policy.allows_manoeuvres and dispatcher.authorise_manoeuvre()):
+                link.answer(5)
+            case 132:
+                dispatcher.answer_request()
+            case 133:
+                link.answer(7)
+            case 136 if dispatcher.report and dispatcher.report.mode == "PT":
+                link.answer(6)
+            case 146:
+                dispatcher.acknowledged(header["T_TRAIN_request"])
+            case 150:
+                dispatcher.dismiss()
+            case 157:
+                self._start_mission(link.words.meaning("Q_STATUSLRBG", header["Q_STATUSLRBG"]))
+
+    def _start_mission(self, status: str) -> None:
+        """D33 and D22 of 5.4.3.2. Any position on the line is confirmed."""
+        report = self.dispatcher.report
+        if status == "valid":
+            return
+        if status == "invalid" and report and report.location:
+            self.link.answer(43)
+        else:
+            self.dispatcher.lose_position()
+            self.link.answer(41 if self._policy.accepts_trains else 40)
