@@ -1,0 +1,211 @@
+"""A line's telegrams and messages, decoded, translated and put in the order of the run."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from etcs.model.codec import decoder
+from etcs.model.codec.bits import Bits
+from etcs.model.codec.language import version_name
+from etcs.model.codec.reading import Reading
+from etcs.model.codec.records import Unit
+from etcs.model.codec.translation import NOMINAL, REVERSE, directions, to_newest
+from etcs.model.onboard.names import Origin
+from etcs.model.onboard.standard import Standard
+from etcs.model.onboard.start import Start
+from etcs.simulation.line import Group, Line, RecordedMessage
+from etcs.simulation.lint.findings import Finding, Kind, Severity
+
+UNKNOWN_GROUP = 16383
+DUPLICATES_NEXT, DUPLICATES_PREVIOUS = 1, 2
+
+
+class Identity(NamedTuple):
+    nid_c: int
+    nid_bg: int
+
+    def __str__(self) -> str:
+        return f"group {self.nid_c}/{self.nid_bg}"
+
+
+@dataclass(frozen=True)
+class Site:
+    """A group as its telegrams show it. `nominal` is None if nothing tells how it is passed."""
+
+    group: Group
+    identity: Identity
+    nominal: bool | None
+    linked: bool
+    readings: tuple[Reading, ...] = ()
+    units: tuple[Any, ...] = ()
+
+    @property
+    def position(self) -> float:
+        return self.group.position
+
+    @property
+    def passed_at(self) -> float:
+        return max((balise.position for balise in self.group.balises), default=self.position)
+
+
+class Item(NamedTuple):
+    """A header or packet of the newest version, whose distances count from `reference`."""
+
+    unit: Any
+    origin: Origin
+    reference: Site | None
+    shift: float = 0.0
+
+
+@dataclass(frozen=True)
+class Transmission:
+    """The message of a group or of the RBC.
+
+    `items` are valid for the run. `opposed` are valid only against it, and `unplaced` only for one
+    direction of a group that is not known. `units` are all of these, the header first.
+    """
+
+    source: str
+    position: float
+    by_radio: bool
+    readings: tuple[Reading, ...]
+    units: tuple[Any, ...]
+    reference: Site | None
+    items: list[Item] = field(default_factory=list)
+    opposed: list[Item] = field(default_factory=list)
+    unplaced: list[Item] = field(default_factory=list)
+
+    def finding(self, kind: Kind, text: str, clause: str, severity: Severity = "error") -> Finding:
+        return Finding(self.position, self.source, kind, text, clause, severity)
+
+
+def is_a(unit: Unit, *kinds: type[Unit]) -> bool:
+    """By name, since an edited spec has classes of its own."""
+    return any(type(unit).__name__ == kind.__name__ for kind in kinds)
+
+
+def title_of(unit: Unit) -> str:
+    return f"{unit.LAYOUT.kind} {unit.LAYOUT.number}"
+
+
+class Survey:
+    def __init__(self, standard: Standard, line: Line, start: Start, installed: bool) -> None:
+        self.standard, self.line, self.installed = standard, line, installed
+        self.sites = sorted(map(self._site, line.groups), key=lambda site: site.position)
+        self._named: dict[Identity, list[Site]] = defaultdict(list)
+        for site in (*_first_lrbg(start), *self.sites):
+            self._named[site.identity].append(site)
+        sent = [*map(self._of_group, self.sites), *self._of_radio(line.messages)]
+        self.transmissions = sorted(sent, key=lambda each: each.position)
+
+    def named(self, identity: Identity) -> Sequence[Site]:
+        return self._named.get(identity, ())
+
+    def behind(self, identity: Identity, position: float) -> Site | None:
+        return next((s for s in reversed(self.named(identity)) if s.position <= position), None)
+
+    def ahead(self, identity: Identity, position: float) -> Site | None:
+        return next((site for site in self.named(identity) if site.position > position), None)
+
+    def lrbg_of(self, header: Any) -> Identity | None:
+        """The group that a radio message refers to, unless it says that it knows none."""
+        raw, variable = getattr(header, "NID_LRBG", None), self.standard.variable("NID_LRBG")
+        if raw is None or raw == variable.mask:
+            return None
+        return Identity(*divmod(raw, 1 << self.standard.variable("NID_BG").width))
+
+    def _site(self, group: Group) -> Site:
+        readings = tuple(self._read(balise.data) for balise in group.balises)
+        headers: list[Any] = [reading.header for reading in readings if reading.header]
+        nominal = group.nominal if self.installed else None
+        if not headers:
+            return Site(group, Identity(group.nid_c, group.nid_bg), nominal, group.linked, readings)
+        first, last = headers[0], headers[-1]
+        if first.N_PIG != last.N_PIG:
+            nominal = first.N_PIG < last.N_PIG
+        identity, units = Identity(first.NID_C, first.NID_BG), self._units(_without_twins(readings))
+        return Site(group, identity, nominal, bool(first.Q_LINK), readings, units)
+
+    def _read(self, data: Bits) -> Reading:
+        language = self.standard.language
+        if language.shaping and language.shaping.resembles(data):
+            return decoder.read_shaped(language, language.shaping, data)
+        return decoder.read_telegram(language, data, "balise")
+
+    def _units(self, readings: Iterable[Reading]) -> tuple[Unit, ...]:
+        received = [
+            (unit, reading.version)
+            for reading in readings
+            if reading.header and not reading.faults
+            for unit in (reading.header, *reading.packets)
+        ]
+        return tuple(t.result for t in to_newest(self.standard.language, received, {}) if t.result)
+
+    def _of_group(self, site: Site) -> Transmission:
+        sent = Transmission(
+            str(site.identity), site.passed_at, False, site.readings, site.units, site
+        )
+        self._sort(sent, Origin.non_infill, 0.0)
+        return sent
+
+    def _of_radio(self, messages: Iterable[RecordedMessage]) -> Iterator[Transmission]:
+        """Each is read in the system version that the RBC last announced."""
+        language, version = self.standard.language, self.line.version
+        for message in messages:
+            reading = decoder.read_message(language, message.data, version)
+            header: Any = reading.header
+            announced = version_name(header.M_VERSION) if hasattr(header, "M_VERSION") else version
+            version = announced if language.dialect(announced) else version
+            lrbg, units = self.lrbg_of(header), self._units([reading])
+            reference = None if lrbg is None else self.behind(lrbg, message.position)
+            source = title_of(header) if header else "message"
+            source += f" ({message.name})" if message.name else ""
+            sent = Transmission(source, message.position, True, (reading,), units, reference)
+            self._sort(sent, Origin.rbc, self._shift(header) if units else 0.0)
+            yield sent
+
+    def _shift(self, header: Any) -> float:
+        raw, scale = getattr(header, "D_REF", None), getattr(header, "Q_SCALE", None)
+        return self.standard.amount("D_REF", raw, scale) or 0.0
+
+    def _sort(self, sent: Transmission, origin: Origin, shift: float) -> None:
+        """By direction (3.6.3.1.3). What follows packet 136 is infill, for the group named there."""
+        reference, nominal = sent.reference, sent.reference and sent.reference.nominal
+        usual = Item(None, origin, reference, shift if nominal is not False else -shift)
+        context = usual
+        for unit in sent.units:
+            valid = directions(unit)
+            if unit.LAYOUT.kind != "packet":
+                context = usual
+            if len(valid) == 1 and nominal is None:
+                sent.unplaced.append(context._replace(unit=unit))
+            elif len(valid) == 1 and (NOMINAL if nominal else REVERSE) not in valid:
+                sent.opposed.append(context._replace(unit=unit))
+            else:
+                if is_a(unit, self.standard.packets.InfillLocationReference):
+                    context = Item(
+                        None, Origin.infill, self.ahead(infill_group(sent, unit), sent.position)
+                    )
+                sent.items.append(context._replace(unit=unit))
+
+
+def infill_group(sent: Transmission, packet: Any) -> Identity:
+    country = sent.reference.identity.nid_c if sent.reference else 0
+    return Identity(country if packet.NID_C is None else packet.NID_C, packet.NID_BG)
+
+
+def _first_lrbg(start: Start) -> list[Site]:
+    if start.lrbg is None:
+        return []
+    return [Site(Group(*start.lrbg, start.odometer, ()), Identity(*start.lrbg), True, True)]
+
+
+def _without_twins(readings: Sequence[Reading]) -> list[Reading]:
+    """Of two duplicated telegrams, the later one counts (3.16.2.4.8.2)."""
+    kept: dict[int, Reading] = {}
+    for reading in readings:
+        header: Any = reading.header
+        if header and not reading.faults:
+            kept[header.N_PIG - (header.M_DUP == DUPLICATES_PREVIOUS)] = reading
+    return list(kept.values())
