@@ -38,6 +38,7 @@ class End:
     svl: float | None = None
     release_speed: float | None = None
     calculates_release_speed: bool = False
+    passed_at: float | None = None
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,9 @@ class Function:
         Stored data of which nothing is left belongs in `sensed.expires`.
         """
 
+    def prepare(self, message: Message) -> None:
+        """The filters have judged a message. Delete what must go before any of it is stored."""
+
     def take(self, message: Message) -> None:
         """The filters have judged a message. Store what they passed, which may be nothing."""
 

@@ -105,8 +105,10 @@ class Logic:
             if not first and board.signals.shifting:
                 self._buffer.push(message)
         elif stage == "release_set":
+            message.items = [i for i in message.items if i.kind in board.signals.in_message]
             filtering.judge(board, message, message.items)
         elif stage == "store":
+            board.call("prepare", message)
             board.call("take", message)
             self._outdated = True
             if len(message.passed) > (message.medium == "balise"):

@@ -12,6 +12,7 @@ class Plan:
 
     restrictions: list[Restriction] = field(default_factory=list)
     gradients: list[Stretch] = field(default_factory=list)
+    estimated_gradients: list[Stretch] = field(default_factory=list)
     tsr_gradient: float | None = None
     braking_distances: list[BrakingDistance] = field(default_factory=list)
     reduced_adhesion: list[tuple[float, float]] = field(default_factory=list)

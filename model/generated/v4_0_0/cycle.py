@@ -27,6 +27,8 @@ from .signals import Inputs, Signals
 
 ORDER: tuple[str, ...] = (
     "expire",
+    "abandon_start",
+    "clear_route",
     "enter_data",
     "supervise_brakes",
     "receive",
@@ -64,6 +66,8 @@ ORDER: tuple[str, ...] = (
 )
 CLAUSES: dict[str, str] = {
     "expire": "A.3.4",
+    "abandon_start": "A.3.4.1.3",
+    "clear_route": "3.18.3.7",
     "enter_data": "5.4.3.3",
     "supervise_brakes": "3.14.1.8",
     "receive": "4.8.1.2",
@@ -93,6 +97,8 @@ CLAUSES: dict[str, str] = {
 }
 _STEPS: dict[str, Callable[[Signals], None]] = {
     "expire": steps.expire,
+    "abandon_start": steps.abandon_start,
+    "clear_route": steps.clear_route,
     "enter_data": steps.enter_data,
     "supervise_brakes": steps.supervise_brakes,
     "receive": steps.receive,
@@ -194,6 +200,7 @@ class Cycle:
         s.train_data_unacknowledged = inputs.train_data_unacknowledged
         s.sends_consist_length = inputs.sends_consist_length
         s.passes_rbc_border = inputs.passes_rbc_border
+        s.route_data_changes = inputs.route_data_changes
         s.cold_movement = inputs.cold_movement
         s.expires = inputs.expires.copy()
         s.sm_turns_train = inputs.sm_turns_train

@@ -127,6 +127,29 @@ def is_level_order(s: Signals, information: Information) -> bool:
     return information in {Information.level_order, Information.conditional_level_order}
 
 
+def start_abandoned(s: Signals) -> bool:
+    """The desk is closed during Start of Mission (A.3.4.1.2)."""
+    return s.mode == Mode.SB and s.start_of_mission != StartOfMission.S0 and not s.desk_open
+
+
+def describes_route(s: Signals, information: Information) -> bool:
+    """An MA, linking or track description (3.7.1.1)."""
+    return information in {
+        Information.ma,
+        Information.linking,
+        Information.ssp,
+        Information.gradient,
+        Information.axle_load_profile,
+        Information.permitted_braking_distance,
+        Information.track_conditions,
+        Information.stopping_conditions,
+        Information.big_metal_masses,
+        Information.route_suitability,
+        Information.reversing_area,
+        Information.adhesion,
+    }
+
+
 def stored(s: Signals, data: Data) -> bool:
     """It is stored and valid (4.10)."""
     return s.status[data] == Status.valid

@@ -94,6 +94,8 @@ class Inputs:
     """A changed safe consist length is sent to the RBC (4.8.3)."""
     passes_rbc_border: bool = False
     """The accepting RBC takes over (5.15.1.4)."""
+    route_data_changes: bool = False
+    """At standstill, Train Data has changed that the route depends on (3.18.3.7)."""
     cold_movement: ColdMovement = ColdMovement.movement_possible
     """What cold movement detection says at power-on (3.15.8)."""
     expires: set[Data] = field(default_factory=set)
@@ -419,6 +421,7 @@ LAYOUTS: dict[str, Layout] = {
     "train_data_unacknowledged": Layout("train_data_unacknowledged", bool),
     "sends_consist_length": Layout("sends_consist_length", bool),
     "passes_rbc_border": Layout("passes_rbc_border", bool),
+    "route_data_changes": Layout("route_data_changes", bool),
     "cold_movement": Layout("cold_movement", ColdMovement),
     "expires": Layout("expires", bool, (Data,)),
     "sm_turns_train": Layout("sm_turns_train", bool),

@@ -14,6 +14,8 @@ from .enums import (
     Data,
     DataAction,
     Dmi,
+    Effect,
+    Extent,
     Information,
     Level,
     LevelAck,
@@ -273,6 +275,41 @@ def purge_buffer(s: Signals) -> None:
         s.slot_used -= {slot for slot in Slot if s.slot_origin[slot] == Origin.rbc}
 
 
+def abandon_start(s: Signals) -> None:
+    """What Start of Mission has gathered is deleted or must be revalidated (A.3.4.1.3)."""
+    if rules.start_abandoned(s):
+        s.status |= dict.fromkeys(
+            [
+                d
+                for d in Data
+                if tables.data_in_situation(s, d, Extent.whole_start).result
+                in {Effect.deleted, Effect.initial_state}
+            ],
+            Status.unknown,
+        )
+    if rules.start_abandoned(s):
+        s.status |= dict.fromkeys(
+            [
+                d
+                for d in Data
+                if rules.stored(s, d)
+                and tables.data_in_situation(s, d, Extent.whole_start).result == Effect.in_doubt
+            ],
+            Status.invalid,
+        )
+
+
+def clear_route(s: Signals) -> None:
+    """What the RBC sent for the former Train Data leaves the transition buffer (3.18.3.7)."""
+    if s.route_data_changes:
+        s.buffered -= {
+            (slot, i)
+            for slot in Slot
+            for i in Information
+            if s.slot_origin[slot] == Origin.rbc and rules.describes_route(s, i)
+        }
+
+
 def expire(s: Signals) -> None:
     """Location based data that has run out is deleted (A.3.4)."""
     s.status |= dict.fromkeys(
@@ -307,10 +344,17 @@ def expire(s: Signals) -> None:
                 Data.level_crossing,
                 Data.virtual_balise_covers,
                 Data.lssma_on,
+                Data.sh_balise_list,
+                Data.future_national_values,
             }
         ],
         Status.unknown,
     )
+    # 3.11.5.14
+    if (not s.session_open and s.session_open != s.previous_session_open) or (
+        s.passes_rbc_border and rules.stored(s, Data.rbc_transition_order)
+    ):
+        s.status[Data.tsr_inhibition] = Status.unknown
 
 
 def store(s: Signals) -> None:

@@ -1,0 +1,44 @@
+"""The signalling related speed restriction of level 1."""
+
+import math
+
+from etcs.model.braking.track import Restriction
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Data, Information, Origin, Task, packets
+from etcs.model.onboard.places import Anchor
+from etcs.model.onboard.plan import Plan
+from etcs.model.profiles.elements import Element, Elements
+from etcs.model.profiles.keeper import Keeper
+
+
+class SignallingRestriction(Keeper):
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._speeds: Elements[float] = Elements()
+        self.held = {Data.signalling_restriction: self._speeds}
+
+    def take(self, message: Message) -> None:
+        if message.anchor is None or not message.packets:
+            return
+        kind = Information.signalling_restriction
+        for packet in message.taken(packets.Level1MovementAuthority, kind):
+            # Zero is an order to trip, and no speed (3.11.6.4).
+            if speed := self.board.standard.number("V_MAIN", packet.V_MAIN):
+                self._replace(speed, message.anchor, message.origin == Origin.infill)
+        # 3.11.6.3.1
+        if message.origin == Origin.rbc and message.accepted(Information.ma):
+            self._speeds.cut(None)
+
+    def _replace(self, speed: float, anchor: Anchor, infill: bool) -> None:
+        """A signal's speed (3.11.6.1) counts at once, or from the signal on if it comes as infill
+        (3.11.6.2). It lasts until the next (3.11.6.3).
+        """
+        start = anchor.at(0 if infill else -math.inf)
+        self._speeds.replace(start, [Element(start, anchor.at(math.inf), speed)])
+
+    def plan(self, plan: Plan) -> None:
+        if self.board.active(Task.mrsp_signalling):
+            plan.restrictions += [
+                Restriction(e.start.max, e.end.min, e.value) for e in self._speeds
+            ]
