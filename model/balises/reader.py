@@ -1,47 +1,200 @@
-"""Turns the telegrams of a balise group into a message (3.4.2)."""
+"""From the balises under the antenna to messages that have passed the checks of A.3.3."""
 
-from etcs.model.codec import decoder, translation
-from etcs.model.codec.records import Header, Packet, Telegram
+from etcs.model.balises import telegram as telegrams
+from etcs.model.balises.consistency import consistent
+from etcs.model.balises.content import (
+    Content,
+    for_national_system,
+    refer_to_main_signal,
+    translated,
+)
+from etcs.model.balises.covers import Covers
+from etcs.model.balises.expectation import Expectation
+from etcs.model.balises.passage import Passage
+from etcs.model.balises.reactions import Reactions
+from etcs.model.balises.telegram import Telegram, major
+from etcs.model.balises.version import OperatedVersion
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
+from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Origin, Sensed
-from etcs.model.onboard.places import GroupId
+from etcs.model.onboard.names import Acceptance, Information, Mode, Origin, Sensed, Task
+from etcs.model.position.groups import Reference
+from etcs.model.position.linking import Link, Linking
+from etcs.model.position.odometry import Mark
+
+_BY_CROSSING = (Mode.SL, Mode.PS, Mode.SH)
 
 
 class Reader(Function):
+    """A group is checked only when the message of the one before has been through the filters."""
+
     def __init__(self, board: Board) -> None:
         super().__init__(board)
-        self._read: list[tuple[Telegram, float]] = []
+        self._passages: list[Passage] = []
+        self._open: Passage | None = None
+        self._sent: Message | None = None
+        self._infill: Message | None = None
 
     def update(self) -> None:
-        for data, odometer in self.board.inputs.balises:
-            language = self.board.standard.language
-            if data and (telegram := decoder.read_telegram(language, data).telegram):
-                self._read.append((telegram, odometer))
-                if len(self._read) > telegram.header.values()["N_TOTAL"]:
-                    self._complete()
+        board = self.board
+        if not (board.inputs.balises or self._passages):
+            return
+        if not board.inputs.powered:
+            self._passages, self._open = [], None
+        for balise in board.inputs.balises if board.inputs.powered else ():
+            self._detect(balise)
+        self._close_if_over(board.position.frame.odometry.now())
+        while self._passages and self._passages[0] is not self._open and self._sent is None:
+            self._check(self._passages.pop(0))
+        board[Expectation].unjudged = self._passages
+        board.position.reading_group = len(self._passages) > (self._open is not None)  # A.3.5.2
 
-    def describe(self, message: Message, sensed: Sensed) -> None:
-        sensed.group_passed = message.medium == "balise"
+    # Telegrams
 
-    def _complete(self) -> None:
-        board, read, self._read = self.board, self._read, []
-        header = read[0][0].header.values()
-        nominal = header["N_PIG"] == 0
-        group = GroupId(header["NID_C"], header["NID_BG"])
-        board.position.pass_group(group, read[0 if nominal else -1][1])
-        units = [(unit, t.version) for t, _ in read for unit in (t.header, *t.packets)]
-        newest = [t.result for t in translation.to_newest(board.standard.language, units, {})]
-        packets = [unit for unit in newest if isinstance(unit, Packet)]
+    def _detect(self, balise: Balise) -> None:
+        board, odometry = self.board, self.board.position.frame.odometry
+        mark = odometry.at(balise.odometer)
+        telegram = telegrams.read(board.standard.language, balise.data, mark)
+        if why := self._reason_to_ignore(telegram):
+            name = f"a balise of group {telegram.group}" if telegram else "an unreadable balise"
+            board.log("ignored", f"{name}: {why[0]}", why[1])
+            return
+        board[Expectation].detected(mark)
+        self._close_if_over(mark)
+        if self._open is None or not self._open.admits(telegram):
+            self._open = Passage(mark, odometry.running)
+            self._passages.append(self._open)
+        self._open.add(telegram, mark, odometry.running)
+        if self._open.to_come() <= 0:
+            self._open = None
+
+    def _reason_to_ignore(self, telegram: Telegram | None) -> tuple[str, str] | None:
+        """The version is checked first (3.17.3.3), though a cover prevails (3.15.9.3.1)."""
+        board = self.board
+        if self._against_authority():
+            return "the train moves against its authorised direction", "3.14.3.6"
+        if telegram is None:
+            return None
+        if major(telegram.header.M_VERSION) == 0:
+            return f"system version {telegram.version}", "3.17.3.5"
+        if board[Covers].hides(telegram):
+            return "it is under a virtual cover", "3.15.9.3"
+        if major(telegram.header.M_VERSION) > board[OperatedVersion].highest:
+            board[Reactions].version_too_high = True
+            return f"system version {telegram.version} is not supported", "3.17.3.5"
+        return None
+
+    def _against_authority(self) -> bool:
+        board, position = self.board, self.board.position
+        forwards = position.frame.odometry.running == position.sign
+        backwards_only = board.mode in (Mode.PT, Mode.RV)
+        return board.active(Task.direction_protection) and forwards == backwards_only
+
+    def _close_if_over(self, now: Mark) -> None:
+        """The antenna is certainly beyond where the rest of the group could be (3.16.2.2.2)."""
+        if (passage := self._open) is None:
+            return
+        way = now.way - passage.last.way
+        over, _ = now.doubt_since(passage.last, 1 if way > 0 else -1)
+        doubt = over + 2 * self.board.equipment.balise_error
+        if round(abs(way) - doubt, 6) > passage.to_come() * self.board.standard.values.D_in_group:
+            self._open = None
+
+    # Groups
+
+    def _check(self, passage: Passage) -> None:
+        """Linking has no say on an unlinked group (3.4.4.4.2.2), or if unchecked (3.4.4.5.1)."""
+        board, expectation = self.board, self.board[Expectation]
+        expectation.watch_cross_talk(passage)
+        if passage.linked and board[Linking].checked:
+            if link := expectation.admit(passage):
+                self._accept(passage, link)
+        elif consistent(board, passage, self._direction(passage.nominal, passage)):
+            self._accept(passage, expectation.recognise(passage))
+
+    def _direction(self, nominal: int | None, passage: Passage) -> bool | None:
+        """The train orientation counts, but in SL, PS and SH the crossing (3.6.3.1.3.1)."""
+        way = passage.running if self.board.mode in _BY_CROSSING else self.board.position.sign
+        return None if nominal is None else nominal == way
+
+    def _reference(self, passage: Passage, link: Link | None) -> Reference:
+        """Its accuracy is from linking or else national (3.6.4.1.3), and stays (3.6.4.1.4)."""
+        position, mark = self.board.position, passage.location or passage.first
+        reference = position.new_reference(passage.group, mark)
+        reference.running, reference.nominal = passage.running, passage.nominal
+        reference.accuracy = link.accuracy if link else self.board.national.Q_NVLOCACC
+        if again := position.last_passage(passage.group, mark):
+            reference.accuracy = again.accuracy
+            reference.nominal = reference.nominal or again.nominal
+        if link and passage.nominal is None:
+            reference.nominal = position.sign if link.nominal else -position.sign  # 3.4.2.3.2.2
+        return reference
+
+    def _accept(self, passage: Passage, link: Link | None) -> None:
+        board, reference = self.board, self._reference(passage, link)
+        content = self._content(passage, self._direction(reference.nominal, passage))
+        newest = max(passage.used(), key=lambda telegram: telegram.header.M_VERSION)
         message = Message(
             medium="balise",
             origin=Origin.non_infill,
             time=board.time,
-            header=next(unit for unit in newest if isinstance(unit, Header)),
-            packets=tuple(p for p in packets if nominal in translation.directions(p)),
-            anchor=board.position.anchor_of(group),
-            group=group,
-            version=read[0][0].version,
+            header=newest.header,
+            packets=content.plain(),
+            group=passage.group,
+            version=newest.version,
+            notes={"untranslated": content.received()},
         )
-        board.inbox.append(message)
+        how = {None: "alone", True: "nominal", False: "reverse"}
+        crossing = how[reference.nominal == passage.running if reference.nominal else None]
+        board.log("balise", f"{passage} is passed ({crossing})", "3.4.2", group=str(passage.group))
+        content.log_ignored(passage)
+        board[OperatedVersion].offer(message, major(newest.header.M_VERSION), newest.header.NID_C)
+        if self._tells_position():
+            self._place_train(reference, link, message)
+            message.notes["lrbg"] = reference if passage.linked else None
+        message.anchor = board.position.anchor_at(reference)  # 3.6.2.1.1
+        self._sent, self._infill = message, content.infill(message)
+        board.inbox.appendleft(message)
+
+    def _content(self, passage: Passage, nominal: bool | None) -> Content:
+        content = Content(self.board, nominal)
+        for telegram in passage.used():
+            content.add(telegram.packets, telegram.version)
+        for telegram in passage.unused():
+            # 3.16.2.4.8.2.1
+            if not telegram.has(self.board.standard.packets.DefaultInformation) or any(
+                used.has(self.board.standard.packets.DefaultInformation) for used in passage.used()
+            ):
+                found = translated(self.board, [(p, telegram.version) for p in telegram.packets])
+                content.add(for_national_system(found), self.board.standard.language.newest.version)
+        return content
+
+    def _tells_position(self) -> bool:
+        """A group whose identity the filters will reject does not count as passed (A.3.3.2)."""
+        board = self.board
+        identity = Information.location_identity
+        answer = board.standard.tables.accepted_in_mode(board.signals, identity, board.mode)
+        return answer.result == Acceptance.accept
+
+    def _place_train(self, reference: Reference, link: Link | None, message: Message) -> None:
+        linking = self.board[Linking]
+        if link:
+            linking.found(link, reference)
+        self.board.position.receive(reference)
+        if link:
+            linking.count_from(reference)
+            message.notes["first_possible"] = link.first
+
+    # Messages
+
+    def describe(self, message: Message, sensed: Sensed) -> None:
+        sensed.group_passed = message is self._sent and message.origin == Origin.non_infill
+
+    def take(self, message: Message) -> None:
+        """Infill is judged after the rest of its message (4.8.1.5)."""
+        if message is self._sent:
+            infill, self._sent, self._infill = self._infill, None, None
+            if infill and refer_to_main_signal(self.board, infill):
+                self._sent = infill
+                self.board.inbox.appendleft(infill)

@@ -20,6 +20,8 @@ class TrainData(Function):
         self.M_LOADINGGAUGE = 1
         self.M_AIRTIGHT = 0
         self.N_AXLE = 32
+        self.consist = None
+        self.manoeuvring = False
         self.traction: tuple[tuple[int, int | None], ...] = ((1, 0),)
         """Pairs of M_VOLTAGE and NID_CTRACTION."""
 

@@ -70,6 +70,10 @@ class Inputs:
     """By how much the speed may be under-read."""
     acceleration: float = 0.0
     balises: tuple[Balise, ...] = ()
+    btm_alarm: bool = False
+    """The balise antenna fails its integrity check, as it may over a big metal mass."""
+    cold_detector_failed: bool = False
+    """The cold movement detector is out of order, for instance for want of a battery."""
     loop: Bits | None = None
     radio: tuple[RadioEvent, ...] = ()
     mobiles: tuple[str | None, ...] | None = None
@@ -115,6 +119,13 @@ class Outputs:
     mobiles: tuple[str, ...] = ()
     """The network that each GSM-R terminal is to register with."""
     radio_display: RadioDisplay = RadioDisplay()  # noqa: RUF009 (it is immutable)
+    geographical_position: int | None = None
+    """The track kilometre of the front end, in metres."""
+    odometer_impaired: bool = False
+    btm_alarm_inhibited: bool = False
+    system_version: str | None = None
+    covers: tuple[tuple[int, int], ...] = ()
+    """The virtual balise covers, as NID_C and marker."""
     traction_cut_off: bool = False
     texts: list[str] = field(default_factory=list)
     """The messages on display."""

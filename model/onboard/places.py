@@ -24,6 +24,8 @@ class Anchor:
     min: float
     est: float
     max: float
+    direction: int = 1
+    """-1 once the train has turned round: distances from here then count against the axis."""
 
     def at(self, distance: float) -> "Place":
         return Place(self, distance)
@@ -38,15 +40,15 @@ class Place:
 
     @property
     def min(self) -> float:
-        return self.anchor.min + self.distance
+        return self.anchor.min + self.distance * self.anchor.direction
 
     @property
     def est(self) -> float:
-        return self.anchor.est + self.distance
+        return self.anchor.est + self.distance * self.anchor.direction
 
     @property
     def max(self) -> float:
-        return self.anchor.max + self.distance
+        return self.anchor.max + self.distance * self.anchor.direction
 
     def __add__(self, distance: float) -> "Place":
         return Place(self.anchor, self.distance + distance)

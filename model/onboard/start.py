@@ -22,6 +22,11 @@ class Equipment:
     """The levels that are available for use."""
     antenna_to_front: float = 0.0
     """From the balise antenna to the end of the engine at cab A."""
+    antenna_to_rear: float = 0.0
+    """From the balise antenna to the end of the engine at cab B."""
+    balise_error: float = 0.0
+    """By how much the antenna may mistake the place of a balise."""
+    cold_movement_detector: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

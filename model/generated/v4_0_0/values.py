@@ -93,6 +93,26 @@ T_ACK: Final = 5.0
 """Time to acknowledge a change of level or mode (A.3.1)."""
 D_keep: Final = 300.0
 """How far behind the train information is kept (A.3.1)."""
+D_in_group: Final = 12.0
+"""Most between two balises of a group (SUBSET-040 4.1.1.2) (3.16.2.2.2)."""
+D_balise_reach: Final = 1.3
+"""How far past its centre a balise still transmits (3.16.2.3.1.1)."""
+T_balise_delay: Final = 0.1
+"""How long a telegram may take to be handed over (3.16.2.3.1.1)."""
+D_cold_movement: Final = 2.0
+"""How far a train may move in No Power and count as unmoved (3.15.8.1.1)."""
+D_metal_unfitted: Final = 300.0
+"""Metal immunity in levels 0 and NTC (A.3.1)."""
+D_metal_inhibited: Final = 300.0
+"""Metal immunity by procedure in levels 1 and 2 (A.3.1)."""
+D_odometry_total: Final = 5000.0
+"""The way over which odometry errors are added up (A.3.1)."""
+D_odometry_check: Final = 100.0
+"""The way between two checks of that sum (A.3.1)."""
+D_odometry_impaired: Final = 250.0
+"""The sum above which the odometer is impaired (A.3.1)."""
+D_odometry_unsafe: Final = 1500.0
+"""The sum above which the odometer is unsafe (A.3.1)."""
 N_connect: Final = 3.0
 """Attempts to set up a safe connection (A.3.1)."""
 N_repeat: Final = 3.0

@@ -1,0 +1,75 @@
+"""Virtual balise covers (3.15.9)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from etcs.model.balises.telegram import Telegram
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.interface import Outputs
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Data, Dmi, Information, Sensed, packets
+
+_HOUR = 3600.0
+
+
+class Covers(Function):
+    """No change of mode deletes them, not even to No Power (3.15.9.5)."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._until: dict[tuple[int, int], float] = {}
+        """When each ends, by NID_C and marker."""
+
+    def hides(self, telegram: Telegram) -> bool:
+        """Such a telegram counts as not received, whatever its faults (3.15.9.3)."""
+        return (telegram.header.NID_C, telegram.marker) in self._until
+
+    def update(self) -> None:
+        if self._until and min(self._until.values()) <= self.board.time:
+            ended = [cover for cover, end in self._until.items() if end <= self.board.time]
+            self._remove(ended, "its validity has run out")
+
+    def sense(self, sensed: Sensed) -> None:
+        if not self._until:
+            sensed.expires.add(Data.virtual_balise_covers)
+
+    def take(self, message: Message) -> None:
+        if message.group and message.accepted(Information.location_identity):
+            foreign = [cover for cover in self._until if cover[0] != message.group.nid_c]
+            self._remove(foreign, f"{message} is of another country")
+        for order in message.taken(packets.VirtualBaliseCoverOrder):
+            if order.T_VBC is None:
+                self._remove([(order.NID_C, order.NID_VBCMK)], f"ordered by {message}")
+            else:
+                self._set(order.NID_C, order.NID_VBCMK, order.T_VBC)
+
+    def enter(self, values: Mapping[str, Any]) -> str | None:
+        """The driver sets a cover for some `days`, or without them removes it (3.15.9.2)."""
+        names = {"nid_c": "NID_C", "marker": "NID_VBCMK", "days": "T_VBC"}
+        if not {"nid_c", "marker"} <= values.keys() <= names.keys():
+            return "a cover has `nid_c` and `marker`, and `days` unless it is to be removed"
+        for key, value in values.items():
+            most = self.board.standard.variable(names[key]).mask
+            if type(value) is not int or not 0 <= value <= most:
+                return f"`{key}` is a whole number from 0 to {most}"
+        if "days" in values:
+            self._set(values["nid_c"], values["marker"], values["days"])
+        else:
+            self._remove([(values["nid_c"], values["marker"])], "removed by the driver")
+        return None
+
+    def _set(self, country: int, marker: int, t_vbc: int) -> None:
+        """It replaces one of the same identity (3.15.9.4), and is valid from now (3.15.9.6)."""
+        hours = self.board.standard.number("T_VBC", t_vbc)
+        self._until[country, marker] = self.board.time + hours * _HOUR
+
+    def _remove(self, covers: list[tuple[int, int]], why: str) -> None:
+        for cover in covers:
+            if self._until.pop(cover, None) is not None:
+                text = f"the virtual balise cover {cover[0]}/{cover[1]}: {why}"
+                self.board.log("deleted", text, "3.15.9.5", data=str(Data.virtual_balise_covers))
+
+    def show(self, outputs: Outputs) -> None:
+        if self._until and self.board.offered(Dmi.show_vbc):
+            outputs.covers = tuple(self._until)

@@ -1,0 +1,145 @@
+"""The alarm of the balise antenna, and when it is ignored (3.15.7, 5.22)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.interface import Outputs
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Data, Dmi, Level, Mode, Sensed, packets
+from etcs.model.onboard.places import Place
+
+_UNFITTED = (Level.L0, Level.NTC)
+
+
+class MetalMasses(Function):
+    """The safety reaction to an alarm is System Failure."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._areas: list[tuple[Place, Place]] = []
+        self._alarm_since: float | None = None
+        self._inhibited_at: float | None = None
+        """Both are readings of the odometer."""
+        self._inhibited_until: Place | None = None
+        self._failed = False
+
+    def update(self) -> None:
+        if self._areas:
+            self._drop_passed()
+        if self._inhibited_at is not None and self._inhibition_over(self._inhibited_at):
+            self.revoke({})
+        if self.board.inputs.btm_alarm and self.board.inputs.powered:
+            self._judge_alarm()
+        else:
+            self._alarm_since, self._failed = None, False
+
+    def _drop_passed(self) -> None:
+        """An area is kept some way behind the train (A.3.6.2.1)."""
+        limit = self.board.position.rear_min - self.board.standard.values.D_keep
+        if self._areas[0][1].min < limit:
+            del self._areas[0]
+
+    # The alarm
+
+    def _judge_alarm(self) -> None:
+        """An alarm that nothing excuses is a fault (3.15.7.6)."""
+        if self._alarm_since is None:
+            self._alarm_since = self.board.inputs.odometer
+        failed = not (self._over_area() or self._tolerated(self._alarm_since))
+        if failed and not self._failed:
+            clause = "3.15.7.2" if self.board.level in _UNFITTED else "3.15.7.6"
+            self.board.log("balise", "the alarm of the balise antenna is not excused", clause)
+        self._failed = failed
+
+    def _over_area(self) -> bool:
+        """An announced mass excuses it (3.15.7.5), by the safe antenna positions (3.12.1.2.1.2)."""
+        position = self.board.position
+        return any(
+            start.max <= position.antenna_max and position.antenna_min <= end.min
+            for start, end in self._areas
+        )
+
+    def _tolerated(self, since: float) -> bool:
+        """For a distance in levels 0 and NTC (3.15.7.2); else in Stand By, or by the procedure
+        (3.15.7.4, 5.22.4.2).
+        """
+        board = self.board
+        if board.level in _UNFITTED:
+            return abs(board.inputs.odometer - since) <= board.standard.values.D_metal_unfitted
+        return board.mode in (Mode.NP, Mode.SB) or self._inhibited_at is not None
+
+    def sense(self, sensed: Sensed) -> None:
+        sensed.safety_fault |= self._failed
+        if not self._areas:
+            sensed.expires.add(Data.big_metal_masses)
+
+    # The track condition
+
+    def take(self, message: Message) -> None:
+        """New areas replace the stored ones from the start of the first (3.7.3.1)."""
+        standard = self.board.standard
+        for packet in message.taken(packets.BigMetalMasses) if message.anchor else ():
+            assert message.anchor
+            start, areas = message.anchor.at(0.0), []
+            for each in packet.areas:
+                start += standard.number("D_TRACKCOND", each.D_TRACKCOND, packet.Q_SCALE)
+                length = standard.number("L_TRACKCOND", each.L_TRACKCOND, packet.Q_SCALE)
+                areas.append((start, start + length))
+            self._areas = self._before(areas[0][0]) + areas
+            if self._inhibited_at is not None:
+                self._inhibited_until = areas[0][0]  # 5.22.5.2.1
+
+    def _before(self, limit: Place) -> list[tuple[Place, Place]]:
+        kept = [(start, end) for start, end in self._areas if start.max < limit.max]
+        return [(start, end if end.min <= limit.max else limit) for start, end in kept]
+
+    def cut(self, data: Data, beyond: Place | None) -> None:
+        if data == Data.big_metal_masses and beyond:
+            self._areas = self._before(beyond)
+        else:
+            self.forget(data)
+
+    def forget(self, data: Data) -> None:
+        """A reset over an area starts the inhibition (5.22.3.1), but for NP or RV (5.22.3.1.1)."""
+        if data == Data.big_metal_masses:
+            if self._over_area() and self.board.mode not in (Mode.NP, Mode.RV):
+                self._inhibit("the area under the antenna is reset", "5.22.3.1")
+            self._areas = []
+
+    # The inhibition
+
+    def inhibit(self, values: Mapping[str, Any]) -> str | None:
+        """The driver may ask for it at standstill in levels 1 and 2 (5.22.2.1)."""
+        if not self.board.position.standstill or self.board.level in _UNFITTED:
+            return "it needs standstill in level 1 or 2"
+        self._inhibit("selected by the driver", "5.22.2.2")
+        return None
+
+    def _inhibit(self, why: str, clause: str) -> None:
+        self._inhibited_at, self._inhibited_until = self.board.inputs.odometer, None
+        self.board.log("procedure", f"the reaction to a BTM alarm is inhibited: {why}", clause)
+
+    def _inhibition_over(self, began: float) -> bool:
+        """After a distance in either direction (5.22.5.2), or in another mode (5.22.5.1)."""
+        board, until = self.board, self._inhibited_until
+        return (
+            abs(board.inputs.odometer - began) > board.standard.values.D_metal_inhibited
+            or board.mode not in (Mode.SB, Mode.SH, Mode.SR)
+            or (until is not None and board.position.antenna_max >= until.max)
+        )
+
+    def revoke(self, values: Mapping[str, Any]) -> str | None:
+        if self._inhibited_at is None:
+            return "the reaction is not inhibited"
+        self._inhibited_at = self._inhibited_until = None
+        self.board.log(
+            "procedure", "the reaction to a BTM alarm is no longer inhibited", "5.22.5.1"
+        )
+        return None
+
+    def show(self, outputs: Outputs) -> None:
+        """5.22.4.1"""
+        if self._inhibited_at is not None:
+            outputs.btm_alarm_inhibited = self.board.offered(Dmi.show_btm_inhibition)

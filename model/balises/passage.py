@@ -1,0 +1,129 @@
+"""The balises of one group, as the antenna passes them (3.4.2, 3.16.2.2)."""
+
+from etcs.model.balises.telegram import Telegram
+from etcs.model.onboard.names import packets
+from etcs.model.onboard.places import GroupId
+from etcs.model.position.odometry import Mark
+
+DUPLICATES_NEXT, DUPLICATES_PREVIOUS = 1, 2  # 7.5.1.63
+FITS_NONE, FITS_ALL = 254, 255  # 7.5.1.71
+
+
+class Passage:
+    """`read` has the telegrams by N_PIG, in the order of reception."""
+
+    def __init__(self, mark: Mark, running: int) -> None:
+        self.read: dict[int, Telegram] = {}
+        self.undecoded = 0
+        self.first = self.last = mark
+        self.running = running
+        """The direction of movement, +1 towards cab A."""
+        self._undecoded_since = 0
+        self.group: GroupId | None = None
+        self.linked = False
+        """A group of which nothing can be read counts as unlinked (3.16.2.2.1)."""
+        self._size = 0
+
+    def __str__(self) -> str:
+        return f"balise group {self.group}" if self.group else "an unreadable balise group"
+
+    def add(self, telegram: Telegram | None, mark: Mark, running: int) -> None:
+        self.last, self.running = mark, running
+        if telegram is None:
+            self.undecoded += 1
+            self._undecoded_since += 1
+            return
+        header = telegram.header
+        if not self.read:
+            self.group, self._size = telegram.group, header.N_TOTAL + 1
+            self.linked = bool(header.Q_LINK)
+        self.read.pop(header.N_PIG, None)
+        self.read[header.N_PIG], self._undecoded_since = telegram, 0
+
+    def admits(self, telegram: Telegram | None) -> bool:
+        """Not a balise of another group (3.16.2.2.2), or of one too small for what came before."""
+        if telegram is None:
+            return True
+        if self.group is None:
+            return self.undecoded <= telegram.header.N_TOTAL
+        return telegram.group == self.group
+
+    def to_come(self) -> int:
+        """The most balises that may still follow."""
+        if not self.read:
+            return 1
+        *before, last = self.read
+        up, down = self._size - 1 - last, last
+        beyond = max(up, down) if not before else up if last > before[-1] else down
+        return min(beyond - self._undecoded_since, self._size - len(self.read) - self.undecoded)
+
+    @property
+    def nominal(self) -> int | None:
+        """The direction of rising numbers (3.4.2.2.2). One balise alone has none (3.4.2.4.1)."""
+        if len(self.read) < 2:
+            return None
+        *_, one, other = self.read.values()
+        way = other.mark.way - one.mark.way or self.running
+        return 1 if (way > 0) == (other.header.N_PIG > one.header.N_PIG) else -1
+
+    @property
+    def location(self) -> Mark | None:
+        """The first balise, or else its duplicate (3.4.2.2.1.1, 3.16.2.3.4)."""
+        telegram = self.read.get(0) or self.duplicate(0)
+        return telegram.mark if telegram else None
+
+    def duplicate(self, number: int) -> Telegram | None:
+        """The telegram that says that it duplicates a balise."""
+        for other, says in ((number - 1, DUPLICATES_NEXT), (number + 1, DUPLICATES_PREVIOUS)):
+            if (telegram := self.read.get(other)) and says == telegram.header.M_DUP:
+                return telegram
+        return None
+
+    @property
+    def lacking(self) -> list[int]:
+        """The balises that were missed (3.16.2.2.2) or not decoded."""
+        return [n for n in range(self._size or 1) if n not in self.read]
+
+    def used(self) -> list[Telegram]:
+        """Those that make up the message, in the order of their numbers."""
+        return [self.read[n] for n in sorted(self.read) if not self._superseded(self.read[n])]
+
+    def unused(self) -> list[Telegram]:
+        return [telegram for telegram in self.read.values() if self._superseded(telegram)]
+
+    def _superseded(self, telegram: Telegram) -> bool:
+        """Of two duplicates the later counts (3.16.2.4.8.2), unless it alone is a default telegram
+        (3.16.2.4.8.1).
+        """
+        number = telegram.header.N_PIG
+        twin = self.duplicate(number)
+        if twin is None or self.duplicate(twin.header.N_PIG) is not telegram:
+            return False
+        default = telegram.has(packets.DefaultInformation)
+        if default != twin.has(packets.DefaultInformation):
+            return default
+        order = list(self.read)
+        return order.index(number) < order.index(twin.header.N_PIG)
+
+    def fault(self) -> str:
+        """What makes the message inconsistent, apart from balises that are lacking (3.16.1.1)."""
+        for number, telegram in self.read.items():
+            if telegram.fault:
+                return f"balise {number + 1}: {telegram.fault}"
+        if len({(t.header.N_TOTAL, t.header.Q_LINK) for t in self.read.values()}) > 1:
+            return "its headers disagree"
+        return "" if self._counters_match() else "its message counters do not match"
+
+    def _counters_match(self) -> bool:
+        """3.16.2.4.7, 3.16.2.4.7.1"""
+        counters = {telegram.header.M_MCOUNT for telegram in self.used()} - {FITS_ALL}
+        return len(counters) <= 1 and FITS_NONE not in counters
+
+    def gap(self) -> str:
+        """The first lacking balise that no duplicate makes up for (3.16.2.4.2)."""
+        for number in self.lacking:
+            if not self.duplicate(number):
+                return (
+                    f"balise {number + 1} is missed or not decoded" if self.read else "no telegram"
+                )
+        return ""

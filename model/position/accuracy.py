@@ -1,0 +1,79 @@
+"""Monitoring of odometer accuracy (3.6.8)."""
+
+from collections import deque
+
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.interface import Outputs
+from etcs.model.onboard.names import Dmi, Sensed, Task
+from etcs.model.position.errors import Error
+
+_MILLIMETRES = 3
+
+
+class OdometerMonitor(Function):
+    """It adds up the growth of the over-reading and of the under-reading amount, each apart."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        values = board.standard.values
+        self._interval: float = values.D_odometry_check
+        count = round(values.D_odometry_total / self._interval)
+        self._intervals: deque[tuple[float, float]] = deque(maxlen=count)
+        self._way = self._over = self._under = 0.0
+        """Of the interval that has begun."""
+        self._totals = (0.0, 0.0)
+        self._to_recover = 0
+        """The intervals that an impaired odometer has yet to measure well."""
+        self._unsafe = False
+
+    def update(self) -> None:
+        board, self._unsafe = self.board, False
+        (over, under), inputs = self._totals, board.inputs
+        self._totals = inputs.over_reading, inputs.under_reading
+        if board.active(Task.store_odometry_error):
+            way = abs(board.position.moved)
+            self._add(way, inputs.over_reading - over, inputs.under_reading - under)
+
+    def _add(self, way: float, over: float, under: float) -> None:
+        """Cut the way into fixed intervals (3.6.8.3, 3.6.8.4), and keep the last (3.6.8.2)."""
+        while self._way + way >= self._interval:
+            part = (self._interval - self._way) / way
+            self._intervals.append((self._over + part * over, self._under + part * under))
+            way, over, under = way * (1 - part), over * (1 - part), under * (1 - part)
+            self._way = self._over = self._under = 0.0
+            self._check()
+        self._way, self._over, self._under = self._way + way, self._over + over, self._under + under
+
+    def _check(self) -> None:
+        """The thresholds apply before the total distance is run, too (3.6.8.8)."""
+        values = self.board.standard.values
+        worst = round(max(map(sum, zip(*self._intervals, strict=True))), _MILLIMETRES)
+        if not self.board.active(Task.check_odometer):
+            return
+        if worst > values.D_odometry_unsafe:
+            self._fail(worst)
+        elif worst > values.D_odometry_impaired:
+            self._impair(worst)
+        elif self._to_recover:
+            self._to_recover -= 1  # 3.6.8.6
+
+    def _fail(self, worst: float) -> None:
+        self._unsafe = True
+        self.board.errors.append(Error.odometer_unsafe)
+        self.board.log("position", f"the odometry errors add up to {worst:.0f} m", "3.6.8.7")
+
+    def _impair(self, worst: float) -> None:
+        if not self._to_recover:
+            self.board.errors.append(Error.odometer_impaired)
+            text = f"the odometer is impaired: its errors add up to {worst:.0f} m"
+            self.board.log("position", text, "3.6.8.5")
+        self._to_recover = self._intervals.maxlen or 0
+
+    def sense(self, sensed: Sensed) -> None:
+        sensed.odometry_unsafe = self._unsafe
+
+    def show(self, outputs: Outputs) -> None:
+        """The driver is told for as long as it is impaired (3.6.8.6.2)."""
+        if self._to_recover:
+            outputs.odometer_impaired = self.board.offered(Dmi.show_odometer_impairment)

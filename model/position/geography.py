@@ -1,0 +1,130 @@
+"""Geographical position (3.6.6)."""
+
+from typing import NamedTuple
+
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.interface import Outputs
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Data, Dmi, Information, Sensed, packets
+from etcs.model.onboard.places import GroupId, Place
+from etcs.model.position.groups import Reference, named_groups
+
+
+class Announced(NamedTuple):
+    """A track kilometre reference. One without a value ends the calculation."""
+
+    group: GroupId
+    offset: float
+    value: float | None
+    counts_nominal: bool
+
+
+class Located(NamedTuple):
+    """One whose group was passed. It counts up in the direction `up`, which is +1 towards cab A."""
+
+    place: Place
+    value: float | None
+    up: int
+
+
+class Geography(Function):
+    """The track kilometre, shown while the driver asks for it."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self.requested = False
+        self._announced: list[Announced] = []
+        self._located: list[Located] = []
+        self._applicable: Located | None = None
+        self._sign = 1
+
+    def update(self) -> None:
+        if self._sign != self.board.position.frame.sign:
+            self._turn()
+        if self._located:
+            self._apply()
+        if self._applicable and self._metres(self._applicable) < 0:
+            self._applicable = None  # 3.6.6.9, 3.6.6.9.1
+
+    def _turn(self) -> None:
+        """What does not apply yet is deleted when the orientation changes (3.6.6.4.3)."""
+        self._announced, self._located, self._sign = [], [], -self._sign
+
+    def _apply(self) -> None:
+        """A reference applies once the front end has run its offset (3.6.6.4.2)."""
+        while self._located and self._located[0].place.est <= self.board.position.front:
+            reached = self._located.pop(0)
+            self._applicable = None if reached.value is None else reached
+
+    def _metres(self, reference: Located) -> float:
+        """Its value, and the way since (3.6.6.5)."""
+        position = self.board.position
+        way = position.sign * (position.front - reference.place.est)
+        return (reference.value or 0.0) + reference.up * way
+
+    def sense(self, sensed: Sensed) -> None:
+        if not (self._applicable or self._located or self._announced):
+            sensed.expires.add(Data.geographical_position)
+
+    def take(self, message: Message) -> None:
+        groups = self.board.position.groups
+        for packet in message.taken(packets.GeographicalPosition):
+            self._replace(packet, message)
+            if message.medium == "rbc":
+                self._use_last_reported()
+        passed = message.accepted(Information.location_identity)
+        if passed and (reference := groups.find(message.group)):
+            self._locate(reference)
+
+    def _replace(self, packet: packets.GeographicalPosition, message: Message) -> None:
+        """The calculation goes on from the reference that applies (3.6.6.3)."""
+        standard, each_one = self.board.standard, packet.references
+        self._located, self._sign = [], self.board.position.sign
+        self._announced = [
+            Announced(
+                group,
+                standard.number("D_POSOFF", each.D_POSOFF, packet.Q_SCALE),
+                standard.amount("M_POSITION", each.M_POSITION),
+                bool(each.Q_MPOSITION),
+            )
+            for each, group in zip(each_one, named_groups(each_one, message), strict=True)
+        ]
+
+    def _use_last_reported(self) -> None:
+        """Of the groups already reported, only the latest counts (3.6.6.4.1)."""
+        named = {each.group for each in self._announced}
+        reported = [each for each in self.board.position.groups.reported if each.group in named]
+        if reported:
+            self._locate(reported[-1])
+            behind = {each.group for each in reported}
+            self._announced = [each for each in self._announced if each.group not in behind]
+
+    def _locate(self, reference: Reference) -> None:
+        mine = [each for each in self._announced if each.group == reference.group]
+        self._announced = [each for each in self._announced if each not in mine]
+        if not mine:
+            return
+        if (nominal := reference.nominal) is None:
+            text = f"the geographical position of {reference.group}, which has no orientation"
+            self.board.log("ignored", text, "3.6.6.7")
+            return
+        anchor = self.board.position.anchor_at(reference)
+        for each in mine:
+            up = nominal if each.counts_nominal else -nominal
+            self._located.append(Located(anchor.at(each.offset), each.value, up))
+        self._located.sort(key=lambda each: each.place.est)
+        self._apply()
+
+    def forget(self, data: Data) -> None:
+        if data in (Data.geographical_position, Data.train_position):
+            self._announced, self._located, self._applicable = [], [], None
+
+    def show(self, outputs: Outputs) -> None:
+        """On request only (3.6.6.1), and to the metre (3.6.6.2)."""
+        if (
+            self.requested
+            and self._applicable
+            and self.board.offered(Dmi.show_geographical_position)
+        ):
+            outputs.geographical_position = round(self._metres(self._applicable))

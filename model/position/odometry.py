@@ -1,0 +1,62 @@
+"""The way of the engine, and how far the truth may lie to either side of it."""
+
+from typing import NamedTuple
+
+from etcs.model.onboard.interface import Inputs
+
+
+class Mark(NamedTuple):
+    """A reading, with all the doubt that had built up towards cab B and towards cab A by then."""
+
+    way: float
+    towards_b: float
+    towards_a: float
+
+    def doubt_since(self, earlier: "Mark", sign: int) -> tuple[float, float]:
+        """The over-reading and the under-reading amount, for a train that faces `sign`."""
+        to_b, to_a = self.towards_b - earlier.towards_b, self.towards_a - earlier.towards_a
+        return (to_b, to_a) if sign > 0 else (to_a, to_b)
+
+
+class Odometry:
+    """Directions are +1 towards cab A and -1 towards cab B."""
+
+    def __init__(self, odometer: float = 0.0) -> None:
+        self.way = self._reading = odometer
+        self.towards_b = self.towards_a = 0.0
+        self.running = 1
+        """The direction of the last movement."""
+        self._over = self._under = 0.0
+        self._uncounted = 0.0
+        self._before = (odometer, 0.0, 0.0)
+
+    def advance(self, inputs: Inputs) -> float:
+        """The way of this cycle. A train that has over-read is short of where it was heading."""
+        self._before = self.way, self.towards_b, self.towards_a
+        moved, self._reading = inputs.odometer - self._reading, inputs.odometer
+        over, under = inputs.over_reading - self._over, inputs.under_reading - self._under
+        self._over, self._under = inputs.over_reading, inputs.under_reading
+        if moved:
+            self.way = inputs.odometer - self._uncounted
+            self.running = 1 if moved > 0 else -1
+        self.towards_b += over if self.running > 0 else under
+        self.towards_a += under if self.running > 0 else over
+        return moved
+
+    def skip(self, inputs: Inputs) -> None:
+        """An on-board without power does not count."""
+        self._before = self.way, self.towards_b, self.towards_a
+        self._uncounted += inputs.odometer - self._reading
+        self._reading = inputs.odometer
+        self._over, self._under = inputs.over_reading, inputs.under_reading
+
+    def now(self) -> Mark:
+        return Mark(self.way, self.towards_b, self.towards_a)
+
+    def at(self, odometer: float) -> Mark:
+        """A reading within the last cycle, over whose way the doubt has grown evenly."""
+        way, (was, to_b, to_a) = odometer - self._uncounted, self._before
+        part = min(1.0, max(0.0, (way - was) / (self.way - was))) if self.way != was else 1.0
+        return Mark(
+            way, to_b + part * (self.towards_b - to_b), to_a + part * (self.towards_a - to_a)
+        )
