@@ -199,6 +199,8 @@ class Cycle:
         s.session_open = inputs.session_open
         s.train_data_unacknowledged = inputs.train_data_unacknowledged
         s.sends_consist_length = inputs.sends_consist_length
+        s.substitutes_rbc_contact = inputs.substitutes_rbc_contact
+        s.drops_accepting_rbc = inputs.drops_accepting_rbc
         s.passes_rbc_border = inputs.passes_rbc_border
         s.route_data_changes = inputs.route_data_changes
         s.cold_movement = inputs.cold_movement
@@ -279,6 +281,7 @@ class Cycle:
         s.selects_train_data = inputs.selects_train_data
         s.selects_level_entry = inputs.selects_level_entry
         s.selects_radio_entry = inputs.selects_radio_entry
+        s.changes_radio_network = inputs.changes_radio_network
         s.selects_one_radio = inputs.selects_one_radio
         s.declines_one_radio = inputs.declines_one_radio
         s.radio_registered = inputs.radio_registered

@@ -92,6 +92,10 @@ class Inputs:
     """Train Data that the RBC must acknowledge is outstanding (4.8.3)."""
     sends_consist_length: bool = False
     """A changed safe consist length is sent to the RBC (4.8.3)."""
+    substitutes_rbc_contact: bool = False
+    """The accepting RBC's contact replaces the stored one (3.15.1.3.7)."""
+    drops_accepting_rbc: bool = False
+    """The accepting RBC is replaced, or its session ends (4.8.5.4)."""
     passes_rbc_border: bool = False
     """The accepting RBC takes over (5.15.1.4)."""
     route_data_changes: bool = False
@@ -252,6 +256,8 @@ class Inputs:
     """The driver chooses to enter the level again (5.4.5.3)."""
     selects_radio_entry: bool = False
     """The driver chooses to enter the radio data again (5.4.5.3)."""
+    changes_radio_network: bool = False
+    """The driver selects another type of network or GSM-R network (3.18.4.3.6.3)."""
     selects_one_radio: bool = False
     """The driver elects to run with one radio system (5.4.3.2)."""
     declines_one_radio: bool = False
@@ -420,6 +426,8 @@ LAYOUTS: dict[str, Layout] = {
     "session_open": Layout("session_open", bool),
     "train_data_unacknowledged": Layout("train_data_unacknowledged", bool),
     "sends_consist_length": Layout("sends_consist_length", bool),
+    "substitutes_rbc_contact": Layout("substitutes_rbc_contact", bool),
+    "drops_accepting_rbc": Layout("drops_accepting_rbc", bool),
     "passes_rbc_border": Layout("passes_rbc_border", bool),
     "route_data_changes": Layout("route_data_changes", bool),
     "cold_movement": Layout("cold_movement", ColdMovement),
@@ -500,6 +508,7 @@ LAYOUTS: dict[str, Layout] = {
     "selects_train_data": Layout("selects_train_data", bool),
     "selects_level_entry": Layout("selects_level_entry", bool),
     "selects_radio_entry": Layout("selects_radio_entry", bool),
+    "changes_radio_network": Layout("changes_radio_network", bool),
     "selects_one_radio": Layout("selects_one_radio", bool),
     "declines_one_radio": Layout("declines_one_radio", bool),
     "radio_registered": Layout("radio_registered", bool),

@@ -273,6 +273,8 @@ def purge_buffer(s: Signals) -> None:
         s.slot_used.clear()
     if not s.session_open and s.session_open != s.previous_session_open:
         s.slot_used -= {slot for slot in Slot if s.slot_origin[slot] == Origin.rbc}
+    if s.drops_accepting_rbc:
+        s.slot_used -= {slot for slot in Slot if s.slot_origin[slot] == Origin.rbc}
 
 
 def abandon_start(s: Signals) -> None:
@@ -684,6 +686,12 @@ def enter_data(s: Signals) -> None:
     if s.enters_rbc_contact and rules.may_enter(
         s, Dmi.enter_rbc_contact, s.start_of_mission == StartOfMission.S3
     ):
+        s.status[Data.rbc_contact] = Status.valid
+    # 3.18.4.3.6.3
+    if s.changes_radio_network and rules.stored(s, Data.rbc_contact):
+        s.status[Data.rbc_contact] = Status.invalid
+    # 3.15.1.3.7
+    if s.substitutes_rbc_contact:
         s.status[Data.rbc_contact] = Status.valid
     if s.selects_one_radio and s.start_of_mission == StartOfMission.S5:
         s.status[Data.one_radio_mission] = Status.valid
