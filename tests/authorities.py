@@ -77,12 +77,19 @@ def tsr(start, length, speed, identity=1, rear=False):
     return packets.TemporarySpeedRestriction(**USUAL, **values, Q_FRONT=int(not rear))
 
 
+def linking(*links):
+    """A link is (distance, NID_BG). The identity 16383 stands for a repositioning group."""
+    usual = {"Q_NEWCOUNTRY": 0, "Q_LINKORIENTATION": 1, "Q_LINKREACTION": 2, "Q_LOCACC": 0}
+    given = [usual | {"D_LINK": distance, "NID_BG": identity} for distance, identity in links]
+    return packets.Linking.of(USUAL | {"links": given})
+
+
 def in_level_1(*given, accuracy=0, **start):
     """In Staff Responsible, the train passes a group at 0 m, and is then at 3 m."""
     start = {"mode": Mode.SR, "level": Level.L1, "train_data_valid": True} | start
     national = {"Q_NVLOCACC": accuracy} | start.pop("national_values", {})
     rig = Rig(Start(**start, national_values=national), cycle=1.0)
-    rig.group(*given)
+    rig.group(*given, version=start.get("system_version", "3.0"))
     return rig
 
 

@@ -12,7 +12,9 @@ FITS_NONE, FITS_ALL = 254, 255  # 7.5.1.71
 class Passage:
     """`read` has the telegrams by N_PIG, in the order of reception."""
 
-    def __init__(self, mark: Mark, running: int) -> None:
+    def __init__(self, mark: Mark, running: int, time: float = 0.0) -> None:
+        self.time = time
+        """When its first balise was passed."""
         self.read: dict[int, Telegram] = {}
         self.undecoded = 0
         self.first = self.last = mark

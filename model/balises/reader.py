@@ -63,7 +63,9 @@ class Reader(Function):
         board[Expectation].detected(mark)
         self._close_if_over(mark)
         if self._open is None or not self._open.admits(telegram):
-            self._open = Passage(mark, odometry.running)
+            speed, since = board.inputs.speed, abs(board.inputs.odometer - balise.odometer)
+            time = board.time - (since / speed if speed else 0.0)
+            self._open = Passage(mark, odometry.running, time)
             self._passages.append(self._open)
         self._open.add(telegram, mark, odometry.running)
         if self._open.to_come() <= 0:
@@ -138,7 +140,7 @@ class Reader(Function):
         message = Message(
             medium="balise",
             origin=Origin.non_infill,
-            time=board.time,
+            time=passage.time,
             header=newest.header,
             packets=content.plain(),
             group=passage.group,
@@ -185,6 +187,7 @@ class Reader(Function):
         if link:
             linking.count_from(reference)
             message.notes["first_possible"] = link.first
+            message.notes["repositioning"] = link.group is None
 
     # Messages
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from etcs.model.balises.version import OperatedVersion
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.names import Data, Sensed
 from etcs.model.onboard.places import Place
@@ -37,4 +38,4 @@ class Keeper(Function):
     @property
     def older_version(self) -> bool:
         """Whether the operated system version is 1 or 2."""
-        return getattr(self.board, "version", "3.0") < "3"
+        return self.board[OperatedVersion].x < 3
