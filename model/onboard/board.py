@@ -51,6 +51,8 @@ class Board:
         self.errors: deque[int] = deque(maxlen=8)
         """Values of M_ERROR that are yet to be reported to the RBC."""
         self.situations: list[str] = []
+        self.radio_available = True
+        """The radio equipment that level 2 needs is in working condition."""
         self.in_radio_hole = False
         """The engine overlaps an announced radio hole."""
         self.rbc_version: str | None = None

@@ -6,8 +6,10 @@ from typing import Any, Literal, NamedTuple
 
 from etcs.model.codec.bits import Bits
 from etcs.model.onboard.names import Level, Mode, Request
+from etcs.model.onboard.views import DeskView, StmData, StmSpeed, TrainStatus
 
 Cab = Literal["A", "B"]
+SystemState = Literal["standby", "active", "tripped", "failed"]
 
 
 class Balise(NamedTuple):
@@ -92,6 +94,11 @@ class Inputs:
     non_leading_permitted: bool = False
     passive_shunting_permitted: bool = False
     safety_fault: bool = False
+    ato_requests_ad: bool = False
+    """The ATO is ready to drive, or is driving."""
+    national_systems: Mapping[int, SystemState] = field(default_factory=dict)
+    """The state of each national system, by NID_NTC. By default it stands by."""
+    stm_speeds: tuple[StmSpeed, ...] = ()
 
 
 class Event(NamedTuple):
@@ -127,5 +134,15 @@ class Outputs:
     covers: tuple[tuple[int, int], ...] = ()
     """The virtual balise covers, as NID_C and marker."""
     traction_cut_off: bool = False
+    desk: DeskView = DeskView()  # noqa: RUF009 (it is immutable)
+    train_status: TrainStatus = TrainStatus()  # noqa: RUF009
+    reversing_distance: float | None = None
+    """How far the train may still back in Reversing."""
+    lssma: float | None = None
+    """The lowest supervised speed within the MA."""
+    stm_data: tuple[StmData, ...] = ()
+    utc: float = 0.0
+    """Seconds since 1970."""
+    local_time: float | None = None
     texts: list[str] = field(default_factory=list)
     """The messages on display."""

@@ -17,6 +17,8 @@ class Plan:
     braking_distances: list[BrakingDistance] = field(default_factory=list)
     reduced_adhesion: list[tuple[float, float]] = field(default_factory=list)
     brakes_off: list[tuple[float, int]] = field(default_factory=list)
+    mode_speed: float | None = None
+    """If given, `restrictions` hold the mode's speed limit, and the national one does not apply."""
     end: End | None = None
     """The end of the MA, or of the SR distance."""
     temporary_ends: list[End] = field(default_factory=list)

@@ -20,6 +20,14 @@ class Equipment:
     telephone_numbers: tuple[str, ...] = ()
     levels: tuple[Level, ...] = tuple(Level)
     """The levels that are available for use."""
+    national_systems: tuple[int, ...] | None = None
+    """The NID_NTC of those that are fitted. By default any is available."""
+    stms: tuple[int, ...] = ()
+    """Those of them that are connected through an STM."""
+    epoch: float = 0.0
+    """UTC at time 0, in seconds since 1970."""
+    utc_offset: float = 0.0
+    """By how much local time is ahead of UTC."""
     antenna_to_front: float = 0.0
     """From the balise antenna to the end of the engine at cab A."""
     antenna_to_rear: float = 0.0

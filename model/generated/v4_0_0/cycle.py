@@ -270,6 +270,8 @@ class Cycle:
         s.passes_level_border = inputs.passes_level_border
         s.passes_level_ack_point = inputs.passes_level_ack_point
         s.level_ack_time_over = inputs.level_ack_time_over
+        s.other_system_ordered = inputs.other_system_ordered
+        s.level_ack_outdated = inputs.level_ack_outdated
         s.enters_level = inputs.enters_level
         s.entered_level = inputs.entered_level
         s.request_unanswered = inputs.request_unanswered

@@ -356,6 +356,89 @@ def may_reverse(s: Signals) -> bool:
     )
 
 
+def needs_standstill(s: Signals, item: Dmi) -> bool:
+    """The driver can use it only at standstill (3.14.1.9, 3.18.4.2.4, 3.18.4.3.2, 3.18.4.3.6,
+    4.4.8.1.6, 4.4.11.1.5, 4.4.21.1.10, 4.6.3).
+    """
+    return item in {
+        Dmi.enter_train_data,
+        Dmi.enter_level,
+        Dmi.enter_rbc_contact,
+        Dmi.enter_radio_network,
+        Dmi.enter_sr_limits,
+        Dmi.select_sh,
+        Dmi.select_exit_sh,
+        Dmi.select_sm,
+        Dmi.select_exit_sm,
+        Dmi.select_nl,
+        Dmi.ack_trip,
+        Dmi.ack_rv,
+        Dmi.ack_roll_away,
+        Dmi.ack_wrong_direction,
+        Dmi.ack_standstill,
+        Dmi.ack_pt_distance,
+        Dmi.ack_rv_distance,
+        Dmi.ack_train_data_change,
+    }
+
+
+def awaits_selection(s: Signals) -> bool:
+    """Start of Mission waits for the driver to choose (5.4.3.2, 5.4.5.3)."""
+    return s.start_of_mission in {StartOfMission.S10, StartOfMission.S20}
+
+
+def step_offers(s: Signals, item: Dmi) -> bool:
+    """The step of Start of Mission, or of the trip procedure, offers it (4.7.2.1.2, 5.4.3.2,
+    5.4.5.3, 5.11.2.2).
+    """
+    return (
+        selection_offered(s)
+        if item in {Dmi.select_start, Dmi.select_sh, Dmi.select_sm}
+        else True
+        if s.mode != Mode.SB
+        else awaits_selection(s)
+        if item in {Dmi.select_nl, Dmi.select_override, Dmi.inhibit_btm_alarm}
+        else awaits_selection(s) or s.start_of_mission == StartOfMission.S1
+        if item in {Dmi.enter_driver_id, Dmi.enter_vbc}
+        else awaits_selection(s) or s.start_of_mission in {StartOfMission.S1, StartOfMission.S13}
+        if item == Dmi.enter_running_number
+        else awaits_selection(s) or s.start_of_mission == StartOfMission.S3
+        if item == Dmi.enter_radio_network
+        else s.start_of_mission == StartOfMission.S2
+        if item == Dmi.enter_level
+        else s.start_of_mission == StartOfMission.S3
+        if item == Dmi.enter_rbc_contact
+        else s.start_of_mission in {StartOfMission.S3, StartOfMission.S5}
+        if item == Dmi.select_one_radio
+        else s.start_of_mission == StartOfMission.S12
+        if item == Dmi.enter_train_data
+        else True
+    )
+
+
+def start_permitted(s: Signals) -> bool:
+    """Start has valid Train Data, or in Staff Responsible an RBC to ask (4.4.11.1.6, 5.4.5.3,
+    5.11.2.2).
+    """
+    return (
+        s.level == Level.L2 and s.session_open
+        if s.mode == Mode.SR
+        else train_data_valid(s)
+        and s.shunting_request == RadioRequest.idle
+        and s.manoeuvre_request == RadioRequest.idle
+    )
+
+
+def manoeuvre_permitted(s: Signals) -> bool:
+    """The level, the position and the consist allow Supervised Manoeuvre (4.4.21.1.3, 5.21.2.2)."""
+    return (
+        s.level == Level.L2
+        and position_on_lrbg(s)
+        and s.consist_length_known
+        and (s.mode == Mode.SM or not stored(s, Data.rbc_transition_order))
+    )
+
+
 def level_ordered(s: Signals) -> bool:
     """A level transition order waits to be executed (5.10.1.6)."""
     return stored(s, Data.level_announcement) or stored(s, Data.immediate_level_order)
@@ -388,13 +471,20 @@ def level_order_due(s: Signals) -> bool:
 def needs_level_ack(s: Signals, coming_from: Level, going_to: Level) -> bool:
     """The change needs an acknowledgement (5.10.4.1, 5.10.4.1.1)."""
     return (
-        going_to in {Level.L0, Level.NTC} and going_to != coming_from and offered(s, Dmi.ack_level)
+        going_to in {Level.L0, Level.NTC}
+        and offered(s, Dmi.ack_level)
+        and (going_to != coming_from or (going_to == Level.NTC and s.other_system_ordered))
     )
 
 
 def level_ack_due(s: Signals) -> bool:
     """An order has just changed the level to one that needs it (5.10.4.1)."""
     return s.level_by_order and needs_level_ack(s, s.previous_level, s.level)
+
+
+def order_differs(s: Signals) -> bool:
+    """What the driver was asked does not hold for the new order (5.10.4.1.3, 5.10.4.1.4)."""
+    return s.next_level != s.previous_next_level or s.level_ack_outdated
 
 
 def level_ack_void(s: Signals) -> bool:
@@ -463,12 +553,7 @@ def starts(s: Signals) -> bool:
     """The driver selects Start with valid Train Data, and no request awaits the RBC (5.4.3.2,
     5.4.5.3, 5.11.2.2).
     """
-    return (
-        s.selects_start
-        and train_data_valid(s)
-        and s.shunting_request == RadioRequest.idle
-        and s.manoeuvre_request == RadioRequest.idle
-    )
+    return s.selects_start and start_permitted(s)
 
 
 def area_ordered(s: Signals) -> bool:
@@ -476,15 +561,15 @@ def area_ordered(s: Signals) -> bool:
     return in_area(s, Area.OS) or in_area(s, Area.LS) or in_shunting_area(s)
 
 
-def may_enter(s: Signals, item: Dmi, asked: bool) -> bool:
-    """In Stand By the procedure asks for it; elsewhere the DMI offers it (4.7.2, 5.4.5.3)."""
-    return asked if s.mode == Mode.SB else offered(s, item)
+def may_enter(s: Signals, item: Dmi) -> bool:
+    """The DMI and the running procedure offer it (4.7.2, 5.4.5.3)."""
+    return (
+        offered(s, item)
+        and step_offers(s, item)
+        and (s.mode == Mode.SB or s.standstill or not needs_standstill(s, item))
+    )
 
 
 def level_entered(s: Signals) -> bool:
     """The driver enters a level (5.4.3.2, 5.10.3.15.1)."""
-    return (
-        s.enters_level
-        and may_enter(s, Dmi.enter_level, s.start_of_mission == StartOfMission.S2)
-        and (s.mode == Mode.SB or s.standstill)
-    )
+    return s.enters_level and may_enter(s, Dmi.enter_level)

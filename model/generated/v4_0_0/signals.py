@@ -234,6 +234,12 @@ class Inputs:
     """The max safe front end is in the acknowledgement area of the border (5.10.4.1)."""
     level_ack_time_over: bool = False
     """The time to acknowledge a change of level has run out (A.3.1)."""
+    other_system_ordered: bool = False
+    """The stored order is for another national system than the operated one (5.10.4.1)."""
+    level_ack_outdated: bool = False
+    """A new order is for another national system than the last, or its acknowledgement area lies
+    ahead (5.10.4.1.3, 5.10.4.1.4).
+    """
     enters_level: bool = False
     """The driver enters a level (5.10.3.15.1)."""
     entered_level: Level = Level.L0
@@ -497,6 +503,8 @@ LAYOUTS: dict[str, Layout] = {
     "passes_level_border": Layout("passes_level_border", bool),
     "passes_level_ack_point": Layout("passes_level_ack_point", bool),
     "level_ack_time_over": Layout("level_ack_time_over", bool),
+    "other_system_ordered": Layout("other_system_ordered", bool),
+    "level_ack_outdated": Layout("level_ack_outdated", bool),
     "enters_level": Layout("enters_level", bool),
     "entered_level": Layout("entered_level", Level),
     "request_unanswered": Layout("request_unanswered", bool),

@@ -346,6 +346,7 @@ def expire(s: Signals) -> None:
                 Data.level_crossing,
                 Data.virtual_balise_covers,
                 Data.lssma_on,
+                Data.ls_function_marker,
                 Data.sh_balise_list,
                 Data.future_national_values,
             }
@@ -512,6 +513,11 @@ def enter_mode(s: Signals) -> None:
     if s.previous_mode == Mode.NP and rules.stored(s, Data.immediate_level_order):
         s.level = s.next_level
     # 4.11.1.4
+    if s.previous_mode == Mode.NP and rules.stored(s, Data.immediate_level_order):
+        s.status |= dict.fromkeys(
+            [d for d in Data if d in {Data.operated_level, Data.supported_levels}], Status.invalid
+        )
+    # 4.11.1.4
     if s.previous_mode == Mode.NP:
         s.status[Data.immediate_level_order] = Status.unknown
     # 4.11.1.1
@@ -663,29 +669,14 @@ def change_level(s: Signals) -> None:
 
 def enter_data(s: Signals) -> None:
     """What the driver enters becomes valid (5.4.3.3)."""
-    if s.enters_driver_id and rules.may_enter(
-        s,
-        Dmi.enter_driver_id,
-        s.start_of_mission in {StartOfMission.S1, StartOfMission.S10, StartOfMission.S20},
-    ):
+    if s.enters_driver_id and rules.may_enter(s, Dmi.enter_driver_id):
         s.status[Data.driver_id] = Status.valid
-    if s.enters_running_number and rules.may_enter(
-        s,
-        Dmi.enter_running_number,
-        s.start_of_mission
-        in {StartOfMission.S1, StartOfMission.S10, StartOfMission.S13, StartOfMission.S20},
-    ):
+    if s.enters_running_number and rules.may_enter(s, Dmi.enter_running_number):
         s.status[Data.train_running_number] = Status.valid
     # 3.18.3.3
-    if (
-        s.validates_train_data
-        and rules.may_enter(s, Dmi.enter_train_data, s.start_of_mission == StartOfMission.S12)
-        and (s.mode == Mode.SB or s.standstill)
-    ):
+    if s.validates_train_data and rules.may_enter(s, Dmi.enter_train_data):
         s.status[Data.train_data] = Status.valid
-    if s.enters_rbc_contact and rules.may_enter(
-        s, Dmi.enter_rbc_contact, s.start_of_mission == StartOfMission.S3
-    ):
+    if s.enters_rbc_contact and rules.may_enter(s, Dmi.enter_rbc_contact):
         s.status[Data.rbc_contact] = Status.valid
     # 3.18.4.3.6.3
     if s.changes_radio_network and rules.stored(s, Data.rbc_contact):

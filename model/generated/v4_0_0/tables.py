@@ -468,7 +468,7 @@ def accepted_in_level(
 def _accepted_from_stm_exception_6(
     s: Signals, information: Information, seen_level: StmLevel
 ) -> bool:
-    """[6] kept for a coming change to this STM (4.8.3.2)."""
+    """[6] stored for a coming change to this STM, though not in the buffer (4.8.3.2, 4.8.5.2.1)."""
     return rules.stm_level_ordered(s)
 
 
@@ -491,8 +491,8 @@ _GRID_accepted_from_stm = Grid(
     otherwise=Acceptance.not_sent,
     exceptions={
         "[6]": Exemption(
-            "kept for a coming change to this STM",
-            Acceptance.buffer,
+            "stored for a coming change to this STM, though not in the buffer",
+            Acceptance.accept,
             _accepted_from_stm_exception_6,
         ),
         "[7]": Exemption(

@@ -113,6 +113,14 @@ D_odometry_impaired: Final = 250.0
 """The sum above which the odometer is impaired (A.3.1)."""
 D_odometry_unsafe: Final = 1500.0
 """The sum above which the odometer is unsafe (A.3.1)."""
+V_SR_max: Final = 166.66666666666666
+"""Highest SR speed that the driver can enter (A.3.11)."""
+V_SR_step: Final = 1.3888888888888888
+"""Its resolution (A.3.11)."""
+D_SR_max: Final = 100000.0
+"""Longest SR distance that the driver can enter (A.3.11)."""
+D_SR_step: Final = 1.0
+"""Its resolution (A.3.11)."""
 N_connect: Final = 3.0
 """Attempts to set up a safe connection (A.3.1)."""
 N_repeat: Final = 3.0

@@ -40,7 +40,7 @@ _announced_to_unconfirmed = Condition("", "", _from_announced_to_unconfirmed)
 
 def _from_announced_to_idle(s: Signals) -> bool:
     """(5.10.1.6)."""
-    return not rules.stored(s, Data.level_announcement) or s.next_level != s.previous_next_level
+    return not rules.stored(s, Data.level_announcement) or rules.order_differs(s)
 
 
 _announced_to_idle = Condition("", "", _from_announced_to_idle)
@@ -56,7 +56,7 @@ _announced_to_acknowledged = Condition("", "", _from_announced_to_acknowledged)
 
 def _from_acknowledged_to_unconfirmed(s: Signals) -> bool:
     """(5.10.4.1.4)."""
-    return rules.level_ack_due(s) and s.next_level != s.previous_next_level
+    return rules.level_ack_due(s) and rules.order_differs(s)
 
 
 _acknowledged_to_unconfirmed = Condition("", "", _from_acknowledged_to_unconfirmed)
@@ -64,7 +64,7 @@ _acknowledged_to_unconfirmed = Condition("", "", _from_acknowledged_to_unconfirm
 
 def _from_acknowledged_to_idle(s: Signals) -> bool:
     """(5.10.4.1.3)."""
-    return not rules.stored(s, Data.level_announcement) or s.next_level != s.previous_next_level
+    return not rules.stored(s, Data.level_announcement) or rules.order_differs(s)
 
 
 _acknowledged_to_idle = Condition("", "", _from_acknowledged_to_idle)

@@ -4,7 +4,7 @@
 """Supervised Manoeuvre (5.21)."""
 
 from .. import rules
-from ..enums import Data, Dmi, Information, Level, Mode, RadioRequest
+from ..enums import Dmi, Information, RadioRequest
 from ..runtime import Condition, Move, PriorityMachine, Transition
 from ..signals import Signals
 
@@ -14,12 +14,9 @@ def _from_idle_to_waiting(s: Signals) -> bool:
     return (
         s.selects_sm
         and s.standstill
-        and s.level == Level.L2
         and rules.offered(s, Dmi.select_sm)
         and rules.selection_offered(s)
-        and rules.position_on_lrbg(s)
-        and s.consist_length_known
-        and (s.mode == Mode.SM or not rules.stored(s, Data.rbc_transition_order))
+        and rules.manoeuvre_permitted(s)
     )
 
 

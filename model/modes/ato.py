@@ -1,0 +1,39 @@
+"""The ATO selector (3.15.11), and the ATO's request for Automatic Driving (4.4.16)."""
+
+from etcs.model.modes.desk import Desk, Values
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.names import Dmi, Mode, Sensed
+from etcs.model.onboard.start import Start
+
+
+class Ato(Function):
+    """The selector keeps its position without power (3.15.11.2)."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self.on = False
+        self._desk = board[Desk]
+
+    def start(self, start: Start) -> None:
+        self.on = start.mode == Mode.AD
+        self._desk.handle(Dmi.set_ato_selector, self._set_selector)
+        self._desk.handle(Dmi.select_ato_engage, self._engage)
+
+    def _set_selector(self, values: Values) -> str | None:
+        if not isinstance(on := values.get("on"), bool):
+            return "`on` must be true or false"
+        self.on = on
+        return None
+
+    def _engage(self, values: Values) -> str | None:
+        if not self.on:
+            return "the ATO selector is at Stand-by"
+        return None if self.board.inputs.ato_requests_ad else "the ATO is not ready"
+
+    def sense(self, sensed: Sensed) -> None:
+        """3.15.11.2"""
+        if self.on:
+            sensed.ato_requests_ad = self.board.inputs.ato_requests_ad
+        elif action := self._desk.action:
+            sensed.sets_ato_standby = action.name == Dmi.set_ato_selector

@@ -1,0 +1,110 @@
+"""What 4.7.2 shows of modes, levels and the driver's data, and what the train is told."""
+
+from etcs.model.modes.additional import AdditionalData
+from etcs.model.modes.ato import Ato
+from etcs.model.modes.desk import Desk, Values
+from etcs.model.modes.levels import Levels
+from etcs.model.modes.override import OverrideFunction
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.interface import Outputs
+from etcs.model.onboard.names import Data, Dmi, Mode, Reversing, StartOfMission, Trip
+from etcs.model.onboard.start import Start
+from etcs.model.onboard.views import DeskView, TrainStatus
+
+_ENTERING = (Dmi.show_entering_fs, Dmi.show_entering_os, Dmi.show_entering_sm)
+
+
+class Display(Function):
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._desk = board[Desk]
+        self._view, self._status = DeskView(), TrainStatus()
+        self._trip_reason = "unknown"
+        self._self_test: str | None = None
+        self._nl_acknowledged = False
+
+    def start(self, start: Start) -> None:
+        self._desk.handle(Dmi.ack_nl_not_permitted, self._acknowledge_nl)
+
+    def _acknowledge_nl(self, values: Values) -> str | None:
+        if not self._view.non_leading_not_permitted:
+            return "it is not requested"
+        self._nl_acknowledged = True
+        return None
+
+    def react(self) -> None:
+        board = self.board
+        self._nl_acknowledged &= board.mode == Mode.NL and not board.signals.non_leading_permitted
+        if move := board.moves.get("mode"):
+            if move.target == Mode.TR:  # 4.4.13.1.3, 4.4.14.1.2.1
+                self._trip_reason = "; ".join(each.description for each in move.conditions)
+            if move.source == Mode.NP and move.target == Mode.SB:
+                self._test_itself()
+            elif move.target != Mode.SF:
+                self._self_test = None
+        self._view, self._status = self._seen(), self._told()
+
+    def _test_itself(self) -> None:
+        """It fails if a fault is present at power-on, and System Failure follows."""
+        self._self_test = result = "failed" if self.board.signals.safety_fault else "passed"
+        self.board.log("self_test", f"the self-test has {result}", "4.4.5.1.1", result=result)
+
+    def show(self, outputs: Outputs) -> None:
+        if self._desk.action:
+            self._view = self._seen()
+        outputs.desk, outputs.train_status = self._view, self._status
+
+    def _told(self) -> TrainStatus:
+        mode = self.board.mode
+        return TrainStatus(
+            remote_shunting=mode in (Mode.SH, Mode.SM),  # 4.4.8.1.4, 4.4.21.1.13
+            automatic_driving=mode == Mode.AD,  # 4.4.16.1.6
+            engine_faces_authority=self.board.position.sign == 1 if mode == Mode.SM else None,
+        )
+
+    def _seen(self) -> DeskView:
+        """An open desk shows the mode (4.4.2.1), and isolation is always shown (4.4.3.1.2)."""
+        board, signals, shows = self.board, self.board.signals, self.board.offered
+        if board.mode == Mode.IS:
+            return DeskView(Mode.IS)
+        if not (signals.desk_open and shows(Dmi.show_mode)):  # 4.4.6.1.2, 4.4.20.1.2
+            return DeskView()
+        levels, data = board[Levels], board[AdditionalData]
+        selector = "on" if board[Ato].on else "stand-by"
+        return DeskView(
+            mode=board.mode,
+            level=levels.current if self._valid(Dmi.show_level, Data.operated_level) else None,
+            announced_level=levels.announced if shows(Dmi.show_level_announcement) else None,
+            step=self._step(),
+            entry=self._desk.entry,
+            self_test=self._self_test,
+            trip_reason=self._trip_reason if shows(Dmi.show_trip_reason) else None,
+            override=board[OverrideFunction].shown and shows(Dmi.show_override),
+            # 3.15.4.7, 5.13.1.3
+            reversing_permitted=signals.reversing != Reversing.idle,
+            # 4.4.9.1.4, 4.4.12.1.7, 4.4.21.1.6
+            entering=not signals.profiles_cover_train and any(map(shows, _ENTERING)),
+            non_leading_not_permitted=self._asks_about_nl(),
+            ato_selector=selector if shows(Dmi.set_ato_selector) else None,
+            driver_id=data.driver_id if self._valid(Dmi.show_driver_id, Data.driver_id) else None,
+            running_number=data.running_number
+            if self._valid(Dmi.show_running_number, Data.train_running_number)
+            else None,
+            language=data.language,
+        )
+
+    def _valid(self, item: Dmi, data: Data) -> bool:
+        """3.18.6.2"""
+        return self.board.offered(item) and self.board.stored(data)
+
+    def _asks_about_nl(self) -> bool:
+        """4.4.15.1.1.3"""
+        withdrawn = not (self.board.signals.non_leading_permitted or self._nl_acknowledged)
+        return withdrawn and self.board.offered(Dmi.show_nl_not_permitted)
+
+    def _step(self) -> str | None:
+        signals = self.board.signals
+        if signals.start_of_mission != StartOfMission.S0:
+            return str(signals.start_of_mission)
+        return None if signals.trip == Trip.S010 else str(signals.trip)

@@ -1,0 +1,171 @@
+"""Level transitions, ordered by trackside (5.10) or by the driver (3.18.4.2)."""
+
+from etcs.model.modes.desk import Desk, Values
+from etcs.model.modes.priority import Order, order_in
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Data, Dmi, Information, Level, Mode, Sensed, Status
+from etcs.model.onboard.places import Place
+from etcs.model.onboard.start import Start
+from etcs.model.onboard.views import Choice
+
+_ORDERS = (Information.level_order, Information.conditional_level_order)
+
+
+class Levels(Function):
+    """Holds the one order that waits (5.10.1.6), and the applicable table of priority."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self.nid_ntc: int | None = None
+        """The national system, in level NTC."""
+        self.order: Order | None = None
+        self.last_border: Place | None = None
+        self.last_order: Message | None = None
+        """The message that brought the order last executed."""
+        self._table: tuple[Choice, ...] = ()
+        self._withdrawn = False
+        self._clear_cycle()
+
+    def _clear_cycle(self) -> None:
+        self.former_nid_ntc = self.nid_ntc
+        """The national system as the cycle began."""
+        self._executed = self._system_changed = self._ack_outdated = False
+        self._entered: Level | None = None
+
+    def start(self, start: Start) -> None:
+        self.nid_ntc = self.former_nid_ntc = start.nid_ntc if start.level == Level.NTC else None
+        self.board[Desk].handle(Dmi.enter_level, self._enter)
+
+    @property
+    def current(self) -> Choice:
+        return Choice(self.board.level, self.nid_ntc)
+
+    @property
+    def table(self) -> tuple[Choice, ...]:
+        return self._table if self.board.stored(Data.supported_levels) else ()
+
+    @property
+    def border(self) -> Place | None:
+        return self.order.border if self.order else None
+
+    @property
+    def announced(self) -> Choice | None:
+        """The selected level alone (5.10.2.6), and only if it is another one (5.10.1.3)."""
+        order = self.order
+        return order.choice if order and order.border and order.choice != self.current else None
+
+    # The driver
+
+    def _enter(self, values: Values) -> str | None:
+        """3.18.4.2.1, 3.18.4.2.4, 5.10.3.15.1"""
+        board = self.board
+        known = board.signals.status[Data.operated_level] != Status.unknown
+        level = values.get("level", board.level if known else None)
+        if level not in tuple(Level):
+            return f"`level` must be one of {', '.join(Level)}"
+        nid_ntc = values.get("nid_ntc", self.nid_ntc) if level == Level.NTC else None
+        if level == Level.NTC and not self._is_system(nid_ntc):
+            return "`nid_ntc` must name a national system"
+        choice = Choice(Level(str(level)), nid_ntc)
+        if refused := self._not_selectable(choice):
+            return refused
+        if choice.level == board.level and choice != self.current:
+            self._note_system(choice, "the driver", "5.10.3.15.1")
+            self._withdraw()  # 5.10.1.6.1
+        self._entered, self.nid_ntc = choice.level, choice.nid_ntc
+        return None
+
+    def _is_system(self, nid_ntc: object) -> bool:
+        return type(nid_ntc) is int and 0 <= nid_ntc <= self.board.standard.variable("NID_NTC").mask
+
+    def _not_selectable(self, choice: Choice) -> str | None:
+        """Trackside's table limits the choice, or else the on-board's own list (3.18.4.2.5)."""
+        if self.table:
+            return None if choice in self.table else f"trackside does not support {choice}"
+        levels, systems = self.board.equipment.levels, self.board.equipment.national_systems
+        fitted = choice.nid_ntc is None or systems is None or choice.nid_ntc in systems
+        return None if fitted and choice.level in levels else f"the on-board does not list {choice}"
+
+    # Trackside
+
+    def describe(self, message: Message, sensed: Sensed) -> None:
+        if order := order_in(self.board, message, self.current):
+            sensed.ordered_level = order.choice.level
+            sensed.order_lists_level = self.current in order.table
+
+    def take(self, message: Message) -> None:
+        """A new order replaces the old one (5.10.1.6), and with it its table (5.10.2.10)."""
+        if not any(map(message.accepted, _ORDERS)):
+            return
+        former, self.order = self.order, order_in(self.board, message, self.current)
+        self._withdrawn = False
+        if former and self.order:
+            ahead = self.order.ack_start is not None and not self._in_ack_area(self.order)
+            self._ack_outdated = ahead or former.choice != self.order.choice  # 5.10.4.1.3
+
+    def _in_ack_area(self, order: Order) -> bool:
+        """5.10.4.1"""
+        return order.ack_start is not None and self.board.position.front_max >= order.ack_start.max
+
+    def sense(self, sensed: Sensed) -> None:
+        if order := self.order:
+            if order.border:
+                # 5.10.1.5
+                sensed.passes_level_border = self.board.position.front >= order.border.est
+                sensed.passes_level_ack_point = self._in_ack_area(order)
+            sensed.other_system_ordered = order.choice.nid_ntc not in (None, self.nid_ntc)
+            sensed.level_ack_outdated = self._ack_outdated
+        elif self._withdrawn:
+            sensed.expires.add(Data.level_announcement)
+        if self._executed:
+            sensed.other_system_ordered |= self._system_changed
+            sensed.level_ack_outdated = self._ack_outdated
+        if self._entered:
+            sensed.entered_level = self._entered
+
+    def react(self) -> None:
+        self._withdrawn &= self.board.stored(Data.level_announcement)
+        self._clear_cycle()
+
+    def forget(self, data: Data) -> None:
+        """The spec deletes an order also when it has executed it, as on power-on (4.11.1.4)."""
+        signals = self.board.signals
+        gone = data in (Data.level_announcement, Data.immediate_level_order)
+        if not (gone and self.order) or self.board.standard.rules.level_ordered(signals):
+            return
+        order, self.order = self.order, None
+        woken = signals.previous_mode == Mode.NP and order.border is None
+        if woken or (signals.level_by_order and not self._executed):
+            self._execute(order)
+
+    def _execute(self, order: Order) -> None:
+        """The order's table becomes the applicable one (5.10.2.8, 5.10.2.9, 5.10.3.14.4)."""
+        board = self.board
+        self._executed = True
+        if board.signals.previous_level == board.level and order.choice != self.current:
+            self._system_changed = True
+            self._note_system(order.choice, "a trackside order", "5.10.1.5")
+        self.nid_ntc, self._table, self.last_order = (
+            order.choice.nid_ntc,
+            order.table,
+            order.message,
+        )
+        self.last_border = order.border or self._place_of(order.message)
+
+    def _place_of(self, message: Message) -> Place:
+        at_group = message.anchor if message.medium == "balise" else None
+        return (at_group or self.board.position.here()).at(0)
+
+    def _note_system(self, choice: Choice, why: str, clause: str) -> None:
+        text = f"{self.current} -> {choice} by {why}"
+        self.board.log("level", text, clause, source="NTC", target="NTC", nid_ntc=choice.nid_ntc)
+        self.board.replan()
+
+    def cut(self, data: Data, beyond: Place | None) -> None:
+        if data == Data.level_announcement and self.border:
+            self._withdraw()
+
+    def _withdraw(self) -> None:
+        self.order, self._withdrawn = None, True

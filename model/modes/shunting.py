@@ -1,0 +1,87 @@
+"""Shunting: its speed from trackside, its list of balise groups, and danger for it (4.4.8)."""
+
+import math
+
+from etcs.model.braking.track import Restriction
+from etcs.model.modes.profile import ModeProfile
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Data, Information, Mode, Origin, Sensed, Task, packets
+from etcs.model.onboard.places import GroupId, Place
+from etcs.model.onboard.plan import Plan
+from etcs.model.position.groups import named_groups
+
+
+def supervise_ceiling(board: Board, plan: Plan, speed: float | None) -> None:
+    """Put a speed of trackside or of the driver in the place of the mode's national one."""
+    if speed is not None and board.active(Task.mrsp_mode):
+        plan.mode_speed = speed
+        plan.restrictions.append(Restriction(-math.inf, math.inf, speed))
+
+
+class Shunting(Function):
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._groups: frozenset[GroupId] | None = None
+        """The groups that may be passed. Without a list, all may."""
+        self._speed: float | None = None
+        self._dropped = False
+
+    def describe(self, message: Message, sensed: Sensed) -> None:
+        """4.4.8.1.1"""
+        sensed.has_balise_list |= bool(message.find(packets.ShuntingBalises))
+        sensed.group_in_sh_list = self._groups is None or message.group in self._groups
+        if self.board.mode == Mode.SH:
+            orders = message.find(packets.DangerForShunting)
+            label = self.board.standard.label
+            sensed.says_stop = any(label("Q_ASPECT", order.Q_ASPECT) == "stop" for order in orders)
+
+    def take(self, message: Message) -> None:
+        """A list replaces the stored one, and so does the lack of one (5.6.2.2, 3.12.4.3.1)."""
+        profile = self.board[ModeProfile]
+        granted = message.accepted(Information.sh_authorised)
+        if granted or profile.replaced:
+            lists = message.find(packets.ShuntingBalises)
+            if lists and (granted or profile.shunting_area):
+                self._groups = frozenset(named_groups(lists[0].groups, message))
+                self._dropped = False
+            elif lists or message.origin != Origin.infill or not profile.shunting_area:
+                self._drop()
+
+    def update(self) -> None:
+        if self._groups is None or self.board.mode in (Mode.SH, Mode.PS):
+            return
+        if not self.board[ModeProfile].shunting_area:
+            self._drop()  # 3.12.4.4
+
+    def _drop(self) -> None:
+        self._groups, self._dropped = None, self.board.stored(Data.sh_balise_list)
+
+    def sense(self, sensed: Sensed) -> None:
+        if self._dropped:
+            sensed.expires.add(Data.sh_balise_list)
+
+    def forget(self, data: Data) -> None:
+        if data == Data.sh_balise_list:
+            self._groups, self._dropped = None, False
+
+    def cut(self, data: Data, beyond: Place | None) -> None:
+        if data == Data.sh_balise_list:
+            self._drop()
+
+    def react(self) -> None:
+        board = self.board
+        if (move := board.moves.get("mode")) is None:
+            return
+        if move.target == Mode.SH and move.source != Mode.PS:
+            area = board[ModeProfile].used_for_shunting
+            self._speed = area.speed if area else None  # 3.11.7.1.1
+            if not area and Information.sh_authorised not in board.signals.accepted:
+                self._drop()  # The driver has selected it (5.6.2.2).
+        elif move.target == Mode.PS and self._speed is not None:
+            self._speed = min(self._speed, board.national.V_NVSHUNT)
+
+    def plan(self, plan: Plan) -> None:
+        if self.board.mode == Mode.SH:
+            supervise_ceiling(self.board, plan, self._speed)
