@@ -2,8 +2,6 @@
 
 import json
 import re
-import shlex
-import shutil
 
 import pytest
 from hypothesis import given, settings
@@ -17,7 +15,7 @@ from etcs.running.documents import Document, Telegrams
 from etcs.running.lines import line_in
 from etcs.simulation.lint import lint
 
-from support import ROOT, edit, shared
+from support import shared
 
 STANDARD = Standard()
 CODER = Telegrams(Document({}), STANDARD.language, "2.1")
