@@ -54,6 +54,11 @@ class Content:
             else:
                 self.ignored.append(packet)
 
+    def add_forwarded(self, found: Iterable[Packet], version: str) -> None:
+        """Of the earlier of two duplicates, only data for a National System (3.16.2.4.8.2.1)."""
+        newest = translated(self._board, [(packet, version) for packet in found])
+        self.add(for_national_system(newest), self._board.standard.language.newest.version)
+
     def _forwarded(self, packet: Packet, version: str) -> bool:
         """A National System may know a direction that the on-board does not (3.6.3.1.4.1)."""
         if self._nominal is not None:

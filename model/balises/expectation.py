@@ -30,7 +30,7 @@ class Expectation(Function):
 
     def update(self) -> None:
         ahead, antenna = self._linking.ahead, self.board.position.antenna_min
-        if ahead and antenna > ahead[0].last and not any(p.location for p in self.unjudged):
+        if ahead and antenna > ahead[0].last and not self._being_read(ahead[0]):
             self._beyond_window(ahead[0])
         if self._repositioned and antenna > self._repositioned[0].last and not self.unjudged:
             self._repositioned = None  # 3.16.2.7.2.1
@@ -40,6 +40,11 @@ class Expectation(Function):
             self._unheard, self._overdue = 0, None
 
     # A group that does not come
+
+    def _being_read(self, link: Link) -> bool:
+        """Its location reference may be detected, and is judged with the rest of the group."""
+        found = (each.group for each in self.unjudged if each.linked and each.location)
+        return any(link.group in (None, group) for group in found)
 
     def _beyond_window(self, link: Link) -> None:
         """The balise may still transmit, and its telegram be on the way (3.16.2.3.1.1)."""

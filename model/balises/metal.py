@@ -13,6 +13,11 @@ from etcs.model.onboard.places import Place
 _UNFITTED = (Level.L0, Level.NTC)
 
 
+def _way(place: Place) -> int:
+    """-1 if it was given to an engine that runs against its orientation."""
+    return place.anchor.direction
+
+
 class MetalMasses(Function):
     """The safety reaction to an alarm is System Failure."""
 
@@ -37,8 +42,9 @@ class MetalMasses(Function):
 
     def _drop_passed(self) -> None:
         """An area is kept some way behind the train (A.3.6.2.1)."""
-        limit = self.board.position.rear_min - self.board.standard.values.D_keep
-        if self._areas[0][1].min < limit:
+        position, end = self.board.position, self._areas[0][1]
+        behind = position.rear_min - end.min if _way(end) > 0 else end.max - position.front_max
+        if behind > self.board.standard.values.D_keep:
             del self._areas[0]
 
     # The alarm
@@ -57,8 +63,8 @@ class MetalMasses(Function):
         """An announced mass excuses it (3.15.7.5), by the safe antenna positions (3.12.1.2.1.2)."""
         position = self.board.position
         return any(
-            start.max <= position.antenna_max and position.antenna_min <= end.min
-            for start, end in self._areas
+            low.max <= position.antenna_max and position.antenna_min <= high.min
+            for low, high in (area[:: _way(area[0])] for area in self._areas)
         )
 
     def _tolerated(self, since: float) -> bool:
@@ -80,8 +86,9 @@ class MetalMasses(Function):
     def take(self, message: Message) -> None:
         """New areas replace the stored ones from the start of the first (3.7.3.1)."""
         standard = self.board.standard
-        for packet in message.taken(packets.BigMetalMasses) if message.anchor else ():
-            assert message.anchor
+        if message.anchor is None:
+            return
+        for packet in message.taken(packets.BigMetalMasses):
             start, areas = message.anchor.at(0.0), []
             for each in packet.areas:
                 start += standard.number("D_TRACKCOND", each.D_TRACKCOND, packet.Q_SCALE)
@@ -92,8 +99,10 @@ class MetalMasses(Function):
                 self._inhibited_until = areas[0][0]  # 5.22.5.2.1
 
     def _before(self, limit: Place) -> list[tuple[Place, Place]]:
-        kept = [(start, end) for start, end in self._areas if start.max < limit.max]
-        return [(start, end if end.min <= limit.max else limit) for start, end in kept]
+        """Areas that were given for the other way go whole."""
+        way = _way(limit)
+        kept = [a for a in self._areas if _way(a[0]) == way and way * (limit.max - a[0].max) > 0]
+        return [(start, end if way * (limit.max - end.min) >= 0 else limit) for start, end in kept]
 
     def cut(self, data: Data, beyond: Place | None) -> None:
         if data == Data.big_metal_masses and beyond:
@@ -127,8 +136,14 @@ class MetalMasses(Function):
         return (
             abs(board.inputs.odometer - began) > board.standard.values.D_metal_inhibited
             or board.mode not in (Mode.SB, Mode.SH, Mode.SR)
-            or (until is not None and board.position.antenna_max >= until.max)
+            or (until is not None and self._reached(until))
         )
+
+    def _reached(self, start: Place) -> bool:
+        position = self.board.position
+        if _way(start) > 0:
+            return position.antenna_max >= start.max
+        return position.antenna_min <= start.min
 
     def revoke(self, values: Mapping[str, Any]) -> str | None:
         if self._inhibited_at is None:
@@ -140,6 +155,6 @@ class MetalMasses(Function):
         return None
 
     def show(self, outputs: Outputs) -> None:
-        """5.22.4.1"""
+        """The driver sees it for as long as it lasts (5.22.4.1)."""
         if self._inhibited_at is not None:
             outputs.btm_alarm_inhibited = self.board.offered(Dmi.show_btm_inhibition)

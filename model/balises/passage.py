@@ -6,6 +6,7 @@ from etcs.model.onboard.places import GroupId
 from etcs.model.position.odometry import Mark
 
 DUPLICATES_NEXT, DUPLICATES_PREVIOUS = 1, 2  # 7.5.1.63
+LARGEST_GROUP = 8  # 3.4.1.1
 FITS_NONE, FITS_ALL = 254, 255  # 7.5.1.71
 
 
@@ -53,7 +54,7 @@ class Passage:
     def to_come(self) -> int:
         """The most balises that may still follow."""
         if not self.read:
-            return 1
+            return int(self.undecoded < LARGEST_GROUP)
         *before, last = self.read
         up, down = self._size - 1 - last, last
         beyond = max(up, down) if not before else up if last > before[-1] else down
@@ -90,22 +91,27 @@ class Passage:
         """Those that make up the message, in the order of their numbers."""
         return [self.read[n] for n in sorted(self.read) if not self._superseded(self.read[n])]
 
-    def unused(self) -> list[Telegram]:
-        return [telegram for telegram in self.read.values() if self._superseded(telegram)]
+    def repeated(self) -> list[Telegram]:
+        """Those left out only because their duplicate came later."""
+        left_out = [telegram for telegram in self.read.values() if self._superseded(telegram)]
+        return [telegram for telegram in left_out if not self._default_alone(telegram)]
+
+    def _twin(self, telegram: Telegram) -> Telegram | None:
+        twin = self.duplicate(telegram.header.N_PIG)
+        return twin if twin and self.duplicate(twin.header.N_PIG) is telegram else None
+
+    def _default_alone(self, telegram: Telegram) -> bool:
+        """A default telegram gives way to a duplicate that is none (3.16.2.4.8.1)."""
+        twin, default = self._twin(telegram), packets.DefaultInformation
+        return twin is not None and telegram.has(default) and not twin.has(default)
 
     def _superseded(self, telegram: Telegram) -> bool:
-        """Of two duplicates the later counts (3.16.2.4.8.2), unless it alone is a default telegram
-        (3.16.2.4.8.1).
-        """
-        number = telegram.header.N_PIG
-        twin = self.duplicate(number)
-        if twin is None or self.duplicate(twin.header.N_PIG) is not telegram:
+        """Otherwise the later of two duplicates counts (3.16.2.4.8.2)."""
+        if (twin := self._twin(telegram)) is None or self._default_alone(twin):
             return False
-        default = telegram.has(packets.DefaultInformation)
-        if default != twin.has(packets.DefaultInformation):
-            return default
         order = list(self.read)
-        return order.index(number) < order.index(twin.header.N_PIG)
+        earlier = order.index(telegram.header.N_PIG) < order.index(twin.header.N_PIG)
+        return earlier or self._default_alone(telegram)
 
     def fault(self) -> str:
         """What makes the message inconsistent, apart from balises that are lacking (3.16.1.1)."""
@@ -117,7 +123,7 @@ class Passage:
         return "" if self._counters_match() else "its message counters do not match"
 
     def _counters_match(self) -> bool:
-        """3.16.2.4.7, 3.16.2.4.7.1"""
+        """All fit one message (3.16.2.4.7), even that of a single balise (3.16.2.4.7.1)."""
         counters = {telegram.header.M_MCOUNT for telegram in self.used()} - {FITS_ALL}
         return len(counters) <= 1 and FITS_NONE not in counters
 

@@ -2,12 +2,7 @@
 
 from etcs.model.balises import telegram as telegrams
 from etcs.model.balises.consistency import consistent
-from etcs.model.balises.content import (
-    Content,
-    for_national_system,
-    refer_to_main_signal,
-    translated,
-)
+from etcs.model.balises.content import Content, refer_to_main_signal
 from etcs.model.balises.covers import Covers
 from etcs.model.balises.expectation import Expectation
 from etcs.model.balises.passage import Passage
@@ -19,6 +14,7 @@ from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Acceptance, Information, Mode, Origin, Sensed, Task
+from etcs.model.onboard.places import Anchor
 from etcs.model.position.groups import Reference
 from etcs.model.position.linking import Link, Linking
 from etcs.model.position.odometry import Mark
@@ -88,10 +84,9 @@ class Reader(Function):
         return None
 
     def _against_authority(self) -> bool:
-        board, position = self.board, self.board.position
-        forwards = position.frame.odometry.running == position.sign
-        backwards_only = board.mode in (Mode.PT, Mode.RV)
-        return board.active(Task.direction_protection) and forwards == backwards_only
+        board, moved = self.board, self.board.position.moved
+        wrong = moved > 0 if board.mode in (Mode.PT, Mode.RV) else moved < 0
+        return wrong and board.active(Task.direction_protection)
 
     def _close_if_over(self, now: Mark) -> None:
         """The antenna is certainly beyond where the rest of the group could be (3.16.2.2.2)."""
@@ -147,29 +142,36 @@ class Reader(Function):
             version=newest.version,
             notes={"untranslated": content.received()},
         )
-        how = {None: "alone", True: "nominal", False: "reverse"}
-        crossing = how[reference.nominal == passage.running if reference.nominal else None]
-        board.log("balise", f"{passage} is passed ({crossing})", "3.4.2", group=str(passage.group))
+        self._log(passage, reference)
         content.log_ignored(passage)
         board[OperatedVersion].offer(message, major(newest.header.M_VERSION), newest.header.NID_C)
         if self._tells_position():
             self._place_train(reference, link, message)
             message.notes["lrbg"] = reference if passage.linked else None
-        message.anchor = board.position.anchor_at(reference)  # 3.6.2.1.1
+        message.anchor = self._anchor(reference)
         self._sent, self._infill = message, content.infill(message)
         board.inbox.appendleft(message)
+
+    def _log(self, passage: Passage, reference: Reference) -> None:
+        way = "nominal" if reference.nominal == passage.running else "reverse"
+        text = f"{passage} is passed in its {way} direction"
+        if reference.nominal is None:
+            text = f"{passage} is passed, and has no co-ordinate system"
+        self.board.log("balise", text, "3.4.2.2.2", group=str(passage.group))
+
+    def _anchor(self, reference: Reference) -> Anchor:
+        """Distances count from the group (3.6.2.1.1), the way for which they are valid."""
+        anchor = self.board.position.anchor_at(reference)
+        if self.board.mode in _BY_CROSSING:
+            anchor.direction = reference.running * self.board.position.sign
+        return anchor
 
     def _content(self, passage: Passage, nominal: bool | None) -> Content:
         content = Content(self.board, nominal)
         for telegram in passage.used():
             content.add(telegram.packets, telegram.version)
-        for telegram in passage.unused():
-            # 3.16.2.4.8.2.1
-            if not telegram.has(self.board.standard.packets.DefaultInformation) or any(
-                used.has(self.board.standard.packets.DefaultInformation) for used in passage.used()
-            ):
-                found = translated(self.board, [(p, telegram.version) for p in telegram.packets])
-                content.add(for_national_system(found), self.board.standard.language.newest.version)
+        for telegram in passage.repeated():
+            content.add_forwarded(telegram.packets, telegram.version)
         return content
 
     def _tells_position(self) -> bool:

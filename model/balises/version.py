@@ -26,6 +26,7 @@ class OperatedVersion(Function):
     def start(self, start: Start) -> None:
         if start.system_version and _x(start.system_version) in self._names:
             self.x = _x(start.system_version)
+            self.board.position.engine_only = self.x == 1
 
     def update(self) -> None:
         """The RBC takes precedence (3.17.2.8), until a group ends level 2 (3.17.2.8.2)."""
@@ -67,7 +68,7 @@ class OperatedVersion(Function):
     def _operate(self, x: int, why: str, clause: str) -> None:
         """A version that is not supported changes nothing (3.17.2.7)."""
         if x != self.x and x in self._names:
-            self.x = x
+            self.x, self.board.position.engine_only = x, x == 1
             self.board.log("version", f"system version {self._names[x]}: {why}", clause, x=x)
             self.board.replan()
 

@@ -25,7 +25,7 @@ class Anchor:
     est: float
     max: float
     direction: int = 1
-    """-1 once the train has turned round: distances from here then count against the axis."""
+    """-1 if distances count against the axis: after a turn, or for a train that shunts back."""
 
     def at(self, distance: float) -> "Place":
         return Place(self, distance)

@@ -18,25 +18,24 @@ class OdometerMonitor(Function):
         super().__init__(board)
         values = board.standard.values
         self._interval: float = values.D_odometry_check
-        count = round(values.D_odometry_total / self._interval)
+        self._total: float = values.D_odometry_total
+        count = round(self._total / self._interval)
         self._intervals: deque[tuple[float, float]] = deque(maxlen=count)
         self._way = self._over = self._under = 0.0
         """Of the interval that has begun."""
-        self._totals = (0.0, 0.0)
         self._to_recover = 0
         """The intervals that an impaired odometer has yet to measure well."""
         self._unsafe = False
 
     def update(self) -> None:
         board, self._unsafe = self.board, False
-        (over, under), inputs = self._totals, board.inputs
-        self._totals = inputs.over_reading, inputs.under_reading
         if board.active(Task.store_odometry_error):
-            way = abs(board.position.moved)
-            self._add(way, inputs.over_reading - over, inputs.under_reading - under)
+            self._add(abs(board.position.moved), *board.position.frame.odometry.doubted)
 
     def _add(self, way: float, over: float, under: float) -> None:
         """Cut the way into fixed intervals (3.6.8.3, 3.6.8.4), and keep the last (3.6.8.2)."""
+        if way > (most := 2 * self._total):  # Of such a leap, only the end is remembered.
+            way, over, under = most, over * most / way, under * most / way
         while self._way + way >= self._interval:
             part = (self._interval - self._way) / way
             self._intervals.append((self._over + part * over, self._under + part * under))
@@ -59,6 +58,7 @@ class OdometerMonitor(Function):
             self._to_recover -= 1  # 3.6.8.6
 
     def _fail(self, worst: float) -> None:
+        """The spec goes to System Failure (3.6.8.7)."""
         self._unsafe = True
         self.board.errors.append(Error.odometer_unsafe)
         self.board.log("position", f"the odometry errors add up to {worst:.0f} m", "3.6.8.7")

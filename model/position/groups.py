@@ -47,8 +47,6 @@ class Reference:
     nominal: int | None = None
     """The way in which its nominal direction points, if it has a co-ordinate system."""
     running: int = 1
-    compliant: bool = False
-    """Whether it may be the LRBG."""
     previous: GroupId | None = None
     onwards: int | None = None
     """The direction of a move from the previous LRBG to this one."""

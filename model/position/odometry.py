@@ -26,6 +26,8 @@ class Odometry:
         self.towards_b = self.towards_a = 0.0
         self.running = 1
         """The direction of the last movement."""
+        self.doubted = (0.0, 0.0)
+        """The over-reading and under-reading of this cycle."""
         self._over = self._under = 0.0
         self._uncounted = 0.0
         self._before = (odometer, 0.0, 0.0)
@@ -36,6 +38,9 @@ class Odometry:
         moved, self._reading = inputs.odometer - self._reading, inputs.odometer
         over, under = inputs.over_reading - self._over, inputs.under_reading - self._under
         self._over, self._under = inputs.over_reading, inputs.under_reading
+        if over < 0 or under < 0:  # An odometer cannot take back its doubt.
+            over, under = max(over, 0.0), max(under, 0.0)
+        self.doubted = over, under
         if moved:
             self.way = inputs.odometer - self._uncounted
             self.running = 1 if moved > 0 else -1
@@ -46,6 +51,7 @@ class Odometry:
     def skip(self, inputs: Inputs) -> None:
         """An on-board without power does not count."""
         self._before = self.way, self.towards_b, self.towards_a
+        self.doubted = (0.0, 0.0)
         self._uncounted += inputs.odometer - self._reading
         self._reading = inputs.odometer
         self._over, self._under = inputs.over_reading, inputs.under_reading

@@ -11,7 +11,7 @@ from etcs.model.position.frame import NO_CONSIST, Frame
 from etcs.model.position.groups import Groups, Reference
 from etcs.model.position.linking import Linking
 from etcs.model.position.odometry import Mark
-from etcs.model.position.report import Report
+from etcs.model.position.report import Report, report_against
 
 _SIGNS = {"A": 1, "B": -1}
 
@@ -34,6 +34,8 @@ class Position(Function):
         """How often an LRBG was passed."""
         self.reading_group = False
         """Whether a whole group is read whose message has yet to reach the inbox (A.3.5.2)."""
+        self.engine_only = False
+        """System version 1 knows no consist before the engine (6.6.2.1.2)."""
         self._lrbg: Reference | None = None
         self._latest = self.frame.solr
         self._serial = 0
@@ -45,7 +47,7 @@ class Position(Function):
         if start.lrbg:
             mark = Mark(start.odometer + self.overhang, 0.0, 0.0)
             self._lrbg = self.new_reference(GroupId(*start.lrbg), mark)
-            self._lrbg.nominal, self._lrbg.compliant, self.lrbg = 1, True, self._lrbg.group
+            self._lrbg.nominal, self.lrbg = 1, self._lrbg.group
             self.receive(self._lrbg)
             status = Status.invalid if start.mode == Mode.NP else Status.valid
             self.board.signals.status[Data.train_position] = status
@@ -120,18 +122,20 @@ class Position(Function):
         self.board.replan()
 
     def _consist(self) -> Ends:
+        """Beyond the engine. Its lengths count from the end at the active cab (4.4.21.1.7)."""
         consist = self.board.train.consist
         if consist is None:
             return NO_CONSIST
         if self.sign == self._cab:
             return consist.front_min, consist.front, consist.front_max
-        return consist.rear_min, consist.rear, consist.rear_max
+        engine = self.board.equipment.antenna_to_front + self.board.equipment.antenna_to_rear
+        return consist.rear_min - engine, consist.rear - engine, consist.rear_max - engine
 
     def _follow_consist(self, manoeuvring: bool = False) -> None:
         """It counts in a manoeuvre, and in Stand By without Train Data (3.6.1.3.4, 3.6.4.1.5)."""
         board = self.board
         waiting = board.mode == Mode.SB and not board.stored(Data.train_data)
-        counts = manoeuvring or board.train.manoeuvring or waiting
+        counts = (manoeuvring or board.train.manoeuvring or waiting) and not self.engine_only
         if (consist := self._consist() if counts else NO_CONSIST) != self.frame.consist:
             self.frame.lengthen(consist)
             board.replan()
@@ -155,7 +159,7 @@ class Position(Function):
         return self.frame.anchors.add(Tracked(self.front_min, self.front, self.front_max))
 
     def virtual(self) -> Anchor:
-        """The start of a distance that no balise group bears on (3.6.7.3).
+        """The start of a distance that no balise group bears on (3.6.7.1, 3.6.7.3).
 
         What is left of it is the difference between an item and the train's end of the same type.
         """
@@ -173,6 +177,7 @@ class Position(Function):
         return self.board[Linking].anchor_of(group)
 
     def anchor_at(self, reference: Reference, shift: float = 0.0) -> Tracked:
+        """What the distances of some information count from, as location items (3.6.4.2.3)."""
         anchor = Tracked(0.0, 0.0, 0.0, reference=reference, shift=shift)
         self.frame.put(anchor, reference)
         return self.frame.anchors.add(anchor)
@@ -229,6 +234,7 @@ class Position(Function):
         anchor = message.anchor
         if isinstance(anchor, Tracked) and anchor.reference:
             message.anchor = self.anchor_at(anchor.reference, anchor.shift)
+            message.anchor.direction = anchor.direction
         elif main_signal := message.notes.get("infill_reference"):
             message.anchor = self.announced(main_signal) or anchor
         sensed.sm_turns_train = bool(message.notes.get("turns_train"))
@@ -275,27 +281,7 @@ class Position(Function):
         if lrbg is None:
             return Report()  # 3.6.2.2.2.1
         self.groups.report(lrbg)
-        return self._against(lrbg, self._consist() if consist else self.frame.consist)
-
-    def _against(self, lrbg: Reference, consist: Ends) -> Report:
-        """A single balise is reported with the previous LRBG (3.4.2.3.3.1), and with no directions
-        if there is none (3.4.2.3.3.3).
-        """
-        frame, now = self.frame, self.frame.odometry.now()
-        ahead = self.sign * (now.way - lrbg.mark.way) + frame.overhang + consist[1]
-        over, under = frame.doubt(lrbg, now)
-        single, nominal = lrbg.nominal is None, lrbg.nominal or lrbg.onwards
-        return Report(
-            lrbg=lrbg.group,
-            two_groups=single,
-            previous=lrbg.previous if single else None,
-            distance=abs(ahead),
-            over=over + consist[1] - consist[0],
-            under=under + consist[2] - consist[1],
-            faces_nominal=self.sign == nominal if nominal else None,
-            on_nominal_side=(self.sign == nominal) == (ahead >= 0) if nominal else None,
-            runs_nominal=frame.odometry.running == nominal if nominal else None,
-        )
+        return report_against(self.frame, lrbg, self._consist() if consist else self.frame.consist)
 
     def _assign(self, group: GroupId | None, nominal: bool) -> None:
         """The RBC orients a single balise against the direction reference (3.4.2.3.3.6)."""

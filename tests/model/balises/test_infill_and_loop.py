@@ -1,12 +1,12 @@
 """Infill by balise and by loop. The main signal's group, number 2, lies at 500 m."""
 
 import pytest
+from groups import NOMINAL, REVERSE, Train, link, linking, probe
 
 from etcs.model.codec.bits import Bits
 from etcs.model.onboard.names import Data, messages, packets
 
 from authorities import end_of, ma, track
-from groups import NOMINAL, REVERSE, Train, link, linking, probe
 
 LINKS = linking(link(500, 2), link(300, 3))
 

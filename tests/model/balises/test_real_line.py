@@ -3,12 +3,12 @@
 import json
 
 import pytest
+from groups import Train
 
 from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits
 from etcs.model.onboard.names import packets
 
-from groups import Train
 from support import shared
 
 

@@ -1,12 +1,11 @@
 """System versions, virtual balise covers and the alarm of the antenna."""
 
 import pytest
+from groups import BOTH, Train, link, probe, supervised
 
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.records import UnknownPacket
 from etcs.model.onboard.names import packets
-
-from groups import BOTH, Train, link, probe, supervised
 
 DAY = 24 * 3600
 MARKER = packets.VirtualBaliseCoverMarker(NID_VBCMK=9)
@@ -155,6 +154,16 @@ def test_in_level_1_an_alarm_is_a_fault_except_in_stand_by(mode, then):
 @pytest.mark.parametrize(("at", "mode"), [(87, "SF"), (88, "FS"), (162, "FS"), (163, "SF")])
 def test_an_announced_mass_excuses_an_alarm(at, mode):
     train = supervised(given=[masses((40, 10), (60, 50))])
+    train.run(at)
+    assert train.set(btm_alarm=True).mode == mode
+
+
+@pytest.mark.clause("3.6.3.1.3.1")
+@pytest.mark.parametrize(("at", "mode"), [(-87, "SF"), (-88, "SH"), (-162, "SH"), (-163, "SF")])
+def test_shunting_backwards_a_mass_lies_the_way_of_the_movement(at, mode):
+    train = Train("SH", "L1")
+    train.inputs.controller = "backward"
+    train.pair(-10, 1, masses((90, 50)))
     train.run(at)
     assert train.set(btm_alarm=True).mode == mode
 

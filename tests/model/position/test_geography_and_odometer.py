@@ -1,10 +1,9 @@
 """The geographical position and the monitoring of odometer accuracy."""
 
 import pytest
+from groups import BOTH, NOMINAL, REVERSE, Train, supervised
 
 from etcs.model.onboard.names import packets
-
-from groups import BOTH, NOMINAL, REVERSE, Train, supervised
 
 NO_MORE = 16777215
 

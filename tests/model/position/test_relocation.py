@@ -4,6 +4,7 @@ import copy
 import pickle
 
 import pytest
+from groups import NOTHING, Train, link, linking, supervised
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -12,7 +13,6 @@ from etcs.model.onboard.names import packets
 from etcs.model.onboard.places import GroupId
 
 from authorities import end_of, ma, track
-from groups import NOTHING, Train, link, linking, supervised
 
 DOUBT = {"doubt": (0.02, 0.04)}
 
@@ -154,10 +154,10 @@ def test_memory_does_not_grow_with_the_line():
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
 def test_a_copy_relocates_its_own_anchors(clone):
     train = supervised(**DOUBT)
-    twin = clone(train)
+    twin, svl = clone(train), end_of(train)[1]
     twin.pair(200, 2)
-    assert end_of(twin)[1] == pytest.approx(3000 - 8)
-    assert end_of(train)[1] == 3000
+    assert end_of(twin)[1] == pytest.approx(svl - 8)
+    assert end_of(train)[1] == svl
     assert train.onboard.step(Inputs(time=1000, odometer=3)).mode == "FS"
 
 

@@ -1,12 +1,11 @@
 """The LRBG, the orientation, and what is reported of them."""
 
 import pytest
+from groups import NOMINAL, REVERSE, Train, probe
 
 from etcs.model.onboard.names import Data, messages
 from etcs.model.onboard.places import GroupId
 from etcs.model.position.report import Report
-
-from groups import NOMINAL, REVERSE, Train, probe
 
 ENGINE = {"antenna_to_front": 5, "antenna_to_rear": 15}
 
