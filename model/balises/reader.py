@@ -84,9 +84,11 @@ class Reader(Function):
         return None
 
     def _against_authority(self) -> bool:
-        board, moved = self.board, self.board.position.moved
-        wrong = moved > 0 if board.mode in (Mode.PT, Mode.RV) else moved < 0
-        return wrong and board.active(Task.direction_protection)
+        board, position = self.board, self.board.position
+        if position.standstill or not board.active(Task.direction_protection):
+            return False
+        forwards = position.frame.odometry.running == position.sign
+        return forwards == (board.mode in (Mode.PT, Mode.RV))
 
     def _close_if_over(self, now: Mark) -> None:
         """The antenna is certainly beyond where the rest of the group could be (3.16.2.2.2)."""
