@@ -9,8 +9,10 @@ from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Data, Dmi, Information, Sensed, packets
+from etcs.model.onboard.start import Start
 
 _HOUR = 3600.0
+_VARIABLES = {"nid_c": "NID_C", "marker": "NID_VBCMK", "days": "T_VBC"}
 
 
 class Covers(Function):
@@ -20,6 +22,10 @@ class Covers(Function):
         super().__init__(board)
         self._until: dict[tuple[int, int], float] = {}
         """When each ends, by NID_C and marker."""
+
+    def start(self, start: Start) -> None:
+        self.board.desk.handle("set_vbc", self._set_by_driver)
+        self.board.desk.handle("remove_vbc", self._remove_by_driver)
 
     def hides(self, telegram: Telegram) -> bool:
         """Such a telegram counts as not received, whatever its faults (3.15.9.3)."""
@@ -44,19 +50,25 @@ class Covers(Function):
             else:
                 self._set(order.NID_C, order.NID_VBCMK, order.T_VBC)
 
-    def enter(self, values: Mapping[str, Any]) -> str | None:
-        """The driver sets a cover for some `days`, or without them removes it (3.15.9.2)."""
-        names = {"nid_c": "NID_C", "marker": "NID_VBCMK", "days": "T_VBC"}
-        if not {"nid_c", "marker"} <= values.keys() <= names.keys():
-            return "a cover has `nid_c` and `marker`, and `days` unless it is to be removed"
-        for key, value in values.items():
-            most = self.board.standard.variable(names[key]).mask
-            if type(value) is not int or not 0 <= value <= most:
-                return f"`{key}` is a whole number from 0 to {most}"
-        if "days" in values:
+    def _set_by_driver(self, values: Mapping[str, Any]) -> str | None:
+        """In Start of Mission the driver may set a cover (3.15.9.2)."""
+        if not (refusal := self._refusal(values, "nid_c", "marker", "days")):
             self._set(values["nid_c"], values["marker"], values["days"])
-        else:
+        return refusal
+
+    def _remove_by_driver(self, values: Mapping[str, Any]) -> str | None:
+        """The driver may also remove one (3.15.9.2)."""
+        if not (refusal := self._refusal(values, "nid_c", "marker")):
             self._remove([(values["nid_c"], values["marker"])], "removed by the driver")
+        return refusal
+
+    def _refusal(self, values: Mapping[str, Any], *keys: str) -> str | None:
+        if set(values) != set(keys):
+            return f"it takes {', '.join(keys)}"
+        for key, value in values.items():
+            most = self.board.standard.variable(_VARIABLES[key]).mask
+            if type(value) is not int or not 0 <= value <= most:
+                return f"{key} is a whole number from 0 to {most}"
         return None
 
     def _set(self, country: int, marker: int, t_vbc: int) -> None:

@@ -2,7 +2,7 @@
 
 from etcs.model.balises.content import valid
 from etcs.model.balises.passage import Passage
-from etcs.model.balises.reactions import READ_ERROR, Reactions
+from etcs.model.balises.reactions import Reactions
 from etcs.model.balises.telegram import of_layout
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
@@ -170,10 +170,10 @@ class Expectation(Function):
         self._linking.give_up()
 
     def _trip(self, passage: Passage) -> None:
+        """Whatever the linking reaction (3.4.4.4.7)."""
         reactions = self.board[Reactions]
         reactions.wrong_direction = True
         reactions.report(Error.linking, f"{passage} is passed the wrong way", "3.4.4.4.7")
-        self.board.log("notice", READ_ERROR, "3.4.4.4.7")
         self._linking.give_up()
 
     def _rams(self, error: Error, text: str, clause: str) -> None:

@@ -1,14 +1,12 @@
 """The alarm of the balise antenna, and when it is ignored (3.15.7, 5.22)."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Data, Dmi, Level, Mode, Sensed, packets
 from etcs.model.onboard.places import Place
+from etcs.model.onboard.start import Start
 
 _UNFITTED = (Level.L0, Level.NTC)
 
@@ -30,15 +28,21 @@ class MetalMasses(Function):
         self._inhibited_until: Place | None = None
         self._failed = False
 
+    def start(self, start: Start) -> None:
+        self.board.desk.handle(Dmi.inhibit_btm_alarm, self._select)
+        self.board.desk.handle(Dmi.revoke_btm_inhibition, self._revoke)
+
     def update(self) -> None:
         if self._areas:
             self._drop_passed()
         if self._inhibited_at is not None and self._inhibition_over(self._inhibited_at):
-            self.revoke({})
-        if self.board.inputs.btm_alarm and self.board.inputs.powered:
+            self._revoke({})
+        inputs = self.board.inputs
+        self._failed &= inputs.powered
+        if not (inputs.btm_alarm and inputs.powered):
+            self._alarm_since = None
+        elif not self._failed:
             self._judge_alarm()
-        else:
-            self._alarm_since, self._failed = None, False
 
     def _drop_passed(self) -> None:
         """An area is kept some way behind the train (A.3.6.2.1)."""
@@ -53,11 +57,10 @@ class MetalMasses(Function):
         """An alarm that nothing excuses is a fault (3.15.7.6)."""
         if self._alarm_since is None:
             self._alarm_since = self.board.inputs.odometer
-        failed = not (self._over_area() or self._tolerated(self._alarm_since))
-        if failed and not self._failed:
+        if not (self._over_area() or self._tolerated(self._alarm_since)):
+            self._failed = True
             clause = "3.15.7.2" if self.board.level in _UNFITTED else "3.15.7.6"
-            self.board.log("balise", "the alarm of the balise antenna is not excused", clause)
-        self._failed = failed
+            self.board.log("fault", "the alarm of the balise antenna is not excused", clause)
 
     def _over_area(self) -> bool:
         """An announced mass excuses it (3.15.7.5), by the safe antenna positions (3.12.1.2.1.2)."""
@@ -119,7 +122,7 @@ class MetalMasses(Function):
 
     # The inhibition
 
-    def inhibit(self, values: Mapping[str, Any]) -> str | None:
+    def _select(self, values: object) -> str | None:
         """The driver may ask for it at standstill in levels 1 and 2 (5.22.2.1)."""
         if not self.board.position.standstill or self.board.level in _UNFITTED:
             return "it needs standstill in level 1 or 2"
@@ -145,7 +148,7 @@ class MetalMasses(Function):
             return position.antenna_max >= start.max
         return position.antenna_min <= start.min
 
-    def revoke(self, values: Mapping[str, Any]) -> str | None:
+    def _revoke(self, values: object) -> str | None:
         if self._inhibited_at is None:
             return "the reaction is not inhibited"
         self._inhibited_at = self._inhibited_until = None

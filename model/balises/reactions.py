@@ -3,11 +3,9 @@
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import BrakeReason, Information, Reaction, Sensed
+from etcs.model.onboard.names import BrakeReason, Dmi, Information, Reaction, Sensed
 from etcs.model.position.errors import Error
 from etcs.model.position.linking import Link
-
-READ_ERROR = "Balise read error"
 
 
 class Reactions(Function):
@@ -42,7 +40,8 @@ class Reactions(Function):
 
     def take(self, message: Message) -> None:
         if message.accepted(Information.default_information):
-            self.board.log("notice", "Trackside malfunction", "3.16.2.4.9")
+            row = str(Dmi.show_trackside_malfunction)
+            self.board.log("notice", "Trackside malfunction", "3.16.2.4.9", dmi=row)
 
     def report(self, error: Error, text: str, clause: str) -> None:
         """The RBC hears of an error whether or not there is a reaction (3.16.4.2)."""
@@ -54,7 +53,7 @@ class Reactions(Function):
         self.report(error, text, clause)
         if link.reaction == Reaction.trip_reaction:
             self.trip = True
-            self.board.log("notice", READ_ERROR, "3.16.2.6.1")
+            self._tell("3.16.2.6.1", Dmi.show_trip_reason)
         elif link.reaction == Reaction.apply_brake:
             self.brake(BrakeReason.linking_error, "h", text, clause, "3.16.2.6.1")
 
@@ -64,6 +63,9 @@ class Reactions(Function):
         if not board.standard.rules.can_trigger(board.signals, reason):
             return
         board.brake(reason, text, clause)
-        board.log("notice", READ_ERROR, told)
+        self._tell(told, Dmi.show_brake_reason)
         if (reason, situation) not in self._until_standstill:
             self._until_standstill.append((reason, situation))
+
+    def _tell(self, clause: str, row: Dmi) -> None:
+        self.board.log("notice", "Balise read error", clause, dmi=str(row))

@@ -21,6 +21,7 @@ class Desk(Function):
 
     def __init__(self, board: Board) -> None:
         super().__init__(board)
+        board.desk = self
         self.action: Action | None = None
         self.entry: str | None = None
         """The entry that is open: `train_data` or `sr_limits`."""

@@ -26,6 +26,7 @@ from etcs.model.onboard.start import Equipment
 if TYPE_CHECKING:
     from etcs.model.data.national import NationalValues
     from etcs.model.data.train import TrainData
+    from etcs.model.modes.desk import Desk
     from etcs.model.position.position import Position
 
 F = TypeVar("F", bound=Function)
@@ -36,6 +37,7 @@ class Board:
     """`board[SomeFunction]` is that function. `signals` is the spec's state, to be read only."""
 
     position: "Position"
+    desk: "Desk"
     national: "NationalValues"
     train: "TrainData"
 

@@ -75,5 +75,6 @@ class OdometerMonitor(Function):
 
     def show(self, outputs: Outputs) -> None:
         """The driver is told for as long as it is impaired (3.6.8.6.2)."""
-        if self._to_recover:
-            outputs.odometer_impaired = self.board.offered(Dmi.show_odometer_impairment)
+        if self._to_recover and self.board.offered(Dmi.show_odometer_impairment):
+            outputs.odometer_impaired = True
+            outputs.texts.append("Odometer impaired")

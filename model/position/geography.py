@@ -8,6 +8,7 @@ from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Data, Dmi, Information, Sensed, packets
 from etcs.model.onboard.places import GroupId, Place
+from etcs.model.onboard.start import Start
 from etcs.model.position.groups import Reference, named_groups
 
 
@@ -33,11 +34,21 @@ class Geography(Function):
 
     def __init__(self, board: Board) -> None:
         super().__init__(board)
-        self.requested = False
+        self._requested = False
         self._announced: list[Announced] = []
         self._located: list[Located] = []
         self._applicable: Located | None = None
         self._sign = 1
+
+    def start(self, start: Start) -> None:
+        self.board.desk.handle("show_position", self._show)
+        self.board.desk.handle("hide_position", self._hide)
+
+    def _show(self, values: object) -> None:
+        self._requested = True
+
+    def _hide(self, values: object) -> None:
+        self._requested = False
 
     def update(self) -> None:
         if self._sign != self.board.position.frame.sign:
@@ -123,7 +134,7 @@ class Geography(Function):
     def show(self, outputs: Outputs) -> None:
         """On request only (3.6.6.1), and to the metre (3.6.6.2)."""
         if (
-            self.requested
+            self._requested
             and self._applicable
             and self.board.offered(Dmi.show_geographical_position)
         ):

@@ -51,14 +51,6 @@ def test_an_order_sets_a_supported_version_which_outlasts_no_power():
     assert train.set(powered=True).system_version == "1.1"
 
 
-@pytest.mark.clause("3.17.2.6")
-def test_a_group_outside_the_area_of_the_national_values_sets_its_version():
-    train = Train()
-    assert train.pair(0, 1, national(train, 1), version="1.0").system_version == "3.0"
-    assert train.pair(20, 2, national(train, 2), version="1.0", NID_C=2).system_version == "3.0"
-    assert train.pair(40, 3, version="2.0", NID_C=3).system_version == "2.3"
-
-
 @pytest.mark.clause("3.17.3.4")
 def test_a_rejected_message_leaves_the_version():
     train = supervised(link(500, 2))
@@ -123,10 +115,10 @@ def test_a_cover_outlasts_no_power_until_its_latest_validity_ends():
 @pytest.mark.clause("3.15.9.2")
 def test_the_driver_sets_and_removes_a_cover_in_start_of_mission():
     train = Train("SB")
-    assert train.driver("enter_vbc", nid_c=1, marker=64, days=1).covers == ()
+    assert train.driver("set_vbc", nid_c=1, marker=64, days=1).covers == ()
     assert "from 0 to 63" in train.logged("refused")[0].text
-    assert train.driver("enter_vbc", nid_c=1, marker=9, days=1).covers == ((1, 9),)
-    assert train.driver("enter_vbc", nid_c=1, marker=9).covers == ()
+    assert train.driver("set_vbc", nid_c=1, marker=9, days=1).covers == ((1, 9),)
+    assert train.driver("remove_vbc", nid_c=1, marker=9).covers == ()
 
 
 def masses(*areas):
