@@ -127,12 +127,7 @@ class Monitor:
                 "srs", "no-braking", "this spec has no perturbation location (3.13.11)"
             )
         with refusals(self._setting.document):
-            return any(
-                aim.rules.d_front(now)
-                > route.train.d_MAR(now, route.indication_on_mrsp(aim)[0], t_mar_s)
-                for aim in route.ends
-                if aim.kind != "SR_end"
-            )
+            return route.request_is_due(now, t_mar_s)
 
 
 def _unusable(front: float, speed: float, acceleration: float, doubt: float) -> InputError:

@@ -19,6 +19,10 @@ class Commands:
     def braking(self) -> bool:
         return self.service or self.substitute or self.emergency
 
+    @property
+    def any(self) -> bool:
+        return self.traction_cut_off or self.service or self.substitute or self.emergency
+
     def update(self, rows: Sequence[Row], has_service_brake: bool) -> None:
         """Any target triggers a command, and only all revoke it (3.13.10.4.14). Triggers win.
 

@@ -21,6 +21,10 @@ class Moment(Protocol):
     V_MRSP: float
     V_release: float
     d_trip: float
+    trips_by_antenna: bool
+    d_reference: float
+    Q_locacc_refBG: float
+    L_train_doubt: float
     p_pipe: float
     p_reference: float
     Q_feedback_active: bool
@@ -58,6 +62,7 @@ class Sight(Protocol):
     may_be_displayed: bool
     V_P_shown: float
     V_SBI_shown: float
+    V_EBI_plotted: float
 
 
 class Row(Protocol):

@@ -20,6 +20,7 @@ class Ground(NamedTuple):
     gradient: float
     slippery: bool
     brakes: int
+    estimated_gradient: float
 
 
 class Brakes:
@@ -70,13 +71,16 @@ class Terrain:
         self.brakes = brakes
         train = brakes.train
         self.gradient = under_train(lowest(track.gradients, uncovered), train.L_TRAIN)
+        estimated = self.gradient
+        if track.estimated_gradients is not None:
+            estimated = under_train(lowest(track.estimated_gradients, uncovered), train.L_TRAIN)
         # 3.13.5.3
         wet = lowest((Stretch(a, b + train.L_TRAIN, 1) for a, b in track.reduced_adhesion), 0)
         inhibited = (place for place, _ in track.brakes_off if place > -math.inf)
-        self.places = sorted({*self.gradient.edges, *wet.edges, *inhibited})
+        self.places = sorted({*self.gradient.edges, *estimated.edges, *wet.edges, *inhibited})
         self.grounds = [
-            Ground(self.gradient.at(start), bool(wet.at(start)), _brakes_off(track, start))
-            for start in (-math.inf, *self.places)
+            Ground(self.gradient.at(d), bool(wet.at(d)), _brakes_off(track, d), estimated.at(d))
+            for d in (-math.inf, *self.places)
         ]
         self.brake_safe = Field(self, "A_brake_safe", lambda g: brakes.safe(g.brakes))
         self.brake_service = Field(self, "A_brake_service", lambda g: brakes.service(g.brakes))
@@ -95,16 +99,17 @@ class Terrain:
         return self._slippery[count - 1].end if count else math.nan
 
     def _safe(self, ground: Ground) -> Row:
-        formula, (gradient, slippery, brakes) = self.brakes.train.A_safe, ground
+        formula, (gradient, slippery, brakes, _) = self.brakes.train.A_safe, ground
         return [formula(brake, gradient, slippery) for brake in self.brakes.safe(brakes)]
 
     def _expected(self, ground: Ground) -> Row:
-        formula = self.brakes.train.A_expected
-        return [formula(brake, ground.gradient) for brake in self.brakes.service(ground.brakes)]
+        formula, gradient = self.brakes.train.A_expected, ground.estimated_gradient
+        return [formula(brake, gradient) for brake in self.brakes.service(ground.brakes)]
 
     def _normal(self, ground: Ground) -> Row:
         pairs = zip(self.brakes.samples, self.brakes.normal(ground.brakes), strict=True)
-        return [self.brakes.train.A_normal_service(v, a, ground.gradient) for v, a in pairs]
+        formula = self.brakes.train.A_normal_service
+        return [formula(v, a, ground.estimated_gradient) for v, a in pairs]
 
 
 def _brakes_off(track: Track, location: float) -> int:

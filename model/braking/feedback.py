@@ -15,6 +15,10 @@ class Feedback:
         self._adapted_at = 0.0
         self._share = 1.0
 
+    def __getstate__(self) -> dict[str, object]:
+        """Its monitor gives it the rules and the train again."""
+        return {name: value for name, value in vars(self).items() if name not in ("rules", "train")}
+
     def read(self, now: Moment, time: float, pressure: float) -> None:
         """Take in a pressure, in kPa, as it is read from the train."""
         now.p_pipe = pressure = self.train.p_main(pressure)

@@ -15,6 +15,7 @@ from etcs.model.braking.targets import Aim
 
 _GRAVITY = {"normal": 0, "indication": 1, "overspeed": 2, "warning": 3, "intervention": 4}
 _AUTHORITY = ("EOA", "SvL")
+_OF_THE_ROUTE = ("route", "rules", "train", "_search", "_release_speed")
 
 
 @dataclass(slots=True)
@@ -31,14 +32,23 @@ class Display:
 
 
 class Monitor:
-    """Measure into `now`, call `step`, and read `monitoring`, `status` and `commands`."""
+    """Measure into `now`, call `step`, and read `monitoring`, `status` and `commands`.
+
+    `rows` are those that the last step judged by, in TSM each for the target in `judged`.
+    A copy leaves the curves behind, and needs `resume`.
+    """
 
     def __init__(self, route: Route, now: Moment) -> None:
         self.now = now
         self.monitoring, self.status = "CSM", "normal"
         self.commands = Commands()
         self.feedback = Feedback(route.rules, route.train)
+        self.rows: list[Row] = []
+        self.judged: list[Aim] = []
+        self.target_is_new = False
+        self.sights: dict[Aim, Sight] = {}
         self._mrdt: Aim | None = None
+        self._copied_mrdt: tuple[str, float, float] | None = None
         self._mrdt_gone = False
         self._selected: set[tuple[str, float, float]] = set()
         self._ratchets = self._permitted, self._sbi, self._distance = (
@@ -48,19 +58,37 @@ class Monitor:
         )
         self.follow(route)
 
-    def follow(self, route: Route) -> None:
-        """Take a new route (3.13.8.2.2). Statuses and commands carry over."""
-        search, release = Search(route), ReleaseSpeed.of(route)
-        self.route, self.rules, self.train = route, route.rules, route.train
-        self._search, self._release_speed, self.feedback.train = search, release, route.train
+    def follow(self, route: Route, moved: float = 0.0) -> None:
+        """Take a new route (3.13.8.2.2). Statuses and commands carry over.
+
+        A target that a relocation has `moved` by no more than that is still the same target.
+        """
+        self._connect(route)
         self._updated = True
         if self._mrdt is not None:
-            same = (aim for aim in (*route.steps, *route.ends) if aim.key == self._mrdt.key)
-            self._mrdt = next(same, None)
+            self._mrdt = route.target_like(self._mrdt.key, moved)
             self._mrdt_gone |= self._mrdt is None
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {name: value for name, value in vars(self).items() if name not in _OF_THE_ROUTE}
+        key = self._mrdt.key if self._mrdt else self._copied_mrdt
+        return state | {"_mrdt": None, "_copied_mrdt": key, "judged": [], "sights": {}}
+
+    def resume(self, route: Route) -> None:
+        """Give a copy the same route again."""
+        self._connect(route)
+        if self._copied_mrdt:
+            self._mrdt, self._copied_mrdt = route.target_like(self._copied_mrdt), None
+
+    def _connect(self, route: Route) -> None:
+        search, release = Search(route), ReleaseSpeed.of(route)
+        self.route, self.rules, self.train = route, route.rules, route.train
+        self._search, self._release_speed = search, release
+        self.feedback.rules, self.feedback.train = route.rules, route.train
 
     def step(self) -> Display:
         now, train = self.now, self.train
+        self.target_is_new = False
         self._locate(now)
         if self.monitoring != "CSM":
             self._take_feedback(now)
@@ -74,7 +102,7 @@ class Monitor:
                 return self._in_ceiling(now, first, release)
             self._take_feedback(now)
         near = self._search.near(now, top, reach)
-        sights = {aim: aim.rules.sight(now) for group in near for aim in group}
+        self.sights = sights = {aim: aim.rules.sight(now) for group in near for aim in group}
         now.indication_reached = any(sight.target_starts_TSM for sight in sights.values())
         if self._change_type(now) == "CSM":
             self._leave_targets(now)
@@ -128,7 +156,7 @@ class Monitor:
 
     def _display_target(self, aim: Aim | None) -> None:
         if aim is not self._mrdt or self._mrdt_gone:
-            self._mrdt, self._mrdt_gone = aim, False
+            self._mrdt, self._mrdt_gone, self.target_is_new = aim, False, True
             for ratchet in self._ratchets:
                 ratchet.release()
         if aim is not None:
@@ -144,6 +172,7 @@ class Monitor:
         train, before = self.train, self.status
         in_target = self.monitoring == "TSM"
         usable = train.service_brake_available if in_target else train.service_brake_interface
+        self.rows = rows
         self.commands.update(rows, usable)
         if before != "intervention" or not self.commands.braking:  # 3.13.10.2.5
             self.status = move(before, given)
@@ -181,9 +210,11 @@ class Monitor:
         release: Release | None,
     ) -> Display:
         rows = [_row(now, group[0], sights[group[0]], sights[group[-1]]) for group in near]
+        self.judged = [group[0] for group in near]
         if (far := self._search.slowest_far(now, near)) is not None:
             now.passed_I = now.passed_P = now.passed_W = now.passed_SBI = now.passed_EBI = False
             rows.append(far.rules.target_row(now))
+            self.judged.append(far)
         self._act(self.rules.next_target_status, rows, rows)
         self._choose_target(now, sights)
         # 3.13.10.4.3

@@ -29,6 +29,7 @@ class ReleaseSpeed:
         self.route = route
         self.given = route.track.end.release_speed
         self.eoa, self.svl = route.ends
+        self._later = route.track.end.trip_location - self.eoa.location
         self._beyond = [aim for aim in route.steps if aim.location >= self.eoa.location]
         self._calculated = 0.0
 
@@ -42,11 +43,12 @@ class ReleaseSpeed:
     @functools.cached_property
     def at_most(self) -> float:
         """No train position gives a higher one: this is the EBD's speed at the EOA."""
-        return self.svl.ebd.speed(self.eoa.location) if self.given is None else self.given
+        first = self.eoa.location + min(self._later, 0.0)
+        return self.svl.ebd.speed(first) if self.given is None else self.given
 
     def at(self, now: Moment) -> Release:
         train = self.route.train
-        now.d_trip = trip = train.d_tripEOA(now, self.eoa.location)
+        now.d_trip = trip = train.d_tripEOA(now, self.eoa.location) + self._later
         if self.given is None:  # 3.13.9.4.3
             aims = [self.svl, *(aim for aim in self._beyond if aim.location >= trip)]
             release = self._starting(now, self._calculate(now, aims), aims)

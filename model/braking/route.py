@@ -3,9 +3,10 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
-from etcs.model.braking.contract import BrakingError, Rules
+from etcs.model.braking.contract import BrakingError, Moment, Rules
 from etcs.model.braking.decelerations import Brakes, Terrain
 from etcs.model.braking.profiles import Stretch, lowest
 from etcs.model.braking.targets import Aim
@@ -27,13 +28,16 @@ class Route:
     def __init__(self, rules: Rules, brakes: Brakes, track: Track) -> None:
         self.rules, self.brakes, self.track, self.train = rules, brakes, track, brakes.train
         self.terrain = Terrain(brakes, track)
-        self.mrsp = lowest(self._restrictions(), self.train.V_MAXTRAIN)
+        self.mrsp = lowest(self._restrictions(), TOP_SPEED)
         self.ends = tuple(aim.connect() for aim in self._ends())
         self.steps = [aim.connect() for aim in self._steps() if aim.rules.is_target]
 
     def _restrictions(self) -> Iterator[Stretch]:
         """The elements of the MRSP (3.13.7.2)."""
-        yield Stretch(-math.inf, math.inf, self.train.V_MAXTRAIN)
+        # 3.13.2.2.13.1
+        top = self.train.V_MAXTRAIN if self.track.train_speed_counts else TOP_SPEED
+        yield Stretch(-math.inf, math.inf, top)
+        # 3.13.2.3.2.1, 3.13.2.2.11.1
         for r in self.track.restrictions:
             yield Stretch(r.start, r.end + self.train.L_TRAIN * r.until_rear_passes, r.speed)
         for order in self.track.braking_distances:
@@ -52,7 +56,7 @@ class Route:
         temporary = {(r.start, r.speed) for r in self.track.restrictions if r.temporary}
         values = self.mrsp.values
         for place, before, speed in zip(self.mrsp.edges, values, values[1:], strict=False):
-            if place <= stop:
+            if place <= stop and not self.track.ceiling_only:
                 terrain = self._tsr_terrain if (place, speed) in temporary else self.terrain
                 yield Aim(self.rules, terrain, "MRSP", place, speed, speed < before)
 
@@ -70,6 +74,38 @@ class Route:
         stop = Aim(self.rules, terrain, "SvL", order.distance).connect().rules
         step = self.rules.V_PBD_step
         return highest_speed(lambda speed: stop.PBD_fits(speed, order.by_service_brake), step)
+
+    def target_like(self, key: tuple[str, float, float], within: float = 0.0) -> Aim | None:
+        """The nearest target of the same kind and speed as an `Aim.key`, if it is near enough."""
+        kind, location, speed = key
+        alike = (a for a in (*self.steps, *self.ends) if (a.kind, a.speed) == (kind, speed))
+        aim = min(alike, key=lambda aim: abs(aim.location - location), default=None)
+        return aim if aim and abs(aim.location - location) <= within + 1e-6 else None
+
+    def is_indicated(self, now: Moment) -> bool:
+        """Whether the train is in advance of the I limit of the route's end (3.8.6.1)."""
+        return any(aim.rules.D_to_indication(now) < 0 for aim in self.ends)
+
+    def crossing_limit(self, now: Moment, speed: float) -> tuple[float, float]:
+        """The P limit of a level crossing for its speed, and the front end that is to reach it.
+
+        It is that of the EOA or the SvL, by whose SBI comes first (3.13.9.3.5.11, 3.13.9.3.5.12).
+        """
+        at_speed = replace(now, V_est=speed)
+        found = [(aim.rules.limits(at_speed), aim.rules.d_front(now)) for aim in self.ends]
+        limits, front = min(found, key=lambda pair: pair[0].d_SBI - pair[1])
+        return limits.d_P, front
+
+    @cached_property
+    def _perturbations(self) -> list[tuple[Aim, float]]:
+        return [(a, self.indication_on_mrsp(a)[0]) for a in self.ends if a.kind != "SR_end"]
+
+    def request_is_due(self, now: Moment, time: float) -> bool:
+        """Whether a new authority is to be asked for, `time` being T_MAR (3.13.11.8)."""
+        for aim, location in self._perturbations:
+            if aim.rules.d_front(now) > self.train.d_MAR(now, location, time):
+                return True
+        return False
 
     def indication_on_mrsp(self, aim: Aim) -> tuple[float, float]:
         """Where a train that runs at the MRSP meets the I limit, and its speed up to there.

@@ -2,8 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from enum import IntFlag
 
 from etcs.model.braking.profiles import Stretch
+
+
+class SpecialBrake(IntFlag):
+    """Brakes that may not count. `powerless` is a section in which the line gives no power."""
+
+    regenerative = 1
+    eddy_current_service = 2
+    eddy_current_emergency = 4
+    eddy_current = 6
+    magnetic_shoe = 8
+    ep = 16
+    powerless = 32
 
 
 @dataclass(frozen=True)
@@ -39,6 +52,12 @@ class End:
     release_speed: float | None = None
     calculates_release_speed: bool = False
     passed_at: float | None = None
+    """The location that trips the train, if it differs: the "min" item of Table 2a."""
+    name: str = ""
+
+    @property
+    def trip_location(self) -> float:
+        return self.location if self.passed_at is None else self.passed_at
 
 
 @dataclass(frozen=True)
@@ -47,9 +66,13 @@ class Track:
 
     start: float = -math.inf
     gradients: tuple[Stretch, ...] = ()
+    estimated_gradients: tuple[Stretch, ...] | None = None
+    """Those for the service brake, if a relocation has set them apart (Table 2a)."""
     tsr_gradient: float | None = None
     restrictions: tuple[Restriction, ...] = ()
     braking_distances: tuple[BrakingDistance, ...] = ()
     reduced_adhesion: tuple[tuple[float, float], ...] = ()
     brakes_off: tuple[tuple[float, int], ...] = ()
     end: End | None = None
+    train_speed_counts: bool = True
+    ceiling_only: bool = False

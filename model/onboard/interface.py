@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.names import Level, Mode, Request
+from etcs.model.onboard.names import BrakeReason, Level, Mode, Request
+from etcs.model.onboard.speeds import Limits, Planning, Speeds
+from etcs.model.onboard.stock import Consist, Train
 from etcs.model.onboard.views import DeskView, StmData, StmSpeed, TrainStatus
 
 Cab = Literal["A", "B"]
@@ -89,7 +91,17 @@ class Inputs:
     powered: bool = True
     cab: Cab | None = "A"
     """The cab whose desk is open."""
-    controller: Literal["forward", "neutral", "backward"] = "forward"
+    controller: Literal["forward", "neutral", "backward"] | None = "forward"
+    """The direction controller of that desk, if it can be read."""
+    brake_pressure: float | None = None
+    """In kPa, for service brake feedback."""
+    inactive_brakes: int = 0
+    """The `SpecialBrake`s whose status is "not active"."""
+    service_brake_failed: bool = False
+    consist: Consist | None = None
+    """The safe consist length, while it is available."""
+    train_data: Mapping[str, Any] = field(default_factory=dict)
+    """Items of `Train` that another source than the driver gives."""
     sleeping_requested: bool = False
     non_leading_permitted: bool = False
     passive_shunting_permitted: bool = False
@@ -134,6 +146,16 @@ class Outputs:
     covers: tuple[tuple[int, int], ...] = ()
     """The virtual balise covers, as NID_C and marker."""
     traction_cut_off: bool = False
+    brake_reasons: tuple[BrakeReason, ...] = ()
+    brake_acknowledgement: bool = False
+    """The driver is asked to acknowledge a brake command."""
+    speed: Speeds | None = None
+    limits: Limits | None = None
+    planning: Planning | None = None
+    slippery_rail: bool = False
+    train_data: Train | None = None
+    train_data_requested: bool = False
+    """The driver is asked to validate Train Data that another source has changed."""
     desk: DeskView = DeskView()  # noqa: RUF009 (it is immutable)
     train_status: TrainStatus = TrainStatus()  # noqa: RUF009
     reversing_distance: float | None = None

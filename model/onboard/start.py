@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from etcs.model.onboard.names import Level, Mode, Status
+from etcs.model.onboard.stock import BrakeInterfaces, Train
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,6 +13,11 @@ class Equipment:
     """What is fixed when the on-board is installed."""
 
     nid_engine: int = 1
+    train: Train = field(default_factory=Train)
+    """The pre-configured Train Data, and the default for Supervised Manoeuvre."""
+    brakes: BrakeInterfaces = field(default_factory=BrakeInterfaces)
+    validated_items: frozenset[str] = frozenset()
+    """The items of `Train` that the driver must validate when another source changes them."""
     gsmr_terminals: int = 2
     frmcs: bool = True
     """FRMCS is installed."""

@@ -105,7 +105,7 @@ _SIGHT = Record(
     Reads.BOTH,
     _same(
         "beyond_I beyond_P beyond_W beyond_SBI beyond_EBI target_starts_TSM may_be_displayed "
-        "V_P_shown V_SBI_shown"
+        "V_P_shown V_SBI_shown V_EBI_plotted"
     ),
 )
 _TYPES = Record(

@@ -162,6 +162,7 @@ class Sight:
     may_be_displayed: bool
     V_P_shown: float
     V_SBI_shown: float
+    V_EBI_plotted: float
 
 
 @dataclass(slots=True)
@@ -1496,6 +1497,7 @@ class Target:
                 if self.target_kind in {"EOA", "SvL"}
                 else V_SBI_target
             )
+            V_EBI_plotted = now.V_MRSP + train.dV_ebi(now.V_MRSP)
             return Sight(
                 beyond_I,
                 beyond_P,
@@ -1506,6 +1508,7 @@ class Target:
                 may_be_displayed,
                 V_P_shown,
                 V_SBI_shown,
+                V_EBI_plotted,
             )
         # 3.13.10.4.2
         d_front = now.d_maxsafefront
@@ -1643,6 +1646,11 @@ class Target:
             if self.target_kind in {"EOA", "SvL"}
             else V_SBI_target
         )
+        V_EBI_plotted = self.V_from_EBD(
+            now.d_maxsafefront + D_be_display,
+            V_delta0 + V_delta1 + V_delta2,
+            now.V_release if self.target_kind == "SvL" else self.V_EBD_at_target,
+        )
         return Sight(
             beyond_I,
             beyond_P,
@@ -1653,6 +1661,7 @@ class Target:
             may_be_displayed,
             V_P_shown,
             V_SBI_shown,
+            V_EBI_plotted,
         )
 
     def target_row(self, now: Moment) -> TargetRow:

@@ -61,6 +61,20 @@ M_rotating_min: Final = 0.02
 """Least rotating mass (A.3.1)."""
 A_gravity: Final = 9.81
 """G (3.13.4.3.2)."""
+L_entered_max: Final = 4095.0
+"""Longest train (A.3.11)."""
+L_entered_step: Final = 1.0
+"""Resolution of the length (A.3.11)."""
+V_entered_max: Final = 166.66666666666666
+"""Highest maximum train speed (A.3.11)."""
+V_entered_step: Final = 1.3888888888888888
+"""Resolution of that speed (A.3.11)."""
+lambda_entered_min: Final = 10.0
+"""Lowest brake percentage (A.3.11)."""
+lambda_entered_max: Final = 250.0
+"""Highest brake percentage (A.3.11)."""
+Kn_max: Final = 10.0
+"""Highest correction of the normal service brake (3.13.2.2.9.2.1)."""
 V_NVSHUNT: Final = 8.333333333333334
 """Ceiling speed in Shunting (A.3.2)."""
 V_NVSTFF: Final = 11.11111111111111

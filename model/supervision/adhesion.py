@@ -1,0 +1,93 @@
+"""The adhesion factor (3.18.4.6)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from etcs.model.modes.desk import Desk
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.interface import Outputs
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Data, Dmi, packets
+from etcs.model.onboard.places import Place
+from etcs.model.onboard.plan import Plan
+from etcs.model.onboard.start import Start
+
+_EVERYWHERE = (-float("inf"), float("inf"))
+
+
+class Adhesion(Function):
+    """The rail is not slippery unless trackside or the driver says so (3.18.4.6.4)."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._areas: list[tuple[Place, Place]] = []
+        self._by_driver = False
+
+    def start(self, start: Start) -> None:
+        self.board[Desk].handle("enter_adhesion", self._enter)
+
+    def _enter(self, values: Mapping[str, Any]) -> str | None:
+        """Slippery or not (3.18.4.6.3), if the national value allows it (3.18.4.6.2.1)."""
+        if not self.board.national.Q_NVDRIVER_ADHES:
+            return "the national values do not let the driver set the adhesion (3.18.4.6.2.1)"
+        if values.keys() != {"slippery"} or not isinstance(values["slippery"], bool):
+            return "`slippery` must be true or false (3.18.4.6.3)"
+        self._by_driver = values["slippery"]
+        self.board.replan()
+        return None
+
+    def update(self) -> None:
+        board = self.board
+        # 3.18.4.6.2.1
+        if self._by_driver and not board.national.Q_NVDRIVER_ADHES:
+            board.log("deleted", "the driver may no longer set the adhesion", "3.18.4.6.2.1")
+            self.forget(Data.driver_adhesion)
+            board.replan()
+        # A.3.6.2.1
+        if self._areas:
+            kept_from = board.position.rear_min - board.standard.values.D_keep
+            if self._areas[0][1].min < kept_from:
+                del self._areas[0]
+
+    def take(self, message: Message) -> None:
+        for packet in message.taken(packets.AdhesionFactor):
+            if message.anchor:
+                number, scale = self.board.standard.number, packet.Q_SCALE
+                start = message.anchor.at(number("D_ADHESION", packet.D_ADHESION, scale))
+                end = start + number("L_ADHESION", packet.L_ADHESION, scale)
+                self._replace(start, end, slippery=packet.M_ADHESION == 0)
+
+    def _replace(self, start: Place, end: Place, slippery: bool) -> None:
+        """New information replaces all from its start on (3.7.3.1, 3.18.4.6.2.1)."""
+        kept = [
+            (a, b if b.min <= start.min else start) for a, b in self._areas if a.max < start.max
+        ]
+        self._areas = [*kept, (start, end)] if slippery else kept
+
+    def forget(self, data: Data) -> None:
+        if data == Data.trackside_adhesion:
+            self._areas = []
+        elif data == Data.driver_adhesion:
+            self._by_driver = False
+
+    def cut(self, data: Data, beyond: Place | None) -> None:
+        if beyond is None:
+            self.forget(data)
+
+    def plan(self, plan: Plan) -> None:
+        """Either source makes the rail slippery (3.13.2.3.5.1, 3.13.5.5), the driver everywhere
+        (3.13.5.4).
+        """
+        plan.reduced_adhesion += [(start.max, end.min) for start, end in self._areas]
+        if self._by_driver:
+            plan.reduced_adhesion.append(_EVERYWHERE)
+
+    def show(self, outputs: Outputs) -> None:
+        """3.18.4.6.2.3"""
+        if (self._areas or self._by_driver) and self.board.offered(Dmi.show_slippery_rail):
+            outputs.slippery_rail = self._by_driver or self._under_train()
+
+    def _under_train(self) -> bool:
+        front, rear = self.board.position.front_max, self.board.position.rear_min
+        return any(start.max <= front and rear <= end.min for start, end in self._areas)

@@ -1,0 +1,105 @@
+"""The braking engine, fed from the on-board."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from etcs.model.braking.contract import Moment
+from etcs.model.braking.decelerations import Brakes
+from etcs.model.braking.monitor import Monitor
+from etcs.model.braking.route import Route
+from etcs.model.braking.track import End, Track
+from etcs.model.data.braking import brakes_of, engine_train
+from etcs.model.modes.levels import Levels
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.names import Level
+from etcs.model.onboard.stock import Train
+
+
+class _Stock(NamedTuple):
+    """All that the decelerations and times depend on."""
+
+    train: Train
+    national_values: Any
+    inactive: int
+    antenna_to_front: float
+
+
+class Engine:
+    """It keeps what the curves are made of. A copy has no curves, and builds them when needed."""
+
+    def __init__(self, board: Board) -> None:
+        self.board = board
+        self.now: Moment = board.standard.braking.Moment()
+        self.track = Track()
+        self._stock: _Stock | None = None
+        self._monitor: Monitor | None = None
+        self._brakes: Brakes | None = None
+        self._copied = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_brakes": None, "_copied": True}
+
+    @property
+    def monitor(self) -> Monitor | None:
+        if self._copied:
+            self._copied = False
+            if self._monitor:
+                self._monitor.resume(self._route(self.track))
+        return self._monitor
+
+    def follow(self, track: Track, active: bool, moved: float) -> None:
+        """Build the route anew only if the track or the train has changed (3.11.11.3)."""
+        monitor, stock = self.monitor, self._present_stock()
+        same = monitor is not None and (track, stock) == (self.track, self._stock)
+        if stock != self._stock:
+            self._stock, self._brakes = stock, None
+        self.track = track
+        self._refer(track.end)
+        if not active:
+            self.stop()
+        elif monitor is None:
+            self._monitor = Monitor(self._route(track), self.now)
+        elif not same:
+            monitor.follow(self._route(track), moved)
+
+    def stop(self) -> None:
+        if self._monitor:
+            self._monitor.feedback.reset(self.now)
+        self._monitor = None
+
+    def route_to(self, end: End) -> Route:
+        """The present track, as if it had another end and no other target."""
+        return self._route(replace(self.track, end=end, restrictions=(), braking_distances=()))
+
+    def _route(self, track: Track) -> Route:
+        rules = self.board.standard.braking
+        if self._brakes is None:
+            train, national, inactive, antenna = self._stock or self._present_stock()
+            interfaces = self.board.equipment.brakes
+            built = engine_train(rules, train, interfaces, national, inactive, antenna)
+            self._brakes = brakes_of(built, train, national)
+        return Route(rules, self._brakes, track)
+
+    def _present_stock(self) -> _Stock:
+        board = self.board
+        train, position = board.train.data, board.position
+        if train.length != board.train.length:
+            train = replace(train, length=board.train.length)
+        antenna = position.overhang + position.frame.consist[1]
+        return _Stock(train, board.national.values, board.inputs.inactive_brakes, antenna)
+
+    def _refer(self, end: End | None) -> None:
+        """The SOLR, alpha and beta of the calculated release speed (3.13.9.4.8.2)."""
+        board, now, frame = self.board, self.now, self.board.position.frame
+        now.d_reference, now.Q_locacc_refBG = frame.place(frame.solr.mark), frame.solr.accuracy
+        now.L_train_doubt = frame.consist[2] - frame.consist[0] if board.train.manoeuvring else 0.0
+        border, ordered, level = board[Levels].border, board[Levels].announced, board.level
+        if end and border and ordered and border.est < end.location:
+            level = ordered.level if ordered.level in (Level.L1, Level.L2) else level
+        now.trips_by_antenna = level == Level.L1
+
+    def measure(self) -> None:
+        now, inputs, position = self.now, self.board.inputs, self.board.position
+        now.V_est, now.V_ura, now.A_est = inputs.speed, inputs.speed_error, inputs.acceleration
+        now.d_estfront = position.front
+        now.d_minsafefront, now.d_maxsafefront = position.front_min, position.front_max

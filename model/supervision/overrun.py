@@ -1,0 +1,56 @@
+"""Passing the EOA or LOA (3.13.10.2.6, 3.13.10.2.7)."""
+
+import math
+from dataclasses import replace
+
+from etcs.model.braking.track import End
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Sensed
+from etcs.model.onboard.plan import Plan
+from etcs.model.supervision.speed import SpeedMonitoring
+
+
+class Overrun(Function):
+    """The spec's conditions say in which level each of these signals trips the train."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._monitoring = board[SpeedMonitoring]
+        self._front_max = self._front_max_before = -math.inf
+
+    def update(self) -> None:
+        self._front_max_before, self._front_max = self._front_max, self.board.position.front_max
+
+    def sense(self, sensed: Sensed) -> None:
+        """By the min safe front end (3.13.10.2.6), and by the min safe antenna (3.13.10.2.7)."""
+        position = self.board.position
+        if position.front_min > self._limit(*self._monitoring.ends) and not self._must_wait():
+            self.board.call("plan", plan := Plan())  # This cycle may have brought a new MA.
+            limit = self._limit(plan.end, plan.temporary_ends)
+            sensed.front_passes_eoa = position.front_min > limit
+            sensed.antenna_passes_eoa = position.antenna_min > limit
+
+    def _limit(self, end: End | None, temporary: list[End]) -> float:
+        """A temporary EOA trips too (3.13.1.5). The max safe front end gets there first, and may
+        lift it, so that must have had a cycle of its own.
+        """
+        limit = math.inf if end is None or end.kind == "SR_end" else end.trip_location
+        for each in temporary:
+            if each.location < self._front_max_before:
+                limit = min(limit, each.trip_location)
+        return limit
+
+    def _must_wait(self) -> bool:
+        """A balise group that has been read comes first (A.3.5.2)."""
+        board = self.board
+        return board.position.reading_group or any(m.medium == "balise" for m in board.inbox)
+
+    def describe(self, message: Message, sensed: Sensed) -> None:
+        """Linking may put a group at the EOA, or too close to it (3.13.10.2.6)."""
+        first, monitor = message.notes.get("first_possible"), self._monitoring.monitor
+        end = monitor.route.track.end if monitor else None
+        if first is not None and monitor and end and end.kind == "EOA":
+            now = replace(monitor.now, trips_by_antenna=False)
+            sensed.group_at_eoa = monitor.train.trips_at_balise(now, first, end.location)

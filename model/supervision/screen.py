@@ -1,0 +1,100 @@
+"""Turns a cycle of monitoring into outputs, as far as the DMI shows them in the mode (4.7.2)."""
+
+from etcs.model.braking.monitor import Display, Monitor
+from etcs.model.braking.profiles import Profile
+from etcs.model.modes.desk import Desk
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.interface import Outputs
+from etcs.model.onboard.names import Dmi, Mode
+from etcs.model.onboard.speeds import Ahead, Limits, Planning, Speeds
+from etcs.model.supervision.way import Way
+
+_ITEMS = (
+    Dmi.show_supervision_status,
+    Dmi.show_permitted_speed,
+    Dmi.show_sbi_speed,
+    Dmi.show_target_speed,
+    Dmi.show_target_distance,
+    Dmi.show_release_speed,
+    Dmi.show_time_to_indication,
+    Dmi.show_mrsp,
+)
+_ON_REQUEST = (Mode.SH, Mode.SR, Mode.OS)
+
+
+class Screen:
+    def __init__(self, board: Board) -> None:
+        self.board, self._desk = board, board[Desk]
+        self._ahead: Ahead | None = None
+        self._offered: tuple[bool, ...] = ()
+        self._unrequested: tuple[bool, ...] = ()
+        self._shows_speed = False
+        self._speeds: Speeds | None = None
+        self._limits: Limits | None = None
+        self._planning: Planning | None = None
+
+    def follow(self, way: Way, mrsp: Profile | None) -> None:
+        board, track = self.board, way.track
+        self._shows_speed = board.offered(Dmi.show_train_speed)
+        self._offered = self._unrequested = tuple(map(board.offered, _ITEMS))
+        # 4.4.8.1.10, 4.4.11.1.7, 4.4.12.1.4
+        if board.mode in _ON_REQUEST:
+            self._unrequested = (self._offered[0], *[False] * (len(_ITEMS) - 1))
+        # 3.15.10.5
+        end = way.nearest
+        gradients = track.estimated_gradients or track.gradients
+        self._ahead = Ahead(mrsp, gradients, end) if mrsp and end else None
+
+    def clear(self) -> None:
+        self._speeds = self._limits = self._planning = None
+
+    def update(self, monitor: Monitor, display: Display) -> None:
+        """The speed that is shown is the one that is monitored (3.13.10.2.1)."""
+        now, aim, ahead = monitor.now, display.target, self._ahead
+        shown = self._offered if self._desk.speed_info_requested else self._unrequested
+        status, permitted, sbi, target, distance, release, time, planning = shown
+        self._speeds = Speeds(
+            now.V_est,
+            monitor.monitoring if status else None,
+            monitor.status if status else None,
+            display.permitted_speed if permitted else None,
+            display.sbi_speed if sbi else None,
+            aim.speed if aim and target else None,
+            display.target_distance if distance else None,
+            display.release_speed if release else None,
+            display.time_to_indication if time else None,
+        )
+        self._limits = _limits(monitor, display)
+        self._planning = None
+        # 3.15.10.1, 3.15.10.3.1
+        if planning and ahead:
+            fronts = now.d_minsafefront, now.d_estfront, now.d_maxsafefront
+            self._planning = Planning(ahead, *fronts, display.indication_distance)
+
+    def show(self, outputs: Outputs) -> None:
+        outputs.limits = self._limits
+        if self._shows_speed and self.board.inputs.cab:
+            outputs.speed = self._speeds or Speeds(self.board.inputs.speed)
+            outputs.planning = self._planning
+
+
+def _limits(monitor: Monitor, display: Display) -> Limits:
+    now, train, ends = monitor.now, monitor.train, monitor.route.ends
+    kind, mrsp, front = monitor.monitoring, now.V_MRSP, now.d_estfront
+    sbi: float | None = None
+    ebi = now.V_release
+    if kind != "RSM":
+        sbi, ebi = mrsp + train.dV_sbi(mrsp), mrsp + train.dV_ebi(mrsp)
+        for sight in monitor.sights.values() if kind == "TSM" else ():
+            sbi, ebi = min(sbi, sight.V_SBI_shown), min(ebi, sight.V_EBI_plotted)
+    return Limits(
+        kind,
+        monitor.status,
+        mrsp,
+        display.permitted_speed,
+        sbi,
+        ebi,
+        display.release_speed,
+        ends[0].location - front if ends else None,
+        ends[1].location - front if len(ends) > 1 else None,
+    )

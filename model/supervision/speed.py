@@ -1,0 +1,174 @@
+"""Speed and distance monitoring of the running train (3.13)."""
+
+import math
+
+from etcs.model.braking.commands import Commands
+from etcs.model.braking.contract import BrakingError
+from etcs.model.braking.monitor import Display, Monitor
+from etcs.model.braking.route import TOP_SPEED
+from etcs.model.braking.track import End, Track
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.interface import Outputs
+from etcs.model.onboard.names import BrakeReason, Sensed, Task
+from etcs.model.supervision import causes
+from etcs.model.supervision.engine import Engine
+from etcs.model.supervision.screen import Screen
+from etcs.model.supervision.way import Way, way_of
+
+_REASON = BrakeReason.speed_and_distance
+_NO_NUMBER = (BrakingError, ArithmeticError, ValueError)
+_IDLE = (False, False, False, False)
+
+
+class SpeedMonitoring(Function):
+    """It runs last, and once more after a cycle of the spec that has changed the plan."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self.way = Way(Track())
+        self.displayed_end: End | None = None
+        """The end whose EOA or SvL is the most relevant displayed target."""
+        self.ends: tuple[End | None, list[End]] = None, []
+        """That of the authority, and the temporary ones."""
+        self._engine, self._screen = Engine(board), Screen(board)
+        self._inactive_brakes = 0
+        self._commands = _IDLE
+        self._monitoring = ""
+        self._target: tuple[str, float] | None = None
+        self._fault = ""
+        self._doubt = 0.0
+
+    @property
+    def monitor(self) -> Monitor | None:
+        return self._engine.monitor
+
+    # Each cycle
+
+    def update(self) -> None:
+        board = self.board
+        if board.plan_outdated or board.inputs.inactive_brakes != self._inactive_brakes:
+            self._replan()
+        self._supervise()
+
+    def react(self) -> None:
+        if self.board.plan_outdated:
+            self._replan()
+            self._supervise()
+
+    def _replan(self) -> None:
+        """Targets are evaluated anew when anything that they rest on changes (3.13.8.2.2)."""
+        board, plan = self.board, self.board.plan()
+        self._inactive_brakes, self._fault = board.inputs.inactive_brakes, ""
+        self.way, self.ends = way_of(board, plan), (plan.end, plan.temporary_ends)
+        try:
+            self._engine.follow(self.way.track, board.active(Task.monitor_mrsp), self._relocation())
+        except _NO_NUMBER as error:
+            self._give_up(error)
+        monitor = self._engine.monitor
+        self._screen.follow(self.way, monitor.route.mrsp if monitor else None)
+
+    def _relocation(self) -> float:
+        """By how much the balise group that has just been read may have moved a target."""
+        if not any(message.medium == "balise" for message in self.board.inbox):
+            return 0.0
+        return self._doubt + self.board.position.front_max - self.board.position.front_min
+
+    def _give_up(self, error: Exception) -> None:
+        self._fault = f"no braking curve exists: {error}"
+        self._engine.stop()
+
+    def _supervise(self) -> None:
+        if (monitor := self._engine.monitor) is not None:
+            try:
+                return self._monitor(monitor)
+            except _NO_NUMBER as error:
+                self._give_up(error)
+        self._monitoring, self._target, self.displayed_end = "", None, None
+        self.board.ma_request_due = False
+        self._screen.clear()
+        if self._fault or self._commands != _IDLE:
+            self._command(Commands(emergency=bool(self._fault)), None)
+        return None
+
+    def _monitor(self, monitor: Monitor) -> None:
+        board, now = self.board, monitor.now
+        self._engine.measure()
+        if (pressure := board.inputs.brake_pressure) is not None:
+            monitor.feedback.read(now, board.time, pressure)
+        display = monitor.step()
+        self._doubt = now.d_maxsafefront - now.d_minsafefront
+        if monitor.commands.any or self._commands != _IDLE:
+            self._command(monitor.commands, monitor)
+        if monitor.monitoring != self._monitoring or display.target or self._target:
+            self._note_target(monitor, display)
+        # 3.13.11.8
+        time = board.T_MAR
+        board.ma_request_due = time is not None and monitor.route.request_is_due(now, time)
+        self._screen.update(monitor, display)
+
+    def _note_target(self, monitor: Monitor, display: Display) -> None:
+        """The driver is told of each new most relevant displayed target (3.13.10.4.5)."""
+        aim, kind = display.target if monitor.monitoring != "CSM" else None, monitor.monitoring
+        if kind != self._monitoring and (self._monitoring or kind != "CSM"):
+            self.board.log("supervision", f"{kind} is entered", "3.13.10.6.1", monitoring=kind)
+        if aim and (self._target is None or monitor.target_is_new):
+            text = f"the target is the {aim.kind}, at {aim.speed * 3.6:.0f} km/h"
+            self.board.log("supervision", text, "3.13.10.4.5", target=aim.kind)
+        self._monitoring, self._target = kind, (aim.kind, aim.speed) if aim else None
+        ends = {"EOA": self.way.nearest, "SvL": self.way.guarded}
+        self.displayed_end = ends.get(aim.kind) if aim else None
+
+    def _command(self, commands: Commands, monitor: Monitor | None) -> None:
+        """Hand the commands to the train, and say which conditions gave each (3.13.10.2.2)."""
+        board, before = self.board, self._commands
+        cut_off = commands.traction_cut_off and board.equipment.brakes.traction_cut_off
+        self._commands = (cut_off, commands.service, commands.substitute, commands.emergency)
+        emergency, was_emergency = any(self._commands[2:]), any(before[2:])
+        if cut_off and not before[0] and monitor:
+            board.log("supervision", *causes.of_cut_off(monitor))
+        held = _REASON in board.signals.braking or _REASON in board.triggered
+        if commands.braking and (not held or (emergency and not was_emergency)):
+            why, clause = causes.of_brake(monitor) if monitor else (self._fault, "3.13.8.1.3")
+            if held:
+                board.log("brake", f"{_REASON}: {why}", clause, reason=str(_REASON))
+            board.brake(_REASON, why, clause, emergency)
+        elif held and not commands.braking:
+            board.triggered.pop(_REASON, None)
+            board.release(_REASON)
+        elif was_emergency and not emergency:
+            board.emergency.discard(_REASON)
+
+    def sense(self, sensed: Sensed) -> None:
+        sensed.release_speed_applies = self._monitoring == "RSM"
+
+    def show(self, outputs: Outputs) -> None:
+        outputs.traction_cut_off = self._commands[0]
+        self._screen.show(outputs)
+
+    # For other functions
+
+    def lowest_speed(self, start: float, end: float) -> float:
+        """The lowest element of the MRSP between two locations."""
+        monitor = self._engine.monitor
+        return monitor.route.mrsp.least(start, end) if monitor else TOP_SPEED
+
+    def in_rear_of_indication(self, end: End) -> bool:
+        """Whether the train is in rear of the I limit that an end would have (3.8.6.1)."""
+        self._engine.measure()
+        try:
+            return not self._engine.route_to(end).is_indicated(self._engine.now)
+        except _NO_NUMBER:
+            return False
+
+    def crossing_reached(self, end: End, speed: float) -> float | None:
+        """The P limit for a level crossing's speed, once it is reached (3.13.9.3.5.11)."""
+        self._engine.measure()
+        monitor = self._engine.monitor
+        supervised = monitor and monitor.route.track.end == end
+        try:
+            route = monitor.route if monitor and supervised else self._engine.route_to(end)
+            location, front = route.crossing_limit(self._engine.now, speed)
+        except _NO_NUMBER:
+            location, front = math.inf, 0.0
+        return location if front >= location else None
