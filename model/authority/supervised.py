@@ -34,6 +34,7 @@ class Authority(Function):
 
     def __init__(self, board: Board) -> None:
         super().__init__(board)
+        board.authority = self
         self._held: dict[Data, MovementAuthority] = {}
         self._route_data_changes = False
 

@@ -71,13 +71,13 @@ class MetalMasses(Function):
         )
 
     def _tolerated(self, since: float) -> bool:
-        """For a distance in levels 0 and NTC (3.15.7.2); else in Stand By, or by the procedure
-        (3.15.7.4, 5.22.4.2).
+        """For a distance in levels 0 and NTC (3.15.7.2); else in Stand By, in Reversing
+        (4.4.18.1.11), or by the procedure (3.15.7.4, 5.22.4.2).
         """
         board = self.board
         if board.level in _UNFITTED:
             return abs(board.inputs.odometer - since) <= board.standard.values.D_metal_unfitted
-        return board.mode in (Mode.NP, Mode.SB) or self._inhibited_at is not None
+        return board.mode in (Mode.NP, Mode.SB, Mode.RV) or self._inhibited_at is not None
 
     def sense(self, sensed: Sensed) -> None:
         sensed.safety_fault |= self._failed

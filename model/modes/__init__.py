@@ -6,6 +6,7 @@ from etcs.model.modes.backwards import PostTrip, ReversingArea
 from etcs.model.modes.desk import Desk
 from etcs.model.modes.display import Display
 from etcs.model.modes.levels import Levels
+from etcs.model.modes.lssma import Lssma
 from etcs.model.modes.national import NationalSystems
 from etcs.model.modes.notices import Notices
 from etcs.model.modes.override import OverrideFunction
@@ -22,6 +23,7 @@ FUNCTIONS: tuple[type[Function], ...] = (
     NationalSystems,
     AckTimers,
     ModeProfile,
+    Lssma,
     Shunting,
     StaffResponsible,
     OverrideFunction,

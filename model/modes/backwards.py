@@ -50,7 +50,7 @@ class ReversingArea(Function):
         self._reference: Place | None = None
         self._distance = math.inf
         self._speed: float | None = None
-        self._beyond = self._cut_away = False
+        self._beyond = self._extended = self._cut_away = False
 
     def start(self, start: Start) -> None:
         self.board[Desk].handle(Dmi.ack_rv_distance, self._acknowledge)
@@ -65,7 +65,7 @@ class ReversingArea(Function):
         return self.board.position.front - (reference.est - self._distance) if reference else 0.0
 
     def take(self, message: Message) -> None:
-        standard = self.board.standard
+        standard, before = self.board.standard, self._remaining
         for area in message.taken(packets.ReversingArea):
             if message.anchor:  # 3.15.4.1.1, 3.15.4.2.1, 5.13.1.7
                 distance = standard.number("D_STARTREVERSE", area.D_STARTREVERSE, area.Q_SCALE)
@@ -76,9 +76,7 @@ class ReversingArea(Function):
             most = standard.amount("D_REVERSE", limits.D_REVERSE, limits.Q_SCALE)
             self._distance = math.inf if most is None else most
             self._speed = standard.number("V_REVERSE", limits.V_REVERSE)
-        if self._beyond and self._remaining >= 0:
-            self.board.release(BrakeReason.rv_distance)  # 3.14.1.7.1
-            self._beyond = False
+        self._extended |= before < 0 <= self._remaining
 
     def update(self) -> None:
         """3.15.4.5, 3.15.4.8, 4.4.18.1.3. Any further movement backwards brakes (4.4.18.1.4)."""
@@ -87,7 +85,9 @@ class ReversingArea(Function):
             if beyond and (self.board.position.moved < 0 or not self._beyond):
                 why = "the distance for reversing is exceeded"
                 self.board.brake(BrakeReason.rv_distance, why, "3.15.4.8", emergency=True)
-            self._beyond = beyond
+            elif self._extended and not beyond:
+                self.board.release(BrakeReason.rv_distance)  # 3.14.1.7.1
+            self._beyond, self._extended = beyond, False
 
     def sense(self, sensed: Sensed) -> None:
         """3.15.4.4, 5.13.1.3, 5.13.1.4. An area counts only with its distance and speed."""

@@ -105,6 +105,10 @@ class Levels(Function):
             ahead = self.order.ack_start is not None and not self._in_ack_area(self.order)
             self._ack_outdated = ahead or former.choice != self.order.choice  # 5.10.4.1.3
 
+    def _has_passed(self, border: Place) -> bool:
+        """5.10.1.5. A sleeping engine may run against its orientation."""
+        return (self.board.position.front - border.est) * border.anchor.direction >= 0
+
     def _in_ack_area(self, order: Order) -> bool:
         """5.10.4.1"""
         return order.ack_start is not None and self.board.position.front_max >= order.ack_start.max
@@ -112,8 +116,7 @@ class Levels(Function):
     def sense(self, sensed: Sensed) -> None:
         if order := self.order:
             if order.border:
-                # 5.10.1.5
-                sensed.passes_level_border = self.board.position.front >= order.border.est
+                sensed.passes_level_border = self._has_passed(order.border)
                 sensed.passes_level_ack_point = self._in_ack_area(order)
             sensed.other_system_ordered = order.choice.nid_ntc not in (None, self.nid_ntc)
             sensed.level_ack_outdated = self._ack_outdated

@@ -2,7 +2,6 @@
 
 import math
 
-from etcs.model.authority.supervised import Authority
 from etcs.model.braking.track import Restriction
 from etcs.model.modes.desk import Desk, Values
 from etcs.model.modes.staff import StaffResponsible, says_stop_if_in_sr
@@ -53,7 +52,7 @@ class OverrideFunction(Function):
         if board.mode in (Mode.SB, Mode.PT):
             known = board.stored(Data.train_position)
             return self._place(position.front) if known else position.virtual().at(0)
-        if (ma := board[Authority].ma) is None or not board.active(Task.monitor_ma):
+        if (ma := board.authority.ma) is None or not board.active(Task.monitor_ma):
             return None
         board.call("plan", plan := Plan())
         ends = (

@@ -2,7 +2,6 @@
 
 import math
 
-from etcs.model.authority.supervised import Authority
 from etcs.model.braking.track import End, Restriction
 from etcs.model.modes.areas import ModeArea, areas_in
 from etcs.model.onboard.board import Board
@@ -135,7 +134,7 @@ class ModeProfile(Function):
 
     def _temporary_end(self, area: ModeArea) -> End:
         """3.12.4.7"""
-        ma, start = self.board[Authority].ma, area.start
+        ma, start = self.board.authority.ma, area.start
         svl: float | None = start.max
         if ma and not area.starts_with_svl:
             if not ma.target_speed:

@@ -24,10 +24,12 @@ from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Equipment
 
 if TYPE_CHECKING:
+    from etcs.model.authority.supervised import Authority
     from etcs.model.data.national import NationalValues
     from etcs.model.data.train import TrainData
     from etcs.model.modes.desk import Desk
     from etcs.model.position.position import Position
+    from etcs.model.supervision.speed import SpeedMonitoring
 
 F = TypeVar("F", bound=Function)
 _HOOKS = [name for name in vars(Function) if not name.startswith("_")]
@@ -37,7 +39,9 @@ class Board:
     """`board[SomeFunction]` is that function. `signals` is the spec's state, to be read only."""
 
     position: "Position"
+    authority: "Authority"
     desk: "Desk"
+    monitoring: "SpeedMonitoring"
     national: "NationalValues"
     train: "TrainData"
 

@@ -26,6 +26,7 @@ class SpeedMonitoring(Function):
 
     def __init__(self, board: Board) -> None:
         super().__init__(board)
+        board.monitoring = self
         self.way = Way(Track())
         self.displayed_end: End | None = None
         """The end whose EOA or SvL is the most relevant displayed target."""

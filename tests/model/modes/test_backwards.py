@@ -34,10 +34,10 @@ def reverse(rig):
 
 
 def pass_backwards(rig, *content):
-    """The group's reference balise is 3 m behind the train."""
+    """The train backs 4 m, to the group's reference balise."""
     here = rig.inputs.odometer
     telegrams = [rig.telegram(N_PIG=1, NID_BG=7), rig.telegram(*content, NID_BG=7)]
-    return rig.balises(telegrams, at=[here, here - 3])
+    return rig.balises(telegrams, at=[here - 1, here - 4])
 
 
 @clause("4.4.14.1.3", "4.4.14.1.3.2", "3.14.1.7.4", "3.6.7.2")
@@ -117,7 +117,7 @@ def test_a_longer_distance_releases_the_brake():
     rig.move(49, 20)
     out = pass_backwards(rig, limits(180, 25))
     assert (out.emergency_brake, limit_at(rig)) == (False, 25)
-    assert out.reversing_distance == pytest.approx(26)
+    assert out.reversing_distance == pytest.approx(25)
 
 
 @clause("5.13.1.7", "3.15.4.2.1")

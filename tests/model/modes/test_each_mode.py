@@ -101,6 +101,7 @@ def test_a_slave_engine_supervises_no_movement(slave):
 @pytest.mark.parametrize("make", [sleeping, non_leading, passive, lambda: train("PT")])
 def test_an_inconsistent_group_does_not_brake(make):
     rig = make()
+    rig.set(controller="backward")
     rig.balises([rig.telegram(), None], at=[-3, -6])
     rig.move(-40)
     assert (len(rig.logged("inconsistent")), brakes(rig)) == (1, set())
@@ -126,6 +127,14 @@ def test_a_split_engine_wakes_only_at_standstill():
     rig.move(5)
     assert rig.set(sleeping_requested=False).mode == "SL"
     assert rig.wait(1).mode == "SB"
+
+
+@clause("5.10.1.5")
+def test_an_engine_that_is_hauled_backwards_changes_level_at_the_border():
+    rig = sleeping()
+    telegrams = [rig.telegram(order(100, "L0"), NID_BG=7), rig.telegram(N_PIG=1, NID_BG=7)]
+    rig.balises(telegrams, at=[-10, -13])
+    assert (rig.move(-109, 60).level, rig.move(-111).level) == ("L1", "L0")
 
 
 @clause("4.4.15.1.1.2")

@@ -99,6 +99,13 @@ def test_which_groups_trip(listed, content, mode):
     assert train("SR", sr_balise_list=listed).group(*content, NID_BG=8).mode == mode
 
 
+@clause("6.6.2.2.1", "6.6.2.2.2")
+def test_in_system_version_1_the_list_does_not_excuse_stop_if_in_sr():
+    rig = train("SR", sr_balise_list=((1, 8), (1, 9)), system_version="1.0")
+    assert rig.group(NID_BG=9, version="1.0").mode == "SR"
+    assert rig.group(stop_if_in_sr(), NID_BG=8, version="1.0").mode == "TR"
+
+
 @clause("4.4.11.1.5", "4.4.11.1.6.3", "4.4.11.1.3.1", "3.11.7.1.3")
 def test_the_driver_sets_speed_and_distance_at_standstill():
     rig = train("SR")
