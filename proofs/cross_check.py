@@ -8,6 +8,13 @@ from etcs.proofs.results import Check, Verdict
 from etcs.spec.language.diagnostics import input_error
 
 TIME_LIMIT_MS = 300_000
+# cvc5's own defaults take minutes over an unrolled cycle, which is plain SAT.
+_FOR_CIRCUITS = {
+    "incremental": "false",
+    "decision": "internal",
+    "simplification": "none",
+    "static-learning": "false",
+}
 
 
 def cvc5_version() -> str:
@@ -26,6 +33,9 @@ def decide(text: str) -> str:
     manager = cvc5.TermManager()
     solver = cvc5.Solver(manager)
     solver.setOption("tlimit-per", str(TIME_LIMIT_MS))
+    if " Real)" not in text:
+        for option, value in _FOR_CIRCUITS.items():
+            solver.setOption(option, value)
     symbols = cvc5.SymbolManager(manager)
     parser = cvc5.InputParser(solver, symbols)
     # Without the expected answer, which cvc5 would otherwise abort on if it disagrees.
