@@ -43,12 +43,13 @@ def answer(request):
         return {"mode": next_mode(request)}
     if request["table"].startswith("3.13."):
         return {"result": supervision.answer(srs, request)}
-    if request["table"] not in TABLES:
+    name = TABLES.get(request["table"], request["table"])  # tables that share a clause go by name
+    if not hasattr(srs.tables, name):
         return {"unsupported": "no such table"}
     keys = request["keys"]
     state = {name: keys[name] for name in ("mode", "level", "origin", "sender") if name in keys}
     signals = srs.Signals.from_values(request["signals"] | state)
-    return {"result": getattr(srs.tables, TABLES[request["table"]])(signals, *keys.values()).result}
+    return {"result": getattr(srs.tables, name)(signals, *keys.values()).result}
 
 
 for line in sys.stdin:
