@@ -36,7 +36,7 @@ def explain(setting: Setting, aim: Aim, speed: float, front: float) -> Iterator[
     spec, train = setting.engine.spec(), setting.train
     now = setting.moment(speed, front, setting.under_reading(speed, train.f41))
     recorder = Recorder(spec, train, aim.rules, now)
-    gradient, slippery, brakes = aim.terrain.ground_at(front)
+    gradient, slippery, brakes, _ = aim.terrain.ground_at(front)
     if aim.kind == "EOA":
         recorder.use("A_expected", recorder.use("A_brake_service", speed, brakes), gradient)
     else:
