@@ -1,0 +1,101 @@
+"""The answers to shortening, to emergency stops and to "track ahead free"."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from etcs.model.modes.desk import Desk
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Data, Dmi, Sensed, messages
+from etcs.model.onboard.places import Place
+from etcs.model.onboard.start import Start
+from etcs.model.radio import contents
+from etcs.model.radio.sessions import Sessions
+
+
+class Answers(Function):
+    """The authority decides. A message that the filters reject gets no answer (A.3.3.2)."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._sessions = board[Sessions]
+        self._stops: list[tuple[Message, int, bool]] = []
+
+    def take(self, message: Message) -> None:
+        if message.peer is None:
+            return
+        signals = self.board.signals
+        for request in message.taken(messages.ShorteningRequest):  # 3.8.6.1
+            answer = "ShorteningGranted" if signals.shortening_granted else "ShorteningRejected"
+            self._sessions.send_to(message.peer, answer, T_TRAIN_request=request.T_TRAIN)
+        for order in message.taken(messages.UnconditionalEmergencyStop):
+            self._acknowledge(message, order.NID_EM, "unconditional")
+        for stop in message.taken(messages.ConditionalEmergencyStop):
+            self._stops.append((message, stop.NID_EM, "stop_passed" in signals.says))
+
+    def react(self) -> None:
+        for message, identifier, passed in self._stops:
+            change = "changed" if message.notes.get("eoa_changed") else "unchanged"
+            outcome = "rejected" if passed else f"accepted, authority {change}"
+            self._acknowledge(message, identifier, outcome)
+        self._stops.clear()
+
+    def _acknowledge(self, message: Message, identifier: int, outcome: str) -> None:
+        """Each emergency message is answered with its identifier and its use (3.10.1.4)."""
+        use = contents.code(self.board.standard, "Q_EMERGENCYSTOP", outcome)
+        if message.peer:
+            name = "EmergencyStopAcknowledgement"
+            self._sessions.send_to(message.peer, name, NID_EM=identifier, Q_EMERGENCYSTOP=use)
+
+
+class TrackAheadFree(Function):
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._area: tuple[Place, Place] | None = None
+        self._reached = False
+
+    def start(self, start: Start) -> None:
+        self.board[Desk].handle("confirm_track_ahead_free", self._confirm)
+
+    @property
+    def shown(self) -> bool:
+        return self._reached and self.board.offered(Dmi.show_taf_request)
+
+    def _confirm(self, _: Mapping[str, Any]) -> str | None:
+        """The request goes from the display, and the RBC is told (3.15.5.3, 3.15.5.4)."""
+        if not self.shown:
+            return "the RBC does not ask"
+        self.forget(Data.taf_request)
+        if session := self.board[Sessions].serving:
+            self.board[Sessions].send_to(session.contact.peer, "TrackAheadFreeGranted")
+        return None
+
+    def update(self) -> None:
+        """It is shown between two locations (3.15.5.2), each of which counts once (A.3.5.1)."""
+        if self._area:
+            front, (start, end) = self.board.position.front, self._area
+            self._reached |= front >= start.est
+            if front > end.est:
+                self.forget(Data.taf_request)
+
+    def sense(self, sensed: Sensed) -> None:
+        if self._area is None:
+            sensed.expires.add(Data.taf_request)
+
+    def take(self, message: Message) -> None:
+        """A new request replaces the stored one (3.15.5.6)."""
+        number = self.board.standard.number
+        for request in message.taken(messages.TrackAheadFreeRequest) if message.anchor else ():
+            assert message.anchor is not None
+            start = message.anchor.at(number("D_TAFDISPLAY", request.D_TAFDISPLAY, request.Q_SCALE))
+            end = start + number("L_TAFDISPLAY", request.L_TAFDISPLAY, request.Q_SCALE)
+            self._area, self._reached = (start, end), False
+            self.update()
+
+    def forget(self, data: Data) -> None:
+        if data == Data.taf_request:
+            self._area, self._reached = None, False
+
+    def cut(self, data: Data, beyond: Place | None) -> None:
+        self.forget(data)

@@ -1,0 +1,147 @@
+"""The packets that the train sends (7.4.3), in the newest system version."""
+
+import math
+from typing import Any
+
+from etcs.model.codec.records import Packet
+from etcs.model.generated.v4_0_0 import Integrity
+from etcs.model.modes.additional import AdditionalData
+from etcs.model.modes.levels import Levels
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.names import Level
+from etcs.model.onboard.places import GroupId
+from etcs.model.onboard.standard import Standard
+from etcs.model.onboard.stock import Train
+from etcs.model.position.report import Report
+from etcs.model.radio.session import Session
+
+_LEVELS = {Level.L0: "level 0", Level.NTC: "level NTC", Level.L1: "level 1", Level.L2: "level 2"}
+_DIRECTIONS = {True: "nominal", False: "reverse", None: "unknown"}
+_INTEGRITY = {
+    Integrity.no_information: "no information",
+    Integrity.by_device: "confirmed by a device",
+    Integrity.by_driver: "confirmed by the driver",
+    Integrity.integrity_lost: "lost",
+}
+CONFIRMED = (Integrity.by_device, Integrity.by_driver)
+
+
+def code(standard: Standard, name: str, label: str) -> int:
+    """The raw value that has a meaning."""
+    variable = standard.variable(name)
+    flags = (1 << bit for bit, meaning in variable.flags.items() if meaning == label)
+    return next((run.low for run in variable.runs if run.label == label), None) or next(flags, 0)
+
+
+def coded_digits(standard: Standard, name: str, digits: str) -> int:
+    return int(digits.ljust(standard.variable(name).width // 4, "F"), 16)
+
+
+def identity(standard: Standard, group: GroupId | None) -> int:
+    if group is None:
+        return code(standard, "NID_LRBG", "unknown")
+    return group.nid_c << standard.variable("NID_BG").width | group.nid_bg
+
+
+def group_of(standard: Standard, nid_lrbg: int) -> GroupId | None:
+    if nid_lrbg == identity(standard, None):
+        return None
+    return GroupId(*divmod(nid_lrbg, 1 << standard.variable("NID_BG").width))
+
+
+def _up(amount: float) -> int:
+    return math.ceil(round(amount, 6))
+
+
+def _steps(standard: Standard, name: str, amount: float) -> int:
+    """Rounded up, as far as the variable reaches."""
+    return min(_up(amount / standard.number(name, 1)), standard.variable(name).runs[0].high)
+
+
+def _distances(standard: Standard, report: Report) -> dict[str, int]:
+    """In the finest scale that holds them. Rounding never narrows the confidence interval."""
+    names = ("D_LRBG", "L_DOUBTOVER", "L_DOUBTUNDER")
+    unknown = code(standard, "D_LRBG", "unknown")
+    scale, raws = 0, [unknown] * len(names)
+    if report.distance is not None and report.over is not None and report.under is not None:
+        for run in standard.variable("Q_SCALE").runs:
+            scale, step = run.low, standard.number("D_LRBG", 1, run.low)
+            distance = round(report.distance / step)
+            error = abs(distance * step - report.distance)
+            raws = [distance, _up((report.over + error) / step), _up((report.under + error) / step)]
+            if max(raws) < unknown:
+                break
+    return {"Q_SCALE": scale} | {n: min(r, unknown) for n, r in zip(names, raws, strict=True)}
+
+
+def _speed(board: Board) -> int:
+    standard, position = board.standard, board.position
+    if position.standstill:
+        return code(standard, "V_TRAIN", "standstill")
+    return _steps(standard, "V_TRAIN", position.speed)
+
+
+def position_report(board: Board, session: Session, consist: bool) -> Packet:
+    """Packet 0 or 1 (3.6.5.1.2), with the integrity known to this RBC (3.6.5.2.3)."""
+    standard, report = board.standard, board.position.report(consist)
+    values: dict[str, Any] = _distances(standard, report) | {
+        "NID_LRBG": identity(standard, report.lrbg),
+        "NID_PRVLRBG": identity(standard, report.previous),
+        "Q_DIRLRBG": code(standard, "Q_DIRLRBG", _DIRECTIONS[report.faces_nominal]),
+        "Q_DLRBG": code(standard, "Q_DLRBG", _DIRECTIONS[report.on_nominal_side]),
+        "Q_DIRTRAIN": code(standard, "Q_DIRTRAIN", _DIRECTIONS[report.runs_nominal]),
+        "Q_INTEGRITY": code(standard, "Q_INTEGRITY", _INTEGRITY[session.integrity]),
+        "V_TRAIN": _speed(board),
+        "M_MODE": code(standard, "M_MODE", board.mode),
+        "M_LEVEL": code(standard, "M_LEVEL", _LEVELS[board.level]),
+    }
+    if session.integrity in CONFIRMED:
+        values["L_TRAININT"] = _steps(standard, "L_TRAININT", session.confirmed_length)
+    if board.level == Level.NTC:
+        values["NID_NTC"] = board[Levels].nid_ntc or 0
+    packets = standard.packets
+    return (packets.TwoGroupPositionReport if report.two_groups else packets.PositionReport).of(
+        values
+    )
+
+
+def _train(board: Board, train: Train) -> dict[str, Any]:
+    standard = board.standard
+    names = ("NC_CDTRAIN", "NC_TRAIN", "M_LOADINGGAUGE", "M_AXLELOADCAT", "M_AIRTIGHT", "N_AXLE")
+    speed = math.floor(round(train.max_speed / standard.number("V_MAXTRAIN", 1), 6))
+    return {name: getattr(train, name) for name in names} | {
+        "L_TRAIN": _steps(standard, "L_TRAIN", board.train.length),
+        "V_MAXTRAIN": min(speed, standard.variable("V_MAXTRAIN").runs[0].high),
+        "traction_systems": [
+            {"M_VOLTAGE": voltage, "NID_CTRACTION": country if voltage else None}
+            for voltage, country in train.traction
+        ],
+        "national_systems": board.equipment.national_systems or (),
+    }
+
+
+def train_data(board: Board) -> Packet:
+    """Items a to i of 3.18.3.4."""
+    return board.standard.packets.TrainData.of(_train(board, board.train.data))
+
+
+def default_train_data(board: Board) -> Packet:
+    return board.standard.packets.DefaultTrainData.of(_train(board, board.equipment.train))
+
+
+def running_number(board: Board) -> int:
+    number = board[AdditionalData].running_number
+    return coded_digits(board.standard, "NID_OPERATIONAL", "" if number is None else str(number))
+
+
+def consist_length(board: Board) -> Packet:
+    """Packet 10. The least lengths are rounded down, the others up."""
+    standard, consist = board.standard, board.inputs.consist
+    values = {"Q_SAFECONSISTLENGTH": int(consist is not None)}
+    for side in ("front", "rear") if consist else ():
+        name = f"L_CONSIST{side.upper()}ENGINE"
+        for suffix, kind in (("", "NOM"), ("_min", "MIN"), ("_max", "MAX")):
+            length = getattr(consist, side + suffix)
+            rounded = math.floor(length) if kind == "MIN" else length
+            values[name + kind] = _steps(standard, name + kind, rounded)
+    return standard.packets.SafeConsistLength.of(values)

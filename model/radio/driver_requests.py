@@ -1,0 +1,86 @@
+"""Requests that the RBC must grant (5.6, 5.21)."""
+
+from typing import Any
+
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import (
+    Dmi,
+    Information,
+    Mode,
+    Move,
+    RadioRequest,
+    Sensed,
+)
+from etcs.model.radio import contents
+from etcs.model.radio.notices import notify
+from etcs.model.radio.session import Awaited, Draft, Session
+from etcs.model.radio.sessions import Sessions
+
+
+class DriverRequests(Function):
+    """Shunting (5.6.2.2) and Supervised Manoeuvre (5.21.2.2) at the driver's request."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._sessions = board[Sessions]
+        self._unanswered = False
+
+    def update(self) -> None:
+        """With no session, no answer can come. The driver is told (5.6.4.1.2, 5.21.4.1)."""
+        signals, session = self.board.signals, self._sessions.serving
+        self._unanswered = False
+        if signals.shunting_request == RadioRequest.waiting and _given_up(
+            session, Awaited.shunting
+        ):
+            self._tell(Dmi.show_sh_unanswered, "Shunting request not answered", "5.6.4.1.2")
+        if signals.manoeuvre_request == "waiting" and _given_up(session, Awaited.manoeuvre):
+            self._tell(Dmi.show_sm_unanswered, "SM request not answered", "5.21.4.1")
+
+    def _tell(self, item: Dmi, text: str, clause: str) -> None:
+        self._unanswered = True
+        notify(self.board, item, text, clause)
+
+    def describe(self, message: Message, sensed: Sensed) -> None:
+        """Exception [14] of 4.8.4."""
+        if (quoted := getattr(message.header, "T_TRAIN_request", None)) is not None:
+            shunting = type(message.header).__name__.startswith("Shunting")
+            stamps = self._sessions.supervisor.stamps if self._sessions.supervisor else {}
+            request = "ShuntingRequest" if shunting else "ManoeuvreRequest"
+            sensed.answers_last_request = quoted == stamps.get(request)
+
+    def sense(self, sensed: Sensed) -> None:
+        sensed.request_unanswered = self._unanswered
+
+    def take(self, message: Message) -> None:
+        board = self.board
+        if message.accepted(Information.sh_refused):
+            notify(board, Dmi.show_sh_refused, "Shunting refused", "5.6.2.2")
+        if message.accepted(Information.sm_refused):
+            notify(board, Dmi.show_sm_refused, "Supervised Manoeuvre refused", "5.21.2.2")
+        if message.accepted(Information.sm_ma) and (session := self._sessions.serving):
+            session.report()
+
+    def react(self) -> None:
+        board, session = self.board, self._sessions.serving
+        if session and (move := board.moves.get("shunting_request")):
+            self._ask(session, move, Awaited.shunting, Draft("ShuntingRequest"), "5.6.4.1.1")
+        if session and (move := board.moves.get("manoeuvre_request")):
+            defaults = () if board.mode == Mode.SM else (contents.default_train_data(board),)
+            request = Draft("ManoeuvreRequest", {}, (contents.consist_length(board), *defaults))
+            self._ask(session, move, Awaited.manoeuvre, request, "5.21.4.1")
+
+    def _ask(
+        self, session: Session, move: Move[Any], answer: Awaited, request: Draft, clause: str
+    ) -> None:
+        """A request is repeated while its machine waits (5.6.4.1.1, 5.21.4.1)."""
+        if move.target == RadioRequest.waiting:
+            session.send(request)
+            self._sessions.expect(session, answer, request, clause)
+        else:
+            session.awaited.pop(answer, None)
+
+
+def _given_up(session: Session | None, answer: Awaited) -> bool:
+    return session is None or answer not in session.awaited

@@ -1,0 +1,217 @@
+"""From one RBC to the next (3.15.1.3, 5.15)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Data, Mode, Sensed, Task, packets
+from etcs.model.onboard.places import Place
+from etcs.model.radio.contacts import Contacts
+from etcs.model.radio.reports import Reports
+from etcs.model.radio.session import REPORT, Awaited, Contact, Link, Phase, Session
+from etcs.model.radio.sessions import Sessions
+
+
+@dataclass
+class Order:
+    """Each step is taken once, whichever way the train then moves (A.3.5.1)."""
+
+    contact: Contact
+    border: Place
+    immediate: bool
+    contact_only: bool = False
+    substituted: bool = False
+    front_passed: bool = False
+    taken_over: bool = False
+    rear_passed: bool = False
+
+
+def _orders(message: Message, taken: bool) -> list[Any]:
+    find = message.taken if taken else message.find
+    return [*find(packets.RbcTransition), *find(packets.RbcTransitionFrmcs)]
+
+
+class Handover(Function):
+    """One at a time: a new order replaces the stored one (3.15.1.3.2.2)."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self.order: Order | None = None
+        self._sessions, self._contacts = board[Sessions], board[Contacts]
+        self._inputs: list[str] = []
+        self._buffering: Session | None = None
+
+    # The order
+
+    def describe(self, message: Message, sensed: Sensed) -> None:
+        """Exception [14] of 4.8.3."""
+        if sensed.opens_session:
+            accepting = [self._contacts.named(each) for each in _orders(message, taken=False)]
+            accepting += [self.order.contact] if self.order else []
+            orders = (packet for packet in message.packets if hasattr(packet, "Q_RBC"))
+            named = {contact.peer for contact in map(self._contacts.named, orders) if contact}
+            sensed.names_accepting_rbc = any(each and each.peer in named for each in accepting)
+
+    def take(self, message: Message) -> None:
+        for packet in _orders(message, taken=True):
+            contact = self._contacts.named(packet)
+            if contact and message.anchor:
+                distance = self.board.standard.number("D_RBCTR", packet.D_RBCTR, packet.Q_SCALE)
+                order = Order(contact, message.anchor.at(distance), immediate=not distance)
+                self._store(order, self._contacts.concerns_us(packet))
+
+    def _store(self, order: Order, with_session: bool) -> None:
+        """While shunting only the contact counts (4.4.8.1.5.3, 4.4.20.1.13)."""
+        sessions, stored = self._sessions, self.order
+        if stored and stored.contact.peer == order.contact.peer:
+            stored.border, stored.immediate = order.border, order.immediate
+            order = stored
+        else:
+            self._replace(stored)
+            supervises = sessions.supervisor and sessions.supervisor is sessions.find(order.contact)
+            order.contact_only = bool(supervises) or self.board.mode in (Mode.SH, Mode.PS)
+        self.order = order
+        if with_session and not (order.contact_only or order.taken_over):
+            self._call(order.contact)
+
+    def _call(self, contact: Contact) -> None:
+        """At once (3.15.1.3.1), beside the session with the supervising RBC (3.5.3.5.2.1)."""
+        sessions = self._sessions
+        if self._contacts.may_call(contact):
+            sessions.accepting = sessions.add(contact, "3.15.1.3.1")
+            if sessions.former is sessions.accepting:
+                sessions.former = None
+            sessions.accepting.awaited.pop(Awaited.termination_order, None)
+        for other in sessions.of("rbc"):
+            if other not in (sessions.supervisor, sessions.accepting):
+                sessions.terminate(other, "3.15.1.3.2.3")
+
+    def _replace(self, stored: Order | None) -> None:
+        """The RBC that does not supervise is left (3.15.1.3.2.3), unless the train is already in
+        its area and only waits for its one terminal (3.15.1.3.2.4).
+        """
+        sessions, accepting = self._sessions, self._sessions.accepting
+        if stored is None or accepting is None:
+            return
+        if stored.front_passed and accepting.phase == Phase.waiting:
+            if sessions.supervisor:
+                sessions.terminate(sessions.supervisor, "3.15.1.3.2.4")
+            sessions.supervisor = accepting
+        else:
+            sessions.terminate(accepting, "3.15.1.3.2.3")
+        sessions.accepting = None
+        self._note_accepting()
+
+    # The border
+
+    def update(self) -> None:
+        if self._inputs:
+            self._inputs = []
+        if self.order:
+            self._note_accepting()
+            self._advance(self.order)
+        self._note_version()
+
+    def _note_accepting(self) -> None:
+        """What an accepting RBC has sent goes with its session or its order (4.8.5.4)."""
+        accepting = self._sessions.accepting
+        if self._buffering and self._buffering is not accepting:
+            self._inputs.append("drops_accepting_rbc")
+        self._buffering = accepting
+
+    def _advance(self, order: Order) -> None:
+        border, active = order.border, self.board.active(Task.rbc_handover)
+        beyond = (self.board.position.front - border.est) * border.anchor.direction >= 0
+        if not order.substituted and (order.immediate or (active and beyond)):
+            self._substitute(order)
+        if order.contact_only:
+            self.order = None if order.substituted else order
+        elif active:
+            self._cross(order)
+
+    def _substitute(self, order: Order) -> None:
+        """The accepting RBC's contact becomes the valid one (3.15.1.3.7)."""
+        order.substituted, self._contacts.contact = True, order.contact
+        self._inputs.append("substitutes_rbc_contact")
+
+    def _cross(self, order: Order) -> None:
+        """The announcement is enough, without the group at the border (5.15.1.4)."""
+        board, sessions = self.board, self._sessions
+        front_beyond, rear_beyond = self._ends_beyond(order.border)
+        if not order.front_passed and (order.immediate or front_beyond):
+            order.front_passed = True
+            board[Reports].send(Task.report_rbc_border)  # 3.15.1.3.1
+        accepting = sessions.accepting
+        ready = accepting and accepting.is_open and accepting.link == Link.up
+        if accepting and ready and order.front_passed and len(board.inbox) < 2:
+            self._take_over(order, accepting)
+        if order.front_passed and not order.rear_passed and rear_beyond:
+            self._leave(order)
+        if order.rear_passed and (order.taken_over or not sessions.all):
+            self.order = None
+
+    def _ends_beyond(self, border: Place) -> tuple[bool, bool]:
+        """A sleeping engine may be hauled against its orientation, with its rear end first."""
+        position = self.board.position
+        if border.anchor.direction > 0:
+            return position.front_max >= border.max, position.rear_min >= border.min
+        return position.rear_min <= border.min, position.front_max <= border.max
+
+    def _take_over(self, order: Order, accepting: Session) -> None:
+        """With the first report from beyond the border, it supervises (3.15.1.3.5)."""
+        sessions = self._sessions
+        accepting.report()
+        sessions.former, sessions.supervisor = sessions.supervisor, accepting
+        sessions.accepting = self._buffering = None
+        order.taken_over = True
+        self._inputs.append("passes_rbc_border")
+        self.board.log("radio", f"{accepting.contact} takes over", "3.15.1.3.5")
+
+    def _leave(self, order: Order) -> None:
+        """The rear end is reported until the session is ordered to end (3.15.1.3.9, 5.15.4.3)."""
+        sessions, order.rear_passed = self._sessions, True
+        self.board[Reports].send(Task.report_rbc_border)
+        session = sessions.former if order.taken_over else sessions.supervisor
+        if session and session.is_open:
+            sessions.expect(session, Awaited.termination_order, REPORT, "3.15.1.3.9")
+        elif session:
+            sessions.terminate(session, "3.5.3.8")
+
+    def _note_version(self) -> None:
+        """The accepting RBC's version counts from the max safe front end's passage (3.17.2.8)."""
+        sessions, order = self._sessions, self.order
+        crossing = order and order.front_passed and not order.taken_over
+        session = sessions.accepting if crossing else sessions.supervisor
+        self.board.rbc_version = session.version if session else None
+
+    def sense(self, sensed: Sensed) -> None:
+        for name in self._inputs:
+            setattr(sensed, name, True)
+        if (self.order is None or self.order.taken_over) and not sensed.passes_rbc_border:
+            sensed.expires.add(Data.rbc_transition_order)
+
+    # Deletion
+
+    def forget(self, data: Data) -> None:
+        order = self.order
+        if data == Data.rbc_transition_order and order and not self._outlives(order):
+            self._drop(order)
+
+    def _outlives(self, order: Order) -> bool:
+        """Once the accepting RBC supervises, the rear end is still to be reported."""
+        return order.taken_over and self.board.active(Task.rbc_handover)
+
+    def cut(self, data: Data, beyond: Place | None) -> None:
+        order = self.order
+        ahead = order and not order.front_passed and (not beyond or order.border.max > beyond.max)
+        if data == Data.rbc_transition_order and order and ahead:
+            self._drop(order)
+
+    def _drop(self, order: Order) -> None:
+        """Beyond the border the train belongs to the accepting RBC, and else it stays behind."""
+        sessions, self.order, self._buffering = self._sessions, None, None
+        if order.substituted and sessions.accepting:
+            sessions.former, sessions.supervisor = sessions.supervisor, sessions.accepting
+        sessions.accepting = None

@@ -1,0 +1,117 @@
+"""What each RBC is told of the train's integrity (3.6.5.2)."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from etcs.model.generated.v4_0_0 import Integrity, IntegrityEvent
+from etcs.model.modes.desk import Desk
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.names import Data, Mode, Task
+from etcs.model.onboard.start import Start
+from etcs.model.radio.indication import winner
+from etcs.model.radio.session import Session
+from etcs.model.radio.sessions import Sessions
+
+
+def note(board: Board, session: Session, *events: IntegrityEvent) -> None:
+    """Follow Table 2b (3.6.5.2.5)."""
+    tables = board.standard.tables
+    if event := winner(board, tables.integrity_rank, events, session.integrity):
+        session.integrity = tables.integrity_target(board.signals, event).result
+
+
+class TrainIntegrity(Function):
+    """The conditions of Table 2c. A device's report is taken to speak of its own cycle."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._sessions = board[Sessions]
+        self._by_driver = self._lost = self._data_valid = False
+        self._length: float | None = None
+
+    def start(self, start: Start) -> None:
+        self.board[Desk].handle("confirm_integrity", self._confirm)
+        self._data_valid, self._length = start.train_data_valid, self._known_length()
+
+    def _confirm(self, _: Mapping[str, Any]) -> str | None:
+        """Only at standstill (3.6.5.2.2)."""
+        if not self.board.position.standstill:
+            return "the train is moving"
+        if not any(map(self._length_agreed, self._sessions.open_rbcs())):
+            return "no RBC has acknowledged the train's length"
+        self._by_driver = True
+        return None
+
+    def _known_length(self) -> float | None:
+        """A non-leading engine knows none (4.4.15.1.3); nor does one without data (4.4.7.1.6)."""
+        board = self.board
+        known = board.stored(Data.train_data) or board.inputs.consist is not None
+        doubted = board.mode in (Mode.NL, Mode.SL) or "length" in board.train.offered
+        return board.train.length if known and not doubted else None
+
+    def _length_agreed(self, session: Session) -> bool:
+        board = self.board
+        if self._known_length() is None:
+            return False
+        if board.stored(Data.train_data):
+            return bool(session.train_data_acknowledged) and not session.train_data_sent
+        return not (session.older_than("2.3") or board.signals.consist_length_unacknowledged)
+
+    def update(self) -> None:
+        sessions, report = self._sessions, self.board.inputs.integrity
+        if report:
+            self._lost = report == "lost"
+        for session in sessions.all:
+            if report or self._by_driver or session.integrity != Integrity.no_information:
+                self._follow(session)
+        for session in sessions.established:  # 3.6.5.2.6
+            if self._lost and self._known_length() is not None:
+                note(self.board, session, IntegrityEvent.device_lost)
+        self._by_driver = False
+
+    def _follow(self, session: Session) -> None:
+        """The confirmed length runs from the min safe rear end of then to the front (3.6.5.2.4)."""
+        board, position, before = self.board, self.board.position, session.integrity
+        if not session.is_open or session.contact.medium != "rbc":
+            return
+        session.confirmed_length += position.moved
+        events = list(self._events(session))
+        if IntegrityEvent.driver_confirms in events or IntegrityEvent.device_confirms in events:
+            session.confirmed_length = position.front - position.rear_min
+        note(board, session, *events)
+        task = {
+            Integrity.by_driver: Task.report_integrity,
+            Integrity.integrity_lost: Task.report_integrity_loss,
+        }.get(session.integrity)
+        if task and session.integrity != before and board.active(task):  # 3.6.5.1.4
+            session.report()
+
+    def _events(self, session: Session) -> Iterator[IntegrityEvent]:
+        board, position, report = self.board, self.board.position, self.board.inputs.integrity
+        longest = board.standard.variable("L_TRAININT").runs[0].high
+        located = board.stored(Data.train_position) and position.lrbg is not None
+        sound = located and position.moved >= 0 and self._length_agreed(session)
+        conditions = {
+            IntegrityEvent.driver_confirms: self._by_driver and self._length_agreed(session),
+            IntegrityEvent.device_confirms: report == "confirmed" and sound,
+            IntegrityEvent.device_lost: report == "lost" and self._known_length() is not None,
+            IntegrityEvent.device_unsure: report == "unknown",
+            IntegrityEvent.length_changed: self._known_length() != self._length,
+            IntegrityEvent.moved_backwards: position.moved < 0,
+            IntegrityEvent.out_of_range: session.confirmed_length > longest,
+        }
+        return (event for event, holds in conditions.items() if holds)
+
+    def react(self) -> None:
+        board = self.board
+        valid, length = board.stored(Data.train_data), self._known_length()
+        conditions = {
+            IntegrityEvent.data_invalidated: self._data_valid and not valid,
+            IntegrityEvent.length_changed: length != self._length,
+            IntegrityEvent.train_turned: board.position.turned,
+        }
+        self._data_valid, self._length = valid, length
+        if events := [event for event, holds in conditions.items() if holds]:
+            for session in self._sessions.all:
+                note(board, session, *events)

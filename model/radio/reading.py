@@ -1,0 +1,186 @@
+"""Turns a consistent radio message into sets of information for the filters (A.3.3)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from etcs.model.codec import translation
+from etcs.model.codec.records import Header, Packet, Telegram, Unit, number_of
+from etcs.model.modes.levels import Levels
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Level, Origin, messages, packets
+from etcs.model.onboard.places import GroupId
+from etcs.model.radio import contents
+from etcs.model.radio.networks import Networks
+from etcs.model.radio.session import Session
+
+# A packet with distances needs no reference location if this variable has a special value.
+_STARTS = ("D_VALIDNV", "D_LEVELTR", "D_TEXTDISPLAY")
+_AUTHORITIES = ("Level1MovementAuthority", "Level2MovementAuthority")
+_WITH_AN_AUTHORITY = ("ModeProfile", "ShuntingBalises")
+
+
+def sets_of(board: Board, session: Session, telegram: Telegram) -> Iterator[Message]:
+    message = _translated(board, session, telegram)
+    if not (_directed(board, message) and _located(board, message) and _whole(board, message)):
+        return
+    if message.find(messages.ShuntingAuthorised):
+        yield from _beside_the_grant(board, message)
+    if message.packets or not message.find(messages.GeneralMessage):
+        yield message
+
+
+def _translated(board: Board, session: Session, telegram: Telegram) -> Message:
+    standard = board.standard
+    units = [(unit, telegram.version) for unit in (telegram.header, *telegram.packets)]
+    newest = translation.to_newest(standard.language, units, _known(board))
+    header, *rest = (each.result for each in newest)
+    assert isinstance(header, Header)
+    return Message(
+        medium=session.contact.medium,
+        origin=Origin.rbc if session.contact.medium == "rbc" else Origin.non_infill,
+        time=board.time if session.heard is None else session.heard,
+        header=header,
+        packets=tuple(unit for unit in rest if isinstance(unit, Packet)),
+        group=contents.group_of(standard, header.values()["NID_LRBG"]),
+        version=telegram.version,
+        peer=session.contact.peer,
+        notes={"untranslated": telegram.packets},
+    )
+
+
+def _known(board: Board) -> dict[str, Any]:
+    """Translation [23] of 6.6.3.2.3."""
+    table = [choice.level for choice in board[Levels].table] or [board.level]
+    network = contents.coded_digits(board.standard, "NID_MN", board[Networks].network)
+    if Level.L2 in table:
+        return {"Q_NETWORKTYPE": 1, "NID_MN": network}
+    return {"Q_NETWORKTYPE": 0, "NID_MN": None}
+
+
+def _ignore(board: Board, message: Message, unit: Unit | None, why: str, clause: str) -> bool:
+    what = f"packet {number_of(unit)} of " if isinstance(unit, Packet) else ""
+    board.log("ignored", f"{what}{message}: {why}", clause)
+    return False
+
+
+def _faces_nominal(board: Board, message: Message) -> bool | None:
+    return board.position.faces_nominal(message.group) if message.group else None
+
+
+def _directed(board: Board, message: Message) -> bool:
+    """Keep what is valid for the train orientation, against the LRBG (3.6.3.1.1, 3.6.3.1.3).
+
+    An SM authorisation counts for the direction of its MA (3.6.3.1.3.2).
+    """
+    nominal = _faces_nominal(board, message)
+    if nominal is not None and message.find(messages.ManoeuvreAuthorisation):
+        ways = [translation.directions(p) for p in message.find(packets.Level2MovementAuthority)]
+        if all(nominal not in way for way in ways):
+            nominal, message.notes["turns_train"] = not nominal, True
+    message.packets = tuple(p for p in message.packets if _is_valid(board, message, p, nominal))
+    return message.header is None or _is_valid(board, message, message.header, nominal)
+
+
+def _is_valid(board: Board, message: Message, unit: Unit, nominal: bool | None) -> bool:
+    """With no known orientation, only what holds in both directions is valid (3.6.3.1.4)."""
+    ways = translation.directions(unit)
+    if len(ways) > 1 or nominal in ways:
+        return True
+    if nominal is not None:
+        return _ignore(board, message, unit, "it is for the other direction", "3.6.3.1.3")
+    if getattr(unit, "NID_NTC", None) is not None:  # 3.6.3.1.4.1
+        return True
+    return _ignore(board, message, unit, "the train's direction is not known", "3.6.3.1.4")
+
+
+def _located(board: Board, message: Message) -> bool:
+    """Distances count from the LRBG that the message names (3.6.2.2.1), if that is known."""
+    known = board.position.knows(message.group)
+    for reference in message.find(packets.InfillLocationReference):
+        return _locate_infill(board, message, reference)
+    if known and message.medium == "rbc" and _place(board, message):
+        return True
+    why, clause = "its reference location is not known", "3.6.2.2.2"
+    if hasattr(message.header, "D_REF"):
+        return _ignore(board, message, message.header, why, clause)
+    message.anchor = board.position.here()
+    message.packets = tuple(
+        packet
+        for packet in message.packets
+        if not _needs_location(board, packet) or _ignore(board, message, packet, why, clause)
+    )
+    return True
+
+
+def _place(board: Board, message: Message) -> bool:
+    """D_REF shifts the reference in the nominal direction of the LRBG (7.5.1.22)."""
+    values = message.header.values() if message.header else {}
+    shift = board.standard.amount("D_REF", values.get("D_REF"), values.get("Q_SCALE")) or 0.0
+    nominal = _faces_nominal(board, message)
+    if message.group is None or (shift and nominal is None):
+        return False
+    if message.notes.get("turns_train"):
+        message.notes["front_after_turn"] = _front_after_turn(board, message.group, shift)
+        return True
+    message.anchor = board.position.anchor_of(message.group, shift if nominal else -shift)
+    return message.anchor is not None
+
+
+def _front_after_turn(board: Board, group: GroupId, shift: float) -> float:
+    """From the shifted reference to the other end of the consist, along the new orientation."""
+    position, consist = board.position, board.train.consist
+    anchor = position.anchor_of(group, shift if position.faces_nominal(group) else -shift)
+    engine = position.front - position.frame.consist[1]
+    cab_leads = (position.sign > 0) == (board.inputs.cab != "B")
+    behind = 0.0 if consist is None else consist.rear if cab_leads else consist.front
+    return anchor.est - (engine - behind) if anchor else 0.0
+
+
+def _needs_location(board: Board, packet: Packet) -> bool:
+    values = packet.values()
+    for name in _STARTS:
+        if name in values:
+            return board.standard.amount(name, values[name], values["Q_SCALE"]) is not None
+    return bool(values["locations"]) if "T_CYCLOC" in values else "Q_SCALE" in values
+
+
+def _locate_infill(
+    board: Board, message: Message, reference: packets.InfillLocationReference
+) -> bool:
+    """Infill for a main signal that is read or missed is ignored (3.9.3.15)."""
+    country = message.group.nid_c if message.group else 0
+    group = GroupId(country if reference.NID_C is None else reference.NID_C, reference.NID_BG)
+    message.origin, message.anchor = Origin.infill, board.position.announced(group)
+    message.notes["infill_reference"] = group
+    why = f"linking does not announce balise group {group} ahead"
+    return message.anchor is not None or _ignore(board, message, None, why, "3.9.3.15")
+
+
+def _whole(board: Board, message: Message) -> bool:
+    """What comes with an MA goes with it, and so does a message that is made of one."""
+    names = {type(packet).__name__ for packet in message.packets}
+    if names.isdisjoint(_AUTHORITIES) and not message.find(messages.ShuntingAuthorised):
+        kept = (p for p in message.packets if type(p).__name__ not in _WITH_AN_AUTHORITY)
+        message.packets = tuple(kept)
+    if message.find(messages.ShorteningRequest) or message.find(messages.ManoeuvreAuthorisation):
+        numbers = set(map(number_of, message.packets))
+        required = message.header.LAYOUT.required if message.header else ()
+        if any(numbers.isdisjoint(choice) for choice in required):
+            return _ignore(board, message, None, "too little of it is valid", "3.6.3.1.3")
+    if message.origin == Origin.non_infill:
+        message.packets = tuple(p for p in message.packets if type(p).__name__ not in _AUTHORITIES)
+    return True
+
+
+def _beside_the_grant(board: Board, grant: Message) -> Iterator[Message]:
+    """What only version 1 lets a grant of Shunting hold is filtered first, on its own."""
+    standard, header = board.standard, grant.header
+    assert header is not None
+    newest = standard.language.newest.version
+    others = tuple(p for p in grant.packets if not header.LAYOUT.holds(number_of(p), newest))
+    if others:
+        grant.packets = tuple(packet for packet in grant.packets if packet not in others)
+        general = standard.messages.GeneralMessage.of(header.values())
+        yield replace(grant, header=general, packets=others, items=[], passed=[], waiting=[])

@@ -1,0 +1,149 @@
+"""Checks the messages that come in, and hands them to the filters (3.16.3)."""
+
+from collections.abc import Iterator
+
+from etcs.model.codec.bits import Bits, Fault
+from etcs.model.codec.decoder import read_message
+from etcs.model.codec.language import version_name
+from etcs.model.codec.reading import Reading
+from etcs.model.codec.records import Header, Telegram
+from etcs.model.codec.remarks import remarks
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Sender, Task
+from etcs.model.radio import contents
+from etcs.model.radio.clock import Clock
+from etcs.model.radio.reading import sets_of
+from etcs.model.radio.session import Awaited, Draft, Phase, Session
+from etcs.model.radio.sessions import Sessions
+
+_ONLY_IN = {Phase.opening: "SystemVersion", Phase.closing: "TerminationAcknowledgement"}
+_ACKNOWLEDGES = {
+    "TrainDataAcknowledgement": ("ValidatedTrainData", "StartOfMissionReport"),
+    "ConsistLengthAcknowledgement": ("ConsistLengthReport",),
+}
+
+
+class Receiver(Function):
+    """A message is looked at only when the filters are free, so it meets what those before did."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._sessions, self._clock = board[Sessions], Clock(board.standard)
+
+    def update(self) -> None:
+        received = self._sessions.received
+        while received and not self.board.inbox:
+            session, data = received.pop(0)
+            if session.phase not in (Phase.ended, Phase.waiting):
+                self._receive(session, data)
+
+    def _receive(self, session: Session, data: Bits) -> None:
+        language = self.board.standard.language
+        reading = read_message(language, data, session.version or language.newest.version)
+        if fault := next(self._faults(session, reading), None):
+            if fault.clause == "3.17.3.11":  # A later version may add messages (3.17.3.11).
+                self._ignore(session, reading.header, fault.message, fault.clause)
+            else:
+                self._reject(
+                    session, reading, str(fault), "3.16.3.1.1", "inconsistent radio message"
+                )
+        elif (telegram := reading.telegram) and self._is_expected(session, telegram.header):
+            if self._in_sequence(session, telegram.header):
+                self._use(session, telegram)
+            else:
+                why = "its time stamp is not later than that of the message before"
+                self._reject(session, reading, why, "3.16.3.3.3", "radio sequence error")
+
+    def _faults(self, session: Session, reading: Reading) -> Iterator[Fault]:
+        """Spare values, a wrong length, or misplaced packets (3.16.1.1, 3.16.3.1.1, 3.9.3.14)."""
+        yield from reading.faults
+        yield from remarks(self.board.standard.language, reading)
+        medium = session.contact.medium.upper()
+        for unit in filter(None, (reading.header, *reading.packets)):
+            layout = unit.LAYOUT
+            if layout.to_track or (layout.media and medium not in layout.media):
+                text = f"an {medium} does not send {layout.kind} {layout.number}"
+                yield Fault("misplaced", 0, f"NID_{layout.kind.upper()}", text, layout.clause)
+
+    def _is_expected(self, session: Session, header: Header) -> bool:
+        """After the termination only its acknowledgement counts (3.5.5.6)."""
+        if _ONLY_IN.get(session.phase) in (None, type(header).__name__):
+            return True
+        if session.phase == Phase.opening:
+            self._ignore(session, header, "the session is not yet established", "3.5.3.7")
+        else:
+            self._ignore(session, header, "the session is being terminated", "3.5.5.6")
+        return False
+
+    def _in_sequence(self, session: Session, header: Header) -> bool:
+        """Each stamp must be later than the one before (3.16.3.3.3). The first may be unknown."""
+        stamp, last = header.values()["T_TRAIN"], session.last_stamp
+        if not self._clock.is_time(stamp):
+            return last is None
+        if last is not None and not self._clock.follows(stamp, last):
+            return False
+        session.last_stamp, session.heard = stamp, self._clock.time_of(stamp, self.board.time)
+        return True
+
+    def _ignore(self, session: Session, header: Header | None, why: str, clause: str) -> None:
+        what = f"message {header.LAYOUT.number}" if header else "a message"
+        self.board.log("ignored", f"{what} from {session.contact}: {why}", clause)
+
+    def _reject(self, session: Session, reading: Reading, why: str, clause: str, kind: str) -> None:
+        """An inconsistent message is rejected (3.16.1.4), and its sender told (3.16.3.1.1.2)."""
+        board, standard = self.board, self.board.standard
+        self._ignore(session, reading.header, why, clause)
+        if session.contact.medium == "rbc" and board.active(Task.report_error):
+            error = contents.code(standard, "M_ERROR", kind)
+            session.errors.append(error)
+
+    def _use(self, session: Session, telegram: Telegram) -> None:
+        header, sessions = telegram.header, self._sessions
+        name, values = type(header).__name__, header.values()
+        if name == "SystemVersion":
+            sessions.accept_version(session, version_name(values["M_VERSION"]))
+        self._acknowledge(session, header)
+        if name == "SessionAcknowledgement":
+            session.awaited.pop(Awaited.session_ack, None)
+        elif name == "TerminationAcknowledgement":
+            if session.phase == Phase.closing:
+                sessions.end(session, "the session is terminated", "3.5.5.2")
+        elif name in _ACKNOWLEDGES and not _answers_latest(session, header):
+            self._ignore(session, header, "it does not answer what was last sent", "4.8.3")
+        elif name != "SystemVersion":
+            for message in sets_of(self.board, session, telegram):
+                self._deliver(session, message)
+
+    def _acknowledge(self, session: Session, header: Header) -> None:
+        """Whatever the filters make of the message (3.16.3.5.1, 3.16.3.5.3, 3.10.3.2)."""
+        values = header.values()
+        if values["M_ACK"]:
+            session.send(Draft("Acknowledgement", {"T_TRAIN_request": values["T_TRAIN"]}))
+
+    def _deliver(self, session: Session, message: Message) -> None:
+        """What the accepting RBC sends must wait for its turn (3.15.1.3.6)."""
+        sessions = self._sessions
+        if session is sessions.accepting:
+            message.sender = Sender.accepting
+        elif message.medium == "rbc" and session is not sessions.supervisor:
+            self._keep_disconnection(session, message)
+            if not message.packets:
+                return
+        self.board.inbox.append(message)
+
+    def _keep_disconnection(self, session: Session, message: Message) -> None:
+        """An RBC that no longer supervises can only end its session (3.15.1.3.5)."""
+        orders = tuple(packet for packet in message.packets if getattr(packet, "Q_RBC", 1) == 0)
+        if not orders or orders != message.packets:
+            self._ignore(session, message.header, "that RBC does not supervise", "3.15.1.3.5")
+        values = message.header.values() if message.header else {}
+        message.header = self.board.standard.messages.GeneralMessage.of(values)
+        message.packets = orders
+
+
+def _answers_latest(session: Session, header: Header) -> bool:
+    requests = _ACKNOWLEDGES[type(header).__name__]
+    stamps = [stamp for name, stamp in session.stamps.items() if name in requests]
+    return stamps[-1:] == [header.values()["T_TRAIN_request"]]

@@ -1,0 +1,375 @@
+"""Establishing, maintaining and terminating communication sessions (3.5.3 to 3.5.5)."""
+
+import math
+from typing import Any
+
+from etcs.model.codec.bits import Bits
+from etcs.model.codec.language import version_number
+from etcs.model.generated.v4_0_0 import ConnectionEvent, ConnectionStatus
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.interface import RadioEvent
+from etcs.model.onboard.names import Dmi, Mode, Sensed, StartOfMission
+from etcs.model.radio.networks import GSMR, Networks
+from etcs.model.radio.notices import notify
+from etcs.model.radio.session import (
+    UNKNOWN_RBC,
+    Awaited,
+    Contact,
+    Draft,
+    Link,
+    Peer,
+    Phase,
+    Repetition,
+    Session,
+)
+
+_SILENT_MODES = (Mode.NP, Mode.SF, Mode.IS)
+_ROLES = ("supervisor", "accepting", "former")
+
+
+class Sessions(Function):
+    """All sessions that have not ended, and the part that each RBC plays."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self.all: list[Session] = []
+        self.supervisor: Session | None = None
+        self.accepting: Session | None = None
+        """The accepting RBC of a handover, until it takes over."""
+        self.former: Session | None = None
+        """The handing over RBC, from then on."""
+        self.received: list[tuple[Session, Bits]] = []
+        self.requests: list[RadioEvent] = []
+        self.established: list[Session] = []
+        """This and the next hold what has happened in this cycle."""
+        self.reconnected: list[Session] = []
+        self._networks = board[Networks]
+        self._in_hole = False
+
+    # What the other functions use
+
+    def find(self, contact: Contact) -> Session | None:
+        """The session with a peer, unless it is being terminated."""
+        found = (s for s in self.all if _same_peer(s.contact, contact))
+        return next((s for s in found if s.phase != Phase.closing), None)
+
+    def of(self, medium: str) -> list[Session]:
+        return [session for session in self.all if session.contact.medium == medium]
+
+    def open_rbcs(self) -> list[Session]:
+        return [session for session in self.of("rbc") if session.is_open]
+
+    @property
+    def serving(self) -> Session | None:
+        """The session with the supervising RBC, if messages can be sent in it."""
+        return self.supervisor if self.supervisor and self.supervisor.is_open else None
+
+    def send_to(self, peer: Peer, name: str, **values: Any) -> None:
+        """Send an RBC the message whose layout has this name, if a session with it is open."""
+        if session := self.find(Contact(peer)):
+            session.send(Draft(name, values))
+
+    def add(self, contact: Contact, clause: str, **options: Any) -> Session:
+        """Begin a session, unless one with that peer is open or on its way (3.5.3.4.1)."""
+        if (session := self.find(contact)) is None:
+            self.all.append(session := Session(contact, **options))
+            self._log(session, "a session is to be established", clause)
+        return session
+
+    def resume(self, contact: Contact, version: str | None) -> None:
+        """Begin with a session that is already established."""
+        session = Session(contact, phase=Phase.open, link=Link.up)
+        session.version = version or self.board.standard.language.newest.version
+        session.system = self._networks.preferred = self._networks.systems_for(contact)[0]
+        session.indication.status = ConnectionStatus.connection_up
+        self._equip(session)
+        self.all, self.supervisor, self.board.rbc_version = [session], session, session.version
+
+    def establish(self, contact: Contact, clause: str, **options: Any) -> None:
+        """Turn to an RBC, which ends the sessions with all others (3.5.3.5.2)."""
+        session = self.add(contact, clause, **options)
+        if session not in (self.supervisor, self.accepting, self.former):
+            for other in self.of("rbc"):
+                if other is not session:
+                    self.terminate(other, "3.5.3.5.2")
+            self.supervisor = session
+
+    def terminate(self, session: Session, clause: str) -> None:
+        """End a session (3.5.5.1, 3.5.5.2), or give up establishing it (3.5.3.8)."""
+        if session.phase in (Phase.waiting, Phase.opening):
+            self.end(session, "the establishment is aborted", clause)
+        elif session.is_open:
+            self._log(session, "the session is to be terminated", clause)
+            session.awaited.clear()
+            session.send(draft := Draft("SessionTermination"))
+            self.expect(session, Awaited.termination_ack, draft, "3.5.5.3.1")
+            session.phase = Phase.closing
+
+    def expect(self, session: Session, answer: Awaited, draft: Draft, clause: str) -> None:
+        """Repeat a message that has just been sent, until it is answered."""
+        values = self.board.standard.values
+        once = answer == Awaited.session_ack
+        period, times = (values.T_session_ack, 1) if once else (values.T_repeat, values.N_repeat)
+        if session.is_open:
+            due = self.board.time + period
+            session.awaited[answer] = Repetition(draft, clause, due, period, int(times))
+
+    def end(self, session: Session, why: str, clause: str) -> None:
+        self._log(session, why, clause)
+        self._give_up(session)
+        self._free_terminal(session)
+        session.phase = Phase.ended
+        self.all.remove(session)
+        self._hand_on(session, None)
+
+    def reconnect(self, session: Session, clause: str) -> None:
+        """Release the connection and set it up again, within the session."""
+        self._log(session, "the connection is released, to be set up again", clause)
+        self._release(session)
+        session.indication.note(self.board, ConnectionEvent.released)
+        self._await_connection(session)
+
+    def accept_version(self, session: Session, version: str) -> None:
+        """Step d of 3.5.3.7. In an existing session, only the report is repeated (3.5.4.7)."""
+        if session.phase == Phase.opening:
+            session.phase, session.deadline = Phase.open, math.inf
+            if self.board.standard.language.dialect(version) is None:
+                self._refuse_version(session, version)
+                return
+            session.version = version
+            self.established.append(session)
+            self._log(session, f"the session is established in version {version}", "3.5.3.7")
+        self._report_session(session)
+
+    def _report_session(self, session: Session) -> None:
+        """From version 2.3 on, the report is acknowledged (3.5.3.7.4, 6.6.3.4.1.2)."""
+        standard = self.board.standard
+        numbers = [version_number(name) for name in reversed(standard.language.versions)]
+        versions = standard.packets.SupportedVersions.of({"versions": numbers})
+        session.send(draft := Draft("SessionEstablished", packets=(versions,)))
+        if not session.older_than("2.3"):
+            self.expect(session, Awaited.session_ack, draft, "3.5.3.7.4")
+        elif self.board.mode == Mode.SM:
+            self.terminate(session, "6.6.3.4.1.3")
+
+    def _refuse_version(self, session: Session, version: str) -> None:
+        """No supported version fits (3.17.3.7). A sleeping engine tells no driver (4.4.6.1.13)."""
+        session.send(Draft("NoCompatibleVersion"))
+        text = f"trackside not compatible: {session.contact} has version {version}"
+        notify(self.board, Dmi.show_incompatible_trackside, text, "3.5.3.7")
+        self.terminate(session, "3.5.3.7")
+
+    # The cycle
+
+    def update(self) -> None:
+        board = self.board
+        if self.established or self.reconnected:
+            self.established, self.reconnected = [], []
+        if board.in_radio_hole != self._in_hole:
+            self._in_hole = board.in_radio_hole
+            if self._in_hole:
+                self._enter_hole()
+        for event in board.inputs.radio:
+            self._follow(event)
+        for session in self.all[:]:
+            if session.link is not Link.up or session.awaited or board.time >= session.deadline:
+                self._supervise(session)
+
+    def sense(self, sensed: Sensed) -> None:
+        if session := self.supervisor:
+            sensed.session_open = session.version is not None
+
+    def react(self) -> None:
+        if self.all and self.board.mode in _SILENT_MODES:
+            for session in self.all[:]:
+                self.end(session, f"the session is dropped in {self.board.mode}", "4.5.2")
+
+    def call(self, session: Session) -> None:
+        """Ask for a connection if it can be had, which it cannot in a radio hole (3.5.4.4)."""
+        if not self._in_hole and not self._must_wait(session):
+            self._request(session)
+
+    # The safe connection
+
+    def _must_wait(self, session: Session) -> bool:
+        """An earlier session with the same peer is still being terminated (3.5.3.4.2)."""
+        earlier = self.all[: self.all.index(session)]
+        return any(_same_peer(other.contact, session.contact) for other in earlier)
+
+    def _request(self, session: Session) -> None:
+        """Step a of 3.5.3.7. A lost connection is sought by the same system (3.5.4.2)."""
+        contact, first = session.contact, session.phase in (Phase.waiting, Phase.opening)
+        if first:
+            systems = self._networks.systems_for(contact)
+            session.system = systems[session.failures % len(systems)]
+        if not self._equip(session):
+            return
+        if session.phase == Phase.waiting:
+            session.phase = Phase.opening
+        if not first or (session.timed and not session.failures):
+            self._time_attempts(session)
+        session.link = Link.requested
+        number = contact.number if session.system == GSMR else ""
+        event = RadioEvent("connect", contact.peer, None, contact.medium, session.system, number)
+        self.requests.append(event)
+
+    def _time_attempts(self, session: Session) -> None:
+        if session.indication.status != ConnectionStatus.connection_lost:
+            session.indication.start_timer(self.board)
+
+    def _equip(self, session: Session) -> bool:
+        """With one terminal, the accepting RBC must wait for it (3.15.1.3.2)."""
+        networks = self._networks
+        if session.system != GSMR or (session.terminal or 0) >= networks.terminals:
+            self._free_terminal(session)
+        if session.system != GSMR:
+            return networks.registered(session.system)
+        if session.terminal is None:
+            session.terminal = networks.acquire()
+        return session.terminal is not None
+
+    def _free_terminal(self, session: Session) -> None:
+        if session.terminal is not None:
+            self._networks.free(session.terminal)
+            session.terminal = None
+
+    def _release(self, session: Session) -> None:
+        if session.link != Link.down:
+            contact, session.link = session.contact, Link.down
+            self.requests.append(RadioEvent("disconnect", contact.peer, None, contact.medium))
+
+    def _give_up(self, session: Session) -> None:
+        events = [ConnectionEvent.released, ConnectionEvent.lost_for_good]
+        if self.board.signals.start_of_mission == StartOfMission.S0:
+            events.append(ConnectionEvent.attempts_stopped)
+        session.indication.note(self.board, *events)
+        self._release(session)
+
+    def _enter_hole(self) -> None:
+        """Attempts stop here and go on beyond the hole (3.5.3.8, 3.5.4.4)."""
+        for session in self.all:
+            if session.phase == Phase.opening:
+                self._give_up(session)
+                session.phase, session.deadline, session.failures = Phase.waiting, math.inf, 0
+            elif session.link != Link.up:
+                self._give_up(session)
+
+    def _follow(self, event: RadioEvent) -> None:
+        """An indication for a connection that was never asked for is ignored (3.5.2.5)."""
+        linked = [s for s in self.of(event.medium) if s.link != Link.down]
+        named = [s for s in linked if s.contact.peer == event.peer]
+        session = next(iter(named or (s for s in linked if s.contact.peer == UNKNOWN_RBC)), None)
+        if session is None:
+            return
+        if event.kind == "connected" and session.link == Link.requested:
+            session.contact = session.contact._replace(peer=event.peer)
+            self._connected(session)
+        elif event.kind in ("failed", "lost"):
+            self._disconnected(session)
+        elif event.kind == "data" and session.link == Link.up:
+            self.received.append((session, event.data or Bits()))
+
+    def _connected(self, session: Session) -> None:
+        board = self.board
+        session.link, session.deadline = Link.up, math.inf
+        session.indication.note(board, ConnectionEvent.set_up)
+        self._log(session, f"the connection is set up by {session.system}", "3.5.3.7")
+        if session.phase != Phase.opening:
+            self.reconnected.append(session)
+            return
+        self._networks.preferred = session.system  # 3.5.3.7.2
+        session.outbox.append(Draft("SessionInitiation"))
+        session.last_stamp = None
+        session.deadline = board.time + board.standard.values.T_system_version
+
+    def _disconnected(self, session: Session) -> None:
+        """The next attempt follows in the same cycle (3.5.3.7, 3.5.4.3)."""
+        was_up, session.link = session.link == Link.up, Link.down
+        if session.phase == Phase.opening:
+            self._attempt_failed(session)
+        elif was_up:
+            self._log(session, "the connection is lost", "3.5.4.1")
+            self._await_connection(session)
+            if self._in_hole:
+                session.indication.note(self.board, ConnectionEvent.lost_in_hole)
+
+    def _await_connection(self, session: Session) -> None:
+        """The session outlives its connection for a while (3.5.4.1)."""
+        limit = self.board.time + self.board.standard.values.T_maintain
+        session.deadline = min(session.deadline, limit)
+
+    def _attempt_failed(self, session: Session) -> None:
+        session.failures, session.deadline = session.failures + 1, math.inf
+        if session.indication.status == ConnectionStatus.connection_up:
+            session.indication.note(self.board, ConnectionEvent.released)
+        if session.failures >= session.attempts:
+            self.end(session, f"no connection after {session.failures} attempts", "3.5.3.7")
+            if self.board.signals.start_of_mission != StartOfMission.S0:
+                session.indication.note(self.board, ConnectionEvent.last_attempt_failed)
+
+    # The timers
+
+    def _supervise(self, session: Session) -> None:
+        time = self.board.time
+        if time >= session.indication.expiry:
+            session.indication.note(self.board, ConnectionEvent.timer_expired)
+        for answer, repetition in list(session.awaited.items()):
+            if time >= repetition.due and answer in session.awaited:
+                self._repeat(session, answer, repetition)
+        if time >= session.deadline and session.phase == Phase.opening:
+            self._start_again(session)
+        elif time >= session.deadline and session.phase != Phase.ended:
+            self._lose(session)
+
+    def _start_again(self, session: Session) -> None:
+        self._log(session, "no system version has come: the set-up begins again", "3.5.3.7.3")
+        self._release(session)
+        session.indication.note(self.board, ConnectionEvent.released)
+        session.deadline, session.failures = math.inf, 0
+
+    def _lose(self, session: Session) -> None:
+        """The attempts go on for a new session (3.5.4.2.1, 3.5.3.4)."""
+        if session.is_open:
+            renewed = self._renew(session)
+            renewed.indication.status = session.indication.status
+        self.end(session, "the connection has not come back: the session is over", "3.5.4.2.1")
+
+    def _renew(self, session: Session) -> Session:
+        """The peer keeps its part in a handover, whatever the stored contact is (3.15.1.3.8)."""
+        self.all.append(renewed := Session(session.contact, timed=False))
+        self._hand_on(session, renewed)
+        return renewed
+
+    def _hand_on(self, session: Session, heir: Session | None) -> None:
+        for role in _ROLES:
+            if getattr(self, role) is session:
+                setattr(self, role, heir)
+
+    def _repeat(self, session: Session, answer: Awaited, repetition: Repetition) -> None:
+        if repetition.left:
+            repetition.left -= 1
+            repetition.due = self.board.time + repetition.period
+            session.outbox.append(repetition.draft)
+            self._log(session, f"{answer.value} is still awaited", repetition.clause)
+        else:
+            del session.awaited[answer]
+            self._stop_waiting(session, answer, repetition.clause)
+
+    def _stop_waiting(self, session: Session, answer: Awaited, clause: str) -> None:
+        """The last repetition is unanswered (5.6.4.1.2, 5.6.4.3, 5.11.4.1.2)."""
+        if answer == Awaited.termination_ack:
+            self.end(session, "the session is over, unacknowledged", "3.5.5.3.2")
+        elif answer == Awaited.session_ack:
+            self.terminate(session, "3.5.3.7.4.1")
+            self._renew(session)
+        elif answer != Awaited.manoeuvre:
+            self.terminate(session, clause)
+
+    def _log(self, session: Session, text: str, clause: str) -> None:
+        contact = session.contact
+        self.board.log("radio", f"{contact}: {text}", clause, peer=list(contact.peer))
+
+
+def _same_peer(one: Contact, other: Contact) -> bool:
+    return (one.peer, one.medium) == (other.peer, other.medium)
