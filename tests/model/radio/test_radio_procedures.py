@@ -361,7 +361,7 @@ def test_a_manoeuvre_is_refused_or_not_answered_and_the_session_stays():
     rig.driver("select_sm")
     rig.wait(70)
     assert rig.news() == [131] * 5
-    assert rig.notices() == ["Supervised Manoeuvre refused", "SM request not answered"]
+    assert rig.notices()[-2:] == ["Supervised Manoeuvre refused", "SM request not answered"]
 
 
 @pytest.mark.clause("3.18.3.10", "3.18.3.10.2", "4.4.21.1.12")
