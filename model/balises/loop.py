@@ -111,7 +111,6 @@ class Loop(Function):
             group=position.lrbg,
             version=reading.version,
         )
-        board[OperatedVersion].offer(plain, major(header.M_VERSION), header.NID_C)
         if any("last" not in packet.LAYOUT.marks for packet in plain.packets):
             board.inbox.append(plain)
         if (infill := content.infill(plain)) and refer_to_main_signal(board, infill):

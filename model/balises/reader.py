@@ -146,7 +146,6 @@ class Reader(Function):
         )
         self._log(passage, reference)
         content.log_ignored(passage)
-        board[OperatedVersion].offer(message, major(newest.header.M_VERSION), newest.header.NID_C)
         if self._tells_position():
             self._place_train(reference, link, message)
             message.notes["lrbg"] = reference if passage.linked else None

@@ -5,12 +5,16 @@ from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Dmi, Sensed, packets
+from etcs.model.onboard.names import Dmi, Level, Origin, packets
 from etcs.model.onboard.start import Start
 
 
 def _x(version: str) -> int:
     return int(version.partition(".")[0])
+
+
+def _second_part(message: Message) -> bool:
+    return message.medium == "balise" and message.origin == Origin.infill
 
 
 class OperatedVersion(Function):
@@ -21,7 +25,6 @@ class OperatedVersion(Function):
         # Each X of the spec is supported (3.17.2.1), with its highest Y (3.17.2.1.1).
         self._names = {_x(version): version for version in board.standard.language.versions}
         self.highest = self.x = max(self._names)  # 3.17.2.9.1
-        self._overruled: tuple[int, str, str] | None = None
 
     def start(self, start: Start) -> None:
         if start.system_version and _x(start.system_version) in self._names:
@@ -29,41 +32,46 @@ class OperatedVersion(Function):
             self.board.position.engine_only = self.x == 1
 
     def update(self) -> None:
-        """The RBC takes precedence (3.17.2.8), until a group ends level 2 (3.17.2.8.2)."""
-        if self._overruled:
-            overruled, self._overruled = self._overruled, None
-            if not self._rbc_rules():
-                self._operate(*overruled)
-        if (version := self.board.rbc_version) and self._rbc_rules():
-            self._operate(_x(version), "that of the RBC", "3.17.2.8")
+        if self.board.rbc_version:
+            self._follow_rbc(self.board.level)
 
-    def _rbc_rules(self) -> bool:
-        return self.board.rbc_version is not None and self.board.level == "L2"
+    def _follow_rbc(self, level: Level) -> bool:
+        """In level 2 the version of the RBC takes precedence (3.17.2.8)."""
+        if level != Level.L2 or (version := self.board.rbc_version) is None:
+            return False
+        self._operate(_x(version), "that of the RBC", "3.17.2.8")
+        return True
 
-    def offer(self, message: Message, x: int, country: int) -> None:
-        """Only a message that has passed the checks can change the version (3.17.3.4)."""
+    def prepare(self, message: Message) -> None:
+        """A message that orders a level counts under the version of that level (3.17.2.8.1,
+        3.17.2.8.2). One that failed the checks never comes here, and so changes nothing (3.17.3.4).
+        """
+        board = self.board
+        fresh = message.medium in ("balise", "loop", "riu") and not board.signals.releasing
+        due = board.standard.rules.level_order_due(board.signals)
+        by_rbc = self._follow_rbc(board.signals.next_level if due else board.level)
+        if fresh and message.version and not by_rbc and not _second_part(message):
+            self._follow_trackside(message)
+
+    def _follow_trackside(self, message: Message) -> None:
+        """An order prevails (3.17.2.5). Otherwise the version only rises (3.17.2.3), except in an
+        area of other national values (3.17.2.6).
+        """
+        x, country = _x(message.version), getattr(message.header, "NID_C", None)
         if orders := message.find(packets.SystemVersionOrder):
-            wish = major(orders[0].M_VERSION), f"ordered by {message}", "3.17.2.5"
-        elif self._foreign(message, country):
-            wish = x, f"{message} lies outside the area of the national values", "3.17.2.6"
+            self._operate(major(orders[0].M_VERSION), f"ordered by {message}", "3.17.2.5")
+        elif message.medium != "riu" and self._foreign(message, country):
+            self._operate(x, f"{message} is outside the area of the national values", "3.17.2.6")
         else:
-            wish = max(x, self.x), f"that of {message}", "3.17.2.3"
-        if self._rbc_rules():
-            self._overruled = wish
-        else:
-            self._operate(*wish)
+            self._operate(max(x, self.x), f"that of {message}", "3.17.2.3")
 
-    def _foreign(self, message: Message, country: int) -> bool:
+    def _foreign(self, message: Message, country: int | None) -> bool:
         """National values in the message count if they apply at once (3.17.2.6)."""
-        countries = set(getattr(self.board.national, "countries", ()))
+        countries = set(self.board.national.countries)
         for packet in message.find(packets.NationalValues):
             if not self.board.standard.amount("D_VALIDNV", packet.D_VALIDNV, packet.Q_SCALE):
                 countries = set(packet.countries)
         return bool(countries) and country not in countries
-
-    def describe(self, message: Message, sensed: Sensed) -> None:
-        if message.medium == "riu" and message.version and not self._rbc_rules():
-            self._operate(max(self.x, _x(message.version)), "that of the RIU", "3.17.2.3")
 
     def _operate(self, x: int, why: str, clause: str) -> None:
         """A version that is not supported changes nothing (3.17.2.7)."""

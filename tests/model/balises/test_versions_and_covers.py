@@ -3,6 +3,7 @@
 import pytest
 from groups import BOTH, Train, link, probe, supervised
 
+from etcs.model.balises.version import OperatedVersion
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.records import UnknownPacket
 from etcs.model.onboard.names import packets
@@ -49,6 +50,32 @@ def test_an_order_sets_a_supported_version_which_outlasts_no_power():
     assert train.pair(10, 2, order(1)).system_version == "1.1"
     train.set(powered=False, speed=0)
     assert train.set(powered=True).system_version == "1.1"
+
+
+@pytest.mark.clause("3.17.2.6")
+def test_a_group_outside_the_area_of_the_national_values_sets_its_version():
+    train = Train()
+    assert train.pair(0, 1, national(train, 1), version="1.0").system_version == "3.0"
+    assert train.pair(20, 2, national(train, 2), version="1.0", NID_C=2).system_version == "3.0"
+    assert train.pair(40, 3, version="2.0", NID_C=3).system_version == "2.3"
+
+
+@pytest.mark.clause("3.17.2.8")
+def test_in_level_2_the_version_of_the_rbc_prevails():
+    train = supervised(level="L2", rbc=(1, 1), system_version="2.1")
+    assert train.pair(50, 2).system_version == "2.3"
+    assert train.pair(90, 3, order(1)).system_version == "2.3"
+
+
+@pytest.mark.clause("3.17.2.8.1", "3.17.2.8.2", "3.17.2.8")
+@pytest.mark.parametrize(("level", "to", "x"), [("L1", 3, 2), ("L2", 2, 1)])
+def test_a_group_that_orders_a_level_counts_under_the_version_of_that_level(level, to, x):
+    train, versions = supervised(level=level, rbc=(1, 1), system_version="2.1"), []
+    assert train.out.system_version == {"L1": "3.0", "L2": "2.3"}[level]
+    train.board.hooks["take"].insert(0, lambda _: versions.append(train.board[OperatedVersion].x))
+    now = {"D_LEVELTR": 32767, "levels": [{"M_LEVELTR": to, "L_ACKLEVELTR": 0}]}
+    train.pair(50, 2, order(1), packets.LevelTransitionOrder.of({"Q_DIR": 1, "Q_SCALE": 1} | now))
+    assert (versions[0], train.out.level != level) == (x, True)
 
 
 @pytest.mark.clause("3.17.3.4")
