@@ -1,7 +1,8 @@
 """The ETCS on-board (ERA SUBSET-026) as an executable, formally checked specification.
 
-The public interface is what `__all__` lists here and in `etcs.braking`, `etcs.telegrams` and
-`etcs.testing`, and the packages under `etcs.model.generated`. Any other module may change.
+The public interface is what `__all__` lists here and in `etcs.braking`, `etcs.onboard`,
+`etcs.telegrams` and `etcs.testing`, and the packages under `etcs.model.generated`. Any other
+module may change.
 """
 
 import importlib
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from etcs.proofs.report import Report
     from etcs.proofs.results import Check, Verdict
     from etcs.proving import prove, write_report
+    from etcs.running.runs import run
+    from etcs.simulation.record import Record
     from etcs.spec.baselines import load
     from etcs.spec.language.diagnostics import InputError
     from etcs.spec.language.specification import Spec
@@ -23,6 +26,7 @@ __all__ = [
     "Check",
     "Difference",
     "InputError",
+    "Record",
     "Report",
     "Spec",
     "Verdict",
@@ -31,6 +35,7 @@ __all__ = [
     "init",
     "load",
     "prove",
+    "run",
     "table",
     "write_report",
 ]
@@ -40,6 +45,7 @@ _HOMES = {
     "Check": "proofs.results",
     "Difference": "difference",
     "InputError": "spec.language.diagnostics",
+    "Record": "simulation.record",
     "Report": "proofs.report",
     "Spec": "spec.language.specification",
     "Verdict": "proofs.results",
@@ -48,6 +54,7 @@ _HOMES = {
     "init": "copying",
     "load": "spec.baselines",
     "prove": "proving",
+    "run": "running.runs",
     "table": "tables.sheets",
     "write_report": "proving",
 }

@@ -65,11 +65,15 @@ class Document:
     def validated(self, model: type[Model]) -> Model:
         self.check_format()
         data = {k: v for k, v in self.data.items() if not _DESCRIPTIVE.fullmatch(str(k))}
+        return self.part((), model, {k: v for k, v in data.items() if v is not None})
+
+    def part(self, at: KeyPath, model: type[Model], data: object) -> Model:
+        """Check the data that stands at a path."""
         try:
-            return model.model_validate({k: v for k, v in data.items() if v is not None})
+            return model.model_validate(data)
         except ValidationError as error:
             found = {_key_path(e["loc"]): e for e in reversed(error.errors())}
-            raise InputError(self._explained(model, *item) for item in found.items()) from None
+            raise InputError(self._explained(model, at, *each) for each in found.items()) from None
 
     def error(self, path: KeyPath, message: str, hint: str = "") -> InputError:
         return InputError([self.diagnostic(path, message, hint)])
@@ -106,12 +110,13 @@ class Document:
             return {}
 
     def _explained(
-        self, model: type[BaseModel], path: KeyPath, error: Mapping[str, Any]
+        self, model: type[BaseModel], at: KeyPath, inner: KeyPath, error: Mapping[str, Any]
     ) -> Diagnostic:
+        path = (*at, *inner)
         name, clauses = self.key_name(path), self.CLAUSES
         clause = next((f" ({clauses[k]})" for k in map(str, reversed(path)) if k in clauses), "")
         if error["type"] == "extra_forbidden":
-            hint = suggestion(str(path[-1]), _keys_at(model, path[:-1]))
+            hint = suggestion(str(path[-1]), _keys_at(model, inner[:-1]))
             return self.diagnostic(path, f"unknown key {name}", hint)
         if error["type"] == "missing":
             return self.diagnostic(path[:-1], f"{name} is missing{clause}")

@@ -56,6 +56,8 @@ class Record:
     entries: list[Entry] = field(default_factory=list)
     passages: list[Passage] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
+    modes: list[str] = field(default_factory=list)
+    """The first mode, and each one that was entered."""
     expectations: int = 0
     cycles: int = 0
 

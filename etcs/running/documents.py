@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from etcs import documents
+from etcs.braking import documents
 from etcs.documents import KeyPath
 from etcs.model.codec import encoder
 from etcs.model.codec.bits import Bits, FaultError
@@ -56,14 +56,16 @@ class Telegrams:
             raise document.error(("system_version",), error.message, error.hint) from None
         self.maker = GroupMaker(language, self.version)
 
-    def bits(self, path: KeyPath, given: str | Table, medium: str, usual: Table = {}) -> Bits:
+    def bits(
+        self, path: KeyPath, given: str | Table, medium: str, usual: Table | None = None
+    ) -> Bits:
         """`usual` has values for the header, in case it has such a variable and leaves it out."""
         with self.refusals(path):
             if isinstance(given, str):
                 return parse(given, "hex")
             header = {key: value for key, value in given.items() if key != "packets"}
             names = self._header_names(medium, header)
-            header = {key: value for key, value in usual.items() if key in names} | header
+            header = {key: value for key, value in (usual or {}).items() if key in names} | header
             telegram = self._telegram(medium, header, given.get("packets", []))
             return encoder.write_telegram(self.language, telegram).user_data
 

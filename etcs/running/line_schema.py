@@ -50,14 +50,17 @@ class Balise(Keys):
     id: str = ""
 
 
-class Group(Keys):
-    position_m: Location
+class GroupContent(Keys):
     nid_c: Country | None = None
     nid_bg: GroupNumber | None = None
     passed: Literal["nominal", "reverse"] = "nominal"
     linked: bool = True
-    balises: Annotated[list[Balise], Field(max_length=8)] = []
     packets: list[Table] = []
+
+
+class Group(GroupContent):
+    position_m: Location
+    balises: Annotated[list[Balise], Field(max_length=8)] = []
     route: str = ""
     chainage_m: float | None = None
 

@@ -25,23 +25,18 @@ def read_line(path: Path, srs: str | Path = "4.0.0", repaired: bool = False) -> 
 
 def line_in(document: Document, language: Language, repaired: bool = False) -> Line:
     given = document.data.get("line")
+    if given is None and "steps" in document.data:
+        given = {}
     if isinstance(given, str):
         if not given.isprintable():
             raise document.refusal(("line",), "this is not the name of a file")
         document, given = Document.read(Path(document.name).parent / given), None
     if given is None:
         return _Reader(document, (), document.validated(schema.Line), language).line(repaired)
-    kept = {key: document.data.get(key) for key in ("line", "system_version")}
-    keys = Document(kept, document.name, document.text).validated(_Holder)
-    line = keys.line.model_copy(
-        update={"system_version": keys.line.system_version or keys.system_version}
-    )
+    line = document.part(("line",), schema.Line, given)
+    version = line.system_version or document.data.get("system_version")
+    line = line.model_copy(update={"system_version": version})
     return _Reader(document, ("line",), line, language).line(repaired)
-
-
-class _Holder(schema.Keys):
-    line: schema.Line
-    system_version: schema.Version | None = None
 
 
 class _Reader:
@@ -110,6 +105,9 @@ class _Reader:
             if area.to_m <= area.from_m:
                 message = f"{area.to_m:g} is not beyond from_m = {area.from_m:g}"
                 raise self.document.refusal((*self.path, "mode_areas", index, "to_m"), message)
+            if area.mode == "LS" and self.telegrams.version.startswith("1."):
+                message = f"system version {self.telegrams.version} has no Limited Supervision"
+                raise self.document.refusal((*self.path, "mode_areas", index, "mode"), message)
             speed = _speed(area.speed_kmh)
             yield ModeArea(area.from_m, area.to_m, area.mode, speed, area.ack_length_m)
 

@@ -40,7 +40,9 @@ def _generated_now(srs: str | Path) -> ModuleType:
             write_generated(files, Path(folder, package))
             sys.path.insert(0, folder)
             try:
-                importlib.import_module(f"{package}.codec")
+                for file in files:
+                    parts = Path(package, file).with_suffix("").parts
+                    importlib.import_module(".".join(parts).removesuffix(".__init__"))
             finally:
                 sys.path.remove(folder)
     return sys.modules[f"{package}.codec"]

@@ -1,5 +1,6 @@
 """Runs the spec's cycle, and keeps the functions' data in step with it."""
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import fields
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from etcs.model.onboard import filtering
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Sensed, Slot
+from etcs.model.onboard.names import Data, Sensed, Signals, Slot
 from etcs.model.onboard.record import Record
 
 
@@ -30,6 +31,7 @@ class Logic:
         self.at_rest = False
         self._described: Sensed | None = None
         self._outdated = False
+        self.witness: Callable[[Signals], None] | None = None
 
     def run(self) -> bool:
         """One cycle. False if it had nothing to do."""
@@ -74,6 +76,8 @@ class Logic:
             elif self._outdated and not decided and message is None:
                 self.cycle.read(self._sense(self._described))
                 self._outdated = False
+            if self.witness and stage == "mode":
+                self.witness(signals)
             if move := self.cycle.execute(stage):
                 board.moves[stage] = move
                 board.signals_changed()

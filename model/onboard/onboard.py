@@ -1,5 +1,7 @@
 """The on-board: the functions of chapter 3 around the generated cycle."""
 
+from collections.abc import Callable
+
 from etcs.model import (
     authority,
     balises,
@@ -14,7 +16,16 @@ from etcs.model import (
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.interface import Inputs, Outputs
 from etcs.model.onboard.logic import Logic
-from etcs.model.onboard.names import BrakeReason, Data, Mission, Mode, Request, Status, Trip
+from etcs.model.onboard.names import (
+    BrakeReason,
+    Data,
+    Mission,
+    Mode,
+    Request,
+    Signals,
+    Status,
+    Trip,
+)
 from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Equipment, Start
 
@@ -72,6 +83,15 @@ class OnBoard:
     def busy(self) -> bool:
         """Whether another step at the same time and place could still change something."""
         return bool(self._board.inbox or self._board.situations) or not self._logic.at_rest
+
+    @property
+    def signals(self) -> Signals:
+        """The spec's inputs and states as the last cycle left them, to be read only."""
+        return self._board.signals
+
+    def witness(self, call: Callable[[Signals], None] | None) -> None:
+        """Have the signals shown to a function whenever the mode is about to be decided."""
+        self._logic.witness = call
 
     def _note_commands(self) -> None:
         signals, rules = self._board.signals, self._board.standard.rules

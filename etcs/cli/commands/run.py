@@ -1,0 +1,77 @@
+"""`etcs run`"""
+
+import json
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from etcs.cli.options import DEFAULT_SRS, Srs, cores, print_json, progress
+from etcs.spec.language.diagnostics import input_error
+
+
+class Output(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    JUNIT = "junit"
+
+
+def command(
+    scenarios: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="SCENARIO...", help="Files in TOML or JSON, or folders of them."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Write each run's page and record, and the results, here."
+        ),
+    ] = None,
+    output: Annotated[
+        Output, typer.Option("--format", help="What to write to standard output.")
+    ] = Output.TEXT,
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show every event.")] = False,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="How many to run at once. Default: one a core.")
+    ] = None,
+    stdio: Annotated[
+        bool, typer.Option("--stdio", help="Be stepped by another program, in lines of JSON.")
+    ] = False,
+    srs: Srs = DEFAULT_SRS,
+) -> None:
+    """Drive the on-board through scenarios. Exit 1 if an expectation or an invariant fails."""
+    if stdio == bool(scenarios) or (stdio and out):
+        hint = "for example: etcs run examples/scenarios --out runs"
+        raise input_error("etcs run", "option", "give either scenarios or --stdio alone", hint)
+    if stdio:
+        raise typer.Exit(_serve(srs))
+    from etcs.files import write_files
+    from etcs.running import results, runs
+
+    with progress("Running") as update:
+        outcomes = runs.run_all(scenarios or [], srs, out, jobs or cores(), update)
+    if out is not None:
+        document = json.dumps(results.as_json(outcomes, srs), indent=2) + "\n"
+        texts = {"json": document, "xml": results.as_junit(outcomes)}
+        write_files({out / f"{runs.RESULTS}.{suffix}": text for suffix, text in texts.items()})
+    if output is Output.JSON:
+        print_json(results.as_json(outcomes, srs))
+    elif output is Output.JUNIT:
+        print(results.as_junit(outcomes), end="")
+    else:
+        print(results.as_text(outcomes, verbose))
+        if out is not None:
+            print(f"wrote the pages, the records and {runs.RESULTS}.json and .xml to {out}")
+    raise typer.Exit(not all(outcome.record.ok for outcome in outcomes))
+
+
+def _serve(srs: str) -> int:
+    from etcs.onboard import standard_of
+    from etcs.running.stdio import Session
+
+    session = Session(standard_of(srs))
+    for answer in session.answers(sys.stdin.buffer):
+        print(answer, flush=True)
+    return 2 if session.errors else int(bool(session.violations))

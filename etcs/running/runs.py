@@ -1,0 +1,126 @@
+"""Runs scenarios, one or many."""
+
+import functools
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from etcs.files import write_files
+from etcs.model.onboard.names import Signals
+from etcs.onboard import standard_of
+from etcs.running.documents import Document
+from etcs.running.juridical import Juridical
+from etcs.running.scenarios import read_scenario, scenario_in
+from etcs.simulation.player import play
+from etcs.simulation.record import Record
+from etcs.simulation.scenario import Scenario
+from etcs.spec.language.diagnostics import Diagnostic, InputError, input_error
+
+RESULTS = "results"
+_SUFFIXES = (".toml", ".json")
+_standard = functools.cache(standard_of)
+
+
+class Outcome(NamedTuple):
+    file: Path
+    record: Record
+
+
+@dataclass(frozen=True)
+class _Job:
+    """`stem` is the path of its outputs, less their suffix."""
+
+    file: Path
+    scenario: Scenario
+    srs: str | Path
+    stem: Path | None
+
+
+def run(scenario: str | Path | Mapping[str, Any], srs: str | Path = "4.0.0") -> Record:
+    """Run a scenario file, or the data of one. Raises `InputError` if it is faulty."""
+    standard = standard_of(srs)
+    if isinstance(scenario, Mapping):
+        read = scenario_in(Document(scenario, "<scenario>"), standard)
+    else:
+        read = read_scenario(Path(scenario), standard)
+    return play(read, standard, srs=str(srs), why_not=functools.partial(_why_not, srs))
+
+
+def run_all(
+    paths: Sequence[Path],
+    srs: str | Path,
+    out: Path | None,
+    workers: int,
+    progress: Callable[[int, int], None],
+) -> list[Outcome]:
+    """A folder stands for the files in it. Every file is checked before any is run."""
+    _standard.cache_clear()
+    jobs = _jobs([file for path in paths for file in _files(path)], srs, out)
+    outcomes: list[Outcome] = []
+    with ExitStack() as stack:
+        each: Any = map
+        if min(workers, len(jobs)) > 1:
+            from concurrent.futures import ProcessPoolExecutor
+
+            pool = ProcessPoolExecutor(min(workers, len(jobs)))
+            stack.callback(pool.shutdown, cancel_futures=True)
+            each = pool.map
+        for outcome in each(_run, jobs):
+            outcomes.append(outcome)
+            progress(len(outcomes), len(jobs))
+    return outcomes
+
+
+def _files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    found = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES]
+    if not (files := sorted(f for f in found if f.is_file() and not f.name.startswith("."))):
+        raise input_error(path, "empty", "this folder has no .toml or .json file")
+    return files
+
+
+def _jobs(files: list[Path], srs: str | Path, out: Path | None) -> list[_Job]:
+    standard, names = _standard(srs), Counter[str]()
+    jobs, mistakes = [], list[Diagnostic]()
+    for file in files:
+        name = file.stem
+        while names[name.lower()]:
+            names[file.stem.lower()] += 1
+            name = f"{file.stem}-{names[file.stem.lower()]}"
+        names[name.lower()] += 1
+        try:
+            jobs.append(_Job(file, read_scenario(file, standard), srs, out and out / name))
+        except InputError as error:
+            mistakes += error.diagnostics
+        if out and file.resolve() == (out / f"{RESULTS}.json").resolve():
+            raise input_error(file, "unwritable", "the results would replace this scenario")
+    if mistakes:
+        raise InputError(mistakes)
+    return jobs
+
+
+def _run(job: _Job) -> Outcome:
+    standard, why_not = _standard(job.srs), functools.partial(_why_not, job.srs)
+    run = functools.partial(play, job.scenario, standard, srs=str(job.srs), why_not=why_not)
+    if job.stem is None:
+        return Outcome(job.file, run(sampling=False))
+    from etcs.pages.run import page
+
+    write_files({(path := Path(f"{job.stem}.jsonl")): ""})
+    with path.open("a", encoding="utf-8") as file:
+        juridical = Juridical(file, job.scenario.title, str(job.srs))
+        juridical.end(record := run(listener=juridical))
+    write_files({Path(f"{job.stem}.html"): page(record)})
+    return Outcome(job.file, replace(record, samples=[]))
+
+
+def _why_not(srs: str | Path, mode: str, decisions: Sequence[Signals]) -> Iterator[str]:
+    """The spec is parsed only once an expectation has failed."""
+    from etcs.running.reasons import why_not
+    from etcs.spec.baselines import load
+
+    return why_not(load(srs), mode, [signals.values() for signals in decisions])

@@ -1,0 +1,97 @@
+"""Lets another simulator step the on-board: one line of JSON in, one line out."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from etcs.documents import FORMAT
+from etcs.model.braking.contract import BrakingError
+from etcs.model.onboard.interface import Inputs
+from etcs.model.onboard.onboard import OnBoard
+from etcs.model.onboard.standard import Standard
+from etcs.model.onboard.start import Equipment, Start
+from etcs.running.values import BadValueError, fields_of, plain
+
+# These count for one cycle. Any other input keeps its value until a line gives another.
+_PASSING: dict[str, Any] = {
+    "balises": (),
+    "loop": None,
+    "radio": (),
+    "driver": (),
+    "integrity": None,
+}
+_SETUP = {"start": Start, "equipment": Equipment}
+
+
+class Session:
+    """A line with `start` or `equipment` sets up a new on-board. A faulty line changes nothing."""
+
+    def __init__(self, standard: Standard) -> None:
+        self._standard = standard
+        self.errors = self.violations = 0
+        self._set_up({})
+
+    def answers(self, lines: Iterable[bytes]) -> Iterator[str]:
+        for number, line in enumerate(lines, 1):
+            if not line.strip():
+                continue
+            try:
+                answer = self._answer(_parsed(line))
+            except BadValueError as error:
+                self.errors += 1
+                key = ".".join(map(str, error.path))
+                found = {"line": number, "key": key, "message": error.message, "hint": error.hint}
+                answer = {"error": found}
+            yield json.dumps({"format": FORMAT} | answer)
+
+    def _answer(self, given: dict[str, Any]) -> dict[str, Any]:
+        if (version := given.pop("format", FORMAT)) != FORMAT or version is True:
+            raise BadValueError(("format",), f"this release reads format {FORMAT}")
+        if given.keys() & _SETUP.keys():
+            self._set_up(given)
+            return {"ready": True}
+        if "time" not in given:
+            raise BadValueError(("time",), "it is missing")
+        inputs = replace(self._inputs, **_PASSING | fields_of(Inputs, given))
+        self._check(inputs)
+        self._inputs, outputs = inputs, self._onboard.step(inputs)
+        self.violations += sum(event.kind == "violation" for event in outputs.events)
+        return {"time": inputs.time, "busy": self._onboard.busy, **plain(outputs)}
+
+    def _check(self, inputs: Inputs) -> None:
+        for name in ("time", "over_reading", "under_reading"):
+            if getattr(inputs, name) < (before := getattr(self._inputs, name)):
+                raise BadValueError((name,), f"it must not fall, and was {before:g}")
+        for name in ("speed", "speed_error"):
+            if not 0 <= getattr(inputs, name) <= 1000:
+                raise BadValueError((name,), "it must be from 0 to 1000 m/s")
+
+    def _set_up(self, given: dict[str, Any]) -> None:
+        for key in given.keys() - _SETUP.keys():
+            raise BadValueError((key,), "beside `start` or `equipment`, there is no such key")
+        start, equipment = (_built(key, kind, given.get(key, {})) for key, kind in _SETUP.items())
+        try:
+            self._onboard = OnBoard(start, equipment, self._standard)
+        except (ValueError, TypeError, BrakingError) as error:
+            raise BadValueError(("start",), str(error)) from None
+        self._inputs = Inputs(time=start.time, odometer=start.odometer)
+
+
+def _parsed(line: bytes) -> dict[str, Any]:
+    try:
+        given = json.loads(line)
+    except (ValueError, RecursionError) as error:
+        raise BadValueError((), f"this is not JSON: {str(error)[:200]}") from None
+    if not isinstance(given, dict):
+        raise BadValueError((), "expected an object")
+    return given
+
+
+def _built(key: str, kind: type, given: object) -> Any:
+    if not isinstance(given, dict):
+        raise BadValueError((key,), "expected an object")
+    try:
+        return kind(**fields_of(kind, given))
+    except BadValueError as error:
+        raise BadValueError((key, *error.path), error.message, error.hint) from None

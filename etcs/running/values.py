@@ -1,0 +1,99 @@
+"""Between plain JSON and the on-board's own types. Bits are hex, and quantities are in SI units."""
+
+import dataclasses
+import functools
+import json
+import math
+import typing
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from etcs.braking.rolling_stock import from_kmh
+from etcs.documents import KeyPath
+from etcs.model.codec.bits import Bits
+from etcs.model.onboard.speeds import Planning
+from etcs.spec.language.diagnostics import InputError, suggestion
+from etcs.telegrams._notation import parse
+
+_HOLDS_BITS = ("data", "loop")
+_STRICT = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class BadValueError(Exception):
+    def __init__(self, path: KeyPath, message: str, hint: str = "") -> None:
+        super().__init__(message)
+        self.path, self.message, self.hint = path, message, hint
+
+
+def fields_of(kind: type, given: Mapping[str, Any], barred: Collection[str] = ()) -> dict[str, Any]:
+    """Some fields of a dataclass, checked against their types."""
+    known = [field.name for field in dataclasses.fields(kind) if field.name not in barred]
+    found = {}
+    for name, value in given.items():
+        if name not in known:
+            raise BadValueError((name,), "there is no such key", suggestion(name, known))
+        try:
+            text = json.dumps([_with_bits(name, value)], default=repr)
+            found[name] = _adapter(kind, name).validate_json(text)[0]
+        except ValidationError as error:
+            reason = error.errors()[0]["msg"].replace("Input should", "it must")
+            raise BadValueError((name,), reason[:1].lower() + reason[1:]) from None
+        except InputError as error:
+            raise BadValueError((name,), error.diagnostics[0].message) from None
+    return found
+
+
+@functools.cache
+def _adapter(kind: type, name: str) -> TypeAdapter[Any]:
+    """In a list, because pydantic takes a configuration only for a type that has none."""
+    annotation = typing.get_type_hints(kind)[name]
+    return TypeAdapter(list[annotation], config=_STRICT)  # type: ignore[valid-type]
+
+
+def _with_bits(key: str, value: Any) -> Any:
+    if key in _HOLDS_BITS and isinstance(value, str):
+        return dataclasses.asdict(parse(value, "hex"))
+    if isinstance(value, dict):
+        return {name: _with_bits(name, each) for name, each in value.items()}
+    return [_with_bits("", each) for each in value] if isinstance(value, list) else value
+
+
+def in_si(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Keys that end in their unit lose it, and their numbers are converted."""
+    found = {}
+    for key, value in given.items():
+        name, _, unit = key.rpartition("_")
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        if unit == "kmh" and is_number:
+            found[name] = from_kmh(value)
+        elif unit == "percent" and is_number:
+            found[name] = value / 100
+        else:
+            found[name if unit in ("m", "s", "ms2") else key] = value
+    return found
+
+
+def plain(value: Any) -> Any:
+    """As JSON has it. An infinite number becomes null."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Bits):
+        return value.hex()
+    names: tuple[str, ...]
+    if isinstance(value, Planning):
+        names = ("end", "length", "speeds", "gradients", "indication")
+    elif dataclasses.is_dataclass(value):
+        names = tuple(field.name for field in dataclasses.fields(value))
+    else:
+        names = getattr(value, "_fields", ())
+    if names:
+        return {name: plain(getattr(value, name)) for name in names}
+    if isinstance(value, Mapping):
+        return {str(key): plain(each) for key, each in value.items()}
+    return [
+        plain(each) for each in (sorted(value) if isinstance(value, set | frozenset) else value)
+    ]

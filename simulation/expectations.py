@@ -1,0 +1,104 @@
+"""What a scenario can expect, and how each is compared with a run."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from etcs.model.onboard.names import Status
+from etcs.simulation.record import Entry
+from etcs.simulation.scenario import Between, Expectation, Logged
+from etcs.simulation.world import World
+
+
+class Miss(NamedTuple):
+    key: str
+    text: str
+
+
+def _limit(name: str, factor: float | None = None) -> Callable[[World], Any]:
+    def value(world: World) -> Any:
+        found = getattr(world.out.limits, name, None)
+        return found * factor if factor and found is not None else found
+
+    return value
+
+
+# These are compared with a value or a range.
+_VALUES: dict[str, Callable[[World], Any]] = {
+    "mode": lambda world: world.out.mode,
+    "level": lambda world: world.out.level,
+    "emergency_brake": lambda world: world.out.emergency_brake,
+    "service_brake": lambda world: world.out.service_brake,
+    "traction_cut_off": lambda world: world.out.traction_cut_off,
+    "requests": lambda world: sorted(world.out.requests),
+    "override": lambda world: world.out.desk.override,
+    "procedure_step": lambda world: world.out.desk.step,
+    "session": lambda world: world.onboard.signals.session_open,
+    "monitoring": _limit("monitoring"),
+    "status": _limit("status"),
+    "permitted_kmh": _limit("permitted", 3.6),
+    "release_speed_kmh": _limit("release_speed", 3.6),
+    "to_end_m": _limit("to_end"),
+    "speed_kmh": lambda world: world.speed * 3.6,
+    "position_m": lambda world: world.position,
+    "time_s": lambda world: world.time,
+}
+CHECKS = (*_VALUES, "stored", "not_stored", "text", "sent", "events")
+
+
+def misses(world: World, expected: Expectation, entries: Sequence[Entry]) -> Iterator[Miss]:
+    """`entries` and `world.sent` hold what has happened since the last expectation."""
+    for key, wanted in expected.items():
+        if key in _VALUES:
+            if not _matches(wanted, found := _VALUES[key](world)):
+                yield Miss(key, f"expected {key} {_shown(wanted)}, but it is {_shown(found)}")
+        else:
+            yield from (Miss(key, text) for text in _others(world, key, wanted, entries))
+
+
+def _others(world: World, key: str, wanted: Any, entries: Sequence[Entry]) -> Iterator[str]:
+    if key == "text":
+        if not any(wanted in text for text in world.out.texts):
+            yield f"expected the text {json.dumps(wanted)}, but shown is {_shown(world.out.texts)}"
+    elif key == "sent":
+        if lacking := [number for number in wanted if number not in world.sent]:
+            yield f"expected message {_shown(lacking)} to be sent, but sent is {_shown(world.sent)}"
+    elif key == "events":
+        yield from filter(None, (_missing(each, entries) for each in wanted))
+    else:
+        for data in wanted:
+            status = world.onboard.signals.status[data]
+            if (status == Status.valid) != (key == "stored"):
+                yield f"expected {data} to be {key.replace('_', ' ')}, but it is {status}"
+
+
+def _missing(wanted: Logged, entries: Sequence[Entry]) -> str | None:
+    count = sum(
+        entry.kind != "failed"
+        and wanted.kind in (None, entry.kind)
+        and wanted.clause in (None, entry.clause)
+        and (wanted.text or "") in entry.text
+        for entry in entries
+    )
+    if count == wanted.count or (count and wanted.count is None):
+        return None
+    named = wanted._replace(count=None)._asdict().items()
+    what = " and ".join(f"{key} {json.dumps(value)}" for key, value in named if value is not None)
+    many = "an event" if wanted.count is None else f"{wanted.count} of the events"
+    return f"expected {many} with {what}, but the count is {count}"
+
+
+def _matches(wanted: Any, found: Any) -> bool:
+    if isinstance(wanted, Between):
+        return found is not None and bool(wanted.low <= found <= wanted.high)
+    return bool(wanted == found)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Between):
+        return f"from {value.low:g} to {value.high:g}"
+    if isinstance(value, list):
+        return ", ".join(map(_shown, value)) or "none"
+    if isinstance(value, bool) or value is None:
+        return str(value).lower()
+    return f"{value:.1f}" if isinstance(value, float) else str(value)

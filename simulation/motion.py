@@ -1,0 +1,86 @@
+"""The two ways in which a train gets along: moved by the scenario, or driven."""
+
+import math
+from collections.abc import Callable
+
+from etcs.model.onboard.names import Mode
+from etcs.simulation.driver import Driver, safe_speed
+from etcs.simulation.dynamics import Dynamics
+from etcs.simulation.scenario import Style
+from etcs.simulation.world import World
+
+Done = Callable[[], bool]
+_LEAST_PACE = 5 * 5 / 18
+_PICKS_UP = 1.0
+_PATIENCE = 30.0
+_RUN_OUT = 500.0
+
+
+class Mover:
+    """Moves the train whatever its brakes do: at the speed that is `held`, or else at a pace just
+    below the permitted speed.
+    """
+
+    def __init__(self, world: World) -> None:
+        self.world = world
+        self.held = 0.0
+        self.heading = -1 if world.inputs.cab == "B" else 1
+
+    def hold(self, speed: float) -> None:
+        self.held = speed
+        self.world.set_speed(speed)
+        self.world.settle()
+
+    def halt(self) -> None:
+        """Unless a speed is held."""
+        if not self.held and self.world.speed:
+            self.hold(0.0)
+
+    def move(self, to: float, done: Done = bool) -> None:
+        world, cycle = self.world, self.world.scenario.cycle
+        while (left := to - world.position) and not done():
+            self.heading = 1 if left > 0 else -1
+            pace = max(min(safe_speed(world), world.speed + _PICKS_UP * cycle), _LEAST_PACE)
+            world.set_speed(speed := self.held or pace)
+            if abs(left) <= speed * cycle:
+                world.advance(to, abs(left) / speed)
+            else:
+                world.advance(world.position + self.heading * speed * cycle, cycle)
+
+    def wait(self, duration: float, done: Done = bool) -> None:
+        world = self.world
+        self.halt()
+        end = round(world.time + duration, 9)
+        while world.time < end and not done():
+            passing = min(world.scenario.cycle, end - world.time)
+            world.advance(world.position + self.heading * self.held * passing, passing)
+
+
+def drive(dynamics: Dynamics, style: Style, to: float, duration: float, done: Done) -> None:
+    """With no limit, until the train stands with nothing left to wait for, or the line ends."""
+    world = dynamics.world
+    driver, cycle, end = Driver(world, style), world.scenario.cycle, world.time + duration
+    open_ended, moved_at = math.isinf(duration), world.time
+    to = _end_of_line(world) if open_ended and math.isinf(to) else to
+    while world.position < to and world.time < end - 1e-9 and not done():
+        dynamics.run(driver.acceleration(), cycle)
+        if action := driver.action():
+            world.cycle(driver=(action,))
+        if world.speed or _awaits_signal(world):
+            moved_at = world.time
+        elif open_ended and (world.out.mode == Mode.TR or world.time - moved_at > _PATIENCE):
+            return
+
+
+def _awaits_signal(world: World) -> bool:
+    signal = world.trackside.next_signal(world.position)
+    waits = signal is not None and world.time < signal.clears_at < math.inf
+    return waits and world.out.mode != Mode.TR
+
+
+def _end_of_line(world: World) -> float:
+    line = world.scenario.line
+    places = [part[-1].position for part in (line.speeds, line.groups, line.messages) if part]
+    if line.signals:
+        places.append(line.signals[-1].position + line.signals[-1].danger_point + 10 * _RUN_OUT)
+    return max(places, default=world.position) + _RUN_OUT
