@@ -172,6 +172,7 @@ class Rules(Protocol):
     lambda_min: float
     lambda_max: float
     V_PBD_step: float
+    T_driver: float
     T_p_stable: float
     T_p_adapt: float
     Moment: Callable[..., Moment]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from etcs.model.codec.bits import Bits
+from etcs.model.onboard.lineside import Conditions, OutsideData, ShownText
 from etcs.model.onboard.names import BrakeReason, Level, Mode, Request
 from etcs.model.onboard.speeds import Limits, Planning, Speeds
 from etcs.model.onboard.stock import Consist, Train
@@ -163,6 +164,11 @@ class Outputs:
     lssma: float | None = None
     """The lowest supervised speed within the MA."""
     stm_data: tuple[StmData, ...] = ()
+    conditions: Conditions = Conditions()  # noqa: RUF009
+    open_crossing: bool = False
+    """The driver is shown that a level crossing is not protected."""
+    track_texts: tuple[ShownText, ...] = ()
+    outside_data: tuple[OutsideData, ...] = ()
     utc: float = 0.0
     """Seconds since 1970."""
     local_time: float | None = None

@@ -41,6 +41,10 @@ class Equipment:
     balise_error: float = 0.0
     """By how much the antenna may mistake the place of a balise."""
     cold_movement_detector: bool = False
+    condition_lead: float = 10.0
+    """The seconds that the train or the driver needs to act on a track condition."""
+    automatic_conditions: tuple[str, ...] = ()
+    """The kinds of track condition, by name, that the train acts on without the driver."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -31,7 +31,7 @@ class Screen:
         self._shows_speed = False
         self._speeds: Speeds | None = None
         self._limits: Limits | None = None
-        self._planning: Planning | None = None
+        self.planning: Planning | None = None
 
     def follow(self, way: Way, mrsp: Profile | None) -> None:
         board, track = self.board, way.track
@@ -46,7 +46,7 @@ class Screen:
         self._ahead = Ahead(mrsp, gradients, end) if mrsp and end else None
 
     def clear(self) -> None:
-        self._speeds = self._limits = self._planning = None
+        self._speeds = self._limits = self.planning = None
 
     def update(self, monitor: Monitor, display: Display) -> None:
         """The speed that is shown is the one that is monitored (3.13.10.2.1)."""
@@ -65,17 +65,17 @@ class Screen:
             display.time_to_indication if time else None,
         )
         self._limits = _limits(monitor, display)
-        self._planning = None
+        self.planning = None
         # 3.15.10.1, 3.15.10.3.1
         if planning and ahead:
             fronts = now.d_minsafefront, now.d_estfront, now.d_maxsafefront
-            self._planning = Planning(ahead, *fronts, display.indication_distance)
+            self.planning = Planning(ahead, *fronts, display.indication_distance)
 
     def show(self, outputs: Outputs) -> None:
         outputs.limits = self._limits
         if self._shows_speed and self.board.inputs.cab:
             outputs.speed = self._speeds or Speeds(self.board.inputs.speed)
-            outputs.planning = self._planning
+            outputs.planning = self.planning
 
 
 def _limits(monitor: Monitor, display: Display) -> Limits:

@@ -11,6 +11,7 @@ from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.names import BrakeReason, Sensed, Task
+from etcs.model.onboard.speeds import Planning
 from etcs.model.supervision import causes
 from etcs.model.supervision.engine import Engine
 from etcs.model.supervision.screen import Screen
@@ -43,6 +44,10 @@ class SpeedMonitoring(Function):
     @property
     def monitor(self) -> Monitor | None:
         return self._engine.monitor
+
+    @property
+    def planning(self) -> Planning | None:
+        return self._screen.planning
 
     # Each cycle
 

@@ -75,6 +75,10 @@ lambda_entered_max: Final = 250.0
 """Highest brake percentage (A.3.11)."""
 Kn_max: Final = 10.0
 """Highest correction of the normal service brake (3.13.2.2.9.2.1)."""
+T_horn: Final = 4.0
+"""The driver's reaction before sounding the horn (A.3.1)."""
+T_condition_shown: Final = 5.0
+"""How long an indication outlasts its area (A.3.1)."""
 V_NVSHUNT: Final = 8.333333333333334
 """Ceiling speed in Shunting (A.3.2)."""
 V_NVSTFF: Final = 11.11111111111111

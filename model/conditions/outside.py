@@ -1,0 +1,24 @@
+"""Data for applications outside ETCS, which the on-board only passes on."""
+
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.interface import Outputs
+from etcs.model.onboard.lineside import OutsideData
+from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import packets
+
+
+class OutsideApplications(Function):
+    """What the filters accept is put out in the same cycle, and never stored."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._received: list[OutsideData] = []
+
+    def take(self, message: Message) -> None:
+        for packet in message.taken(packets.OutsideData):
+            self._received.append(OutsideData(packet.NID_XUSER, packet.NID_NTC, packet.OTHER_DATA))
+
+    def show(self, outputs: Outputs) -> None:
+        if self._received:
+            outputs.outside_data, self._received = tuple(self._received), []
