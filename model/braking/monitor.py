@@ -1,7 +1,7 @@
 """One cycle of speed and distance monitoring (3.13.10)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from etcs.model.braking.commands import Commands
@@ -42,6 +42,8 @@ class Monitor:
         self.now = now
         self.monitoring, self.status = "CSM", "normal"
         self.commands = Commands()
+        self.reversing = self.automatic = False
+        """The on-board is in Reversing, or in Automatic Driving."""
         self.feedback = Feedback(route.rules, route.train)
         self.rows: list[Row] = []
         self.judged: list[Aim] = []
@@ -173,7 +175,7 @@ class Monitor:
         in_target = self.monitoring == "TSM"
         usable = train.service_brake_available if in_target else train.service_brake_interface
         self.rows = rows
-        self.commands.update(rows, usable)
+        self.commands.update(rows, usable and not self.reversing)  # 4.4.18.1.6
         if before != "intervention" or not self.commands.braking:  # 3.13.10.2.5
             self.status = move(before, given)
         if _GRAVITY[self.status] < _GRAVITY[before]:
@@ -215,6 +217,8 @@ class Monitor:
             now.passed_I = now.passed_P = now.passed_W = now.passed_SBI = now.passed_EBI = False
             rows.append(far.rules.target_row(now))
             self.judged.append(far)
+        if self.automatic:
+            rows = list(map(_without_sbi, rows))
         self._act(self.rules.next_target_status, rows, rows)
         self._choose_target(now, sights)
         # 3.13.10.4.3
@@ -270,6 +274,12 @@ class Monitor:
         return (
             end is not None and end.kind != "SR_end" and self.train.overruns(self.now, end.location)
         )
+
+
+def _without_sbi(row: Any) -> Row:
+    """The ATO may pass an SBI with neither a brake nor the Intervention status (4.4.16.1.4)."""
+    eased: Row = replace(row, holds_t10=False, holds_t12=False, triggers_SB=False)
+    return eased
 
 
 def _row(now: Moment, aim: Aim, one: Sight, other: Sight) -> Row:

@@ -45,7 +45,7 @@ class AdditionalData(Function):
         return None
 
     def _enter_running_number(self, values: Values) -> str | None:
-        """3.18.4.5.1, 3.18.4.5.2, 3.18.4.5.3. It has to fit NID_OPERATIONAL."""
+        """3.18.4.5.1, 3.18.4.5.2, 3.18.4.5.3. Only NID_OPERATIONAL limits it (3.18.4.5.5)."""
         most = self.board.standard.variable("NID_OPERATIONAL").width // 4
         entered = str(values.get("number", self.running_number))
         if not re.fullmatch(f"[0-9]{{1,{most}}}", entered):

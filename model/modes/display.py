@@ -46,7 +46,10 @@ class Display(Function):
         self._view, self._status = self._seen(), self._told()
 
     def _test_itself(self) -> None:
-        """It fails if a fault is present at power-on, and System Failure follows."""
+        """It fails if a fault is present at power-on, and System Failure follows.
+
+        It runs unasked, and its result is shown (FRS-26, FRS-27, FRS-28).
+        """
         self._self_test = result = "failed" if self.board.signals.safety_fault else "passed"
         self.board.log("self_test", f"the self-test has {result}", "4.4.5.1.1", result=result)
 
@@ -85,6 +88,7 @@ class Display(Function):
             reversing_permitted=signals.reversing != Reversing.idle,
             # 4.4.9.1.4, 4.4.12.1.7, 4.4.21.1.6
             entering=not signals.profiles_cover_train and any(map(shows, _ENTERING)),
+            authorised_direction=self._direction(),
             non_leading_not_permitted=self._asks_about_nl(),
             ato_selector=selector if shows(Dmi.set_ato_selector) else None,
             driver_id=data.driver_id if self._valid(Dmi.show_driver_id, Data.driver_id) else None,
@@ -95,8 +99,15 @@ class Display(Function):
         )
 
     def _valid(self, item: Dmi, data: Data) -> bool:
-        """3.18.6.2"""
+        """Stored data can be viewed (3.18.6.1) if it is valid (3.18.6.2)."""
         return self.board.offered(item) and self.board.stored(data)
+
+    def _direction(self) -> str | None:
+        """4.4.21.1.9"""
+        board = self.board
+        if not board.offered(Dmi.show_authorised_direction):
+            return None
+        return "forward" if (board.position.sign == 1) == (board.inputs.cab == "A") else "backward"
 
     def _asks_about_nl(self) -> bool:
         """4.4.15.1.1.3"""

@@ -47,7 +47,7 @@ class OverrideFunction(Function):
             self._beyond = eoa is not None and board.position.antenna_min > eoa.min + _NOISE
 
     def _eoa_to_pass(self) -> Place | None:
-        """5.8.3.1.1. Only its "min" item is ever used."""
+        """5.8.3.1.1, on a virtual position if need be (4.4.11.1.8). Only "min" is ever used."""
         board, position = self.board, self.board.position
         if board.mode in (Mode.SB, Mode.PT):
             known = board.stored(Data.train_position)

@@ -32,6 +32,8 @@ class DeskView(NamedTuple):
     reversing_permitted: bool = False
     entering: bool = False
     """SSP and gradient are not yet known for the whole train."""
+    authorised_direction: str | None = None
+    """In Supervised Manoeuvre: the position of the direction controller that follows the MA."""
     non_leading_not_permitted: bool = False
     """The driver is told so, and asked to acknowledge it."""
     ato_selector: str | None = None

@@ -14,6 +14,7 @@ from etcs.model.position.odometry import Mark
 from etcs.model.position.report import Report, report_against
 
 _SIGNS = {"A": 1, "B": -1}
+_ENGINE_ALONE = frozenset((Mode.SL, Mode.NL, Mode.SH, Mode.PS))
 
 
 class Position(Function):
@@ -103,11 +104,23 @@ class Position(Function):
     def rear_min(self) -> float:
         """The min safe rear end (3.6.1.7)."""
         consist = self.board.train.consist
+        if self._engine_alone():
+            equipment = self.board.equipment
+            return self.front_min - equipment.antenna_to_front - equipment.antenna_to_rear
         if consist is None or self.board.stored(Data.train_data):
             return self.front_min - self.board.train.length
         if self.sign == self._cab:
             return self.front_min - consist.front_min - consist.rear_max
         return self.front_min - consist.rear_min - consist.front_max
+
+    def _engine_alone(self) -> bool:
+        """The engine's ends are the train's (4.4.6.1.4, 4.4.8.1.3, 4.4.15.1.3, 4.4.20.1.4), in
+        Stand By too unless a length is known (4.4.7.1.6).
+        """
+        board = self.board
+        if board.mode == Mode.SB:
+            return board.train.consist is None and not board.stored(Data.train_data)
+        return board.mode in _ENGINE_ALONE
 
     def _follow_cab(self) -> None:
         """The last active cab is the front (3.6.1.5), except in a manoeuvre (3.6.1.5.1)."""

@@ -35,6 +35,7 @@ class Screen:
 
     def follow(self, way: Way, mrsp: Profile | None) -> None:
         board, track = self.board, way.track
+        # 4.4.9.1.6, 4.4.10.1.4, 4.4.15.1.6, 4.4.16.1.5
         self._shows_speed = board.offered(Dmi.show_train_speed)
         self._offered = self._unrequested = tuple(map(board.offered, _ITEMS))
         # 4.4.8.1.10, 4.4.11.1.7, 4.4.12.1.4

@@ -10,7 +10,7 @@ from etcs.model.braking.track import End, Track
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.names import BrakeReason, Sensed, Task
+from etcs.model.onboard.names import BrakeReason, Mode, Sensed, Task
 from etcs.model.onboard.speeds import Planning
 from etcs.model.supervision import causes
 from etcs.model.supervision.engine import Engine
@@ -67,11 +67,15 @@ class SpeedMonitoring(Function):
         board, plan = self.board, self.board.plan()
         self._inactive_brakes, self._fault = board.inputs.inactive_brakes, ""
         self.way, self.ends = way_of(board, plan), (plan.end, plan.temporary_ends)
+        # The whole plan is supervised in each mode that has one (4.4.9.1.5, 4.4.10.1.2,
+        # 4.4.10.1.3, 4.4.12.1.3, 4.4.19.1.3, 4.4.21.1.8).
         try:
             self._engine.follow(self.way.track, board.active(Task.monitor_mrsp), self._relocation())
         except _NO_NUMBER as error:
             self._give_up(error)
         monitor = self._engine.monitor
+        if monitor:
+            monitor.reversing, monitor.automatic = board.mode == Mode.RV, board.mode == Mode.AD
         self._screen.follow(self.way, monitor.route.mrsp if monitor else None)
 
     def _relocation(self) -> float:

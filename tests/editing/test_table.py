@@ -27,6 +27,8 @@ table t(row: Row) : Value @1
 """
 
 
+@pytest.mark.clause("4.5.2", "4.6.2", "4.7.2", "4.8.3", "4.8.3.2", "4.8.4", "4.10", "4.12")
+@pytest.mark.clause("4.3.1.6", "4.5.2.1", "4.10.1.3", "4.11.1.1", "4.12.1.2")
 @pytest.mark.parametrize("clause", [*CHAPTER_4, "3.13.10"])
 def test_a_table_equals_that_of_the_standard(cli, clause):
     (path,) = shared("tables/4.0.0").glob(f"{clause}-*.tsv")

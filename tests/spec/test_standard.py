@@ -23,6 +23,7 @@ def test_the_conditions_are_those_of_4_6_3(spec):
     assert (len(machine.type.names), len(machine.transitions), len(numbers)) == (19, 159, 81)
 
 
+@pytest.mark.clause("4.6.3")
 @pytest.mark.parametrize(
     ("label", "values", "holds"),
     [
@@ -79,6 +80,7 @@ RADIO = {"received_from": "rbc"}
 BORDER = {"passes_level_border": True}
 
 
+@pytest.mark.clause("4.8.5.1", "4.8.5.5")
 def test_an_ma_waits_in_the_buffer_until_the_border(spec):
     """4.8.3 [2] and 4.8.5.5; without it the train is tripped (5.10.3.2.3)."""
     assert drive(spec, UNFITTED, ANNOUNCED, MA | RADIO)["status(ma)"] == "unknown"
@@ -86,6 +88,7 @@ def test_an_ma_waits_in_the_buffer_until_the_border(spec):
     assert drive(spec, UNFITTED, MA | RADIO, ANNOUNCED, BORDER)["mode"] == "TR"
 
 
+@pytest.mark.clause("4.8.5.1", "4.8.5.3")
 @pytest.mark.parametrize(("later_sets", "mode"), [(2, "FS"), (3, "TR")])
 def test_a_fourth_set_replaces_the_oldest(spec, later_sets, mode):
     """4.8.5.3"""
@@ -93,12 +96,14 @@ def test_a_fourth_set_replaces_the_oldest(spec, later_sets, mode):
     assert drive(spec, UNFITTED, ANNOUNCED, MA | RADIO, *others, BORDER)["mode"] == mode
 
 
+@pytest.mark.clause("4.8.5.4")
 def test_an_order_for_another_level_empties_the_buffer(spec):
     """4.8.5.4 a)"""
     other = ANNOUNCED | {"ordered_level": "NTC"}
     assert drive(spec, UNFITTED, ANNOUNCED, MA | RADIO, other, ANNOUNCED, BORDER)["mode"] == "TR"
 
 
+@pytest.mark.clause("4.8.1.3", "4.8.1.3.1")
 def test_an_immediate_order_lets_its_own_message_in(spec):
     """4.8.1.3.1"""
     order = {"received(level_order)": True, "order_is_immediate": True, "ordered_level": "L1"}
@@ -138,6 +143,7 @@ def test_on_sight_brakes_when_it_is_not_acknowledged(spec):
     assert not Evaluator(spec, released).use("service_brake")
 
 
+@pytest.mark.clause("4.11.1.1", "4.11.1.3")
 @pytest.mark.parametrize(
     ("movement", "position", "eolm"),
     [("no_movement", "valid", "valid"), ("movement_possible", "invalid", "unknown")],
@@ -147,3 +153,44 @@ def test_cold_movement_decides_what_survives_a_power_cycle(spec, movement, posit
     start = {"mode": "SB", "status(train_position)": "valid", "status(eolm)": "valid"}
     end = drive(spec, start, {"powered": False}, {"cold_movement": movement})
     assert (end["status(train_position)"], end["status(eolm)"]) == (position, eolm)
+
+
+@pytest.mark.clause("4.9.1.3", "4.9.1.3.1")
+@pytest.mark.parametrize(
+    ("level", "kept"), [("L0", "UUUD"), ("NTC", "UUUD"), ("L1", "DDDD"), ("L2", "UUUU")]
+)
+def test_what_entering_a_level_deletes(spec, level, kept):
+    data = ["ma_request_parameters", "position_report_parameters", "taf_request", "tsr_inhibition"]
+    start = {"mode": "NL", "level": "L1" if level == "L2" else "L2"}
+    start |= {f"status({name})": "valid" for name in data}
+    entry = {"enters_level": True, "entered_level": level, "non_leading_permitted": True}
+    end = drive(spec, start, STANDING | entry)
+    assert "".join("U" if end[f"status({name})"] == "valid" else "D" for name in data) == kept
+
+
+HANDING_OVER = {"mode": "SR", "level": "L2", "status(train_data)": "valid"}
+HANDING_OVER |= {"status(rbc_transition_order)": "valid"}
+ACCEPTING = RADIO | {"received_by": "accepting"}
+TAKES_OVER = {"passes_rbc_border": True}
+
+
+@pytest.mark.clause("4.8.2.1", "4.8.5.2", "4.8.5.5")
+@pytest.mark.parametrize(("later_sets", "mode"), [(2, "FS"), (3, "SR")])
+def test_three_sets_of_the_accepting_rbc_wait_until_it_takes_over(spec, later_sets, mode):
+    sets = [MA | ACCEPTING, *[{"received(tsr)": True} | ACCEPTING] * later_sets]
+    assert drive(spec, HANDING_OVER, *sets)["mode"] == "SR"
+    assert drive(spec, HANDING_OVER, *sets, TAKES_OVER)["mode"] == mode
+
+
+@pytest.mark.clause("4.8.5.6", "4.8.5.7")
+@pytest.mark.parametrize(("passed", "mode"), [(True, "FS"), (False, "SR")])
+def test_a_buffered_emergency_stop_bars_the_next_set_unless_it_came_too_late(spec, passed, mode):
+    stop = {"received(conditional_stop)": True, "stop_location_passed": passed}
+    assert drive(spec, HANDING_OVER, stop | ACCEPTING, MA | ACCEPTING, TAKES_OVER)["mode"] == mode
+
+
+@pytest.mark.clause("4.8.4.1.1")
+@pytest.mark.parametrize(("mode", "accepted"), [("FS", True), ("LS", True), ("OS", False)])
+def test_only_some_modes_take_infill(spec, mode, accepted):
+    start = TRACK | {"mode": mode, "level": "L1", "status(train_data)": "valid"}
+    assert drive(spec, start, MA | {"received_from": "infill"})["accepted(ma)"] == accepted

@@ -3,7 +3,7 @@
 # Source: SUBSET-026 4.0.0
 """In each cycle the on-board takes at most one message, filters and stores it, changes level,
 releases the transition buffer, changes mode, and only then advances the procedures. Others
-that arrive together wait for the next cycles (4.8.1.3, 4.8.5.6, 5.8.4.2).
+that arrive together wait for the next cycles (4.8.1.3, 4.8.5.6, 5.8.4.2, 4.3.1.6).
 """
 
 from collections.abc import Callable
@@ -80,7 +80,7 @@ CLAUSES: dict[str, str] = {
     "release_set": "4.8.5.5, 4.8.5.6",
     "note_shunting_order": "5.7.2.2",
     "judge_position": "5.4.3.2",
-    "mode": "4.6.2",
+    "mode": "4.6.2, 4.4.14.1.4, 4.4.18.1.12",
     "shunting_request": "5.6",
     "manoeuvre_request": "5.21",
     "override": "5.8",

@@ -207,7 +207,7 @@ class Content(StrEnum):
 
 
 class Slot(StrEnum):
-    """A place in the transition buffer, which holds three sets (4.8.5.1)."""
+    """A place in the transition buffer, which holds three sets (4.8.5.1, 4.8.5.2)."""
 
     oldest = "oldest"
     middle = "middle"

@@ -197,7 +197,9 @@ def driven(s: Signals) -> bool:
 
 
 def can_trigger(s: Signals, reason: BrakeReason) -> bool:
-    """The function behind the reason runs in this mode (4.5.2, 4.4)."""
+    """The function behind the reason runs in this mode (4.5.2, 4.4, 4.4.6.1.3, 4.4.6.1.12,
+    4.4.14.1.9, 4.4.15.1.2, 4.4.15.1.10, 4.4.18.1.10, 4.4.20.1.3, 4.4.20.1.15).
+    """
     return (
         (
             reason == BrakeReason.speed_and_distance

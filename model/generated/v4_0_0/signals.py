@@ -301,7 +301,7 @@ class Signals(Inputs):
     """The inputs, the states, and the values that the previous cycle left."""
 
     mode: Mode = Mode.NP
-    """Transitions between modes (4.6.2)."""
+    """Transitions between modes (4.6.2, 4.4.14.1.4, 4.4.18.1.12)."""
     on_sight: AreaEntry = AreaEntry.idle
     """On Sight (5.9)."""
     limited_supervision: AreaEntry = AreaEntry.idle

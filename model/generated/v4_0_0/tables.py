@@ -1421,7 +1421,7 @@ _GRID_data_on_level_entry = Grid(
 
 
 def data_on_level_entry(s: Signals, data: Data, level: Level) -> Answer[DataAction]:
-    """Stored data on entering a level (4.9)."""
+    """Stored data on entering a level (4.9, 4.9.1.3, 4.9.1.3.1)."""
     return _GRID_data_on_level_entry.look_up(s, data, level)
 
 
@@ -1449,7 +1449,7 @@ _GRID_status_on_power_on = Grid(
 def status_on_power_on(
     s: Signals, movement: ColdMovement, data: Data, was: Status
 ) -> Answer[Status]:
-    """Stored data on leaving No Power (4.11)."""
+    """Stored data on leaving No Power (4.11, 4.11.1.3)."""
     return _GRID_status_on_power_on.look_up(s, movement, data, was)
 
 
@@ -2182,7 +2182,9 @@ def integrity_target(s: Signals, event: IntegrityEvent) -> Answer[Integrity]:
 
 
 def acceptance(s: Signals, information: Information) -> Answer[Acceptance]:
-    """What becomes of received information (4.8). The first table that does not pass it decides."""
+    """What becomes of received information (4.8, 4.4.17.1.2, 4.5.1.4). The first table that does
+    not pass it decides.
+    """
     if (
         rules.from_stm(s, information)
         and (answer := accepted_from_stm(s, information, rules.stm_level(s))).result

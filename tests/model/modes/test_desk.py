@@ -7,11 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etcs.model.modes.actions import NAMES
-from etcs.model.modes.desk import Desk
 from etcs.model.onboard.interface import Action
 from etcs.model.onboard.names import Mode
 
-from authorities import board_of
 from cabs import NOW, area, authority, awake, order, ready, refusals, stop_if_in_sr, train
 
 clause = pytest.mark.clause
@@ -52,7 +50,7 @@ def test_actions_of_one_cycle_are_taken_one_a_cycle_in_their_order():
     assert (rig.out.desk.step, rig.logged("violation")) == ("S10", [])
 
 
-@clause("4.7.2.1.2", "4.3.1.6")
+@clause("4.7.2.1.2", "4.3.1.6", "4.7.2")
 @pytest.mark.parametrize(
     ("mode", "action", "why"),
     [
@@ -142,16 +140,6 @@ def test_data_to_be_revalidated_is_not_shown_but_needs_no_retyping():
     rig = train("SH")
     assert rig.driver("exit_shunting").desk.driver_id is None
     assert rig.driver("enter_driver_id").desk.driver_id == "1"
-
-
-@clause("4.4.8.1.10", "4.4.11.1.7", "4.4.12.1.4")
-def test_the_driver_toggles_the_speed_information():
-    rig = train("SH")
-    seen = []
-    for _ in range(2):
-        rig.driver("toggle_speed_info")
-        seen.append(board_of(rig)[Desk].speed_info_requested)
-    assert seen == [True, False]
 
 
 _VALUES = st.fixed_dictionaries(

@@ -70,6 +70,7 @@ def test_a_safety_fault_brakes_for_good():
     assert (out.desk.mode, out.emergency_brake) == ("SF", True)
 
 
+@clause("FRS-26", "FRS-27", "FRS-28")
 @pytest.mark.parametrize(
     ("fault", "mode", "result"), [(False, "SB", "passed"), (True, "SF", "failed")]
 )
