@@ -183,10 +183,13 @@ def test_three_sets_of_the_accepting_rbc_wait_until_it_takes_over(spec, later_se
 
 
 @pytest.mark.clause("4.8.5.6", "4.8.5.7")
-@pytest.mark.parametrize(("passed", "mode"), [(True, "FS"), (False, "SR")])
-def test_a_buffered_emergency_stop_bars_the_next_set_unless_it_came_too_late(spec, passed, mode):
+@pytest.mark.parametrize("passed", [True, False])
+def test_a_buffered_emergency_stop_bars_the_next_set_unless_it_came_too_late(spec, passed):
     stop = {"received(conditional_stop)": True, "stop_location_passed": passed}
-    assert drive(spec, HANDING_OVER, stop | ACCEPTING, MA | ACCEPTING, TAKES_OVER)["mode"] == mode
+    start = HANDING_OVER | TRACK | {"mode": "FS"}
+    assert (
+        drive(spec, start, stop | ACCEPTING, MA | ACCEPTING, TAKES_OVER)["accepted(ma)"] == passed
+    )
 
 
 @pytest.mark.clause("4.8.4.1.1")
