@@ -84,7 +84,7 @@ MUTANTS = {
     ),
     "mission_is_started": text(START, "{FS, LS, SR, OS, SM,", "{LS, SR, OS, SM,"),
     "start_of_mission_in_standby": text(START, "mode != SB or not desk_open", "not desk_open"),
-    "start_needs_train_data": text(START, "selects_start and train_data_valid", "selects_start"),
+    "start_needs_train_data": text(START, "selects_start and start_permitted", "selects_start"),
     "trip_procedure_in_trip": text(TRIP, "mode not in {TR, PT}", "mode == NP"),
     "area_requests_need_ma": text(
         SIGNALS, "stored(mode_profile) and overlaps(area)", "overlaps(area)"

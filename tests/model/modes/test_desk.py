@@ -69,7 +69,7 @@ def test_a_refusal_says_why(mode, action, why):
 
 
 @clause("4.4.11.1.6")
-@pytest.mark.parametrize(("level", "rbc"), [("L1", None), ("L2", None)])
+@pytest.mark.parametrize(("level", "rbc"), [("L1", None), ("L2", None), ("L2", (1, 1))])
 def test_start_in_staff_responsible_needs_a_session_in_level_2(level, rbc):
     rig = train("SR", level, rbc=rbc)
     rig.driver("start")
