@@ -84,11 +84,11 @@ def linking(*links):
     return packets.Linking.of(USUAL | {"links": given})
 
 
-def in_level_1(*given, accuracy=0, **start):
+def in_level_1(*given, accuracy=0, equipment=None, **start):
     """In Staff Responsible, the train passes a group at 0 m, and is then at 3 m."""
     start = {"mode": Mode.SR, "level": Level.L1, "train_data_valid": True} | start
     national = {"Q_NVLOCACC": accuracy} | start.pop("national_values", {})
-    rig = Rig(Start(**start, national_values=national), cycle=1.0)
+    rig = Rig(Start(**start, national_values=national), equipment, cycle=1.0)
     rig.group(*given, version=start.get("system_version", "3.0"))
     return rig
 

@@ -39,7 +39,8 @@ def apply(board: Board, situation: Situation, beyond: Place | None, clause: str)
     text = f"{situation} (A.3.4.1.2 {letter}): data is deleted"
     if beyond:
         text += f" beyond {beyond.max - board.position.front:.1f} m from the front end"
-    board.log("shortened", text, clause, situation=letter, data=affected)
+    if affected:
+        board.log("shortened", text, clause, situation=letter, data=affected)
 
 
 def turn_round(board: Board) -> None:

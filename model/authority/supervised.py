@@ -25,8 +25,10 @@ from etcs.model.onboard.names import (
 from etcs.model.onboard.places import Anchor, Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.start import Start
+from etcs.model.profiles.elements import ROUNDING
 
 _KINDS = (Information.ma, Information.sm_ma, Information.shorten_ma_request)
+_NOT_COVERED = ("4.8.3", "[4]")
 
 
 class Authority(Function):
@@ -118,14 +120,17 @@ class Authority(Function):
         if new is None:
             return ["its reference location is unknown"]
         gaps = completeness.gaps(self.board, message, new)
-        infill = message.origin == Origin.infill
-        if infill and (ma := self.ma) and ma.svl_without_loa.max + 1e-6 < new.sections[0].start.max:
+        stored, reference = (
+            self.ma if message.origin == Origin.infill else None,
+            new.sections[0].start,
+        )
+        if stored and stored.svl_without_loa.max < reference.max - ROUNDING:
             gaps.append("the stored MA ends in rear of the infill location reference")
         return gaps
 
     def _can_keep_to(self, proposed: MovementAuthority) -> bool:
         """A shortening is granted while the train is in rear of its I limit (3.8.6.1)."""
-        return True
+        return self.board.monitoring.in_rear_of_indication(self._end_of(proposed))
 
     def prepare(self, message: Message) -> None:
         """What a new MA deletes goes before anything of its message is stored (3.8.5.1.5)."""
@@ -152,11 +157,16 @@ class Authority(Function):
         data = self._kind_taken(message)
         if data and (new := authority_in(self.board.standard, message)):
             self._replace(data, new, message)
-        elif message.notes.get("gaps") and not message.waiting:
+        elif message.notes.get("gaps") and self._refused_for_gaps(message):
             text = f"the MA of {message} is incomplete: {'; '.join(message.notes['gaps'])}"
             self.board.log("incomplete", text, "3.7.2.3")
         if message.notes.get("repositioning"):
             self._reposition(message)
+
+    def _refused_for_gaps(self, message: Message) -> bool:
+        acceptance, signals = self.board.standard.tables.acceptance, self.board.signals
+        answers = (acceptance(signals, kind) for kind in _KINDS if message.holds(kind))
+        return any((answer.clause, answer.exception) == _NOT_COVERED for answer in answers)
 
     def _replace(self, data: Data, new: MovementAuthority, message: Message) -> None:
         """All of the former MA is replaced, unless the new one is infill (3.8.5.1)."""

@@ -56,6 +56,9 @@ class Loop(Function):
     def take(self, message: Message) -> None:
         """A new marker replaces the stored one (3.4.5.1.4), and counts at once (3.4.5.2.2)."""
         standard = self.board.standard
+        # 3.9.1.3
+        if not self.board.equipment.euroloop:
+            return
         for packet in message.taken(packets.EndOfLoopMarker):
             reference = self.board.position.groups.find(message.group)
             if reference is None or message.anchor is None or message.group is None:

@@ -34,7 +34,7 @@ class Route:
 
     def _restrictions(self) -> Iterator[Stretch]:
         """The elements of the MRSP (3.13.7.2)."""
-        # 3.13.2.2.13.1
+        # 3.11.8.1, 3.13.2.2.13.1
         top = self.train.V_MAXTRAIN if self.track.train_speed_counts else TOP_SPEED
         yield Stretch(-math.inf, math.inf, top)
         # 3.13.2.3.2.1, 3.13.2.2.11.1

@@ -45,6 +45,8 @@ class Equipment:
     """The seconds that the train or the driver needs to act on a track condition."""
     automatic_conditions: tuple[str, ...] = ()
     """The kinds of track condition, by name, that the train acts on without the driver."""
+    euroloop: bool = True
+    """Euroloops can be read."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,8 +21,8 @@ class StaticSpeed(NamedTuple):
     specific: tuple[Specific, ...] = ()
 
     def for_train(self, nc_cdtrain: int, nc_train: int) -> float:
-        """The lowest of the other matching categories and, unless one of them replaces it, of the
-        speed by cant deficiency (3.11.3.2.6).
+        """A train has one cant deficiency and any other categories (3.11.3.3.2). The lowest of
+        their speeds counts, unless another replaces that by cant deficiency (3.11.3.2.6).
         """
         by_cant = self._by_cant_deficiency(nc_cdtrain)
         others = self._others(nc_train)

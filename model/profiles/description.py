@@ -67,7 +67,7 @@ class TrackDescription(Keeper):
         """4.4.9.1.4. What lay behind a train that has since grown counts as unknown (3.18.3.8)."""
         position = self.board.position
         rear, front = position.rear_min, position.front
-        known_from = getattr(self.board.train, "known_from", None)
+        known_from = self.board.train.known_from
         if known_from is not None and rear < known_from.min:
             return False
         return self.ssp.known_until(rear) >= front and self.gradient.known_until(rear) >= front

@@ -30,6 +30,12 @@ class TemporaryRestrictions(Keeper):
         self._default_gradient: float | None = None
         self.held = {Data.tsr: self._restrictions}
 
+    def update(self) -> None:
+        super().update()
+        # 3.11.5.10
+        if self.board.position.turned:
+            self._restrictions.cut(None)
+
     def take(self, message: Message) -> None:
         """Revocations come first, so that none lifts a restriction of its own message."""
         if not message.packets:
@@ -73,7 +79,7 @@ class TemporaryRestrictions(Keeper):
             self._default_gradient = None
 
     def plan(self, plan: Plan) -> None:
-        """All are handed over, so that the lowest applies where they overlap (3.11.5.4)."""
+        """In any level (3.11.1.2), the lowest applies where they overlap (3.11.5.4)."""
         if self.board.active(Task.mrsp_tsr):
             plan.restrictions += [
                 Restriction(*self._extent(e), e.value.speed, e.until_rear_passes, temporary=True)

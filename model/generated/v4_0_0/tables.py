@@ -79,7 +79,7 @@ def _accepted_in_level_exception_5(
 def _accepted_in_level_exception_8(
     s: Signals, information: Information, origin: Origin, level: Level
 ) -> bool:
-    """[8] revocable TSRs from balises are inhibited (4.8.3)."""
+    """[8] revocable TSRs from balises are inhibited (4.8.3, 3.11.5.12, 3.11.5.13)."""
     return s.tsr_is_revocable and rules.stored(s, Data.tsr_inhibition)
 
 
@@ -1007,7 +1007,7 @@ _GRID_infill_in_mode = Grid(
 
 
 def infill_in_mode(s: Signals, mode: Mode) -> Answer[Acceptance]:
-    """Modes that take infill information (4.8.4.1.1)."""
+    """Modes that take infill information (4.8.4.1.1, 3.8.4.6.2)."""
     return _GRID_infill_in_mode.look_up(s, mode)
 
 

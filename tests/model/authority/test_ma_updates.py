@@ -3,6 +3,7 @@
 import pytest
 
 from etcs.model.onboard.names import messages, packets
+from etcs.model.onboard.start import Equipment
 
 from authorities import (
     USUAL,
@@ -84,6 +85,14 @@ def test_infill_for_a_group_that_linking_does_not_announce_is_not_used():
     assert infill(rig, ma(800)) == (1000, 1050, 15)
 
 
+@pytest.mark.clause("3.8.4.6.2")
+def test_infill_is_not_used_in_on_sight():
+    area = {"D_MAMODE": 0, "M_MAMODE": 0, "V_MAMODE": 24, "L_MAMODE": 1000, "L_ACKMAMODE": 0}
+    on_sight = packets.ModeProfile.of(USUAL | {"areas": [area | {"Q_MAMODE": 0}]})
+    rig = approaching(described=(*track(), on_sight))
+    assert (infill(rig, ma(800))[0], rig.out.mode) == (1000, "OS")
+
+
 @pytest.mark.clause("3.11.6.2")
 def test_a_signal_s_speed_from_infill_holds_from_the_signal_on():
     rig = approaching(ma(1000, main=100))
@@ -98,9 +107,9 @@ def test_a_signal_at_danger_from_infill_is_only_an_eoa():
     assert (rig.out.mode, speeds_of(rig, 500)[0]) == ("FS", (500, 100))
 
 
-def in_loop():
+def in_loop(**start):
     """A loop runs from 600 m to 1100 m."""
-    rig = approaching(ma(1500))
+    rig = approaching(ma(1500), **start)
     marker = {"NID_LOOP": 5, "D_LOOP": 100, "L_LOOP": 500, "Q_LOOPDIR": 1, "Q_SSCODE": 1}
     rig.group(packets.EndOfLoopMarker(**USUAL, **marker), Q_LINK=0)
     rig.move(700)
@@ -122,6 +131,11 @@ def test_the_timer_of_an_ma_from_a_loop_starts_on_reception():
     assert end_of(rig)[0] == 1790
     rig.set(time=received + 30.05)
     assert end_of(rig)[0] == 990
+
+
+@pytest.mark.clause("3.9.1.3")
+def test_a_train_that_cannot_read_loops_goes_by_what_it_has():
+    assert from_loop(in_loop(equipment=Equipment(euroloop=False)), ma(800))[0] == 1500
 
 
 @pytest.mark.clause("3.9.2.11")

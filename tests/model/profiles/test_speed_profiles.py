@@ -2,7 +2,9 @@
 
 import pytest
 
-from etcs.model.onboard.names import Mode, packets
+from etcs.model.onboard.names import Level, Mode, packets
+from etcs.model.onboard.start import Equipment
+from etcs.model.onboard.stock import Train
 
 from authorities import (
     USUAL,
@@ -10,6 +12,7 @@ from authorities import (
     gradient,
     gradients_of,
     in_level_1,
+    kmh,
     ma,
     plan_of,
     speeds_of,
@@ -91,6 +94,14 @@ def test_the_speed_by_other_categories(categories, speed):
     assert speeds_of(with_ssp((0, 100), categories=categories)) == [(0, speed)]
 
 
+@pytest.mark.clause("3.11.3.3.2", "3.11.3.2.6")
+@pytest.mark.parametrize(("nc_train", "speed"), [(0, 100), (0b001, 90), (0b011, 70)])
+def test_a_train_may_be_of_no_other_category_or_of_several(nc_train, speed):
+    speeds = ssp((0, 100), categories=[other(0, 90, True), other(1, 70, True)])
+    rig = in_level_1(ma(3000), speeds, LEVEL, equipment=Equipment(train=Train(NC_TRAIN=nc_train)))
+    assert speeds_of(rig) == [(0, speed)]
+
+
 @pytest.mark.clause("6.6.3.2.3")
 @pytest.mark.parametrize(("cant_deficiency", "speed"), [(3, 120), (4, 140)])
 def test_a_version_1_category_replaces_only_the_basic_speed(cant_deficiency, speed):
@@ -119,8 +130,7 @@ def axle_loads(*areas, rear=False):
 
 def loaded_train(*given, version="3.0"):
     """Its axle load category is B1 (2)."""
-    rig = in_level_1(system_version=version)
-    board_of(rig).train.M_AXLELOADCAT = 2
+    rig = in_level_1(system_version=version, equipment=Equipment(train=Train(M_AXLELOADCAT=2)))
     rig.move(100)
     rig.group(ma(3000), *track(), *given, version=version)
     return rig
@@ -179,6 +189,37 @@ def test_permitted_braking_distances_are_stored_replaced_and_reset():
     assert orders_of(rig) == [(500, 700, 400, -0.005, True)]
 
 
+@pytest.mark.clause("3.11.11.1", "3.11.11.3")
+def test_the_speed_for_a_braking_distance_follows_the_train_s_brakes():
+    rig = in_level_1(ma(3000), *track(), braking_distance(0, 1000, 500))
+    rig.wait(1)
+    strong = kmh(rig.out.limits.mrsp)
+    rig.driver("enter_train_data", brake_percentage=60)
+    weak = kmh(rig.out.limits.mrsp)
+    # At 150 % the brakes give 1.2 m/s2 (A.3.7), which could stop 125 km/h with no delay at all.
+    assert 0 < weak < strong < 120
+    assert weak % 5 == strong % 5 == 0
+
+
+@pytest.mark.clause("3.11.8.1")
+def test_a_slow_train_keeps_to_its_own_speed():
+    rig = in_level_1(ma(3000), *track(), equipment=Equipment(train=Train(max_speed=25)))
+    assert kmh(rig.out.limits.mrsp) == 90
+
+
+@pytest.mark.clause("3.11.7.1")
+@pytest.mark.parametrize(("national", "speed"), [({}, 40), ({"V_NVSTFF": 25 / 3.6}, 25)])
+def test_a_mode_s_speed_is_the_national_one_or_else_the_default(national, speed):
+    assert kmh(in_level_1(national_values=national).out.limits.mrsp) == speed
+
+
+@pytest.mark.clause("3.11.1.2")
+@pytest.mark.parametrize(("mode", "level"), [("UN", "L0"), ("SR", "L1"), ("SR", "L2")])
+def test_a_tsr_restricts_the_train_in_any_level(mode, level):
+    rig = in_level_1(tsr(0, 100, 20), mode=Mode(mode), level=Level(level))
+    assert kmh(rig.out.limits.mrsp) == 20
+
+
 @pytest.mark.clause("3.11.12.1", "3.11.12.2", "3.11.12.3", "3.11.12.4")
 def test_gradients_have_a_sign_and_hold_up_to_the_next():
     rig = in_level_1(ma(900), ssp((0, 100)), gradient((0, 5), (300, -12), (700, 0), (900, None)))
@@ -228,11 +269,12 @@ def test_a_revocation_does_not_lift_a_tsr_of_its_own_message():
 
 
 @pytest.mark.clause("3.11.5.10")
-def test_a_change_of_cab_deletes_the_tsrs():
-    rig = with_tsrs(tsr(500, 100, 40))
+def test_a_change_of_cab_deletes_the_tsrs_even_where_the_mode_stays():
+    rig = in_level_1(tsr(500, 100, 40), mode=Mode.TR)
     rig.wait(1)
     rig.set(cab=None)
-    rig.set(cab="B")
+    assert not rig.logged("deleted")
+    assert rig.set(cab="B").mode == "TR"
     assert "tsr" in [e.details["data"] for e in rig.logged("deleted")]
 
 
