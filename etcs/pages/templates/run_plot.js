@@ -1,0 +1,78 @@
+const $ = id => document.getElementById(id);
+const LINES = {
+  ebi: ["EBI", "#c01818"], sbi: ["SBI", "#d96b00"], mrsp: ["MRSP", "#8792a1", "dot", "hv"],
+  permitted: ["permitted", "#1c6b3a"], release_speed: ["release speed", "#6b44b8", "dash", "hv"],
+};
+const GREEN = "#bfe3c9", AMBER = "#fbdca4", RED = "#f3aaa6", BLUE = "#c5dbf5", GREY = "#dde1e7";
+const FILLS = {
+  Mode: {FS: GREEN, AD: "#9fdcd6", LS: "#e0ebb0", OS: AMBER, SR: "#f7c796", SM: "#dccff3", SH: "#c9b8ec",
+         RV: "#f3c4e0", TR: RED, SF: RED, PT: "#fad6d4", UN: BLUE, SN: BLUE},
+  Level: {L1: "#dccff3", L2: "#b3d0f2", NTC: "#efe3c4"},
+  Brake: {EB: "#c01818", SB: "#d96b00"},
+};
+
+function bandTrace(name, along) {
+  const runs = run.bands[name];
+  const spans = runs.map(([, first, end]) => {
+    const values = along.slice(first, end + 1);
+    return [Math.min(...values), Math.max(...values)];
+  });
+  const fills = runs.map(([value]) => FILLS[name][value] || GREY);
+  return {
+    type: "bar", orientation: "h", yaxis: "y2", showlegend: false, name, width: 0.85,
+    y: runs.map(() => name), base: spans.map(([low]) => low), x: spans.map(([low, high]) => high - low),
+    text: runs.map(([value]) => value), textposition: "inside", insidetextanchor: "middle", textangle: 0,
+    customdata: runs.map(([, first]) => run.time[first]),
+    hovertemplate: "%{text} from %{customdata:.1f} s",
+    // The outline keeps a command in sight however short it is.
+    marker: {color: fills, line: name === "Brake" ? {color: fills, width: 2} : {color: "#fff", width: 0.5}},
+  };
+}
+
+function markTrace(name, marks, axis, more) {
+  return {
+    name, mode: "markers", x: marks.map(mark => mark[axis]), text: marks.map(mark => mark.text),
+    customdata: marks.map(mark => mark.time), hovertemplate: "%{text}", ...more,
+  };
+}
+
+function plot(axis) {
+  const along = run[axis], unit = axis === "time" ? "s" : "m";
+  const line = (y, name, color, dash, shape, width = 1.3) => ({
+    name, x: along, y, customdata: run.time, mode: "lines", line: {color, dash, shape, width},
+    hovertemplate: "%{y:.1f} km/h at %{x:,.0f} " + unit,
+  });
+  const limits = Object.entries(LINES).filter(([key]) => run.limits[key].some(value => value !== null));
+  const traces = [
+    ...limits.map(([key, style]) => line(run.limits[key], ...style)),
+    line(run.speed, "speed", "#1b2430", "solid", "linear", 2.4),
+    ...Object.keys(run.bands).map(name => bandTrace(name, along)),
+    markTrace("group", run.groups, axis, {
+      y: run.groups.map(() => "Balises"), yaxis: "y2", showlegend: false,
+      marker: {symbol: "triangle-up", size: 7, color: "#b89b00"}}),
+    markTrace("failure", run.failures, axis, {
+      y: run.failures.map(() => 0), cliponaxis: false, marker: {symbol: "x", size: 11, color: "#c01818"}}),
+  ];
+  const low = Math.min(...along), high = Math.max(...along), margin = Math.max((high - low) / 100, 0.5);
+  const grid = {gridcolor: "#e8ebef", zeroline: false};
+  return Plotly.react("plot", traces, {
+    margin: {l: 64, r: 12, t: 34, b: 42},
+    font: {family: "system-ui, sans-serif", size: 12, color: "#1b2430"},
+    hovermode: "closest", barmode: "overlay", uniformtext: {mode: "hide", minsize: 11},
+    legend: {orientation: "h", x: 0, y: 1, yanchor: "bottom"},
+    xaxis: {...grid, anchor: "y2", range: [low - margin, high + margin], tickformat: ",~f",
+            title: {text: axis === "time" ? "Time (s)" : "Position of the front end (m)"}},
+    yaxis: {...grid, title: {text: "Speed (km/h)"}, domain: [0.31, 1], rangemode: "nonnegative",
+            autorangeoptions: {include: [0, 10]}},
+    yaxis2: {type: "category", categoryarray: ["Balises", "Brake", "Level", "Mode"], range: [-0.5, 3.5],
+             domain: [0, 0.28], fixedrange: true, showgrid: false},
+  }, {responsive: true, displaylogo: false, showSendToCloud: false,
+      modeBarButtonsToRemove: ["sendChartToCloud", "select2d", "lasso2d"]});
+}
+
+// The markers lie over the plot, since redrawing it at each step of the slider would be slow.
+function mark(element, value) {
+  const {range: [low, high]} = $("plot").layout.xaxis, {l, r} = $("plot").layout.margin;
+  element.hidden = value === null || value < low || value > high;
+  element.style.left = `${l + (value - low) / (high - low) * ($("plot").clientWidth - l - r)}px`;
+}
