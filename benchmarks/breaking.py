@@ -74,6 +74,8 @@ def _place(node, line):
         return _place(at, line)
     if _logs(at) and at.lineno <= line and not isinstance(node, ast.Module):
         return node, _break_statement if isinstance(node, _FUNCTIONS) else _BlockOf(at)
+    if isinstance(at, ast.Return | ast.Continue | ast.Break) and isinstance(node, ast.If):
+        return node, _BlockOf(at)
     return at, _break_statement
 
 
@@ -91,7 +93,7 @@ def _logs(node):
 
 @dataclasses.dataclass(frozen=True)
 class _BlockOf:
-    """A log entry speaks for the branch that it lies in."""
+    """A log entry, or an early exit, speaks for the branch that it lies in."""
 
     statement: ast.stmt
 
