@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from etcs.copying import init
     from etcs.difference import Difference, diff
     from etcs.generation import generate
+    from etcs.linting import lint
     from etcs.proofs.report import Report
     from etcs.proofs.results import Check, Verdict
     from etcs.proving import prove, write_report
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from etcs.spec.language.diagnostics import InputError
     from etcs.spec.language.specification import Spec
     from etcs.tables.sheets import table
+    from etcs.tracing import trace
 
 __all__ = [
     "Check",
@@ -33,10 +35,12 @@ __all__ = [
     "diff",
     "generate",
     "init",
+    "lint",
     "load",
     "prove",
     "run",
     "table",
+    "trace",
     "write_report",
 ]
 
@@ -52,10 +56,12 @@ _HOMES = {
     "diff": "difference",
     "generate": "generation",
     "init": "copying",
+    "lint": "linting",
     "load": "spec.baselines",
     "prove": "proving",
     "run": "running.runs",
     "table": "tables.sheets",
+    "trace": "tracing",
     "write_report": "proving",
 }
 

@@ -5,23 +5,34 @@ from pathlib import Path
 
 from etcs.braking.formats import printable
 from etcs.model.onboard.names import Level
-from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Start
-from etcs.running.lines import read_line
+from etcs.onboard import standard_of
+from etcs.running.documents import Document
+from etcs.running.lines import line_in
+from etcs.running.scenarios import scenario_in
 from etcs.simulation import lint as checks
 from etcs.simulation.lint import Report
 from etcs.simulation.lint.findings import metres
-from etcs.telegrams._generated import codec_of
+from etcs.simulation.scenario import Scenario
+
+_OF_A_SCENARIO = ("line", "steps", "initial")
 
 
 def lint(
-    path: Path, srs: str | Path = "4.0.0", *, level: Level | None = None, repaired: bool = False
+    path: str | Path, srs: str | Path = "4.0.0", *, level: str | None = None, repaired: bool = False
 ) -> Report:
     """`level` is the one that the train starts in. `repaired` prefers each `repaired_hex`."""
-    standard = Standard(codec_of(srs).__name__.rpartition(".")[0])
-    line = read_line(path, srs, repaired)
-    start = Start(level=Level(line.level))
-    return checks.lint(standard, line, replace(start, level=level or start.level))
+    standard, document = standard_of(srs), Document.read(Path(path))
+    if any(key in document.data for key in _OF_A_SCENARIO):
+        data = {**document.data, "repaired": True} if repaired else document.data
+        scenario = scenario_in(replace(document, data=data), standard)
+    else:
+        line = line_in(document, standard.language, repaired)
+        if not (line.groups or line.messages or line.signals):
+            hint = "give `balise_groups`, `radio_messages`, `signals` or `steps`"
+            raise document.error((), "there is nothing to check", hint)
+        scenario = Scenario(line=line, start=Start(level=Level(line.level)))
+    return checks.lint(standard, scenario, Level(level) if level else None)
 
 
 def as_text(report: Report) -> str:
@@ -34,6 +45,7 @@ def as_text(report: Report) -> str:
     checked = f"{_counted(report.groups, 'group')} and {_counted(report.messages, 'message')}"
     found = _counted(errors, "error") + (f" in {faulty} of them" if errors else "")
     lines.append(f"{report.name}: {checked}; {found}, {_counted(len(lines) - errors, 'warning')}")
+    lines += [f"not checked: {report.unchecked}"] if report.unchecked else []
     return "\n".join(map(printable, lines))
 
 

@@ -1,24 +1,28 @@
 """Finds faults in a line's data without driving it."""
 
+from dataclasses import replace
+
+from etcs.model.onboard.names import Level
 from etcs.model.onboard.standard import Standard
-from etcs.model.onboard.start import Start
-from etcs.simulation.line import Line
 from etcs.simulation.lint import coverage, headers, references
 from etcs.simulation.lint.findings import Finding, Report
 from etcs.simulation.lint.levels import LevelCheck
 from etcs.simulation.lint.linking import LinkingCheck
+from etcs.simulation.lint.steps import handed_over
 from etcs.simulation.lint.survey import Survey
+from etcs.simulation.scenario import Scenario
+from etcs.simulation.trackside import Trackside
 
 __all__ = ["Finding", "Report", "lint"]
 
 
-def lint(standard: Standard, line: Line, start: Start, *, installed: bool = True) -> Report:
-    """Check what a train that begins in `start` would be sent along the line.
-
-    Without `installed`, the groups are only passages: nothing is known of them but their telegrams
-    and where these were read, and one group may be passed several times.
-    """
-    survey = Survey(standard, line, start, installed)
+def lint(standard: Standard, scenario: Scenario, level: Level | None = None) -> Report:
+    """Check what the line and the steps send to a train. `level` replaces the one it starts in."""
+    handed = handed_over(scenario)
+    start = replace(scenario.start, level=level or handed.level)
+    line = Trackside(standard, scenario.line, 0.0).line
+    line = replace(line, messages=(*line.messages, *handed.messages))
+    survey = Survey(standard, line, start, handed.groups)
     found = [*headers.check(survey), *coverage.check_signals(line)]
     levels, linking = LevelCheck(survey, start), LinkingCheck(survey, start)
     track = coverage.CoverageCheck(survey, start)
@@ -26,5 +30,6 @@ def lint(standard: Standard, line: Line, start: Start, *, installed: bool = True
         found += references.check(survey, sent)
         rejections, taken = levels.check(sent)
         found += [*rejections, *linking.check(sent), *track.check(sent, taken)]
-    ordered = sorted(dict.fromkeys(found), key=lambda finding: finding.position)
-    return Report(line.name, len(line.groups), len(line.messages), tuple(ordered))
+    ordered = tuple(sorted(dict.fromkeys(found), key=lambda finding: finding.position))
+    name = scenario.title or line.name
+    return Report(name, len(survey.sites), len(line.messages), ordered, handed.unchecked)

@@ -54,6 +54,8 @@ class CoverageCheck:
         stored = start.eoa is not None if start.track_known is None else start.track_known
         everywhere = [Span(-math.inf, math.inf)] if stored else []
         self.known = {shape.name: everywhere for shape in _SHAPES.values()}
+        if survey.line.signals and not stored:
+            self.known |= _extents(survey.line)
         self.supervised = -math.inf if start.eoa is None else start.eoa
 
     def check(self, sent: Transmission, taken: Sequence[Taken]) -> Iterator[Finding]:
@@ -120,12 +122,15 @@ def _gaps(known: dict[str, list[Span]], needed: Span, what: str) -> Iterator[str
 
 def check_signals(line: Line) -> Iterator[Finding]:
     """The line's own profiles, from which the authority from each signal to the next is made."""
-    profiles = {"SSP": line.speeds, "gradient profile": line.gradients}
-    known = {name: [_extent(profile)] for name, profile in profiles.items() if profile}
     for signal, following in zip(line.signals, line.signals[1:], strict=False):
         needed = Span(signal.position, following.position + following.danger_point)
-        for text in _gaps(known, needed, "its authority"):
+        for text in _gaps(_extents(line), needed, "its authority"):
             yield Finding(signal.position, "signal", "coverage", text, "3.7.2.3")
+
+
+def _extents(line: Line) -> dict[str, list[Span]]:
+    profiles = {"SSP": line.speeds, "gradient profile": line.gradients}
+    return {name: [_extent(profile)] for name, profile in profiles.items() if profile}
 
 
 def _extent(profile: Profile) -> Span:

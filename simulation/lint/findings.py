@@ -43,6 +43,8 @@ class Report:
     groups: int
     messages: int
     findings: tuple[Finding, ...]
+    unchecked: str = ""
+    """The steps of a scenario that could not be checked, and why."""
 
     @property
     def errors(self) -> list[Finding]:

@@ -50,7 +50,7 @@ def _faults(survey: Survey, site: Site) -> Iterator[_Fault]:
     yield from _duplicates(survey, site)
     if not site.linked and headers[0].N_TOTAL == 0:
         yield "an unlinked group needs two balises", "3.4.4.3.2", "error"
-    if survey.installed:
+    if site.installed:
         yield from _against_the_line(site)
 
 
@@ -122,6 +122,6 @@ def _against_the_line(site: Site) -> Iterator[_Fault]:
 
 def _identity(survey: Survey, sent: Transmission, site: Site) -> Iterator[Finding]:
     namesakes = [other for other in survey.named(site.identity) if other.linked and other.readings]
-    if survey.installed and site.linked and namesakes and namesakes[0] is not site:
+    if site.installed and site.linked and namesakes and namesakes[0] is not site:
         text = f"the linked group at {metres(namesakes[0].position)} has the same identity"
         yield sent.finding("identity", text, "3.18.4.4.2")

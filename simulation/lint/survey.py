@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from etcs.model.codec import decoder
@@ -39,6 +39,8 @@ class Site:
     linked: bool
     readings: tuple[Reading, ...] = ()
     units: tuple[Any, ...] = ()
+    installed: bool = True
+    """Whether the line describes it. If not, a step of a scenario merely passes it."""
 
     @property
     def position(self) -> float:
@@ -90,13 +92,19 @@ def title_of(unit: Unit) -> str:
 
 
 class Survey:
-    def __init__(self, standard: Standard, line: Line, start: Start, installed: bool) -> None:
-        self.standard, self.line, self.installed = standard, line, installed
-        self.sites = sorted(map(self._site, line.groups), key=lambda site: site.position)
+    """Of the groups `passed` nothing is known but their telegrams, and where these are read."""
+
+    def __init__(
+        self, standard: Standard, line: Line, start: Start, passed: Iterable[Group]
+    ) -> None:
+        self.standard, self.line = standard, line
+        sites = [*map(self._site, line.groups), *map(self._passage, passed)]
+        self.sites = sorted(sites, key=lambda site: site.position)
         self._named: dict[Identity, list[Site]] = defaultdict(list)
         for site in (*_first_lrbg(start), *self.sites):
             self._named[site.identity].append(site)
-        sent = [*map(self._of_group, self.sites), *self._of_radio(line.messages)]
+        messages = sorted(line.messages, key=lambda message: message.position)
+        sent = [*map(self._of_group, self.sites), *self._of_radio(messages)]
         self.transmissions = sorted(sent, key=lambda each: each.position)
 
     def named(self, identity: Identity) -> Sequence[Site]:
@@ -115,10 +123,16 @@ class Survey:
             return None
         return Identity(*divmod(raw, 1 << self.standard.variable("NID_BG").width))
 
-    def _site(self, group: Group) -> Site:
+    def _passage(self, group: Group) -> Site:
+        site = self._site(group, nominal_known=False)
+        numbers = [getattr(reading.header, "N_PIG", None) for reading in site.readings]
+        first = group.balises[numbers.index(0) if 0 in numbers else 0]
+        return replace(site, group=replace(group, position=first.position), installed=False)
+
+    def _site(self, group: Group, nominal_known: bool = True) -> Site:
         readings = tuple(self._read(balise.data) for balise in group.balises)
         headers: list[Any] = [reading.header for reading in readings if reading.header]
-        nominal = group.nominal if self.installed else None
+        nominal = group.nominal if nominal_known else None
         if not headers:
             return Site(group, Identity(group.nid_c, group.nid_bg), nominal, group.linked, readings)
         first, last = headers[0], headers[-1]
@@ -143,9 +157,9 @@ class Survey:
         return tuple(t.result for t in to_newest(self.standard.language, received, {}) if t.result)
 
     def _of_group(self, site: Site) -> Transmission:
-        sent = Transmission(
-            str(site.identity), site.passed_at, False, site.readings, site.units, site
-        )
+        named = site.installed or any(reading.header for reading in site.readings)
+        source = str(site.identity) if named else "group"
+        sent = Transmission(source, site.passed_at, False, site.readings, site.units, site)
         self._sort(sent, Origin.non_infill, 0.0)
         return sent
 

@@ -7,13 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import etcs
 from etcs.model.codec.bits import Bits
 from etcs.model.onboard.names import Level
 from etcs.model.onboard.standard import Standard
-from etcs.model.onboard.start import Start
 from etcs.running.documents import Document, Telegrams
 from etcs.running.lines import line_in
 from etcs.simulation.lint import lint
+from etcs.simulation.scenario import Scenario
 
 from support import shared
 
@@ -78,7 +79,7 @@ def radio(position, lrbg, *packets, message=3, **header):
 def findings(groups, messages=(), level="L1", **more):
     keys = {"system_version": "2.1", "balise_groups": groups, "radio_messages": list(messages)}
     line = line_in(Document(keys | more), STANDARD.language)
-    return lint(STANDARD, line, Start(level=Level(level))).findings
+    return lint(STANDARD, Scenario(line=line), Level(level)).findings
 
 
 def assert_only(found, kind, text):
@@ -338,6 +339,7 @@ def test_the_real_line_is_clean_once_repaired(cli, level):
     [
         ('{"balise_groups": [{"positon_m": 1}]}', [], "did you mean `position_m`?"),
         ("{", [], "line.json:1:2: error: this is not valid JSON"),
+        ("{}", [], "there is nothing to check"),
         ("{}", ["--level", "3"], "unknown level `3`"),
     ],
 )
@@ -346,3 +348,76 @@ def test_bad_input_is_refused(cli, tmp_path, text, options, error):
     run = cli("lint", "line.json", *options)
     assert (run.status, run.out) == (2, "")
     assert error in run.err
+
+
+def passing(nid_bg, *packets, reverse=False, **more):
+    telegrams = [telegram(0, *packets, NID_BG=nid_bg), telegram(1, NID_BG=nid_bg)]
+    return {"balise_group": telegrams[::-1] if reverse else telegrams, **more}
+
+
+def linted(tmp_path, steps, **initial):
+    keys = {"system_version": "2.1", "initial": {"mode": "SR", "level": "L1"} | initial}
+    (tmp_path / "run.json").write_text(json.dumps(keys | {"steps": steps}))
+    return etcs.lint(tmp_path / "run.json")
+
+
+def test_the_steps_of_a_scenario_are_checked_where_they_put_the_train(tmp_path):
+    steps = [
+        passing(1, linking(link(400, 2), link(500, 3)), at_m=100),
+        passing(2, at_m=500, reverse=True),
+        passing(3, ma(900), at_m=1020),
+    ]
+    found = linted(tmp_path, steps).findings
+    assert [(it.position, it.kind) for it in found] == [
+        (103, "link-orientation"),
+        (103, "link-distance"),
+        (1023, "coverage"),
+        (1023, "coverage"),
+    ]
+    assert "7/3 at 1003 m" in found[1].text
+    assert len(linted(tmp_path, steps, ssp_and_gradient_stored=True).findings) == 2
+
+
+def test_a_level_that_the_driver_enters_first_is_the_one_to_start_in(tmp_path):
+    steps = [{"driver": "enter_level", "level": "L0"}, passing(1, ssp(9), at_m=100)]
+    assert [it.kind for it in linted(tmp_path, steps).findings] == ["level"]
+
+
+@pytest.mark.parametrize(
+    ("step", "reason"),
+    [
+        ({"at_m": 50}, "the train turns back in step 2"),
+        ({"speed_kmh": 20, "wait_s": 9}, "the train moves while step 2 waits"),
+        ({"driver": "enter_level", "level": "L0"}, "the driver enters a level in step 2"),
+    ],
+)
+def test_steps_that_only_a_run_could_place_are_named_as_unchecked(tmp_path, step, reason):
+    report = linted(tmp_path, [passing(1, at_m=100), step, passing(2, ma(900))])
+    assert (report.groups, report.findings) == (1, ())
+    assert report.unchecked == f"the steps from 3 on, since {reason}"
+
+
+@pytest.mark.parametrize("name", ["openetcs-amsterdam-utrecht", "subset076-063"])
+def test_a_sequence_that_runs_through_is_clean(name):
+    report = etcs.lint(shared(f"trackside/sequences/{name}.json"))
+    assert (report.groups > 20, report.findings, report.unchecked) == (True, (), "")
+
+
+def test_an_edited_cell_changes_the_findings(cli, copy, tmp_path):
+    line = {"system_version": "2.1", "balise_groups": [group(1, 100, ssp(9))]}
+    (tmp_path / "line.json").write_text(json.dumps(line))
+    table = copy / "information/by_level.etcs"
+    row = re.search(r"\| ssp +\| non_infill \|[^|]+\|[^|]+\| A ", table.read_text("utf-8"))[0]
+    edit(table, row, row[:-2] + "R ")
+    assert cli("lint", "line.json").status == 0
+    assert "ssp / non_infill / L1 is R" in cli("lint", "line.json", "--srs", copy).out
+
+
+def test_the_example_of_the_manual_prints_what_it_shows(cli, tmp_path):
+    shutil.copytree(ROOT / "examples/lines", tmp_path / "examples/lines")
+    manual = (ROOT / "docs/lint.md").read_text("utf-8")
+    runs = [
+        cli(*shlex.split(line, comments=True)) for line in re.findall(r"^etcs (.*)", manual, re.M)
+    ]
+    assert {run.status for run in runs} == {1}
+    assert f"```text\n{runs[0].out}```" in manual
