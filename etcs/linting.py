@@ -37,8 +37,8 @@ def lint(
 
 def as_text(report: Report) -> str:
     lines = [
-        f"{metres(it.position):>10}  {it.source}: {it.severity}: {it.text} ({it.clause}) [{it.kind}]"
-        for it in report.findings
+        f"{metres(f.position):>10}  {f.source}: {f.severity}: {f.text} ({f.clause}) [{f.kind}]"
+        for f in report.findings
     ]
     errors = len(report.errors)
     faulty = len({(it.position, it.source) for it in report.errors})

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from etcs.model.onboard.interface import Outputs
-from etcs.model.supervision.shown import Planning, Speeds
+from etcs.model.onboard.speeds import Planning, Speeds
 from etcs.simulation.record import Sample
 
 PLANNING_RANGE = 8000
@@ -100,7 +100,7 @@ def _symbols(outputs: Outputs) -> Iterator[tuple[str, str]]:
         (outputs.open_crossing, "unprotected crossing", "warn"),
         (outputs.odometer_impaired, "odometer impaired", "warn"),
         (outputs.lssma is not None, f"LSSMA {kmh(outputs.lssma) or 0:g} km/h", "note"),
-        (connection, f"radio: {connection}", "note"),
+        (connection, f"radio: {connection}".replace("_", " "), "note"),
     ]
     yield from ((text, tone) for on, text, tone in shown if on)
     yield from ((f"{it.kind}: {it.stage}", "open") for it in outputs.conditions.indications)

@@ -1,4 +1,4 @@
-"""The page of `etcs run`: the run against its limits, the log, and a replay of the driver's view."""
+"""The page of `etcs run`: the speed and its limits, the log, and a replay of the display."""
 
 import html
 import itertools

@@ -184,7 +184,7 @@ class Survey:
         return self.standard.amount("D_REF", raw, scale) or 0.0
 
     def _sort(self, sent: Transmission, origin: Origin, shift: float) -> None:
-        """By direction (3.6.3.1.3). What follows packet 136 is infill, for the group named there."""
+        """By direction (3.6.3.1.3). What follows packet 136 is infill for the group it names."""
         reference, nominal = sent.reference, sent.reference and sent.reference.nominal
         usual = Item(None, origin, reference, shift if nominal is not False else -shift)
         context = usual

@@ -2,6 +2,8 @@
 
 import json
 import re
+import shlex
+import shutil
 
 import pytest
 from hypothesis import given, settings
@@ -16,7 +18,7 @@ from etcs.running.lines import line_in
 from etcs.simulation.lint import lint
 from etcs.simulation.scenario import Scenario
 
-from support import shared
+from support import ROOT, edit, shared
 
 STANDARD = Standard()
 CODER = Telegrams(Document({}), STANDARD.language, "2.1")

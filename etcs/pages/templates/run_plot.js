@@ -11,6 +11,10 @@ const FILLS = {
   Brake: {EB: "#c01818", SB: "#d96b00"},
 };
 
+// Where nothing limits the speed, the MRSP is the highest that the standard has. That is left off the top.
+const UNLIMITED = 600;
+const highest = Math.max(10, ...run.speed, ...run.limits.ebi.filter((_, n) => run.limits.mrsp[n] < UNLIMITED));
+
 function bandTrace(name, along) {
   const runs = run.bands[name];
   const spans = runs.map(([, first, end]) => {
@@ -56,14 +60,13 @@ function plot(axis) {
   const low = Math.min(...along), high = Math.max(...along), margin = Math.max((high - low) / 100, 0.5);
   const grid = {gridcolor: "#e8ebef", zeroline: false};
   return Plotly.react("plot", traces, {
-    margin: {l: 64, r: 12, t: 34, b: 42},
+    margin: {l: 64, r: 12, t: 34, b: 46, autoexpand: false},
     font: {family: "system-ui, sans-serif", size: 12, color: "#1b2430"},
     hovermode: "closest", barmode: "overlay", uniformtext: {mode: "hide", minsize: 11},
     legend: {orientation: "h", x: 0, y: 1, yanchor: "bottom"},
     xaxis: {...grid, anchor: "y2", range: [low - margin, high + margin], tickformat: ",~f",
             title: {text: axis === "time" ? "Time (s)" : "Position of the front end (m)"}},
-    yaxis: {...grid, title: {text: "Speed (km/h)"}, domain: [0.31, 1], rangemode: "nonnegative",
-            autorangeoptions: {include: [0, 10]}},
+    yaxis: {...grid, title: {text: "Speed (km/h)"}, domain: [0.31, 1], range: [0, 1.1 * highest]},
     yaxis2: {type: "category", categoryarray: ["Balises", "Brake", "Level", "Mode"], range: [-0.5, 3.5],
              domain: [0, 0.28], fixedrange: true, showgrid: false},
   }, {responsive: true, displaylogo: false, showSendToCloud: false,
