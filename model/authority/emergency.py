@@ -75,8 +75,11 @@ class EmergencyStops(Function):
 
 
 def _stop_at(ma: MovementAuthority, place: Place) -> bool:
-    """The four cases of 3.10.2.2 b. True if the EOA is a new one."""
-    if place.est <= ma.end.est + ROUNDING:
+    """The four cases of 3.10.2.2 b. True if the EOA is a new one.
+
+    The stop's "max" item is held against the "min" item of the EOA or LOA (3.6.4.2.4).
+    """
+    if place.max <= ma.passed_at + ROUNDING:
         ma.withdraw(place)
         return True
     if ma.svl is None:

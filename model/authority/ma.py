@@ -93,7 +93,7 @@ class MovementAuthority:
 
     def withdraw(self, place: Place, release: Release = None) -> None:
         """The EOA and the SvL come to lie at a location that is not beyond the end."""
-        if self.sections and self.sections[-1].start.est > place.est - ROUNDING:
+        if self.sections and self.sections[-1].start.min > place.min - ROUNDING:
             self.end_timer = None
         self.sections, self.leeway = self.sections_until(place), 0.0
         self.end, self.danger_point = place, Margin(place, release)
@@ -110,7 +110,7 @@ class MovementAuthority:
 
     def sections_until(self, place: Place) -> list[Section]:
         """Those that start in rear of a location. The last of them is made to end there."""
-        kept = [s for s in self.sections if s.start.est < place.est - ROUNDING]
+        kept = [s for s in self.sections if s.start.min < place.min - ROUNDING]
         return [*kept[:-1], *(Section(last.start, place, last.timer) for last in kept[-1:])]
 
     def continue_from(self, stored: "MovementAuthority") -> None:
@@ -147,6 +147,11 @@ class MovementAuthority:
             margin and Margin(moved(margin.place), margin.release)
             for margin in (self.danger_point, self.overlap)
         )
+
+    def may_reach(self, place: Place) -> bool:
+        """Whether its SvL can lie at or beyond a location, for all that relocation has blurred."""
+        svl = self.svl_without_loa
+        return max(svl.min, svl.max) > min(place.min, place.max) - ROUNDING
 
     def is_shorter_than(self, former: "MovementAuthority") -> bool:
         # 3.8.5.2.4

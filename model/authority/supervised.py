@@ -25,7 +25,6 @@ from etcs.model.onboard.names import (
 from etcs.model.onboard.places import Anchor, Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.start import Start
-from etcs.model.profiles.elements import ROUNDING
 
 _KINDS = (Information.ma, Information.sm_ma, Information.shorten_ma_request)
 _NOT_COVERED = ("4.8.3", "[4]")
@@ -120,11 +119,8 @@ class Authority(Function):
         if new is None:
             return ["its reference location is unknown"]
         gaps = completeness.gaps(self.board, message, new)
-        stored, reference = (
-            self.ma if message.origin == Origin.infill else None,
-            new.sections[0].start,
-        )
-        if stored and stored.svl_without_loa.max < reference.max - ROUNDING:
+        stored = self.ma if message.origin == Origin.infill else None
+        if stored and not stored.may_reach(new.sections[0].start):
             gaps.append("the stored MA ends in rear of the infill location reference")
         return gaps
 

@@ -88,10 +88,10 @@ def safe_stretches(elements: Sequence[Element[V]], values: Sequence[float]) -> I
     Relocation can put two changes out of order. The element between them then runs backwards.
     """
     for index, (element, value) in enumerate(zip(elements, values, strict=True)):
-        start, end = element.start.max, element.end.max
+        start, end = element.start.max, element.until
         if index and elements[index - 1].end == element.start and values[index - 1] < value:
             start = min(start, element.start.min)
-        if index + 1 < len(elements) and elements[index + 1].start == element.end:
-            rises = values[index + 1] > value
-            end = element.end.min if rises else max(end, element.end.min)
+        followed = index + 1 < len(elements) and elements[index + 1].start == element.end
+        if followed and values[index + 1] <= value:
+            end = max(end, element.end.max)
         yield Stretch(*at_least_a_point(min(start, end), max(start, end)), value)

@@ -84,14 +84,16 @@ class TrackDescription(Keeper):
             plan.restrictions += self._axle_load_restrictions()
         if active(Task.mrsp_braking_distance):
             plan.braking_distances += [
-                BrakingDistance(*at_least_a_point(e.start.max, e.end.min), *e.value)
-                for e in self._braking_distances
+                BrakingDistance(*e.extent, *e.value) for e in self._braking_distances
             ]
         if active(Task.monitor_gradient):
             slopes = self.gradient.elements
             plan.gradients += safe_stretches(slopes, [e.value for e in slopes])
             plan.estimated_gradients += [
-                Stretch(*at_least_a_point(e.start.est, e.end.est), e.value) for e in slopes
+                Stretch(
+                    *at_least_a_point(e.start.est, e.until if e.shortened else e.end.est), e.value
+                )
+                for e in slopes
             ]
 
     def _static_restrictions(self) -> Iterator[Restriction]:
@@ -105,5 +107,4 @@ class TrackDescription(Keeper):
         pick = categories.up_to_axle_load if self.older_version else categories.own_axle_load
         for e in self._axle_loads:
             if (speed := pick(e.value, self.board.train.M_AXLELOADCAT)) is not None:
-                extent = at_least_a_point(e.start.max, e.end.min)
-                yield Restriction(*extent, speed, e.until_rear_passes)
+                yield Restriction(*e.extent, speed, e.until_rear_passes)

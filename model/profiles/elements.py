@@ -21,6 +21,17 @@ class Element(Generic[V]):
     end: Place
     value: V
     until_rear_passes: bool = False
+    shortened: bool = False
+
+    @property
+    def until(self) -> float:
+        """The "min" item of the end. A shortening deletes nothing in rear of its "max" item."""
+        return max(self.end.min, self.end.max) if self.shortened else self.end.min
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """Where a restriction holds (3.6.4.2.4)."""
+        return at_least_a_point(self.start.max, self.until)
 
 
 class Elements(Generic[V]):
@@ -44,7 +55,7 @@ class Elements(Generic[V]):
         3.7.3.1.2, 3.7.3.1.3, 3.7.3.1.4).
         """
         kept = [
-            replace(e, end=start) if e.end.min > start.min - ROUNDING else e
+            replace(e, end=start, shortened=False) if e.until > start.min - ROUNDING else e
             for e in self.elements
             if e.start.max < start.min - ROUNDING
         ]
@@ -59,7 +70,10 @@ class Elements(Generic[V]):
             self.store(())
         elif self.reaches_beyond(beyond):
             kept = (e for e in self.elements if e.start.max <= beyond.max + ROUNDING)
-            self.store(replace(e, end=beyond) if e.end.max > beyond.max else e for e in kept)
+            self.store(
+                replace(e, end=beyond, shortened=True) if e.end.max > beyond.max else e
+                for e in kept
+            )
 
     def drop_in_rear(self, location: float) -> None:
         """Free the elements that are of no more use (A.3.6.1.1)."""

@@ -39,6 +39,4 @@ class SignallingRestriction(Keeper):
 
     def plan(self, plan: Plan) -> None:
         if self.board.active(Task.mrsp_signalling):
-            plan.restrictions += [
-                Restriction(e.start.max, e.end.min, e.value) for e in self._speeds
-            ]
+            plan.restrictions += [Restriction(e.start.max, e.until, e.value) for e in self._speeds]

@@ -92,7 +92,7 @@ class TemporaryRestrictions(Keeper):
         # 6.6.2.1.3, 6.6.4.1.2
         if self.older_version and self.board.mode in (Mode.FS, Mode.OS):
             return at_least_a_point(element.start.est, element.end.est)
-        return at_least_a_point(element.start.max, element.end.min)
+        return element.extent
 
 
 def _supersedes(new: Element[_Temporary], old: Element[_Temporary]) -> bool:

@@ -109,6 +109,17 @@ def test_a_conditional_stop_against_eoa_svl_and_loa(loa, location, end, answer):
     assert gradients_of(rig) == [(0, 0), (location, None)]
 
 
+@pytest.mark.clause("3.6.4.2.4", "3.10.2.2")
+@pytest.mark.parametrize(("location", "answer"), [(1019, 0), (1021, 1)])
+def test_a_stop_that_may_lie_in_rear_of_the_eoa_is_the_new_eoa(location, answer):
+    """After a group without linking, both locations have 10 m of doubt each way."""
+    rig = given(1000, dp=(100, 15))
+    rig.set(over_reading=10, under_reading=10)
+    rig.move(200, 60)
+    rig.group()
+    assert (stop(rig, location), end_of(rig)[1]) == (answer, location - 10)
+
+
 def test_after_a_stop_in_the_overlap_its_time_out_still_leads_to_the_danger_point():
     rig = given(1000, dp=(50, 15), overlap=(200, 30, 60, 990))
     stop(rig, 1100)

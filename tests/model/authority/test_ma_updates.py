@@ -78,6 +78,16 @@ def test_an_infill_ma_does_not_bridge_a_gap_in_rear_of_the_main_signal():
     assert "ends in rear of the infill location" in rig.logged("incomplete")[0].text
 
 
+def test_doubt_alone_makes_no_gap():
+    rig = in_level_1(ma(1000), *track())
+    rig.set(over_reading=20, under_reading=20)
+    rig.move(200, 100)
+    rig.group(linking((790, 7)))
+    assert end_of(rig) == (1000, 980, None)
+    rig.move(500)
+    assert infill(rig, ma(800))[0] == 1790
+
+
 @pytest.mark.clause("3.8.4.6.4", "3.8.4.6.3")
 def test_infill_for_a_group_that_linking_does_not_announce_is_not_used():
     rig = in_level_1(STOP_AT_SIGNAL, *track(), linking((990, 8)))

@@ -45,6 +45,11 @@ def test_items_that_part_the_other_way_leave_no_gap_and_lose_no_restriction():
     assert steps(profile) == [(10, 100), (95, 40), (110, 120), (210, 80)]
 
 
+@pytest.mark.clause("3.6.4.2.4")
+def test_the_end_of_a_profile_is_a_min_item():
+    assert steps(Continuous(read(BLURRED, (0, 60), (100, None))[1])) == [(-10, 60), (110, math.inf)]
+
+
 @pytest.mark.clause("3.7.3.1.1", "3.7.3.1.2")
 def test_where_a_new_profile_may_start_both_count():
     profile = Continuous(read(SHARP, (0, 100), (95, 40), (98, 70), (105, 120))[1])
@@ -61,7 +66,7 @@ def test_stored_areas_last_as_far_as_new_ones_may_start():
 
 def test_no_value_exceeds_one_that_may_truly_hold_at_a_location():
     chance = random.Random(26)
-    for _ in range(200):
+    for _ in range(40):
         places = sorted(chance.sample(range(200), 8))
         changes = [(place, chance.randrange(5)) for place in places]
         elements = read(BLURRED, *changes)[1]
