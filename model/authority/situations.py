@@ -22,7 +22,8 @@ _NEVER_SHORTENED = (
 
 
 def extent(board: Board, situation: Situation) -> Extent:
-    return board.standard.tables.extent_of(board.signals, situation).result
+    column: Extent = board.standard.tables.extent_of(board.signals, situation).result
+    return column
 
 
 def apply(board: Board, situation: Situation, beyond: Place | None, clause: str) -> None:

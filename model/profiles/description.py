@@ -84,7 +84,7 @@ class TrackDescription(Keeper):
             plan.restrictions += self._axle_load_restrictions()
         if active(Task.mrsp_braking_distance):
             plan.braking_distances += [
-                BrakingDistance(*e.extent, *e.value) for e in self._braking_distances
+                BrakingDistance(*e.extent, **e.value._asdict()) for e in self._braking_distances
             ]
         if active(Task.monitor_gradient):
             slopes = self.gradient.elements
