@@ -76,7 +76,8 @@ class MetalMasses(Function):
         """
         board = self.board
         if board.level in _UNFITTED:
-            return abs(board.inputs.odometer - since) <= board.standard.values.D_metal_unfitted
+            immunity: float = board.standard.values.D_metal_unfitted
+            return abs(board.inputs.odometer - since) <= immunity
         return board.mode in (Mode.NP, Mode.SB, Mode.RV) or self._inhibited_at is not None
 
     def sense(self, sensed: Sensed) -> None:

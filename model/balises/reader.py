@@ -13,7 +13,7 @@ from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Acceptance, Information, Mode, Origin, Sensed, Task
+from etcs.model.onboard.names import Acceptance, Information, Mode, Origin, Sensed, Task, packets
 from etcs.model.onboard.places import Anchor
 from etcs.model.position.groups import Reference
 from etcs.model.position.linking import Link, Linking
@@ -41,7 +41,9 @@ class Reader(Function):
         for balise in board.inputs.balises if board.inputs.powered else ():
             self._detect(balise)
         self._close_if_over(board.position.frame.odometry.now())
-        while self._passages and self._passages[0] is not self._open and self._sent is None:
+        while self._passages and self._passages[0] is not self._open:
+            if self._sent in board.inbox:
+                break
             self._check(self._passages.pop(0))
         board[Expectation].unjudged = self._passages
         board.position.reading_group = len(self._passages) > (self._open is not None)  # A.3.5.2
@@ -123,7 +125,9 @@ class Reader(Function):
         reference = position.new_reference(passage.group, mark)
         reference.running, reference.nominal = passage.running, passage.nominal
         reference.accuracy = link.accuracy if link else self.board.national.Q_NVLOCACC
-        if again := position.last_passage(passage.group, mark):
+        again = position.last_passage(passage.group, mark)
+        reference.national = not (link or again)
+        if again:
             reference.accuracy = again.accuracy
             reference.nominal = reference.nominal or again.nominal
         if link and passage.nominal is None:
@@ -144,11 +148,13 @@ class Reader(Function):
             version=newest.version,
             notes={"untranslated": content.received()},
         )
+        reference.repositions = bool(passage.linked and message.find(packets.Repositioning))
+        reference.repositions &= passage.nominal is not None
         self._log(passage, reference)
         content.log_ignored(passage)
         if self._tells_position():
             self._place_train(reference, link, message)
-            message.notes["lrbg"] = reference if passage.linked else None
+            message.notes["passed"] = reference
         message.anchor = self._anchor(reference)
         self._sent, self._infill = message, content.infill(message)
         board.inbox.appendleft(message)
@@ -180,7 +186,7 @@ class Reader(Function):
         board = self.board
         identity = Information.location_identity
         answer = board.standard.tables.accepted_in_mode(board.signals, identity, board.mode)
-        return answer.result == Acceptance.accept
+        return bool(answer.result == Acceptance.accept)
 
     def _place_train(self, reference: Reference, link: Link | None, message: Message) -> None:
         linking = self.board[Linking]

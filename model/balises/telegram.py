@@ -1,5 +1,6 @@
 """One balise telegram, as far as it can be read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeVar, cast
 
@@ -15,7 +16,7 @@ from etcs.model.position.odometry import Mark
 P = TypeVar("P", bound=Packet)
 
 
-def of_layout(units: "tuple[Packet, ...] | list[Packet]", layout: type[P]) -> list[P]:
+def of_layout(units: Iterable[Packet], layout: type[P]) -> list[P]:
     return [cast(P, unit) for unit in units if type(unit).__name__ == layout.__name__]
 
 

@@ -71,6 +71,15 @@ class Frame:
         anchor.min, anchor.max = anchor.est + (over - ours), anchor.est - (under - theirs)
         anchor.last = Last.onwards if solr.serial >= reference.serial else Last.backwards
 
+    def reassess(self, reference: Reference, accuracy: float) -> None:
+        """As if a group that was just received, unannounced, had had this accuracy at once."""
+        more, reference.accuracy = accuracy - reference.accuracy, accuracy
+        for anchor in self.anchors.all():
+            if anchor.reference is reference:
+                self.put(anchor, reference)
+            elif reference is self.solr:
+                anchor.move((-more, 0.0, more))
+
     def linked(self, distance: float) -> float:
         """The location at a distance from the SOLR towards cab A."""
         return self.place(self.solr.mark) + self.sign * distance

@@ -44,6 +44,10 @@ class Reference:
     serial: int
     """Higher for a group that was received later."""
     accuracy: float = 0.0
+    national: bool = False
+    """Whether its accuracy is that of the national values."""
+    repositions: bool = False
+    """Whether it has shown its direction and given repositioning information."""
     nominal: int | None = None
     """The way in which its nominal direction points, if it has a co-ordinate system."""
     running: int = 1

@@ -42,6 +42,7 @@ class Link:
         return f"balise group {self.group}" if self.group else "the repositioning group"
 
     def spot(self, sign: int) -> Spot:
+        """Its distance is an increment on that of the group before (3.6.3.2.3)."""
         anchor, nearest, furthest, chain, chainage = self.before
         if self.group is None:
             return Spot(anchor, nearest, furthest + self.distance, None, 0.0)
@@ -93,12 +94,12 @@ class Linking(Function):
         anchor.move((shift,) * 3)
         return frame.anchors.add(anchor)
 
-    def found(self, link: Link, reference: Reference) -> None:
-        """An announced group is received. Those beyond repositioning now have their places."""
+    def found(self, link: Link, reference: Reference, placed: bool = False) -> None:
+        """An announced group is received. Unless it is `placed` already, it joins the chain."""
         spot = link.spot(self.board.position.sign)
         self.ahead = self.ahead[self.ahead.index(link) + 1 :]
         self.last_known = reference
-        if spot.chain is not None:
+        if spot.chain is not None and not placed:
             reference.chain, reference.chainage = spot.chain, spot.chainage
 
     def count_from(self, reference: Reference) -> None:
@@ -146,7 +147,8 @@ class Linking(Function):
         self._skip_received(position.groups.since(reference))
         position.choose_solr()
         position.frame.put(anchor, reference)
-        self.count_from(self.last_known)
+        if self.ahead and (base := self.ahead[0].before.anchor).reference:
+            position.frame.put(base, base.reference)
         # 3.4.4.4.5.1
         while self.ahead and self.ahead[0].last < position.antenna_min:
             self.give_up()
@@ -164,12 +166,19 @@ class Linking(Function):
         for reference in received[1:]:
             reference.unlink()
         for reference in received:
-            link = self.find(reference.group)
+            link = self.find(reference.group) or self._repositioning_at(reference, received[0])
             behind = position.frame.place(reference.mark) <= position.antenna
             if link and behind and link.first <= position.antenna_max:
-                chain = received[0].chain, received[0].chainage
-                self.found(link, reference)
-                received[0].chain, received[0].chainage = chain
+                self.found(link, reference, placed=reference is received[0])
+                self.count_from(reference)
+
+    def _repositioning_at(self, reference: Reference, origin: Reference) -> Link | None:
+        """The expected repositioning group, if a group received earlier meets its description."""
+        link, frame = self.ahead[0] if self.ahead else None, self.board.position.frame
+        if link is None or link.group or reference is origin or not reference.repositions:
+            return None
+        fits = (reference.nominal == frame.sign) == link.nominal
+        return link if fits and self.board.position.anchor_at(reference).max <= link.last else None
 
     def _links(self, packet: packets.Linking, spot: Spot, message: Message) -> list[Link]:
         """Each distance counts from the group before (3.6.3.2.6)."""

@@ -73,6 +73,7 @@ class Position(Function):
         self._locate()
 
     def _locate(self) -> None:
+        """`front` is the estimated front end, which counts unless a clause says more (3.6.1.6)."""
         antenna = self.frame.antenna(self.frame.odometry.now())
         self.antenna_min, self.antenna, self.antenna_max = antenna
         self.front_min, self.front, self.front_max = self.frame.front(antenna)
@@ -205,7 +206,7 @@ class Position(Function):
         self._serial += 1
         return Reference(group, mark, self._serial, running=self.frame.odometry.running)
 
-    def last_passage(self, group: GroupId, mark: Mark) -> Reference | None:
+    def last_passage(self, group: GroupId | None, mark: Mark) -> Reference | None:
         """The LRBG, if it is this group and lies at this place."""
         lrbg = self._lrbg
         if lrbg is None or lrbg.group != group or not self.board.stored(Data.train_position):
@@ -227,6 +228,13 @@ class Position(Function):
         solr = (linking.checked and linking.last_known) or self._latest
         if solr is not self.frame.solr:
             self.frame.refer_to(solr)
+            self._locate()
+            self.board.replan()
+
+    def _settle_accuracy(self, reference: Reference) -> None:
+        """The group itself may have brought new national values, or ended the old (3.6.4.1.3)."""
+        if reference.national and reference.accuracy != self.board.national.Q_NVLOCACC:
+            self.frame.reassess(reference, self.board.national.Q_NVLOCACC)
             self._locate()
             self.board.replan()
 
@@ -259,8 +267,10 @@ class Position(Function):
             self._manoeuvre(message)
 
     def take(self, message: Message) -> None:
-        if (reference := message.notes.pop("lrbg", None)) in self.groups.passed:
-            self._become_lrbg(reference)
+        if (reference := message.notes.pop("passed", None)) in self.groups.passed:
+            self._settle_accuracy(reference)
+            if getattr(message.header, "Q_LINK", False):
+                self._become_lrbg(reference)
         for assignment in message.taken(messages.CoordinateSystemAssignment):
             self._assign(message.group, nominal=bool(assignment.Q_ORIENTATION))
 

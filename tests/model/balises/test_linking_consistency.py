@@ -7,7 +7,7 @@ from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.names import Data, packets
 from etcs.model.onboard.places import GroupId
 
-from authorities import end_of
+from authorities import end_of, ma, track
 
 REPOSITION = packets.Repositioning(Q_DIR=1, Q_SCALE=1, L_SECTION=2000)
 
@@ -51,7 +51,7 @@ def test_the_service_brake_lasts_until_standstill_and_shortens_the_ma():
     assert "linking_error" not in train.board.signals.braking
 
 
-@pytest.mark.clause("3.16.4.2", "3.4.4.4.6", "3.4.4.4.5", "3.6.3.2.6")
+@pytest.mark.clause("3.16.4.2", "3.4.4.4.6", "3.4.4.4.5", "3.6.3.2.6", "3.6.3.2.3")
 def test_without_a_reaction_the_error_is_reported_and_the_next_group_expected():
     train = supervised(link(100, 2, NOTHING), link(100, 3))
     train.pair(200, 3)
@@ -204,6 +204,25 @@ def test_new_linking_starts_with_the_first_group_ahead():
     train.from_rbc(4, linking(link(50, 5), link(100, 6)))
     train.pair(450, 6)
     assert (train.errors, train.lrbg) == ([], 6)
+
+
+@pytest.mark.clause("3.4.4.4.5.1")
+def test_new_linking_recognises_a_repositioning_group_already_passed():
+    train = supervised(level="L2")
+    train.pair(90, 2, REPOSITION)
+    train.from_rbc(1, linking(link(200, UNKNOWN), link(300, 3)))
+    train.pair(394, 3)
+    assert (train.errors, train.lrbg, train.position.front) == ([], 3, 393)
+
+
+@pytest.mark.clause("4.6.3")
+@pytest.mark.parametrize(("announced", "conditions"), [(96, []), (98, ["11"])])
+def test_a_group_that_linking_places_at_the_eoa_trips_in_level_2(announced, conditions):
+    train = supervised(level="L2", equipment={"antenna_to_front": 3, "balise_error": 5})
+    links = linking(link(announced, 2, accuracy=0))
+    train.from_rbc(1, links, ma(100, level=2, dp=(200, 40)), *track())
+    train.pair(90, 2)
+    assert train.conditions == conditions
 
 
 @pytest.mark.clause("3.7.3.1")

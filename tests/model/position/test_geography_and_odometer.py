@@ -33,7 +33,7 @@ def test_it_is_shown_to_the_metre_on_request_only():
     assert train.driver("hide_position").geographical_position is None
 
 
-@pytest.mark.clause("3.6.6.4.2", "3.6.6.5", "3.6.6.4", "3.6.6.10")
+@pytest.mark.clause("3.6.6.4.2", "3.6.6.5", "3.6.6.4", "3.6.6.10", "3.6.1.6")
 @pytest.mark.parametrize(
     ("way", "same", "value"), [(NOMINAL, 1, 5030), (NOMINAL, 0, 4970), (REVERSE, 1, 4970)]
 )

@@ -49,6 +49,20 @@ def test_the_accuracy_is_the_one_first_announced():
     assert train.interval == (4, 4)
 
 
+@pytest.mark.clause("3.6.4.1.3", "3.6.4.1.4")
+@pytest.mark.parametrize("links", [(), (link(900, 3),)])
+def test_a_group_has_the_accuracy_of_the_national_values_that_it_brings_or_ends(links):
+    train = supervised()
+    values = dict.fromkeys((slot.name for slot in packets.NationalValues.SLOTS), 1)
+    values |= {"D_VALIDNV": 32767, "countries": [1], "Q_NVLOCACC": 2, "M_NVCONTACT": 2}
+    values |= {"Q_NVKINT": 0, "kv_sets": [], "kr_steps": [], "M_NVKTINT": None}
+    before = located(train, 1000)
+    train.pair(97, 2, packets.NationalValues.of(values), *[linking(*links)] if links else [])
+    assert (train.interval, train.left(before)) == ((2, 2), (912, 900, 888))
+    train.pair(197, 9, NID_C=2, Q_LINK=0)
+    assert train.left(located(train, 100)) == (109, 97, 85)
+
+
 @pytest.mark.clause("3.6.4.2.5", "3.6.4.2.2", "3.6.4.2.3", "3.6.2.1.1")
 def test_linking_distance_replaces_the_measured_one():
     """Figure 13b."""

@@ -1,12 +1,19 @@
 """The LRBG, the orientation, and what is reported of them."""
 
+from dataclasses import replace
+
 import pytest
 from groups import NOMINAL, REVERSE, Train, probe
+from radios import Radio
 
-from etcs.model.onboard.names import Data, messages
+from etcs.model.onboard.names import Data, Mode, messages
 from etcs.model.onboard.places import GroupId
+from etcs.model.onboard.stock import Consist
 from etcs.model.position.report import Report
 
+from authorities import board_of, end_of, ma, track
+
+CONSIST = Consist(50, 48, 53, 100, 99, 104)
 ENGINE = {"antenna_to_front": 5, "antenna_to_rear": 15}
 
 
@@ -79,6 +86,32 @@ def test_from_the_other_cab_information_counts_along_the_new_orientation():
     train.pair(-10, 1, probe(0, REVERSE), probe(1, NOMINAL))
     assert train.probes == [NOMINAL]
     assert train.left(train.board.seen[-1].anchor.at(100))[1] == 97
+
+
+@pytest.mark.clause("3.6.1.3.4", "3.6.4.1.5", "3.6.1.7", "6.6.2.1.2")
+@pytest.mark.parametrize(
+    ("version", "ends"), [("3.0", (48, 50, 53, 48 - 48 - 104)), ("1.0", (0, 0, 0, -48 - 104))]
+)
+def test_in_stand_by_the_front_end_is_that_of_the_consist(version, ends):
+    train = Train("SB", lrbg=(1, 1), system_version=version)
+    train.set(consist=CONSIST)
+    position = train.position
+    assert (position.front_min, position.front, position.front_max, position.rear_min) == ends
+
+
+@pytest.mark.clause("3.6.1.5.1", "4.4.21.1.7")
+def test_an_sm_authorisation_turns_the_train_until_the_mission_ends():
+    rig = Radio(mode=Mode.SB, train_data_valid=False, equipment=ENGINE)
+    rig.set(consist=CONSIST)
+    rig.ask(133, "ConsistLengthAcknowledgement")
+    rig.driver("select_sm")
+    backwards = [replace(packet, Q_DIR=REVERSE) for packet in (ma(900, level=2), *track())]
+    assert rig.ask(131, "ManoeuvreAuthorisation", *backwards, V_SM=6, D_REF=10).mode == "SM"
+    position = board_of(rig).position
+    assert position.report()[3:7] == (100, 1, 4, False)
+    assert end_of(rig)[0] - position.front == 900 - 10 - 100
+    rig.driver("select_exit_sm")
+    assert position.report().faces_nominal
 
 
 @pytest.mark.clause("3.6.2.2.2")
