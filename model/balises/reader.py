@@ -154,7 +154,7 @@ class Reader(Function):
         content.log_ignored(passage)
         if self._tells_position():
             self._place_train(reference, link, message)
-            message.notes["passed"] = reference
+            message.notes["group_reference"] = reference
         message.anchor = self._anchor(reference)
         self._sent, self._infill = message, content.infill(message)
         board.inbox.appendleft(message)

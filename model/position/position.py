@@ -267,7 +267,7 @@ class Position(Function):
             self._manoeuvre(message)
 
     def take(self, message: Message) -> None:
-        if (reference := message.notes.pop("passed", None)) in self.groups.passed:
+        if (reference := message.notes.pop("group_reference", None)) in self.groups.passed:
             self._settle_accuracy(reference)
             if getattr(message.header, "Q_LINK", False):
                 self._become_lrbg(reference)
