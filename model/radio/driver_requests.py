@@ -35,7 +35,9 @@ class DriverRequests(Function):
             session, Awaited.shunting
         ):
             self._tell(Dmi.show_sh_unanswered, "Shunting request not answered", "5.6.4.1.2")
-        if signals.manoeuvre_request == "waiting" and _given_up(session, Awaited.manoeuvre):
+        if signals.manoeuvre_request == RadioRequest.waiting and _given_up(
+            session, Awaited.manoeuvre
+        ):
             self._tell(Dmi.show_sm_unanswered, "SM request not answered", "5.21.4.1")
 
     def _tell(self, item: Dmi, text: str, clause: str) -> None:

@@ -11,7 +11,7 @@ from etcs.model.position.linking import Linking
 from etcs.model.radio import contents
 from etcs.model.radio.contacts import number_in
 from etcs.model.radio.networks import GSMR, Networks
-from etcs.model.radio.session import Contact, Draft, Session
+from etcs.model.radio.session import Contact, Draft, Link, Session
 from etcs.model.radio.sessions import Sessions
 
 
@@ -66,7 +66,7 @@ class RadioInfill(Function):
     def _terminate(self, contact: Contact) -> None:
         """As ordered (3.9.3.16). A lost connection is then no longer sought (3.5.4.3)."""
         if session := self._sessions.find(contact):
-            if session.is_open and session.link.name != "up":
+            if session.is_open and session.link != Link.up:
                 self._sessions.end(session, "the session is given up", "3.5.4.3")
             else:
                 self._sessions.terminate(session, "3.9.3.16")
@@ -129,7 +129,8 @@ class RadioInfill(Function):
             self.board.log("ignored", f"the order to call {contact}: one terminal", "3.9.3.6.1")
             return
         sessions = self._sessions.of("riu")
-        kept = (contact.peer, self.area.contact.peer if self.area else sessions[0].contact.peer)
+        current = [self.area.contact] if self.area else [each.contact for each in sessions[:1]]
+        kept = [each.peer for each in (contact, *current)]
         for session in sessions if len(sessions) > 1 else ():
             if session.contact.peer not in kept:
                 self._sessions.terminate(session, "3.9.3.6")

@@ -16,8 +16,9 @@ from etcs.model.onboard.names import (
 )
 from etcs.model.onboard.start import Start
 from etcs.model.radio.contacts import Contacts
+from etcs.model.radio.networks import Networks
 from etcs.model.radio.notices import notify
-from etcs.model.radio.session import Phase, Session
+from etcs.model.radio.session import Link, Phase, Session
 from etcs.model.radio.sessions import Sessions
 from etcs.model.radio.train_data import TrainDataReports
 
@@ -45,8 +46,13 @@ class MissionStart(Function):
     def sense(self, sensed: Sensed) -> None:
         if self.board.signals.start_of_mission == _STEP.A31:
             session = self._sessions.supervisor
-            sensed.session_fails = session is None or session.phase == Phase.closing
+            sensed.session_fails = session is None or self._is_hopeless(session)
             sensed.session_open &= not sensed.session_fails
+
+    def _is_hopeless(self, session: Session) -> bool:
+        """Its version is incompatible, or no attempt can be made for want of a network."""
+        stuck = session.link == Link.down and not (session.is_open or self.board[Networks].ready)
+        return stuck or session.phase == Phase.closing
 
     def take(self, message: Message) -> None:
         if message.accepted(Information.train_rejected) and (session := self._sessions.serving):
@@ -58,7 +64,9 @@ class MissionStart(Function):
         if move := board.moves.get("start_of_mission"):
             self._follow(move)
         opened, self._desk_was_open = not self._desk_was_open, signals.desk_open
-        held_up = board.mode == Mode.SB and signals.desk_open and signals.start_of_mission == "S0"
+        held_up = (
+            board.mode == Mode.SB and signals.desk_open and signals.start_of_mission == _STEP.S0
+        )
         if held_up and (opened or signals.mission != Mission.ending):
             self._terminate_all("5.4.1.4")
 
@@ -87,6 +95,7 @@ class MissionStart(Function):
         if session := self._sessions.serving:
             board[TrainDataReports].report_start_of_mission(session)
         else:
+            self._terminate_all("5.4.3.2")
             notify(board, Dmi.show_radio_connection, "no session with the RBC", "5.4.3.2")
 
     def _terminate_all(self, clause: str) -> None:

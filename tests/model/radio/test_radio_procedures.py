@@ -96,6 +96,13 @@ def test_three_attempts_and_one_more_call_once_the_mission_has_begun():
     assert rig.news() == ["connect"] * 5
 
 
+def test_losing_the_network_while_calling_leads_to_the_selection():
+    rig = calling()
+    rig.set(mobiles=(None, None))
+    rig.indicate("failed")
+    assert (step(rig), rig.notices()) == ("S10", ["no session with the RBC"])
+
+
 def test_an_incompatible_rbc_leads_to_the_selection():
     rig = calling()
     rig.indicate("connected")
