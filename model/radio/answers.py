@@ -60,6 +60,7 @@ class TrackAheadFree(Function):
 
     @property
     def shown(self) -> bool:
+        """In the modes that ask the driver (4.4.11.1.9, 4.4.12.1.5, 4.4.19.1.5)."""
         return self._reached and self.board.offered(Dmi.show_taf_request)
 
     def _confirm(self, _: Mapping[str, Any]) -> str | None:
@@ -86,8 +87,9 @@ class TrackAheadFree(Function):
     def take(self, message: Message) -> None:
         """A new request replaces the stored one (3.15.5.6)."""
         number = self.board.standard.number
-        for request in message.taken(messages.TrackAheadFreeRequest) if message.anchor else ():
-            assert message.anchor is not None
+        if message.anchor is None:
+            return
+        for request in message.taken(messages.TrackAheadFreeRequest):
             start = message.anchor.at(number("D_TAFDISPLAY", request.D_TAFDISPLAY, request.Q_SCALE))
             end = start + number("L_TAFDISPLAY", request.L_TAFDISPLAY, request.Q_SCALE)
             self._area, self._reached = (start, end), False

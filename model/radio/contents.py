@@ -1,6 +1,7 @@
 """The packets that the train sends (7.4.3), in the newest system version."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from etcs.model.codec.records import Packet
@@ -31,6 +32,11 @@ def code(standard: Standard, name: str, label: str) -> int:
     variable = standard.variable(name)
     flags = (1 << bit for bit, meaning in variable.flags.items() if meaning == label)
     return next((run.low for run in variable.runs if run.label == label), None) or next(flags, 0)
+
+
+def build(standard: Standard, name: str, values: Mapping[str, Any]) -> Packet:
+    layout: type[Packet] = getattr(standard.packets, name)
+    return layout.of(values)
 
 
 def coded_digits(standard: Standard, name: str, digits: str) -> int:
@@ -82,7 +88,10 @@ def _speed(board: Board) -> int:
 
 
 def position_report(board: Board, session: Session, consist: bool) -> Packet:
-    """Packet 0 or 1 (3.6.5.1.2), with the integrity known to this RBC (3.6.5.2.3)."""
+    """Packet 0 or 1 (3.6.5.1.2), with the integrity known to this RBC (3.6.5.2.3).
+
+    It refers to the driving cab even in Reversing (4.4.18.1.7).
+    """
     standard, report = board.standard, board.position.report(consist)
     values: dict[str, Any] = _distances(standard, report) | {
         "NID_LRBG": identity(standard, report.lrbg),
@@ -99,9 +108,8 @@ def position_report(board: Board, session: Session, consist: bool) -> Packet:
         values["L_TRAININT"] = _steps(standard, "L_TRAININT", session.confirmed_length)
     if board.level == Level.NTC:
         values["NID_NTC"] = board[Levels].nid_ntc or 0
-    packets = standard.packets
-    return (packets.TwoGroupPositionReport if report.two_groups else packets.PositionReport).of(
-        values
+    return build(
+        standard, "TwoGroupPositionReport" if report.two_groups else "PositionReport", values
     )
 
 
@@ -122,11 +130,11 @@ def _train(board: Board, train: Train) -> dict[str, Any]:
 
 def train_data(board: Board) -> Packet:
     """Items a to i of 3.18.3.4."""
-    return board.standard.packets.TrainData.of(_train(board, board.train.data))
+    return build(board.standard, "TrainData", _train(board, board.train.data))
 
 
 def default_train_data(board: Board) -> Packet:
-    return board.standard.packets.DefaultTrainData.of(_train(board, board.equipment.train))
+    return build(board.standard, "DefaultTrainData", _train(board, board.equipment.train))
 
 
 def running_number(board: Board) -> int:
@@ -144,4 +152,4 @@ def consist_length(board: Board) -> Packet:
             length = getattr(consist, side + suffix)
             rounded = math.floor(length) if kind == "MIN" else length
             values[name + kind] = _steps(standard, name + kind, rounded)
-    return standard.packets.SafeConsistLength.of(values)
+    return build(standard, "SafeConsistLength", values)

@@ -9,7 +9,8 @@ from etcs.model.generated.v4_0_0 import ConnectionEvent, ConnectionStatus, Rank
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.names import Answer, Signals
 
-Event, State = TypeVar("Event"), TypeVar("State")
+Event = TypeVar("Event")
+State = TypeVar("State")
 _RANKS = list(Rank)
 
 

@@ -120,7 +120,7 @@ class Networks(Function):
     def _ordered(self, order: packets.RadioNetworkOrder) -> tuple[str, str | None]:
         standard = self.board.standard
         network = None if order.NID_MN is None else standard.variable("NID_MN").digits(order.NID_MN)
-        return standard.label("Q_NETWORKTYPE", order.Q_NETWORKTYPE), network
+        return standard.label("Q_NETWORKTYPE", order.Q_NETWORKTYPE or 0), network
 
     def describe(self, message: Message, sensed: Sensed) -> None:
         for order in message.find(packets.RadioNetworkOrder):
@@ -138,9 +138,9 @@ class Networks(Function):
     def _overdue(self) -> bool:
         """E7, E71 and E72 of 5.4.3.2."""
         values, time = self.board.standard.values, self.board.time
-        if GSMR in self.needed():
-            return time >= self._ordered_at + values.T_register_gsmr
-        return time >= self._powered_at + values.T_register_frmcs
+        gsmr: float = self._ordered_at + values.T_register_gsmr
+        frmcs: float = self._powered_at + values.T_register_frmcs
+        return time >= (gsmr if GSMR in self.needed() else frmcs)
 
     def take(self, message: Message) -> None:
         for order in message.taken(packets.RadioNetworkOrder):

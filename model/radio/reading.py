@@ -164,7 +164,7 @@ def _whole(board: Board, message: Message) -> bool:
     if names.isdisjoint(_AUTHORITIES) and not message.find(messages.ShuntingAuthorised):
         kept = (p for p in message.packets if type(p).__name__ not in _WITH_AN_AUTHORITY)
         message.packets = tuple(kept)
-    if message.find(messages.ShorteningRequest) or message.find(messages.ManoeuvreAuthorisation):
+    if type(message.header).__name__ in ("ShorteningRequest", "ManoeuvreAuthorisation"):
         numbers = set(map(number_of, message.packets))
         required = message.header.LAYOUT.required if message.header else ()
         if any(numbers.isdisjoint(choice) for choice in required):

@@ -96,8 +96,7 @@ class Receiver(Function):
         board, standard = self.board, self.board.standard
         self._ignore(session, reading.header, why, clause)
         if session.contact.medium == "rbc" and board.active(Task.report_error):
-            error = contents.code(standard, "M_ERROR", kind)
-            session.errors.append(error)
+            session.errors.append(contents.code(standard, "M_ERROR", kind))
 
     def _use(self, session: Session, telegram: Telegram) -> None:
         header, sessions = telegram.header, self._sessions

@@ -35,7 +35,7 @@ class Reports(Function):
         self._standing, self._passages, self._faulty = True, 0, False
 
     def send(self, task: Task) -> None:
-        """To both RBCs of a handover (3.15.1.3.4), in the modes that do so (3.6.5.1.4)."""
+        """To both RBCs of a handover (3.15.1.3.4), if the mode does so (3.6.5.1.4, 4.4.15.1.4)."""
         if self._sessions.all and self.board.active(task):
             for session in self._sessions.open_rbcs():
                 session.report()
@@ -75,9 +75,9 @@ class Reports(Function):
         if parameters.run and parameters.run >= parameters.spacing:
             parameters.run, due = parameters.run % (parameters.spacing or parameters.run), True
         while parameters.fronts and position.front_max >= parameters.fronts[0].max:
-            due = bool(parameters.fronts.pop(0))
+            parameters.fronts, due = parameters.fronts[1:], True
         while parameters.rears and position.rear_min >= parameters.rears[0].min:
-            due = bool(parameters.rears.pop(0))
+            parameters.rears, due = parameters.rears[1:], True
         return due
 
     def _report_fault(self) -> None:
@@ -114,11 +114,11 @@ class Reports(Function):
             at_groups=when == "at every group",
             since=self.board.time,
         )
-        distance = 0.0
-        for each in packet.locations if message.anchor else ():
-            distance += standard.number("D_LOC", each.D_LOC, packet.Q_SCALE)
-            places = parameters.fronts if each.Q_LGTLOC else parameters.rears
-            places += [message.anchor.at(distance)] if message.anchor else []
+        if message.anchor:
+            place = message.anchor.at(0)
+            for each in packet.locations:
+                place += standard.number("D_LOC", each.D_LOC, packet.Q_SCALE)
+                (parameters.fronts if each.Q_LGTLOC else parameters.rears).append(place)
         if when == "now":
             self.send(Task.report_as_requested)
 

@@ -88,7 +88,8 @@ class TrainDataReports(Function):
             or board[AdditionalData].running_number is None
         ):
             return None
-        return board.standard.packets.RunningNumber(NID_OPERATIONAL=contents.running_number(board))
+        values = {"NID_OPERATIONAL": contents.running_number(board)}
+        return contents.build(board.standard, "RunningNumber", values)
 
     def _send_number(self, session: Session) -> None:
         """Version 1 has it in the Train Data (6.6.3.4.2)."""

@@ -192,3 +192,15 @@ def test_a_new_request_replaces_the_old():
     assert not asked(rig)
     rig.move(250)
     assert asked(rig)
+
+
+@pytest.mark.clause("4.4.11.1.9", "4.4.12.1.5", "4.4.19.1.5")
+@pytest.mark.parametrize(("mode", "code"), [("SR", None), ("OS", 0), ("LS", 2), ("FS", None)])
+def test_the_modes_that_ask_the_driver(mode, code):
+    rig = Radio(mode=Mode.SR if mode == "SR" else Mode.FS)
+    if code is not None:
+        area = {"D_MAMODE": 0, "M_MAMODE": code, "V_MAMODE": 127, "L_MAMODE": 500}
+        values = {"Q_DIR": 1, "Q_SCALE": 1, "areas": [area | {"L_ACKMAMODE": 0, "Q_MAMODE": 0}]}
+        rig.hear("MovementAuthority", ma(900, level=2), packets.ModeProfile.of(values))
+    rig.hear("TrackAheadFreeRequest", D_TAFDISPLAY=0, L_TAFDISPLAY=100)
+    assert (rig.out.mode, asked(rig)) == (mode, mode != "FS")

@@ -4,6 +4,7 @@ import pytest
 from radios import NEXT, RBC, THIRD, Radio, handover, report_parameters, session_order
 
 from etcs.model.onboard.names import Mode, packets
+from etcs.model.radio.contacts import Contacts
 
 from authorities import end_of, ma, track
 
@@ -211,3 +212,33 @@ def test_in_shunting_only_the_contact_at_the_border_is_stored():
     rig = Radio(mode=Mode.SH, rbc=None)
     assert rig.group(handover(0)).radio_display.contact == (NEXT, "2")
     assert rig.calls() == []
+
+
+@pytest.mark.clause("4.4.20.1.13")
+def test_in_passive_shunting_only_the_contact_at_the_border_is_stored():
+    rig = Radio(mode=Mode.SH, rbc=None)
+    rig.driver("select_continue_sh")
+    assert rig.set(cab=None, passive_shunting_permitted=True).mode == "PS"
+    rig.group(handover(0))
+    assert (rig.set(cab="A").radio_display.contact, rig.calls()) == ((NEXT, "2"), [])
+
+
+@pytest.mark.clause("3.16.3.4.1.2.1")
+def test_silence_counts_from_the_last_message_when_the_handing_over_rbc_changes():
+    national = {"T_NVCONTACT": 60, "M_NVCONTACT": "trip_reaction"}
+    rig = announced(accepted=False, equipment={"gsmr_terminals": 1}, national=national)
+    rig.move(520)
+    rig.general(handover(900, THIRD))
+    assert (rig.wait(59).mode, rig.wait(2).mode) == ("FS", "TR")
+
+
+def test_a_sleeping_engine_that_is_hauled_backwards_passes_the_border_too():
+    rig = Radio(mode=Mode.SB, rbc=None)
+    rig.set(cab=None, sleeping_requested=True)
+    group = [rig.telegram(handover(300), NID_BG=9), rig.telegram(NID_BG=9, N_PIG=1)]
+    rig.balises(group, at=[-10, -13])
+    contacts = rig.onboard._board[Contacts]
+    rig.move(-300)
+    assert contacts.contact is None
+    rig.move(-320)
+    assert contacts.contact.peer == NEXT

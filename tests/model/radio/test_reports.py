@@ -240,3 +240,13 @@ def test_an_older_rbc_is_told_the_level_that_it_ordered(code, reported_as):
     rig = Radio(version="2.1", level=Level.L1)
     rig.general(level_order(code))
     assert rig.last(136)[0]["M_LEVEL"] == reported_as
+
+
+@pytest.mark.clause("4.4.18.1.7")
+def test_in_reversing_the_report_still_refers_to_the_driving_cab():
+    rig = Radio(mode=Mode.RV)
+    rig.set(controller="backward")
+    rig.move(-1)
+    report = reported(rig)
+    names = ("M_MODE", "D_LRBG", "Q_DIRLRBG", "Q_DLRBG", "Q_DIRTRAIN")
+    assert [report[name] for name in names] == [14, 10, 1, 0, 0]
