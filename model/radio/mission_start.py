@@ -44,7 +44,10 @@ class MissionStart(Function):
             notify(self.board, Dmi.show_train_rejected, "the train is rejected", "5.4.3.2")
 
     def sense(self, sensed: Sensed) -> None:
-        if self.board.signals.start_of_mission == _STEP.A31:
+        step = self.board.signals.start_of_mission
+        if step == _STEP.S0 and self.board.mode == Mode.SB:
+            sensed.session_opening = any(s.phase == Phase.opening for s in self._sessions.all)
+        elif step == _STEP.A31:
             session = self._sessions.supervisor
             sensed.session_fails = session is None or self._is_hopeless(session)
             sensed.session_open &= not sensed.session_fails
@@ -68,7 +71,8 @@ class MissionStart(Function):
             board.mode == Mode.SB and signals.desk_open and signals.start_of_mission == _STEP.S0
         )
         if held_up and (opened or signals.mission != Mission.ending):
-            self._terminate_all("5.4.1.4")
+            for session in self._sessions.open_rbcs():
+                self._sessions.terminate(session, "5.4.1.4")
 
     def _follow(self, move: Move[Any]) -> None:
         board = self.board

@@ -289,6 +289,7 @@ class Cycle:
         s.radio_registered = inputs.radio_registered
         s.registration_fails = inputs.registration_fails
         s.one_radio_left = inputs.one_radio_left
+        s.session_opening = inputs.session_opening
         s.session_fails = inputs.session_fails
         s.position_has_lrbg = inputs.position_has_lrbg
         s.session_ends = inputs.session_ends

@@ -274,6 +274,8 @@ class Inputs:
     """Registration with a radio network fails or times out (5.4.3.2)."""
     one_radio_left: bool = False
     """Of two radio systems that are both wanted, one is registered (5.4.3.2)."""
+    session_opening: bool = False
+    """A session is being established (5.4.3.2)."""
     session_fails: bool = False
     """The session with the RBC cannot be opened (5.4.3.2)."""
     position_has_lrbg: bool = True
@@ -522,6 +524,7 @@ LAYOUTS: dict[str, Layout] = {
     "radio_registered": Layout("radio_registered", bool),
     "registration_fails": Layout("registration_fails", bool),
     "one_radio_left": Layout("one_radio_left", bool),
+    "session_opening": Layout("session_opening", bool),
     "session_fails": Layout("session_fails", bool),
     "position_has_lrbg": Layout("position_has_lrbg", bool),
     "session_ends": Layout("session_ends", bool),

@@ -160,6 +160,18 @@ def test_a_closed_desk_reports_the_end_of_mission_once_and_an_open_one_ends_the_
     assert step(rig) == "S1"
 
 
+@pytest.mark.clause("5.4.3.2")
+def test_start_of_mission_waits_for_a_session_that_is_being_established():
+    rig = sleeping()
+    rig.set(sleeping_requested=False)
+    rig.set(cab="A")
+    assert step(rig) == "S0"
+    rig.accept()
+    assert rig.news()[-3:] == [159, 136, 156]
+    rig.hear("TerminationAcknowledgement")
+    assert step(rig) == "S1"
+
+
 @pytest.mark.clause("6.6.2.3.3", "6.6.2.3.5")
 def test_an_older_rbc_is_to_end_the_session_even_with_the_desk_closed():
     rig = Radio(version="2.1")

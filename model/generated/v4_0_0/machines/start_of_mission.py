@@ -19,7 +19,7 @@ _S1_to_S0 = Condition("", "", _from_S1_to_S0)
 
 def _from_S0_to_S1(s: Signals) -> bool:
     """(5.4.3.2)."""
-    return s.mode == Mode.SB and s.desk_open and not s.session_open
+    return s.mode == Mode.SB and s.desk_open and not (s.session_open or s.session_opening)
 
 
 _S0_to_S1 = Condition("", "", _from_S0_to_S1)
