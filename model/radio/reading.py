@@ -132,10 +132,11 @@ def _front_after_turn(board: Board, group: GroupId, shift: float) -> float:
     """From the shifted reference to the other end of the consist, along the new orientation."""
     position, consist = board.position, board.train.consist
     anchor = position.anchor_of(group, shift if position.faces_nominal(group) else -shift)
-    engine = position.front - position.frame.consist[1]
-    cab_leads = (position.sign > 0) == (board.inputs.cab != "B")
-    behind = 0.0 if consist is None else consist.rear if cab_leads else consist.front
-    return anchor.est - (engine - behind) if anchor else 0.0
+    far_end = position.front
+    if consist:
+        cab_leads = (position.sign > 0) == (board.inputs.cab != "B")
+        far_end -= consist.rear + (position.frame.consist[1] if cab_leads else consist.front)
+    return anchor.est - far_end if anchor else 0.0
 
 
 def _needs_location(board: Board, packet: Packet) -> bool:
