@@ -67,14 +67,15 @@ def _ranges(standard: Standard, train: Train) -> Iterator[str]:
 
 def _brakes(standard: Standard, train: Train, interfaces: BrakeInterfaces) -> Iterator[str]:
     rules = standard.braking
+    # 3.13.2.2.9.2.1
+    for value in train.Kn_plus.values + train.Kn_minus.values:
+        if not _within(value, 0, standard.values.Kn_max):
+            yield f"Kn = {value!r} is not within 0 to {standard.values.Kn_max:g}"
     for steps in steps_of(train):
         rising = all(a < b for a, b in pairwise((0.0, *steps.edges, math.inf)))
-        sound = all(_within(value, 0, 10) for value in steps.values)
+        sound = all(_within(value, 0, 100) for value in steps.values)
         if not (rising and sound and len(steps.values) == len(steps.edges) + 1):
-            yield f"{steps} is no step function with rising edges and values of 0 to 10"
-    # 3.13.2.2.9.2.1
-    if max(train.Kn_plus.values + train.Kn_minus.values) > standard.values.Kn_max:
-        yield "Kn is out of its range"
+            yield f"{steps} is no step function with rising edges and no negative value"
     # 3.13.2.2.6.1
     for brake in SPECIAL_BRAKES:
         if not rules.Train().interface_allowed(brake, interface := getattr(interfaces, brake)):

@@ -123,7 +123,8 @@ class TrainData(Function):
         if (given := self.board.inputs.consist) is None:
             sensed.consist_length_known = False
         else:
-            sensed.consist_in_front = given.front_max > 0  # 3.18.3.5
+            # 3.18.3.5. Stand By has no transition by [83], which thus fires once it is left.
+            sensed.consist_in_front = given.front_max > 0 and self.board.mode != Mode.SB
 
     def react(self) -> None:
         board = self.board

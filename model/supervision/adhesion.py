@@ -51,6 +51,7 @@ class Adhesion(Function):
                 del self._areas[0]
 
     def take(self, message: Message) -> None:
+        """It may change on the move (3.18.4.6.2)."""
         for packet in message.taken(packets.AdhesionFactor):
             if message.anchor:
                 number, scale = self.board.standard.number, packet.Q_SCALE

@@ -147,3 +147,11 @@ def test_the_calculated_release_speed_ignores_the_acceleration():
     case = simple(target=target, level=2, reference_balise_m=9900)
     shown = Monitor(case).step(9990, 10, 0.5).release_speed_kmh
     assert shown == pytest.approx((math.sqrt(4 + 2 * 156) - 2) * 3.6, abs=0.1)
+
+
+@pytest.mark.clause("3.13.11.7.1.2")
+def test_a_perturbation_location_is_never_beyond_the_loa(monkeypatch):
+    """No shipped formula puts the I limit there, so one that does stands in."""
+    route = Setting(engine_for("4.0.0"), Document(simple(target=LOA))).route
+    monkeypatch.setattr(route.ends[0].rules, "d_I_steady", lambda speed: 10_050)
+    assert route.indication_on_mrsp(route.ends[0])[0] == 10_000

@@ -33,7 +33,9 @@ def run(case, *steps, srs="4.0.0"):
     return [brief(monitor.step(*step)) for step in steps]
 
 
-@pytest.mark.clause("3.13.2.2.12.1", "3.13.9.2.3", "3.13.9.2.5", "3.13.9.2.6", "3.13.10.2.2")
+@pytest.mark.clause(
+    "A.3.1", "3.13.2.2.12.1", "3.13.9.2.3", "3.13.9.2.5", "3.13.9.2.6", "3.13.10.2.2"
+)
 @pytest.mark.clause("3.13.10.2.5", "3.13.10.3.3", "3.13.10.3.4")
 @pytest.mark.parametrize("srs", ["4.0.0", "3.6.0"])
 def test_ceiling_speed_monitoring(srs):

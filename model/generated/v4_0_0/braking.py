@@ -622,7 +622,9 @@ class Train:
         return self.A_normal_given(V, 2.0)
 
     def A_normal_service(self, V: float, A_brake: float, grad: float) -> float:
-        """`A_normal_service`: normal service deceleration (3.13.6.4.3)."""
+        """`A_normal_service`: normal service deceleration (3.13.6.4.3, 3.13.2.2.9.2.4,
+        3.13.2.2.9.2.5).
+        """
         return (
             A_brake
             + self.A_gradient(grad)
