@@ -120,7 +120,7 @@ def _messages(outputs: Outputs) -> Iterator[str]:
 
 
 def _requests(outputs: Outputs) -> Iterator[str]:
-    yield from (f"Acknowledge {request}" for request in outputs.requests)
+    yield from (f"Acknowledge {request}".replace("_", " ") for request in outputs.requests)
     yield from (
         f"Acknowledge: {it.text}" for it in outputs.track_texts if it.awaits_acknowledgement
     )

@@ -2,8 +2,9 @@
 
 import html
 import itertools
-from collections import Counter
-from collections.abc import Callable, Sequence
+from bisect import bisect_left
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from jinja2.utils import htmlsafe_json_dumps
@@ -12,7 +13,7 @@ from plotly.offline import get_plotlyjs
 
 from etcs.pages import render
 from etcs.pages.replay import frames, kmh, metres
-from etcs.simulation.record import Record, Sample
+from etcs.simulation.record import Entry, Record, Sample
 
 MOST_FRAMES = 5000
 MOST_ENTRIES = 5000
@@ -29,18 +30,24 @@ _BANDS: dict[str, Callable[[Any], str]] = {
 
 def page(record: Record) -> str:
     """A long run is thinned out, but keeps every change of mode, level and brake command."""
-    samples = _thinned(record.samples)
-    entries = record.entries
+    kept = _thinned(record.samples)
+    samples = [record.samples[n] for n in kept]
+    entries = [(entry, bisect_left(kept, n)) for entry, n in _with_samples(record)]
+    failed = {(entry.time, entry.text): frame for entry, frame in entries}
+    failures = [
+        (it, failed.get((it.time, it.text), _first_at(samples, it.time)))
+        for it in record.failures[:MOST_FAILURES]
+    ]
     if len(entries) > MOST_ENTRIES:
-        entries = [entry for entry in entries if entry.kind not in ROUTINE][:MOST_ENTRIES]
+        entries = [each for each in entries if each[0].kind not in ROUTINE][:MOST_ENTRIES]
     positions = [sample.position for sample in record.samples]
     run = {**_plot(record, samples), **frames(samples)}
     return render(
         "run.html",
         record=record,
-        failures=record.failures[:MOST_FAILURES],
+        failures=failures,
         entries=entries,
-        kinds=sorted(Counter(entry.kind for entry in entries).items()),
+        kinds=sorted(Counter(entry.kind for entry, _ in entries).items()),
         routine=ROUTINE,
         duration=samples[-1].time - samples[0].time if samples else 0,
         distance=sum(abs(b - a) for a, b in itertools.pairwise(positions)),
@@ -50,14 +57,31 @@ def page(record: Record) -> str:
     )
 
 
-def _thinned(samples: Sequence[Sample]) -> Sequence[Sample]:
-    stride = -(-len(samples) // MOST_FRAMES)
-    if stride <= 1:
-        return samples
+def _thinned(samples: Sequence[Sample]) -> list[int]:
+    stride = max(1, -(-len(samples) // MOST_FRAMES))
     states = [[band(sample.outputs) for band in _BANDS.values()] for sample in samples]
-    changes = {n for n in range(1, len(samples)) if states[n] != states[n - 1]}
-    kept = {*range(0, len(samples), stride), *changes, len(samples) - 1}
-    return [samples[n] for n in sorted(kept)]
+    return [
+        n
+        for n in range(len(samples))
+        if n % stride == 0 or states[n] != states[n - 1] or n == len(samples) - 1
+    ]
+
+
+def _first_at(samples: Sequence[Sample], time: float) -> int:
+    return min(bisect_left(samples, time, key=lambda sample: sample.time), len(samples) - 1)
+
+
+def _with_samples(record: Record) -> Iterator[tuple[Entry, int]]:
+    """Each entry with the sample of its cycle. Several cycles may have the same time."""
+    cycles: dict[tuple[float, str], deque[int]] = defaultdict(deque)
+    for n, sample in enumerate(record.samples):
+        for event in sample.outputs.events:
+            cycles[sample.time, event.text].append(n)
+    latest = 0
+    for entry in record.entries:
+        own = cycles[entry.time, entry.text]
+        latest = max(latest, own.popleft() if own else _first_at(record.samples, entry.time))
+        yield entry, latest
 
 
 def _plot(record: Record, samples: Sequence[Sample]) -> dict[str, object]:

@@ -56,9 +56,23 @@ def test_the_replay_has_the_target_the_planning_area_and_the_requests(record):
 
 
 def test_the_log_has_every_entry_with_its_clause(record):
-    rows = re.findall(r"^<tr data-time.*<td>(.*)$", own_part(pages.page(record)), re.M)
+    rows = re.findall(r"^<tr data-frame.*<td>(.*)$", own_part(pages.page(record)), re.M)
     assert rows == [entry.clause for entry in record.entries]
     assert "4.6.2" in rows
+
+
+def test_an_entry_leads_to_its_own_cycle_among_those_of_one_moment():
+    steps = [
+        *SCENARIO["steps"],
+        {"driver": "ack_trip"},
+        {"driver": "start"},
+        {"driver": "ack_mode"},
+    ]
+    page = pages.page(etcs.run(SCENARIO | {"steps": steps}))
+    run = data_of(page)
+    moves = re.findall(r'data-frame="(\d+)" data-kind="mode".*?-&gt; (\w+)', own_part(page))
+    shown = [run["pool"][run["frames"][int(frame)][1]]["mode"] for frame, _ in moves]
+    assert shown == [mode for _, mode in moves] == ["TR", "PT", "SR"]
 
 
 def test_text_stays_text(record):

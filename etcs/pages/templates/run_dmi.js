@@ -11,7 +11,7 @@ const box = (x, y, width, height, fill) => node("rect", {x, y, width, height: Ma
 const stroke = (d, colour, width) => node("path", {d, stroke: colour, "stroke-width": width, fill: "none"});
 
 const fastest = Math.max(...run.frames.map(([dial]) => dial ? Math.max(dial[0], dial[1], dial[2]) : 0));
-const [SCALE, NUMBERED] = [[140, 20], [180, 20], [250, 50], [400, 50]].find(([top]) => top >= fastest) || [600, 100];
+const [SCALE, NUMBERED] = [[140, 20], [180, 20], [250, 50], [400, 50]].find(([top]) => top > fastest) || [600, 100];
 const angle = speed => Math.min(speed, SCALE) / SCALE * 288 - 144;
 
 function polar(speed, radius) {

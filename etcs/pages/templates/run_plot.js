@@ -15,16 +15,27 @@ const FILLS = {
 const UNLIMITED = 600;
 const highest = Math.max(10, ...run.speed, ...run.limits.ebi.filter((_, n) => run.limits.mrsp[n] < UNLIMITED));
 
+// A band is cut to the part in view, so that its name stays there too.
+function extents(name, along, [from, to] = [-Infinity, Infinity]) {
+  const spans = run.bands[name].map(([, first, end]) => {
+    const values = along.slice(first, end + 1), low = Math.min(...values), high = Math.max(...values);
+    return high < from || low > to ? [low, high] : [Math.max(low, from), Math.min(high, to)];
+  });
+  return {base: spans.map(([low]) => low), x: spans.map(([low, high]) => high - low)};
+}
+
+function fitBands() {
+  const {data, layout} = $("plot"), bars = data.flatMap((trace, n) => trace.type === "bar" ? [n] : []);
+  const cut = bars.map(n => extents(data[n].name, run[$("axis").value], layout.xaxis.range));
+  Plotly.restyle("plot", {base: cut.map(each => each.base), x: cut.map(each => each.x)}, bars);
+}
+
 function bandTrace(name, along) {
   const runs = run.bands[name];
-  const spans = runs.map(([, first, end]) => {
-    const values = along.slice(first, end + 1);
-    return [Math.min(...values), Math.max(...values)];
-  });
   const fills = runs.map(([value]) => FILLS[name][value] || GREY);
   return {
     type: "bar", orientation: "h", yaxis: "y2", showlegend: false, name, width: 0.85,
-    y: runs.map(() => name), base: spans.map(([low]) => low), x: spans.map(([low, high]) => high - low),
+    y: runs.map(() => name), ...extents(name, along),
     text: runs.map(([value]) => value), textposition: "inside", insidetextanchor: "middle", textangle: 0,
     customdata: runs.map(([, first]) => run.time[first]),
     hovertemplate: "%{text} from %{customdata:.1f} s",

@@ -1,6 +1,6 @@
 const slider = $("slider"), last = run.frames.length - 1;
 const rows = [...document.querySelectorAll("#log tbody tr")];
-const timeOf = element => +element.dataset.time;
+const frameOf = element => +element.dataset.frame;
 let listed = rows, lit = [], timer = null;
 
 function showMarks() {
@@ -10,9 +10,9 @@ function showMarks() {
 }
 
 function showLog(follow) {
-  const latest = listed.findLast(row => timeOf(row) <= run.time[slider.value]);
+  const latest = listed.findLast(row => frameOf(row) <= slider.value);
   lit.forEach(row => row.classList.remove("now"));
-  lit = latest ? listed.filter(row => timeOf(row) === timeOf(latest)) : [];
+  lit = latest ? listed.filter(row => frameOf(row) === frameOf(latest)) : [];
   lit.forEach(row => row.classList.add("now"));
   if (follow) $("log").scrollTop = latest ? lit[0].offsetTop - 140 : 0;
 }
@@ -26,9 +26,9 @@ function go(n, follow = true) {
   showLog(follow);
 }
 
-function goToTime(time, follow) {
+function goToTime(time) {
   const n = run.time.findIndex(each => each >= time - 0.005);
-  go(n < 0 ? last : n, follow);
+  go(n < 0 ? last : n);
 }
 
 function play(on) {
@@ -48,18 +48,18 @@ function filterLog() {
 slider.oninput = () => go(slider.value);
 $("play").onclick = () => play(timer === null);
 $("forth").onclick = () => {
-  const row = listed.find(each => timeOf(each) > run.time[slider.value]);
-  row ? goToTime(timeOf(row)) : go(last);
+  const row = listed.find(each => frameOf(each) > slider.value);
+  go(row ? frameOf(row) : last);
 };
 $("back").onclick = () => {
-  const row = listed.findLast(each => timeOf(each) <= run.time[slider.value - 1]);
-  row ? goToTime(timeOf(row)) : go(0);
+  const row = listed.findLast(each => frameOf(each) < slider.value);
+  go(row ? frameOf(row) : 0);
 };
 $("kinds").oninput = filterLog;
 $("axis").onchange = () => plot($("axis").value);
 addEventListener("click", ({target}) => {
-  const moment = target.closest("[data-time]");
-  if (moment) goToTime(timeOf(moment), moment.tagName !== "TR");
+  const moment = target.closest("[data-frame]");
+  if (moment) go(frameOf(moment), moment.tagName !== "TR");
 });
 
 // Distance hides what happens at a stand, and folds a run that turns back.
@@ -68,7 +68,8 @@ const covered = Math.abs(run.position[last] - run.position[0]);
 $("axis").value = covered < 10 || covered < 0.9 * travelled ? "time" : "position";
 plot($("axis").value).then(() => {
   $("plot").on("plotly_afterplot", showMarks);
+  $("plot").on("plotly_relayout", fitBands);
   $("plot").on("plotly_click", ({points}) => goToTime(points[0].customdata));
   filterLog();
-  run.failures.length ? goToTime(run.failures[0].time) : go(0);
+  go(document.querySelector(".banner [data-frame]")?.dataset.frame ?? 0);
 });
