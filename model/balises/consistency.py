@@ -47,6 +47,6 @@ def _direction_lost(board: Board, passage: Passage) -> str:
 
 
 def _inhibited(passage: Passage, nominal: bool | None) -> bool:
-    """Packet 145 spares the brake for a lacking balise (3.16.2.4.4.1, 3.16.2.5.1.1)."""
+    """Packet 145 spares the brake for a lacking balise (3.16.2.4.4.1, 3.16.2.5.1.1, 4.8.2.2)."""
     found = [packet for telegram in passage.used() for packet in telegram.packets]
     return any(valid(p, nominal) for p in of_layout(found, packets.ConsistencyReactionInhibition))

@@ -28,7 +28,7 @@ class Covers(Function):
         self.board.desk.handle("remove_vbc", self._remove_by_driver)
 
     def hides(self, telegram: Telegram) -> bool:
-        """Such a telegram counts as not received, whatever its faults (3.15.9.3)."""
+        """Such a telegram counts as not received, whatever its faults (3.15.9.3, 4.8.2.3)."""
         return (telegram.header.NID_C, telegram.marker) in self._until
 
     def update(self) -> None:

@@ -7,6 +7,7 @@ from etcs.model.modes.desk import Desk
 from etcs.model.modes.display import Display
 from etcs.model.modes.levels import Levels
 from etcs.model.modes.lssma import Lssma
+from etcs.model.modes.manoeuvre import ManoeuvreSpeed
 from etcs.model.modes.national import NationalSystems
 from etcs.model.modes.notices import Notices
 from etcs.model.modes.override import OverrideFunction
@@ -25,6 +26,7 @@ FUNCTIONS: tuple[type[Function], ...] = (
     ModeProfile,
     Lssma,
     Shunting,
+    ManoeuvreSpeed,
     StaffResponsible,
     OverrideFunction,
     PostTrip,

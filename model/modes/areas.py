@@ -21,6 +21,8 @@ class ModeArea:
     starts_with_svl: bool
     entered: bool = False
     """The max safe front end has reached it. Moving back does not undo that (A.3.5.1)."""
+    neared: bool = False
+    """The train has been in or beyond its acknowledgement area."""
 
     @property
     def end_min(self) -> float:
@@ -33,6 +35,9 @@ class ModeArea:
     def left(self, board: Board) -> bool:
         """3.12.4.6, 5.9.6.1.1, 5.19.6.1.1"""
         return board.position.front_min > self.end_min
+
+    def is_near(self, board: Board) -> bool:
+        return self.neared or board.position.front > self.ack_start.est
 
     def approached(self, board: Board) -> bool:
         """The estimated front end is in the acknowledgement area (5.7.3.2, 5.9.3.2, 5.19.3.2)."""

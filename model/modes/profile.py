@@ -36,6 +36,7 @@ class ModeProfile(Function):
     def _follow_train(self) -> None:
         board = self.board
         for area in self.areas:
+            area.neared = area.is_near(board)
             if not area.entered and area.reached(board):
                 area.entered = True
                 board.replan()
@@ -56,6 +57,9 @@ class ModeProfile(Function):
             sensed.expires.add(Data.mode_profile)
         for area in self.areas if self._proposed is None else self._proposed:
             self._locate_in(area, sensed)
+        if self.areas and self.board.signals.requested:
+            near = {area.kind for area in self.areas if area.is_near(self.board)}
+            sensed.area_withdrawn = set(Area) - near
 
     def _locate_in(self, area: ModeArea, sensed: Sensed) -> None:
         board = self.board

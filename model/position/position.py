@@ -298,7 +298,10 @@ class Position(Function):
         return known
 
     def report(self, consist: bool = False) -> Report:
-        """The position that is about to be sent. `consist` counts it, as an SM request does."""
+        """The position that is about to be sent. `consist` counts it, as an SM request does.
+
+        It is that of the driving cab, also when the train reverses (4.4.18.1.7).
+        """
         lrbg = self._lrbg
         self._unknown_reported |= lrbg is None or not self.board.stored(Data.train_position)
         if lrbg is None:

@@ -73,7 +73,10 @@ class TrackAheadFree(Function):
         return None
 
     def update(self) -> None:
-        """It is shown between two locations (3.15.5.2), each of which counts once (A.3.5.1)."""
+        """It is shown between two locations (3.15.5.2), each of which counts once (A.3.5.1).
+
+        Staff Responsible (4.4.11.1.9) and On Sight (4.4.12.1.5) are among its modes.
+        """
         if self._area:
             front, (start, end) = self.board.position.front, self._area
             self._reached |= front >= start.est

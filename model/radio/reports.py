@@ -67,7 +67,7 @@ class Reports(Function):
                 session.report()
 
     def _is_due(self, parameters: Parameters) -> bool:
-        """By time, by distance, or at a location (3.6.5.1.5)."""
+        """By time, by distance, or at a location (3.6.5.1.5); in Non Leading too (4.4.15.1.4)."""
         time, position, due = self.board.time, self.board.position, False
         parameters.run += abs(position.moved)
         if time > parameters.since and round(time - parameters.since, 6) >= parameters.period:

@@ -92,7 +92,7 @@ MUTANTS = {
     "start_requests_follow_start": text(
         CYCLE, "start_of_mission == S22", "start_of_mission in {S22, S23}"
     ),
-    "start_or_shunting": text(START, "and shunting_request == idle", ""),
+    "start_or_shunting": text("procedures/buttons.etcs", "and shunting_request == idle", ""),
     "area_proposed_after_start": text(
         CYCLE, "(proposing_area and in_shunting_area)", "in_shunting_area"
     ),

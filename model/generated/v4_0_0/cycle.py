@@ -260,6 +260,7 @@ class Cycle:
         s.group_in_sr_list = inputs.group_in_sr_list
         s.group_in_sh_list = inputs.group_in_sh_list
         s.slow_for = inputs.slow_for.copy()
+        s.area_withdrawn = inputs.area_withdrawn.copy()
         s.mode_ack_time_over = inputs.mode_ack_time_over
         s.in_reversing_area = inputs.in_reversing_area
         s.wants_to_reverse = inputs.wants_to_reverse

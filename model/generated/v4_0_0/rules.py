@@ -348,6 +348,11 @@ def group_not_in_sh_list(s: Signals) -> bool:
     return s.group_passed and stored(s, Data.sh_balise_list) and not s.group_in_sh_list
 
 
+def proposal_void(s: Signals, area: Area) -> bool:
+    """The proposed area is deleted (3.12.4.3, A.3.4.1.3)."""
+    return not stored(s, Data.mode_profile) or area in s.area_withdrawn
+
+
 def may_reverse(s: Signals) -> bool:
     """The train stands in a reversing area (5.13.1.3, 4.7.2)."""
     return (

@@ -214,6 +214,8 @@ class Inputs:
     """That group is in the list for Shunting (4.4.8.1.1)."""
     slow_for: set[Area] = field(default_factory=lambda: set(Area))
     """The speed is at most the limit of the area's mode (5.9.3.2)."""
+    area_withdrawn: set[Area] = field(default_factory=set)
+    """The area that was proposed has left the mode profile (3.12.4.3)."""
     mode_ack_time_over: bool = False
     """The time to acknowledge a change of mode has run out (A.3.1)."""
     in_reversing_area: bool = False
@@ -495,6 +497,7 @@ LAYOUTS: dict[str, Layout] = {
     "group_in_sr_list": Layout("group_in_sr_list", bool),
     "group_in_sh_list": Layout("group_in_sh_list", bool),
     "slow_for": Layout("slow_for", bool, (Area,)),
+    "area_withdrawn": Layout("area_withdrawn", bool, (Area,)),
     "mode_ack_time_over": Layout("mode_ack_time_over", bool),
     "in_reversing_area": Layout("in_reversing_area", bool),
     "wants_to_reverse": Layout("wants_to_reverse", bool),

@@ -165,7 +165,7 @@ def test_a_third_balise_gives_a_duplicate_its_direction():
     assert (train.probes, train.errors) == ([1], [])
 
 
-@pytest.mark.clause("3.16.2.4.4.1", "3.16.2.5.1.1", "3.16.4.2")
+@pytest.mark.clause("3.16.2.4.4.1", "3.16.2.5.1.1", "3.16.4.2", "4.8.2.2")
 @either_mark
 def test_packet_145_spares_the_brake_but_not_the_message(linked, error):
     train = Train()

@@ -104,7 +104,7 @@ def test_an_unknown_packet_is_skipped_in_a_later_version_only():
     assert (train.probes, train.errors) == ([1], [1])
 
 
-@pytest.mark.clause("3.15.9.3", "3.15.9.3.1", "3.15.9.1")
+@pytest.mark.clause("3.15.9.3", "3.15.9.3.1", "3.15.9.1", "4.8.2.3")
 def test_a_covered_balise_is_as_good_as_absent():
     train = Train("SR", "L1")
     train.pair(0, 1, cover(1))

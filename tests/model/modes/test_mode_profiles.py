@@ -88,6 +88,15 @@ def test_the_mode_is_proposed_in_the_rectangle_of_acknowledgement(mode):
     assert (out.mode, out.requests, limit_at(rig)) == (mode, (), 20)
 
 
+@clause("3.12.4.3")
+@pytest.mark.parametrize("mode", ["OS", "LS", "SH"])
+def test_a_proposal_goes_with_its_area(mode):
+    rig = given(area(mode, 500, 100, ack=499))
+    rig.group(*authority(area(mode, 497, 100, ack=499)))
+    assert [event.details["target"] for event in rig.logged("procedure")] == ["proposed"]
+    assert rig.group(*authority(area(mode, 1500, 100, ack=100))).requests == ()
+
+
 @clause("5.9.2.7", "5.19.2.7")
 @pytest.mark.parametrize("mode", ["OS", "LS"])
 def test_a_profile_for_the_current_mode_asks_nothing(mode):

@@ -4,7 +4,7 @@
 """Limited Supervision (5.19)."""
 
 from .. import rules
-from ..enums import Area, AreaEntry, Data, Mode, Request
+from ..enums import Area, AreaEntry, Mode, Request
 from ..runtime import Condition, Move, PriorityMachine, Transition
 from ..signals import Signals
 
@@ -33,7 +33,7 @@ _idle_to_proposed = Condition("", "", _from_idle_to_proposed)
 
 def _from_proposed_to_idle(s: Signals) -> bool:
     """(5.19.3.6)."""
-    return s.mode not in {Mode.FS, Mode.AD, Mode.OS} or not rules.stored(s, Data.mode_profile)
+    return s.mode not in {Mode.FS, Mode.AD, Mode.OS} or rules.proposal_void(s, Area.LS)
 
 
 _proposed_to_idle = Condition("", "", _from_proposed_to_idle)

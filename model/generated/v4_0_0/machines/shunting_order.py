@@ -4,7 +4,7 @@
 """Shunting ordered by trackside (5.7)."""
 
 from .. import rules
-from ..enums import Area, AreaEntry, Data, Mode, Request
+from ..enums import Area, AreaEntry, Mode, Request
 from ..runtime import Condition, Move, PriorityMachine, Transition
 from ..signals import Signals
 
@@ -35,9 +35,7 @@ _idle_to_proposed = Condition("", "", _from_idle_to_proposed)
 
 def _from_proposed_to_idle(s: Signals) -> bool:
     """(5.7.3.5)."""
-    return s.mode not in {Mode.FS, Mode.AD, Mode.LS, Mode.OS} or not rules.stored(
-        s, Data.mode_profile
-    )
+    return s.mode not in {Mode.FS, Mode.AD, Mode.LS, Mode.OS} or rules.proposal_void(s, Area.SH)
 
 
 _proposed_to_idle = Condition("", "", _from_proposed_to_idle)
