@@ -41,7 +41,7 @@ class ModeArea:
 
     def approached(self, board: Board) -> bool:
         """The estimated front end is in the acknowledgement area (5.7.3.2, 5.9.3.2, 5.19.3.2)."""
-        return self.ack_start.est < board.position.front < self.start.max
+        return self.ack_start.est < board.position.front < self.start.est
 
     def limit(self, board: Board) -> float:
         """A speed from trackside prevails over the national one (3.11.7.1.1)."""

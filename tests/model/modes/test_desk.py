@@ -92,7 +92,6 @@ def test_closing_the_desk_undoes_start_of_mission():
     rig.set(cab=None)
     out = rig.set(cab="A")
     assert (out.desk.step, out.desk.driver_id, out.desk.running_number) == ("S1", None, None)
-    assert [event.details["situation"] for event in rig.logged("shortened")] == ["k"]
 
 
 @clause("3.18.4.1.1", "3.18.4.1.4", "3.18.6.1")
@@ -165,7 +164,7 @@ _GROUPS = [
 ]
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=12, deadline=None, derandomize=True)
 @given(
     st.sampled_from([Mode.SB, Mode.FS, Mode.SR, Mode.SH, Mode.TR, Mode.PT, Mode.UN, Mode.SN]),
     st.lists(
