@@ -38,3 +38,9 @@ def shorter_authority(length):
     flags = dict.fromkeys(("Q_SECTIONTIMER", "Q_ENDTIMER", "Q_DANGERPOINT", "Q_OVERLAP"), 0)
     values = {"V_MAIN": 32, "V_EMA": 0, "T_EMA": 1023, "L_ENDSECTION": length}
     return packets.Level1MovementAuthority.of(NOMINAL | flags | values)
+
+
+def engage_ato(rig):
+    rig.driver("set_ato_selector", on=True)
+    rig.set(ato_requests_ad=True)
+    assert rig.driver("select_ato_engage").mode == Mode.AD

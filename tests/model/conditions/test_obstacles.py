@@ -1,7 +1,7 @@
 """Unsuitable routes (3.12.2) and level crossings (3.12.5, 5.16), which both stop the train."""
 
 import pytest
-from lineside import NOMINAL, resume, shorter_authority, train
+from lineside import NOMINAL, engage_ato, resume, shorter_authority, train
 
 from etcs.model.onboard.names import Mode, packets
 from etcs.model.onboard.start import Equipment
@@ -133,3 +133,19 @@ def test_a_crossing_is_kept_for_300_m_behind_the_train():
     assert not rig.logged("deleted")
     ceiling(rig, 1543)
     assert [event.details["data"] for event in rig.logged("deleted")] == ["level_crossing"]
+
+
+@pytest.mark.clause("5.16.1.4")
+def test_each_crossing_that_comes_up_ends_automatic_driving():
+    rig = train(crossing(1, 1000), crossing(2, 1100))
+    engage_ato(rig)
+    rig.move(100, kmh=15)
+    while not rig.out.open_crossing:
+        rig.move(rig.inputs.odometer + 5)
+    assert rig.out.mode == Mode.FS
+    rig.move(1000)
+    rig.move(1080)
+    assert [e.details["crossing"] for e in rig.logged("condition") if e.clause == "5.16.1.4"] == [
+        "level crossing 1",
+        "level crossing 2",
+    ]

@@ -1,7 +1,7 @@
 """Plain and fixed texts (3.12.3), and data for applications outside ETCS."""
 
 import pytest
-from lineside import NOMINAL, shorter_authority, train
+from lineside import NOMINAL, engage_ato, shorter_authority, train
 
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.decoder import read_message
@@ -186,3 +186,20 @@ def test_data_for_another_system_is_passed_on_once():
     rig.watchers.append(lambda _, out: passed.extend(out.outside_data))
     rig.group(packets.OutsideData(Q_DIR=1, NID_XUSER=102, NID_NTC=20, OTHER_DATA=Bits(5, 3)))
     assert passed == [(102, 20, Bits(5, 3))]
+
+
+@pytest.mark.clause("6.6.2.2.4", "6.6.2.2.5", "6.6.2.2.6", "6.6.4.2.2")
+@pytest.mark.parametrize(("version", "as_fs"), [("1.1", True), ("2.1", True), ("3.0", False)])
+def test_an_older_text_takes_automatic_driving_for_full_supervision(version, as_fs):
+    def older(**values):
+        if not as_fs:
+            return text(**values)
+        levels = {"M_LEVELTEXTDISPLAY": 5, "M_LEVELTEXTDISPLAY_end": 5}
+        layout = packets.PlainTextV1 if version == "1.1" else packets.PlainTextV2
+        return layout.of(text(**values).values() | levels)
+
+    rig = train(older(M_MODETEXTDISPLAY_end=FS), version=version, system_version=version)
+    engage_ato(rig)
+    rig.group(older(M_MODETEXTDISPLAY=FS, M_MODETEXTDISPLAY_end=FS), version=version)
+    assert len(rig.out.track_texts) == 2 * as_fs
+    assert not override(rig)

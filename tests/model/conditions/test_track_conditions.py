@@ -6,8 +6,10 @@ import pickle
 import pytest
 from lineside import NOMINAL, conditions, resume, shorter_authority, train
 
+from etcs.model.braking.track import SpecialBrake
 from etcs.model.onboard.names import Mode, packets
 from etcs.model.onboard.start import Equipment
+from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, Steps, Train
 
 NON_STOPPING, TUNNEL, HORN, PANTOGRAPH, RADIO_HOLE, AIR, REGENERATIVE = range(7)
 EDDY_SERVICE, SHOE, MAIN_SWITCH, EDDY_EMERGENCY = range(7, 11)
@@ -228,3 +230,43 @@ def test_a_copy_shows_the_same(clone):
     shown = rig.move(500).conditions
     assert len(shown.indications) == 2
     assert clone(rig.onboard).step(rig.inputs).conditions == shown
+
+
+def indication_point(brake, *told):
+    """Of a train that slows by 1 m/s2 with a special brake and by 0.5 without, for an EOA at 2 km."""
+    one = Steps((1.0,))
+    rest = {"Kdry": one, "Kwet": one, "T_emergency": 0.0, "T_service": 0.0}
+    weak = BrakeModel(without=brake, emergency=Steps((0.5,)), service=Steps((0.5,)), **rest)
+    models = BrakeModel(emergency=one, service=one, **rest), weak
+    interface = "emergency_only" if brake == SpecialBrake.magnetic_shoe else "both_models"
+    equipment = Equipment(
+        train=Train(brake_percentage=None, brake_models=models),
+        brakes=BrakeInterfaces(**{brake.name: interface}),
+    )
+    return train(*told, equipment=equipment, eoa=2000.0).move(100).planning.indication
+
+
+@pytest.mark.clause("3.13.2.3.4.1", "3.13.5.1")
+@pytest.mark.parametrize(
+    ("kind", "brake"),
+    [
+        (REGENERATIVE, SpecialBrake.regenerative),
+        (PANTOGRAPH, SpecialBrake.regenerative),
+        (MAIN_SWITCH, SpecialBrake.regenerative),
+        (EDDY_EMERGENCY, SpecialBrake.eddy_current),
+        (SHOE, SpecialBrake.magnetic_shoe),
+    ],
+)
+def test_an_inhibited_brake_does_not_count_from_its_area_to_the_target(kind, brake):
+    """From 10 m/s the braking distance grows from 50 m to 100 m."""
+    inhibited = indication_point(brake, conditions((kind, 500, 600)))
+    assert indication_point(brake) - inhibited == pytest.approx(50, abs=0.01)
+    assert indication_point(brake, conditions((AIR, 500, 600))) == indication_point(brake)
+
+
+@pytest.mark.clause("3.15.10.1", "3.15.10.2", "3.15.10.4")
+def test_the_planning_shows_the_conditions_within_the_authority():
+    told = conditions((AIR, 500, 600), (TUNNEL, 500, 600), (HORN, 700, 800), (SHOE, 1100, 1200))
+    rig = train(told, CURRENT, platform(500, 100), eoa=1000.0)
+    ahead = [(each.kind.name, *each[1:]) for each in rig.move(100).conditions.ahead]
+    assert ahead == [("air_tightness", 388, 712), ("horn", 600, 700)]
