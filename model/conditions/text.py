@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from etcs.model.balises.version import OperatedVersion
 from etcs.model.codec.language import version_number
+from etcs.model.modes.additional import AdditionalData
 from etcs.model.modes.levels import Levels
 from etcs.model.onboard.board import Board
+from etcs.model.onboard.languages import FIXED_TEXTS
 from etcs.model.onboard.lineside import ShownText
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Data, Level, Mode, packets
@@ -37,9 +39,8 @@ class Text:
         standard, values, anchor = board.standard, packet.values(), message.anchor
         self.board, self.packet = board, packet
         self.data = Data.fixed_text if "Q_TEXT" in values else Data.plain_text
-        self.words = "".join(map(chr, values.get("text", ())))
-        if self.data == Data.fixed_text:
-            self.words = standard.label("Q_TEXT", values["Q_TEXT"]).capitalize()
+        self._plain = "".join(map(chr, values.get("text", ())))
+        self._number: int | None = values.get("Q_TEXT")
         distance = standard.amount("D_TEXTDISPLAY", packet.D_TEXTDISPLAY, packet.Q_SCALE)
         self.location = anchor.at(distance) if anchor and distance is not None else None
         self._length = standard.amount("L_TEXTDISPLAY", packet.L_TEXTDISPLAY, packet.Q_SCALE)
@@ -57,6 +58,15 @@ class Text:
         self._end: Place | None = None
         self._before = State(None, None)
         self._fulfilled: dict[str, bool] = {}
+
+    @property
+    def words(self) -> str:
+        """A fixed text is in the driver's language (3.12.3.3.1)."""
+        if self._number is None:
+            return self._plain
+        known = FIXED_TEXTS[self.board[AdditionalData].language]
+        added = self._number >= len(known)
+        return self.board.standard.label("Q_TEXT", self._number) if added else known[self._number]
 
     @property
     def shown(self) -> ShownText:

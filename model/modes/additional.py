@@ -5,6 +5,7 @@ import re
 from etcs.model.modes.desk import Desk, Values
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
+from etcs.model.onboard.languages import FIXED_TEXTS
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Data, Dmi, Mode, Status, packets
 from etcs.model.onboard.start import Start
@@ -56,8 +57,8 @@ class AdditionalData(Function):
 
     def _enter_language(self, values: Values) -> str | None:
         language = values.get("language")
-        if not (isinstance(language, str) and re.fullmatch("[a-z]{2}", language)):
-            return "`language` must be a code of two letters"
+        if not (isinstance(language, str) and language in FIXED_TEXTS):
+            return f"`language` must be one of {', '.join(FIXED_TEXTS)}"
         self.language = language
         return None
 

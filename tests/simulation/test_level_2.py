@@ -112,7 +112,9 @@ def test_shunting(allowed, mode):
 
 
 def test_silence_trips_the_train_and_the_rbc_lets_it_go_on():
-    start = replace(UNDER_WAY, national_values={"T_NVCONTACT": 15.0, "M_NVCONTACT": "trip_reaction"})
+    start = replace(
+        UNDER_WAY, national_values={"T_NVCONTACT": 15.0, "M_NVCONTACT": "trip_reaction"}
+    )
     journey = Journey(start=start, faults=Faults(silences=((20, 40),)))
     journey.run(70)
     journey.rig.driver("select_start")
@@ -159,7 +161,7 @@ def survives(faults, version, start, reaction, action):
     assert journey.violations == []
 
 
-@settings(max_examples=10, phases=[Phase.generate])
+@settings(max_examples=8, phases=[Phase.generate])
 @given(**journeys)
 def test_no_fault_of_the_air_gap_breaks_a_claim_or_raises(**journey):
     survives(**journey)

@@ -203,3 +203,12 @@ def test_an_older_text_takes_automatic_driving_for_full_supervision(version, as_
     rig.group(older(M_MODETEXTDISPLAY=FS, M_MODETEXTDISPLAY_end=FS), version=version)
     assert len(rig.out.track_texts) == 2 * as_fs
     assert not override(rig)
+
+
+@pytest.mark.clause("3.12.3.3.1")
+def test_a_fixed_text_follows_the_language_and_no_other_can_be_selected():
+    rig = train(packets.FixedText.of(UNUSED | {"Q_TEXT": 0}))
+    rig.wait(1)
+    for language in ("de", "xx"):
+        (shown,) = rig.driver("enter_language", language=language).track_texts
+        assert shown.text.startswith("Bahnübergang")

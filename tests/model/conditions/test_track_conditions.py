@@ -233,7 +233,7 @@ def test_a_copy_shows_the_same(clone):
 
 
 def indication_point(brake, *told):
-    """Of a train that slows by 1 m/s2 with a special brake and by 0.5 without, for an EOA at 2 km."""
+    """For an EOA at 2 km. The train slows by 1 m/s2 with a special brake, and by 0.5 without."""
     one = Steps((1.0,))
     rest = {"Kdry": one, "Kwet": one, "T_emergency": 0.0, "T_service": 0.0}
     weak = BrakeModel(without=brake, emergency=Steps((0.5,)), service=Steps((0.5,)), **rest)
