@@ -45,6 +45,7 @@ class Monitor:
         self.reversing = self.automatic = False
         """The on-board is in Reversing, or in Automatic Driving."""
         self.feedback = Feedback(route.rules, route.train)
+        self.sbi_ceiling = self.ebi_ceiling = 0.0
         self.rows: list[Row] = []
         self.judged: list[Aim] = []
         self.target_is_new = False
@@ -89,14 +90,13 @@ class Monitor:
         self.feedback.rules, self.feedback.train = route.rules, route.train
 
     def step(self) -> Display:
-        now, train = self.now, self.train
+        now = self.now
         self.target_is_new = False
         self._locate(now)
         if self.monitoring != "CSM":
             self._take_feedback(now)
-        ceiling = now.V_MRSP + train.dV_ebi(now.V_MRSP)
         at_most = self._release_speed.at_most if self._release_speed else 0.0
-        top, reach = self._search.horizon(now, max(now.V_est, ceiling, at_most))
+        top, reach = self._search.horizon(now, max(now.V_est, self.ebi_ceiling, at_most))
         release = self._release(now, top, reach)
         if self.monitoring == "CSM":
             first = self._first_indication(now)
@@ -118,6 +118,9 @@ class Monitor:
         speed = self.route.mrsp.least(now.d_minsafefront, now.d_maxsafefront)
         now.V_MRSP_updated, now.V_MRSP = speed != now.V_MRSP, speed
         now.targets_updated, self._updated = self._updated or now.V_MRSP_updated, False
+        if now.targets_updated:
+            self.sbi_ceiling = self.train.V_SBI_ceiling(now)
+            self.ebi_ceiling = speed + self.train.dV_ebi(speed)
         if self._mrdt is not None and not self._search.holds(now, self._mrdt):
             self._mrdt, self._mrdt_gone = None, True
         now.MRDT_removed, now.left_TSM = self._mrdt_gone, False

@@ -1,7 +1,7 @@
 """The release speed, and where its monitoring starts (3.13.9.4)."""
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from etcs.model.braking.contract import Moment
 from etcs.model.braking.route import Route, highest_speed
@@ -11,7 +11,7 @@ from etcs.model.braking.targets import Aim
 RESOLUTION = 0.1 * 5 / 18
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Release:
     """`start` is where release speed monitoring starts for the front end that `aim` goes by."""
 
@@ -73,7 +73,12 @@ class ReleaseSpeed:
 
     def _starting(self, now: Moment, speed: float, aims: list[Aim]) -> Release:
         """The first SBI that a train steady at this speed meets (3.13.9.4.6, 3.13.9.4.7)."""
-        steady = replace(now, V_est=speed, V_ura=self.route.train.f41(speed), A_est=0.0)
-        starts = ((aim.rules.limits(steady).d_SBI, aim) for aim in (self.eoa, *aims))
-        found = (Release(speed, at, at - aim.rules.d_front(now), aim) for at, aim in starts)
-        return min(found, key=lambda release: release.distance)
+        measured = now.V_est, now.V_ura, now.A_est  # A copy of `now` costs as much as a limit.
+        now.V_est, now.V_ura, now.A_est = speed, self.route.train.f41(speed), 0.0
+        try:
+            starts = [(aim.rules.limits(now).d_SBI, aim) for aim in (self.eoa, *aims)]
+        finally:
+            now.V_est, now.V_ura, now.A_est = measured
+        distances = [start - aim.rules.d_front(now) for start, aim in starts]
+        start, aim = starts[distances.index(distance := min(distances))]
+        return Release(speed, start, distance, aim)

@@ -80,12 +80,12 @@ class Screen:
 
 
 def _limits(monitor: Monitor, display: Display) -> Limits:
-    now, train, ends = monitor.now, monitor.train, monitor.route.ends
+    now, ends = monitor.now, monitor.route.ends
     kind, mrsp, front = monitor.monitoring, now.V_MRSP, now.d_estfront
     sbi: float | None = None
     ebi = now.V_release
     if kind != "RSM":
-        sbi, ebi = mrsp + train.dV_sbi(mrsp), mrsp + train.dV_ebi(mrsp)
+        sbi, ebi = monitor.sbi_ceiling, monitor.ebi_ceiling
         for sight in monitor.sights.values() if kind == "TSM" else ():
             sbi, ebi = min(sbi, sight.V_SBI_shown), min(ebi, sight.V_EBI_plotted)
     return Limits(
