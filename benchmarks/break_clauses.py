@@ -100,7 +100,10 @@ def _failure(case):
 
 def break_spec(scratch, row):
     """From the last line up, so that the others keep their numbers. A break must compile."""
-    declarations = {(it.file, it.within): it for it in row.cited(Kind.SPEC)}
+    declarations = {
+        (it.file, it.line if it.within.startswith("step ") else it.within): it
+        for it in row.cited(Kind.SPEC)
+    }
     for reference in reversed(declarations.values()):
         text = scratch.read(reference.file)
         for broken in spec_breaks(text, reference.line):

@@ -154,12 +154,12 @@ def spec_breaks(text, line):
     first = max(n for n in starts if n < line)
     last = min((n for n in starts if n >= line), default=len(lines))
     declaration = re.sub(r'(?m)#[^"\n]*$', "", "\n".join(lines[first:last])).rstrip()
-    for broken in _broken_declarations(declaration):
+    for broken in _broken_declarations(declaration, line - first):
         if broken != declaration:
             yield "\n".join([*lines[:first], broken, "", *lines[last:]])
 
 
-def _broken_declarations(text):
+def _broken_declarations(text, line):
     """A claim, an enumeration or a layout has no behaviour to take out."""
     keyword = text.split()[0]
     head, body = re.match(r"(?s)(.*@[A\d.]+|)(.*)", text).groups()
@@ -173,17 +173,25 @@ def _broken_declarations(text):
     elif keyword == "constant":
         yield re.sub(r"= *(-?[\d.]+)", lambda n: f"= {float(n[1]) * 1.5 + 1:g}", text, count=1)
     elif keyword == "step":
-        parts = re.split(r"(?m)^(?= +set )", text)
-        yield parts[0] + "".join(_never(part.rstrip()) + "\n" for part in parts[1:])
+        yield _without_assignments(text, line)
     elif keyword == "machine":
         yield re.sub(r"(?m)(-> \w+ +)(?:if|when)\b.*(?:\n {12,}.*)*", r"\1when false", text)
     elif keyword == "table":
         yield _shifted(text)
 
 
+def _without_assignments(step, line):
+    """A clause on one assignment speaks for that alone, and one in the head for all."""
+    head, *parts = re.split(r"\n(?= +set )", step)
+    cited = len(re.findall(r"(?m)^ +set ", "\n".join(step.split("\n")[:line])))
+    broken = [_never(part) if cited in (0, n) else part for n, part in enumerate(parts, 1)]
+    return "\n".join([head, *broken])
+
+
 def _never(assignment):
-    start, _, condition = re.sub(r"\s+when\s+", " when ", assignment, count=1).partition(" when ")
-    return f"{start} when false and ({condition or 'true'})"
+    bare = re.sub(r"@[A\d.]+", "", assignment).rstrip()
+    start, *condition = re.split(r"\swhen\s", bare, maxsplit=1)
+    return f"{start} when false and ({condition[0] if condition else 'true'})"
 
 
 def _shifted(table):

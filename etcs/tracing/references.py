@@ -43,7 +43,7 @@ _FOREIGN_FILE = re.compile(r"(?s).{0,200}are (?:those|clauses) of[\s#]+SUBSET-(?
 _SPEC_TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*"|(?P<comment>#.*)|@(?P<clause>(?:A|\d+)(?:\.\d+)*)')
 _ITEM = re.compile(r"\s*[a-z]{1,2}\)?$|\s+[A-Z]\d+$")
 # These declare a signal, take something for granted or record a fault. They state no rule.
-_NOT_RULES = {"input", "assume", "known"}
+_NOT_RULES = {"input", "state", "assume", "known"}
 _Scope = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
 
 

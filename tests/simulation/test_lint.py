@@ -423,3 +423,16 @@ def test_the_example_of_the_manual_prints_what_it_shows(cli, tmp_path):
     ]
     assert {run.status for run in runs} == {1}
     assert f"```text\n{runs[0].out}```" in manual
+
+
+@pytest.mark.parametrize("distance", [495, 497, 503, 505])
+def test_a_distance_is_reported_just_when_the_running_on_board_trips(tmp_path, distance):
+    groups = [group(1, 100, linking(link(400, 2), link(distance, 3))), AHEAD[0], group(3, 1000)]
+    scenario = {
+        "initial": {"mode": "FS", "level": "L1"},
+        "line": {"system_version": "2.1", "balise_groups": groups},
+        "steps": [{"speed_kmh": 100}, {"at_m": 1100}],
+    }
+    (tmp_path / "run.json").write_text(json.dumps(scenario))
+    tripped = "TR" in etcs.run(scenario).modes
+    assert bool(etcs.lint(tmp_path / "run.json").errors) == tripped == (abs(distance - 500) > 4)
