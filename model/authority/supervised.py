@@ -115,7 +115,6 @@ class Authority(Function):
             sensed.shortening_granted = message.notes["granted"] = self._can_keep_to(new)
 
     def _gaps(self, message: Message, new: MovementAuthority | None) -> list[str]:
-        # 3.8.4.6.4
         if new is None:
             return ["its reference location is unknown"]
         gaps = completeness.gaps(self.board, message, new)

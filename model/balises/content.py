@@ -95,7 +95,7 @@ class Content:
 
 def refer_to_main_signal(board: Board, message: Message) -> bool:
     """Infill counts from the group that it names (3.6.2.3.1). It is of no use unless linking places
-    that group ahead of the train (3.9.2.11).
+    that group ahead of the train (3.8.4.6.4, 3.9.2.11).
     """
     references = message.find(packets.InfillLocationReference)
     group, *others = (next(named_groups([each], message)) for each in references)

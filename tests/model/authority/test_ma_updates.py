@@ -88,11 +88,12 @@ def test_doubt_alone_makes_no_gap():
     assert infill(rig, ma(800))[0] == 1790
 
 
-@pytest.mark.clause("3.8.4.6.4", "3.8.4.6.3")
-def test_infill_for_a_group_that_linking_does_not_announce_is_not_used():
-    rig = in_level_1(STOP_AT_SIGNAL, *track(), linking((990, 8)))
+@pytest.mark.clause("3.8.4.6.4")
+@pytest.mark.parametrize(("announced", "eoa"), [(7, 1790), (8, 1000)])
+def test_infill_is_used_only_for_a_group_that_linking_announces(announced, eoa):
+    rig = in_level_1(STOP_AT_SIGNAL, *track(), linking((990, announced)))
     rig.move(500, 100)
-    assert infill(rig, ma(800)) == (1000, 1050, 15)
+    assert infill(rig, ma(800))[0] == eoa
 
 
 @pytest.mark.clause("3.8.4.6.2")

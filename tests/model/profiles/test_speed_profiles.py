@@ -288,8 +288,9 @@ def test_a_signal_s_speed_holds_at_once_and_until_the_next_signal():
 
 
 @pytest.mark.clause("3.11.6.4")
-def test_a_signal_at_danger_trips_the_train():
-    rig = in_level_1(ma(3000), *track())
+def test_the_lowest_signalled_speed_is_a_limit_but_zero_trips_the_train():
+    rig = in_level_1(ma(3000, main=5), *track())
+    assert (rig.out.mode, speeds_of(rig)) == ("FS", [(0, 5)])
     rig.group(ma(10, main=0))
     assert (rig.out.mode, rig.logged("mode")[-1].details["conditions"]) == ("TR", ["18"])
 
