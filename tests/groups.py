@@ -3,6 +3,7 @@
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Level, Mode, Origin, packets
+from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import GroupId
 from etcs.model.onboard.start import Equipment, Start
 from etcs.simulation.rig import Rig
@@ -87,7 +88,7 @@ class Train(Rig):
         values = {"header": header, "packets": given, "anchor": anchor, "group": group}
         time = self.inputs.time
         self.board.inbox.append(
-            Message(medium="rbc", origin=Origin.rbc, time=time, notes=notes, **values)
+            Message(medium="rbc", origin=Origin.rbc, time=time, notes=Notes(**notes), **values)
         )
         return self.settle()
 

@@ -25,8 +25,8 @@ def gaps(board: Board, message: Message, ma: MovementAuthority) -> list[str]:
 
 def _start(board: Board, message: Message, reference: float) -> float:
     # 3.7.2.3.2
-    if message.notes.get("turns_train"):
-        return reference + float(message.notes.get("front_after_turn", 0))
+    if message.notes.turns_train:
+        return reference + message.notes.front_after_turn
     # 3.7.2.3.1
     return reference if message.origin == Origin.infill else board.position.front
 
@@ -44,7 +44,7 @@ def _known_until(board: Board, message: Message, start: float) -> dict[str, floa
     """A train that is turned round keeps nothing. Packets that will be rejected do not count."""
     stored, standard, anchor = board[TrackDescription], board.standard, message.anchor
     ssp, gradient = stored.ssp, stored.gradient
-    if message.notes.get("turns_train"):
+    if message.notes.turns_train:
         ssp, gradient = Continuous(), Continuous()
     held_back = message.origin == Origin.rbc and board.signals.consist_length_unacknowledged
     if anchor and not held_back and message.holds(Information.ssp):

@@ -40,7 +40,9 @@ class EmergencyStops(Function):
 
     def _is_passed(self, message: Message, place: Place) -> bool:
         """By the min safe front end (3.10.2.2), at the time that the message came (4.8.5.7)."""
-        return bool(message.notes.setdefault("passed", self.board.position.front_min > place.min))
+        if message.notes.stop_passed is None:
+            message.notes.stop_passed = self.board.position.front_min > place.min
+        return message.notes.stop_passed
 
     def _without(self, identifier: int) -> dict[int, Data]:
         """A revocation names one stop (3.10.3.1), and leaves the others (3.10.3.3)."""
@@ -66,7 +68,7 @@ class EmergencyStops(Function):
         if not passed:
             self._stops[identifier] = Data.conditional_stop
             ma = board[Authority].ma
-            message.notes["eoa_changed"] = ma is not None and _stop_at(ma, place)
+            message.notes.eoa_changed = ma is not None and _stop_at(ma, place)
             situations.apply(board, Situation.emergency_stop, place, "3.10.2.2")
 
     def forget(self, data: Data) -> None:

@@ -106,13 +106,13 @@ class Authority(Function):
     def describe(self, message: Message, sensed: Sensed) -> None:
         if not any(map(message.holds, _KINDS)):
             return
-        if message.notes.get("turns_train"):  # The axis that it will lie on is yet to be.
+        if message.notes.turns_train:  # The axis that it will lie on is yet to be.
             message = replace(message, anchor=Anchor(0, 0, 0))
         new = authority_in(self.board.standard, message)
-        message.notes["gaps"] = gaps = self._gaps(message, new)
+        message.notes.gaps = gaps = self._gaps(message, new)
         sensed.profiles_cover_ma = not gaps
         if new and message.holds(Information.shorten_ma_request):
-            sensed.shortening_granted = message.notes["granted"] = self._can_keep_to(new)
+            sensed.shortening_granted = message.notes.granted = self._can_keep_to(new)
 
     def _gaps(self, message: Message, new: MovementAuthority | None) -> list[str]:
         if new is None:
@@ -131,7 +131,7 @@ class Authority(Function):
         """What a new MA deletes goes before anything of its message is stored (3.8.5.1.5)."""
         if self._kind_taken(message) is None:
             return
-        if message.notes.get("turns_train"):
+        if message.notes.turns_train:
             situations.turn_round(self.board)
         elif new := authority_in(self.board.standard, message):
             if message.accepted(Information.shorten_ma_request):
@@ -141,21 +141,21 @@ class Authority(Function):
                 self._shorten(Situation.shortened_ma, clause, new.svl)
 
     def _kind_taken(self, message: Message) -> Data | None:
-        if "gaps" not in message.notes:
+        if message.notes.gaps is None:
             return None
         if message.accepted(Information.sm_ma):
             return Data.sm_ma
-        granted = message.accepted(Information.shorten_ma_request) and message.notes.get("granted")
+        granted = message.accepted(Information.shorten_ma_request) and message.notes.granted
         return Data.ma if granted or message.accepted(Information.ma) else None
 
     def take(self, message: Message) -> None:
         data = self._kind_taken(message)
         if data and (new := authority_in(self.board.standard, message)):
             self._replace(data, new, message)
-        elif message.notes.get("gaps") and self._refused_for_gaps(message):
-            text = f"the MA of {message} is incomplete: {'; '.join(message.notes['gaps'])}"
+        elif message.notes.gaps and self._refused_for_gaps(message):
+            text = f"the MA of {message} is incomplete: {'; '.join(message.notes.gaps)}"
             self.board.log("incomplete", text, "3.7.2.3")
-        if message.notes.get("repositioning"):
+        if message.notes.repositioning:
             self._reposition(message)
 
     def _refused_for_gaps(self, message: Message) -> bool:

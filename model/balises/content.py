@@ -9,6 +9,7 @@ from etcs.model.codec.translation import directions, to_newest
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Origin, packets
+from etcs.model.onboard.notes import Notes
 from etcs.model.position.groups import named_groups
 
 NATIONAL_SYSTEM = 102  # 7.4.2.11
@@ -82,7 +83,13 @@ class Content:
             return None
         found = self._packets(self._infill)
         return replace(
-            plain, origin=Origin.infill, packets=found, notes={}, items=[], passed=[], waiting=[]
+            plain,
+            origin=Origin.infill,
+            packets=found,
+            notes=Notes(),
+            items=[],
+            passed=[],
+            waiting=[],
         )
 
     def log_ignored(self, source: object) -> None:
@@ -101,7 +108,7 @@ def refer_to_main_signal(board: Board, message: Message) -> bool:
     group, *others = (next(named_groups([each], message)) for each in references)
     agreed = all(other == group for other in others)
     message.anchor = board.position.announced(group) if agreed else None
-    message.notes["infill_reference"] = group
+    message.notes.infill_reference = group
     if message.anchor is None:
         text = f"infill of {message}: linking does not place its reference, group {group}, ahead"
         board.log("ignored", text, "3.6.2.3.1")

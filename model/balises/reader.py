@@ -14,6 +14,7 @@ from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Acceptance, Information, Mode, Origin, Sensed, Task, packets
+from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import Anchor
 from etcs.model.position.groups import Reference
 from etcs.model.position.linking import Link, Linking
@@ -146,7 +147,7 @@ class Reader(Function):
             packets=content.plain(),
             group=passage.group,
             version=newest.version,
-            notes={"untranslated": content.received()},
+            notes=Notes(untranslated=content.received()),
         )
         reference.repositions = bool(passage.linked and message.find(packets.Repositioning))
         reference.repositions &= passage.nominal is not None
@@ -154,7 +155,7 @@ class Reader(Function):
         content.log_ignored(passage)
         if self._tells_position():
             self._place_train(reference, link, message)
-            message.notes["group_reference"] = reference
+            message.notes.passage = reference
         message.anchor = self._anchor(reference)
         self._sent, self._infill = message, content.infill(message)
         board.inbox.appendleft(message)
@@ -195,8 +196,8 @@ class Reader(Function):
         self.board.position.receive(reference)
         if link:
             linking.count_from(reference)
-            message.notes["first_possible"] = link.first
-            message.notes["repositioning"] = link.group is None
+            message.notes.first_possible = link.first
+            message.notes.repositioning = link.group is None
 
     # Messages
 

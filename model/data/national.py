@@ -112,9 +112,9 @@ class NationalValues(Function):
     def take(self, message: Message) -> None:
         for packet in message.taken(packets.NationalValues):
             self._receive(packet, message)
-        fresh = message.medium == "balise" and not message.notes.get("country_checked")
+        fresh = message.medium == "balise" and not message.notes.country_checked
         if fresh and message.group and message.accepted(Information.location_identity):
-            message.notes["country_checked"] = True
+            message.notes.country_checked = True
             self._check_country(message.group.nid_c)
 
     def _receive(self, packet: packets.NationalValues, message: Message) -> None:

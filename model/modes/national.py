@@ -9,6 +9,7 @@ from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Item, Message
 from etcs.model.onboard.names import Data, Information, Origin, Sensed, Task, packets
+from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.views import StmData, StmSpeed
 
@@ -43,13 +44,13 @@ class NationalSystems(Function):
             medium="stm",
             origin=Origin.non_infill,
             time=self.board.time,
-            notes={"speed": report},
+            notes=Notes(stm_speed=report),
             items=[Item(kind, None)],
         )
 
     def describe(self, message: Message, sensed: Sensed) -> None:
-        if message.medium == "stm":
-            sender = message.notes["speed"].nid_ntc
+        if speed := message.notes.stm_speed:
+            sender = speed.nid_ntc
             sensed.stm_in_charge = sender == self._levels.nid_ntc
             sensed.order_names_stm = sender == self._ordered()
 
@@ -71,8 +72,8 @@ class NationalSystems(Function):
         return system == self._ordered() or (data == Data.stm_max_speed and waiting)
 
     def take(self, message: Message) -> None:
-        if message.medium == "stm" and message.passed:
-            self._speeds[Data(str(message.passed[0].kind))] = message.notes["speed"]
+        if message.notes.stm_speed and message.passed:
+            self._speeds[Data(str(message.passed[0].kind))] = message.notes.stm_speed
         elif self._stms and message.origin != Origin.infill and message.medium in ("balise", "rbc"):
             for packet in message.taken(packets.OutsideData):  # 3.15.6.5
                 if packet.NID_NTC is not None and packet.NID_NTC in self._stms:

@@ -1,10 +1,11 @@
 """A set of trackside information on its way through the filters of 4.8."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeVar, cast
+from typing import Literal, NamedTuple, TypeVar, cast
 
 from etcs.model.codec.records import Header, Packet, Unit
 from etcs.model.onboard.names import Information, Origin, Sender
+from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import Anchor, GroupId
 
 U = TypeVar("U", bound=Unit)
@@ -37,8 +38,7 @@ class Message:
     sender: Sender = Sender.supervising
     peer: tuple[int, int] | None = None
     """The RBC or RIU that sent it."""
-    notes: dict[str, Any] = field(default_factory=dict)
-    """What a function wants to remember of it while it waits in the transition buffer."""
+    notes: Notes = field(default_factory=Notes)
     items: list[Item] = field(default_factory=list)
     """What the filters judge. The cycle adds those of the header and the packets."""
     passed: list[Item] = field(default_factory=list)

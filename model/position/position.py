@@ -156,7 +156,7 @@ class Position(Function):
 
     def _manoeuvre(self, message: Message) -> None:
         """An SM authorisation gives the orientation (3.6.1.5.1, 4.4.21.1.7)."""
-        if message.notes.get("turns_train"):
+        if message.notes.turns_train:
             self._turn("the SM authorisation leads the other way", "3.6.1.5.1")
             [header] = message.find(messages.ManoeuvreAuthorisation)
             shift = self.board.standard.number("D_REF", header.D_REF, header.Q_SCALE)
@@ -256,9 +256,9 @@ class Position(Function):
         if isinstance(anchor, Tracked) and anchor.reference:
             message.anchor = self.anchor_at(anchor.reference, anchor.shift)
             message.anchor.direction = anchor.direction
-        elif main_signal := message.notes.get("infill_reference"):
+        elif main_signal := message.notes.infill_reference:
             message.anchor = self.announced(main_signal) or anchor
-        sensed.sm_turns_train = bool(message.notes.get("turns_train"))
+        sensed.sm_turns_train = message.notes.turns_train
         if message.holds(Information.coordinate_system):
             sensed.lrbg_ambiguous = self.groups.ambiguous(message.group)  # 3.4.2.3.3.8
 
@@ -267,7 +267,8 @@ class Position(Function):
             self._manoeuvre(message)
 
     def take(self, message: Message) -> None:
-        if (reference := message.notes.pop("group_reference", None)) in self.groups.passed:
+        reference, message.notes.passage = message.notes.passage, None
+        if reference and reference in self.groups.passed:
             self._settle_accuracy(reference)
             if getattr(message.header, "Q_LINK", False):
                 self._become_lrbg(reference)

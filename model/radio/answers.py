@@ -36,7 +36,7 @@ class Answers(Function):
 
     def react(self) -> None:
         for message, identifier, passed in self._stops:
-            change = "changed" if message.notes.get("eoa_changed") else "unchanged"
+            change = "changed" if message.notes.eoa_changed else "unchanged"
             outcome = "rejected" if passed else f"accepted, authority {change}"
             self._acknowledge(message, identifier, outcome)
         self._stops.clear()

@@ -10,6 +10,7 @@ from etcs.model.modes.levels import Levels
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Level, Origin, messages, packets
+from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import GroupId
 from etcs.model.radio import contents
 from etcs.model.radio.networks import Networks
@@ -46,7 +47,7 @@ def _translated(board: Board, session: Session, telegram: Telegram) -> Message:
         group=contents.group_of(standard, header.values()["NID_LRBG"]),
         version=telegram.version,
         peer=session.contact.peer,
-        notes={"untranslated": telegram.packets},
+        notes=Notes(untranslated=telegram.packets),
     )
 
 
@@ -78,7 +79,7 @@ def _directed(board: Board, message: Message) -> bool:
     if nominal is not None and message.find(messages.ManoeuvreAuthorisation):
         ways = [translation.directions(p) for p in message.find(packets.Level2MovementAuthority)]
         if all(nominal not in way for way in ways):
-            nominal, message.notes["turns_train"] = not nominal, True
+            nominal, message.notes.turns_train = not nominal, True
     message.packets = tuple(p for p in message.packets if _is_valid(board, message, p, nominal))
     return message.header is None or _is_valid(board, message, message.header, nominal)
 
@@ -121,8 +122,8 @@ def _place(board: Board, message: Message) -> bool:
     nominal = _faces_nominal(board, message)
     if message.group is None or (shift and nominal is None):
         return False
-    if message.notes.get("turns_train"):
-        message.notes["front_after_turn"] = _front_after_turn(board, message.group, shift)
+    if message.notes.turns_train:
+        message.notes.front_after_turn = _front_after_turn(board, message.group, shift)
         return True
     message.anchor = board.position.anchor_of(message.group, shift if nominal else -shift)
     return message.anchor is not None
@@ -154,7 +155,7 @@ def _locate_infill(
     country = message.group.nid_c if message.group else 0
     group = GroupId(country if reference.NID_C is None else reference.NID_C, reference.NID_BG)
     message.origin, message.anchor = Origin.infill, board.position.announced(group)
-    message.notes["infill_reference"] = group
+    message.notes.infill_reference = group
     why = f"linking does not announce balise group {group} ahead"
     return message.anchor is not None or _ignore(board, message, None, why, "3.9.3.15")
 

@@ -86,6 +86,6 @@ class Transmitter(Function):
 
 def _prefers_former_level_3(order: Message) -> bool:
     """Whether the order ranked it above level 2: translation [1b] of 6.6.3.4.5."""
-    tables = (getattr(packet, "levels", ()) for packet in order.notes.get("untranslated", ()))
+    tables = (getattr(packet, "levels", ()) for packet in order.notes.untranslated)
     codes = [each.M_LEVELTR for table in tables for each in table]
     return next((code for code in codes if code >= _LEVEL_2), None) == _FORMER_LEVEL_3

@@ -49,7 +49,7 @@ class Overrun(Function):
 
     def describe(self, message: Message, sensed: Sensed) -> None:
         """Linking may put a group at the EOA, or too close to it (3.13.10.2.6)."""
-        first, monitor = message.notes.get("first_possible"), self._monitoring.monitor
+        first, monitor = message.notes.first_possible, self._monitoring.monitor
         end = monitor.route.track.end if monitor else None
         if first is not None and monitor and end and end.kind == "EOA":
             now = replace(monitor.now, trips_by_antenna=False)
