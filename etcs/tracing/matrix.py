@@ -150,7 +150,10 @@ def _clause_rows(catalogue: Catalogue, cited: Mapping[str, list[Reference]]) -> 
 def _line_row(
     name: str, line: Line, rows: Mapping[str, Row], cited: Mapping[str, list[Reference]]
 ) -> Row:
-    """A line is as strong as the weakest of its on-board clauses."""
+    """A line is as strong as the weakest of its on-board clauses.
+
+    It lists the references of those that have no row of their own.
+    """
     if line.superseded_by:
         return Row(name, line.label, Status.SUPERSEDED, clauses=line.superseded_by, note=line.note)
     if not line.clauses:
@@ -162,7 +165,8 @@ def _line_row(
     status = max(ours, key=list(Status).index, default=Status.NOT_ON_BOARD)
     weakest = [number for number in each if each[number] is status]
     note = line.note or (f"as {', '.join(weakest)}" if len(weakest) < len(each) else "")
-    return Row(name, line.label, status, clauses=line.clauses, note=note)
+    rowless = tuple(it for n in line.clauses if n not in rows for it in cited.get(n, ()))
+    return Row(name, line.label, status, clauses=line.clauses, note=note, references=rowless)
 
 
 def _unknown(reference: Reference) -> Diagnostic:

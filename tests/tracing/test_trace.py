@@ -127,6 +127,15 @@ def test_a_functional_requirement_is_as_strong_as_its_weakest_clause(tiny):
     assert status() is Status.SPECIFIED
 
 
+def test_a_functional_requirement_shows_where_its_clause_of_chapter_5_is_cited(tiny):
+    edit(tiny / "model/timers.py", "FRS-26", "5.10.2.4")
+    (row,) = trace(tiny).select(["FRS-18"]).rows
+    assert (row.status, [str(it) for it in row.references]) == (
+        "implemented",
+        ["model/timers.py:6"],
+    )
+
+
 @pytest.mark.parametrize(
     ("file", "old", "new", "error"),
     [
