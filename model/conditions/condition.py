@@ -1,10 +1,9 @@
 """One stored track condition, and how far the train has got with it."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.lineside import Details, Kind
+from etcs.model.onboard.lineside import Details, Kind, Planned, TrainEnds
 from etcs.model.onboard.names import Data
 from etcs.model.onboard.places import Place
 
@@ -15,28 +14,23 @@ _ESTIMATED = frozenset({Kind.tunnel_stopping, Kind.horn, Kind.radio_hole})
 _SAME_PLACE = 1.0
 
 
-class Ends(NamedTuple):
+def deciding_ends(kind: Kind) -> tuple[str, str]:
     """The ends of the train that decide on the start and on the end of a condition."""
-
-    start: float
-    end: float
-
-
-def deciding_ends(board: Board, kind: Kind) -> Ends:
-    position = board.position
     if kind == Kind.radio_hole:
-        return _engine(board)
+        return "engine_front", "engine_rear"  # 3.12.1.2.1.5
     if kind in _ESTIMATED:
-        return Ends(position.front, position.front)  # 3.12.1.2.1.4
+        return "front", "front"  # 3.12.1.2.1.4
     if kind in POWERLESS or kind == Kind.platform:
-        return Ends(position.front_max, position.front_min)  # 3.12.1.2.1.3
-    return Ends(position.front_max, position.rear_min)  # 3.12.1.2.1
+        return "front_max", "front_min"  # 3.12.1.2.1.3
+    return "front_max", "rear_min"  # 3.12.1.2.1
 
 
-def _engine(board: Board) -> Ends:
-    """Its estimated ends, the leading one first, whichever cab is active (3.12.1.2.1.5)."""
-    equipment, leading = board.equipment, board.position.antenna + board.position.overhang
-    return Ends(leading, leading - equipment.antenna_to_front - equipment.antenna_to_rear)
+def train_ends(board: Board) -> TrainEnds:
+    """The engine's front is the end that leads, whichever cab is active."""
+    p, equipment = board.position, board.equipment
+    leading = p.antenna + p.overhang
+    trailing = leading - equipment.antenna_to_front - equipment.antenna_to_rear
+    return TrainEnds(p.front_max, p.front, p.front_min, p.rear_min, leading, trailing)
 
 
 @dataclass(eq=False)
@@ -72,26 +66,30 @@ class Condition:
         place = place or self.end
         return place.est if self.kind in _ESTIMATED else place.min
 
-    def advance(self, board: Board) -> None:
+    @property
+    def planned(self) -> Planned:
+        end = None if self.kind in LOCATIONS else self.ends()
+        return Planned(self.kind, self.starts(), end, deciding_ends(self.kind))
+
+    def advance(self, board: Board, train: TrainEnds) -> None:
         """No point is passed twice, even if the train rolls back or is relocated (A.3.5.1)."""
-        train, position = deciding_ends(board, self.kind), board.position
-        beyond = train.start - self.starts()
+        first, last = deciding_ends(self.kind)
+        beyond = getattr(train, first) - self.starts()
         self.furthest = max(self.furthest, beyond)
-        self.announced |= beyond + position.speed * self._lead(board) >= 0
+        self.announced |= beyond + board.position.speed * self._lead(board) >= 0
         self.entered |= beyond >= 0
         if self.entered:
-            self.left |= train.end >= self.ends()
-            self.rear_entered |= position.rear_min >= self.start.min
-            if self.cleared_at is None and position.rear_min >= self.end.min:
+            self.left |= getattr(train, last) >= self.ends()
+            self.rear_entered |= train.rear_min >= self.start.min
+            if self.cleared_at is None and train.rear_min >= self.end.min:
                 self.cleared_at = board.time
 
     def _lead(self, board: Board) -> float:
         """The time from point C to the start (5.18.2.2.1, 5.18.3.2.1, 5.18.6.2.1, 5.18.7.3.2,
         5.18.10.3, 5.20.7.3, 5.20.8.3).
         """
-        if self.kind == Kind.horn:
-            return board.standard.values.T_horn  # 5.18.9.2.1
-        return board.equipment.condition_lead
+        horn: float = board.standard.values.T_horn  # 5.18.9.2.1
+        return horn if self.kind == Kind.horn else board.equipment.condition_lead
 
     def shorten(self, place: Place, limit: float) -> bool:
         """Keep what lies in rear of `limit`, an item of `place`. False if nothing does."""

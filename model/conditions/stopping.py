@@ -62,7 +62,8 @@ def tunnel_stopping(curves: VirtualCurves, areas: Iterable[Condition]) -> Iterat
     reaction = board.position.speed * board.standard.braking.T_driver
     for area in areas:
         sbi = curves.sbi(area.end.est)
-        if sbi is None or area.start.est + area.furthest >= sbi - reaction:
+        front = max(board.position.front, area.start.est + area.furthest)  # A.3.5.1
+        if sbi is None or front >= sbi - reaction:
             continue
         if area.entered:  # 5.18.8.5
             yield Indication(Kind.tunnel_stopping, Stage.active)

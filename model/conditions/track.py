@@ -6,13 +6,13 @@ from typing import Any
 
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.conditions import reading, stopping
-from etcs.model.conditions.condition import LOCATIONS, Condition, deciding_ends
+from etcs.model.conditions.condition import LOCATIONS, Condition, train_ends
 from etcs.model.conditions.indications import indication, lingers, without_contradictions
 from etcs.model.conditions.orders import order
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.lineside import Conditions, Indication, Kind, Preview
+from etcs.model.onboard.lineside import Conditions, Indication, Kind, Planned
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Data, Dmi, Information, Sensed, packets
 from etcs.model.onboard.places import Anchor, Place
@@ -39,6 +39,7 @@ class TrackConditions(Function):
         super().__init__(board)
         self._stored: list[Condition] = []
         self._empty = frozenset(_DATA)
+        self._planned: tuple[Planned, ...] = ()
         self._shows_tunnels = False
         self._curves = stopping.VirtualCurves(board)
         self._logged: list[tuple[Kind, str]] = []
@@ -116,7 +117,7 @@ class TrackConditions(Function):
             self._keep([c for c in self._stored if c.data != data or c.shorten(beyond, beyond.max)])
 
     def _keep(self, conditions: list[Condition]) -> None:
-        self._stored = sorted(conditions, key=lambda condition: condition.start.est)
+        self._stored = sorted(conditions, key=Condition.starts)
         self._empty = frozenset(_DATA) - {condition.data for condition in conditions}
         self._advance()
         self.board.replan()
@@ -133,10 +134,14 @@ class TrackConditions(Function):
             self._keep([c for c in self._stored if not self._is_used_up(c)])  # A.3.6.1.1
 
     def _advance(self) -> None:
-        board, in_hole = self.board, False
+        board, train, in_hole = self.board, train_ends(self.board), False
+        lead = max(board.equipment.condition_lead, board.standard.values.T_horn)
+        horizon = max(train) + board.position.speed * lead
         for condition in self._stored:
+            if not condition.announced and condition.starts() > horizon:
+                continue
             cleared = condition.cleared_at is not None
-            condition.advance(board)
+            condition.advance(board, train)
             if condition.cleared_at is not None and not cleared and condition.kind in _INHIBITS:
                 board.replan()
             if condition.kind == Kind.radio_hole:
@@ -151,6 +156,7 @@ class TrackConditions(Function):
 
     def plan(self, plan: Plan) -> None:
         """A brake does not count from the start of its area on (3.13.2.3.4.1, 3.13.5.1)."""
+        self._planned = tuple(c.planned for c in self._stored if c.kind not in _NOT_PLANNED)
         for condition in self._stored:
             if condition.kind in _INHIBITS and condition.cleared_at is None:
                 plan.brakes_off.append((condition.start.max, _INHIBITS[condition.kind]))
@@ -163,7 +169,9 @@ class TrackConditions(Function):
         near = [condition for condition in self._stored if condition.announced]
         indications = without_contradictions(list(self._indications(near)))
         orders = tuple(filter(None, (order(board, condition) for condition in near)))
-        outputs.conditions = Conditions(indications, orders, tuple(self._previews()))
+        planning = board.monitoring.planning
+        overview = (planning, train_ends(board), self._planned) if planning else None
+        outputs.conditions = Conditions(indications, orders, overview)
         self._log(indications)
 
     def _is_shown(self, data: Data) -> bool:
@@ -181,19 +189,6 @@ class TrackConditions(Function):
 
     def _of(self, kind: Kind) -> Iterator[Condition]:
         return (condition for condition in self._stored if condition.kind == kind)
-
-    def _previews(self) -> Iterator[Preview]:
-        """Each from the end of the train that supervises it (3.15.10.1, 3.15.10.2)."""
-        board, planning = self.board, self.board.monitoring.planning
-        if planning is None:
-            return
-        limit = planning.front + planning.length  # 3.15.10.4
-        for condition in self._stored:
-            if condition.kind in _NOT_PLANNED or condition.left or condition.starts() > limit:
-                continue
-            train = deciding_ends(board, condition.kind)
-            to_end = None if condition.kind in LOCATIONS else condition.ends() - train.end
-            yield Preview(condition.kind, condition.starts() - train.start, to_end)
 
     def _log(self, indications: tuple[Indication, ...]) -> None:
         now: list[tuple[Kind, str]] = [(each.kind, each.stage) for each in indications]

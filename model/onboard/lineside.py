@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from etcs.model.codec.bits import Bits
+from etcs.model.onboard.speeds import Planning
 
 
 class Kind(StrEnum):
@@ -63,10 +64,45 @@ class Preview(NamedTuple):
     to_end: float | None
 
 
+class TrainEnds(NamedTuple):
+    """The ends of the train that track conditions go by. The engine's are estimated."""
+
+    front_max: float
+    front: float
+    front_min: float
+    rear_min: float
+    engine_front: float
+    engine_rear: float
+
+
+class Planned(NamedTuple):
+    """A track condition on the train's axis, with the names of the `TrainEnds` that meet it."""
+
+    kind: Kind
+    start: float
+    end: float | None
+    met_by: tuple[str, str]
+
+
 class Conditions(NamedTuple):
     indications: tuple[Indication, ...] = ()
     orders: tuple[Order, ...] = ()
-    ahead: tuple[Preview, ...] = ()
+    overview: tuple[Planning, TrainEnds, tuple[Planned, ...]] | None = None
+    """What `ahead` is worked out from, if it is read."""
+
+    @property
+    def ahead(self) -> list[Preview]:
+        """Each from the end of the train that supervises it (3.15.10.1, 3.15.10.2)."""
+        if self.overview is None:
+            return []
+        planning, train, planned = self.overview
+        limit, found = planning.front + planning.length, []
+        for kind, start, end, (first, last) in planned:
+            to_end = None if end is None else end - getattr(train, last)
+            passed = start <= train.rear_min if to_end is None else to_end <= 0
+            if start <= limit and not passed:  # 3.15.10.4
+                found.append(Preview(kind, start - getattr(train, first), to_end))
+        return found
 
 
 class ShownText(NamedTuple):

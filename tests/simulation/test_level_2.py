@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.names import Level, Mode, Reaction
 from etcs.model.onboard.start import Start
+from etcs.model.onboard.stock import Consist
 from etcs.simulation.line import Change, Group, Line, ModeArea, Signal
 from etcs.simulation.rbc import Faults, Policy, Rbc
 from etcs.simulation.rig import Rig
@@ -109,6 +110,26 @@ def test_shunting(allowed, mode):
     journey.rig.driver("select_sh")
     assert journey.run(10, drives=False).mode == mode
     assert (journey.rig.sent[-1].kind == "disconnect") == allowed
+
+
+@pytest.mark.parametrize("cab", ["A", "B"])
+def test_a_supervised_manoeuvre_leads_along_the_run_from_either_cab(cab):
+    journey = Journey()
+    rig = journey.rig
+    rig.set(consist=Consist(0, 0, 0, 200, 200, 200))
+    journey.run(20)
+    journey.run(20, drives=False)
+    if cab == "B":
+        rig.set(cab=None)
+        journey.run(5, drives=False)
+        rig.set(cab="B")
+        rig.driver("enter_driver_id", id="1")
+        journey.run(5, drives=False)
+    rig.driver("select_sm")
+    out = journey.run(3, drives=False)
+    assert (out.mode, journey.violations) == (Mode.SM, [])
+    ahead_of_engine = 200 if cab == "B" else 0
+    assert rig.inputs.odometer + ahead_of_engine + out.limits.to_end == pytest.approx(1000)
 
 
 def test_silence_trips_the_train_and_the_rbc_lets_it_go_on():

@@ -56,5 +56,5 @@ def test_no_claim_breaks_and_no_track_condition_outlives_its_area(steps):
         rig.move(rig.inputs.odometer + way, kmh)
         rig.driver(action)
     rig.onboard = pickle.loads(pickle.dumps(rig.onboard))
-    assert rig.move(rig.inputs.odometer + 2000, 150).conditions == ((), (), ())
+    assert rig.move(rig.inputs.odometer + 2000, 150).conditions == ((), (), None)
     assert not rig.logged("violation")

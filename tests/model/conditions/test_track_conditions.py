@@ -7,7 +7,7 @@ import pytest
 from lineside import NOMINAL, conditions, resume, shorter_authority, train
 
 from etcs.model.braking.track import SpecialBrake
-from etcs.model.onboard.names import Mode, packets
+from etcs.model.onboard.names import Level, Mode, messages, packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, Steps, Train
 
@@ -270,3 +270,12 @@ def test_the_planning_shows_the_conditions_within_the_authority():
     rig = train(told, CURRENT, platform(500, 100), eoa=1000.0)
     ahead = [(each.kind.name, *each[1:]) for each in rig.move(100).conditions.ahead]
     assert ahead == [("air_tightness", 388, 712), ("horn", 600, 700)]
+
+
+@pytest.mark.clause("3.16.3.4.1.3")
+def test_silence_in_a_radio_hole_is_not_supervised():
+    silence = {"T_NVCONTACT": 20.0, "M_NVCONTACT": "trip_reaction"}
+    rig = train(level=Level.L2, rbc=(1, 1), lrbg=(1, 1), national_values=silence)
+    header = messages.GeneralMessage(T_TRAIN=1, M_ACK=0, NID_LRBG=1 << 14 | 1)
+    rig.radio((1, 1), header, conditions((RADIO_HOLE, 50, 1000)))
+    assert [rig.move(at).mode for at in (1150, 1300)] == [Mode.FS, Mode.TR]
