@@ -50,7 +50,6 @@ class Overrun(Function):
     def describe(self, message: Message, sensed: Sensed) -> None:
         """Linking may put a group at the EOA, or too close to it (3.13.10.2.6)."""
         first, monitor = message.notes.first_possible, self._monitoring.monitor
-        end = monitor.route.track.end if monitor else None
-        if first is not None and monitor and end and end.kind == "EOA":
+        if first is not None and monitor and (ma := self.board.authority.ma):
             now = replace(monitor.now, trips_by_antenna=False)
-            sensed.group_at_eoa = monitor.train.trips_at_balise(now, first, end.location)
+            sensed.group_at_eoa = monitor.train.trips_at_balise(now, first, ma.end.max)

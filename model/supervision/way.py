@@ -64,8 +64,8 @@ def _inactive(board: Board) -> list[tuple[float, int]]:
 
 
 def _ended(track: Track, plan: Plan) -> Way:
-    """The closest of all EOAs and the closest of all SvLs (3.13.1.5). The release speed is that
-    of this SvL (3.13.2.3.6.1). An LOA is still a target beside them.
+    """The closest of all EOAs and the closest of all SvLs (3.13.1.5). The release speed counts
+    only if both are the MA's. An LOA is still a target beside them.
     """
     end, stops = plan.end, plan.temporary_ends
     if not stops:
@@ -78,7 +78,9 @@ def _ended(track: Track, plan: Plan) -> Way:
         track = replace(track, restrictions=(*track.restrictions, beyond))
     eoa = min(stops, key=lambda stop: stop.location)
     guarded = min(guards, key=_svl, default=eoa)
-    closest = replace(guarded, location=eoa.location, svl=_svl(guarded), passed_at=eoa.passed_at)
+    closest = eoa
+    if guarded is not eoa:
+        closest = End("EOA", eoa.location, svl=_svl(guarded), passed_at=eoa.passed_at)
     nearest = end if end and end.location < eoa.location else eoa
     return Way(replace(track, end=closest), nearest, guarded)
 

@@ -183,7 +183,7 @@ def test_the_closest_eoa_and_the_closest_svl_are_supervised(own_svl, svl):
     rig = on_authority(ma(2000, dp=(100, 15)), *track(), profile(0, 1000, svl=own_svl))
     out = rig.move(900, 30)
     assert (out.limits.to_end, out.limits.to_svl, out.planning.end) == (100, svl - 900, (100, 0))
-    assert out.speed.release_speed == (None if own_svl else 15 * KMH)
+    assert (out.limits.monitoring, out.speed.release_speed) == ("TSM", None)
     assert rig.move(1001, 5).mode == Mode.OS
 
 
