@@ -144,7 +144,7 @@ class NationalValues(Function):
             self.board.log("deleted", text, "3.18.2.10", data=str(Data.national_values))
 
     def forget(self, data: Data) -> None:
-        """No Power deletes a set that is to come (3.18.2.9), but not the one in use (3.18.2.7)."""
+        """No Power deletes a set that is to come (3.18.2.9)."""
         if data == Data.future_national_values:
             self._coming = None
         elif data == Data.national_values:

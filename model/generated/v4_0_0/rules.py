@@ -274,7 +274,7 @@ def emergency_brake(s: Signals) -> bool:
 
 
 def service_brake(s: Signals) -> bool:
-    """A reason other than a trip commands the brake (3.14.1.10, 4.4.3.1.1)."""
+    """A reason other than a trip commands the brake (3.14.1.10, 3.14.1.11.1, 4.4.3.1.1)."""
     return s.mode != Mode.IS and any(
         reason != BrakeReason.tripped and reason in s.braking for reason in BrakeReason
     )

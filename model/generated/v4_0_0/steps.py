@@ -549,7 +549,7 @@ def enter_mode(s: Signals) -> None:
     # 4.10
     if not rules.stored(s, Data.sr_authority):
         s.sr_list_stored = False
-    # 4.12, 3.14.1.11, 3.14.1.11.1, 3.14.1.11.2
+    # 4.12, 3.14.1.11, 3.14.1.11.2
     s.braking -= {
         reason
         for reason in BrakeReason

@@ -1395,7 +1395,7 @@ _GRID_data_on_entry = Grid(
 
 
 def data_on_entry(s: Signals, data: Data, mode: Mode) -> Answer[DataAction]:
-    """Stored data on entering a mode (4.10)."""
+    """Stored data on entering a mode (4.10, 3.18.2.7)."""
     return _GRID_data_on_entry.look_up(s, data, mode)
 
 

@@ -225,9 +225,9 @@ def test_a_manoeuvre_uses_the_default_train_data():
 @pytest.mark.clause("4.4.21.1.12", "3.14.1.7.6", "3.18.3.2.5.1")
 def test_a_manoeuvre_stops_when_the_consist_length_is_lost():
     rig = manoeuvring()
-    before = rig.move(100).limits.to_end
+    rig.move(100)
     out = rig.set(consist=None)
-    assert (out.brake_reasons, out.limits.to_end) == (("consist_length_lost",), before)
+    assert (out.brake_reasons, out.limits.to_end) == (("consist_length_lost",), 1000 - 100 - 50)
     out = rig.wait(1)
     assert (out.service_brake, out.limits.to_end) == (False, 0)
     assert notices(rig) == ["Safe consist length no longer available"]
