@@ -32,8 +32,8 @@ class Ato(Function):
         return None if self.board.inputs.ato_requests_ad else "the ATO is not ready"
 
     def sense(self, sensed: Sensed) -> None:
-        """3.15.11.2"""
-        if self.on:
+        """3.15.11.2. Stand-by ends AD by [53], and is not the ATO's withdrawal of [33]."""
+        if self.on or self.board.mode == Mode.AD:
             sensed.ato_requests_ad = self.board.inputs.ato_requests_ad
-        elif action := self._desk.action:
+        if not self.on and (action := self._desk.action):
             sensed.sets_ato_standby = action.name == Dmi.set_ato_selector
