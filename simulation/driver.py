@@ -1,6 +1,8 @@
 """A simulated driver, who knows the line and sees its signals."""
 
 import math
+from bisect import bisect_right
+from operator import attrgetter
 
 from etcs.model.onboard.interface import Action
 from etcs.model.onboard.names import Level, Mode, Request
@@ -17,13 +19,14 @@ _COMFORTABLE_BRAKING = 0.3
 _STOPS_SHORT = SIGNAL_GROUP_OFFSET + 10
 _LOOKS_AHEAD = 1000.0
 _CRAWL = 0.05
+_ENTRY_SPEED = 20 * 5 / 18
 
 
 def safe_speed(world: World) -> float:
     """A little below what the on-board permits or, where it supervises nothing, the line does."""
     limits, line = world.out.limits, world.scenario.line
     speed = min(UNKNOWN_LINE_SPEED, world.scenario.equipment.train.max_speed)
-    if limits is not None:
+    if limits is not None and world.out.mode != Mode.SN:
         speed = limits.permitted
         if limits.monitoring == "RSM":
             speed = limits.release_speed or 0.0
@@ -52,7 +55,7 @@ class Driver:
             return -math.inf
         if self._reckless:
             return math.inf
-        target = min(safe_speed(world), self._sighted_speed())
+        target = min(safe_speed(world), self._sighted_speed(), self._approach_speed())
         if target < _CRAWL or world.out.emergency_brake or world.out.service_brake:
             return -math.inf
         return (target - world.speed) / _RESPONSE_TIME
@@ -64,6 +67,17 @@ class Driver:
             return math.inf
         room = signal.position - _STOPS_SHORT - world.position
         return math.sqrt(2 * _COMFORTABLE_BRAKING * max(room, 0.0))
+
+    def _approach_speed(self) -> float:
+        """The release speed of the MA may be far above the speed of an area on the way."""
+        world = self.world
+        areas = world.scenario.line.modes
+        index = bisect_right(areas, world.position, key=attrgetter("start"))
+        if index == len(areas) or (area := areas[index]).mode == world.out.mode:
+            return math.inf
+        room = max(area.start - area.ack_length / 2 - world.position, 0.0)
+        entry = min(_ENTRY_SPEED, 0.9 * (area.speed or math.inf))
+        return math.sqrt(entry**2 + 2 * _COMFORTABLE_BRAKING * room)
 
     def action(self) -> Action | None:
         """What the driver does on the DMI now, a moment after being asked."""

@@ -82,7 +82,7 @@ def _missing(wanted: Logged, entries: Sequence[Entry]) -> str | None:
     )
     if count == wanted.count or (count and wanted.count is None):
         return None
-    named = wanted._replace(count=None)._asdict().items()
+    named = {"kind": wanted.kind, "clause": wanted.clause, "text": wanted.text}.items()
     what = " and ".join(f"{key} {json.dumps(value)}" for key, value in named if value is not None)
     many = "an event" if wanted.count is None else f"{wanted.count} of the events"
     return f"expected {many} with {what}, but the count is {count}"

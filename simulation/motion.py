@@ -69,6 +69,8 @@ def drive(dynamics: Dynamics, style: Style, to: float, duration: float, done: Do
         if world.speed or _awaits_signal(world):
             moved_at = world.time
         elif open_ended and (world.out.mode == Mode.TR or world.time - moved_at > _PATIENCE):
+            text = f"the drive ends, since the train stays at standstill in {world.out.mode}"
+            world.recorder.note(world.now, "drive", text)
             return
 
 

@@ -18,7 +18,8 @@ class Between(NamedTuple):
     high: float
 
 
-class Logged(NamedTuple):
+@dataclass(frozen=True)
+class Logged:
     """Events of a kind or clause, or with some words. With no `count`, at least one."""
 
     kind: str | None = None

@@ -90,7 +90,8 @@ class World:
             new["radio"] = radio
             for event in radio:
                 self._tell("air_gap", f"{event.kind} from {event.peer[1]}", event.data)
-        self.out = self._unheard = out = self.onboard.step(replace(self.inputs, **new))
+        inputs = replace(self.inputs, **new) if new else self.inputs
+        self.out = self._unheard = out = self.onboard.step(inputs)
         self.now = Sample(self.time, self.position, self.speed, out)
         self.recorder.cycle(self.now)
         if out.events:

@@ -18,8 +18,11 @@ def why_not(spec: Spec, target: str, decisions: Sequence[Valuation]) -> Iterator
     sources = list(dict.fromkeys(str(signals["mode"]) for signals in decisions))
     if target in sources:
         return
+    # Of cycles that came equally near, the one in which the most happened tells the most.
+    last = decisions[-1]
+    eventful = sorted(decisions, key=lambda one: sum(one[key] == last[key] for key in last))
     for source in sources:
-        cycles = [Evaluator(spec, signals) for signals in decisions if signals["mode"] == source]
+        cycles = [Evaluator(spec, signals) for signals in eventful if signals["mode"] == source]
         if transition := next((t for t in machine.exits[source] if t.target == target), None):
             yield f"{source} -> {target} (p{transition.priority}, {transition.clause}) needs:"
             yield from (f"  {line}" for line in _conditions(machine, transition, cycles))
@@ -46,7 +49,11 @@ def _conditions(machine: Machine, transition: Transition, cycles: list[Evaluator
         )
         for label in transition.conditions
     }
-    for index, label in enumerate(sorted(nearest, key=lambda label: len(nearest[label][0]))):
+    shares = {
+        label: len(obstacles) / _size(machine.conditions[label].body)
+        for label, (obstacles, _) in nearest.items()
+    }
+    for index, label in enumerate(sorted(nearest, key=shares.__getitem__)):
         obstacles, cycle = nearest[label]
         heading = f"{'or ' * bool(index)}[{label}] {machine.conditions[label].description}"
         if obstacles:
@@ -54,6 +61,10 @@ def _conditions(machine: Machine, transition: Transition, cycles: list[Evaluator
         elif winner := cycle.decide(machine).taken:
             how = "was chosen over" if winner.priority == transition.priority else "outranked"
             yield f"{heading}: it held, but {winner.target} (p{winner.priority}) {how} it"
+
+
+def _size(body: Expression) -> int:
+    return len(body.arguments) if isinstance(body, Apply) and body.operator == "and" else 1
 
 
 def _obstacles(cycle: Evaluator, part: Expression, wanted: bool, bound: Bindings) -> list[str]:

@@ -13,7 +13,7 @@ from etcs.simulation.record import Entry, Failure, Record
 # What tells the story of a run. The rest is shown on request.
 _TOLD = (
     *("mode", "level", "brake", "release", "rejected", "buffered", "ignored", "refused", "deleted"),
-    *("inconsistent", "notice", "fault", "finding", "violation"),
+    *("inconsistent", "notice", "fault", "finding", "violation", "drive"),
 )
 _MOST_FAILURES = 10
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from etcs.files import write_files
 from etcs.model.onboard.names import Signals
@@ -14,10 +14,13 @@ from etcs.onboard import standard_of
 from etcs.running.documents import Document
 from etcs.running.juridical import Juridical
 from etcs.running.scenarios import read_scenario, scenario_in
-from etcs.simulation.player import play
+from etcs.simulation.player import WhyNot, play
 from etcs.simulation.record import Record
 from etcs.simulation.scenario import Scenario
 from etcs.spec.language.diagnostics import Diagnostic, InputError, input_error
+
+if TYPE_CHECKING:
+    from etcs.spec.language.specification import Spec
 
 RESULTS = "results"
 _SUFFIXES = (".toml", ".json")
@@ -46,7 +49,7 @@ def run(scenario: str | Path | Mapping[str, Any], srs: str | Path = "4.0.0") -> 
         read = scenario_in(Document(scenario, "<scenario>"), standard)
     else:
         read = read_scenario(Path(scenario), standard)
-    return play(read, standard, srs=str(srs), why_not=functools.partial(_why_not, srs))
+    return play(read, standard, srs=str(srs), why_not=_explainer(srs))
 
 
 def run_all(
@@ -104,7 +107,7 @@ def _jobs(files: list[Path], srs: str | Path, out: Path | None) -> list[_Job]:
 
 
 def _run(job: _Job) -> Outcome:
-    standard, why_not = _standard(job.srs), functools.partial(_why_not, job.srs)
+    standard, why_not = _standard(job.srs), _explainer(job.srs)
     run = functools.partial(play, job.scenario, standard, srs=str(job.srs), why_not=why_not)
     if job.stem is None:
         return Outcome(job.file, run(sampling=False))
@@ -118,9 +121,18 @@ def _run(job: _Job) -> Outcome:
     return Outcome(job.file, replace(record, samples=[]))
 
 
-def _why_not(srs: str | Path, mode: str, decisions: Sequence[Signals]) -> Iterator[str]:
+def _explainer(srs: str | Path) -> WhyNot:
     """The spec is parsed only once an expectation has failed."""
-    from etcs.running.reasons import why_not
+    return functools.partial(_why_not, functools.cache(functools.partial(_load, srs)))
+
+
+def _load(srs: str | Path) -> "Spec":
     from etcs.spec.baselines import load
 
-    return why_not(load(srs), mode, [signals.values() for signals in decisions])
+    return load(srs)
+
+
+def _why_not(spec: Callable[[], "Spec"], mode: str, decisions: Sequence[Signals]) -> Iterator[str]:
+    from etcs.running.reasons import why_not
+
+    return why_not(spec(), mode, [signals.values() for signals in decisions])

@@ -27,6 +27,9 @@ _SETUP = {"start": Start, "equipment": Equipment}
 class Session:
     """A line with `start` or `equipment` sets up a new on-board. A faulty line changes nothing."""
 
+    _onboard: OnBoard
+    _inputs: Inputs
+
     def __init__(self, standard: Standard) -> None:
         self._standard = standard
         self.errors = self.violations = 0
@@ -63,9 +66,6 @@ class Session:
         for name in ("time", "over_reading", "under_reading"):
             if getattr(inputs, name) < (before := getattr(self._inputs, name)):
                 raise BadValueError((name,), f"it must not fall, and was {before:g}")
-        for name in ("speed", "speed_error"):
-            if not 0 <= getattr(inputs, name) <= 1000:
-                raise BadValueError((name,), "it must be from 0 to 1000 m/s")
 
     def _set_up(self, given: dict[str, Any]) -> None:
         for key in given.keys() - _SETUP.keys():

@@ -14,10 +14,26 @@ from etcs.braking.rolling_stock import from_kmh
 from etcs.documents import KeyPath
 from etcs.model.codec.bits import Bits
 from etcs.model.onboard.speeds import Planning
+from etcs.model.onboard.stock import Consist
 from etcs.spec.language.diagnostics import InputError, suggestion
 from etcs.telegrams._notation import parse
 
 _HOLDS_BITS = ("data", "loop")
+_LONGEST_TRAIN = 4095
+_RANGES = {
+    "time": (0, 1e9),
+    "odometer": (-1e8, 1e8),
+    "over_reading": (0, 1e8),
+    "under_reading": (0, 1e8),
+    "speed": (0, 600 / 3.6),
+    "speed_error": (0, 600 / 3.6),
+    "acceleration": (-100, 100),
+    "nid_engine": (0, 2**24 - 1),
+    "gsmr_terminals": (0, 16),
+    "antenna_to_front": (0, _LONGEST_TRAIN),
+    "antenna_to_rear": (0, _LONGEST_TRAIN),
+    "balise_error": (0, 100),
+}
 _STRICT = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
@@ -42,7 +58,19 @@ def fields_of(kind: type, given: Mapping[str, Any], barred: Collection[str] = ()
             raise BadValueError((name,), reason[:1].lower() + reason[1:]) from None
         except InputError as error:
             raise BadValueError((name,), error.diagnostics[0].message) from None
+        _check_range(name, found[name])
     return found
+
+
+def _check_range(name: str, value: Any) -> None:
+    low, high = _RANGES.get(name, (0, 0))
+    if name in _RANGES and not low <= value <= high:
+        raise BadValueError((name,), f"it must be from {low:.10g} to {high:.10g}")
+    if isinstance(value, Consist):
+        for nominal, least, most in (value[:3], value[3:]):
+            if not 0 <= least <= nominal <= most <= _LONGEST_TRAIN:
+                message = f"each end needs 0 <= min <= nominal <= max <= {_LONGEST_TRAIN}"
+                raise BadValueError((name,), message)
 
 
 @functools.cache
