@@ -11,6 +11,9 @@ from etcs.model.codec.language import Language
 from etcs.model.codec.variables import Variable
 from etcs.model.generated import v4_0_0
 
+if TYPE_CHECKING:
+    from etcs.model.onboard import namespaces
+
 _TO_SI = {"km/h": (5, 18), "permille": (1, 1000)}
 _STAGES = ("filter_orders", "filter_message", "store", "release_set", "mode")
 _NAMES = ("Mode", "Level", "Data", "Information", "Origin", "BrakeReason", "Dmi", "Function")
@@ -24,16 +27,12 @@ class Standard:
     """4.0.0 or an edit of it. It never changes, so copies of an on-board share it."""
 
     if TYPE_CHECKING:  # An edit has the shape of 4.0.0.
-        from etcs.model.generated.v4_0_0 import (
-            Cycle,
-            Inputs,
-            Signals,
-            claims,
-            rules,
-            tables,
-            values,
-        )
-        from etcs.model.generated.v4_0_0.codec import messages, packets
+        from etcs.model.generated.v4_0_0 import Cycle, Inputs, Signals, rules, tables
+
+    claims: "type[namespaces.Claims]"
+    values: "type[namespaces.Values]"
+    messages: "type[namespaces.Messages]"
+    packets: "type[namespaces.Packets]"
 
     def __init__(self, package: str = v4_0_0.__name__) -> None:
         self.package = package
