@@ -13,6 +13,7 @@ import supervision
 srs = importlib.import_module(sys.argv[1] if sys.argv[1:] else "etcs.model.generated.v4_0_0")
 machine = srs.ModeMachine()
 TABLES = {
+    "3.8.4.6.4": "accepted_with_linking",
     "4.4": "used_in_level",
     "4.5.2": "active_in_mode",
     "4.7.2": "on_dmi",

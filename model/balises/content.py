@@ -1,16 +1,15 @@
 """From the packets of telegrams to the messages that the filters judge (3.6.3.1, 8.4.1.3.1)."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
-from etcs.model.balises.telegram import of_layout
 from etcs.model.codec.records import Packet, UnknownPacket, number_of
 from etcs.model.codec.translation import directions, to_newest
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.message import Message
+from etcs.model.onboard.message import Message, of_layout
 from etcs.model.onboard.names import Origin, packets
 from etcs.model.onboard.notes import Notes
 from etcs.model.position.groups import named_groups
+from etcs.model.radio.reading import known_to_translation
 
 NATIONAL_SYSTEM = 102  # 7.4.2.11
 
@@ -26,7 +25,8 @@ def valid(packet: Packet, nominal: bool | None) -> bool:
 
 def translated(board: Board, received: Sequence[Versioned]) -> list[Packet]:
     """In the newest version. Unknown packets of a later one are left out (3.17.3.11)."""
-    results = (each.result for each in to_newest(board.standard.language, received, {}))
+    language, known = board.standard.language, known_to_translation(board)
+    results = (each.result for each in to_newest(language, received, known))
     return [p for p in results if isinstance(p, Packet) and not isinstance(p, UnknownPacket)]
 
 
@@ -78,18 +78,26 @@ class Content:
         return tuple(packet for packet, _ in self._plain)
 
     def infill(self, plain: Message) -> Message | None:
-        """It has no anchor before `refer_to_main_signal`."""
+        """It counts from the group that it names (3.6.2.3.1), which the train position looks up
+        when the filters judge it. All its telegrams must name the same group (8.4.1.4.4).
+        """
         if not self._infill:
             return None
         found = self._packets(self._infill)
-        return replace(
-            plain,
+        references = of_layout(found, packets.InfillLocationReference)
+        group, *others = {next(named_groups([each], plain)) for each in references}
+        if others:
+            self._board.log("ignored", f"infill of {plain}: its references differ", "8.4.1.4.4")
+            return None
+        return Message(
+            medium=plain.medium,
             origin=Origin.infill,
+            time=plain.time,
+            header=plain.header,
             packets=found,
-            notes=Notes(),
-            items=[],
-            passed=[],
-            waiting=[],
+            group=plain.group,
+            version=plain.version,
+            notes=Notes(infill_reference=group),
         )
 
     def log_ignored(self, source: object) -> None:
@@ -98,18 +106,3 @@ class Content:
             if self._nominal is None:
                 why, clause = "valid for one direction, which is unknown", "3.6.3.1.4"
             self._board.log("ignored", f"packet {numbers} of {source}: {why}", clause)
-
-
-def refer_to_main_signal(board: Board, message: Message) -> bool:
-    """Infill counts from the group that it names (3.6.2.3.1). It is of no use unless linking places
-    that group ahead of the train (3.8.4.6.4, 3.9.2.11).
-    """
-    references = message.find(packets.InfillLocationReference)
-    group, *others = (next(named_groups([each], message)) for each in references)
-    agreed = all(other == group for other in others)
-    message.anchor = board.position.announced(group) if agreed else None
-    message.notes.infill_reference = group
-    if message.anchor is None:
-        text = f"infill of {message}: linking does not place its reference, group {group}, ahead"
-        board.log("ignored", text, "3.6.2.3.1")
-    return message.anchor is not None

@@ -3,9 +3,9 @@
 from etcs.model.balises.content import valid
 from etcs.model.balises.passage import Passage
 from etcs.model.balises.reactions import Reactions
-from etcs.model.balises.telegram import of_layout
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import of_layout
 from etcs.model.onboard.names import BrakeReason, Data, Task, packets
 from etcs.model.onboard.places import GroupId
 from etcs.model.position.errors import Error
@@ -32,8 +32,15 @@ class Expectation(Function):
         ahead, antenna = self._linking.ahead, self.board.position.antenna_min
         if ahead and antenna > ahead[0].last and not self._being_read(ahead[0]):
             self._beyond_window(ahead[0])
-        if self._repositioned and antenna > self._repositioned[0].last and not self.unjudged:
-            self._repositioned = None  # 3.16.2.7.2.1
+        if self._repositioned and self._has_left(self._repositioned[0]):
+            self._repositioned = None
+
+    def _has_left(self, link: Link) -> bool:
+        """The window is left (3.16.2.7.2.1), or is void with the journey that it was for."""
+        position = self.board.position
+        if position.turned or not self.board.inputs.powered:
+            return True
+        return position.antenna_min > link.last and not self.unjudged
 
     def forget(self, data: Data) -> None:
         if data == Data.linking:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import cast
 
-from etcs.model.balises.content import Content, refer_to_main_signal
+from etcs.model.balises.content import Content
 from etcs.model.balises.telegram import major
 from etcs.model.balises.version import OperatedVersion
 from etcs.model.codec import decoder
@@ -114,7 +114,8 @@ class Loop(Function):
             group=position.lrbg,
             version=reading.version,
         )
+        board[OperatedVersion].determine(plain)
         if any("last" not in packet.LAYOUT.marks for packet in plain.packets):
             board.inbox.append(plain)
-        if (infill := content.infill(plain)) and refer_to_main_signal(board, infill):
+        if infill := content.infill(plain):
             board.inbox.append(infill)

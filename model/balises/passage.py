@@ -96,6 +96,10 @@ class Passage:
         left_out = [telegram for telegram in self.read.values() if self._superseded(telegram)]
         return [telegram for telegram in left_out if not self._default_alone(telegram)]
 
+    def defaulted(self) -> list[Telegram]:
+        """Those of which only the default information counts (3.16.2.4.8.1)."""
+        return [telegram for telegram in self.read.values() if self._default_alone(telegram)]
+
     def _twin(self, telegram: Telegram) -> Telegram | None:
         twin = self.duplicate(telegram.header.N_PIG)
         return twin if twin and self.duplicate(twin.header.N_PIG) is telegram else None

@@ -2,7 +2,7 @@
 
 from etcs.model.balises import telegram as telegrams
 from etcs.model.balises.consistency import consistent
-from etcs.model.balises.content import Content, refer_to_main_signal
+from etcs.model.balises.content import Content
 from etcs.model.balises.covers import Covers
 from etcs.model.balises.expectation import Expectation
 from etcs.model.balises.passage import Passage
@@ -12,13 +12,14 @@ from etcs.model.balises.version import OperatedVersion
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Balise
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Acceptance, Information, Mode, Origin, Sensed, Task, packets
+from etcs.model.onboard.message import Message, of_layout
+from etcs.model.onboard.names import Acceptance, Information, Mode, Origin, Sensed, packets
 from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import Anchor
 from etcs.model.position.groups import Reference
 from etcs.model.position.linking import Link, Linking
 from etcs.model.position.odometry import Mark
+from etcs.model.supervision.movement import authorised_direction
 
 _BY_CROSSING = (Mode.SL, Mode.PS, Mode.SH)
 
@@ -87,11 +88,9 @@ class Reader(Function):
         return None
 
     def _against_authority(self) -> bool:
-        board, position = self.board, self.board.position
-        if position.standstill or not board.active(Task.direction_protection):
-            return False
-        forwards = position.frame.odometry.running == position.sign
-        return forwards == (board.mode in (Mode.PT, Mode.RV))
+        position = self.board.position
+        running = 0 if position.standstill else position.frame.odometry.running * position.sign
+        return running * authorised_direction(self.board) < 0
 
     def _close_if_over(self, now: Mark) -> None:
         """The antenna is certainly beyond where the rest of the group could be (3.16.2.2.2)."""
@@ -138,7 +137,7 @@ class Reader(Function):
     def _accept(self, passage: Passage, link: Link | None) -> None:
         board, reference = self.board, self._reference(passage, link)
         content = self._content(passage, self._direction(reference.nominal, passage))
-        newest = max(passage.used(), key=lambda telegram: telegram.header.M_VERSION)
+        newest = max(passage.read.values(), key=lambda telegram: telegram.header.M_VERSION)
         message = Message(
             medium="balise",
             origin=Origin.non_infill,
@@ -153,6 +152,7 @@ class Reader(Function):
         reference.repositions &= passage.nominal is not None
         self._log(passage, reference)
         content.log_ignored(passage)
+        board[OperatedVersion].determine(message)
         if self._tells_position():
             self._place_train(reference, link, message)
             message.notes.passage = reference
@@ -178,6 +178,8 @@ class Reader(Function):
         content = Content(self.board, nominal)
         for telegram in passage.used():
             content.add(telegram.packets, telegram.version)
+        for telegram in passage.defaulted():
+            content.add(of_layout(telegram.packets, packets.DefaultInformation), telegram.version)
         for telegram in passage.repeated():
             content.add_forwarded(telegram.packets, telegram.version)
         return content
@@ -208,6 +210,17 @@ class Reader(Function):
         """Infill is judged after the rest of its message (4.8.1.5)."""
         if message is self._sent:
             infill, self._sent, self._infill = self._infill, None, None
-            if infill and refer_to_main_signal(self.board, infill):
+            if infill and not self._rejected_before_transition(infill):
                 self._sent = infill
                 self.board.inbox.appendleft(infill)
+
+    def _rejected_before_transition(self, infill: Message) -> bool:
+        """A level that its own message leaves still has the first say (4.8.1.3.1)."""
+        board, standard = self.board, self.board.standard
+        if not standard.rules.level_order_due(board.signals):
+            return False
+        kind = Information.infill_location
+        answer = standard.tables.accepted_in_level(board.signals, kind, Origin.infill, board.level)
+        if rejected := answer.result == Acceptance.reject:
+            board.log("ignored", f"infill of {infill}: {answer}", "4.8.1.3.1")
+        return bool(rejected)

@@ -1,23 +1,17 @@
 """One balise telegram, as far as it can be read."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypeVar, cast
+from typing import cast
 
 from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import Language
 from etcs.model.codec.records import Packet
+from etcs.model.onboard.message import of_layout
 from etcs.model.onboard.names import messages, packets
 from etcs.model.onboard.places import GroupId
 from etcs.model.position.groups import UNKNOWN_GROUP
 from etcs.model.position.odometry import Mark
-
-P = TypeVar("P", bound=Packet)
-
-
-def of_layout(units: Iterable[Packet], layout: type[P]) -> list[P]:
-    return [cast(P, unit) for unit in units if type(unit).__name__ == layout.__name__]
 
 
 def major(m_version: int) -> int:

@@ -5,7 +5,7 @@ from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Dmi, Level, Origin, packets
+from etcs.model.onboard.names import Acceptance, Dmi, Information, Level, Origin, packets
 from etcs.model.onboard.start import Start
 
 
@@ -42,9 +42,16 @@ class OperatedVersion(Function):
         self._operate(_x(version), "that of the RBC", "3.17.2.8")
         return True
 
+    def determine(self, message: Message) -> None:
+        """The version is determined before anything else of a message is evaluated (3.17.3.3). A
+        message that failed the checks never comes here, and so changes nothing (3.17.3.4).
+        """
+        if not self._follow_rbc(self.board.level):
+            self._follow_trackside(message)
+
     def prepare(self, message: Message) -> None:
         """A message that orders a level counts under the version of that level (3.17.2.8.1,
-        3.17.2.8.2). One that failed the checks never comes here, and so changes nothing (3.17.3.4).
+        3.17.2.8.2).
         """
         board = self.board
         fresh = message.medium in ("balise", "loop", "riu") and not board.signals.releasing
@@ -68,10 +75,15 @@ class OperatedVersion(Function):
     def _foreign(self, message: Message, country: int | None) -> bool:
         """National values in the message count if they apply at once (3.17.2.6)."""
         countries = set(self.board.national.countries)
-        for packet in message.find(packets.NationalValues):
+        for packet in message.find(packets.NationalValues) if self._takes_values() else ():
             if not self.board.standard.amount("D_VALIDNV", packet.D_VALIDNV, packet.Q_SCALE):
                 countries = set(packet.countries)
         return bool(countries) and country not in countries
+
+    def _takes_values(self) -> bool:
+        board, kind = self.board, Information.national_values
+        answer = board.standard.tables.accepted_in_mode(board.signals, kind, board.mode)
+        return bool(answer.result == Acceptance.accept)
 
     def _operate(self, x: int, why: str, clause: str) -> None:
         """A version that is not supported changes nothing (3.17.2.7)."""

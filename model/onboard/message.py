@@ -1,5 +1,6 @@
 """A set of trackside information on its way through the filters of 4.8."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeVar, cast
 
@@ -9,6 +10,11 @@ from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import Anchor, GroupId
 
 U = TypeVar("U", bound=Unit)
+
+
+def of_layout(units: Iterable[Unit | None], layout: type[U]) -> list[U]:
+    """They are told by their class's name, since an edited spec has classes of its own."""
+    return [cast(U, unit) for unit in units if type(unit).__name__ == layout.__name__]
 
 
 class Item(NamedTuple):
@@ -52,8 +58,7 @@ class Message:
 
     def find(self, layout: type[U]) -> list[U]:
         """The header or the packets of a layout, whatever the filters say."""
-        units = (self.header, *self.packets)
-        return [cast(U, unit) for unit in units if type(unit).__name__ == layout.__name__]
+        return of_layout((self.header, *self.packets), layout)
 
     def taken(self, layout: type[U], kind: Information | None = None) -> list[U]:
         """Those of them that the filters have accepted, as a certain kind or as any."""

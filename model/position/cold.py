@@ -16,11 +16,12 @@ class ColdMovementDetector(Function):
 
     def update(self) -> None:
         inputs = self.board.inputs
-        if self._off:
-            self._watch()
-        elif not inputs.powered:
-            self._parked_at = inputs.odometer
+        if not (inputs.powered or self._off):
             self._unmoved = self.board.equipment.cold_movement_detector
+        if self._off or not inputs.powered:
+            self._watch()
+        if inputs.powered:
+            self._parked_at = inputs.odometer
         self._off = not inputs.powered
 
     def _watch(self) -> None:

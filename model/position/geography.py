@@ -51,6 +51,7 @@ class Geography(Function):
         self._requested = False
 
     def update(self) -> None:
+        self._requested &= self.board.inputs.powered
         if self._sign != self.board.position.frame.sign:
             self._turn()
         if self._located:
@@ -80,13 +81,16 @@ class Geography(Function):
 
     def take(self, message: Message) -> None:
         groups = self.board.position.groups
+        passed = message.accepted(Information.location_identity)
         for packet in message.taken(packets.GeographicalPosition):
             self._replace(packet, message)
             if message.medium == "rbc":
                 self._use_last_reported()
-        passed = message.accepted(Information.location_identity)
-        if passed and (reference := groups.find(message.group)):
-            self._locate(reference)
+            elif message.medium == "balise" and (sender := groups.find(message.group)):
+                for reference in groups.since(sender):  # It may have waited in the buffer.
+                    self._locate(reference)
+        if passed and (last := groups.find(message.group)):
+            self._locate(last)
 
     def _replace(self, packet: packets.GeographicalPosition, message: Message) -> None:
         """The calculation goes on from the reference that applies (3.6.6.3)."""

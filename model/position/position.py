@@ -257,7 +257,9 @@ class Position(Function):
             message.anchor = self.anchor_at(anchor.reference, anchor.shift)
             message.anchor.direction = anchor.direction
         elif main_signal := message.notes.infill_reference:
-            message.anchor = self.announced(main_signal) or anchor
+            # Not once the main signal's group is read or missed (3.8.4.6.4, 3.9.2.11).
+            message.anchor = self.announced(main_signal)
+            sensed.infill_placed = message.anchor is not None
         sensed.sm_turns_train = message.notes.turns_train
         if message.holds(Information.coordinate_system):
             sensed.lrbg_ambiguous = self.groups.ambiguous(message.group)  # 3.4.2.3.3.8

@@ -35,7 +35,7 @@ def sets_of(board: Board, session: Session, telegram: Telegram) -> Iterator[Mess
 def _translated(board: Board, session: Session, telegram: Telegram) -> Message:
     standard = board.standard
     units = [(unit, telegram.version) for unit in (telegram.header, *telegram.packets)]
-    newest = translation.to_newest(standard.language, units, _known(board))
+    newest = translation.to_newest(standard.language, units, known_to_translation(board))
     header, *rest = (each.result for each in newest)
     assert isinstance(header, Header)
     return Message(
@@ -51,7 +51,7 @@ def _translated(board: Board, session: Session, telegram: Telegram) -> Message:
     )
 
 
-def _known(board: Board) -> dict[str, Any]:
+def known_to_translation(board: Board) -> dict[str, Any]:
     """Translation [23] of 6.6.3.2.3."""
     table = [choice.level for choice in board[Levels].table] or [board.level]
     network = contents.coded_digits(board.standard, "NID_MN", board[Networks].network)

@@ -190,6 +190,7 @@ class Cycle:
         s.handover_is_immediate = inputs.handover_is_immediate
         s.answers_last_request = inputs.answers_last_request
         s.newer_than_recognition = inputs.newer_than_recognition
+        s.infill_placed = inputs.infill_placed
         s.stm_in_charge = inputs.stm_in_charge
         s.order_names_stm = inputs.order_names_stm
         s.revokes_unconditional = inputs.revokes_unconditional

@@ -74,6 +74,8 @@ class Inputs:
     """The time stamp is that of the last request sent (4.8.4)."""
     newer_than_recognition: bool = True
     """The message is newer than the recognition of exit from Trip (4.8.4)."""
+    infill_placed: bool = True
+    """Linking places the reference of the infill ahead of the train (3.8.4.6.4)."""
     stm_in_charge: bool = False
     """The sending STM is that of the current level (4.8.3.2)."""
     order_names_stm: bool = False
@@ -427,6 +429,7 @@ LAYOUTS: dict[str, Layout] = {
     "handover_is_immediate": Layout("handover_is_immediate", bool),
     "answers_last_request": Layout("answers_last_request", bool),
     "newer_than_recognition": Layout("newer_than_recognition", bool),
+    "infill_placed": Layout("infill_placed", bool),
     "stm_in_charge": Layout("stm_in_charge", bool),
     "order_names_stm": Layout("order_names_stm", bool),
     "revokes_unconditional": Layout("revokes_unconditional", bool),

@@ -1011,6 +1011,40 @@ def infill_in_mode(s: Signals, mode: Mode) -> Answer[Acceptance]:
     return _GRID_infill_in_mode.look_up(s, mode)
 
 
+def _accepted_with_linking_exception_1(s: Signals, origin: Origin) -> bool:
+    """[1] linking does not place its reference ahead of the train (3.8.4.6.4)."""
+    return not s.infill_placed
+
+
+_GRID_accepted_with_linking = Grid(
+    clause="3.8.4.6.4",
+    values={
+        "A": Acceptance.accept,
+        "R": Acceptance.reject,
+        "B": Acceptance.buffer,
+        "NR": Acceptance.not_relevant,
+        "": Acceptance.not_sent,
+    },
+    otherwise=Acceptance.accept,
+    exceptions={
+        "[1]": Exemption(
+            "linking does not place its reference ahead of the train",
+            Acceptance.reject,
+            _accepted_with_linking_exception_1,
+        ),
+    },
+    columns=(),
+    rows={
+        (Origin.infill,): "A [1]",
+    },
+)
+
+
+def accepted_with_linking(s: Signals, origin: Origin) -> Answer[Acceptance]:
+    """Infill needs the linking to its reference (3.8.4.6.4)."""
+    return _GRID_accepted_with_linking.look_up(s, origin)
+
+
 _GRID_extent_of = Grid(
     clause="A.3.4.1.3",
     values={
@@ -2209,6 +2243,12 @@ def acceptance(s: Signals, information: Information) -> Answer[Acceptance]:
         s.origin == Origin.infill
         and not rules.from_stm(s, information)
         and (answer := infill_in_mode(s, s.mode)).result != Acceptance.accept
+    ):
+        return answer
+    if (
+        s.origin == Origin.infill
+        and not rules.from_stm(s, information)
+        and (answer := accepted_with_linking(s, s.origin)).result != Acceptance.accept
     ):
         return answer
     return accepted_in_mode(s, information, s.mode)

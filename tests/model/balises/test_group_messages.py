@@ -142,7 +142,7 @@ def test_a_default_telegram_gives_way_to_its_duplicate(both):
     train = Train()
     one = train.telegram(probe(1), *[DEFAULT] * both, M_DUP=1)
     train.balises([one, train.telegram(probe(2), DEFAULT, N_PIG=1, M_DUP=2)])
-    assert (train.probes, train.clauses("notice")) == (([2], ["3.16.2.4.9"]) if both else ([1], []))
+    assert (train.probes, train.clauses("notice")) == ([2] if both else [1], ["3.16.2.4.9"])
 
 
 @pytest.mark.clause("3.16.2.4.4.1", "3.16.2.5.1.1", "3.4.2.4.1")

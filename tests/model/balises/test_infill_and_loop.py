@@ -4,9 +4,11 @@ import pytest
 from groups import NOMINAL, REVERSE, Train, link, linking, probe
 
 from etcs.model.codec.bits import Bits
+from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.names import Data, messages, packets
 
 from authorities import end_of, ma, track
+from cabs import order
 
 LINKS = linking(link(500, 2), link(300, 3))
 
@@ -53,7 +55,7 @@ def test_infill_may_refer_to_linking_in_its_own_message():
 def test_infill_is_ignored_unless_linking_places_its_reference(links):
     train = approaching(links)
     train.pair(100, 9, reference(8), ma(1000), Q_LINK=0)
-    assert (end_of(train)[0], train.clauses("ignored")) == (520, ["3.6.2.3.1"])
+    assert (end_of(train)[0], train.clauses("rejected")[0]) == (520, "3.8.4.6.4")
 
 
 def test_what_may_be_infill_is_not_taken_from_a_balise_without_direction():
@@ -115,3 +117,48 @@ def test_the_marker_is_deleted_on_leaving_the_loop_area(moves, kept):
     for to in moves:
         train.run(to)
     assert train.board.stored(Data.eolm) == kept
+
+
+def into_level_1(distance, *given):
+    """In level 2, group 1 orders level 1 and gives an MA that ends just past the main signal."""
+    train = Train("FS", "L2", eoa=520)
+    train.pair(0, 1, order(distance, "L1"), ma(520), *track(), *given)
+    return train
+
+
+@pytest.mark.clause("3.8.4.6.4", "4.8.5.5")
+@pytest.mark.parametrize(("links", "end"), [((LINKS,), 1500), ((), 520)])
+def test_infill_waits_in_the_buffer_with_the_linking_to_its_reference(links, end):
+    train = into_level_1(200, *links)
+    train.pair(100, 9, reference(), ma(1000), Q_LINK=0)
+    assert (train.run(210).level, end_of(train)[0]) == ("L1", end)
+
+
+@pytest.mark.clause("3.8.4.6.4")
+def test_buffered_infill_is_void_once_the_main_signal_is_passed():
+    train = Train("FS", "L2", eoa=520)
+    train.pair(0, 1, order(510, "L1"), ma(520), *track())
+    train.from_rbc(1, LINKS)
+    train.pair(100, 9, reference(), ma(1000), Q_LINK=0)
+    train.pair(500, 2)
+    assert (train.run(512).level, end_of(train)[0]) == ("L1", 520)
+
+
+@pytest.mark.clause("4.8.1.3.1")
+@pytest.mark.parametrize(("mode", "level", "end"), [("FS", "L2", 1500), ("UN", "L0", 520)])
+def test_infill_beside_an_immediate_order_is_first_judged_in_the_former_level(mode, level, end):
+    train = Train(mode, level, eoa=520 if mode == "FS" else None)
+    first = train.telegram(order(32767, "L1"), ma(520), *track(), LINKS)
+    train.balises([first, train.telegram(reference(), ma(1000), N_PIG=1)])
+    assert (train.out.mode, train.out.level, end_of(train)[0]) == ("FS", "L1", end)
+
+
+@pytest.mark.clause("3.9.2.11")
+def test_loop_infill_that_comes_with_the_main_signal_does_not_undo_its_ma():
+    train = approaching(LINKS, marker())
+    train.balises([train.telegram(ma(100), NID_BG=2)], [500])
+    train.run(503)
+    header = messages.LoopMessage(Q_UPDOWN=1, M_VERSION=48, Q_MEDIA=1, NID_C=1, NID_LOOP=7)
+    train.step(loop=train.bits(header, probe(), reference(), ma(1000)))
+    train.settle(balises=(Balise(train.telegram(NID_BG=2, N_PIG=1), 503),))
+    assert end_of(train)[0] == 600

@@ -4,7 +4,7 @@ import pytest
 from groups import BRAKE, NOTHING, REVERSE, UNKNOWN, Train, link, linking, probe, supervised
 
 from etcs.model.onboard.interface import Balise
-from etcs.model.onboard.names import Data, packets
+from etcs.model.onboard.names import Data, Mode, packets
 from etcs.model.onboard.places import GroupId
 
 from authorities import end_of, ma, track
@@ -243,3 +243,16 @@ def test_two_groups_in_one_cycle_are_checked_one_after_the_other():
     assert train.position.reading_group
     train.settle()
     assert (train.lrbg, train.position.reading_group) == (2, False)
+
+
+def test_the_search_for_a_second_repositioning_group_ends_with_the_power():
+    train = supervised(link(900, UNKNOWN))
+    train.pair(50, 2, REPOSITION)
+    train.wait(1)
+    train.set(powered=False)
+    train.set(powered=True)
+    train.board.signals.mode = Mode.OS
+    train.board.signals_changed()
+    group = train.telegram(REPOSITION, NID_BG=9), train.telegram(NID_BG=9, N_PIG=1)
+    train.step(odometer=63, balises=tuple(map(Balise, group, (60, 63))))
+    assert train.errors == []

@@ -225,3 +225,29 @@ def test_a_reset_over_a_mass_starts_the_inhibition(at, inhibited):
     train.set(speed=0)
     out = train.driver("select_override")
     assert (out.mode, out.btm_alarm_inhibited) == ("SR", inhibited)
+
+
+@pytest.mark.clause("3.17.3.3")
+@pytest.mark.parametrize(("was", "version", "mode"), [("1.1", "2.0", "SR"), ("2.0", "1.1", "TR")])
+def test_a_message_is_evaluated_under_the_version_that_it_brings(was, version, mode):
+    """Only with X = 1 does a listed group trip the train (6.6.2.2.1)."""
+    train = Train("SR", "L1", system_version=was, sr_balise_list=((1, 1),))
+    stop = packets.StopIfInStaffResponsible(Q_DIR=1, Q_SRSTOP=0)
+    assert train.pair(0, 1, stop, order(int(version[0])), version=version).mode == mode
+
+
+@pytest.mark.clause("3.17.2.3")
+def test_the_version_of_the_earlier_duplicate_counts_too():
+    train = Train(system_version="1.1")
+    first = train.telegram(M_DUP=1, version="2.0")
+    out = train.balises([first, train.telegram(N_PIG=1, M_DUP=2, version="1.1")])
+    assert out.system_version == "2.3"
+
+
+@pytest.mark.parametrize(("level", "kind"), [("L1", "FRMCS"), ("L2", "FRMCS+GSM-R")])
+def test_an_frmcs_order_of_version_1_keeps_gsmr_in_level_2(level, kind):
+    """Translation [23] of 6.6.3.2.3."""
+    train = Train("SR", level)
+    train.pair(0, 1, packets.RadioNetworkOrderV2(Q_DIR=1, NID_MN=0x901999), version="1.1")
+    [order] = train.board.seen[-1].find(packets.RadioNetworkOrder)
+    assert train.standard.label("Q_NETWORKTYPE", order.Q_NETWORKTYPE) == kind

@@ -3,7 +3,10 @@
 import pytest
 from groups import BOTH, NOMINAL, REVERSE, Train, supervised
 
-from etcs.model.onboard.names import packets
+from etcs.model.onboard.names import Data, Status, packets
+
+from authorities import ma, track
+from cabs import order
 
 NO_MORE = 16777215
 
@@ -113,3 +116,22 @@ def test_an_impaired_odometer_must_measure_5000_m_well(doubt):
 def test_over_the_safety_threshold_the_on_board_fails_unless_unfitted(mode, then):
     train = measured(mode, (0.5, 0))
     assert [train.run(at).mode for at in (3099, 3101)] == [mode, then]
+
+
+@pytest.mark.clause("3.6.6.4.2")
+def test_a_group_that_is_its_own_reference_counts_when_the_buffer_is_released():
+    train = Train("SN", "NTC", nid_ntc=1)
+    train.pair(0, 1, order(100, "L1"), ma(900), *track(), kilometres((1, 0, 5000, 1)))
+    train.run(110)
+    assert shown(asking(train), 120) == 5120
+
+
+def test_the_request_does_not_outlast_the_power():
+    train = asking(Train())
+    train.set(powered=False)
+    train.set(powered=True)
+    train.driver("enter_driver_id", id="a")
+    train.board.signals.status[Data.train_data] = Status.valid
+    train.pair(0, 1, kilometres((1, 0, 5000, 1)))
+    assert train.out.geographical_position is None
+    assert asking(train).out.geographical_position == 5003

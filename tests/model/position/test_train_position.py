@@ -210,3 +210,13 @@ def test_a_group_replaces_an_invalid_position():
         None,
         False,
     )
+
+
+@pytest.mark.clause("3.15.8.1.1")
+def test_cold_movement_counts_from_the_stored_position():
+    train = Train(equipment={"cold_movement_detector": True})
+    train.pair(0, 1)
+    train.set(powered=False, odometer=4.5)
+    train.set(odometer=6)
+    train.set(powered=True)
+    assert status(train) == "invalid"
