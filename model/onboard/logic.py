@@ -8,7 +8,7 @@ from typing import Any
 from etcs.model.onboard import filtering
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Sensed, Signals, Slot
+from etcs.model.onboard.names import Data, Information, Sensed, Signals, Slot
 from etcs.model.onboard.record import Record
 
 
@@ -115,7 +115,7 @@ class Logic:
             board.call("prepare", message)
             board.call("take", message)
             self._outdated = True
-            if len(message.passed) > (message.medium == "balise"):
+            if any(item.kind != Information.location_identity for item in message.passed):
                 board.replan()
             return None
         return message
