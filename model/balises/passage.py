@@ -23,8 +23,8 @@ class Passage:
         """The direction of movement, +1 towards cab A."""
         self._undecoded_since = 0
         self.group: GroupId | None = None
+        # A group of which nothing can be read counts as unlinked (3.16.2.2.1).
         self.linked = False
-        """A group of which nothing can be read counts as unlinked (3.16.2.2.1)."""
         self._size = 0
 
     def __str__(self) -> str:

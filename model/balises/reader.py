@@ -105,7 +105,10 @@ class Reader(Function):
     # Groups
 
     def _check(self, passage: Passage) -> None:
-        """Linking has no say on an unlinked group (3.4.4.4.2.2), or if unchecked (3.4.4.5.1)."""
+        """Linking has no say on an unlinked group (3.4.4.4.2.2), or if unchecked (3.4.4.5.1).
+
+        Only a message that passes goes on to change the operated version (3.17.3.4).
+        """
         board, expectation = self.board, self.board[Expectation]
         expectation.watch_cross_talk(passage)
         if passage.linked and board[Linking].checked:

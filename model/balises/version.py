@@ -43,9 +43,7 @@ class OperatedVersion(Function):
         return True
 
     def determine(self, message: Message) -> None:
-        """The version is determined before anything else of a message is evaluated (3.17.3.3). A
-        message that failed the checks never comes here, and so changes nothing (3.17.3.4).
-        """
+        """The version is determined before anything else of a message is evaluated (3.17.3.3)."""
         if not self._follow_rbc(self.board.level):
             self._follow_trackside(message)
 

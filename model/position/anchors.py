@@ -55,7 +55,7 @@ class Tracked(Anchor):
 
 
 class Anchors:
-    """Those that some function still holds. The others are dropped by themselves (3.6.7.4)."""
+    """Those that some function still holds. The others are dropped by themselves."""
 
     def __init__(self) -> None:
         self._all: WeakSet[Tracked] = WeakSet()
@@ -67,6 +67,7 @@ class Anchors:
         self._all = WeakSet(state[0])
 
     def add(self, anchor: Tracked) -> Tracked:
+        """It is followed only for as long as its supervision holds it (3.6.7.4)."""
         self._all.add(anchor)
         return anchor
 

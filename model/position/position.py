@@ -257,8 +257,8 @@ class Position(Function):
             message.anchor = self.anchor_at(anchor.reference, anchor.shift)
             message.anchor.direction = anchor.direction
         elif main_signal := message.notes.infill_reference:
-            # Not once the main signal's group is read or missed (3.8.4.6.4, 3.9.2.11).
             message.anchor = self.announced(main_signal)
+            # Not once the main signal's group is read or missed (3.8.4.6.4, 3.9.2.11).
             sensed.infill_placed = message.anchor is not None
         sensed.sm_turns_train = message.notes.turns_train
         if message.holds(Information.coordinate_system):

@@ -97,6 +97,7 @@ def test_after_the_main_signal_the_loop_gives_no_infill():
     train.pair(500, 2)
     from_loop(train, reference(), ma(1000))
     assert (end_of(train)[0], train.board.stored(Data.eolm)) == (520, True)
+    assert train.clauses("rejected")[0] == "3.8.4.6.4"
 
 
 @pytest.mark.clause("3.17.3.6")

@@ -79,6 +79,7 @@ def test_a_linked_group_that_is_not_announced_has_no_effect_even_if_faulty():
     train.pair(30, 9, probe())
     train.balises([train.telegram(NID_BG=8), None], [50, 53])
     assert (train.probes, train.lrbg, train.brakes, train.errors) == ([], 1, [], [])
+    assert train.clauses("ignored") == ["3.4.4.4.2"] * 2
 
 
 @pytest.mark.clause("3.4.4.4.2.2", "3.6.2.2.2")
@@ -148,6 +149,16 @@ def test_a_duplicate_stands_in_as_location_reference():
     train.balises([train.telegram(probe(way=1), NID_BG=2, N_PIG=1, M_DUP=2)], [115])
     train.run(135)
     assert (train.errors, train.probes, train.position.report().distance) == ([], [1], 20)
+
+
+@pytest.mark.clause("3.16.2.3.4", "3.4.2.2.1.1")
+def test_the_duplicate_is_judged_by_the_window_and_not_the_first_balise_read():
+    train = supervised(link(100, 2, accuracy=1, way=0), link(500, 3))
+    third = train.telegram(NID_BG=2, N_PIG=2, N_TOTAL=2)
+    train.balises(
+        [third, train.telegram(NID_BG=2, N_PIG=1, N_TOTAL=2, M_DUP=2), None], [82, 92, 95]
+    )
+    assert (train.errors, train.lrbg, train.position.report().distance) == ([], 2, 3)
 
 
 @pytest.mark.clause("3.16.2.7.1.1")

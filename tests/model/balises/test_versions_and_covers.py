@@ -82,6 +82,7 @@ def test_a_group_that_orders_a_level_counts_under_the_version_of_that_level(leve
 def test_a_rejected_message_leaves_the_version():
     train = supervised(link(500, 2))
     assert train.pair(50, 9, order(1)).system_version == "3.0"
+    assert train.pair(70, 9, order(1), Q_LINK=0).system_version == "1.1"
 
 
 @pytest.mark.clause("3.17.3.5", "3.17.3.3")

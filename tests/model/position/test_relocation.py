@@ -154,6 +154,15 @@ def test_no_group_bears_on_a_virtual_position():
 
 
 @pytest.mark.clause("3.6.7.4")
+def test_a_virtual_position_is_followed_until_it_is_let_go():
+    train = Train()
+    anchors = train.position.frame.anchors
+    before, held = len(anchors.all()), train.position.virtual()
+    assert len(anchors.all()) == before + 1
+    del held
+    assert len(anchors.all()) == before
+
+
 def test_memory_does_not_grow_with_the_line():
     train, sizes = Train(), []
     train.board.hooks["take"].pop()
