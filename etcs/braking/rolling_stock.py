@@ -49,7 +49,11 @@ class RollingStock:
         self._edges: set[float] = set()
         self._defaults = rules.Train()
         self.is_lambda = self._is_lambda()
-        self.inactive = bits(self.given.inactive_brakes)
+        unread = {b for b, how in self.given.special_brakes.items() if how == "no_interface"}
+        self.inactive = bits([b for b in self.given.inactive_brakes if b not in unread])
+        # Trackside inhibits a brake whether or not its status can be read (3.13.5.1).
+        modelled = unread & {b for model in self.given.brake_models for b in model.without}
+        self._effects = self.given.special_brakes | dict.fromkeys(modelled, "both_models")
         values = self._common() | self._national_values() | self._normal_service()
         train = make(rules.Train, values | ({} if self.is_lambda else self._gamma()))
         self._check_guidance(train)
@@ -243,7 +247,7 @@ class RollingStock:
                 raise self._fail("track.special_brake_inhibited_from_m", message)
             return given.brake_model_inhibited
         selects = self._defaults.status_selects
-        interfaces = given.special_brakes.items()
+        interfaces = self._effects.items()
         matter = bits(
             [brake for brake, how in interfaces if selects(brake, how, emergency, timing)]
         )

@@ -5,6 +5,7 @@ import math
 import operator
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 from etcs.model.braking.contract import BrakingError, Train
@@ -12,6 +13,8 @@ from etcs.model.braking.profiles import Stretch, lowest, under_train
 from etcs.model.braking.track import Track
 
 Row = list[float]
+# Two conversions of one speed from km/h may differ in their last bit.
+_SAME_SPEED = 1e-9
 
 
 class Ground(NamedTuple):
@@ -31,7 +34,8 @@ class Brakes:
 
     def __init__(self, train: Train, given_steps: Iterable[float]) -> None:
         self.train = train
-        self.speeds = sorted({v for v in (*train.speed_steps, *given_steps) if v > 0})
+        steps = sorted({0.0, *(v for v in (*train.speed_steps, *given_steps) if v > 0)})
+        self.speeds = [high for low, high in pairwise(steps) if high - low > _SAME_SPEED]
         bands = list(zip([0.0, *self.speeds], [*self.speeds, None], strict=True))
         self._spans = [(low, (high or low + 30) - low) for low, high in bands]
         self.samples = [low + width / 3 for low, width in self._spans]

@@ -245,3 +245,12 @@ def test_shifts_show_a_limit_that_one_spec_lacks(spec):
     assert {row["limit"] for row in rows if row["old_m"] is None} == {"PERTURBATION"}
     assert {row["limit"] for row in rows if row["new_m"] is None} == {"PRE_INDICATION"}
     assert limit_shifts(load_text("enum E { a }"), spec) == []
+
+
+@pytest.mark.clause("3.13.5.1", "3.13.2.2.6.2")
+def test_a_brake_without_an_interface_is_inhibited_by_trackside_but_has_no_status():
+    train = {"special_brakes": {"regenerative": "no_interface"}}
+    train["brake_models"] = [model(0.5, 0.5, without=["regenerative"])]
+    inhibited = simple(train, brake_inhibitions=[{"from_m": 9900, "brake": "regenerative"}])
+    inactive = simple(train | {"inactive_brakes": ["regenerative"]})
+    assert [at_72(case)["EBD"] for case in (inhibited, inactive)] == pytest.approx([250, 200])
