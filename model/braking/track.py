@@ -53,7 +53,6 @@ class End:
     calculates_release_speed: bool = False
     passed_at: float | None = None
     """The location that trips the train, if it differs: the "min" item of Table 2a."""
-    name: str = ""
 
     @property
     def trip_location(self) -> float:

@@ -27,7 +27,7 @@ class Crossing:
     def as_end(self) -> End:
         """Its start as a temporary EOA and SvL with no release speed (3.12.5.8, 5.16.1.1)."""
         start = self.start
-        return End("EOA", start.est, svl=start.max, passed_at=start.min, name=self.name)
+        return End("EOA", start.est, svl=start.max, passed_at=start.min)
 
 
 class LevelCrossings(Function):
@@ -98,8 +98,7 @@ class LevelCrossings(Function):
             board.replan()
 
     def _approach(self, crossing: Crossing) -> None:
-        target = self.board.monitoring.displayed_end
-        crossing.indicated |= target is not None and target.name == crossing.name  # 5.16.1.4
+        crossing.indicated |= self.board.monitoring.displays(crossing.as_end())  # 5.16.1.4
         if crossing.stopping_area:
             self._await_stop(crossing, crossing.stopping_area)
         else:
@@ -108,7 +107,7 @@ class LevelCrossings(Function):
     def _await_stop(self, crossing: Crossing, area: Place) -> None:
         """The train has stopped with its front end in the stopping area (5.16.2.1)."""
         position = self.board.position
-        if position.standstill and area.est <= position.front <= crossing.start.max:
+        if position.standstill and area.est <= position.front <= crossing.start.est:
             self._substitute(crossing, position.front, "5.16.2.1")
 
     def _await_speed(self, crossing: Crossing) -> None:

@@ -98,7 +98,6 @@ class RouteSuitability(Function):
                     min(place.est for place in places),
                     svl=min(place.max for place in places),
                     passed_at=min(place.min for place in places),
-                    name="route unsuitability",
                 )
             )
 

@@ -31,6 +31,12 @@ def converts(rules: Rules, train: Train) -> bool:
     )
 
 
+def read_as_inactive(interfaces: BrakeInterfaces, inactive: int) -> int:
+    """A brake without an interface has no status (3.13.2.2.6.2)."""
+    unread = (brake for brake in SPECIAL_BRAKES if getattr(interfaces, brake) == "no_interface")
+    return int(inactive) & ~sum(SpecialBrake[brake] for brake in unread)
+
+
 @dataclass(frozen=True)
 class Models:
     """A gamma train's models. `off` always holds the bits of the brakes that do not count."""
@@ -47,10 +53,16 @@ class Models:
         matter = sum(
             SpecialBrake[brake]
             for brake in SPECIAL_BRAKES
-            if selects(brake, getattr(self.interfaces, brake), emergency, timing)
+            if selects(brake, self._effect(brake), emergency, timing)
         )
         other = "eddy_current_service" if emergency else "eddy_current_emergency"
         return off & matter & ~int(SpecialBrake[other])
+
+    def _effect(self, brake: str) -> str:
+        """Trackside inhibits a brake whether or not its status can be read (3.13.5.1)."""
+        interface: str = getattr(self.interfaces, brake)
+        modelled = any(model.without & SpecialBrake[brake] for model in self.train.brake_models)
+        return "both_models" if modelled and interface == "no_interface" else interface
 
     def select(self, off: float, emergency: bool, timing: bool = False) -> BrakeModel:
         """The model for a combination (3.13.2.2.3.1.7, 3.13.2.2.3.2.8, 3.13.2.2.9.1.2), or else
@@ -109,7 +121,7 @@ def engine_train(
     """`inactive` are the special brakes whose status is "not active"."""
     values = _common(train) | _interfaces(interfaces, inactive) | _national(national_values)
     values |= _normal_service(train) | {"L_antenna_front": antenna_to_front}
-    models = Models(rules, train, interfaces)
+    models, inactive = Models(rules, train, interfaces), read_as_inactive(interfaces, inactive)
     if not converts(rules, train):
         return rules.Train(**values | models.inputs(inactive))
     own = 0.0 if models.lacking(inactive, False, timing=True) else train.T_brake_basic_sb or 0.0

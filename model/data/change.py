@@ -58,7 +58,8 @@ class TrainDataChange(Function):
     def _advance(self) -> None:
         """The steps of 5.17.2.2. A brake that a change of mode revokes counts as acknowledged."""
         board = self.board
-        released = BrakeReason.train_data_change not in board.signals.braking
+        # In the cycle of the acknowledgement, while the train is still held.
+        released = BrakeReason.train_data_change not in board.signals.braking - board.released
         if not board.stored(Data.train_data):
             self._finish()
         elif self.step == "S0" and board.mode in _MODES:

@@ -10,9 +10,10 @@ from etcs.model.braking.contract import BrakingError
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.data.braking import SPECIAL_BRAKES, Models, converts, steps_of
 from etcs.model.onboard.standard import Standard
-from etcs.model.onboard.stock import BrakeInterfaces, BrakePosition, Train
+from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, BrakePosition, Train
 
 _CODED = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "M_AIRTIGHT", "N_AXLE")
+_LONGEST = 600.0
 ITEMS = tuple(field.name for field in fields(Train))
 _FOR_THE_DRIVER = ("length", "max_speed", "brake_percentage", "brake_position", *_CODED[:-1])
 
@@ -49,8 +50,8 @@ def _ranges(standard: Standard, train: Train) -> Iterator[str]:
         "max_speed": (0.0, values.V_entered_max),
         "brake_percentage": (values.lambda_entered_min, values.lambda_entered_max),
         "rotating_mass": (0.0, 1.0),
-        "T_traction_cut_off": (0.0, 600.0),
-        "T_brake_basic_sb": (0.0, 600.0),
+        "T_traction_cut_off": (0.0, _LONGEST),
+        "T_brake_basic_sb": (0.0, _LONGEST),
     }
     for name, (low, high) in ranges.items():
         value = getattr(train, name)
@@ -76,6 +77,8 @@ def _brakes(standard: Standard, train: Train, interfaces: BrakeInterfaces) -> It
         sound = all(_within(value, 0, 100) for value in steps.values)
         if not (rising and sound and len(steps.values) == len(steps.edges) + 1):
             yield f"{steps} is no step function with rising edges and no negative value"
+    for model in train.brake_models:
+        yield from _model_faults(model)
     # 3.13.2.2.6.1
     for brake in SPECIAL_BRAKES:
         if not rules.Train().interface_allowed(brake, interface := getattr(interfaces, brake)):
@@ -88,6 +91,18 @@ def _brakes(standard: Standard, train: Train, interfaces: BrakeInterfaces) -> It
         yield "the conversion model does not apply, and there are no braking models (3.13.3.2.2)"
     else:
         yield from _missing_models(Models(rules, train, interfaces))
+
+
+def _model_faults(model: BrakeModel) -> Iterator[str]:
+    """A brake reacts before it has built up."""
+    for name in ("T_emergency", "T_service"):
+        full, react = getattr(model, name), getattr(model, f"{name}_react")
+        if not _within(full, 0, _LONGEST):
+            yield f"`{name}` = {full!r} is not within 0 to {_LONGEST:g}"
+        elif react is not None and not _within(react, 0, full):
+            yield f"`{name}_react` = {react!r} is not within 0 to {full:g} (3.13.2.2.3.2.4)"
+    if not model.Kdry:
+        yield "`Kdry` is given for no confidence level (3.13.2.2.9.1.2)"
 
 
 def _missing_models(models: Models) -> Iterator[str]:

@@ -34,10 +34,11 @@ class Engine:
         self._stock: _Stock | None = None
         self._monitor: Monitor | None = None
         self._brakes: Brakes | None = None
+        self._routes: dict[End, Route] = {}
         self._copied = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_brakes": None, "_copied": True}
+        return vars(self) | {"_brakes": None, "_routes": {}, "_copied": True}
 
     @property
     def monitor(self) -> Monitor | None:
@@ -53,7 +54,7 @@ class Engine:
         same = monitor is not None and (track, stock) == (self.track, self._stock)
         if stock != self._stock:
             self._stock, self._brakes = stock, None
-        self.track = track
+        self.track, self._routes = track, {}
         self._refer(track.end)
         if not active:
             self.stop()
@@ -69,7 +70,10 @@ class Engine:
 
     def route_to(self, end: End) -> Route:
         """The present track, as if it had another end and no other target."""
-        return self._route(replace(self.track, end=end, restrictions=(), braking_distances=()))
+        if end not in self._routes:
+            alone = replace(self.track, end=end, restrictions=(), braking_distances=())
+            self._routes[end] = self._route(alone)
+        return self._routes[end]
 
     def _route(self, track: Track) -> Route:
         rules = self.board.standard.braking

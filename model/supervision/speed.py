@@ -1,7 +1,5 @@
 """Speed and distance monitoring of the running train (3.13)."""
 
-import math
-
 from etcs.model.braking.commands import Commands
 from etcs.model.braking.contract import BrakingError
 from etcs.model.braking.monitor import Display, Monitor
@@ -29,8 +27,6 @@ class SpeedMonitoring(Function):
         super().__init__(board)
         board.monitoring = self
         self.way = Way(Track())
-        self.displayed_end: End | None = None
-        """The end whose EOA or SvL is the most relevant displayed target."""
         self.ends: tuple[End | None, list[End]] = None, []
         """That of the authority, and the temporary ones."""
         self._engine, self._screen = Engine(board), Screen(board)
@@ -38,6 +34,7 @@ class SpeedMonitoring(Function):
         self._commands = _IDLE
         self._monitoring = ""
         self._target: tuple[str, float] | None = None
+        """The kind and location of the most relevant displayed target."""
         self._fault = ""
         self._doubt = 0.0
 
@@ -94,7 +91,7 @@ class SpeedMonitoring(Function):
                 return self._monitor(monitor)
             except _NO_NUMBER as error:
                 self._give_up(error)
-        self._monitoring, self._target, self.displayed_end = "", None, None
+        self._monitoring, self._target = "", None
         self.board.ma_request_due = False
         self._screen.clear()
         if self._fault or self._commands != _IDLE:
@@ -125,9 +122,7 @@ class SpeedMonitoring(Function):
         if aim and (self._target is None or monitor.target_is_new):
             text = f"the target is the {aim.kind}, at {aim.speed * 3.6:.0f} km/h"
             self.board.log("supervision", text, "3.13.10.4.5", target=aim.kind)
-        self._monitoring, self._target = kind, (aim.kind, aim.speed) if aim else None
-        ends = {"EOA": self.way.nearest, "SvL": self.way.guarded}
-        self.displayed_end = ends.get(aim.kind) if aim else None
+        self._monitoring, self._target = kind, (aim.kind, aim.location) if aim else None
 
     def _command(self, commands: Commands, monitor: Monitor | None) -> None:
         """Hand the commands to the train, and say which conditions gave each (3.13.10.2.2)."""
@@ -163,6 +158,10 @@ class SpeedMonitoring(Function):
         monitor = self._engine.monitor
         return monitor.route.mrsp.least(start, end) if monitor else TOP_SPEED
 
+    def displays(self, end: End) -> bool:
+        """Whether its EOA or its SvL is the most relevant displayed target."""
+        return self._target in (("EOA", end.location), ("SvL", end.svl))
+
     def in_rear_of_indication(self, end: End) -> bool:
         """Whether the train is in rear of the I limit that an end would have (3.8.6.1)."""
         self._engine.measure()
@@ -174,11 +173,8 @@ class SpeedMonitoring(Function):
     def crossing_reached(self, end: End, speed: float) -> float | None:
         """The P limit for a level crossing's speed, once it is reached (3.13.9.3.5.11)."""
         self._engine.measure()
-        monitor = self._engine.monitor
-        supervised = monitor and monitor.route.track.end == end
         try:
-            route = monitor.route if monitor and supervised else self._engine.route_to(end)
-            location, front = route.crossing_limit(self._engine.now, speed)
+            location, front = self._engine.route_to(end).crossing_limit(self._engine.now, speed)
         except _NO_NUMBER:
-            location, front = math.inf, 0.0
+            return None
         return location if front >= location else None

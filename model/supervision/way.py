@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from etcs.model.braking.track import End, Restriction, Track
+from etcs.model.data.braking import read_as_inactive
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.names import Activity, Mode, Task
 from etcs.model.onboard.plan import Plan
@@ -19,11 +20,10 @@ _CEILINGS = {
 
 @dataclass(frozen=True)
 class Way:
-    """`nearest` gives the track's EOA or LOA, and `guarded` its SvL."""
+    """`nearest` gives the closest EOA or LOA."""
 
     track: Track
     nearest: End | None = None
-    guarded: End | None = None
 
 
 def way_of(board: Board, plan: Plan) -> Way:
@@ -60,7 +60,7 @@ def _mode_restriction(board: Board, plan: Plan) -> list[Restriction]:
 
 def _inactive(board: Board) -> list[tuple[float, int]]:
     """A special brake that is not active counts nowhere (3.13.5.2)."""
-    return [(-math.inf, board.inputs.inactive_brakes)]
+    return [(-math.inf, read_as_inactive(board.equipment.brakes, board.inputs.inactive_brakes))]
 
 
 def _ended(track: Track, plan: Plan) -> Way:
@@ -69,7 +69,7 @@ def _ended(track: Track, plan: Plan) -> Way:
     """
     end, stops = plan.end, plan.temporary_ends
     if not stops:
-        return Way(replace(track, end=end), end, end)
+        return Way(replace(track, end=end), end)
     guards = [stop for stop in stops if stop.svl is not None]
     if end and end.kind == "EOA":
         stops, guards = [*stops, end], [*guards, end]
@@ -82,7 +82,7 @@ def _ended(track: Track, plan: Plan) -> Way:
     if guarded is not eoa:
         closest = End("EOA", eoa.location, svl=_svl(guarded), passed_at=eoa.passed_at)
     nearest = end if end and end.location < eoa.location else eoa
-    return Way(replace(track, end=closest), nearest, guarded)
+    return Way(replace(track, end=closest), nearest)
 
 
 def _svl(end: End) -> float:

@@ -7,7 +7,12 @@ from etcs.model.onboard.names import Mode, packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import Train
 
+from authorities import ma
+from cabs import area, profile
+from supervised import brakes, towards
+
 KMH = 1 / 3.6
+LX_SPEED = 20 * KMH
 STOCK = {"M_LOADINGGAUGE": 3, "M_AXLELOADCAT": 4, "traction": ((1, 2),)}  # GB, C2, 25 kV
 GAUGE = {"Q_SUITABILITY": 0, "M_LINEGAUGE": 0b1011}
 AXLE_LOAD = {"Q_SUITABILITY": 1, "M_LINEAXLELOADCAT": 0b101111}
@@ -48,6 +53,26 @@ def test_an_unsuitable_route_ends_the_authority(unsuitable, suitable, kind):
     assert [rig.move(at).mode for at in (511, 513)] == [Mode.FS, Mode.TR]
     rig = engine(suitability((500, unsuitable | suitable)))
     assert (complaints(rig), rig.move(600).mode, rig.logged("brake")) == ([], Mode.FS, [])
+
+
+@pytest.mark.clause("3.12.2.3")
+@pytest.mark.parametrize("category", range(13))
+def test_each_axle_load_category_has_its_own_bit(category):
+    told = [
+        AXLE_LOAD | {"M_LINEAXLELOADCAT": bits} for bits in (1 << category, 8191 ^ 1 << category)
+    ]
+    found = [complaints(engine(suitability((500, each)), M_AXLELOADCAT=category)) for each in told]
+    assert found == [[], ["axle load"]]
+
+
+@pytest.mark.clause("3.12.2.10")
+def test_without_route_suitability_data_even_a_train_of_no_known_gauge_may_run():
+    rig = engine(M_LOADINGGAUGE=0)
+    assert (complaints(rig), eoa(rig)) == ([], 9000)
+    rig.group(suitability((500, GAUGE | {"M_LINEGAUGE": 0b1111})))
+    assert complaints(rig) == ["loading gauge"]
+    rig.group(resume(packets.RouteSuitability, 0))
+    assert (complaints(rig), eoa(rig)) == ([], 9000)
 
 
 @pytest.mark.clause("3.12.2.3.1")
@@ -100,12 +125,40 @@ def test_after_a_stop_in_the_stopping_area_the_crossing_is_passed_at_its_speed()
     assert not rig.logged("brake")
 
 
-@pytest.mark.clause("5.16.1.2", "5.16.3.1", "5.16.3.2")
-def test_a_slow_train_need_not_stop():
-    """At 20 km/h the P limit lies more than 4 s of running, and less than 200 m, in rear."""
-    rig = train(crossing())
-    assert ceiling(rig, 800, 978, 1041, 1043) == [160, 20, 20, 160]
+@pytest.mark.clause("5.16.1.2", "5.16.3.1", "5.16.3.2", "3.13.9.3.5.11", "3.13.9.3.5.12")
+@pytest.mark.parametrize(
+    ("model", "in_rear"),
+    [
+        (brakes(1.0, 0.25), 2 * LX_SPEED**2 + 8 * LX_SPEED),
+        (brakes(0.25, 0.5), 2 * LX_SPEED**2 + 10 * LX_SPEED + 12),
+    ],
+)
+def test_a_slow_train_need_not_stop(model, in_rear):
+    """The P limit for 20 km/h is that of the EOA, or of the SvL and then for the max safe front."""
+    rig = towards(9000, train={"brake_models": (model,)}, values={"Q_NVLOCACC": 12})
+    rig.group(crossing())
+    limit = 1000 - in_rear
+    assert ceiling(rig, limit - 0.1, limit + 0.1, 1041, 1043) == [140, 20, 20, 140]
     assert (rig.out.mode, rig.logged("brake")) == (Mode.FS, [])
+
+
+@pytest.mark.clause("5.16.2.1")
+@pytest.mark.parametrize(("stop", "end"), [(990, 9000), (1001, 1000)])
+def test_the_stopping_area_ends_at_the_estimated_item_of_the_crossing(stop, end):
+    """A second group, without linking, puts the max item 50 m in rear of the estimated one."""
+    rig = train(crossing(stopping=100))
+    rig.move(500, kmh=5)
+    rig.set(under_reading=50.0)
+    rig.group()
+    rig.move(stop)
+    assert eoa(rig, after=1) == end
+
+
+@pytest.mark.clause("5.16.1.4")
+def test_a_crossing_is_shown_when_an_on_sight_area_starts_with_it():
+    rig = train(ma(5000), profile(area("OS", 1000, 500, svl=True)), crossing(stopping=100))
+    out = rig.move(800, kmh=60)
+    assert (out.speed.target_speed, out.open_crossing) == (0, True)
 
 
 @pytest.mark.clause("5.16.1.4", "5.16.1.5")
