@@ -27,8 +27,6 @@ class VirtualCurves:
         monitor = self.board.monitoring.monitor
         if monitor is None:
             return None
-        if monitor.now.d_estfront >= foot:
-            return foot
         try:
             return self._aim(monitor, foot).rules.limits(monitor.now).d_SBI
         except BrakingError:

@@ -25,7 +25,7 @@ class Texts(Function):
         super().__init__(board)
         self._texts: list[Text] = []
         self._empty = frozenset(_SHOWN)
-        self._braking = False
+        self._brakes: set[str | None] = set()
 
     def start(self, start: Start) -> None:
         self.board.desk.handle("ack_plain_text", self._acknowledge_plain)
@@ -77,7 +77,7 @@ class Texts(Function):
     def update(self) -> None:
         if self._texts:
             self._advance()
-        if self._texts or self._braking:
+        if self._texts or self._brakes:
             self._command_brake()
 
     def _advance(self) -> None:
@@ -95,13 +95,15 @@ class Texts(Function):
         """It is released once every overdue text is acknowledged (3.14.1.7.5)."""
         board, reason = self.board, BrakeReason.text_unacknowledged
         overdue = [text for text in self._texts if text.brake]
-        board.emergency.discard(reason)
+        brakes = {text.brake for text in overdue}
+        if "emergency" in self._brakes - brakes:
+            board.emergency.discard(reason)
         for text in overdue:
             why = f"{text.words!r} is not acknowledged"
             board.brake(reason, why, "3.12.3.4.7", emergency=text.brake == "emergency")
-        if self._braking and not overdue:
+        if self._brakes and not overdue:
             board.release(reason)
-        self._braking = bool(overdue)
+        self._brakes = brakes
 
     def _displayed(self) -> list[Text]:
         started = [text for text in self._texts if text.since is not None]

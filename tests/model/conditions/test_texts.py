@@ -7,6 +7,8 @@ from etcs.model.codec.bits import Bits
 from etcs.model.codec.decoder import read_message
 from etcs.model.conditions.texts import MOST_TEXTS
 from etcs.model.onboard.names import Level, Mode, messages, packets
+from etcs.model.onboard.start import Equipment
+from etcs.model.onboard.stock import BrakeInterfaces
 
 FS, SR, ANY_MODE, L0, L1, ANY_LEVEL = 0, 2, 15, 0, 2, 4
 UNUSED = NOMINAL | {
@@ -212,3 +214,11 @@ def test_a_fixed_text_follows_the_language_and_no_other_can_be_selected():
     for language in ("de", "xx"):
         (shown,) = rig.driver("enter_language", language=language).track_texts
         assert shown.text.startswith("Bahnübergang")
+
+
+def test_the_emergency_brake_that_stands_in_for_a_text_is_logged_once():
+    asked = text(**ASKED | {"Q_TEXTCONFIRM": 2}, T_TEXTDISPLAY=5)
+    rig = train(asked, equipment=Equipment(brakes=BrakeInterfaces(service_brake=False)))
+    assert rig.wait(30).emergency_brake
+    assert [event.clause for event in rig.logged("brake")].count("3.13.10.2.3") == 1
+    assert not rig.driver("ack_plain_text").emergency_brake

@@ -7,9 +7,13 @@ import pytest
 from lineside import NOMINAL, conditions, resume, shorter_authority, train
 
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.onboard.lineside import Conditions
 from etcs.model.onboard.names import Level, Mode, messages, packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, Steps, Train
+
+from authorities import board_of
+from supervised import towards
 
 NON_STOPPING, TUNNEL, HORN, PANTOGRAPH, RADIO_HOLE, AIR, REGENERATIVE = range(7)
 EDDY_SERVICE, SHOE, MAIN_SWITCH, EDDY_EMERGENCY = range(7, 11)
@@ -91,12 +95,30 @@ def test_a_radio_hole_lasts_while_the_engine_overlaps_it():
     assert stages(rig, 499, 501, 619, 621) == ["", "active", "active", ""]
 
 
-@pytest.mark.clause("5.18.4.2", "5.18.4.3", "5.18.4.4")
-def test_a_non_stopping_area_is_indicated_while_braking_would_end_in_it():
-    """From 10 m/s, any train's service brake needs more than 20 m and less than 200 m."""
+def test_a_train_that_stands_in_a_non_stopping_area_is_told_so():
     rig = train(conditions((NON_STOPPING, 1000, 1500)))
-    assert stages(rig, 780, 970, 990, 1510, 1695) == ["", "announced", "active", "active", ""]
+    rig.move(1695)
     assert rig.wait(1).conditions.indications[0].stage == "active"
+
+
+@pytest.mark.clause("5.18.4.2", "5.18.4.3", "5.18.4.4")
+def test_a_non_stopping_area_is_indicated_between_its_two_virtual_sbi_limits():
+    """At 20 m/s an SBI lies 480 m in rear of its foot: here at 1520 m, and 2600 - 480 m."""
+    rig = towards(9000, values={"Q_NVLOCACC": 12})
+    rig.inputs.speed = 20.0
+    rig.group(conditions((NON_STOPPING, 2000, 2500)))
+    assert stages(rig, 1507.9, 1508.1, 1987.9, 1988.1) == ["", "announced", "announced", "active"]
+    assert stages(rig, 2131.9, 2132.1, 2599, 2605, 2613) == ["active", "", "", "", ""]
+
+
+@pytest.mark.clause("5.18.8.3")
+def test_a_tunnel_stopping_area_is_given_up_at_its_virtual_permitted_limit():
+    """At 20 m/s that lies 560 m in rear of the area's end, and the estimated front end counts."""
+    rig = towards(9000, values={"Q_NVLOCACC": 12})
+    rig.inputs.speed = 20.0
+    rig.group(conditions((TUNNEL, 1000, 2000)))
+    rig.driver("toggle_tunnel_stopping")
+    assert stages(rig, 1439.9, 1440.1, 2001) == ["active", "", ""]
 
 
 @pytest.mark.clause("5.18.8.2", "5.18.8.3", "5.18.8.4", "5.18.8.5")
@@ -279,3 +301,14 @@ def test_silence_in_a_radio_hole_is_not_supervised():
     header = messages.GeneralMessage(T_TRAIN=1, M_ACK=0, NID_LRBG=1 << 14 | 1)
     rig.radio((1, 1), header, conditions((RADIO_HOLE, 50, 1000)))
     assert [rig.move(at).mode for at in (1150, 1300)] == [Mode.FS, Mode.TR]
+
+
+@pytest.mark.clause("3.12.1.6")
+def test_the_initial_state_holds_until_a_condition_is_told_and_after_it_is_deleted():
+    rig = train()
+    assert (rig.move(600).conditions, board_of(rig).in_radio_hole) == (Conditions(), False)
+    rig.group(conditions((RADIO_HOLE, 0, 900), (PANTOGRAPH, 0, 900)))
+    assert board_of(rig).in_radio_hole
+    rig.wait(1)
+    assert rig.driver("select_override").conditions == Conditions()
+    assert not board_of(rig).in_radio_hole
