@@ -21,7 +21,7 @@ from etcs.model.position.linking import Link, Linking
 from etcs.model.position.odometry import Mark
 from etcs.model.supervision.movement import authorised_direction
 
-_BY_CROSSING = (Mode.SL, Mode.PS, Mode.SH)
+BY_CROSSING = (Mode.SL, Mode.PS, Mode.SH)
 
 
 class Reader(Function):
@@ -119,7 +119,7 @@ class Reader(Function):
 
     def _direction(self, nominal: int | None, passage: Passage) -> bool | None:
         """The train orientation counts, but in SL, PS and SH the crossing (3.6.3.1.3.1)."""
-        way = passage.running if self.board.mode in _BY_CROSSING else self.board.position.sign
+        way = passage.running if self.board.mode in BY_CROSSING else self.board.position.sign
         return None if nominal is None else nominal == way
 
     def _reference(self, passage: Passage, link: Link | None) -> Reference:
@@ -173,7 +173,7 @@ class Reader(Function):
     def _anchor(self, reference: Reference) -> Anchor:
         """Distances count from the group (3.6.2.1.1), the way for which they are valid."""
         anchor = self.board.position.anchor_at(reference)
-        if self.board.mode in _BY_CROSSING:
+        if self.board.mode in BY_CROSSING:
             anchor.direction = reference.running * self.board.position.sign
         return anchor
 

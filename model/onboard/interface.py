@@ -56,6 +56,8 @@ class RadioDisplay(NamedTuple):
     """The RBC and its telephone number."""
     track_ahead_free: bool = False
     """The driver is asked whether the track ahead is free."""
+    networks: tuple[str, ...] | None = None
+    """The GSM-R networks from which the driver is to choose."""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -87,7 +89,7 @@ class Inputs:
     """The networks that the terminals find and may use. By default, any."""
     frmcs: Literal["registered", "unregistered", "failed"] = "registered"
     integrity: Literal["confirmed", "lost", "unknown"] | None = None
-    """What a train integrity device reports in this cycle, of this moment."""
+    """What a train integrity device reports in this cycle."""
     driver: tuple[Action, ...] = ()
     powered: bool = True
     cab: Cab | None = "A"

@@ -24,6 +24,8 @@ class Equipment:
     radio_network: tuple[str, str] = ("GSM-R", "1")
     """The default type of network, and the default GSM-R network."""
     telephone_numbers: tuple[str, ...] = ()
+    integrity_delay: float = 0.0
+    """How old, in seconds, the finding is when a train integrity device reports it."""
     levels: tuple[Level, ...] = tuple(Level)
     """The levels that are available for use."""
     national_systems: tuple[int, ...] | None = None

@@ -12,24 +12,27 @@ from etcs.model.radio.level_reports import LevelReports
 from etcs.model.radio.ma_requests import AuthorityRequests
 from etcs.model.radio.mission_start import MissionStart
 from etcs.model.radio.mode_reports import ModeReports
+from etcs.model.radio.network_entry import NetworkEntry
 from etcs.model.radio.networks import Networks
 from etcs.model.radio.receiver import Receiver
 from etcs.model.radio.reports import Reports
 from etcs.model.radio.sessions import Sessions
 from etcs.model.radio.silence import Silence
-from etcs.model.radio.train_data import TrainDataReports
+from etcs.model.radio.train_data import Introductions, TrainDataReports
 from etcs.model.radio.transmitter import Transmitter
 
 FUNCTIONS: tuple[type[Function], ...] = (
     Networks,
     Sessions,
+    TrainDataReports,
     Receiver,
+    NetworkEntry,
     Contacts,
     Handover,
     Silence,
     TrainIntegrity,
     Reports,
-    TrainDataReports,
+    Introductions,
     MissionStart,
     ModeReports,
     LevelReports,

@@ -1,11 +1,9 @@
 """The radio data, and the reasons for establishing a session with an RBC (3.5.3.4, 3.18.4.3)."""
 
-import re
-from collections.abc import Mapping
 from typing import Any
 
 from etcs.model.codec.records import Packet
-from etcs.model.modes.desk import Desk
+from etcs.model.modes.desk import Desk, Values
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
@@ -23,12 +21,9 @@ from etcs.model.onboard.names import (
 from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Start
 from etcs.model.radio import contents
-from etcs.model.radio.networks import BOTH, FRMCS, GSMR, Networks
-from etcs.model.radio.notices import notify
-from etcs.model.radio.session import SHORT_NUMBER, UNKNOWN_RBC, Contact
+from etcs.model.radio.networks import FRMCS, GSMR, Networks
+from etcs.model.radio.session import SHORT_NUMBER, UNKNOWN_RBC, Contact, Phase
 from etcs.model.radio.sessions import Sessions
-
-Values = Mapping[str, Any]
 
 
 def number_in(standard: Standard, packet: Packet) -> str:
@@ -51,16 +46,10 @@ class Contacts(Function):
         self.chosen: Contact | None = None
         """What the driver has last selected."""
         self._sessions, self._networks = board[Sessions], board[Networks]
-        self._entered: list[str] = []
-        self._inputs: list[str] = []
         self._in_hole = False
 
     def start(self, start: Start) -> None:
-        desk = self.board[Desk]
-        desk.handle("enter_rbc_contact", self._enter_contact)
-        desk.handle("enter_radio_network", self._enter_network)
-        desk.handle("select_one_radio", self._select_one_radio)
-        desk.handle("decline_one_radio", self._decline_one_radio)
+        self.board[Desk].handle("enter_rbc_contact", self._enter_contact)
         if start.rbc:
             self.contact = Contact(start.rbc, SHORT_NUMBER)
             status = Status.invalid if start.mode == Mode.NP else Status.valid
@@ -113,7 +102,6 @@ class Contacts(Function):
             return chosen or "no RBC contact is stored"
         self.chosen = chosen
         self.contact = None if chosen.peer == UNKNOWN_RBC else chosen
-        self._entered.append("enters_rbc_contact")
         return None
 
     def _typed(self, values: Values) -> Contact | str:
@@ -126,84 +114,27 @@ class Contacts(Function):
         if self._networks.needed() == (FRMCS,):
             return Contact(tuple(peer))
         number = str(values.get("number", ""))
-        if not self._fits("NID_RADIO", number):
+        if not contents.fits(self.board.standard, "NID_RADIO", number):
             return "the telephone number is missing, too long or not made of digits"
         return Contact(tuple(peer), number)
-
-    def _fits(self, name: str, digits: str) -> bool:
-        most = self.board.standard.variable(name).width // 4
-        return re.fullmatch(f"[0-9]{{1,{most}}}", digits) is not None
-
-    def _enter_network(self, values: Values) -> str | None:
-        """A new type or GSM-R network (3.18.4.3.6), from those on offer (3.18.4.3.6.2)."""
-        networks, offered = self._networks, self.board.inputs.gsmr_networks
-        kind = values.get("type", networks.kind)
-        network = str(values["network"]) if "network" in values else None
-        if kind not in (FRMCS, BOTH, GSMR):
-            return f"the type of network is none of {FRMCS}, {BOTH} and {GSMR}"
-        if network is not None:
-            if kind == FRMCS or not networks.terminals:
-                return "there is no GSM-R network to choose"
-            if not self._fits("NID_MN", network) or (offered and network not in offered):
-                return "that GSM-R network is not on offer"
-        self._change_network(kind, network, none_found=network is not None and offered == ())
-        return None
-
-    def _change_network(self, kind: str, network: str | None, none_found: bool) -> None:
-        """Sessions end (3.18.4.3.6.1), and the contact is in doubt (3.18.4.3.6.3)."""
-        networks, before = self._networks, (self._networks.kind, self._networks.network)
-        if kind != networks.kind or network is not None:
-            for session in self._sessions.all[:]:
-                self._sessions.terminate(session, "3.18.4.3.6.1")
-        networks.choose(kind, None if none_found else network, "3.18.4.3.6")
-        if (networks.kind, networks.network) != before:
-            self._entered.append("changes_radio_network")
-        no_frmcs = FRMCS in networks.needed() and not networks.registered(FRMCS)
-        if none_found or no_frmcs:
-            self.tell_registration_failure((GSMR,) if none_found else (FRMCS,))
-            if len(networks.needed()) == 1:
-                self._entered.append("registration_fails")
-
-    def tell_registration_failure(self, systems: tuple[str, ...] = ()) -> None:
-        networks = self._networks
-        for system in systems or (s for s in networks.needed() if not networks.registered(s)):
-            text = f"{system} network registration failed"
-            notify(self.board, Dmi.show_registration_failure, text, "5.4.3.2")
-
-    def _select_one_radio(self, _: Values) -> str | None:
-        """At S3 it leads to the question of S5, and there it is the answer (5.4.3.2)."""
-        step, system = self.board.signals.start_of_mission, self._networks.one_left
-        if system is None or step not in (StartOfMission.S3, StartOfMission.S5, StartOfMission.S0):
-            return "there is no choice between one and two radio systems"
-        if step == StartOfMission.S3:
-            self.tell_registration_failure()
-        else:
-            self._networks.only = system
-        self._entered.append("selects_one_radio")
-        return None
-
-    def _decline_one_radio(self, _: Values) -> str | None:
-        if self.board.signals.start_of_mission != StartOfMission.S5:
-            return "the driver is not asked"
-        self._entered.append("declines_one_radio")
-        return None
 
     # The cycle
 
     def update(self) -> None:
         board = self.board
-        if self._entered or self._inputs:
-            self._inputs, self._entered = self._entered, []
         for session in self._sessions.established:
             if self.contact is None and session is self._sessions.supervisor:
                 self.contact = session.contact  # 3.18.4.3.4
         if board.in_radio_hole != self._in_hole:
             self._in_hole = board.in_radio_hole
-            if not self._in_hole and board.level == Level.L2 and not self._sessions.supervisor:
+            if not self._in_hole and board.level == Level.L2:
                 self._leave_hole()
 
     def _leave_hole(self) -> None:
-        if self.board.active(Task.report_session) and self.board.mode != Mode.SH:
+        """Item e of 3.5.3.4, also if the last session is still being terminated (3.5.3.4.2)."""
+        board, session = self.board, self._sessions.supervisor
+        unconnected = session is None or session.phase == Phase.closing
+        if unconnected and board.active(Task.report_session) and board.mode != Mode.SH:
             self.call("3.5.3.4")
 
     def describe(self, message: Message, sensed: Sensed) -> None:
@@ -211,9 +142,13 @@ class Contacts(Function):
         for order in _session_orders(message, taken=False):
             sensed.opens_session &= self.concerns_us(order) and self.named(order) is not None
 
+    @property
+    def _entered(self) -> bool:
+        action = self.board.desk.action
+        return action is not None and action.name == Dmi.enter_rbc_contact
+
     def sense(self, sensed: Sensed) -> None:
-        for name in self._inputs:
-            setattr(sensed, name, True)
+        sensed.enters_rbc_contact = self._entered
 
     def take(self, message: Message) -> None:
         for order in _session_orders(message, taken=True):
@@ -237,6 +172,6 @@ class Contacts(Function):
     def react(self) -> None:
         """Outside Start of Mission, the driver's choice is called at once (3.5.3.4)."""
         starting = self.board.signals.start_of_mission != StartOfMission.S0
-        if "enters_rbc_contact" in self._inputs and self.chosen and not starting:
+        if self._entered and self.chosen and not starting:
             self._sessions.establish(self.chosen, "3.5.3.4", timed=False)
             self.chosen = None

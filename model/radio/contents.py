@@ -1,6 +1,7 @@
 """The packets that the train sends (7.4.3), in the newest system version."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -30,8 +31,11 @@ CONFIRMED = (Integrity.by_device, Integrity.by_driver)
 def code(standard: Standard, name: str, label: str) -> int:
     """The raw value that has a meaning."""
     variable = standard.variable(name)
-    flags = (1 << bit for bit, meaning in variable.flags.items() if meaning == label)
-    return next((run.low for run in variable.runs if run.label == label), None) or next(flags, 0)
+    values = [run.low for run in variable.runs if run.label == label]
+    values += [1 << bit for bit, meaning in variable.flags.items() if meaning == label]
+    if not values:
+        raise ValueError(f"{name} has no value that stands for `{label}`")
+    return values[0]
 
 
 def build(standard: Standard, name: str, values: Mapping[str, Any]) -> Packet:
@@ -41,6 +45,11 @@ def build(standard: Standard, name: str, values: Mapping[str, Any]) -> Packet:
 
 def coded_digits(standard: Standard, name: str, digits: str) -> int:
     return int(digits.ljust(standard.variable(name).width // 4, "F"), 16)
+
+
+def fits(standard: Standard, name: str, digits: str) -> bool:
+    """Whether a variable that holds decimal digits can hold these."""
+    return re.fullmatch(f"[0-9]{{1,{standard.variable(name).width // 4}}}", digits) is not None
 
 
 def identity(standard: Standard, group: GroupId | None) -> int:
@@ -104,8 +113,9 @@ def position_report(board: Board, session: Session, consist: bool) -> Packet:
         "M_MODE": code(standard, "M_MODE", board.mode),
         "M_LEVEL": code(standard, "M_LEVEL", _LEVELS[board.level]),
     }
-    if session.integrity in CONFIRMED:
-        values["L_TRAININT"] = _steps(standard, "L_TRAININT", session.confirmed_length)
+    if session.integrity in CONFIRMED and session.confirmation:
+        length = session.confirmation.length(board.position)
+        values["L_TRAININT"] = _steps(standard, "L_TRAININT", length)
     if board.level == Level.NTC:
         values["NID_NTC"] = board[Levels].nid_ntc or 0
     return build(

@@ -10,6 +10,7 @@ from etcs.model.radio.contacts import Contacts
 from etcs.model.radio.handover import Handover
 from etcs.model.radio.indication import Indication
 from etcs.model.radio.infill import RadioInfill
+from etcs.model.radio.network_entry import NetworkEntry
 from etcs.model.radio.networks import Networks
 from etcs.model.radio.session import Session
 from etcs.model.radio.sessions import Sessions
@@ -19,6 +20,7 @@ class Display(Function):
     def __init__(self, board: Board) -> None:
         super().__init__(board)
         self._sessions, self._question = board[Sessions], board[TrackAheadFree]
+        self._entry = board[NetworkEntry]
         self._indication = Indication()
         self._shown = RadioDisplay()
         self._key: object = None
@@ -44,12 +46,14 @@ class Display(Function):
         sessions = self._sessions
         if sessions.all and (session := sessions.supervisor or self._relevant()):
             self._indication = session.indication
-        key = self._indication.status, self._question.shown
+        key = self._indication.status, self._question.shown, self._entry.on_offer
         if key != self._key or sessions.established or self.board.inputs.driver:
             self._key, self._shown = key, self._display(*key)
         outputs.radio_display = self._shown
 
-    def _display(self, status: ConnectionStatus, asked: bool) -> RadioDisplay:
+    def _display(
+        self, status: ConnectionStatus, asked: bool, on_offer: tuple[str, ...] | None
+    ) -> RadioDisplay:
         """The status of the connection (3.5.7.1), and the radio data if it is valid (3.18.6.2)."""
         board, networks, contact = self.board, self.board[Networks], self.board[Contacts].contact
         valid = board.stored(Data.rbc_contact) and board.offered(Dmi.show_rbc_contact)
@@ -59,4 +63,5 @@ class Display(Function):
             network=network if board.offered(Dmi.show_radio_network) else None,
             contact=(contact.peer, contact.number) if contact and valid else None,
             track_ahead_free=asked,
+            networks=on_offer,
         )

@@ -9,8 +9,9 @@ from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Data, Mode, Sensed, Task, packets
 from etcs.model.onboard.places import Place
 from etcs.model.radio.contacts import Contacts
+from etcs.model.radio.passing import front_beyond, rear_beyond
 from etcs.model.radio.reports import Reports
-from etcs.model.radio.session import REPORT, Awaited, Contact, Link, Phase, Session
+from etcs.model.radio.session import REPORT, Awaited, Contact, Phase, Session
 from etcs.model.radio.sessions import Sessions
 
 
@@ -40,7 +41,7 @@ class Handover(Function):
         super().__init__(board)
         self.order: Order | None = None
         self._sessions, self._contacts = board[Sessions], board[Contacts]
-        self._inputs: list[str] = []
+        self._drops = self._substitutes = self._passes = False
         self._buffering: Session | None = None
 
     # The order
@@ -59,7 +60,8 @@ class Handover(Function):
             contact = self._contacts.named(packet)
             if contact and message.anchor:
                 distance = self.board.standard.number("D_RBCTR", packet.D_RBCTR, packet.Q_SCALE)
-                order = Order(contact, message.anchor.at(distance), immediate=not distance)
+                immediate = not (distance or getattr(message.header, "D_REF", 0))
+                order = Order(contact, message.anchor.at(distance), immediate)
                 self._store(order, self._contacts.concerns_us(packet))
 
     def _store(self, order: Order, with_session: bool) -> None:
@@ -107,8 +109,7 @@ class Handover(Function):
     # The border
 
     def update(self) -> None:
-        if self._inputs:
-            self._inputs = []
+        self._drops = self._substitutes = self._passes = False
         if self.order:
             self._note_accepting()
             self._advance(self.order)
@@ -118,7 +119,7 @@ class Handover(Function):
         """What an accepting RBC has sent goes with its session or its order (4.8.5.4)."""
         accepting = self._sessions.accepting
         if self._buffering and self._buffering is not accepting:
-            self._inputs.append("drops_accepting_rbc")
+            self._drops = True
         self._buffering = accepting
 
     def _advance(self, order: Order) -> None:
@@ -134,39 +135,39 @@ class Handover(Function):
     def _substitute(self, order: Order) -> None:
         """The accepting RBC's contact becomes the valid one (3.15.1.3.7)."""
         order.substituted, self._contacts.contact = True, order.contact
-        self._inputs.append("substitutes_rbc_contact")
+        self._substitutes = True
 
     def _cross(self, order: Order) -> None:
         """The announcement is enough, without the group at the border (5.15.1.4)."""
         board, sessions = self.board, self._sessions
-        front_beyond, rear_beyond = self._ends_beyond(order.border)
-        if not order.front_passed and (order.immediate or front_beyond):
+        if not order.front_passed and (
+            order.immediate or front_beyond(board.position, order.border)
+        ):
             order.front_passed = True
             board[Reports].send(Task.report_rbc_border)  # 3.15.1.3.1
         accepting = sessions.accepting
-        ready = accepting and accepting.is_open and accepting.link == Link.up
-        if accepting and ready and order.front_passed and len(board.inbox) < 2:
+        # What has come in before the border is filtered first, all but this cycle's message.
+        if accepting and accepting.is_open and order.front_passed and len(board.inbox) < 2:
             self._take_over(order, accepting)
-        if order.front_passed and not order.rear_passed and rear_beyond:
+        if (
+            order.front_passed
+            and not order.rear_passed
+            and rear_beyond(board.position, order.border)
+        ):
             self._leave(order)
         if order.rear_passed and (order.taken_over or not sessions.all):
             self.order = None
 
-    def _ends_beyond(self, border: Place) -> tuple[bool, bool]:
-        """A sleeping engine may be hauled against its orientation, with its rear end first."""
-        position = self.board.position
-        if border.anchor.direction > 0:
-            return position.front_max >= border.max, position.rear_min >= border.min
-        return position.rear_min <= border.min, position.front_max <= border.max
-
     def _take_over(self, order: Order, accepting: Session) -> None:
-        """With the first report from beyond the border, it supervises (3.15.1.3.5)."""
+        """With the first report from beyond the border, it supervises (3.15.1.3.5), even if the
+        report is lost with the connection (3.5.4.5).
+        """
         sessions = self._sessions
         accepting.report()
         sessions.former, sessions.supervisor = sessions.supervisor, accepting
         sessions.accepting = self._buffering = None
         order.taken_over = True
-        self._inputs.append("passes_rbc_border")
+        self._passes = True
         self.board.log("radio", f"{accepting.contact} takes over", "3.15.1.3.5")
 
     def _leave(self, order: Order) -> None:
@@ -187,8 +188,8 @@ class Handover(Function):
         self.board.rbc_version = session.version if session else None
 
     def sense(self, sensed: Sensed) -> None:
-        for name in self._inputs:
-            setattr(sensed, name, True)
+        sensed.drops_accepting_rbc, sensed.passes_rbc_border = self._drops, self._passes
+        sensed.substitutes_rbc_contact = self._substitutes
         if (self.order is None or self.order.taken_over) and not sensed.passes_rbc_border:
             sensed.expires.add(Data.rbc_transition_order)
 

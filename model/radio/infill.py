@@ -12,7 +12,7 @@ from etcs.model.radio import contents
 from etcs.model.radio.contacts import number_in
 from etcs.model.radio.networks import GSMR, Networks
 from etcs.model.radio.session import Contact, Draft, Link, Session
-from etcs.model.radio.sessions import Sessions
+from etcs.model.radio.sessions import SILENT_MODES, Sessions
 
 
 @dataclass
@@ -45,7 +45,10 @@ class RadioInfill(Function):
                 self._execute(order)
 
     def _execute(self, order: Area) -> None:
-        """At the ordered location, the other units are left for this one (3.9.3.5)."""
+        """At the ordered location, the other units are left for this one (3.9.3.5).
+
+        The session leaves the level and the rest of the group's message as they are (3.9.3.9).
+        """
         if order.main_signal is None:
             self._terminate(order.contact)
             return
@@ -147,7 +150,7 @@ class RadioInfill(Function):
 
     def react(self) -> None:
         """Leaving level 1 ends all infill sessions (3.9.3.16, 3.5.3.8)."""
-        if self.board.level != Level.L1:
+        if self.board.level != Level.L1 or self.board.mode in SILENT_MODES:
             self.forget(Data.radio_infill_area)
             for session in self._sessions.of("riu"):
                 self._sessions.terminate(session, "3.9.3.16")

@@ -1,5 +1,6 @@
 """What each RBC is told of the train's integrity (3.6.5.2)."""
 
+from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,6 +10,8 @@ from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.names import Data, Mode, Task
 from etcs.model.onboard.start import Start
+from etcs.model.position.odometry import Mark
+from etcs.model.radio.confirmation import Confirmation
 from etcs.model.radio.indication import winner
 from etcs.model.radio.session import Session
 from etcs.model.radio.sessions import Sessions
@@ -22,13 +25,16 @@ def note(board: Board, session: Session, *events: IntegrityEvent) -> None:
 
 
 class TrainIntegrity(Function):
-    """The conditions of Table 2c. A device's report is taken to speak of its own cycle."""
+    """The conditions of Table 2c."""
 
     def __init__(self, board: Board) -> None:
         super().__init__(board)
         self._sessions = board[Sessions]
         self._by_driver = self._lost = self._data_valid = False
         self._length: float | None = None
+        self._delay = board.equipment.integrity_delay
+        self._past: deque[tuple[float, Mark]] = deque()
+        """Where the train was, as far back as a slow device can vouch for it."""
 
     def start(self, start: Start) -> None:
         self.board[Desk].handle("confirm_integrity", self._confirm)
@@ -60,26 +66,50 @@ class TrainIntegrity(Function):
 
     def update(self) -> None:
         sessions, report = self._sessions, self.board.inputs.integrity
-        if report:
-            self._lost = report == "lost"
+        if self._delay:
+            self._remember()
+        if report or self._by_driver:
+            self._lost = report == "lost" and self._known_length() is not None
         for session in sessions.all:
             if report or self._by_driver or session.integrity != Integrity.no_information:
                 self._follow(session)
         for session in sessions.established:  # 3.6.5.2.6
-            if self._lost and self._known_length() is not None:
+            if self._lost:
                 note(self.board, session, IntegrityEvent.device_lost)
         self._by_driver = False
 
+    def _unbroken(self) -> bool:
+        """What condition [3] asks of the whole time since the train was known to be whole."""
+        board, position = self.board, self.board.position
+        located = board.stored(Data.train_position) and position.lrbg is not None
+        return located and position.moved >= 0 and self._known_length() == self._length
+
+    def _remember(self) -> None:
+        time, past = self.board.time, self._past
+        if not self._unbroken():
+            past.clear()
+        elif not past or time > past[-1][0]:
+            past.append((time, self.board.position.frame.odometry.now()))
+        while len(past) > 1 and self._is_old(past[1][0]):
+            past.popleft()
+
+    def _is_old(self, time: float) -> bool:
+        return round(self.board.time - time, 6) >= self._delay
+
+    def _confirmed_by_device(self) -> Confirmation | None:
+        """Its report speaks of an earlier moment (3.6.5.2.4.1)."""
+        position, past = self.board.position, self._past
+        if self.board.inputs.integrity != "confirmed" or not self._unbroken():
+            return None
+        if not self._delay:
+            return Confirmation.at(position, position.frame.odometry.now())
+        return Confirmation.at(position, past[0][1]) if self._is_old(past[0][0]) else None
+
     def _follow(self, session: Session) -> None:
-        """The confirmed length runs from the min safe rear end of then to the front (3.6.5.2.4)."""
-        board, position, before = self.board, self.board.position, session.integrity
+        board, before = self.board, session.integrity
         if not session.is_open or session.contact.medium != "rbc":
             return
-        session.confirmed_length += position.moved
-        events = list(self._events(session))
-        if IntegrityEvent.driver_confirms in events or IntegrityEvent.device_confirms in events:
-            session.confirmed_length = position.front - position.rear_min
-        note(board, session, *events)
+        note(board, session, *self._confirmations(session), *self._events(session))
         task = {
             Integrity.by_driver: Task.report_integrity,
             Integrity.integrity_lost: Task.report_integrity_loss,
@@ -87,19 +117,31 @@ class TrainIntegrity(Function):
         if task and session.integrity != before and board.active(task):  # 3.6.5.1.4
             session.report()
 
+    def _confirmations(self, session: Session) -> list[IntegrityEvent]:
+        """Conditions [2] and [3]. Each renews the place of the confirmed rear end."""
+        position = self.board.position
+        if not self._length_agreed(session):
+            return []
+        if self._by_driver:
+            session.confirmation = Confirmation.at(position, position.frame.odometry.now())
+            return [IntegrityEvent.driver_confirms]
+        if (confirmation := self._confirmed_by_device()) and not self._too_long(confirmation):
+            session.confirmation = confirmation
+            return [IntegrityEvent.device_confirms]
+        return []
+
+    def _too_long(self, confirmation: Confirmation | None) -> bool:
+        longest = self.board.standard.variable("L_TRAININT").runs[0].high
+        return confirmation is not None and confirmation.length(self.board.position) > longest
+
     def _events(self, session: Session) -> Iterator[IntegrityEvent]:
-        board, position, report = self.board, self.board.position, self.board.inputs.integrity
-        longest = board.standard.variable("L_TRAININT").runs[0].high
-        located = board.stored(Data.train_position) and position.lrbg is not None
-        sound = located and position.moved >= 0 and self._length_agreed(session)
+        report = self.board.inputs.integrity
         conditions = {
-            IntegrityEvent.driver_confirms: self._by_driver and self._length_agreed(session),
-            IntegrityEvent.device_confirms: report == "confirmed" and sound,
-            IntegrityEvent.device_lost: report == "lost" and self._known_length() is not None,
+            IntegrityEvent.device_lost: report == "lost" and self._lost,
             IntegrityEvent.device_unsure: report == "unknown",
             IntegrityEvent.length_changed: self._known_length() != self._length,
-            IntegrityEvent.moved_backwards: position.moved < 0,
-            IntegrityEvent.out_of_range: session.confirmed_length > longest,
+            IntegrityEvent.moved_backwards: self.board.position.moved < 0,
+            IntegrityEvent.out_of_range: self._too_long(session.confirmation),
         }
         return (event for event, holds in conditions.items() if holds)
 
@@ -112,6 +154,8 @@ class TrainIntegrity(Function):
             IntegrityEvent.train_turned: board.position.turned,
         }
         self._data_valid, self._length = valid, length
+        self._lost &= not conditions[IntegrityEvent.data_invalidated]
         if events := [event for event, holds in conditions.items() if holds]:
+            self._past.clear()
             for session in self._sessions.all:
                 note(board, session, *events)

@@ -12,6 +12,7 @@ from etcs.model.onboard.names import (
 from etcs.model.onboard.places import Place
 from etcs.model.radio.contacts import Contacts
 from etcs.model.radio.notices import notify
+from etcs.model.radio.passing import rear_beyond
 from etcs.model.radio.reports import Reports
 from etcs.model.radio.session import REPORT, Awaited, Session
 from etcs.model.radio.sessions import Sessions
@@ -27,7 +28,7 @@ class LevelReports(Function):
         self._left_behind: list[Session] = []
 
     def update(self) -> None:
-        if self._border and self.board.position.rear_min >= self._border.min:
+        if self._border and rear_beyond(self.board.position, self._border):
             self._border = None
             self._leave_area()
 

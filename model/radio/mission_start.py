@@ -16,6 +16,7 @@ from etcs.model.onboard.names import (
 )
 from etcs.model.onboard.start import Start
 from etcs.model.radio.contacts import Contacts
+from etcs.model.radio.network_entry import NetworkEntry
 from etcs.model.radio.networks import Networks
 from etcs.model.radio.notices import notify
 from etcs.model.radio.session import Link, Phase, Session
@@ -77,11 +78,11 @@ class MissionStart(Function):
     def _follow(self, move: Move[Any]) -> None:
         board = self.board
         if move.source == _STEP.S4 and move.target in (_STEP.S5, _STEP.S10):
-            board[Contacts].tell_registration_failure()
+            board[NetworkEntry].tell_failure()
         if move.target == _STEP.A31:
             self._open_session()
         elif move.target == _STEP.S0 and not board.signals.desk_open:
-            self._terminate_all("5.4.3.2.2")
+            self._sessions.terminate_all("5.4.3.2.2")
         elif move.source == _STEP.A31 and move.target != _STEP.S0:
             self._session_decided()
 
@@ -99,9 +100,5 @@ class MissionStart(Function):
         if session := self._sessions.serving:
             board[TrainDataReports].report_start_of_mission(session)
         else:
-            self._terminate_all("5.4.3.2")
+            self._sessions.terminate_all("5.4.3.2")
             notify(board, Dmi.show_radio_connection, "no session with the RBC", "5.4.3.2")
-
-    def _terminate_all(self, clause: str) -> None:
-        for session in self._sessions.all[:]:
-            self._sessions.terminate(session, clause)

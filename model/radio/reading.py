@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from etcs.model.balises.reader import BY_CROSSING
 from etcs.model.codec import translation
 from etcs.model.codec.records import Header, Packet, Telegram, Unit, number_of
 from etcs.model.modes.levels import Levels
@@ -66,8 +67,17 @@ def _ignore(board: Board, message: Message, unit: Unit | None, why: str, clause:
     return False
 
 
+def _way(board: Board, group: GroupId | None) -> int:
+    """-1 if a sleeping or shunting engine has crossed the LRBG rear end first (3.6.3.1.3.1)."""
+    position = board.position
+    reference = position.groups.find(group) if group and board.mode in BY_CROSSING else None
+    return reference.running * position.sign if reference else 1
+
+
 def _faces_nominal(board: Board, message: Message) -> bool | None:
-    return board.position.faces_nominal(message.group) if message.group else None
+    """Whether it is the LRBG's nominal direction that counts for this train."""
+    faces = board.position.faces_nominal(message.group) if message.group else None
+    return None if faces is None else faces == (_way(board, message.group) > 0)
 
 
 def _directed(board: Board, message: Message) -> bool:
@@ -125,7 +135,10 @@ def _place(board: Board, message: Message) -> bool:
     if message.notes.turns_train:
         message.notes.front_after_turn = _front_after_turn(board, message.group, shift)
         return True
-    message.anchor = board.position.anchor_of(message.group, shift if nominal else -shift)
+    way = _way(board, message.group)
+    message.anchor = board.position.anchor_of(message.group, way * (shift if nominal else -shift))
+    if message.anchor:
+        message.anchor.direction = way
     return message.anchor is not None
 
 

@@ -144,5 +144,7 @@ class Receiver(Function):
 
 def _answers_latest(session: Session, header: Header) -> bool:
     requests = _ACKNOWLEDGES[type(header).__name__]
+    if any(draft.name in requests for draft in session.outbox):
+        return False
     stamps = [stamp for name, stamp in session.stamps.items() if name in requests]
     return stamps[-1:] == [header.values()["T_TRAIN_request"]]

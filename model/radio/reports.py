@@ -10,6 +10,7 @@ from etcs.model.onboard.names import Data, Level, Mode, StartOfMission, Task, pa
 from etcs.model.onboard.places import Place
 from etcs.model.radio import contents
 from etcs.model.radio.contacts import Contacts
+from etcs.model.radio.passing import front_beyond, rear_beyond
 from etcs.model.radio.session import Link
 from etcs.model.radio.sessions import Sessions
 
@@ -74,9 +75,9 @@ class Reports(Function):
             parameters.since, due = time, True
         if parameters.run and parameters.run >= parameters.spacing:
             parameters.run, due = parameters.run % (parameters.spacing or parameters.run), True
-        while parameters.fronts and position.front_max >= parameters.fronts[0].max:
+        while parameters.fronts and front_beyond(position, parameters.fronts[0]):
             parameters.fronts, due = parameters.fronts[1:], True
-        while parameters.rears and position.rear_min >= parameters.rears[0].min:
+        while parameters.rears and rear_beyond(position, parameters.rears[0]):
             parameters.rears, due = parameters.rears[1:], True
         return due
 

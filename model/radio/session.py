@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from etcs.model.codec.records import Packet
 from etcs.model.generated.v4_0_0 import Integrity
+from etcs.model.radio.confirmation import Confirmation
 from etcs.model.radio.indication import Indication
 
 Peer = tuple[int, int]
@@ -108,7 +109,7 @@ class Session:
     errors: deque[int] = field(default_factory=lambda: deque(maxlen=_MOST_ERRORS))
     """Values of M_ERROR that wait for the connection."""
     integrity: Integrity = Integrity.no_information
-    confirmed_length: float = 0.0
+    confirmation: Confirmation | None = None
 
     @property
     def is_open(self) -> bool:

@@ -24,7 +24,7 @@ from etcs.model.radio.session import (
     Session,
 )
 
-_SILENT_MODES = (Mode.NP, Mode.SF, Mode.IS)
+SILENT_MODES = (Mode.NP, Mode.SF, Mode.IS)
 _ROLES = ("supervisor", "accepting", "former")
 
 
@@ -106,6 +106,10 @@ class Sessions(Function):
             self.expect(session, Awaited.termination_ack, draft, "3.5.5.3.1")
             session.phase = Phase.closing
 
+    def terminate_all(self, clause: str) -> None:
+        for session in self.all[:]:
+            self.terminate(session, clause)
+
     def expect(self, session: Session, answer: Awaited, draft: Draft, clause: str) -> None:
         """Repeat a message that has just been sent, until it is answered."""
         values = self.board.standard.values
@@ -181,7 +185,7 @@ class Sessions(Function):
             sensed.session_open = session.version is not None
 
     def react(self) -> None:
-        if self.all and self.board.mode in _SILENT_MODES:
+        if self.all and self.board.mode in SILENT_MODES:
             for session in self.all[:]:
                 self.end(session, f"the session is dropped in {self.board.mode}", "4.5.2")
 
@@ -337,7 +341,9 @@ class Sessions(Function):
 
     def _renew(self, session: Session) -> Session:
         """The peer keeps its part in a handover, whatever the stored contact is (3.15.1.3.8)."""
-        self.all.append(renewed := Session(session.contact, timed=False))
+        renewed = Session(session.contact, timed=False)
+        # It also keeps its turn for a terminal, before the accepting RBC (3.15.1.3.2).
+        self.all.insert(self.all.index(session) + 1, renewed)
         self._hand_on(session, renewed)
         return renewed
 

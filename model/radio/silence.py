@@ -1,5 +1,7 @@
 """Supervision of the safe radio connection by T_NVCONTACT (3.16.3.4)."""
 
+import math
+
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.names import BrakeReason, Dmi, Level, Reaction, Sensed, Task
@@ -16,7 +18,8 @@ class Silence(Function):
         self._since = board.time
         self._heard: tuple[object, int | None] = (None, None)
         self._level = board.level
-        self._expired = self._braking = self._reset = self._unreported = False
+        self._expired = self._braking = self._unreported = False
+        self._renewal = math.inf
 
     def update(self) -> None:
         board, session = self.board, self._sessions.supervisor
@@ -26,11 +29,15 @@ class Silence(Function):
             self._hear()
         if board.in_radio_hole:  # 3.16.3.4.1.3
             self._since = board.time
-        overdue = board.time - self._since - board.national.T_NVCONTACT
-        if overdue > 0 and board.level == Level.L2 and board.active(Task.check_radio_connection):
-            self._react_to_silence(overdue)
-        else:
-            self._expired = self._reset = False
+        limit = self._since + board.national.T_NVCONTACT
+        if board.time <= limit or board.level != Level.L2:
+            self._expired, self._renewal = False, math.inf
+        elif not board.active(Task.check_radio_connection):
+            self._expired = False
+        elif not self._expired:
+            self._react_to_silence(limit)
+        if board.time > self._renewal:
+            self._renew_connection()
         if self._braking and board.position.standstill:
             self._stand()
 
@@ -42,24 +49,27 @@ class Silence(Function):
         if self._unreported:
             error = contents.code(board.standard, "M_ERROR", "safe radio connection error")
             board.errors.append(error)
-        self._expired = self._braking = self._reset = self._unreported = False
+        self._expired = self._braking = self._unreported = False
+        self._renewal = math.inf
 
-    def _react_to_silence(self, overdue: float) -> None:
+    def _react_to_silence(self, limit: float) -> None:
         """The national value chooses the reaction (3.16.3.4.1, 3.16.3.4.2)."""
         board, reaction = self.board, self.board.national.M_NVCONTACT
-        if not self._expired:
-            self._expired = self._unreported = True
-            why = f"no radio message for {board.national.T_NVCONTACT:g} s"
-            board.log("radio", why, "3.16.3.4.1")
-            if reaction == Reaction.apply_brake:
-                board.brake(BrakeReason.radio_silence, why, "3.16.3.4.1")
-                self._braking = True
-            if reaction != Reaction.no_reaction:
-                notify(board, Dmi.show_brake_reason, f"communication error: {why}", "3.16.3.4.4")
-        if overdue > board.standard.values.T_disconnect and not self._reset:
-            self._reset = True
-            if (session := self._sessions.serving) and session.link == Link.up:
-                self._sessions.reconnect(session, "3.16.3.4.3")
+        self._expired = self._unreported = True
+        self._renewal = limit + board.standard.values.T_disconnect
+        why = f"no radio message for {board.national.T_NVCONTACT:g} s"
+        board.log("radio", why, "3.16.3.4.1")
+        if reaction == Reaction.apply_brake:
+            board.brake(BrakeReason.radio_silence, why, "3.16.3.4.1")
+            self._braking = True
+        if reaction != Reaction.no_reaction:
+            notify(board, Dmi.show_brake_reason, f"communication error: {why}", "3.16.3.4.4")
+
+    def _renew_connection(self) -> None:
+        """Whatever the reaction was, and so in Trip too (3.16.3.4.3)."""
+        self._renewal = math.inf
+        if (session := self._sessions.serving) and session.link == Link.up:
+            self._sessions.reconnect(session, "3.16.3.4.3")
 
     def _stand(self) -> None:
         """At standstill the brake is released, and the authority ends at the train (3.16.3.4.5)."""

@@ -26,6 +26,8 @@ _POSITION_STATUS = {Status.valid: "valid", Status.invalid: "invalid", Status.unk
 
 
 class TrainDataReports(Function):
+    """It runs before the messages of a cycle are read, so that none can answer what is newer."""
+
     def __init__(self, board: Board) -> None:
         super().__init__(board)
         self._sessions = board[Sessions]
@@ -35,15 +37,10 @@ class TrainDataReports(Function):
 
     def start(self, start: Start) -> None:
         self._changes = self.board.train.changes
-        if (session := self._sessions.supervisor) and start.train_data_valid:
-            session.train_data_acknowledged = contents.train_data(self.board)
 
     def update(self) -> None:
         board, sessions = self.board, self._sessions
         self._sends_consist = False
-        for session in sessions.established:
-            if board.signals.start_of_mission != StartOfMission.A31:
-                self._introduce(session)
         for session in sessions.reconnected:
             self._send_again(session)
         if board.inputs.consist != self._consist:
@@ -52,7 +49,7 @@ class TrainDataReports(Function):
         if board.train.changes != self._changes and board.stored(Data.train_data):
             self.react()
 
-    def _introduce(self, session: Session) -> None:
+    def introduce(self, session: Session) -> None:
         """A new RBC is told what is valid (3.18.3.4, 3.18.4.5.4, 3.15.1.3.3)."""
         if session.contact.medium != "rbc":
             return
@@ -157,6 +154,23 @@ class TrainDataReports(Function):
             if number_changes != self._number_changes:
                 self._send_number(session)
         self._changes, self._number_changes = changes, number_changes
+
+
+class Introductions(Function):
+    """Start of Mission has a message of its own."""
+
+    def __init__(self, board: Board) -> None:
+        super().__init__(board)
+        self._sessions = board[Sessions]
+
+    def start(self, start: Start) -> None:
+        if (session := self._sessions.supervisor) and start.train_data_valid:
+            session.train_data_acknowledged = contents.train_data(self.board)
+
+    def update(self) -> None:
+        for session in self._sessions.established:
+            if self.board.signals.start_of_mission != StartOfMission.A31:
+                self.board[TrainDataReports].introduce(session)
 
 
 def _bears_on_route(session: Session) -> bool:

@@ -86,8 +86,30 @@ def test_the_system_that_succeeded_is_kept_and_then_preferred():
 def test_a_new_network_ends_the_session_and_puts_the_contact_in_doubt(entry):
     rig = Radio()
     assert rig.out.radio_display.contact
-    assert rig.driver("enter_radio_network", **entry).radio_display.contact is None
+    rig.driver("enter_radio_network", **entry)
     assert rig.news() == [156]
+    assert rig.hear("TerminationAcknowledgement").radio_display.contact is None
+
+
+@pytest.mark.clause("3.18.4.3.6.2")
+def test_the_networks_are_listed_once_the_connection_is_released():
+    rig = Radio()
+    rig.set(gsmr_networks=("7",))
+    assert rig.driver("enter_radio_network", search=True).radio_display.networks is None
+    rig.set(gsmr_networks=("8", "9"))
+    assert rig.hear("TerminationAcknowledgement").radio_display.networks == ("8", "9")
+    assert rig.out.radio_display.contact
+    out = rig.driver("enter_radio_network", network="9")
+    assert (out.mobiles, out.radio_display.networks) == (("9", "9"), None)
+
+
+@pytest.mark.clause("3.18.4.3.6.1")
+def test_the_session_ends_even_if_the_wanted_network_is_not_found():
+    rig = Radio()
+    rig.set(gsmr_networks=("7",))
+    rig.driver("enter_radio_network", network="8")
+    assert rig.hear("TerminationAcknowledgement").mobiles == ("1", "1")
+    assert (rig.news(), len(rig.logged("refused"))) == ([156, "disconnect"], 1)
 
 
 @pytest.mark.clause("3.18.4.3.6.2")

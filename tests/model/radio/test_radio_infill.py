@@ -159,3 +159,16 @@ def test_a_unit_cannot_send_what_only_an_rbc_may():
     rig = entered()
     from_unit(rig, "MovementAuthority", ma(2000, level=2))
     assert (end_of(rig)[0], rig.logged("ignored")[-1].clause) == (510, "3.16.3.1.1")
+
+
+@pytest.mark.clause("3.9.3.9")
+def test_the_level_stays_and_the_rest_of_the_group_counts():
+    rig = entered()
+    assert (rig.out.level, end_of(rig)[0], rig.connection) == ("L1", 510, "connection_up")
+
+
+def test_an_isolated_on_board_calls_no_unit():
+    rig = approaching()
+    rig.driver("select_isolation")
+    rig.move(120)
+    assert rig.calls() == []
