@@ -39,7 +39,7 @@ _ENTRIES = {
     "enter_adhesion": "slippery",
     "enter_sr_limits": "speed_kmh distance_m",
     "enter_rbc_contact": "rbc number short",
-    "enter_radio_network": "type network",
+    "enter_radio_network": "type network search",
     "enter_train_data": "length_m max_speed_kmh brake_percentage brake_position NC_CDTRAIN "
     "NC_TRAIN M_AXLELOADCAT M_LOADINGGAUGE M_AIRTIGHT",
     "set_ato_selector": "on",

@@ -13,15 +13,13 @@ from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.message import Message, of_layout
-from etcs.model.onboard.names import Acceptance, Information, Mode, Origin, Sensed, packets
+from etcs.model.onboard.names import Acceptance, Information, Origin, Sensed, packets
 from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import Anchor
-from etcs.model.position.groups import Reference
+from etcs.model.position.groups import BY_CROSSING, Reference
 from etcs.model.position.linking import Link, Linking
 from etcs.model.position.odometry import Mark
 from etcs.model.supervision.movement import authorised_direction
-
-BY_CROSSING = (Mode.SL, Mode.PS, Mode.SH)
 
 
 class Reader(Function):

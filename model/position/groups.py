@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from etcs.model.onboard.message import Message
+from etcs.model.onboard.names import Mode
 from etcs.model.onboard.places import GroupId
 from etcs.model.position.odometry import Mark
 
+BY_CROSSING = (Mode.SL, Mode.PS, Mode.SH)
+"""The modes in which the way a group was crossed counts, and not the train orientation."""
 REPORTED = 8
 PASSED = 2 * REPORTED
 UNKNOWN_GROUP = 16383  # 7.5.1.85

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from etcs.model.balises.reader import BY_CROSSING
 from etcs.model.codec import translation
 from etcs.model.codec.records import Header, Packet, Telegram, Unit, number_of
 from etcs.model.modes.levels import Levels
@@ -13,6 +12,7 @@ from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Level, Origin, messages, packets
 from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import GroupId
+from etcs.model.position.groups import BY_CROSSING
 from etcs.model.radio import contents
 from etcs.model.radio.networks import Networks
 from etcs.model.radio.session import Session
