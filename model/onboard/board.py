@@ -125,6 +125,7 @@ class Board:
     # What a function may ask for
 
     def log(self, kind: str, text: str, clause: str, **details: Any) -> None:
+        """Hand something to the recording device, with this cycle's outputs (3.20.1.2)."""
         self.events.append(Event(self.time, kind, text, clause, details))
 
     def brake(self, reason: BrakeReason, why: str, clause: str, emergency: bool = False) -> None:

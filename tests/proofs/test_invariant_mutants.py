@@ -117,6 +117,16 @@ def test_every_invariant_has_a_mutant_or_is_a_finding(spec):
     assert len(holding) >= 25
 
 
+def test_every_mutant_still_fits_the_spec(copy):
+    files = {path: path.read_bytes() for path in copy.rglob("*.etcs")}
+    for name, mutate in MUTANTS.items():
+        mutate(copy)
+        changed = [path for path, content in files.items() if path.read_bytes() != content]
+        assert changed, name
+        for path in changed:
+            path.write_bytes(files[path])
+
+
 @pytest.mark.parametrize(
     "name", [pytest.param(n, marks=() if n in SAMPLE else pytest.mark.exhaustive) for n in MUTANTS]
 )

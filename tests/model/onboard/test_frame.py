@@ -12,6 +12,7 @@ from etcs.model.onboard.start import Start
 from etcs.simulation.rig import Rig
 
 
+@pytest.mark.clause("3.20.1.2")
 def test_power_leads_to_stand_by_and_says_why():
     rig = Rig()
     assert rig.out.emergency_brake
