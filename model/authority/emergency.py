@@ -81,6 +81,7 @@ def _stop_at(ma: MovementAuthority, place: Place) -> bool:
 
     The stop's "max" item is held against the "min" item of the EOA or LOA (3.6.4.2.4).
     """
+    ma.emergency_stopped = True
     if place.max <= ma.passed_at + ROUNDING:
         ma.withdraw(place)
         return True

@@ -61,6 +61,8 @@ class MovementAuthority:
     overlap_timer: Timer | None = None
     leeway: float = 0.0
     """For an end at the train: from the min safe front end to the estimated one."""
+    emergency_stopped: bool = False
+    """A conditional emergency stop was accepted, and only a new MA may move the end again."""
 
     @property
     def passed_at(self) -> float:
@@ -123,13 +125,13 @@ class MovementAuthority:
             kept[-1].timer = SectionTimer(timer.deadline, reference, timer.state)
         self.sections[:0] = kept
 
-    def reposition(self, front: float, end: Place) -> None:
+    def reposition(self, front: float, end: Place) -> bool:
         """The section that the train is in gets a new end, and all that follows moves along
-        (3.8.5.2, 3.8.5.2.2).
+        (3.8.5.2, 3.8.5.2.2). False if there is none: the one meant may have been revoked.
         """
-        ahead = [s for s in self.sections if s.end.est >= front] or self.sections[-1:]
-        if not ahead:
-            return
+        ahead = [s for s in self.sections if s.end.est >= front]
+        if not ahead or self.emergency_stopped:
+            return False
         current, *later = ahead
         former, current.end = current.end.est, end
 
@@ -147,6 +149,7 @@ class MovementAuthority:
             margin and Margin(moved(margin.place), margin.release)
             for margin in (self.danger_point, self.overlap)
         )
+        return True
 
     def may_reach(self, place: Place) -> bool:
         """Whether its SvL can lie at or beyond a location, for all that relocation has blurred."""

@@ -17,7 +17,7 @@ from etcs.model.onboard.standard import Standard
 
 Packet = packets.Level1MovementAuthority | packets.Level2MovementAuthority
 _Timed = Packet | packets.Level1MovementAuthority.Section | packets.Level2MovementAuthority.Section
-_RELEASES: dict[int | None, Release] = {126: "calculated", 127: "national"}
+_RELEASES: dict[str, Release] = {"calculated on board": "calculated", "national value": "national"}
 
 
 def authority_in(standard: Standard, message: Message) -> MovementAuthority | None:
@@ -90,4 +90,5 @@ class _Reader:
 
     def _release(self, name: str, raw: int | None) -> Release:
         """A value, the national one, or one to be calculated (3.13.9.4.3)."""
-        return _RELEASES.get(raw) or self.standard.number(name, raw)
+        speed = self.standard.amount(name, raw)
+        return _RELEASES[self.standard.label(name, raw or 0)] if speed is None else speed

@@ -1,24 +1,15 @@
 """Deletes stored data in the situations of A.3.4."""
 
+import math
+
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.names import Data, Effect, Extent, Situation
+from etcs.model.onboard.names import Data, Effect, Extent, Sequel, Situation
 from etcs.model.onboard.places import Place
 from etcs.model.profiles.description import TrackDescription
 
 BY_LETTER = dict(zip("abcdefghijklmno", Situation, strict=True))
 _LETTERS = {situation: letter for letter, situation in BY_LETTER.items()}
-_WITHOUT_MA_REQUEST = "abfk"
-# Location based, though a shortening leaves it alone.
-_NEVER_SHORTENED = (
-    Data.tsr,
-    Data.level_crossing,
-    Data.trackside_adhesion,
-    Data.geographical_position,
-    Data.level_announcement,
-    Data.eolm,
-    Data.taf_request,
-    Data.reversing_supervision,
-)
+_TEXTS = (Data.plain_text, Data.fixed_text)
 
 
 def extent(board: Board, situation: Situation) -> Extent:
@@ -30,7 +21,10 @@ def apply(board: Board, situation: Situation, beyond: Place | None, clause: str)
     """Have each function delete what the situation's column says (A.3.4.1.3)."""
     letter = _LETTERS[situation]
     # 3.8.2.5.1
-    if letter not in _WITHOUT_MA_REQUEST and beyond:
+    if (
+        beyond
+        and board.standard.tables.sequel_of(board.signals, situation).result == Sequel.ask_for_ma
+    ):
         board.track_deleted |= board[TrackDescription].reaches_beyond(beyond)
     affected = []
     for data, effect in _effects(board, extent(board, situation)).items():
@@ -46,9 +40,10 @@ def apply(board: Board, situation: Situation, beyond: Place | None, clause: str)
 
 def turn_round(board: Board) -> None:
     """An authorisation against the train orientation deletes all location based data (3.7.3.4)."""
-    effects = _effects(board, Extent.to_train)
-    for data in (*(d for d in Data if effects[d] != Effect.untouched), *_NEVER_SHORTENED):
-        board.cut(data, None)
+    anywhere = board.position.here().at(-math.inf)  # It spares the texts that have no location.
+    for data in Data:
+        if board.standard.tables.data_on_turning(board.signals, data).result == Effect.deleted:
+            board.cut(data, anywhere if data in _TEXTS else None)
     board.log("shortened", "the train is turned: all location based data is deleted", "3.7.3.4")
 
 

@@ -38,6 +38,7 @@ class Authority(Function):
         board.authority = self
         self._held: dict[Data, MovementAuthority] = {}
         self._route_data_changes = False
+        self._last_cycle = board.time
 
     @property
     def ma(self) -> MovementAuthority | None:
@@ -68,12 +69,14 @@ class Authority(Function):
             if board.position.moved > 0:
                 self._drop_passed_section(ma)
         board.ma_timeout = ma.deadline if (ma := self.ma) else math.inf
+        self._last_cycle = board.time
 
     def sense(self, sensed: Sensed) -> None:
         sensed.route_data_changes = self._route_data_changes
 
     def _run_timers(self, ma: MovementAuthority) -> None:
-        while ma is self.ma and (expiry := timers.run(self.board, ma)):
+        elapsed = self.board.time - self._last_cycle
+        while ma is self.ma and (expiry := timers.run(self.board, ma, elapsed)):
             self._shorten(*expiry, ma.svl)
 
     def _shorten(self, situation: Situation, clause: str, svl: Place | None = None) -> None:
@@ -177,8 +180,11 @@ class Authority(Function):
         for packet in message.taken(packets.Repositioning):
             if (ma := self.ma) and message.anchor:
                 length = self.board.standard.number("L_SECTION", packet.L_SECTION, packet.Q_SCALE)
-                ma.reposition(self.board.position.front, message.anchor.at(length))
-                self._note(ma, f"repositioning by {message}", "3.8.5.2.2")
+                why = f"repositioning by {message}"
+                if ma.reposition(self.board.position.front, message.anchor.at(length)):
+                    self._note(ma, why, "3.8.5.2.2")
+                else:
+                    self.board.log("ignored", f"{why}: no section may be changed", "3.8.5.2.2")
 
     def _note(self, ma: MovementAuthority, why: str, clause: str) -> None:
         ahead = round(ma.end.est - self.board.position.front, 3)

@@ -34,9 +34,13 @@ def _carry_on(new: Timer | None, former: Timer | None, front_max: float) -> None
         new.started = former.started if former and former.started is not None else -math.inf
 
 
-def run(board: Board, ma: MovementAuthority) -> Expiry | None:
-    """Advance the timers up to the first that runs out, and apply that to the MA."""
-    if ma.end_timer and _end_section_is_over(board, ma.end_timer):
+def run(board: Board, ma: MovementAuthority, elapsed: float) -> Expiry | None:
+    """Advance the timers by a cycle, up to the first that runs out, and apply that to the MA."""
+    for timer in (ma.end_timer, ma.overlap_timer):
+        if timer and timer.started is None:
+            _start(board, timer, elapsed)
+    # 3.8.4.1.2
+    if ma.end_timer and ma.end_timer.is_over(board.time):
         return Expiry(Situation.end_section_timeout, "3.8.4.1.2")
     for section in ma.sections:
         if section.timer and _section_is_over(board, section.timer):
@@ -50,22 +54,18 @@ def run(board: Board, ma: MovementAuthority) -> Expiry | None:
     return None
 
 
-def _end_section_is_over(board: Board, timer: Timer) -> bool:
-    """The max safe front end starts it (3.8.4.1.1). It is over after its time (3.8.4.1.2)."""
-    _start(board, timer)
-    return timer.is_over(board.time)
-
-
 def _overlap_is_over(board: Board, timer: Timer) -> bool:
-    """The max safe front end starts it (3.8.4.4.1). A standstill ends it early (3.8.4.4.3)."""
-    _start(board, timer)
+    """A standstill ends it early (3.8.4.4.3)."""
     return timer.is_over(board.time) or (timer.started is not None and board.position.standstill)
 
 
-def _start(board: Board, timer: Timer) -> None:
-    """Once, even if the train goes back and passes the location again (A.3.5.1)."""
-    if timer.started is None and board.position.front_max > timer.start.max:
-        timer.started = board.time
+def _start(board: Board, timer: Timer, elapsed: float) -> None:
+    """It runs from the moment within the cycle at which the max safe front end passed its location
+    (3.8.4.1.1, 3.8.4.4.1), and goes on if the train moves back (A.3.5.1).
+    """
+    position = board.position
+    if (beyond := position.front_max - timer.start.max) > 0:
+        timer.started = board.time - elapsed * beyond / max(position.moved, beyond)
 
 
 def _section_is_over(board: Board, timer: SectionTimer) -> bool:

@@ -7,7 +7,7 @@ from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.languages import FIXED_TEXTS
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Dmi, Mode, Status, packets
+from etcs.model.onboard.names import Data, Dmi, Mode, Sensed, Status, packets
 from etcs.model.onboard.start import Start
 
 _DRIVER_ID = re.compile("[0-9a-z]{1,16}")  # A.3.11
@@ -21,7 +21,10 @@ class AdditionalData(Function):
         self.driver_id: str | None = None
         self.running_number: int | None = None
         self.running_number_changes = 0
-        """How often the driver has entered it."""
+        """How often the driver or another source than the RBC has given it."""
+        self._supplied: int | None = None
+        """What the other source gave last, for as long as that or a later number is valid."""
+        self._gets_number = False
         self.language = "en"
 
     def start(self, start: Start) -> None:
@@ -46,14 +49,42 @@ class AdditionalData(Function):
         return None
 
     def _enter_running_number(self, values: Values) -> str | None:
-        """3.18.4.5.1, 3.18.4.5.2, 3.18.4.5.3. Only NID_OPERATIONAL limits it (3.18.4.5.5)."""
+        """3.18.4.5.1, 3.18.4.5.2, 3.18.4.5.3"""
+        refused = self._set_running_number(str(values.get("number", self.running_number)))
+        return refused and f"`number` {refused}"
+
+    def _set_running_number(self, digits: str) -> str | None:
+        """Only NID_OPERATIONAL limits it (3.18.4.5.5)."""
         most = self.board.standard.variable("NID_OPERATIONAL").width // 4
-        entered = str(values.get("number", self.running_number))
-        if not re.fullmatch(f"[0-9]{{1,{most}}}", entered):
-            return f"`number` must be 1 to {most} digits"
+        if not re.fullmatch(f"[0-9]{{1,{most}}}", digits):
+            return f"must be 1 to {most} digits"
         self.running_number_changes += 1
-        self._note_running_number(entered)
+        self._note_running_number(digits)
         return None
+
+    def update(self) -> None:
+        self._gets_number = False
+        if (number := self.board.inputs.running_number) is None:
+            self._supplied = None
+        elif number != self._supplied:
+            self._take_supplied(number)
+
+    def _take_supplied(self, number: int) -> None:
+        """Another source gives it in Start of Mission (3.18.4.5.1) or later (3.18.4.5.3)."""
+        board = self.board
+        if board.standard.rules.takes_running_number(board.signals):
+            self._supplied = number
+            if refused := self._set_running_number(str(number)):
+                board.log("ignored", f"the running number {number} {refused}", "3.18.4.5.5")
+            self._gets_number = not refused
+
+    def sense(self, sensed: Sensed) -> None:
+        sensed.gets_running_number = self._gets_number
+
+    def react(self) -> None:
+        """A change of mode or a closed desk may have put the number in doubt."""
+        if self.board.moves and not self.board.stored(Data.train_running_number):
+            self._supplied = None
 
     def _enter_language(self, values: Values) -> str | None:
         language = values.get("language")

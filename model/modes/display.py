@@ -57,6 +57,11 @@ class Display(Function):
         if self._desk.action:
             self._view = self._seen()
         outputs.desk, outputs.train_status = self._view, self._status
+        board = self.board
+        if board.inputs.set_speed is not None and board.signals.desk_open:
+            outputs.set_speed = (
+                board.inputs.set_speed if board.offered(Dmi.show_set_speed) else None
+            )
 
     def _told(self) -> TrainStatus:
         mode = self.board.mode

@@ -105,6 +105,10 @@ class Inputs:
     """The safe consist length, while it is available."""
     train_data: Mapping[str, Any] = field(default_factory=dict)
     """Items of `Train` that another source than the driver gives."""
+    running_number: int | None = None
+    """The train running number, while another source than the driver or the RBC gives one."""
+    set_speed: float | None = None
+    """The speed that a cruise control is set to."""
     sleeping_requested: bool = False
     non_leading_permitted: bool = False
     passive_shunting_permitted: bool = False
@@ -161,6 +165,7 @@ class Outputs:
     """The driver is asked to validate Train Data that another source has changed."""
     desk: DeskView = DeskView()  # noqa: RUF009 (it is immutable)
     train_status: TrainStatus = TrainStatus()  # noqa: RUF009
+    set_speed: float | None = None
     reversing_distance: float | None = None
     """How far the train may still back in Reversing."""
     lssma: float | None = None

@@ -12,8 +12,6 @@ from etcs.model.profiles.elements import Element, Elements, at_least_a_point
 from etcs.model.profiles.keeper import Keeper
 from etcs.model.profiles.reading import signed, until_rear_passes
 
-_NOT_REVOCABLE = 255
-
 
 class _Temporary(NamedTuple):
     speed: float
@@ -57,7 +55,8 @@ class TemporaryRestrictions(Keeper):
         number = self.board.standard.number
         start = anchor.at(number("D_TSR", packet.D_TSR, packet.Q_SCALE))
         end = start + number("L_TSR", packet.L_TSR, packet.Q_SCALE)
-        identity = None if packet.NID_TSR == _NOT_REVOCABLE else packet.NID_TSR
+        revocable = self.board.standard.label("NID_TSR", packet.NID_TSR) != "not revocable"
+        identity = packet.NID_TSR if revocable else None
         value = _Temporary(number("V_TSR", packet.V_TSR), identity)
         return Element(start, end, value, until_rear_passes(packet.Q_FRONT))
 

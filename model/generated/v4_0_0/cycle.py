@@ -3,7 +3,7 @@
 # Source: SUBSET-026 4.0.0
 """In each cycle the on-board takes at most one message, filters and stores it, changes level,
 releases the transition buffer, changes mode, and only then advances the procedures. Others
-that arrive together wait for the next cycles (4.8.1.3, 4.8.5.6, 5.8.4.2, 4.3.1.6).
+that arrive together wait for the next cycles (4.8.1.3, 4.8.5.6, 5.8.4.2).
 """
 
 from collections.abc import Callable
@@ -279,6 +279,7 @@ class Cycle:
         s.request_unanswered = inputs.request_unanswered
         s.override_expires = inputs.override_expires
         s.enters_driver_id = inputs.enters_driver_id
+        s.gets_running_number = inputs.gets_running_number
         s.enters_running_number = inputs.enters_running_number
         s.enters_rbc_contact = inputs.enters_rbc_contact
         s.validates_train_data = inputs.validates_train_data

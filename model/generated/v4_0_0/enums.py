@@ -275,6 +275,15 @@ class Effect(StrEnum):
     """deleted or reset only beyond the new end"""
 
 
+class Sequel(StrEnum):
+    """Sequel (3.8.2.5.1)."""
+
+    ask_for_ma = "ask_for_ma"
+    """an MA is requested"""
+    no_request = "no_request"
+    """none is"""
+
+
 class Data(StrEnum):
     """Something that the on-board stores (4.10)."""
 

@@ -568,6 +568,11 @@ def area_ordered(s: Signals) -> bool:
     return in_area(s, Area.OS) or in_area(s, Area.LS) or in_shunting_area(s)
 
 
+def takes_running_number(s: Signals) -> bool:
+    """Another source may give a running number wherever the driver may (3.18.4.5.1)."""
+    return s.desk_open and offered(s, Dmi.enter_running_number)
+
+
 def may_enter(s: Signals, item: Dmi) -> bool:
     """The DMI and the running procedure offer it (4.7.2, 5.4.5.3)."""
     return (

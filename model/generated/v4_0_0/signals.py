@@ -254,6 +254,8 @@ class Inputs:
     """The time or the distance of Override has run out (5.8.4.1)."""
     enters_driver_id: bool = False
     """The driver enters or revalidates the driver ID (5.4.3.2)."""
+    gets_running_number: bool = False
+    """Another source gives a train running number (3.18.4.5.1)."""
     enters_running_number: bool = False
     """The driver enters or revalidates the train running number (5.4.3.2)."""
     enters_rbc_contact: bool = False
@@ -518,6 +520,7 @@ LAYOUTS: dict[str, Layout] = {
     "request_unanswered": Layout("request_unanswered", bool),
     "override_expires": Layout("override_expires", bool),
     "enters_driver_id": Layout("enters_driver_id", bool),
+    "gets_running_number": Layout("gets_running_number", bool),
     "enters_running_number": Layout("enters_running_number", bool),
     "enters_rbc_contact": Layout("enters_rbc_contact", bool),
     "validates_train_data": Layout("validates_train_data", bool),

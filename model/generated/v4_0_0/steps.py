@@ -673,6 +673,9 @@ def enter_data(s: Signals) -> None:
         s.status[Data.driver_id] = Status.valid
     if s.enters_running_number and rules.may_enter(s, Dmi.enter_running_number):
         s.status[Data.train_running_number] = Status.valid
+    # 3.18.4.5.1
+    if s.gets_running_number and rules.takes_running_number(s):
+        s.status[Data.train_running_number] = Status.valid
     # 3.18.3.3
     if s.validates_train_data and rules.may_enter(s, Dmi.enter_train_data):
         s.status[Data.train_data] = Status.valid

@@ -28,6 +28,7 @@ from .enums import (
     Origin,
     Rank,
     Sender,
+    Sequel,
     Situation,
     Status,
     StmLevel,
@@ -966,7 +967,7 @@ _GRID_accepted_in_mode = Grid(
 
 
 def accepted_in_mode(s: Signals, information: Information, mode: Mode) -> Answer[Acceptance]:
-    """Acceptance by mode (4.8.4)."""
+    """Acceptance by mode (4.8.4, 4.3.1.6)."""
     return _GRID_accepted_in_mode.look_up(s, information, mode)
 
 
@@ -1208,6 +1209,119 @@ def data_in_situation(s: Signals, data: Data, extent: Extent) -> Answer[Effect]:
     return _GRID_data_in_situation.look_up(s, data, extent)
 
 
+_GRID_sequel_of = Grid(
+    clause="3.8.2.5.1",
+    values={"ask_for_ma": Sequel.ask_for_ma, "no_request": Sequel.no_request},
+    otherwise=Sequel.ask_for_ma,
+    exceptions={},
+    columns=(),
+    rows={
+        (Situation.emergency_stop,): "no_request",
+        (Situation.shortened_ma,): "no_request",
+        (Situation.granted_shortening,): "no_request",
+        (Situation.desk_closure,): "no_request",
+        (Situation.section_timeout,): "ask_for_ma",
+        (Situation.overlap_timeout,): "ask_for_ma",
+        (Situation.end_section_timeout,): "ask_for_ma",
+        (Situation.unlinked_group_fault,): "ask_for_ma",
+        (Situation.linking_brake,): "ask_for_ma",
+        (Situation.radio_brake,): "ask_for_ma",
+        (Situation.train_data_change,): "ask_for_ma",
+        (Situation.rams_brake,): "ask_for_ma",
+        (Situation.linked_group_fault,): "ask_for_ma",
+        (Situation.loa_timeout,): "ask_for_ma",
+        (Situation.consist_length_lost,): "ask_for_ma",
+    },
+)
+
+
+def sequel_of(s: Signals, situation: Situation) -> Answer[Sequel]:
+    """What follows if it deletes track description (3.8.2.5.1)."""
+    return _GRID_sequel_of.look_up(s, situation)
+
+
+_GRID_data_on_turning = Grid(
+    clause="3.7.3.4",
+    values={
+        "U": Effect.untouched,
+        "D": Effect.deleted,
+        "R": Effect.initial_state,
+        "TBR": Effect.in_doubt,
+        "C": Effect.cut_off,
+    },
+    otherwise=Effect.untouched,
+    exceptions={},
+    columns=(),
+    rows={
+        (Data.ma,): "D",
+        (Data.sm_ma,): "D",
+        (Data.mode_profile,): "D",
+        (Data.sh_balise_list,): "D",
+        (Data.signalling_restriction,): "D",
+        (Data.linking,): "D",
+        (Data.ssp,): "D",
+        (Data.gradient,): "D",
+        (Data.axle_load_profile,): "D",
+        (Data.permitted_braking_distance,): "D",
+        (Data.tsr,): "D",
+        (Data.level_crossing,): "D",
+        (Data.track_conditions,): "D",
+        (Data.stopping_conditions,): "D",
+        (Data.big_metal_masses,): "D",
+        (Data.route_suitability,): "D",
+        (Data.trackside_adhesion,): "D",
+        (Data.reversing_area,): "D",
+        (Data.reversing_supervision,): "D",
+        (Data.taf_request,): "D",
+        (Data.future_national_values,): "D",
+        (Data.level_announcement,): "D",
+        (Data.rbc_transition_order,): "D",
+        (Data.radio_infill_area,): "D",
+        (Data.plain_text,): "D",
+        (Data.fixed_text,): "D",
+        (Data.geographical_position,): "D",
+        (Data.eolm,): "D",
+        (Data.national_values,): "U",
+        (Data.stm_max_speed,): "U",
+        (Data.stm_system_speed,): "U",
+        (Data.immediate_level_order,): "U",
+        (Data.stop_sh_on_desk_opening,): "U",
+        (Data.ma_request_parameters,): "U",
+        (Data.position_report_parameters,): "U",
+        (Data.sr_authority,): "U",
+        (Data.tsr_inhibition,): "U",
+        (Data.default_gradient,): "U",
+        (Data.driver_adhesion,): "U",
+        (Data.unconditional_stop,): "U",
+        (Data.conditional_stop,): "U",
+        (Data.train_position,): "U",
+        (Data.odometry_error,): "U",
+        (Data.train_data,): "U",
+        (Data.operated_level,): "U",
+        (Data.supported_levels,): "U",
+        (Data.future_supported_levels,): "U",
+        (Data.driver_id,): "U",
+        (Data.radio_network,): "U",
+        (Data.radio_system,): "U",
+        (Data.rbc_contact,): "U",
+        (Data.one_radio_mission,): "U",
+        (Data.train_running_number,): "U",
+        (Data.radio_system_version,): "U",
+        (Data.operated_system_version,): "U",
+        (Data.virtual_balise_covers,): "U",
+        (Data.language,): "U",
+        (Data.ls_function_marker,): "U",
+        (Data.lssma_on,): "U",
+        (Data.ato_selector,): "U",
+    },
+)
+
+
+def data_on_turning(s: Signals, data: Data) -> Answer[Effect]:
+    """What an SM authorisation deletes when it turns the train (3.7.3.4)."""
+    return _GRID_data_on_turning.look_up(s, data)
+
+
 def _data_on_entry_exception_1(s: Signals, data: Data, mode: Mode) -> bool:
     """[1] an invalid position is deleted (4.10)."""
     return s.status[Data.train_position] == Status.invalid
@@ -1429,7 +1543,7 @@ _GRID_data_on_entry = Grid(
 
 
 def data_on_entry(s: Signals, data: Data, mode: Mode) -> Answer[DataAction]:
-    """Stored data on entering a mode (4.10, 3.18.2.7)."""
+    """Stored data on entering a mode (4.10, 3.18.2.7, 4.3.1.6)."""
     return _GRID_data_on_entry.look_up(s, data, mode)
 
 
@@ -1608,7 +1722,7 @@ _GRID_brake_on_entry = Grid(
 
 
 def brake_on_entry(s: Signals, reason: BrakeReason, entered: Mode) -> Answer[BrakeAction]:
-    """Brake reasons on entering a mode (4.12)."""
+    """Brake reasons on entering a mode (4.12, 4.3.1.6)."""
     return _GRID_brake_on_entry.look_up(s, reason, entered)
 
 
@@ -1879,7 +1993,7 @@ _GRID_on_dmi = Grid(
 
 
 def on_dmi(s: Signals, item: Dmi, mode: Mode) -> Answer[Availability]:
-    """DMI inputs and outputs (4.7.2)."""
+    """DMI inputs and outputs (4.7.2, 4.3.1.6)."""
     return _GRID_on_dmi.look_up(s, item, mode)
 
 
@@ -2060,7 +2174,7 @@ _GRID_active_in_mode = Grid(
 
 
 def active_in_mode(s: Signals, function: Function, in_mode: Mode) -> Answer[Activity]:
-    """Active functions (4.5.2)."""
+    """Active functions (4.5.2, 4.3.1.6)."""
     return _GRID_active_in_mode.look_up(s, function, in_mode)
 
 

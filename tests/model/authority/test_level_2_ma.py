@@ -8,7 +8,19 @@ from radios import NEXT, Radio, handover, level_order
 from etcs.model.onboard.names import Level, Mode, packets
 from etcs.model.onboard.stock import Consist
 
-from authorities import FOR_EVER, end_of, gradient, gradients_of, ma, speeds_of, ssp, track, tsr
+from authorities import (
+    FOR_EVER,
+    USUAL,
+    end_of,
+    gradient,
+    gradients_of,
+    linking,
+    ma,
+    speeds_of,
+    ssp,
+    track,
+    tsr,
+)
 
 
 def given(*lengths, **ending):
@@ -247,6 +259,20 @@ def test_an_authorisation_the_other_way_deletes_all_location_based_data(directio
     assert any(speed == 20 for _, speed in speeds_of(rig, -1000)) == bool(direction)
 
 
+@pytest.mark.clause("3.7.3.4")
+def test_a_text_without_a_location_outlasts_the_turn():
+    unused = {"Q_TEXTCLASS": 0, "Q_TEXTDISPLAY": 0, "Q_TEXTCONFIRM": 0, "T_TEXTDISPLAY": 1023}
+    unused |= {"D_TEXTDISPLAY": 32767, "L_TEXTDISPLAY": 32767}
+    for end in ("", "_end"):
+        unused |= {f"M_MODETEXTDISPLAY{end}": 15, f"M_LEVELTEXTDISPLAY{end}": 4}
+    rig = with_tsr_at_500_m()
+    for each in ({"text": b"anywhere"}, {"text": b"here", "D_TEXTDISPLAY": 0}):
+        rig.general(packets.PlainText.of(USUAL | unused | each))
+    assert len(rig.out.track_texts) == 2
+    assert manoeuvre(rig, 0, *track(), shift=150) == "SM"
+    assert [each.text for each in rig.out.track_texts] == ["anywhere"]
+
+
 @pytest.mark.clause("3.7.2.3.2")
 @pytest.mark.parametrize(("start", "mode"), [(50, "SM"), (51, "SR")])
 def test_the_other_way_cover_is_needed_from_the_other_end_of_the_consist(start, mode):
@@ -264,3 +290,14 @@ def test_new_train_data_voids_the_ma_that_waits_for_level_2(change, mode):
     if rig.every(129):
         rig.ask(129, "TrainDataAcknowledgement")
     assert rig.move(110).mode == mode
+
+
+@pytest.mark.clause("3.10.2.2")
+@pytest.mark.parametrize(("stop", "end"), [(800, (800, 800)), (1020, (1000, 1020))])
+def test_repositioning_in_level_1_does_not_lift_an_emergency_stop(stop, end):
+    rig = given(1000, dp=(50, 15))
+    rig.general(linking((700, 16383)), level_order(2, 100))
+    rig.hear("ConditionalEmergencyStop", NID_EM=1, D_EMERGENCYSTOP=stop)
+    rig.move(600, 40)
+    rig.group(packets.Repositioning(**USUAL, L_SECTION=800), NID_BG=9)
+    assert (rig.out.level, end_of(rig)[:2]) == ("L1", end)

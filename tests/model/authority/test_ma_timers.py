@@ -153,3 +153,15 @@ def test_a_time_out_is_a_reason_to_ask_for_an_ma_if_it_deletes_track_description
     board_of(rig).hooks["update"].append(lambda: seen.append(board_of(rig).track_deleted))
     until(rig, 31)
     assert any(seen) == reason
+
+
+@pytest.mark.clause("3.8.4.1.1", "3.8.4.4.1")
+@pytest.mark.parametrize("ending", [{"end": (20, 500)}, {"overlap": (200, 30, 20, 500)}])
+def test_a_timer_starts_at_its_location_and_not_at_the_end_of_that_cycle(ending):
+    rig = at_timer_start(488, **ending)
+    passed = rig.inputs.time + 0.2  # At 10 m/s, the max safe front end has 2 m to go.
+    rig.move(498, 36)
+    until(rig, passed + 19.9)
+    assert not rig.logged("shortened")
+    until(rig, passed + 20.1)
+    assert rig.logged("shortened")

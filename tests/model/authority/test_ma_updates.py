@@ -185,3 +185,15 @@ def test_repositioning_that_linking_did_not_announce_is_not_used():
 def test_repositioning_is_no_shortening():
     rig = repositioned(ma(2000))
     assert (end_of(rig)[0], gradients_of(rig)) == (1400, [(0, 0), (5000, None)])
+
+
+@pytest.mark.clause("3.8.5.2.2")
+def test_repositioning_beyond_the_last_section_does_not_undo_a_time_out():
+    timed = ma(500, 700, timers=[None, (5, 600)])
+    equipment = Equipment(antenna_to_front=10)
+    rig = in_level_1(timed, *track(), linking((499, 16383)), equipment=equipment)
+    rig.wait(6)
+    revoked = end_of(rig)
+    rig.move(494, 10)
+    rig.group(packets.Repositioning(**USUAL, L_SECTION=800), NID_BG=9)
+    assert (rig.out.mode, end_of(rig)) == ("FS", revoked)
