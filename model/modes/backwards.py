@@ -2,8 +2,8 @@
 
 import math
 
+from etcs.model.modes.ceiling import supervise_ceiling
 from etcs.model.modes.desk import Desk, Values
-from etcs.model.modes.shunting import supervise_ceiling
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
@@ -19,6 +19,7 @@ class PostTrip(Function):
         super().__init__(board)
         self._backed: float | None = None
         """How far the train is in rear of where Post Trip began. None in other modes."""
+        self._exceeded = False
 
     def start(self, start: Start) -> None:
         self.board[Desk].handle(Dmi.ack_pt_distance, self._acknowledge)
@@ -32,13 +33,15 @@ class PostTrip(Function):
         if self._backed is not None:
             board, moved = self.board, self.board.position.moved
             self._backed -= moved
-            if moved < 0 and self._backed > board.national.D_NVPOTRP:
+            self._exceeded |= self._backed > board.national.D_NVPOTRP
+            if moved < 0 and self._exceeded:
                 why = "the distance for reversing in Post Trip is exceeded"
                 board.brake(BrakeReason.pt_distance, why, "4.4.14.1.3")
 
     def react(self) -> None:
         if "mode" in self.board.moves:
             self._backed = 0.0 if self.board.mode == Mode.PT else None
+            self._exceeded = False
 
 
 class ReversingArea(Function):

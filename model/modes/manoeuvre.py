@@ -1,6 +1,6 @@
 """The speed limit of Supervised Manoeuvre (4.4.21)."""
 
-from etcs.model.modes.shunting import supervise_ceiling
+from etcs.model.modes.ceiling import supervise_ceiling
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message

@@ -22,7 +22,7 @@ def refusal(board: Board, button: Button) -> Refusal | None:
     item = button.item
     if item == Dmi.select_isolation:
         return None
-    if not board.inputs.powered or board.mode in (Mode.NP, Mode.SF, Mode.IS):
+    if not board.inputs.powered or board.mode in (Mode.NP, Mode.SF, Mode.IS):  # 4.5.1.4
         return "the on-board is not in service", "4.7.2"
     if board.inputs.cab is None:  # 4.4.7.1.4, 4.4.13.1.6
         return "the desk is closed", "4.4.13.1.6" if board.mode == Mode.TR else "4.4.7.1.4"

@@ -12,8 +12,7 @@ from etcs.model.onboard.names import Data, Dmi, Level, Mode, Sensed, Task, packe
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.start import Start
-
-_NOISE = 1e-6
+from etcs.model.profiles.elements import ROUNDING
 
 
 class OverrideFunction(Function):
@@ -44,7 +43,7 @@ class OverrideFunction(Function):
         staff.override()
         if board.mode != Mode.SR:
             self._former_eoa = eoa = self._eoa_to_pass()
-            self._beyond = eoa is not None and board.position.antenna_min > eoa.min + _NOISE
+            self._beyond = eoa is not None and board.position.antenna_min > eoa.min + ROUNDING
 
     def _eoa_to_pass(self) -> Place | None:
         """5.8.3.1.1, on a virtual position if need be (4.4.11.1.8). Only "min" is ever used."""
@@ -55,9 +54,7 @@ class OverrideFunction(Function):
         if (ma := board.authority.ma) is None or not board.active(Task.monitor_ma):
             return None
         board.call("plan", plan := Plan())
-        ends = (
-            end.location if end.passed_at is None else end.passed_at for end in plan.temporary_ends
-        )
+        ends = (end.trip_location for end in plan.temporary_ends)
         if (temporary := min(ends, default=math.inf)) < ma.passed_at:
             return self._place(temporary)  # 5.8.1.9
         return ma.end + (ma.passed_at - ma.end.min)
@@ -78,7 +75,7 @@ class OverrideFunction(Function):
         if board.position.reading_group or any(m.medium == "balise" for m in board.inbox):
             return
         since = abs(inputs.odometer - inputs.balises[-1].odometer) if inputs.balises else 0.0
-        beyond = board.position.antenna_min - since > eoa.min + _NOISE
+        beyond = board.position.antenna_min - since > eoa.min + ROUNDING
         self._passes, self._beyond = (
             beyond and not self._beyond,
             beyond or (self._beyond and since > 0),

@@ -10,6 +10,7 @@ from etcs.model.onboard.message import Message
 from etcs.model.onboard.names import Area, Data, Information, Mode, Origin, Request, Sensed, Task
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.plan import Plan
+from etcs.model.profiles.elements import ROUNDING
 
 
 class ModeProfile(Function):
@@ -102,7 +103,7 @@ class ModeProfile(Function):
 
     def _delete_beyond(self, place: Place, from_start: bool) -> None:
         """An area that starts beyond it goes with its acknowledgement area (A.3.4.1.3)."""
-        last = place.max - 1e-6 if from_start else place.max + 1e-6
+        last = place.max - ROUNDING if from_start else place.max + ROUNDING
         kept = [area for area in self.areas if area.start.max <= last]
         # The end of an area is a "min" item, and must not fall short of a new SvL.
         end = place if from_start else place + max(0.0, place.max - place.min)
@@ -143,6 +144,6 @@ class ModeProfile(Function):
         if ma and not area.starts_with_svl:
             if not ma.target_speed:
                 svl = None
-            elif ma.end.min >= start.max - 1e-6:
+            elif ma.end.min >= start.max - ROUNDING:
                 svl = ma.svl_without_loa.max
         return End("EOA", start.est, svl=svl, passed_at=start.min)

@@ -1,23 +1,14 @@
 """Shunting: its speed from trackside, its list of balise groups, and danger for it (4.4.8)."""
 
-import math
-
-from etcs.model.braking.track import Restriction
+from etcs.model.modes.ceiling import supervise_ceiling
 from etcs.model.modes.profile import ModeProfile
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Information, Mode, Origin, Sensed, Task, packets
+from etcs.model.onboard.names import Data, Information, Mode, Sensed, packets
 from etcs.model.onboard.places import GroupId, Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.position.groups import named_groups
-
-
-def supervise_ceiling(board: Board, plan: Plan, speed: float | None) -> None:
-    """Put a speed of trackside or of the driver in the place of the mode's national one."""
-    if speed is not None and board.active(Task.mrsp_mode):
-        plan.mode_speed = speed
-        plan.restrictions.append(Restriction(-math.inf, math.inf, speed))
 
 
 class Shunting(Function):
@@ -46,7 +37,7 @@ class Shunting(Function):
             if lists and (granted or profile.shunting_area):
                 self._groups = frozenset(named_groups(lists[0].groups, message))
                 self._dropped = False
-            elif lists or message.origin != Origin.infill or not profile.shunting_area:
+            else:
                 self._drop()
 
     def update(self) -> None:

@@ -4,8 +4,8 @@ import math
 
 from etcs.model.balises.version import OperatedVersion
 from etcs.model.braking.track import End
+from etcs.model.modes.ceiling import supervise_ceiling
 from etcs.model.modes.desk import Desk, Values
-from etcs.model.modes.shunting import supervise_ceiling
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message

@@ -1,6 +1,7 @@
 """The on-board: the functions of chapter 3 around the generated cycle."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from etcs.model import (
     authority,
@@ -14,7 +15,7 @@ from etcs.model import (
     supervision,
 )
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.interface import Inputs, Outputs
+from etcs.model.onboard.interface import Cab, Inputs, Outputs
 from etcs.model.onboard.logic import Logic
 from etcs.model.onboard.names import (
     BrakeReason,
@@ -50,6 +51,7 @@ class OnBoard:
         board.call("start", start)
         board.signals_changed()
         self._logic = Logic(board)
+        self._cab: Cab | None = None
         self._note_commands()
 
     def step(self, inputs: Inputs) -> Outputs:
@@ -57,7 +59,7 @@ class OnBoard:
         board = self._board
         if not inputs.time >= board.time:
             raise ValueError(f"the time goes back from {board.time} s to {inputs.time} s")
-        board.inputs, board.time = inputs, inputs.time
+        board.inputs, board.time = self._one_desk_at_a_time(inputs), inputs.time
         board.moves.clear()
         for update in board.hooks["update"]:
             update()
@@ -92,6 +94,13 @@ class OnBoard:
     def witness(self, call: Callable[[Signals], None] | None) -> None:
         """Have the signals shown to a function whenever the mode is about to be decided."""
         self._logic.witness = call
+
+    def _one_desk_at_a_time(self, inputs: Inputs) -> Inputs:
+        """One desk closes a cycle before the other opens (5.12.2.3, 5.12.2.4)."""
+        if self._cab and inputs.cab and inputs.cab != self._cab:
+            inputs = replace(inputs, cab=None)
+        self._cab = inputs.cab
+        return inputs
 
     def _note_commands(self) -> None:
         signals, rules = self._board.signals, self._board.standard.rules

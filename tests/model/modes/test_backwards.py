@@ -146,3 +146,15 @@ def test_reversing_ignores_faults_of_balises_and_of_their_antenna():
     rig.balises([rig.telegram(NID_BG=7), None], at=[185, 182])
     rig.set(btm_alarm=True)
     assert (rig.move(-200, 20).mode, rig.logged("brake")) == ("RV", [])
+
+
+@clause("4.4.14.1.3.2")
+def test_once_the_post_trip_distance_was_exceeded_running_forward_wins_none_of_it_back():
+    rig = train("PT", nv={"D_NVPOTRP": 10})
+    rig.set(controller="backward")
+    rig.move(-10.5, 5)
+    rig.wait(1)
+    rig.driver("ack_brake")
+    assert not rig.move(-9, 2).service_brake
+    rig.move(-9.5)
+    assert brakes(rig) == {"pt_distance"}

@@ -10,6 +10,7 @@ from etcs.model.modes.actions import NAMES
 from etcs.model.onboard.interface import Action
 from etcs.model.onboard.names import Mode
 
+from authorities import board_of
 from cabs import NOW, area, authority, awake, order, ready, refusals, stop_if_in_sr, train
 
 clause = pytest.mark.clause
@@ -50,7 +51,7 @@ def test_actions_of_one_cycle_are_taken_one_a_cycle_in_their_order():
     assert (rig.out.desk.step, rig.logged("violation")) == ("S10", [])
 
 
-@clause("4.7.2.1.2", "4.3.1.6", "4.7.2")
+@clause("4.7.2.1.2", "4.7.2")
 @pytest.mark.parametrize(
     ("mode", "action", "why"),
     [
@@ -185,3 +186,47 @@ def test_no_driver_breaks_an_assumption_or_an_invariant(mode, steps):
         )
     assert rig.logged("violation") == []
     assert pickle.loads(pickle.dumps(rig.onboard)).step(rig.inputs) == rig.step()
+
+
+@clause("5.12.2.3", "5.12.2.4")
+@pytest.mark.parametrize("mode", ["FS", "SR", "UN", "SN", "SH"])
+def test_a_change_of_cab_closes_the_desk_however_fast_it_is(mode):
+    rig = train(mode)
+    desk = rig.set(cab="B").desk
+    assert [event.details["target"] for event in rig.logged("mode")] == ["SB"]
+    assert (desk.step, board_of(rig).position.sign) == ("S1", -1)
+
+
+@clause("3.18.4.5.1")
+def test_a_running_number_from_another_source_spares_the_driver_its_entry():
+    rig = awake()
+    rig.set(running_number=4711)
+    rig.driver("enter_driver_id", id="a1")
+    rig.driver("enter_level", level="L1")
+    desk = rig.driver("enter_train_data").desk
+    assert (desk.step, desk.running_number) == ("S20", 4711)
+
+
+@clause("3.18.4.5.3")
+def test_the_latest_running_number_counts_whoever_gave_it():
+    rig = train("FS")
+    rig.move(10)
+    assert rig.set(running_number=5).desk.running_number == 5
+    assert rig.driver("enter_running_number", number=6).desk.running_number == 6
+    assert rig.set(running_number=7).desk.running_number == 7
+
+
+@clause("3.18.4.5.5")
+@pytest.mark.parametrize("number", [-1, 10**8])
+def test_another_source_s_running_number_is_checked_too(number):
+    rig = train("FS")
+    assert rig.set(running_number=number).desk.running_number == 1
+    assert [event.clause for event in rig.logged("ignored")] == ["3.18.4.5.5"]
+
+
+@clause("4.7.2")
+def test_the_set_speed_is_shown_at_an_open_desk_in_service():
+    rig = train("FS")
+    assert rig.set(set_speed=20.0).set_speed == 20.0
+    assert rig.set(cab=None).set_speed is None
+    assert rig.set(cab="A", safety_fault=True).set_speed is None

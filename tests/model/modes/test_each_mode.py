@@ -1,6 +1,7 @@
 """The modes that store nothing of their own (4.4), and what they show and tell the train."""
 
 import pytest
+from radios import Radio
 
 from etcs.model.onboard.names import packets
 from etcs.model.onboard.start import Equipment
@@ -60,6 +61,19 @@ def test_without_power_the_brake_is_on_and_nothing_is_taken_or_shown():
         DeskView(),
         None,
     )
+
+
+@clause("4.5.1.4")
+def test_without_power_nothing_is_supervised_entered_or_sent():
+    rig = Radio()
+    rig.set(powered=False)
+    rig.news()
+    logged, front = len(rig.events), board_of(rig).position.front
+    rig.move(6000, 300)
+    rig.driver("enter_language", language="en")
+    assert (rig.news(), board_of(rig).position.front) == ([], front)
+    [event] = rig.events[logged:]
+    assert event.text == "enter_language: the on-board is not in service"
 
 
 @clause("4.4.5.1.1", "4.4.5.1.2")

@@ -64,10 +64,12 @@ def test_an_area_begins_for_the_max_safe_front_end(mode):
     assert (out.mode, out.requests) == (mode, (mode,))
 
 
+@clause("5.7.2.3", "5.9.2.3", "5.19.2.3")
 @clause("5.7.2.4", "5.7.3.7", "5.9.2.4", "5.9.3.8", "5.19.2.4", "5.19.3.8", "3.14.1.7.3")
 @pytest.mark.parametrize("mode", ["OS", "LS", "SH"])
 def test_five_seconds_without_acknowledgement_brake_until_it_comes(mode):
     rig = given(area(mode, 0, 200))
+    assert (rig.out.mode, rig.out.requests) == (mode, (mode,))
     assert not rig.wait(4.9).service_brake
     assert rig.wait(0.2).service_brake
     assert brakes(rig) == {f"{mode.lower()}_unacknowledged"}
@@ -238,4 +240,12 @@ def test_the_drivers_shunting_deletes_the_list_of_an_area_ahead():
     rig = given(area("SH", 300), more=[groups(packets.ShuntingBalises, 7)])
     rig.wait(1)
     rig.driver("shunting")
+    assert rig.group(NID_BG=8).mode == "SH"
+
+
+@clause("3.12.4.4", "3.12.4.3.1")
+def test_a_shunting_area_that_infill_replaces_takes_its_list_with_it():
+    rig = given(area("SH", 300), more=[groups(packets.ShuntingBalises, 7)])
+    infill(rig, 200, *authority(area("SH", 200)))
+    assert rig.move(401, 25).mode == "SH"
     assert rig.group(NID_BG=8).mode == "SH"

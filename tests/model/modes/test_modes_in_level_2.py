@@ -119,3 +119,11 @@ def test_a_reversing_train_reports_its_driving_cab():
     report = rig.last(136)[0]
     distance = rig.standard.number("D_LRBG", report["D_LRBG"], report["Q_SCALE"])
     assert (report["M_MODE"], report["Q_DIRLRBG"], distance) == (14, 1, pytest.approx(30))
+
+
+@clause("3.18.4.5.4")
+def test_a_running_number_from_another_source_is_sent_to_the_rbc_once():
+    rig = Radio()
+    rig.set(running_number=12)
+    rig.wait(2)
+    assert [sent[5]["NID_OPERATIONAL"] for sent in rig.every(136) if 5 in sent] == [0x12FFFFFF]
