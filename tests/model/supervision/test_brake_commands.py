@@ -29,7 +29,8 @@ def reasons(out):
 )
 def test_the_train_may_roll_two_metres_against_the_controller(cab, controller, way, barred):
     rig = running(Mode.SH)
-    rig.set(cab=cab, controller=controller)
+    rig.driver("select_continue_sh")
+    rig.set(cab=cab, controller=controller, passive_shunting_permitted=True)
     assert not rig.move(2 * way, 3).service_brake
     out = rig.move(2.1 * way)
     assert (out.service_brake, reasons(out)) == (barred, ["roll_away"] * barred)
