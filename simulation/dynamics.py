@@ -1,5 +1,6 @@
 """How a train answers its driver and its on-board. It runs forwards only, and never rolls back."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from etcs.model.data.braking import engine_train
@@ -7,11 +8,22 @@ from etcs.simulation.line import value_at
 from etcs.simulation.world import World
 
 
-class Dynamics:
-    """A commanded brake gives nothing for its equivalent build-up time, and then all of its force.
+@dataclass
+class _Brake:
+    """After its reaction time its force rises evenly, and is half at the equivalent time."""
 
-    Traction goes on for the cut-off time. The driver's own handle acts at once.
-    """
+    reaction: float
+    equivalent: float
+    commanded_for: float = 0.0
+
+    def share(self, commanded: bool, duration: float) -> float:
+        self.commanded_for = self.commanded_for + duration if commanded else 0.0
+        rising, rise = self.commanded_for - self.reaction, 2 * (self.equivalent - self.reaction)
+        return 0.0 if rising <= 0 else rising / max(rise, rising)
+
+
+class Dynamics:
+    """After a command, traction goes on for the cut-off time. The driver's handle acts at once."""
 
     def __init__(self, world: World) -> None:
         self.world, equipment = world, world.scenario.equipment
@@ -20,8 +32,9 @@ class Dynamics:
             world.standard.braking, equipment.train, equipment.brakes, national_values={}
         )
         self._length, self._cut_off = equipment.train.length, equipment.train.T_traction_cut_off
-        self._build_up = self._train.T_brake_emergency(True), self._train.T_brake_service(True)
-        self._emergency_for = self._service_for = self._cut_off_for = 0.0
+        train, self._cut_off_for = self._train, 0.0
+        self._emergency = _Brake(train.T_brake_emergency_react, train.T_brake_emergency(True))
+        self._service = _Brake(train.T_brake_service_react, train.T_brake_service(True))
 
     def run(self, wanted: float, duration: float) -> None:
         """One cycle, in which the driver asks for an acceleration."""
@@ -38,18 +51,22 @@ class Dynamics:
 
     def _force(self, wanted: float, duration: float) -> float:
         """Of traction and brakes, as an acceleration."""
-        out, speed, share = self.world.out, self.world.speed, self._physics.brake_force
+        world, train, out = self.world, self._train, self.world.out
         cuts_off = out.emergency_brake or out.service_brake or out.traction_cut_off
-        self._emergency_for = self._emergency_for + duration if out.emergency_brake else 0.0
-        self._service_for = self._service_for + duration if out.service_brake else 0.0
         self._cut_off_for = self._cut_off_for + duration if cuts_off else 0.0
-        if self._emergency_for > self._build_up[0]:
-            return -share * float(self._train.A_brake_emergency(speed, 0))
-        if self._service_for > self._build_up[1] and not self.world.inputs.service_brake_failed:
-            return -share * float(self._train.A_brake_service(speed, 0))
-        if wanted < 0:
-            return max(wanted, -share * float(self._train.A_brake_service(speed, 0)))
-        return min(wanted, 0.0 if self._cut_off_for > self._cut_off else self._physics.acceleration)
+        emergency = self._emergency.share(out.emergency_brake, duration)
+        service = self._service.share(
+            out.service_brake and not world.inputs.service_brake_failed, duration
+        )
+        traction = 0.0 if self._cut_off_for > self._cut_off else self._physics.acceleration
+        pulling = min(max(wanted, 0.0), traction)
+        if wanted >= 0 and not (emergency or service):
+            return pulling
+        force = self._physics.brake_force
+        by_service = force * float(train.A_brake_service(world.speed, 0))
+        by_emergency = force * float(train.A_brake_emergency(world.speed, 0))
+        by_driver = min(max(-wanted, 0.0), by_service)
+        return pulling - max(emergency * by_emergency, service * by_service, by_driver)
 
     def _slope(self) -> float:
         """The deceleration by the gradient, as the mean of three points of the train."""

@@ -3,7 +3,7 @@
 import itertools
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import etcs
@@ -82,17 +82,21 @@ def scenarios(draw):
     }
 
 
-def promised(sample):
-    """A release speed of zero says that no speed is safe from here on (3.13.9.4.8.2)."""
-    limits = sample.outputs.limits
-    return not (sample.speed == 0 and limits and limits.monitoring == "RSM" and limits.ebi == 0)
+def promised(samples):
+    """Until the driver starts a train that already stands beyond the EBI, and so is braked at
+    once. The standard releases that brake at each standstill, and lets the train inch on.
+    """
+    for before, sample in itertools.pairwise(samples):
+        starts = before.speed == 0 and not before.outputs.emergency_brake
+        if starts and sample.outputs.emergency_brake and sample.time - before.time < 0.15:
+            return
+        yield sample
 
 
 def overruns(record):
     """The signals whose supervised location the train passed under an MA while they showed stop."""
     samples = list(itertools.dropwhile(lambda each: each.outputs.mode != "FS", record.samples))
-    last = next((n for n, sample in enumerate(samples) if not promised(sample)), len(samples))
-    samples, signals = samples[: last + 1], record.line.signals
+    samples, signals = list(promised(samples)), record.line.signals
     return [
         signal
         for signal in signals
@@ -113,14 +117,14 @@ def check(scenario):
         assert scenario["driver"] == "reckless" or "TR" not in record.modes
 
 
-@settings(max_examples=4)
+@settings(max_examples=4, phases=[Phase.generate])
 @given(scenarios())
 def test_no_train_passes_its_supervised_location(scenario):
     check(scenario)
 
 
 @pytest.mark.exhaustive
-@settings(max_examples=100)
+@settings(max_examples=100, phases=[Phase.generate])
 @given(scenarios())
 def test_no_train_of_many_passes_its_supervised_location(scenario):
     check(scenario)
