@@ -91,6 +91,8 @@ class Train(Protocol):
     service_brake_available: bool
     adhesion_rule: str
     T_horizon: float
+    T_brake_emergency_react: float
+    T_brake_service_react: float
 
     def A_brake_safe(self, speed: float, brakes: float, /) -> float: ...
     def A_brake_service(self, speed: float, brakes: float, /) -> float: ...
