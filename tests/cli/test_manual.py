@@ -22,6 +22,8 @@ def blocks(page, kind):
 @pytest.mark.parametrize("page", ["README.md", "docs/machine.md"])
 def test_the_commands_run(cli, tmp_path, page):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for folder in ("spec", "model", "simulation", "tests"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
     lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
     for line in (line for line in lines if line.startswith("etcs ")):
         run = cli(*shlex.split(line, comments=True)[1:])
