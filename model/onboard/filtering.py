@@ -5,6 +5,7 @@ from etcs.model.codec.records import Unit
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Item, Message
 from etcs.model.onboard.names import Acceptance, Information, Level, Origin, Sensed, Slot
+from etcs.model.onboard.record import cell_of
 
 _VERDICTS = {Acceptance.accept: "accepted", Acceptance.buffer: "buffered"}
 # Inputs that differ between the packets of one message, each of which is then judged alone.
@@ -65,7 +66,7 @@ def judge(board: Board, message: Message, items: list[Item]) -> None:
             continue
         layout = item.unit.LAYOUT if item.unit else None
         what = f" (packet {layout.number})" if layout and layout.kind == "packet" else ""
-        text = f"{item.kind}{what} of {message}: {answer}"
+        text = f"{item.kind}{what} of {message}: {cell_of(answer)}"
         board.log(
             verdict,
             text,

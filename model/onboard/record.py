@@ -9,6 +9,12 @@ from etcs.model.onboard.names import Answer, BrakeReason, Data, DataAction, Move
 _GONE = (DataAction.delete, DataAction.reset)
 
 
+def cell_of(answer: Answer[Any]) -> str:
+    """The cell that decided, but for its row and clause, which the event has already."""
+    text = f"{answer.cell or 'blank'} for {' / '.join(answer.keys[1:] or answer.keys)}"
+    return f"{text}; exception {answer.exception}: {answer.reason}" if answer.exception else text
+
+
 class Record:
     """Logs moves, changes of level, deletions, brake reasons and broken claims."""
 
@@ -75,8 +81,8 @@ class Record:
 
     def _note_deletion(self, data: Data, stage: str, cell: Answer[DataAction] | None) -> None:
         clause = cell.clause if cell else self.board.standard.clauses[stage]
-        text = str(cell) if cell else f"{data} is deleted by the step `{stage}`"
-        self.board.log("deleted", text, clause, data=str(data))
+        why = cell_of(cell) if cell else self.board.standard.descriptions[stage]
+        self.board.log("deleted", f"{data}: {why}", clause, data=str(data))
 
     def _note_brakes(self) -> None:
         board = self.board

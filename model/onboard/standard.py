@@ -47,6 +47,7 @@ class Standard:
         for name in ("messages", "packets"):
             setattr(self, name, getattr(codec, name))
         self.clauses: dict[str, str] = cycle.CLAUSES | logic.claims.CLAUSES
+        self.descriptions: dict[str, str] = cycle.DESCRIPTIONS
         self.language: Language = codec.LANGUAGE
         self.braking: Rules = import_module(f"{package}.braking")
 

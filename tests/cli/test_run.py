@@ -63,7 +63,7 @@ def test_a_failed_expectation_gives_what_was_rejected(run):
             ],
         }
     ).failures[0]
-    assert "4.8.4, stop_if_in_sr / FS is R" in failure.reasons[0]
+    assert failure.reasons[0].endswith("R for FS (4.8.4)")
 
 
 def test_a_failed_expectation_gives_what_outranked_the_transition():

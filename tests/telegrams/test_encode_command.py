@@ -110,6 +110,7 @@ def test_bad_files(encode, content, message):
     assert message in run.err
 
 
+@pytest.mark.clause("7.5.1.174")
 def test_a_text_is_latin_1(encode, codec):
     example = (ROOT / "examples/telegrams/radio-authority.toml").read_text("utf-8")
     run = encode(example.replace("Works at km 12", "fru\\u0308h"))

@@ -95,7 +95,9 @@ def cycle_module(spec: Spec) -> str:
         f"{m.name!r}: {class_name(spec, m)}(s.{printer.field(m.name)}),\n" for m in machines
     )
     steps = dict.fromkeys(name for name in spec.order if name not in spec.machines)
-    clauses = {n: ", ".join((spec.steps | spec.machines)[n].clauses) for n in spec.order}
+    stages = {name: (spec.steps | spec.machines)[name] for name in spec.order}
+    clauses = {name: ", ".join(stage.clauses) for name, stage in stages.items()}
+    descriptions = {name: stage.description for name, stage in stages.items()}
     listed = "".join(f"{name!r}: steps.{printer.name(name)},\n" for name in steps)
     return (
         f"{docstring((spec.cycle and cited(spec.cycle)) or 'The cycle.')}\n"
@@ -104,6 +106,7 @@ def cycle_module(spec: Spec) -> str:
         "from .runtime import Move, PriorityMachine\nfrom .signals import Inputs, Signals\n"
         f"\nORDER: tuple[str, ...] = {tuple(spec.order)!r}\n"
         f"CLAUSES: dict[str, str] = {clauses!r}\n"
+        f"DESCRIPTIONS: dict[str, str] = {descriptions!r}\n"
         f"_STEPS: dict[str, Callable[[Signals], None]] = {{{listed}}}\n"
         '\n\nclass Cycle:\n    """The states, and the order in which a cycle changes them."""\n\n'
         "    def __init__(self, signals: Signals | None = None) -> None:\n"

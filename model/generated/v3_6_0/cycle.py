@@ -47,6 +47,20 @@ CLAUSES: dict[str, str] = {
     "mode": "4.6.2",
     "purge_buffer": "4.8.5.4",
 }
+DESCRIPTIONS: dict[str, str] = {
+    "expire": "Location based data that has run out is deleted",
+    "enter_data": "What the driver enters becomes valid",
+    "receive": "The message of this cycle is taken up",
+    "filter_orders": "Level transition orders are filtered before the rest of their message",
+    "take_level_order": "A new order replaces the stored one",
+    "filter_message": "The rest of the message is filtered; what must wait replaces the oldest set",
+    "store": "What passed the filters is stored",
+    "change_level": "The level changes, by the driver or by an order",
+    "start_release": "The buffer is released when the level changes or the accepting RBC takes over",
+    "release_set": "The oldest set leaves the buffer and is filtered again",
+    "mode": "Transitions between modes",
+    "purge_buffer": "The buffer is emptied once the order or the session behind it is gone",
+}
 _STEPS: dict[str, Callable[[Signals], None]] = {
     "expire": steps.expire,
     "enter_data": steps.enter_data,
