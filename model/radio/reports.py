@@ -17,7 +17,7 @@ from etcs.model.radio.sessions import Sessions
 
 @dataclass
 class Parameters:
-    """They hold until new ones come (3.6.5.1.7). Both cycles count from their reception."""
+    """Both cycles count from their reception."""
 
     period: float
     spacing: float
@@ -105,6 +105,7 @@ class Reports(Function):
             self._store(packet, message)
 
     def _store(self, packet: packets.PositionReportParameters, message: Message) -> None:
+        """They hold until new ones come (3.6.5.1.7)."""
         standard = self.board.standard
         period = standard.amount("T_CYCLOC", packet.T_CYCLOC)
         spacing = standard.amount("D_CYCLOC", packet.D_CYCLOC, packet.Q_SCALE)

@@ -87,6 +87,10 @@ def test_the_handing_over_rbc_is_still_called_beyond_the_border():
     rig.indicate("lost")
     rig.wait(301)
     assert [call.peer for call in rig.calls()] == [NEXT, RBC, RBC]
+    rig.accept(RBC)
+    rig.move(720, kmh=72)
+    assert rig.wait(61).radio_display.contact[0] == NEXT
+    assert (len(rig.every(156, RBC)), rig.every(156, NEXT)) == (1, [])
 
 
 @pytest.mark.clause("3.15.1.3.9", "5.15.4.3")
