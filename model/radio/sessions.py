@@ -340,10 +340,10 @@ class Sessions(Function):
         self.end(session, "the connection has not come back: the session is over", "3.5.4.2.1")
 
     def _renew(self, session: Session) -> Session:
-        """The peer keeps its part in a handover, whatever the stored contact is (3.15.1.3.8)."""
         renewed = Session(session.contact, timed=False)
-        # It also keeps its turn for a terminal, before the accepting RBC (3.15.1.3.2).
+        # It keeps the turn for a terminal, before the accepting RBC (3.15.1.3.2).
         self.all.insert(self.all.index(session) + 1, renewed)
+        # The peer keeps its part in a handover, whatever the stored contact is (3.15.1.3.8).
         self._hand_on(session, renewed)
         return renewed
 
