@@ -22,6 +22,7 @@ class OperatedVersion(Function):
 
     def __init__(self, board: Board) -> None:
         super().__init__(board)
+        board.version = self
         # Each X of the spec is supported (3.17.2.1), with its highest Y (3.17.2.1.1).
         self._names = {_x(version): version for version in board.standard.language.versions}
         self.highest = self.x = max(self._names)  # 3.17.2.9.1

@@ -2,7 +2,6 @@
 
 from copy import copy
 
-from etcs.model.balises.version import OperatedVersion
 from etcs.model.modes.actions import Button
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.names import Dmi, Level, Mode, Signals
@@ -73,7 +72,7 @@ def _not_permitted(board: Board, item: Dmi) -> Refusal | None:
             return "the train does not permit Non Leading", "4.4.15.1.1.2"
         case Dmi.select_sm if not rules.manoeuvre_permitted(signals):
             return "it needs level 2, a position, the consist length and no handover", "4.4.21.1.3"
-        case Dmi.select_sm if board[OperatedVersion].x == 1:
+        case Dmi.select_sm if board.version.x == 1:
             return "system version 1 has no Supervised Manoeuvre", "6.6.2.3.7"
         case Dmi.select_sm if board.rbc_version in ("2.0", "2.1", "2.2"):
             return "the RBC's system version has no Supervised Manoeuvre", "6.6.4.3.1"

@@ -2,7 +2,6 @@
 
 import math
 
-from etcs.model.balises.version import OperatedVersion
 from etcs.model.braking.track import End
 from etcs.model.modes.ceiling import supervise_ceiling
 from etcs.model.modes.desk import Desk, Values
@@ -112,7 +111,7 @@ class StaffResponsible(Function):
         if self.board.mode != Mode.SH:
             orders = message.find(packets.StopIfInStaffResponsible)
             sensed.says_stop = not orders or says_stop_if_in_sr(self.board, orders)
-            if orders and sensed.says_stop and self.board[OperatedVersion].x == 1:
+            if orders and sensed.says_stop and self.board.version.x == 1:
                 sensed.group_in_sr_list = False  # The list is no excuse (6.6.2.2.1, 6.6.2.2.2).
 
     def sense(self, sensed: Sensed) -> None:

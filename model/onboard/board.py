@@ -25,6 +25,7 @@ from etcs.model.onboard.start import Equipment
 
 if TYPE_CHECKING:
     from etcs.model.authority.supervised import Authority
+    from etcs.model.balises.version import OperatedVersion
     from etcs.model.data.national import NationalValues
     from etcs.model.data.train import TrainData
     from etcs.model.modes.desk import Desk
@@ -44,6 +45,7 @@ class Board:
     monitoring: "SpeedMonitoring"
     national: "NationalValues"
     train: "TrainData"
+    version: "OperatedVersion"
 
     def __init__(self, standard: Standard, equipment: Equipment, inputs: Inputs) -> None:
         self.standard, self.equipment = standard, equipment
