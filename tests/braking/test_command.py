@@ -5,7 +5,6 @@ import io
 import json
 import math
 import re
-import shlex
 import subprocess
 import sys
 
@@ -19,6 +18,7 @@ from etcs.spec.baselines import load
 from etcs.spec.language.diagnostics import InputError
 from etcs.spec.language.loader import load_text
 
+from manual import blocks
 from support import ROOT, edit
 
 EXAMPLES = ROOT / "examples/braking"
@@ -93,19 +93,9 @@ def test_text_that_cannot_be_printed_does_no_harm(cli, file):
     assert cli("curves", file(simple() | {"train": "a\0.toml"})).status == 2
 
 
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs/braking.md").read_text(), re.S)
-
-
-def test_the_commands_and_code_of_the_manual_run(cli, tmp_path):
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    commands = [line for block in blocks("sh") for line in block.splitlines()]
-    assert commands
-    for command in commands:
-        assert cli(*shlex.split(command)[1:]).status == 0, command
-    exec("\n".join(blocks("python")), {})
-    assert blocks("toml")[0] == STOP.read_text()
-    assert load_text(blocks("etcs")[0]).definitions
+def test_the_data_of_the_manual_is_sound():
+    assert blocks("docs/braking.md", "toml") == [STOP.read_text()]
+    assert load_text(*blocks("docs/braking.md", "etcs")).definitions
 
 
 def test_the_example_drive_ends_in_an_intervention():

@@ -2,8 +2,6 @@
 
 import json
 import re
-import shlex
-import shutil
 
 import pytest
 from hypothesis import given, settings
@@ -18,7 +16,7 @@ from etcs.running.lines import line_in
 from etcs.simulation.lint import lint
 from etcs.simulation.scenario import Scenario
 
-from support import ROOT, edit, shared
+from support import edit, shared
 
 STANDARD = Standard()
 CODER = Telegrams(Document({}), STANDARD.language, "2.1")
@@ -413,16 +411,6 @@ def test_an_edited_cell_changes_the_findings(cli, copy, tmp_path):
     edit(table, row, row[:-2] + "R ")
     assert cli("lint", "line.json").status == 0
     assert "ssp / non_infill / L1 is R" in cli("lint", "line.json", "--srs", copy).out
-
-
-def test_the_example_of_the_manual_prints_what_it_shows(cli, tmp_path):
-    shutil.copytree(ROOT / "examples/lines", tmp_path / "examples/lines")
-    manual = (ROOT / "docs/lint.md").read_text("utf-8")
-    runs = [
-        cli(*shlex.split(line, comments=True)) for line in re.findall(r"^etcs (.*)", manual, re.M)
-    ]
-    assert {run.status for run in runs} == {1}
-    assert f"```text\n{runs[0].out}```" in manual
 
 
 @pytest.mark.parametrize("distance", [495, 497, 503, 505])

@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import re
-import shlex
 import shutil
 
 import pytest
@@ -196,12 +195,3 @@ def test_the_outputs_agree_and_keep_text_as_text(cli, tiny):
     assert rows["3.8.4.2.3"]["test"] == "tests/test_a.py:3"
     assert rows["FRS-8"]["label"] == "'=<b>level"
     assert "=&lt;b&gt;level" in page
-
-
-def test_the_commands_of_the_manual_run(cli, tiny):
-    text = (ROOT / "docs/tracing.md").read_text("utf-8")
-    lines = re.findall(r"^etcs (trace.*)", text, re.M)
-    assert lines
-    for line in lines:
-        run = cli(*shlex.split(line, comments=True))
-        assert (run.status in (0, 1), run.err) == (True, "")
