@@ -1,6 +1,7 @@
 """Reads a user's file, in TOML or JSON, and says where in it a mistake lies."""
 
 import json
+import os
 import re
 import tomllib
 import typing
@@ -75,6 +76,13 @@ class Document:
             found = {_key_path(e["loc"]): e for e in reversed(error.errors())}
             raise InputError(self._explained(model, at, *each) for each in found.items()) from None
 
+    def named_file(self, key: str, path: Path) -> Path:
+        """The file that a key names, which must be there."""
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file can raise)
+            hint = "the name is relative to the folder of the file that gives it"
+            raise self.error((key,), f"`{key}`: there is no file {path}", hint)
+        return path
+
     def error(self, path: KeyPath, message: str, hint: str = "") -> InputError:
         return InputError([self.diagnostic(path, message, hint)])
 
@@ -116,8 +124,10 @@ class Document:
         name, clauses = self.key_name(path), self.CLAUSES
         clause = next((f" ({clauses[k]})" for k in map(str, reversed(path)) if k in clauses), "")
         if error["type"] == "extra_forbidden":
-            hint = suggestion(str(path[-1]), _keys_at(model, inner[:-1]))
-            return self.diagnostic(path, f"unknown key {name}", hint)
+            known = _keys_at(model, inner[:-1]) + ([] if path[1:] else ["title", "description"])
+            within, tick, key = name.partition("`")
+            message = f"{within}unknown key {tick}{key}"
+            return self.diagnostic(path, message, suggestion(str(path[-1]), known))
         if error["type"] == "missing":
             return self.diagnostic(path[:-1], f"{name} is missing{clause}")
         reason = re.sub(r"^Input should", "it must", error["msg"]).removeprefix("Value error, ")

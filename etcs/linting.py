@@ -14,14 +14,19 @@ from etcs.simulation import lint as checks
 from etcs.simulation.lint import Report
 from etcs.simulation.lint.findings import metres
 from etcs.simulation.scenario import Scenario
+from etcs.spec.language.diagnostics import input_error
 
 _OF_A_SCENARIO = ("line", "steps", "initial")
+_LEVELS = {name: each for each in Level for name in (each, each.removeprefix("L"))}
 
 
 def lint(
     path: str | Path, srs: str | Path = "4.0.0", *, level: str | None = None, repaired: bool = False
 ) -> Report:
     """`level` is the one that the train starts in. `repaired` prefers each `repaired_hex`."""
+    if level and level.upper() not in _LEVELS:
+        hint = f"expected one of {', '.join(Level)}"
+        raise input_error("--level", "option", f"unknown level `{level}`", hint)
     standard, document = standard_of(srs), Document.read(Path(path))
     if any(key in document.data for key in _OF_A_SCENARIO):
         data = {**document.data, "repaired": True} if repaired else document.data
@@ -32,7 +37,7 @@ def lint(
             hint = "give `balise_groups`, `radio_messages`, `signals` or `steps`"
             raise document.error((), "there is nothing to check", hint)
         scenario = Scenario(line=line, start=Start(level=Level(line.level)))
-    return checks.lint(standard, scenario, Level(level) if level else None)
+    return checks.lint(standard, scenario, _LEVELS[level.upper()] if level else None)
 
 
 def as_text(report: Report) -> str:

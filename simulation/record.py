@@ -15,6 +15,16 @@ class Sample(NamedTuple):
     outputs: Any
 
 
+# The kinds of entry that an expectation can count.
+KINDS = (
+    *("accepted", "authority", "balise", "brake", "buffered", "condition", "data", "deleted"),
+    *("drive", "driver", "emergency", "fault", "finding", "ignored", "incomplete", "inconsistent"),
+    *("level", "mode", "national", "notice", "position", "procedure", "radio", "refused"),
+    *("rejected", "release", "self_test", "sent", "shortened", "supervision", "text", "train"),
+    *("version", "violation"),
+)
+
+
 class Entry(NamedTuple):
     """An event of the on-board, or something that the scenario did, at the true front end."""
 

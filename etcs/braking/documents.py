@@ -36,7 +36,8 @@ class Document(documents.Document):
             hint = suggestion(reference, known) + " (or name a .toml or .json file)"
             message = f"there is no example train `{reference}`"
             raise InputError([self.diagnostic(("train",), message, hint)])
-        other = read_document(path)
+        is_own = self.data.get("train") == reference
+        other = read_document(self.named_file("train", path) if is_own else path)
         if not isinstance(train := other.data.get("train"), dict):
             raise input_error(Place(other.name, 1, 1), self.CODE, "this file has no `train` table")
         named = {"name": path.stem, **train}

@@ -3,6 +3,7 @@
 import gc
 import importlib
 import io
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,9 @@ import typer
 
 from etcs.cli import commands
 from etcs.spec.language.diagnostics import InputError
+
+# As a shell reports a program that SIGPIPE has ended.
+CLOSED_PIPE = 141
 
 
 def _show_version(wanted: bool) -> None:
@@ -52,6 +56,11 @@ def application() -> typer.Typer:
 def run() -> int:
     """The installed command. Freezing spares the interpreter a last walk over everything."""
     status = main()
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:  # The interpreter would try again, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     gc.freeze()
     return status
 
@@ -63,13 +72,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Commands build large, lasting trees, which the default would walk again and again.
     gc.set_threshold(100_000, 50, 100)
     try:
-        application()(arguments, prog_name="etcs")
+        return _status(arguments)
     except InputError as error:
         print(error, file=sys.stderr)
         return 2
+    except BrokenPipeError:
+        return CLOSED_PIPE
     except OSError as error:
         print(f"{error.filename or 'etcs'}: error: {error.strerror}", file=sys.stderr)
         return 2
+
+
+def _status(arguments: Sequence[str] | None) -> int:
+    """Output that cannot be written is no finding, though typer would exit 1 for a closed pipe."""
+    try:
+        application()(arguments, prog_name="etcs")
     except SystemExit as stop:
+        if isinstance(stop.__context__, BrokenPipeError):
+            return CLOSED_PIPE
+        if sys.stdout:
+            sys.stdout.flush()
         return int(stop.code or 0)
     return 0

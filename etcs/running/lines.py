@@ -12,6 +12,7 @@ from etcs.running import line_schema as schema
 from etcs.running.documents import Document, Telegrams
 from etcs.simulation.groups import header_of
 from etcs.simulation.line import Balise, Change, Group, Line, ModeArea, RecordedMessage, Signal
+from etcs.simulation.trackside import SIGNAL_GROUP_OFFSET
 from etcs.telegrams._generated import codec_of
 
 # Of the groups that a file gives no identity.
@@ -30,7 +31,8 @@ def line_in(document: Document, language: Language, repaired: bool = False) -> L
     if isinstance(given, str):
         if not given.isprintable():
             raise document.refusal(("line",), "this is not the name of a file")
-        document, given = Document.read(Path(document.name).parent / given), None
+        file = document.named_file("line", Path(document.name).parent / given)
+        document, given = Document.read(file), None
     if given is None:
         return _Reader(document, (), document.validated(schema.Line), language).line(repaired)
     line = document.part(("line",), schema.Line, given)
@@ -51,21 +53,33 @@ class _Reader:
     def line(self, repaired: bool) -> Line:
         given, data = self.given, self.document.data
         groups = [self._group(index, group) for index, group in enumerate(given.balise_groups)]
+        level = given.level or ("L2" if given.radio_messages else "L1")
         return Line(
             name=str(data.get("title") or data.get("name") or Path(self.document.name).stem),
             version=self.telegrams.version,
-            level=given.level or ("L2" if given.radio_messages else "L1"),
+            level=level,
             speeds=tuple(Change(at, _speed(speed)) for at, speed in given.speed_profile_kmh),
             gradients=tuple(
                 Change(at, None if permille is None else permille / 1000)
                 for at, permille in given.gradient_permille
             ),
             groups=tuple(sorted(groups, key=lambda group: group.position)),
-            signals=tuple(sorted(map(_signal, given.signals), key=lambda each: each.position)),
+            signals=self._signals(level),
             messages=tuple(sorted(self._messages(repaired), key=lambda each: each.position)),
             modes=tuple(sorted(self._areas(), key=lambda area: area.start)),
             rbc_borders=tuple(sorted(given.rbc_borders_m)),
         )
+
+    def _signals(self, level: str) -> tuple[Signal, ...]:
+        """In level 1, each needs room for its balises."""
+        ordered = sorted(enumerate(self.given.signals), key=lambda each: each[1].position_m)
+        for (_, before), (index, signal) in itertools.pairwise(ordered):
+            gap, path = signal.position_m - before.position_m, (*self.path, "signals", index)
+            if gap == 0 or (level == "L1" and gap < SIGNAL_GROUP_OFFSET):
+                message = f"it lies only {gap:g} m beyond the signal at {before.position_m:g} m"
+                hint = f"in level 1, a signal's balises take up {SIGNAL_GROUP_OFFSET:g} m"
+                raise self.document.refusal((*path, "position_m"), message, hint if gap else "")
+        return tuple(_signal(signal) for _, signal in ordered)
 
     def _group(self, index: int, given: schema.Group) -> Group:
         path, nominal = (*self.path, "balise_groups", index), given.passed == "nominal"

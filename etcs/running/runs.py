@@ -1,6 +1,7 @@
 """Runs scenarios, one or many."""
 
 import functools
+import signal
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
@@ -66,11 +67,11 @@ def run_all(
     with ExitStack() as stack:
         each: Any = map
         if min(workers, len(jobs)) > 1:
-            from concurrent.futures import ProcessPoolExecutor
+            from multiprocessing import Pool
 
-            pool = ProcessPoolExecutor(min(workers, len(jobs)))
-            stack.callback(pool.shutdown, cancel_futures=True)
-            each = pool.map
+            # Ctrl-C is for this process alone, which ends the workers as it leaves the pool.
+            pool = Pool(min(workers, len(jobs)), signal.signal, (signal.SIGINT, signal.SIG_IGN))
+            each = stack.enter_context(pool).imap
         for outcome in each(_run, jobs):
             outcomes.append(outcome)
             progress(len(outcomes), len(jobs))

@@ -14,7 +14,7 @@ from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Equipment, Start
 from etcs.model.onboard.stock import Train
-from etcs.running import schema, trains
+from etcs.running import line_schema, schema, trains
 from etcs.running.documents import Document, Telegrams
 from etcs.running.lines import COUNTRY, line_in
 from etcs.running.steps import SIMULATED, StepReader, expectation, typed
@@ -46,7 +46,7 @@ def read_scenario(path: Path, standard: Standard) -> Scenario:
 
 def scenario_in(document: Document, standard: Standard) -> Scenario:
     """Whatever is wrong with the file is found here, before anything runs."""
-    document = document.resolved()
+    _check_top(document := document.resolved())
     given = document.validated(schema.Scenario)
     line = _line(document, given, standard)
     telegrams = Telegrams(document, standard.language, given.system_version or line.version)
@@ -69,6 +69,21 @@ def scenario_in(document: Document, standard: Standard) -> Scenario:
     except (ValueError, BrakingError) as error:
         raise document.refusal(("initial",), str(error)) from None
     return scenario
+
+
+def _check_top(document: Document) -> None:
+    """The usual mix-ups. `expected` would else pass for a description, and check nothing."""
+    of_a_line = line_schema.Line.model_fields.keys() - schema.Scenario.model_fields.keys()
+    for key, value in document.data.items():
+        if key in of_a_line:
+            hint = 'put it under [line]; a line file is run from a scenario with line = "FILE"'
+            raise document.refusal((key,), "this is a key of a line, not of a scenario", hint)
+        if str(key).startswith("expected") and isinstance(value, dict | list):
+            raise document.error((key,), f"unknown key `{key}`", "did you mean `expect`?")
+        if key == "line" and isinstance(value, dict):
+            for stray in (k for k in value if k in ("driver", "expect", "initial", "train")):
+                message, hint = "this is a key of the scenario", "move it above [line]"
+                raise document.refusal((key, stray), message, hint)
 
 
 def _line(document: Document, given: schema.Scenario, standard: Standard) -> Line:

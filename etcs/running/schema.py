@@ -1,14 +1,16 @@
 """The keys of a scenario file."""
 
-from typing import Annotated, Any, Literal
+import re
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from etcs.braking import schema as braking
 from etcs.braking.schema import Distance, Keys, Location, Speed
 from etcs.model.modes import actions
 from etcs.model.onboard.names import Data, Level, Mode, Request, Status
 from etcs.running.line_schema import Country, Duration, GroupNumber, Table, Version
+from etcs.simulation.record import KINDS
 from etcs.spec.language.diagnostics import suggestion
 
 
@@ -42,6 +44,12 @@ def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
     if pair[0] > pair[1]:
         raise ValueError("the range ends before it starts")
     return pair
+
+
+def _clause(given: str) -> str:
+    if not re.fullmatch(r"(\d|A)(\.\d+)+", given):
+        raise ValueError('it must be the number of a clause, such as "4.8.3"')
+    return given
 
 
 def _telegram(given: object) -> object:
@@ -107,14 +115,22 @@ class Initial(Keys):
     inputs: Table = {}
 
 
-class Logged(Keys):
-    kind: str | None = None
-    clause: str | None = None
+class _Check(Keys):
+    @model_validator(mode="after")
+    def _checks_something(self) -> Self:
+        if all(value is None for key, value in self if key != "count"):
+            raise ValueError("it names nothing to check")
+        return self
+
+
+class Logged(_Check):
+    kind: Annotated[str, _one_of(KINDS)] | None = None
+    clause: Annotated[str, AfterValidator(_clause)] | None = None
     text: str | None = None
     count: Annotated[int, Field(ge=0)] | None = None
 
 
-class Expect(Keys):
+class Expect(_Check):
     mode: ModeName | None = None
     level: LevelName | None = None
     emergency_brake: bool | None = None

@@ -1,17 +1,22 @@
 """Lets another simulator step the on-board: one line of JSON in, one line out."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from etcs.documents import FORMAT
 from etcs.model.braking.contract import BrakingError
+from etcs.model.data.checks import fault
+from etcs.model.data.national import defaults
 from etcs.model.onboard.interface import Inputs
+from etcs.model.onboard.names import Reaction
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Equipment, Start
-from etcs.running.values import BadValueError, fields_of, plain
+from etcs.running.values import BadValueError, fields_in, fields_of, plain
+from etcs.spec.language.diagnostics import suggestion
+from etcs.telegrams._draft import DraftError, dialect_of
 
 # These count for one cycle. Any other input keeps its value until a line gives another.
 _PASSING: dict[str, Any] = {
@@ -21,7 +26,7 @@ _PASSING: dict[str, Any] = {
     "driver": (),
     "integrity": None,
 }
-_SETUP = {"start": Start, "equipment": Equipment}
+_SETUP = {"start", "equipment"}
 
 
 class Session:
@@ -51,7 +56,7 @@ class Session:
     def _answer(self, given: dict[str, Any]) -> dict[str, Any]:
         if (version := given.pop("format", FORMAT)) != FORMAT or version is True:
             raise BadValueError(("format",), f"this release reads format {FORMAT}")
-        if given.keys() & _SETUP.keys():
+        if given.keys() & _SETUP:
             self._set_up(given)
             return {"ready": True}
         if "time" not in given:
@@ -68,14 +73,26 @@ class Session:
                 raise BadValueError((name,), f"it must not fall, and was {before:g}")
 
     def _set_up(self, given: dict[str, Any]) -> None:
-        for key in given.keys() - _SETUP.keys():
+        for key in given.keys() - _SETUP:
             raise BadValueError((key,), "beside `start` or `equipment`, there is no such key")
-        start, equipment = (_built(key, kind, given.get(key, {})) for key, kind in _SETUP.items())
+        start = self._start(given.get("start", {}))
+        equipment = Equipment(**fields_in("equipment", Equipment, given.get("equipment", {})))
+        if mistake := fault(self._standard, equipment.train, equipment.brakes):
+            raise BadValueError(("equipment", "train"), mistake)
         try:
             self._onboard = OnBoard(start, equipment, self._standard)
         except (ValueError, TypeError, BrakingError) as error:
             raise BadValueError(("start",), str(error)) from None
         self._inputs = Inputs(time=start.time, odometer=start.odometer)
+
+    def _start(self, given: object) -> Start:
+        start = Start(**fields_in("start", Start, given))
+        try:
+            dialect_of(self._standard.language, start.system_version)
+        except DraftError as error:
+            raise BadValueError(("start", "system_version"), error.message, error.hint) from None
+        values = dict(_national(self._standard, start.national_values))
+        return replace(start, national_values=values)
 
 
 def _parsed(line: bytes) -> dict[str, Any]:
@@ -88,10 +105,19 @@ def _parsed(line: bytes) -> dict[str, Any]:
     return given
 
 
-def _built(key: str, kind: type, given: object) -> Any:
-    if not isinstance(given, dict):
-        raise BadValueError((key,), "expected an object")
-    try:
-        return kind(**fields_of(kind, given))
-    except BadValueError as error:
-        raise BadValueError((key, *error.path), error.message, error.hint) from None
+def _national(standard: Standard, given: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Each value must be of the same kind as its default."""
+    usual = defaults(standard)
+    for name, value in given.items():
+        path, default = ("start", "national_values", name), usual.get(name)
+        if default is None:
+            raise BadValueError(path, "there is no such key", suggestion(name, usual))
+        if isinstance(default, bool):
+            if not isinstance(value, bool):
+                raise BadValueError(path, "it must be true or false")
+        elif name == "M_NVCONTACT":
+            if value not in list(Reaction):
+                raise BadValueError(path, f"it must be one of {', '.join(Reaction)}")
+        elif type(value) not in (int, float) or not 0 <= value <= 1e9:
+            raise BadValueError(path, "it must be a number from 0 to 1e9, in SI units")
+        yield name, value

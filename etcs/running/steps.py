@@ -149,6 +149,9 @@ class StepReader:
         for key in (key for key in given.values if key not in known):
             message = f"`{name}` has no such value"
             raise self.document.refusal((*path, "values", key), message, suggestion(key, known))
+        for key, value in given.values.items():
+            if key.endswith(("_m", "_kmh")) and type(value) not in (int, float):
+                raise self.document.refusal((*path, "values", key), "it must be a number")
         level = {key: value for key, value in given if key in ("level", "nid_ntc")}
         values = _USUAL_ENTRIES.get(name, {}) | in_si(given.values)
         return Action(name, values | {k: v for k, v in level.items() if v is not None})

@@ -12,9 +12,11 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from etcs.braking.rolling_stock import from_kmh
 from etcs.documents import KeyPath
+from etcs.model.braking.track import SpecialBrake
 from etcs.model.codec.bits import Bits
+from etcs.model.onboard.lineside import Kind
 from etcs.model.onboard.speeds import Planning
-from etcs.model.onboard.stock import Consist
+from etcs.model.onboard.stock import Consist, Train
 from etcs.spec.language.diagnostics import InputError, suggestion
 from etcs.telegrams._notation import parse
 
@@ -33,6 +35,17 @@ _RANGES = {
     "antenna_to_front": (0, _LONGEST_TRAIN),
     "antenna_to_rear": (0, _LONGEST_TRAIN),
     "balise_error": (0, 100),
+    "line_speed": (0, 600 / 3.6),
+    "inactive_brakes": (0, sum(SpecialBrake)),
+}
+_NAMES = {
+    "automatic_conditions": tuple(Kind.__members__),
+    "validated_items": tuple(Train.__dataclass_fields__),
+    "radio": ("connected", "failed", "data", "lost"),
+}
+_ABOUT_A_KEY = {
+    **dict.fromkeys(("missing", "missing_argument"), "it is missing"),
+    "unexpected_keyword_argument": "there is no such key",
 }
 _STRICT = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
@@ -54,18 +67,48 @@ def fields_of(kind: type, given: Mapping[str, Any], barred: Collection[str] = ()
             text = json.dumps([_with_bits(name, value)], default=repr)
             found[name] = _adapter(kind, name).validate_json(text)[0]
         except ValidationError as error:
-            reason = error.errors()[0]["msg"].replace("Input should", "it must")
-            raise BadValueError((name,), reason[:1].lower() + reason[1:]) from None
+            raise _refusal(name, error.errors()[0]) from None
         except InputError as error:
             raise BadValueError((name,), error.diagnostics[0].message) from None
         _check_range(name, found[name])
+        _check_names(name, found[name])
+        if name == "train_data":
+            found[name] = fields_in(name, Train, value)
     return found
+
+
+def fields_in(key: str, kind: type, given: object) -> dict[str, Any]:
+    """`fields_of`, for the value of a key."""
+    if not isinstance(given, dict):
+        raise BadValueError((key,), "expected an object")
+    try:
+        return fields_of(kind, given)
+    except BadValueError as error:
+        raise BadValueError((key, *error.path), error.message, error.hint) from None
+
+
+def _refusal(name: str, error: Mapping[str, Any]) -> BadValueError:
+    """A key that is missing or unknown is named, however deep it lies."""
+    if reason := _ABOUT_A_KEY.get(error["type"]):
+        return BadValueError((name, *error["loc"][1:]), reason)
+    reason = error["msg"].replace("Input should", "it must").removeprefix("Value error, ")
+    return BadValueError((name,), reason[:1].lower() + reason[1:])
+
+
+def _check_names(name: str, value: Any) -> None:
+    """The on-board would pass over a misspelt one in silence."""
+    if known := _NAMES.get(name):
+        for word in (getattr(each, "kind", each) for each in value):
+            if word not in known:
+                raise BadValueError((name,), f"`{word:.60}` is unknown", suggestion(word, known))
 
 
 def _check_range(name: str, value: Any) -> None:
     low, high = _RANGES.get(name, (0, 0))
     if name in _RANGES and not low <= value <= high:
         raise BadValueError((name,), f"it must be from {low:.10g} to {high:.10g}")
+    if name in ("lrbg", "rbc") and value and not (0 <= value[0] < 2**10 and 0 <= value[1] < 2**14):
+        raise BadValueError((name,), "NID_C must be from 0 to 1023, and the identity to 16383")
     if isinstance(value, Consist):
         for nominal, least, most in (value[:3], value[3:]):
             if not 0 <= least <= nominal <= most <= _LONGEST_TRAIN:

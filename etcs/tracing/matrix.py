@@ -77,9 +77,9 @@ class Trace:
         return replace(self, rows=tuple(r for r in rows if not statuses or r.status in statuses))
 
 
-def trace(checkout: Path = Path(), srs: str | Path = DEFAULT) -> Trace:
+def trace(checkout: str | Path = Path(), srs: str | Path = DEFAULT) -> Trace:
     """Trace the checkout that holds this folder. `srs` may be an edited copy of 4.0.0."""
-    root = _root(checkout)
+    root = _root(Path(checkout))
     catalogue = read_catalogue(root / BASELINE)
     references = list(dict.fromkeys(_references(root, srs)))
     cited: dict[str, list[Reference]] = defaultdict(list)

@@ -1,10 +1,9 @@
 """`etcs run`"""
 
+import functools
 import io
 import json
 import re
-import shlex
-import shutil
 import sys
 from xml.etree import ElementTree
 
@@ -13,7 +12,8 @@ import pytest
 import etcs
 from etcs.simulation import world
 
-from support import ROOT, edit
+import manual
+from support import edit
 
 STOP_IF_IN_SR = """\
 initial = { mode = "SR" }
@@ -142,7 +142,7 @@ def test_a_message_that_finds_no_connection_fails_the_run():
 @pytest.mark.parametrize(
     ("old", "new", "line", "said"),
     [
-        ("at_m", "att_m", 4, "unknown key step 1: `att_m`.*did you mean `at_m`"),
+        ("at_m", "att_m", 4, "step 1: unknown key `att_m`.*did you mean `at_m`"),
         ("= 50", '= "50"', 4, "step 1: `at_m` = '50': it must be a valid number"),
         ("= 50", "= nan", 4, "step 1: `at_m`"),
         ("= 50", "= 50\nby_m = 1", 5, "step 1: `by_m`: give `at_m` or `by_m`"),
@@ -290,20 +290,10 @@ def test_a_faulty_line_is_answered_and_changes_nothing(cli, monkeypatch):
     assert (answers[-1]["mode"], answers[-1]["events"]) == ("SB", [])
 
 
-def blocks(kind):
-    text = (ROOT / "docs/running.md").read_text("utf-8")
-    found = re.findall(rf"^```{kind}\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
-    assert found
-    return found
-
-
-def test_the_examples_of_the_manual_run(cli, run, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    for line in "".join(blocks("sh")).splitlines():
-        assert cli(*shlex.split(line, comments=True)[1:]).status == 0
+def test_the_data_of_the_manual_runs(run, cli, monkeypatch):
+    blocks = functools.partial(manual.blocks, "docs/running.md")
     for text in blocks("toml"):
         assert run(text).status == 0
     (shown,) = blocks("text")
     assert shown in run(blocks("toml")[0].replace('"stop"', '"go"')).out
     assert stepped(cli, monkeypatch, *blocks("json")[0].splitlines())[0] == 0
-    exec(blocks("python")[0], {})

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from etcs.cli.options import DEFAULT_SRS, Format, Srs, TextOrJson, print_json
-from etcs.spec.language.diagnostics import input_error
 
 
 def command(
@@ -22,13 +21,8 @@ def command(
 ) -> None:
     """Find faults in a line's data without driving it. Exit 1 if there is an error."""
     from etcs import linting
-    from etcs.model.onboard.names import Level
 
-    levels = {name: each for each in Level for name in (each, each.removeprefix("L"))}
-    if level and level.upper() not in levels:
-        hint = f"expected one of {', '.join(Level)}"
-        raise input_error("--level", "option", f"unknown level `{level}`", hint)
-    report = linting.lint(file, srs, level=levels.get(level.upper()), repaired=repaired)
+    report = linting.lint(file, srs, level=level, repaired=repaired)
     if output is Format.JSON:
         print_json(linting.as_json(report))
     else:

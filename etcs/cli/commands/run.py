@@ -72,6 +72,6 @@ def _serve(srs: str) -> int:
     from etcs.running.stdio import Session
 
     session = Session(standard_of(srs))
-    for answer in session.answers(sys.stdin.buffer):
+    for answer in session.answers(sys.stdin.buffer if sys.stdin else ()):
         print(answer, flush=True)
     return 2 if session.errors else int(bool(session.violations))
