@@ -156,7 +156,8 @@ def test_a_command_within_a_sentence_names_what_exists():
     for line in found:
         program, *words = line.split()
         if program == "etcs":
-            options = {name for each in commands[words[0]].params for name in each.opts}
+            params = commands[words[0]].params
+            options = {name for each in params for name in (*each.opts, *each.secondary_opts)}
             assert set(re.findall(r"--\w[\w-]*", line)) <= options, line
         elif program == "make":
             assert set(words) <= set(targets), line
