@@ -141,7 +141,10 @@ def finding_groups(spec: Spec, changes: Iterable[FindingChange]) -> list[tuple[s
         return f"{verdict} on the other side" if verdict else "no such check on the other side"
 
     return [
-        (name, [f"{', '.join(c.check.name for c in group)}: {other(v)}" for v, group in by.items()])
+        (
+            name if any(by) else f"{name}; not checked on the other side",
+            [f"{', '.join(c.check.name for c in group)}: {other(v)}" for v, group in by.items()],
+        )
         for name, found in grouped(changes, title).items()
         for by in [grouped(found, lambda change: change.other)]
     ]

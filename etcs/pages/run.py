@@ -11,6 +11,7 @@ from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from etcs.model.braking.route import TOP_SPEED
 from etcs.pages import render
 from etcs.pages.replay import frames, kmh, metres
 from etcs.simulation.record import Entry, Record, Sample
@@ -86,7 +87,8 @@ def _with_samples(record: Record) -> Iterator[tuple[Entry, int]]:
 
 def _plot(record: Record, samples: Sequence[Sample]) -> dict[str, object]:
     """Columns, with a value for each sample. plotly reads a text as markup."""
-    limits = [sample.outputs.limits for sample in samples]
+    supervised = (sample.outputs.limits for sample in samples)
+    limits = [each if each and each.permitted < TOP_SPEED else None for each in supervised]
     groups = itertools.groupby(record.passages, lambda passage: passage.group)
     return {
         "time": [round(sample.time, 2) for sample in samples],
