@@ -1,6 +1,7 @@
 """Runs scenarios, one or many."""
 
 import functools
+import os
 import signal
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 RESULTS = "results"
 _SUFFIXES = (".toml", ".json")
+_RUNNABLE = {"steps", "line"}
 _standard = functools.cache(standard_of)
 
 
@@ -84,7 +86,24 @@ def _files(path: Path) -> list[Path]:
     found = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES]
     if not (files := sorted(f for f in found if f.is_file() and not f.name.startswith("."))):
         raise input_error(path, "empty", "this folder has no .toml or .json file")
-    return files
+    data = {file: _data(file) for file in files}
+    named = {
+        os.path.normpath(path / name)
+        for each in data.values()
+        for key in ("line", "train")
+        if isinstance(name := each.get(key), str)
+    }
+    # The line and train files of the scenarios are not run, but a scenario may lend its train.
+    runs = [f for f in files if os.path.normpath(f) not in named or data[f].keys() & _RUNNABLE]
+    return runs or files
+
+
+def _data(file: Path) -> Mapping[str, Any]:
+    """A file that cannot be read is reported when it is taken for a scenario."""
+    try:
+        return Document.read(file).data
+    except InputError:
+        return {}
 
 
 def _jobs(files: list[Path], srs: str | Path, out: Path | None) -> list[_Job]:

@@ -108,6 +108,18 @@ def test_python_takes_what_the_commands_take(tmp_path):
         etcs.trace(str(tmp_path))
 
 
+def test_a_folder_may_hold_the_line_and_train_of_its_scenarios(cli, tmp_path):
+    (tmp_path / "line.toml").write_text("speed_profile_kmh = [[0, 80]]")
+    (tmp_path / "emu.toml").write_text((ROOT / "examples/braking/stop.toml").read_text())
+    (tmp_path / "s.toml").write_text(f'line = "./line.toml"\ntrain = "emu.toml"\n{STEP}')
+    assert cli("run", ".")[:2] == (0, "ok     s.toml: 0 of 0 expectations met; modes SR\n")
+    (tmp_path / "t.toml").write_text(f'train = "u.toml"\n{STEP}')
+    (tmp_path / "u.toml").write_text(STEP + (ROOT / "etcs/braking/trains/freight.toml").read_text())
+    assert "3 of 3 scenarios passed" in cli("run", ".").out
+    (tmp_path / "stray.toml").write_text("speed_profile_kmh = [[0, 80]]")
+    assert cli("run", ".").err.startswith("stray.toml:1:")
+
+
 def test_a_worker_that_cannot_write_is_reported(cli, tmp_path):
     (tmp_path / "s.toml").write_text(STEP)
     status, _, err = cli("run", "s.toml", "s.toml", "--jobs", 2, "--out", "s.toml")
