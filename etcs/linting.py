@@ -5,9 +5,11 @@ from pathlib import Path
 
 from etcs.braking.formats import printable
 from etcs.model.onboard.names import Level
+from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Start
 from etcs.onboard import standard_of
 from etcs.running.documents import Document
+from etcs.running.edits import naming_what_lacks
 from etcs.running.lines import line_in
 from etcs.running.scenarios import scenario_in
 from etcs.simulation import lint as checks
@@ -28,16 +30,20 @@ def lint(
         hint = f"expected one of {', '.join(Level)}"
         raise input_error("--level", "option", f"unknown level `{level}`", hint)
     standard, document = standard_of(srs), Document.read(Path(path))
+    with naming_what_lacks(standard, srs):
+        scenario = _scenario(document, standard, repaired)
+        return checks.lint(standard, scenario, _LEVELS[level.upper()] if level else None)
+
+
+def _scenario(document: Document, standard: Standard, repaired: bool) -> Scenario:
     if any(key in document.data for key in _OF_A_SCENARIO):
         data = {**document.data, "repaired": True} if repaired else document.data
-        scenario = scenario_in(replace(document, data=data), standard)
-    else:
-        line = line_in(document, standard.language, repaired)
-        if not (line.groups or line.messages or line.signals):
-            hint = "give `balise_groups`, `radio_messages`, `signals` or `steps`"
-            raise document.error((), "there is nothing to check", hint)
-        scenario = Scenario(line=line, start=Start(level=Level(line.level)))
-    return checks.lint(standard, scenario, _LEVELS[level.upper()] if level else None)
+        return scenario_in(replace(document, data=data), standard)
+    line = line_in(document, standard.language, repaired)
+    if not (line.groups or line.messages or line.signals):
+        hint = "give `balise_groups`, `radio_messages`, `signals` or `steps`"
+        raise document.error((), "there is nothing to check", hint)
+    return Scenario(line=line, start=Start(level=Level(line.level)))
 
 
 def as_text(report: Report) -> str:

@@ -14,6 +14,7 @@ from etcs.files import write_files
 from etcs.model.onboard.names import Signals
 from etcs.onboard import standard_of
 from etcs.running.documents import Document
+from etcs.running.edits import naming_what_lacks
 from etcs.running.juridical import Juridical
 from etcs.running.scenarios import read_scenario, scenario_in
 from etcs.simulation.player import WhyNot, play
@@ -48,11 +49,12 @@ class _Job:
 def run(scenario: str | Path | Mapping[str, Any], srs: str | Path = "4.0.0") -> Record:
     """Run a scenario file, or the data of one. Raises `InputError` if it is faulty."""
     standard = standard_of(srs)
-    if isinstance(scenario, Mapping):
-        read = scenario_in(Document(scenario, "<scenario>"), standard)
-    else:
-        read = read_scenario(Path(scenario), standard)
-    return play(read, standard, srs=str(srs), why_not=_explainer(srs))
+    with naming_what_lacks(standard, srs):
+        if isinstance(scenario, Mapping):
+            read = scenario_in(Document(scenario, "<scenario>"), standard)
+        else:
+            read = read_scenario(Path(scenario), standard)
+        return play(read, standard, srs=str(srs), why_not=_explainer(srs))
 
 
 def run_all(
@@ -64,7 +66,8 @@ def run_all(
 ) -> list[Outcome]:
     """A folder stands for the files in it. Every file is checked before any is run."""
     _standard.cache_clear()
-    jobs = _jobs([file for path in paths for file in _files(path)], srs, out)
+    with naming_what_lacks(_standard(srs), srs):
+        jobs = _jobs([file for path in paths for file in _files(path)], srs, out)
     outcomes: list[Outcome] = []
     with ExitStack() as stack:
         each: Any = map
@@ -127,6 +130,11 @@ def _jobs(files: list[Path], srs: str | Path, out: Path | None) -> list[_Job]:
 
 
 def _run(job: _Job) -> Outcome:
+    with naming_what_lacks(_standard(job.srs), job.srs):
+        return _outcome(job)
+
+
+def _outcome(job: _Job) -> Outcome:
     standard, why_not = _standard(job.srs), _explainer(job.srs)
     run = functools.partial(play, job.scenario, standard, srs=str(job.srs), why_not=why_not)
     if job.stem is None:

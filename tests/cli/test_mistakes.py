@@ -15,7 +15,7 @@ from etcs.onboard import standard_of
 from etcs.running.stdio import Session
 from etcs.simulation.record import KINDS
 
-from support import ROOT
+from support import ROOT, edit
 
 ETCS = (sys.executable, "-m", "etcs")
 STEP = 'initial.mode = "SR"\n[[steps]]\n'
@@ -118,6 +118,16 @@ def test_a_folder_may_hold_the_line_and_train_of_its_scenarios(cli, tmp_path):
     assert "3 of 3 scenarios passed" in cli("run", ".").out
     (tmp_path / "stray.toml").write_text("speed_profile_kmh = [[0, 80]]")
     assert cli("run", ".").err.startswith("stray.toml:1:")
+
+
+def test_a_constant_that_an_edit_has_renamed_is_named(cli, tmp_path, copy, monkeypatch):
+    edit(copy / "modes/values.etcs", "constant V_NVSTFF ", "constant V_STAFF ")
+    (tmp_path / "s.toml").write_text(STEP)
+    monkeypatch.setattr(sys, "stdin", None)
+    for command in (("run", "s.toml"), ("run", "--stdio"), ("lint", "s.toml")):
+        status, _, err = cli(*command, "--srs", copy)
+        assert status == 2
+        assert err.startswith(f"{copy}: error: the spec lacks `V_NVSTFF`")
 
 
 def test_a_worker_that_cannot_write_is_reported(cli, tmp_path):

@@ -69,9 +69,11 @@ def command(
 
 def _serve(srs: str) -> int:
     from etcs.onboard import standard_of
+    from etcs.running.edits import naming_what_lacks
     from etcs.running.stdio import Session
 
-    session = Session(standard_of(srs))
-    for answer in session.answers(sys.stdin.buffer if sys.stdin else ()):
-        print(answer, flush=True)
+    with naming_what_lacks(standard := standard_of(srs), srs):
+        session = Session(standard)
+        for answer in session.answers(sys.stdin.buffer if sys.stdin else ()):
+            print(answer, flush=True)
     return 2 if session.errors else int(bool(session.violations))
