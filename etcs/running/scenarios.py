@@ -13,7 +13,7 @@ from etcs.model.onboard.names import Level, Mode, Status
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Equipment, Start
-from etcs.model.onboard.stock import Train
+from etcs.model.onboard.stock import Consist, Train
 from etcs.running import line_schema, schema, trains
 from etcs.running.documents import Document, Telegrams
 from etcs.running.lines import COUNTRY, line_in
@@ -24,9 +24,9 @@ from etcs.simulation.rbc import Faults, Policy
 from etcs.simulation.scenario import Physics, Scenario, Step
 from etcs.simulation.trackside import Trackside
 
-_WITH_AUTHORITY = (Mode.FS, Mode.AD, Mode.OS, Mode.LS)
-_WITHOUT_TRAIN_DATA = (Mode.NP, Mode.SB, Mode.SH, Mode.PS, Mode.SL, Mode.NL, Mode.SF, Mode.IS)
+_WITH_AUTHORITY = (Mode.FS, Mode.AD, Mode.OS, Mode.LS, Mode.SM)
 _WITHOUT_SESSION = (Mode.NP, Mode.SB, Mode.SH, Mode.PS, Mode.SL, Mode.SF, Mode.IS)
+_WITHOUT_TRAIN_DATA = (*_WITHOUT_SESSION, Mode.NL, Mode.SM)
 _LEVELS = {Mode.UN: Level.L0, Mode.SN: Level.NTC, Mode.SM: Level.L2}
 # What the train must say for these modes to last.
 _INPUTS: dict[str, dict[str, Any]] = {
@@ -34,6 +34,7 @@ _INPUTS: dict[str, dict[str, Any]] = {
     Mode.SL: {"cab": None, "sleeping_requested": True},
     Mode.PS: {"cab": None, "passive_shunting_permitted": True},
     Mode.NL: {"non_leading_permitted": True},
+    Mode.SM: {"consist": Consist(0, 0, 0, 200, 200, 200)},
     Mode.AD: {"ato_requests_ad": True},
 }
 _USUAL_AUTHORITY = 5000.0

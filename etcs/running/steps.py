@@ -6,12 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from etcs.braking.rolling_stock import from_kmh
+from etcs.braking.schema import Keys
 from etcs.documents import KeyPath
 from etcs.model.codec.bits import Bits
 from etcs.model.onboard.interface import Action, Inputs
 from etcs.model.onboard.start import Start
 from etcs.running import line_schema, schema
 from etcs.running.documents import Document, Telegrams
+from etcs.running.entries import ENTRIES
 from etcs.running.lines import COUNTRY
 from etcs.running.values import BadValueError, fields_of, in_si
 from etcs.simulation.groups import header_of
@@ -26,26 +28,6 @@ SIMULATED = (
 )
 _CABS = {"open": "A", "closed": None, "A": "A", "B": "B"}
 _UNKNOWN_GROUP = {"raw": 2**24 - 1}
-_USUAL_ENTRIES: dict[str, dict[str, Any]] = {
-    "enter_driver_id": {"id": "1"},
-    "enter_running_number": {"number": 1},
-    "enter_adhesion": {"slippery": True},
-    "set_ato_selector": {"on": True},
-}
-_ENTRIES = {
-    "enter_driver_id": "id",
-    "enter_running_number": "number",
-    "enter_language": "language",
-    "enter_adhesion": "slippery",
-    "enter_sr_limits": "speed_kmh distance_m",
-    "enter_rbc_contact": "rbc number short",
-    "enter_radio_network": "type network search",
-    "enter_train_data": "length_m max_speed_kmh brake_percentage brake_position NC_CDTRAIN "
-    "NC_TRAIN M_AXLELOADCAT M_LOADINGGAUGE M_AIRTIGHT",
-    "set_ato_selector": "on",
-    "set_vbc": "nid_c marker days",
-    "remove_vbc": "nid_c marker",
-}
 # A key, and those of which it needs one.
 _NEEDS = {
     "for_s": ("drive",),
@@ -145,7 +127,8 @@ class StepReader:
 
     def _action(self, path: KeyPath, given: schema.Step) -> Action:
         name = str(given.driver)
-        known = _ENTRIES.get(name, "").split()
+        entry = ENTRIES.get(name, Keys)
+        known = list(entry.model_fields)
         for key in (key for key in given.values if key not in known):
             message = f"`{name}` has no such value"
             raise self.document.refusal((*path, "values", key), message, suggestion(key, known))
@@ -153,7 +136,8 @@ class StepReader:
             if key.endswith(("_m", "_kmh")) and type(value) not in (int, float):
                 raise self.document.refusal((*path, "values", key), "it must be a number")
         level = {key: value for key, value in given if key in ("level", "nid_ntc")}
-        values = _USUAL_ENTRIES.get(name, {}) | in_si(given.values)
+        entered = self.document.part((*path, "values"), entry, given.values)
+        values = in_si(entered.model_dump(exclude_none=True))
         return Action(name, values | {k: v for k, v in level.items() if v is not None})
 
     def _balises(self, path: KeyPath, given: Any) -> tuple[Bits | None, ...]:
