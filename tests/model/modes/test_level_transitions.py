@@ -92,7 +92,7 @@ def test_a_conditional_order_tells_national_systems_apart(table, level):
 
 
 @clause("5.10.1.6")
-@pytest.mark.parametrize("level", ["L0", 7])
+@pytest.mark.parametrize("level", ["L0", 7, "L2"])
 def test_pitfall_3_an_order_repeated_behind_the_border_asks_nothing(level):
     rig = train("FS")
     rig.group(order(50, level, ack=20))
