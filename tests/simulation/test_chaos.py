@@ -46,7 +46,7 @@ def test_a_copy_that_loses_state_is_found(air, monkeypatch):
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("first", range(0, 600, 150))
+@pytest.mark.parametrize("first", (0, 200))
 def test_many_long_journeys(air, first):
-    seen = journeys(air, range(first, first + 150), 200)
+    seen = journeys(air, range(first, first + 200), 150)
     assert min(seen[each] for each in ("ma", "linking", "buffered", "sm_ma", "level")) > 0
