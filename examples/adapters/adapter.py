@@ -13,6 +13,8 @@ import supervision
 srs = importlib.import_module(sys.argv[1] if sys.argv[1:] else "etcs.model.generated.v4_0_0")
 machine = srs.ModeMachine()
 TABLES = {
+    "3.7.3.4": "data_on_turning",
+    "3.8.2.5.1": "sequel_of",
     "3.8.4.6.4": "accepted_with_linking",
     "4.4": "used_in_level",
     "4.5.2": "active_in_mode",
