@@ -17,6 +17,7 @@ from etcs.model import (
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.interface import Cab, Inputs, Outputs
 from etcs.model.onboard.logic import Logic
+from etcs.model.onboard.measurements import Totals, checked
 from etcs.model.onboard.names import (
     BrakeReason,
     Data,
@@ -45,6 +46,7 @@ class OnBoard:
     ) -> None:
         start = start or Start()
         inputs = Inputs(time=start.time, odometer=start.odometer)
+        self._measured = checked(inputs, Totals(start.time, 0.0, 0.0))
         self._board = board = Board(standard or Standard(), equipment or Equipment(), inputs)
         _set_up(board, start)
         board.install(kind for folder in _FOLDERS for kind in folder.FUNCTIONS)
@@ -55,10 +57,9 @@ class OnBoard:
         self._note_commands()
 
     def step(self, inputs: Inputs) -> Outputs:
-        """One cycle. Time must not run backwards."""
+        """One cycle. A measurement that cannot be true raises ValueError and changes nothing."""
         board = self._board
-        if not inputs.time >= board.time:
-            raise ValueError(f"the time goes back from {board.time} s to {inputs.time} s")
+        self._measured = checked(inputs, self._measured)
         board.inputs, board.time = self._one_desk_at_a_time(inputs), inputs.time
         board.moves.clear()
         for update in board.hooks["update"]:

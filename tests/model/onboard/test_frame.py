@@ -1,11 +1,12 @@
 """The frame of the on-board: its cycle, its record, and copying it."""
 
 import copy
+import math
 import pickle
 
 import pytest
 
-from etcs.model.onboard.interface import Inputs
+from etcs.model.onboard.interface import Balise, Inputs
 from etcs.model.onboard.names import Level, Mode, packets
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.start import Start
@@ -44,3 +45,26 @@ def test_a_copy_goes_its_own_way(clone):
 def test_time_cannot_run_backwards():
     with pytest.raises(ValueError, match="goes back"):
         OnBoard(Start(time=5)).step(Inputs(time=4))
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"speed": math.nan}, "`speed` is nan"),
+        ({"speed": -50}, "`speed` is -50"),
+        ({"speed_error": -1}, "`speed_error` is -1"),
+        ({"odometer": math.nan}, "`odometer` is nan"),
+        ({"acceleration": -math.inf}, "`acceleration` is -inf"),
+        ({"brake_pressure": math.nan}, "`brake_pressure` is nan"),
+        ({"time": math.inf}, "`time` is inf"),
+        ({"over_reading": 1}, "`over_reading` goes back from 2 to 1"),
+        ({"balises": (Balise(None, math.nan),)}, "a balise's `odometer` is nan"),
+    ],
+)
+def test_an_impossible_measurement_is_refused_and_changes_nothing(given, cause):
+    onboard = OnBoard(Start(mode=Mode.SR, level=Level.L1, train_data_valid=True))
+    usual = {"time": 2, "over_reading": 2}
+    assert not onboard.step(Inputs(time=1, over_reading=2)).emergency_brake
+    with pytest.raises(ValueError, match=cause):
+        onboard.step(Inputs(**usual | {"time": 3} | given))
+    assert onboard.step(Inputs(**usual, speed=50)).emergency_brake
