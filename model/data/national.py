@@ -23,7 +23,9 @@ _STEPPED = ("Kr_int", "Kv_int_freight", "Kv_int_passenger_a", "Kv_int_passenger_
 def defaults(standard: Standard) -> dict[str, Any]:
     """A.3.2"""
     train = standard.braking.Train()
-    values: dict[str, Any] = {"T_NVCONTACT": math.inf, "D_NVSTFF": math.inf}
+    values: dict[str, Any] = {
+        name: math.inf for name in NAMES if getattr(standard.values, f"{name}_infinite", False)
+    }
     for name in (name for name in NAMES if name not in values):
         values[name] = getattr(train if name in NATIONAL else standard.values, name)
     return values | {name: Steps((values[name](0.0),)) for name in _STEPPED}

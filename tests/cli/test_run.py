@@ -239,6 +239,15 @@ def test_an_edited_cell_changes_the_run_and_a_broken_invariant_fails_it(run, cop
     assert re.search(r"step 2, .*the invariant \w+ does not hold", done.out)
 
 
+def test_an_edit_can_limit_the_default_distance_in_staff_responsible(run, copy):
+    scenario = 'initial = { mode = "SR" }\n[[steps]]\nat_m = 400\nexpect = { mode = "TR" }\n'
+    assert run(scenario).status == 1
+    path = copy / "modes/values.etcs"
+    text = re.sub(r"(D_NVSTFF_infinite +: bool = )true", r"\1false", path.read_text())
+    path.write_text(text + 'constant D_NVSTFF : length = 300 m "a limit" @A.3.2\n')
+    assert run(scenario, "--srs", copy).status == 0
+
+
 def test_a_signal_that_the_on_board_cannot_supply_is_named(run, copy):
     path = copy / "modes/conditions.etcs"
     edit(path, "    accepted(stop_if_in_sr) and", "    foggy and accepted(stop_if_in_sr) and")

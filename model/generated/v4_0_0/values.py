@@ -107,6 +107,10 @@ Q_NVDRIVER_ADHES: Final = False
 """The driver may set the adhesion (A.3.2)."""
 M_NVCONTACT: Final = "no_reaction"
 """The reaction to radio silence (A.3.2)."""
+T_NVCONTACT_infinite: Final = True
+"""Radio silence may last for ever (A.3.2)."""
+D_NVSTFF_infinite: Final = True
+"""Staff Responsible may go any distance (A.3.2)."""
 T_ACK: Final = 5.0
 """Time to acknowledge a change of level or mode (A.3.1)."""
 D_keep: Final = 300.0
