@@ -2,6 +2,7 @@
 
 import multiprocessing
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 
 from etcs.proofs.evidence import Obligation
 from etcs.proofs.results import Check, Verdict
@@ -61,8 +62,8 @@ def cross_check(
     solver = cvc5_version()
     decided = [obligation for obligation in obligations if obligation.status != "unknown"]
     answers = []
-    with multiprocessing.get_context("spawn").Pool(workers) as pool:
-        for answer in pool.imap(decide, (obligation.text for obligation in decided)):
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        for answer in pool.map(decide, (obligation.text for obligation in decided)):
             answers.append(answer)
             if progress is not None:
                 progress(len(answers), len(decided))

@@ -7,6 +7,7 @@ import os
 import pkgutil
 import sys
 from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
 from typing import Annotated
 
 import typer
@@ -78,6 +79,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except BrokenPipeError:
         return CLOSED_PIPE
+    except BrokenExecutor:
+        print("etcs: error: a worker process was killed, perhaps out of memory", file=sys.stderr)
+        return 2
     except OSError as error:
         print(f"{error.filename or 'etcs'}: error: {error.strerror}", file=sys.stderr)
         return 2

@@ -5,7 +5,7 @@ import os
 import signal
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -72,15 +72,28 @@ def run_all(
     with ExitStack() as stack:
         each: Any = map
         if min(workers, len(jobs)) > 1:
-            from multiprocessing import Pool
-
-            # Ctrl-C is for this process alone, which ends the workers as it leaves the pool.
-            pool = Pool(min(workers, len(jobs)), signal.signal, (signal.SIGINT, signal.SIG_IGN))
-            each = stack.enter_context(pool).imap
+            each = stack.enter_context(_pool(min(workers, len(jobs))))
         for outcome in each(_run, jobs):
             outcomes.append(outcome)
             progress(len(outcomes), len(jobs))
     return outcomes
+
+
+@contextmanager
+def _pool(workers: int) -> Iterator[Callable[..., Iterator[Outcome]]]:
+    """A parallel `map`. Ctrl-C is for this process alone, which ends the workers as it leaves."""
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import active_children
+
+    others = set(active_children())
+    with ProcessPoolExecutor(workers, None, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+        try:
+            # Unlike `pool.map` this cancels nothing, which a pool with dead workers cannot bear.
+            yield lambda run, jobs: (f.result() for f in [pool.submit(run, job) for job in jobs])
+        except BaseException:
+            for worker in set(active_children()) - others:
+                worker.terminate()
+            raise
 
 
 def _files(path: Path) -> list[Path]:

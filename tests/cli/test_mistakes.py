@@ -157,6 +157,14 @@ def test_ctrl_c_ends_the_running_and_the_waiting_scenarios(tmp_path):
     assert (run.returncode, err.strip()) == (130, b"")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs forked workers")
+def test_a_killed_worker_ends_the_run_with_an_error(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("etcs.running.runs._outcome", lambda job: os._exit(9))
+    (file := tmp_path / "s.toml").write_text(STEP + "wait_s = 1")
+    status, _, err = cli("run", file, file, file, "--jobs", 2)
+    assert (status, "a worker process was killed" in err) == (2, True)
+
+
 @pytest.mark.parametrize("unbuffered", ["", "1"])
 def test_a_closed_pipe_is_no_finding(unbuffered):
     reader, writer = os.pipe()
