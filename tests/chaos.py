@@ -18,7 +18,7 @@ from etcs.model.modes.actions import NAMES
 from etcs.model.onboard.interface import Action, Balise, Inputs, RadioEvent
 from etcs.model.onboard.names import Level, Mode
 from etcs.model.onboard.start import Equipment, Start
-from etcs.model.onboard.stock import Consist
+from etcs.model.onboard.stock import BrakeInterfaces, Consist
 from etcs.model.onboard.views import StmSpeed
 from etcs.running.values import plain
 from etcs.spec.language.layouts.tree import Field, Length, Repeat, Rest, When
@@ -50,6 +50,7 @@ SWITCHES = {
     "national_systems": [{}, {1: "active"}, {1: "tripped"}, {1: "failed"}],
     "stm_speeds": [(), (StmSpeed(1, 10),), (StmSpeed(1, 20, 100),)],
     "train_data": [{}, {"length": 400.0}, {"max_speed": 25.0}, {"M_AXLELOADCAT": 5}],
+    "brake_pressure": [None, 500.0, 420.0, 0.0],
     "running_number": [None, 7],
     "inactive_brakes": [0, 3, 15],
     **dict.fromkeys(("btm_alarm", "service_brake_failed"), (False, False, True)),
@@ -220,6 +221,7 @@ class Chaos:
         self.inputs = Inputs(time=0.0, **LASTS.get(mode, {}))
         self.twin, self.heading, self.lrbg, self.peer = None, 1, 1, ((1, 1), "rbc")
         self.due, self.stamp, self.events, self.seen = [], 0, [], Counter()
+        self.new, self.coincidence = {}, self.rng.choice([0, 0.2, 0.6])
         self.step()
 
     def _start(self, mode, level):
@@ -239,6 +241,9 @@ class Chaos:
         choose = self.rng.choice
         return Equipment(
             gsmr_terminals=choose([1, 2, 2]),
+            brakes=BrakeInterfaces(
+                service_brake=choose([True, False]), feedback=choose([False, True])
+            ),
             stms=choose([(), (1,)]),
             antenna_to_front=choose([0, 5]),
             antenna_to_rear=choose([0, 15]),
@@ -256,7 +261,7 @@ class Chaos:
             happen()
             while self.due and self.rng.random() < 0.8:
                 self.due.pop(0)()
-            for _ in range(self.rng.choice([0, 1, 3])):
+            for _ in range(self.rng.choice([0, 0, 1, 3])):
                 self.step()
         return self
 
@@ -269,11 +274,18 @@ class Chaos:
                 self.saved = pickle.dumps((self.onboard, self.inputs, self.lrbg, self.peer))
         elif self.saved and self.rng.random() < 0.7:
             self.onboard, self.inputs, self.lrbg, self.peer = pickle.loads(self.saved)
-            self.twin, self.due, self.stamp = None, [], round(self.inputs.time * 100) + 50
+            self.twin, self.due, self.new = None, [], {}
+            self.stamp = round(self.inputs.time * 100) + 50
             self.step()
 
     def step(self, **new):
-        inputs = replace(self.inputs, **new)
+        """Now and then, what is new waits to coincide with what comes next."""
+        for name, value in new.items():
+            joins = name in ("balises", "radio", "driver")
+            self.new[name] = self.new.get(name, ()) + value if joins else value
+        if new and self.rng.random() < self.coincidence:
+            return
+        inputs, self.new = replace(self.inputs, **self.new), {}
         self.out = out = self.onboard.step(inputs)
         self.events += out.events
         if self.rng.random() < 0.1:

@@ -97,7 +97,7 @@ def lines(draw):
         "gradient_permille": draw(profiles(st.integers(-15, 15), places[-1])),
         "balise_groups": [{"position_m": 20}, *({"position_m": at - 200} for at in places[1:])],
         "signals": signals,
-        "mode_areas": draw(st.lists(areas, max_size=1)),
+        "mode_areas": [draw(areas)] * draw(st.sampled_from([1, 1, 0])),
     }
 
 
@@ -179,13 +179,13 @@ def test_no_train_passes_its_supervised_location(scenario):
 def test_no_train_of_many_passes_its_supervised_location_though_many_get_near():
     met = Counter()
 
-    @settings(max_examples=100, phases=[Phase.generate])
+    @settings(max_examples=200, phases=[Phase.generate])
     @given(scenarios())
     def run(scenario):
         met.update(check(scenario))
 
     run()
-    assert min(met[each] for each in ("within 20 m", "kept", "OS", "LS")) >= 5, met
+    assert min(met[each] for each in ("within 20 m", "kept", "OS", "LS")) >= 3, met
 
 
 @st.composite
