@@ -89,10 +89,14 @@ class Variable:
         return self.form == "digits" and (self.digits(value) or "0").isdigit()
 
     def meaning(self, value: int, scale: Decimal | None = None) -> Meaning:
-        """`scale` is the metres that Q_SCALE stands for, if that is known."""
-        if not self.allows(value):
+        """`scale` is the metres that Q_SCALE stands for, if that is known.
+
+        A quantity goes on beyond its bits, since a translation may add increments up.
+        """
+        run = self.run(min(value, self.mask))
+        if not self.allows(value) and not (value > self.mask and run and run.origin):
             return Meaning("spare")
-        if (run := self.run(value)) is None:
+        if run is None:
             return Meaning(self._spelt(value))
         if not run.origin or (amount := run.amount(value, scale)) is None:
             return Meaning(run.label)

@@ -66,7 +66,7 @@ class Standard:
             return None
         scale = None if q_scale is None else self.variable("Q_SCALE").meaning(q_scale).value
         variable = self.variable(name)
-        meaning = variable.meaning(variable.signed(raw & variable.mask), scale)
+        meaning = variable.meaning(variable.signed(raw) if raw > 0 else raw, scale)
         if meaning.value is None:
             return None
         times, per = _TO_SI.get(meaning.unit, (1, 1))

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from telegram_samples import GRADIENT, LEVEL_1_MA, LEVEL_2_MA, TSR, balise, radio
 from telegram_strategies import Strategies, bits_of
 
-from etcs.telegrams import Bits, Telegram
+from etcs.telegrams import Bits, Telegram, packets
 from etcs.telegrams._decoding import Decoding
 from etcs.telegrams._from_fields import from_fields
 from etcs.telegrams._tree import tree
@@ -61,7 +61,13 @@ def check_translation(codec, packet, version):
             assert "3.0" in step.result.LAYOUT.versions
             unknown_number = getattr(packet, "NID_OPERATIONAL", 0) == 0xFFFFFFFF
             no_system = getattr(step.result, "NID_XUSER", 0) == 102 and step.result.NID_NTC is None
-            if not (step.open or unknown_number or no_system):
+            increments = (
+                getattr(c, "D_SUITABILITY", 0) for c in getattr(step.result, "changes", ())
+            )
+            added_up = (
+                isinstance(packet, packets.RouteSuitabilityV1) and max(increments, default=0) >> 15
+            )
+            if not (step.open or unknown_number or no_system or added_up):
                 codec.encode_packet(step.result)
 
 

@@ -113,6 +113,12 @@ def test_route_suitability_keeps_only_traction_and_its_location(today):
     assert today(16, packet(70, "1/2 1/1 100/15"))[0].result.D_TRACKINIT == 100
 
 
+def test_a_sum_of_increments_is_shown_as_a_distance_even_beyond_its_bits(cli):
+    older = balise(16, packet(70, "0/2 0/1 30000/15 1/2 40/7 1/5 10000/15 2/2 1/8"))
+    status, out, _ = cli("decode", older.hex(), "--translate")
+    assert (status, "40000  4000 m" in out) == (0, True)
+
+
 def test_a_newer_packet_displaces_the_older_in_its_own_direction(today):
     older, newer = packet(39, "1/2 5/15 6/8", direction=2), packet(239, "1/2 5/15 0/4")
     reverse, nominal, _ = today(17, older, newer)

@@ -55,6 +55,15 @@ def test_an_unsuitable_route_ends_the_authority(unsuitable, suitable, kind):
     assert (complaints(rig), rig.move(600).mode, rig.logged("brake")) == ([], Mode.FS, [])
 
 
+def test_increments_of_version_1_may_add_up_to_more_than_15_bits():
+    changes = [
+        {"D_SUITABILITY": 30000, "Q_SUITABILITY": 1, "M_AXLELOAD": 40},
+        {"D_SUITABILITY": 10000, "Q_SUITABILITY": 2, "M_TRACTION": 1},
+    ]
+    in_decimetres = {"Q_DIR": 1, "Q_SCALE": 0, "Q_TRACKINIT": 0, "changes": changes}
+    assert eoa(train(packets.RouteSuitabilityV1.of(in_decimetres), version="1.0")) == 4000
+
+
 @pytest.mark.clause("3.12.2.3")
 @pytest.mark.parametrize("category", range(13))
 def test_each_axle_load_category_has_its_own_bit(category):
