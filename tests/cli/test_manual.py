@@ -149,14 +149,15 @@ def test_every_fence_is_part_of_a_block(page):
 
 def test_a_command_within_a_sentence_names_what_exists():
     text = "".join((ROOT / page).read_text("utf-8") for page in PAGES)
-    commands = typer.main.get_command(application()).commands
+    root = typer.main.get_command(application())
     targets = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text("utf-8"), re.MULTILINE)
     found = re.findall(r"`((?:etcs|make|python|pytest) [^`]+)`", text)
     assert found
     for line in found:
         program, *words = line.split()
         if program == "etcs":
-            params = commands[words[0]].params
+            command = root if words[0].startswith("-") else root.commands[words[0]]
+            params = command.get_params(command.context_class(command))
             options = {name for each in params for name in (*each.opts, *each.secondary_opts)}
             assert set(re.findall(r"--\w[\w-]*", line)) <= options, line
         elif program == "make":

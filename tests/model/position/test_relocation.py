@@ -2,13 +2,13 @@
 
 import copy
 import pickle
+from dataclasses import replace
 
 import pytest
 from groups import NOTHING, Train, link, linking, supervised
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from etcs.model.onboard.interface import Inputs
 from etcs.model.onboard.names import packets
 from etcs.model.onboard.places import GroupId
 
@@ -181,7 +181,7 @@ def test_a_copy_relocates_its_own_anchors(clone):
     twin.pair(200, 2)
     assert end_of(twin)[1] == pytest.approx(svl - 8)
     assert end_of(train)[1] == svl
-    assert train.onboard.step(Inputs(time=1000, odometer=3)).mode == "FS"
+    assert train.onboard.step(replace(train.inputs, time=1000)).mode == "FS"
 
 
 @settings(max_examples=20, deadline=None)
