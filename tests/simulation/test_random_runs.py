@@ -185,7 +185,7 @@ def test_no_train_of_many_passes_its_supervised_location_though_many_get_near():
         met.update(check(scenario))
 
     run()
-    assert min(met[each] for each in ("within 20 m", "kept", "OS", "LS")) >= 3, met
+    assert min(met[each] for each in ("within 20 m", "kept", "OS", "LS")) >= 5, met
 
 
 @st.composite

@@ -61,14 +61,16 @@ def check_translation(codec, packet, version):
             assert "3.0" in step.result.LAYOUT.versions
             unknown_number = getattr(packet, "NID_OPERATIONAL", 0) == 0xFFFFFFFF
             no_system = getattr(step.result, "NID_XUSER", 0) == 102 and step.result.NID_NTC is None
-            increments = (
-                getattr(c, "D_SUITABILITY", 0) for c in getattr(step.result, "changes", ())
-            )
-            added_up = (
-                isinstance(packet, packets.RouteSuitabilityV1) and max(increments, default=0) >> 15
-            )
-            if not (step.open or unknown_number or no_system or added_up):
-                codec.encode_packet(step.result)
+            if not (step.open or unknown_number or no_system):
+                codec.encode_packet(with_sums_capped(packet, step.result))
+
+
+def with_sums_capped(source, result):
+    """The increments of a version 1 packet 70 may add up to more than their 15 bits."""
+    if not isinstance(source, packets.RouteSuitabilityV1) or not result.changes:
+        return result
+    capped = (replace(c, D_SUITABILITY=min(c.D_SUITABILITY, 2**15 - 1)) for c in result.changes)
+    return replace(result, changes=tuple(capped))
 
 
 @pytest.mark.parametrize("examples", EFFORTS)
