@@ -7,7 +7,6 @@ import os
 import pkgutil
 import sys
 from collections.abc import Sequence
-from concurrent.futures import BrokenExecutor
 from typing import Annotated
 
 import typer
@@ -79,7 +78,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except BrokenPipeError:
         return CLOSED_PIPE
-    except BrokenExecutor:
+    except RuntimeError as error:
+        from concurrent.futures import BrokenExecutor  # it would slow every start
+
+        if not isinstance(error, BrokenExecutor):
+            raise
         print("etcs: error: a worker process was killed, perhaps out of memory", file=sys.stderr)
         return 2
     except OSError as error:

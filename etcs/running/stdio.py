@@ -10,6 +10,7 @@ from etcs.model.braking.contract import BrakingError
 from etcs.model.data.checks import fault
 from etcs.model.data.national import defaults
 from etcs.model.onboard.interface import Inputs
+from etcs.model.onboard.measurements import Totals
 from etcs.model.onboard.names import Reaction
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.standard import Standard
@@ -68,7 +69,7 @@ class Session:
         return {"time": inputs.time, "busy": self._onboard.busy, **plain(outputs)}
 
     def _check(self, inputs: Inputs) -> None:
-        for name in ("time", "over_reading", "under_reading"):
+        for name in Totals._fields:
             if getattr(inputs, name) < (before := getattr(self._inputs, name)):
                 raise BadValueError((name,), f"it must not fall, and was {before:g}")
 
