@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from etcs.codegen.loader import codec_of
 from etcs.model.codec.bits import Bits
 from etcs.model.onboard.interface import Action, Balise, Event, Inputs, Outputs, RadioEvent
 from etcs.model.onboard.names import Level, Mode
@@ -10,7 +11,6 @@ from etcs.model.onboard.standard import Standard, UnsuitableStandardError
 from etcs.model.onboard.start import Equipment, Start
 from etcs.model.onboard.stock import BrakeInterfaces, Train
 from etcs.spec.language.diagnostics import input_error
-from etcs.telegrams._generated import codec_of
 
 __all__ = [
     "Action",

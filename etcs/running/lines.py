@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from etcs.braking.rolling_stock import from_kmh
+from etcs.codegen.loader import codec_of
 from etcs.documents import KeyPath
 from etcs.model.codec.language import Language
 from etcs.running import line_schema as schema
@@ -13,7 +14,6 @@ from etcs.running.documents import Document, Telegrams
 from etcs.simulation.groups import header_of
 from etcs.simulation.line import Balise, Change, Group, Line, ModeArea, RecordedMessage, Signal
 from etcs.simulation.trackside import SIGNAL_GROUP_OFFSET
-from etcs.telegrams._generated import codec_of
 
 # Of the groups that a file gives no identity.
 COUNTRY = 1

@@ -5,6 +5,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Literal, get_args
 
+from etcs.codegen.loader import codec_of
 from etcs.model.codec import decoder, encoder, translation
 from etcs.model.codec.bits import Bits, Fault, FaultError
 from etcs.model.codec.language import Language
@@ -14,7 +15,6 @@ from etcs.model.codec.remarks import remarks
 from etcs.model.codec.shaping import Shaping
 from etcs.model.codec.translation import Translated
 from etcs.spec.language.diagnostics import Diagnostic, InputError, Place, input_error
-from etcs.telegrams._generated import codec_of
 from etcs.telegrams._notation import parse
 
 Kind = Literal["telegram", "balise", "loop", "radio", "packet", "train-packet"]

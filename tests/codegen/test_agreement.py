@@ -3,6 +3,7 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from etcs.codegen.loader import load_package
 from etcs.model.generated import v4_0_0
 from etcs.proofs.composed.system import System
 from etcs.proofs.machine.moment import Moment
@@ -14,7 +15,6 @@ from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
 
 from random_specs import small_specs, sparse_inputs, valuations
-from support import imported
 
 
 def model_of(*assignments):
@@ -92,7 +92,7 @@ def assert_one_cycle(system, cycle, state, inputs):
 @settings(max_examples=40)
 @given(small_specs(), st.data())
 def test_on_random_small_specs(spec, data):
-    package, system = imported(spec), System(spec, open_ties=False)
+    package, system = load_package(spec), System(spec, open_ties=False)
     moment = Moment(spec, spec.machines["mode"])
     read_by_machine = [analysis.slot_of(spec, key) for key in moment.vocabulary.symbols]
     outside = [analysis.slot_of(spec, key) for key in system.interpreter.quiet]

@@ -7,12 +7,11 @@ import sys
 
 import pytest
 
+from etcs.codegen.loader import load_package
 from etcs.generation import generate, outdated, package_of
 from etcs.model.generated import v4_0_0 as srs
 from etcs.spec.baselines import baselines, load
 from etcs.spec.language.loader import load_text
-
-from support import imported
 
 TIE = """enum Mode { A, B, C }\ninput go : bool\ncondition [1] @1 go
 machine mode : Mode = A @2\n from A p1 -> B if [1] p1 -> C if [1]\n"""
@@ -93,10 +92,10 @@ def test_it_runs_without_lark_z3_and_etcs(cli, tmp_path):
 
 
 def test_row_order_settles_no_tie():
-    package = imported(load_text(TIE))
+    package = load_package(load_text(TIE))
     with pytest.raises(package.UnsettledTieError):
         package.ModeMachine().step(package.Signals(go=True))
-    package = imported(load_text(TIE + " prefer C, B"))
+    package = load_package(load_text(TIE + " prefer C, B"))
     assert package.ModeMachine().step(package.Signals(go=True)).target == "C"
 
 
@@ -115,7 +114,7 @@ machine import : Signals = None @2
  from None p1 -> class if [1]
 """
     )
-    package = imported(load_text(text))
+    package = load_package(load_text(text))
     moves = package.Cycle().run(package.Inputs.from_values({"lambda": True, "s": "class"}))
     assert moves["import"].target == "class"
     assert moves["import"].conditions[0].description == "'); import os; ('"

@@ -5,9 +5,10 @@ import re
 
 import pytest
 
+from etcs.codegen.loader import load_package
 from etcs.spec.baselines import load
 
-from support import edit, imported
+from support import edit
 
 DEPOT = """
 input leaves_depot : bool "the train leaves the depot" @4.6.3
@@ -62,7 +63,7 @@ def test_it_is_proved_generated_and_compared(cli, depot):
     proof = cli("prove", "--srs", depot, "--table", "4.8.4", "--format", "json")
     assert proof.status == 0
 
-    srs = imported(load(depot))
+    srs = load_package(load(depot))
     cycle = srs.Cycle(srs.Signals(mode=srs.Mode.SB))
     cycle.run(srs.Inputs(standstill=True, received={srs.Information.depot_marker}))
     assert cycle.signals.mode is srs.Mode.DP

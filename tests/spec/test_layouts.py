@@ -4,13 +4,14 @@ import re
 import pytest
 from lark import Lark
 
+from etcs.codegen.loader import load_package
 from etcs.spec.baselines import load
 from etcs.spec.language.diagnostics import InputError
 from etcs.spec.language.layouts import describe
 from etcs.spec.language.layouts.checker import grammar_text
 from etcs.spec.language.loader import load_text
 
-from support import edit, imported
+from support import edit
 
 SPEC = """\
 versions 1.0 2.0 @1
@@ -127,7 +128,7 @@ def test_the_description_shows_a_change():
 
 def test_a_small_spec_generates_and_its_text_stays_text():
     nasty = r'"\"\"\" + 1/0 + \\"'
-    package = imported(load_text(SPEC.replace('"top speed"', nasty).replace('"Speeds"', nasty)))
+    package = load_package(load_text(SPEC.replace('"top speed"', nasty).replace('"Speeds"', nasty)))
     assert package.codec.packets.Speeds.LAYOUT.title == '""" + 1/0 + \\'
 
 
