@@ -4,8 +4,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from etcs.braking.formats import printable
-from etcs.model.onboard.names import Level
-from etcs.model.onboard.standard import Standard
+from etcs.model.contract import Level, Standard
 from etcs.model.onboard.start import Start
 from etcs.onboard import standard_of
 from etcs.running.documents import Document

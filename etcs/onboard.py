@@ -4,10 +4,9 @@ from pathlib import Path
 
 from etcs.codegen.loader import codec_of
 from etcs.model.codec.bits import Bits
+from etcs.model.contract import Level, Mode, Standard, UnsuitableStandardError
 from etcs.model.onboard.interface import Action, Balise, Event, Inputs, Outputs, RadioEvent
-from etcs.model.onboard.names import Level, Mode
 from etcs.model.onboard.onboard import OnBoard
-from etcs.model.onboard.standard import Standard, UnsuitableStandardError
 from etcs.model.onboard.start import Equipment, Start
 from etcs.model.onboard.stock import BrakeInterfaces, Train
 from etcs.spec.language.diagnostics import input_error

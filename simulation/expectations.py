@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from etcs.model.onboard.names import Status
+from etcs.model.contract import Status
 from etcs.simulation.record import Entry
 from etcs.simulation.scenario import Between, Expectation, Logged
 from etcs.simulation.world import World

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from etcs.model.onboard.names import Mode
+from etcs.model.contract import Mode
 from etcs.simulation.driver import Driver, safe_speed
 from etcs.simulation.dynamics import Dynamics
 from etcs.simulation.scenario import Style

@@ -8,9 +8,8 @@ from dataclasses import fields, replace
 from functools import cached_property
 from importlib import import_module
 
+from etcs.model.contract import Signals, Standard
 from etcs.model.onboard.interface import Action
-from etcs.model.onboard.names import Signals
-from etcs.model.onboard.standard import Standard
 from etcs.simulation.dynamics import Dynamics
 from etcs.simulation.expectations import Miss, misses
 from etcs.simulation.groups import SPACING

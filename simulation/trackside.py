@@ -7,7 +7,7 @@ from dataclasses import replace
 from operator import attrgetter
 
 from etcs.model.codec.bits import Bits, FaultError
-from etcs.model.onboard.standard import Standard
+from etcs.model.contract import Standard
 from etcs.simulation.groups import SPACING, GroupMaker
 from etcs.simulation.line import Balise, Group, Line, Signal
 from etcs.simulation.rbc import authority_packets, end_of_authority

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from etcs.model.codec.bits import Bits
+from etcs.model.contract import Standard
 from etcs.model.onboard import interface
 from etcs.model.onboard.interface import Inputs, Outputs
 from etcs.model.onboard.onboard import OnBoard
-from etcs.model.onboard.standard import Standard
 from etcs.simulation.groups import header_of
 from etcs.simulation.line import Group, Line
 from etcs.simulation.rbc import Rbc

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from etcs.model.braking.profiles import Stretch, lowest
-from etcs.model.onboard.names import Level, Mode, packets
+from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.start import Start
 from etcs.simulation.rig import Rig
 

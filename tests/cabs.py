@@ -1,6 +1,6 @@
 """Trains in a given mode, and the packets that order modes and levels, in metres and km/h."""
 
-from etcs.model.onboard.names import Level, Mode, packets
+from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.start import Equipment, Start
 from etcs.simulation.rig import Rig
 

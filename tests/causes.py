@@ -7,7 +7,7 @@ from groups import NOTHING, REVERSE, TRIP, link, linking
 from journeys import CONSIST, NTC, engage_ato, entry, lead_no_more, reverse, shunt_passively
 
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 
 from authorities import USUAL, ma, track
 from cabs import NOW, area, danger_for_sh, groups, order, profile, stop_if_in_sr

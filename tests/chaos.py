@@ -14,9 +14,9 @@ from dataclasses import replace
 from telegram_strategies import bits_of
 
 import etcs.onboard
+from etcs.model.contract import Level, Mode
 from etcs.model.modes.actions import NAMES
 from etcs.model.onboard.interface import Action, Balise, Inputs, RadioEvent
-from etcs.model.onboard.names import Level, Mode
 from etcs.model.onboard.start import Equipment, Start
 from etcs.model.onboard.stock import BrakeInterfaces, Consist
 from etcs.model.onboard.views import StmSpeed

@@ -1,8 +1,8 @@
 """Balise groups and linking for tests, and a look at the train position."""
 
+from etcs.model.contract import Level, Mode, Origin, packets
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Level, Mode, Origin, packets
 from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import GroupId
 from etcs.model.onboard.start import Equipment, Start

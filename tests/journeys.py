@@ -5,7 +5,7 @@ from functools import cache, partial
 
 from radios import RBC, UNKNOWN, Radio, lrbg, session_order
 
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import Consist
 from etcs.simulation.rig import Rig

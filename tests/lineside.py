@@ -5,7 +5,7 @@ end at x, the max safe front end is at x + 12, the min safe one at x - 12, and t
 at x - 212. It runs at 10 m/s, and needs 10 s to act on a track condition.
 """
 
-from etcs.model.onboard.names import Level, Mode, packets
+from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.start import Start
 from etcs.simulation.rig import Rig
 

@@ -2,8 +2,8 @@
 
 from etcs.model.codec.decoder import read_message
 from etcs.model.codec.language import version_number
+from etcs.model.contract import Level, Mode, messages, packets
 from etcs.model.onboard.interface import RadioEvent
-from etcs.model.onboard.names import Level, Mode, messages, packets
 from etcs.model.onboard.start import Equipment, Start
 from etcs.simulation.rig import Rig
 

@@ -5,7 +5,7 @@ At 72 km/h they lie in rear of an EOA by: I 740 m, P 560, W 520, SBI1 480 and EB
 
 from dataclasses import replace
 
-from etcs.model.onboard.names import Level, Mode, packets
+from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.start import Equipment, Start
 from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, Steps, Train
 from etcs.simulation.rig import Rig

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
+from etcs.model.contract import Standard
 from etcs.model.generated import v4_0_0
-from etcs.model.onboard.standard import Standard
 from etcs.spec.language.diagnostics import input_error
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from etcs.files import write_files
-from etcs.model.onboard.names import Signals
+from etcs.model.contract import Signals
 from etcs.onboard import standard_of
 from etcs.running.documents import Document
 from etcs.running.edits import naming_what_lacks

@@ -7,11 +7,10 @@ from typing import Any
 from etcs.braking.rolling_stock import from_kmh
 from etcs.model.braking.contract import BrakingError
 from etcs.model.codec.bits import FaultError
+from etcs.model.contract import Level, Mode, Standard, Status
 from etcs.model.data.checks import fault
 from etcs.model.onboard.interface import Inputs
-from etcs.model.onboard.names import Level, Mode, Status
 from etcs.model.onboard.onboard import OnBoard
-from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Equipment, Start
 from etcs.model.onboard.stock import Consist, Train
 from etcs.running import line_schema, schema, trains

@@ -7,8 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from etcs.braking import schema as braking
 from etcs.braking.schema import Distance, Keys, Location, Speed
+from etcs.model.contract import Data, Level, Mode, Request, Status
 from etcs.model.modes import actions
-from etcs.model.onboard.names import Data, Level, Mode, Request, Status
 from etcs.running.line_schema import Country, Duration, GroupNumber, Table, Version
 from etcs.simulation.record import KINDS
 from etcs.spec.language.diagnostics import suggestion

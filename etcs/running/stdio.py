@@ -7,13 +7,12 @@ from typing import Any
 
 from etcs.documents import FORMAT
 from etcs.model.braking.contract import BrakingError
+from etcs.model.contract import Reaction, Standard
 from etcs.model.data.checks import fault
 from etcs.model.data.national import defaults
 from etcs.model.onboard.interface import Inputs
 from etcs.model.onboard.measurements import Totals
-from etcs.model.onboard.names import Reaction
 from etcs.model.onboard.onboard import OnBoard
-from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Equipment, Start
 from etcs.running.values import BadValueError, fields_in, fields_of, plain
 from etcs.spec.language.diagnostics import suggestion

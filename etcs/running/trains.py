@@ -8,8 +8,7 @@ from typing import Any
 from etcs.braking import schema as braking
 from etcs.braking.rolling_stock import RollingStock, from_kmh
 from etcs.model.braking.track import SpecialBrake
-from etcs.model.onboard.names import Reaction
-from etcs.model.onboard.standard import Standard
+from etcs.model.contract import Reaction, Standard
 from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, NormalService, Steps, Train
 from etcs.running.documents import Document
 from etcs.running.schema import NationalValues

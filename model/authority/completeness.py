@@ -3,9 +3,9 @@
 import math
 
 from etcs.model.authority.ma import MovementAuthority
+from etcs.model.contract import Information, Origin, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Information, Origin, packets
 from etcs.model.profiles import reading
 from etcs.model.profiles.continuous import Continuous
 from etcs.model.profiles.description import TrackDescription

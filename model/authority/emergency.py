@@ -3,10 +3,10 @@
 from etcs.model.authority import situations
 from etcs.model.authority.ma import MovementAuthority
 from etcs.model.authority.supervised import Authority
+from etcs.model.contract import Data, Sensed, Situation, messages
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Sensed, Situation, messages
 from etcs.model.onboard.places import Place
 from etcs.model.profiles.elements import ROUNDING
 

@@ -10,10 +10,9 @@ from etcs.model.authority.ma import (
     SectionTimer,
     Timer,
 )
+from etcs.model.contract import Standard, packets
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import packets
 from etcs.model.onboard.places import Place
-from etcs.model.onboard.standard import Standard
 
 Packet = packets.Level1MovementAuthority | packets.Level2MovementAuthority
 _Timed = Packet | packets.Level1MovementAuthority.Section | packets.Level2MovementAuthority.Section

@@ -2,8 +2,8 @@
 
 import math
 
+from etcs.model.contract import Data, Effect, Extent, Sequel, Situation
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.names import Data, Effect, Extent, Sequel, Situation
 from etcs.model.onboard.places import Place
 from etcs.model.profiles.description import TrackDescription
 

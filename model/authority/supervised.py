@@ -7,10 +7,7 @@ from etcs.model.authority import completeness, situations, timers
 from etcs.model.authority.ma import MovementAuthority, Section
 from etcs.model.authority.reading import authority_in
 from etcs.model.braking.track import End
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import (
+from etcs.model.contract import (
     Data,
     Extent,
     Information,
@@ -22,6 +19,9 @@ from etcs.model.onboard.names import (
     Task,
     packets,
 )
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
 from etcs.model.onboard.places import Anchor, Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.start import Start

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from etcs.model.authority.ma import MovementAuthority, Section, SectionTimer, Timer
+from etcs.model.contract import Situation
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.names import Situation
 
 
 class Expiry(NamedTuple):

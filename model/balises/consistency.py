@@ -3,9 +3,9 @@
 from etcs.model.balises.content import translated, valid
 from etcs.model.balises.passage import Passage
 from etcs.model.balises.reactions import Reactions
+from etcs.model.contract import BrakeReason, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import of_layout
-from etcs.model.onboard.names import BrakeReason, packets
 from etcs.model.position.errors import Error
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 from etcs.model.codec.records import Packet, UnknownPacket, number_of
 from etcs.model.codec.translation import directions, to_newest
+from etcs.model.contract import Origin, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message, of_layout
-from etcs.model.onboard.names import Origin, packets
 from etcs.model.onboard.notes import Notes
 from etcs.model.position.groups import named_groups
 from etcs.model.radio.reading import known_to_translation

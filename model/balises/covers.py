@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from etcs.model.balises.telegram import Telegram
+from etcs.model.contract import Data, Dmi, Information, Sensed, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Dmi, Information, Sensed, packets
 from etcs.model.onboard.start import Start
 
 _HOUR = 3600.0

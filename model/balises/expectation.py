@@ -3,10 +3,10 @@
 from etcs.model.balises.content import valid
 from etcs.model.balises.passage import Passage
 from etcs.model.balises.reactions import Reactions
+from etcs.model.contract import BrakeReason, Data, Task, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import of_layout
-from etcs.model.onboard.names import BrakeReason, Data, Task, packets
 from etcs.model.onboard.places import GroupId
 from etcs.model.position.errors import Error
 from etcs.model.position.linking import Link, Linking

@@ -1,10 +1,10 @@
 """The alarm of the balise antenna, and when it is ignored (3.15.7, 5.22)."""
 
+from etcs.model.contract import Data, Dmi, Level, Mode, Sensed, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Dmi, Level, Mode, Sensed, packets
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.start import Start
 

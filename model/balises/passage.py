@@ -1,7 +1,7 @@
 """The balises of one group, as the antenna passes them (3.4.2, 3.16.2.2)."""
 
 from etcs.model.balises.telegram import Telegram
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 from etcs.model.onboard.places import GroupId
 from etcs.model.position.odometry import Mark
 

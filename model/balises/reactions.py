@@ -1,9 +1,9 @@
 """What follows from an error in the reading of balises (3.16.2.6, 3.14.1.6)."""
 
+from etcs.model.contract import BrakeReason, Dmi, Information, Reaction, Sensed
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import BrakeReason, Dmi, Information, Reaction, Sensed
 from etcs.model.position.errors import Error
 from etcs.model.position.linking import Link
 

@@ -9,11 +9,11 @@ from etcs.model.balises.passage import Passage
 from etcs.model.balises.reactions import Reactions
 from etcs.model.balises.telegram import Telegram, major
 from etcs.model.balises.version import OperatedVersion
+from etcs.model.contract import Acceptance, Information, Origin, Sensed, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.message import Message, of_layout
-from etcs.model.onboard.names import Acceptance, Information, Origin, Sensed, packets
 from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import Anchor
 from etcs.model.position.groups import BY_CROSSING, Reference

@@ -7,8 +7,8 @@ from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import Language
 from etcs.model.codec.records import Packet
+from etcs.model.contract import messages, packets
 from etcs.model.onboard.message import of_layout
-from etcs.model.onboard.names import messages, packets
 from etcs.model.onboard.places import GroupId
 from etcs.model.position.groups import UNKNOWN_GROUP
 from etcs.model.position.odometry import Mark

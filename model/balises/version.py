@@ -1,11 +1,11 @@
 """The operated system version (3.17.2)."""
 
 from etcs.model.balises.telegram import major
+from etcs.model.contract import Acceptance, Dmi, Information, Level, Origin, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Acceptance, Dmi, Information, Level, Origin, packets
 from etcs.model.onboard.start import Start
 
 

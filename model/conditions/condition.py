@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from etcs.model.contract import Data
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.lineside import Details, Kind, Planned, TrainEnds
-from etcs.model.onboard.names import Data
 from etcs.model.onboard.places import Place
 
 STOPPING = frozenset({Kind.non_stopping, Kind.tunnel_stopping, Kind.horn})

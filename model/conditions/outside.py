@@ -1,11 +1,11 @@
 """Data for applications outside ETCS, which the on-board only passes on."""
 
+from etcs.model.contract import packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.lineside import OutsideData
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import packets
 
 
 class OutsideApplications(Function):

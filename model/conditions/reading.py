@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 from etcs.model.conditions.condition import Condition
+from etcs.model.contract import Standard, packets
 from etcs.model.onboard.lineside import Details, Kind
-from etcs.model.onboard.names import packets
 from etcs.model.onboard.places import Anchor
-from etcs.model.onboard.standard import Standard
 
 
 def listed(standard: Standard, anchor: Anchor, packet: packets.TrackCondition) -> list[Condition]:

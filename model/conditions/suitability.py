@@ -3,11 +3,11 @@
 from typing import Any, NamedTuple
 
 from etcs.model.braking.track import End
+from etcs.model.contract import Data, Dmi, Sensed, Task, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Dmi, Sensed, Task, packets
 from etcs.model.onboard.places import Anchor, Place
 from etcs.model.onboard.plan import Plan
 

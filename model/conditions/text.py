@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from etcs.model.balises.version import OperatedVersion
 from etcs.model.codec.language import version_number
+from etcs.model.contract import Data, Level, Mode, packets
 from etcs.model.modes.additional import AdditionalData
 from etcs.model.modes.levels import Levels
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.languages import FIXED_TEXTS
 from etcs.model.onboard.lineside import ShownText
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Level, Mode, packets
 from etcs.model.onboard.places import Place
 
 TextPacket = packets.PlainText | packets.FixedText

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from etcs.model.conditions.text import Text, TextPacket
+from etcs.model.contract import BrakeReason, Data, Dmi, Sensed, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import BrakeReason, Data, Dmi, Sensed, packets
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.start import Start
 from etcs.model.radio.sessions import Sessions

@@ -9,12 +9,12 @@ from etcs.model.conditions import reading, stopping
 from etcs.model.conditions.condition import LOCATIONS, Condition, train_ends
 from etcs.model.conditions.indications import indication, lingers, without_contradictions
 from etcs.model.conditions.orders import order
+from etcs.model.contract import Data, Dmi, Information, Sensed, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.lineside import Conditions, Indication, Kind, Planned
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Dmi, Information, Sensed, packets
 from etcs.model.onboard.places import Anchor, Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.start import Start

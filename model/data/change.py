@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
+from etcs.model.contract import BrakeReason, Data, Information, Mode
 from etcs.model.data import checks
 from etcs.model.data.train import ROUTE_ITEMS
 from etcs.model.modes.desk import Desk
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.names import BrakeReason, Data, Information, Mode
 from etcs.model.onboard.start import Start
 
 _ON_AUTHORITY = (Mode.FS, Mode.AD, Mode.LS, Mode.OS)

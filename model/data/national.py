@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from etcs.model.balises.version import OperatedVersion
+from etcs.model.contract import Data, Information, Reaction, Standard, packets
 from etcs.model.data.braking import NATIONAL
 from etcs.model.data.packet import AMOUNTS, FLAGS, values_in
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Information, Reaction, packets
 from etcs.model.onboard.places import Place
-from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Start
 from etcs.model.onboard.stock import Steps
 

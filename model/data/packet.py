@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from etcs.model.onboard.names import Reaction, packets
-from etcs.model.onboard.standard import Standard
+from etcs.model.contract import Reaction, Standard, packets
 from etcs.model.onboard.stock import Steps
 
 AMOUNTS = (

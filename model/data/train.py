@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from etcs.model.contract import Data, Dmi, Mission, Mode, Sensed, Status
 from etcs.model.data import checks
 from etcs.model.modes.desk import Desk
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.names import Data, Dmi, Mission, Mode, Sensed, Status
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.start import Start
 from etcs.model.onboard.stock import Consist, Train

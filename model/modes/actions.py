@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from etcs.model.onboard.names import BrakeReason, Dmi, Request
+from etcs.model.contract import BrakeReason, Dmi, Request
 
 
 class Button(NamedTuple):

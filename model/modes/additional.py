@@ -2,12 +2,12 @@
 
 import re
 
+from etcs.model.contract import Data, Dmi, Mode, Sensed, Status, packets
 from etcs.model.modes.desk import Desk, Values
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.languages import FIXED_TEXTS
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Dmi, Mode, Sensed, Status, packets
 from etcs.model.onboard.start import Start
 
 _DRIVER_ID = re.compile("[0-9a-z]{1,16}")  # A.3.11

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from etcs.model.contract import Area, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Area, packets
 from etcs.model.onboard.places import Place
 
 

@@ -1,9 +1,9 @@
 """The ATO selector (3.15.11), and the ATO's request for Automatic Driving (4.4.16)."""
 
+from etcs.model.contract import Dmi, Mode, Sensed
 from etcs.model.modes.desk import Desk, Values
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
-from etcs.model.onboard.names import Dmi, Mode, Sensed
 from etcs.model.onboard.start import Start
 
 

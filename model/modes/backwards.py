@@ -2,13 +2,13 @@
 
 import math
 
+from etcs.model.contract import BrakeReason, Data, Dmi, Mode, Sensed, packets
 from etcs.model.modes.ceiling import supervise_ceiling
 from etcs.model.modes.desk import Desk, Values
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import BrakeReason, Data, Dmi, Mode, Sensed, packets
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.start import Start

@@ -3,8 +3,8 @@
 import math
 
 from etcs.model.braking.track import Restriction
+from etcs.model.contract import Task
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.names import Task
 from etcs.model.onboard.plan import Plan
 
 

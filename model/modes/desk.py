@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from etcs.model.contract import Dmi, Mode, Request, Sensed, StartOfMission
 from etcs.model.modes import offer
 from etcs.model.modes.actions import BRAKE_ACKS, BUTTONS, MODE_ACKS, OPENERS, SHORT_FORMS, Button
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Action
-from etcs.model.onboard.names import Dmi, Mode, Request, Sensed, StartOfMission
 
 Values = Mapping[str, Any]
 Handler = Callable[[Values], str | None]

@@ -1,5 +1,6 @@
 """What 4.7.2 shows of modes, levels and the driver's data, and what the train is told."""
 
+from etcs.model.contract import Data, Dmi, Mode, Reversing, StartOfMission, Trip
 from etcs.model.modes.additional import AdditionalData
 from etcs.model.modes.ato import Ato
 from etcs.model.modes.desk import Desk, Values
@@ -8,7 +9,6 @@ from etcs.model.modes.override import OverrideFunction
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.names import Data, Dmi, Mode, Reversing, StartOfMission, Trip
 from etcs.model.onboard.start import Start
 from etcs.model.onboard.views import DeskView, TrainStatus
 

@@ -1,11 +1,11 @@
 """Level transitions, ordered by trackside (5.10) or by the driver (3.18.4.2)."""
 
+from etcs.model.contract import Data, Dmi, Information, Level, Mode, Sensed, Status
 from etcs.model.modes.desk import Desk, Values
 from etcs.model.modes.priority import Order, order_in
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Dmi, Information, Level, Mode, Sensed, Status
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.start import Start
 from etcs.model.onboard.views import Choice

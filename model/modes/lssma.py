@@ -2,12 +2,12 @@
 
 import math
 
+from etcs.model.contract import Area, Data, Dmi, Information, Mode, Sensed, packets
 from etcs.model.modes.profile import ModeProfile
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Area, Data, Dmi, Information, Mode, Sensed, packets
 
 
 class Lssma(Function):

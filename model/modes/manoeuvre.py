@@ -1,10 +1,10 @@
 """The speed limit of Supervised Manoeuvre (4.4.21)."""
 
+from etcs.model.contract import Data, Information, Mode, messages
 from etcs.model.modes.ceiling import supervise_ceiling
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Information, Mode, messages
 from etcs.model.onboard.plan import Plan
 
 

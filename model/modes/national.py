@@ -3,12 +3,12 @@
 import math
 
 from etcs.model.braking.track import Restriction
+from etcs.model.contract import Data, Information, Origin, Sensed, Task, packets
 from etcs.model.modes.levels import Levels
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Item, Message
-from etcs.model.onboard.names import Data, Information, Origin, Sensed, Task, packets
 from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.views import StmData, StmSpeed

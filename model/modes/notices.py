@@ -1,9 +1,9 @@
 """The system messages on display, and the clock (3.18.5)."""
 
+from etcs.model.contract import Dmi
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.names import Dmi
 
 _SHOWN_FOR = 30.0  # s. SUBSET-026 leaves this to the DMI.
 

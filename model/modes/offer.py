@@ -2,9 +2,9 @@
 
 from copy import copy
 
+from etcs.model.contract import Dmi, Level, Mode, Signals
 from etcs.model.modes.actions import Button
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.names import Dmi, Level, Mode, Signals
 
 Refusal = tuple[str, str]
 """The reason and its clause."""

@@ -3,12 +3,12 @@
 import math
 
 from etcs.model.braking.track import Restriction
+from etcs.model.contract import Data, Dmi, Level, Mode, Sensed, Task, packets
 from etcs.model.modes.desk import Desk, Values
 from etcs.model.modes.staff import StaffResponsible, says_stop_if_in_sr
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Dmi, Level, Mode, Sensed, Task, packets
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.start import Start

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from etcs.model.contract import Information, Level, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Information, Level, packets
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.views import Choice
 

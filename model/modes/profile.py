@@ -3,11 +3,11 @@
 import math
 
 from etcs.model.braking.track import End, Restriction
+from etcs.model.contract import Area, Data, Information, Mode, Origin, Request, Sensed, Task
 from etcs.model.modes.areas import ModeArea, areas_in
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Area, Data, Information, Mode, Origin, Request, Sensed, Task
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.profiles.elements import ROUNDING

@@ -1,11 +1,11 @@
 """Shunting: its speed from trackside, its list of balise groups, and danger for it (4.4.8)."""
 
+from etcs.model.contract import Data, Information, Mode, Sensed, packets
 from etcs.model.modes.ceiling import supervise_ceiling
 from etcs.model.modes.profile import ModeProfile
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Information, Mode, Sensed, packets
 from etcs.model.onboard.places import GroupId, Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.position.groups import named_groups

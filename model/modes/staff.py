@@ -3,12 +3,7 @@
 import math
 
 from etcs.model.braking.track import End
-from etcs.model.modes.ceiling import supervise_ceiling
-from etcs.model.modes.desk import Desk, Values
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import (
+from etcs.model.contract import (
     BrakeReason,
     Data,
     Dmi,
@@ -19,6 +14,11 @@ from etcs.model.onboard.names import (
     messages,
     packets,
 )
+from etcs.model.modes.ceiling import supervise_ceiling
+from etcs.model.modes.desk import Desk, Values
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
 from etcs.model.onboard.places import Anchor, GroupId, Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.start import Start

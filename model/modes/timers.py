@@ -2,9 +2,9 @@
 
 import math
 
+from etcs.model.contract import AreaEntry, LevelAck, Sensed
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
-from etcs.model.onboard.names import AreaEntry, LevelAck, Sensed
 
 _AREAS = ("on_sight", "limited_supervision", "shunting_order")
 

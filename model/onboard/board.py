@@ -4,10 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.interface import Event, Inputs
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import (
+from etcs.model.contract import (
     Activity,
     BrakeReason,
     Data,
@@ -15,12 +12,15 @@ from etcs.model.onboard.names import (
     Level,
     Mode,
     Move,
+    Standard,
     Status,
     Task,
 )
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.interface import Event, Inputs
+from etcs.model.onboard.message import Message
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.plan import Plan
-from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Equipment
 
 if TYPE_CHECKING:

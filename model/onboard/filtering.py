@@ -2,9 +2,9 @@
 
 from etcs.model.codec.information import kinds, told
 from etcs.model.codec.records import Unit
+from etcs.model.contract import Acceptance, Information, Level, Origin, Sensed, Slot
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Item, Message
-from etcs.model.onboard.names import Acceptance, Information, Level, Origin, Sensed, Slot
 from etcs.model.onboard.record import cell_of
 
 _VERDICTS = {Acceptance.accept: "accepted", Acceptance.buffer: "buffered"}

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from etcs.model.contract import Data, Sensed
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Sensed
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.start import Start

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from etcs.model.codec.bits import Bits
+from etcs.model.contract import BrakeReason, Level, Mode, Request
 from etcs.model.onboard.lineside import Conditions, OutsideData, ShownText
-from etcs.model.onboard.names import BrakeReason, Level, Mode, Request
 from etcs.model.onboard.speeds import Limits, Planning, Speeds
 from etcs.model.onboard.stock import Consist, Train
 from etcs.model.onboard.views import DeskView, StmData, StmSpeed, TrainStatus

@@ -5,10 +5,10 @@ from copy import copy
 from dataclasses import fields
 from typing import Any
 
+from etcs.model.contract import Data, Information, Sensed, Signals, Slot
 from etcs.model.onboard import filtering
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Information, Sensed, Signals, Slot
 from etcs.model.onboard.record import Record
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeVar, cast
 
 from etcs.model.codec.records import Header, Packet, Unit
-from etcs.model.onboard.names import Information, Origin, Sender
+from etcs.model.contract import Information, Origin, Sender
 from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import Anchor, GroupId
 

@@ -14,21 +14,21 @@ from etcs.model import (
     radio,
     supervision,
 )
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.interface import Cab, Inputs, Outputs
-from etcs.model.onboard.logic import Logic
-from etcs.model.onboard.measurements import Totals, checked
-from etcs.model.onboard.names import (
+from etcs.model.contract import (
     BrakeReason,
     Data,
     Mission,
     Mode,
     Request,
     Signals,
+    Standard,
     Status,
     Trip,
 )
-from etcs.model.onboard.standard import Standard
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.interface import Cab, Inputs, Outputs
+from etcs.model.onboard.logic import Logic
+from etcs.model.onboard.measurements import Totals, checked
 from etcs.model.onboard.start import Equipment, Start
 
 # Each may use what those before it have worked out in the same cycle.

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from etcs.model.contract import Answer, BrakeReason, Data, DataAction, Move, Signals, Status
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.names import Answer, BrakeReason, Data, DataAction, Move, Signals, Status
 
 _GONE = (DataAction.delete, DataAction.reset)
 

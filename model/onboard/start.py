@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from etcs.model.onboard.names import Level, Mode, Status
+from etcs.model.contract import Level, Mode, Status
 from etcs.model.onboard.stock import BrakeInterfaces, Train
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.names import Level, Mode
+from etcs.model.contract import Level, Mode
 
 
 class Choice(NamedTuple):

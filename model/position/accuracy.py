@@ -2,10 +2,10 @@
 
 from collections import deque
 
+from etcs.model.contract import Dmi, Sensed, Task
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.names import Dmi, Sensed, Task
 from etcs.model.position.errors import Error
 
 _MILLIMETRES = 3

@@ -1,8 +1,8 @@
 """Cold movement detection (3.15.8)."""
 
+from etcs.model.contract import ColdMovement, Sensed
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
-from etcs.model.onboard.names import ColdMovement, Sensed
 
 
 class ColdMovementDetector(Function):

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from etcs.model.contract import Data, Dmi, Information, Sensed, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Dmi, Information, Sensed, packets
 from etcs.model.onboard.places import GroupId, Place
 from etcs.model.onboard.start import Start
 from etcs.model.position.groups import Reference, named_groups

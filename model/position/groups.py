@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from etcs.model.contract import Mode
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Mode
 from etcs.model.onboard.places import GroupId
 from etcs.model.position.odometry import Mark
 

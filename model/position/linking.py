@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from etcs.model.contract import Data, Origin, Reaction, Sensed, Task, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Origin, Reaction, Sensed, Task, packets
 from etcs.model.onboard.places import Anchor, GroupId, Place
 from etcs.model.position.anchors import Last, Tracked
 from etcs.model.position.groups import UNKNOWN_GROUP, Reference, named_groups

@@ -1,9 +1,9 @@
 """The train position: LRBG, SOLR, orientation and confidence interval (3.6.1 to 3.6.4)."""
 
+from etcs.model.contract import Data, Information, Mode, Sensed, Status, messages
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Information, Mode, Sensed, Status, messages
 from etcs.model.onboard.places import Anchor, GroupId
 from etcs.model.onboard.start import Start
 from etcs.model.position.anchors import Ends, Last, Tracked

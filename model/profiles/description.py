@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from etcs.model.braking.profiles import Stretch
 from etcs.model.braking.track import BrakingDistance, Restriction
+from etcs.model.contract import Data, Sensed, Status, Task, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Sensed, Status, Task, packets
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.start import Start

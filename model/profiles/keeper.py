@@ -3,8 +3,8 @@
 from typing import Any
 
 from etcs.model.balises.version import OperatedVersion
+from etcs.model.contract import Data, Sensed
 from etcs.model.onboard.function import Function
-from etcs.model.onboard.names import Data, Sensed
 from etcs.model.onboard.places import Place
 from etcs.model.profiles.elements import Elements
 

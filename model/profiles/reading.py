@@ -3,9 +3,8 @@
 from itertools import accumulate
 from typing import NamedTuple
 
-from etcs.model.onboard.names import packets
+from etcs.model.contract import Standard, packets
 from etcs.model.onboard.places import Anchor, Place
-from etcs.model.onboard.standard import Standard
 from etcs.model.profiles.categories import Specific, StaticSpeed
 from etcs.model.profiles.continuous import chained
 from etcs.model.profiles.elements import Element, V

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from etcs.model.braking.track import Restriction
+from etcs.model.contract import Data, Mode, Task, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Mode, Task, packets
 from etcs.model.onboard.places import Anchor, Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.profiles.elements import Element, Elements, at_least_a_point

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from etcs.model.contract import Data, Dmi, Sensed, messages
 from etcs.model.modes.desk import Desk
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Dmi, Sensed, messages
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.start import Start
 from etcs.model.radio import contents

@@ -2,7 +2,7 @@
 
 import math
 
-from etcs.model.onboard.standard import Standard
+from etcs.model.contract import Standard
 
 
 class Clock:

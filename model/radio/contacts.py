@@ -3,22 +3,22 @@
 from typing import Any
 
 from etcs.model.codec.records import Packet
-from etcs.model.modes.desk import Desk, Values
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import (
+from etcs.model.contract import (
     Data,
     Dmi,
     Level,
     Mode,
     Sensed,
+    Standard,
     StartOfMission,
     Status,
     Task,
     packets,
 )
-from etcs.model.onboard.standard import Standard
+from etcs.model.modes.desk import Desk, Values
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
 from etcs.model.onboard.start import Start
 from etcs.model.radio import contents
 from etcs.model.radio.networks import FRMCS, GSMR, Networks

@@ -6,13 +6,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from etcs.model.codec.records import Packet
-from etcs.model.generated.v4_0_0 import Integrity
+from etcs.model.contract import Integrity, Level, Standard
 from etcs.model.modes.additional import AdditionalData
 from etcs.model.modes.levels import Levels
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.names import Level
 from etcs.model.onboard.places import GroupId
-from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.stock import Train
 from etcs.model.position.report import Report
 from etcs.model.radio.session import Session

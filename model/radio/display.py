@@ -1,10 +1,9 @@
 """What the driver sees of the radio."""
 
-from etcs.model.generated.v4_0_0 import ConnectionEvent, ConnectionStatus
+from etcs.model.contract import ConnectionEvent, ConnectionStatus, Data, Dmi, StartOfMission
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs, RadioDisplay
-from etcs.model.onboard.names import Data, Dmi, StartOfMission
 from etcs.model.radio.answers import TrackAheadFree
 from etcs.model.radio.contacts import Contacts
 from etcs.model.radio.handover import Handover

@@ -2,10 +2,7 @@
 
 from typing import Any
 
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import (
+from etcs.model.contract import (
     Dmi,
     Information,
     Mode,
@@ -13,6 +10,9 @@ from etcs.model.onboard.names import (
     RadioRequest,
     Sensed,
 )
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
 from etcs.model.radio import contents
 from etcs.model.radio.notices import notify
 from etcs.model.radio.session import Awaited, Draft, Session

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from etcs.model.contract import Data, Mode, Sensed, Task, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Mode, Sensed, Task, packets
 from etcs.model.onboard.places import Place
 from etcs.model.radio.contacts import Contacts
 from etcs.model.radio.passing import front_beyond, rear_beyond

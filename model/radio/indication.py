@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from etcs.model.generated.v4_0_0 import ConnectionEvent, ConnectionStatus, Rank
+from etcs.model.contract import Answer, ConnectionEvent, ConnectionStatus, Rank, Signals
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.names import Answer, Signals
 
 Event = TypeVar("Event")
 State = TypeVar("State")

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from etcs.model.contract import Data, Level, Sensed, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Level, Sensed, packets
 from etcs.model.onboard.places import GroupId, Place
 from etcs.model.position.linking import Linking
 from etcs.model.radio import contents

@@ -4,11 +4,10 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from etcs.model.generated.v4_0_0 import Integrity, IntegrityEvent
+from etcs.model.contract import Data, Integrity, IntegrityEvent, Mode, Task
 from etcs.model.modes.desk import Desk
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
-from etcs.model.onboard.names import Data, Mode, Task
 from etcs.model.onboard.start import Start
 from etcs.model.position.odometry import Mark
 from etcs.model.radio.confirmation import Confirmation

@@ -1,14 +1,14 @@
 """What the RBC is told when the level changes (5.10)."""
 
-from etcs.model.modes.levels import Levels
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.names import (
+from etcs.model.contract import (
     Dmi,
     Level,
     Mode,
     Task,
 )
+from etcs.model.modes.levels import Levels
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
 from etcs.model.onboard.places import Place
 from etcs.model.radio.contacts import Contacts
 from etcs.model.radio.notices import notify

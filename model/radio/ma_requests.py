@@ -3,10 +3,7 @@
 import math
 
 from etcs.model.codec.records import Packet
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import (
+from etcs.model.contract import (
     Data,
     Information,
     Level,
@@ -16,6 +13,9 @@ from etcs.model.onboard.names import (
     Trip,
     packets,
 )
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
 from etcs.model.onboard.places import GroupId
 from etcs.model.radio import contents
 from etcs.model.radio.session import Draft

@@ -2,10 +2,7 @@
 
 from typing import Any
 
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import (
+from etcs.model.contract import (
     Dmi,
     Information,
     Mission,
@@ -14,6 +11,9 @@ from etcs.model.onboard.names import (
     Sensed,
     StartOfMission,
 )
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
 from etcs.model.onboard.start import Start
 from etcs.model.radio.contacts import Contacts
 from etcs.model.radio.network_entry import NetworkEntry

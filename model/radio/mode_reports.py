@@ -2,10 +2,7 @@
 
 from typing import Any
 
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import (
+from etcs.model.contract import (
     Information,
     Level,
     Mission,
@@ -15,6 +12,9 @@ from etcs.model.onboard.names import (
     Task,
     Trip,
 )
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
 from etcs.model.radio import contents
 from etcs.model.radio.contacts import Contacts
 from etcs.model.radio.reports import Reports

@@ -1,9 +1,9 @@
 """The driver's choice of radio network (3.18.4.3.6, and steps S3 and S5 of 5.4.3.2)."""
 
+from etcs.model.contract import Dmi, Sensed, StartOfMission
 from etcs.model.modes.desk import Desk, Values
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
-from etcs.model.onboard.names import Dmi, Sensed, StartOfMission
 from etcs.model.onboard.start import Start
 from etcs.model.radio import contents
 from etcs.model.radio.networks import BOTH, FRMCS, GSMR, Networks

@@ -1,10 +1,10 @@
 """The radio networks, and the terminals that register with them (3.5.6)."""
 
+from etcs.model.contract import Data, Mode, Sensed, StartOfMission, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Mode, Sensed, StartOfMission, packets
 from etcs.model.radio.session import SHORT_NUMBER, Contact
 
 FRMCS, GSMR, BOTH = "FRMCS", "GSM-R", "FRMCS+GSM-R"

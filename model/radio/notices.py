@@ -1,7 +1,7 @@
 """What the radio tells the driver."""
 
+from etcs.model.contract import Dmi
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.names import Dmi
 
 
 def notify(board: Board, item: Dmi, text: str, clause: str) -> None:

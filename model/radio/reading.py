@@ -6,10 +6,10 @@ from typing import Any
 
 from etcs.model.codec import translation
 from etcs.model.codec.records import Header, Packet, Telegram, Unit, number_of
+from etcs.model.contract import Level, Origin, messages, packets
 from etcs.model.modes.levels import Levels
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Level, Origin, messages, packets
 from etcs.model.onboard.notes import Notes
 from etcs.model.onboard.places import GroupId
 from etcs.model.position.groups import BY_CROSSING

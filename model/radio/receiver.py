@@ -8,10 +8,10 @@ from etcs.model.codec.language import version_name
 from etcs.model.codec.reading import Reading
 from etcs.model.codec.records import Header, Telegram
 from etcs.model.codec.remarks import remarks
+from etcs.model.contract import Sender, Task
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Sender, Task
 from etcs.model.radio import contents
 from etcs.model.radio.clock import Clock
 from etcs.model.radio.reading import sets_of

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
+from etcs.model.contract import Data, Level, Mode, StartOfMission, Task, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Level, Mode, StartOfMission, Task, packets
 from etcs.model.onboard.places import Place
 from etcs.model.radio import contents
 from etcs.model.radio.contacts import Contacts

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
 
 from etcs.model.codec.records import Packet
-from etcs.model.generated.v4_0_0 import Integrity
+from etcs.model.contract import Integrity
 from etcs.model.radio.confirmation import Confirmation
 from etcs.model.radio.indication import Indication
 

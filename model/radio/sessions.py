@@ -5,11 +5,10 @@ from typing import Any
 
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import version_number
-from etcs.model.generated.v4_0_0 import ConnectionEvent, ConnectionStatus
+from etcs.model.contract import ConnectionEvent, ConnectionStatus, Dmi, Mode, Sensed, StartOfMission
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import RadioEvent
-from etcs.model.onboard.names import Dmi, Mode, Sensed, StartOfMission
 from etcs.model.radio.networks import GSMR, Networks
 from etcs.model.radio.notices import notify
 from etcs.model.radio.session import (

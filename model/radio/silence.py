@@ -2,9 +2,9 @@
 
 import math
 
+from etcs.model.contract import BrakeReason, Dmi, Level, Reaction, Sensed, Task
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
-from etcs.model.onboard.names import BrakeReason, Dmi, Level, Reaction, Sensed, Task
 from etcs.model.radio import contents
 from etcs.model.radio.notices import notify
 from etcs.model.radio.session import Link

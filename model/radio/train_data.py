@@ -1,11 +1,7 @@
 """Train Data, the running number and the consist length on their way to the RBC (3.18.3)."""
 
 from etcs.model.codec.records import Packet
-from etcs.model.modes.additional import AdditionalData
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import (
+from etcs.model.contract import (
     Data,
     Information,
     Level,
@@ -15,6 +11,10 @@ from etcs.model.onboard.names import (
     StartOfMission,
     Status,
 )
+from etcs.model.modes.additional import AdditionalData
+from etcs.model.onboard.board import Board
+from etcs.model.onboard.function import Function
+from etcs.model.onboard.message import Message
 from etcs.model.onboard.start import Start
 from etcs.model.radio import contents
 from etcs.model.radio.session import Contact, Draft, Session

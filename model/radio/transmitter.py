@@ -5,13 +5,12 @@ from typing import Any
 from etcs.model.codec.encoder import write_telegram
 from etcs.model.codec.records import Telegram
 from etcs.model.codec.translation import to_older
-from etcs.model.generated.v4_0_0 import IntegrityEvent
+from etcs.model.contract import IntegrityEvent, Level
 from etcs.model.modes.levels import Levels
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs, RadioEvent
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Level
 from etcs.model.radio import contents, integrity
 from etcs.model.radio.clock import Clock
 from etcs.model.radio.session import Draft, Link, Session

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from etcs.model.contract import Data, Dmi, packets
 from etcs.model.modes.desk import Desk
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Data, Dmi, packets
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.plan import Plan
 from etcs.model.onboard.start import Start

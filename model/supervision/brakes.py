@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from etcs.model.contract import BrakeReason, Dmi
 from etcs.model.modes.desk import Desk
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.names import BrakeReason, Dmi
 from etcs.model.onboard.start import Start
 
 _MOVEMENTS = (

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from etcs.model.contract import BrakeReason, Mode, Task
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
-from etcs.model.onboard.names import BrakeReason, Mode, Task
 
 _CAB = {"A": 1, "B": -1}
 

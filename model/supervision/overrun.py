@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 from etcs.model.braking.track import End
+from etcs.model.contract import Sensed
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Sensed
 from etcs.model.onboard.plan import Plan
 from etcs.model.supervision.speed import SpeedMonitoring
 

@@ -2,10 +2,10 @@
 
 from etcs.model.braking.monitor import Display, Monitor
 from etcs.model.braking.profiles import Profile
+from etcs.model.contract import Dmi, Mode
 from etcs.model.modes.desk import Desk
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.names import Dmi, Mode
 from etcs.model.onboard.speeds import Ahead, Limits, Planning, Speeds
 from etcs.model.supervision.way import Way
 

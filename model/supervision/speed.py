@@ -5,10 +5,10 @@ from etcs.model.braking.contract import BrakingError
 from etcs.model.braking.monitor import Display, Monitor
 from etcs.model.braking.route import TOP_SPEED
 from etcs.model.braking.track import End, Track
+from etcs.model.contract import BrakeReason, Mode, Sensed, Task
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.names import BrakeReason, Mode, Sensed, Task
 from etcs.model.onboard.speeds import Planning
 from etcs.model.supervision import causes
 from etcs.model.supervision.engine import Engine

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, replace
 
 from etcs.model.braking.track import End, Restriction, Track
+from etcs.model.contract import Activity, Mode, Task
 from etcs.model.data.braking import read_as_inactive
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.names import Activity, Mode, Task
 from etcs.model.onboard.plan import Plan
 
 _CEILINGS = {

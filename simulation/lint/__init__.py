@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from etcs.model.onboard.names import Level
-from etcs.model.onboard.standard import Standard
+from etcs.model.contract import Level, Standard
 from etcs.simulation.lint import coverage, headers, references
 from etcs.simulation.lint.findings import Finding, Report
 from etcs.simulation.lint.levels import LevelCheck

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from etcs.model.onboard.names import Origin
+from etcs.model.contract import Origin
 from etcs.model.onboard.start import Start
 from etcs.simulation.line import Line, Profile
 from etcs.simulation.lint.findings import Finding, metres

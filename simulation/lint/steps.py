@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.names import Level
+from etcs.model.contract import Level
 from etcs.simulation.groups import SPACING
 from etcs.simulation.line import Balise, Group, RecordedMessage
 from etcs.simulation.scenario import Scenario, Step

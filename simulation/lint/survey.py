@@ -11,8 +11,7 @@ from etcs.model.codec.language import version_name
 from etcs.model.codec.reading import Reading
 from etcs.model.codec.records import Unit
 from etcs.model.codec.translation import NOMINAL, REVERSE, directions, to_newest
-from etcs.model.onboard.names import Origin
-from etcs.model.onboard.standard import Standard
+from etcs.model.contract import Origin, Standard
 from etcs.model.onboard.start import Start
 from etcs.simulation.line import Group, Line, RecordedMessage
 from etcs.simulation.lint.findings import Finding, Kind, Severity

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from dataclasses import replace
 
 from etcs.model.codec.records import Packet
-from etcs.model.onboard.standard import Standard
+from etcs.model.contract import Standard
 from etcs.simulation.line import Line, Signal
 from etcs.simulation.rbc.link import Link
 from etcs.simulation.rbc.report import Location, Report

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from etcs.model.codec.bits import Bits
+from etcs.model.contract import Standard
 from etcs.model.onboard.interface import Outputs, RadioEvent
-from etcs.model.onboard.standard import Standard
 from etcs.model.onboard.start import Start
 from etcs.simulation.line import Line
 from etcs.simulation.rbc.channel import Channel, Faults, within

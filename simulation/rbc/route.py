@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from etcs.model.codec.records import Packet
-from etcs.model.onboard.standard import Standard
+from etcs.model.contract import Standard
 from etcs.simulation.line import Line, Profile, Signal, value_at
 from etcs.simulation.rbc.vocabulary import Vocabulary
 

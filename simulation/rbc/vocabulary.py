@@ -7,7 +7,7 @@ from etcs.model.codec import decoder, encoder
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.reading import Reading
 from etcs.model.codec.records import Header, Packet, Telegram
-from etcs.model.onboard.standard import Standard
+from etcs.model.contract import Standard
 
 _FROM_SI = {"km/h": 3.6, "permille": 1000.0}
 

@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 from chaos import STATES, Chaos
 
-from etcs.model.onboard.names import Mode
+from etcs.model.contract import Mode
 from etcs.onboard import OnBoard
 
 

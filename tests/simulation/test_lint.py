@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 import etcs
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.names import Level
-from etcs.model.onboard.standard import Standard
+from etcs.model.contract import Level, Standard
 from etcs.running.documents import Document, Telegrams
 from etcs.running.lines import line_in
 from etcs.simulation.lint import lint

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from overruns import Target, passes, speed_target, supervised_locations
 
 import etcs
+from etcs.model.contract import Request
 from etcs.model.modes.desk import Desk
-from etcs.model.onboard.names import Request
 from etcs.onboard import OnBoard
 from etcs.simulation.rig import Rig
 

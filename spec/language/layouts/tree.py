@@ -11,6 +11,20 @@ Versions: TypeAlias = tuple[str, ...]
 
 
 @dataclass(frozen=True)
+class Code:
+    """A coded value or flag: the name by which the on-board knows it, and the label for people.
+
+    `raw` is its lowest value, or the value of a flag's bit. `worth` is the amount that it stands
+    for, with its unit. The name is empty if the spec gives only a label.
+    """
+
+    raw: int
+    name: str
+    label: str
+    worth: tuple[Decimal, str] | None = None
+
+
+@dataclass(frozen=True)
 class Values:
     """A run of values that are not spare: labelled, or worth `origin + step * (raw - low)`."""
 
@@ -35,6 +49,7 @@ class WireVariable(Rule):
     flags: tuple[tuple[int, str], ...]
     spare: tuple[int, ...]
     joins: tuple[str, ...]
+    codes: tuple[Code, ...]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from etcs.spec.language.checker.scope import Declaration, unquote
 from etcs.spec.language.layouts.rows import NUMBER, Context, Row, bounds, number
-from etcs.spec.language.layouts.tree import Values, WireVariable
+from etcs.spec.language.layouts.tree import Code, Values, WireVariable
 
 MOST_WIDTH = 64
 
@@ -14,13 +14,15 @@ _RANGE = rf"(-?{NUMBER}(?:\.\.-?{NUMBER})?)"
 _AMOUNT = r"([0-9]{1,9}(?:\.[0-9]{1,9})?)"
 _UNIT = r"(?: ([A-Za-z][A-Za-z0-9/]*))??"
 _LABEL = r'(".+")'
+_NAME = r"(?: ([A-Za-z](?:[A-Za-z0-9_]{0,60}[A-Za-z0-9])?))?"
 _FORMS = {
-    '127 "standstill"': rf"{_RANGE} {_LABEL}",
+    '127 standstill "standstill"': rf"{_RANGE}{_NAME} {_LABEL}",
+    '1 likely "90 %" is 90 %': rf"({NUMBER}){_NAME} {_LABEL} is {_AMOUNT}(?: (%))?",
     "0..32766 scaled": rf"{_RANGE} scaled",
     "0..120 step 5 km/h": rf"{_RANGE} step {_AMOUNT}{_UNIT}(?: from {_AMOUNT})?",
     "0..253": _RANGE,
     "2 is 10 m": rf"({NUMBER}) is {_AMOUNT}{_UNIT}",
-    'bit 0 "G1"': rf"bit ([0-9]{{1,2}}) {_LABEL}",
+    'bit 0 G1 "G1"': rf"bit ([0-9]{{1,2}}){_NAME} {_LABEL}",
     "spare 15": rf"spare ({NUMBER})",
     "joins NID_C NID_BG": r"joins (\w+(?: \w+)+)",
     "digits": "digits",
@@ -39,13 +41,15 @@ class _Parts:
     flags: dict[int, str] = field(default_factory=dict)
     spare: list[int] = field(default_factory=list)
     joins: tuple[str, ...] = ()
+    codes: list[Code] = field(default_factory=list)
 
     def add(self, row: Row) -> None:
         self.context.leaf(row)
         example, groups = self.context.match(row, _FORMS)
         match example.split()[0]:
             case "bit":
-                self._flag(row, int(groups[0]), unquote(groups[1]))
+                self._flag(row, int(groups[0]), unquote(groups[2]))
+                self._code(row, 1 << int(groups[0]), *groups[1:])
             case "spare":
                 self.spare.append(number(groups[0]))
             case "joins":
@@ -54,6 +58,17 @@ class _Parts:
                 self._take_form(row, example)
             case _:
                 self._run(row, _values(example, groups))
+                if '"' in example:
+                    self._code(row, self.values[-1].low, *groups[1:])
+
+    def _code(
+        self, row: Row, raw: int, name: str, label: str, amount: str = "", unit: str = ""
+    ) -> None:
+        if name and any(name == other.name for other in self.codes):
+            message = f"an earlier row already has the name `{name}`"
+            raise self.context.fail(row, "duplicate", message, word=name)
+        worth = (Decimal(amount), unit) if amount else None
+        self.codes.append(Code(raw, name, unquote(label), worth))
 
     def _take_form(self, row: Row, form: str) -> None:
         fits = {"digits": self.width % 4 == 0, "character": self.width == 8}.get(form, True)
@@ -85,7 +100,7 @@ class _Parts:
 def _values(example: str, groups: tuple[str, ...]) -> Values:
     low, high = bounds(groups[0])
     if '"' in example:
-        return Values(low, high, unquote(groups[1]))
+        return Values(low, high, unquote(groups[2]))
     if "scaled" in example:
         return Values(low, high, origin=Decimal(low), step=Decimal(1), unit="m", scaled=True)
     if "step" in example:
@@ -127,6 +142,7 @@ def check_variable(context: Context, declaration: Declaration) -> None:
         flags=tuple(sorted(parts.flags.items())),
         spare=tuple(parts.spare),
         joins=parts.joins,
+        codes=tuple(sorted(parts.codes, key=lambda code: code.raw)),
     )
     context.variables.setdefault(name, []).append(variable)
 

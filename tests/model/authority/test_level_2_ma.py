@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from radios import NEXT, Radio, handover, level_order
 
-from etcs.model.onboard.names import Level, Mode, packets
+from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.stock import Consist
 
 from authorities import (

@@ -2,7 +2,7 @@
 
 import pytest
 
-from etcs.model.onboard.names import messages, packets
+from etcs.model.contract import messages, packets
 from etcs.model.onboard.start import Equipment
 
 from authorities import (

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 from etcs.model.profiles.description import TrackDescription
 
 from authorities import (

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
+from etcs.model.contract import Data, Extent, Level, Mode, Situation
 from etcs.model.generated import v4_0_0 as srs
-from etcs.model.onboard.names import Data, Extent, Level, Mode, Situation
 from etcs.model.onboard.start import Start
 from etcs.simulation.rig import Rig
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 
 from authorities import end_of
 

@@ -4,8 +4,8 @@ import pytest
 from groups import NOMINAL, REVERSE, Train, link, linking, probe
 
 from etcs.model.codec.bits import Bits
+from etcs.model.contract import Data, messages, packets
 from etcs.model.onboard.interface import Balise
-from etcs.model.onboard.names import Data, messages, packets
 
 from authorities import end_of, ma, track
 from cabs import order

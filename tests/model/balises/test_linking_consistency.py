@@ -3,8 +3,8 @@
 import pytest
 from groups import BRAKE, NOTHING, REVERSE, UNKNOWN, Train, link, linking, probe, supervised
 
+from etcs.model.contract import Data, Mode, packets
 from etcs.model.onboard.interface import Balise
-from etcs.model.onboard.names import Data, Mode, packets
 from etcs.model.onboard.places import GroupId
 
 from authorities import end_of, ma, track

@@ -7,7 +7,7 @@ from groups import Train
 
 from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 
 from support import shared
 

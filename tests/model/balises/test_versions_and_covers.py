@@ -6,7 +6,7 @@ from groups import BOTH, Train, link, probe, supervised
 from etcs.model.balises.version import OperatedVersion
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.records import UnknownPacket
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 
 DAY = 24 * 3600
 MARKER = packets.VirtualBaliseCoverMarker(NID_VBCMK=9)

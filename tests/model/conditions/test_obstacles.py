@@ -3,7 +3,7 @@
 import pytest
 from lineside import NOMINAL, engage_ato, resume, shorter_authority, train
 
-from etcs.model.onboard.names import Mode, packets
+from etcs.model.contract import Mode, packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import Train
 

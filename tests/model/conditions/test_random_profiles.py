@@ -6,7 +6,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from lineside import NOMINAL, conditions, resume, shorter_authority, train
 
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 
 metres = st.sampled_from([0, 1, 12, 50, 200, 600])
 area = st.builds(lambda k, d, n: (k, d, d + n), st.integers(0, 10), metres, metres)

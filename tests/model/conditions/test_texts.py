@@ -6,7 +6,7 @@ from lineside import NOMINAL, engage_ato, shorter_authority, train
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.decoder import read_message
 from etcs.model.conditions.texts import MOST_TEXTS
-from etcs.model.onboard.names import Level, Mode, messages, packets
+from etcs.model.contract import Level, Mode, messages, packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import BrakeInterfaces
 

@@ -7,8 +7,8 @@ import pytest
 from lineside import NOMINAL, conditions, resume, shorter_authority, train
 
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.contract import Level, Mode, messages, packets
 from etcs.model.onboard.lineside import Conditions
-from etcs.model.onboard.names import Level, Mode, messages, packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, Steps, Train
 

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from etcs.model.onboard.names import Mode, packets
+from etcs.model.contract import Mode, packets
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.start import Start
 from etcs.model.supervision.speed import SpeedMonitoring

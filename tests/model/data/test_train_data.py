@@ -3,7 +3,7 @@
 import pytest
 
 from etcs.model.braking.track import SpecialBrake
-from etcs.model.onboard.names import Data, Level, Mode
+from etcs.model.contract import Data, Level, Mode
 from etcs.model.onboard.stock import Consist, Steps
 from etcs.model.supervision.speed import SpeedMonitoring
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 
 from authorities import USUAL, ma
 from cabs import authority, brakes, danger_for_sh, limit_at, stop_if_in_sr, train

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from etcs.model.contract import Mode
 from etcs.model.modes.actions import NAMES
 from etcs.model.onboard.interface import Action
-from etcs.model.onboard.names import Mode
 
 from authorities import board_of
 from cabs import NOW, area, authority, awake, order, ready, refusals, stop_if_in_sr, train

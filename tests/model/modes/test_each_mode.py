@@ -3,7 +3,7 @@
 import pytest
 from radios import Radio
 
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.views import DeskView
 from etcs.simulation.rig import Rig

@@ -2,7 +2,7 @@
 
 import pytest
 
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 
 from authorities import kmh, tsr
 from cabs import area, authority, order, train

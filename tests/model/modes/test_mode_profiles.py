@@ -2,8 +2,8 @@
 
 import pytest
 
+from etcs.model.contract import Origin, packets
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Origin, packets
 
 from authorities import board_of, ma, plan_of
 from cabs import (

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from radios import Radio
 
-from etcs.model.onboard.names import Mode, packets
+from etcs.model.contract import Mode, packets
 from etcs.model.onboard.stock import Consist, Train
 
 from authorities import USUAL, kmh, ma, track

@@ -3,7 +3,7 @@
 import pytest
 
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 from etcs.model.onboard.views import StmData, StmSpeed
 
 from cabs import NOW, conditions, limit_at, order, train

@@ -2,9 +2,9 @@
 
 import pytest
 
+from etcs.model.contract import Origin, messages, packets
 from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.message import Message
-from etcs.model.onboard.names import Origin, messages, packets
 
 from authorities import USUAL, board_of, ma, plan_of, track
 from cabs import (

@@ -3,7 +3,7 @@
 import pytest
 
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 
 from authorities import USUAL, board_of, kmh, tsr
 from cabs import area, authority, brakes, train

@@ -6,8 +6,8 @@ import pickle
 
 import pytest
 
+from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.interface import Balise, Inputs
-from etcs.model.onboard.names import Level, Mode, packets
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.start import Start
 from etcs.simulation.rig import Rig

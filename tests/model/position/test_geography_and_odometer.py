@@ -3,7 +3,7 @@
 import pytest
 from groups import BOTH, NOMINAL, REVERSE, Train, supervised
 
-from etcs.model.onboard.names import Data, Status, packets
+from etcs.model.contract import Data, Status, packets
 
 from authorities import ma, track
 from cabs import order

@@ -9,7 +9,7 @@ from groups import NOTHING, Train, link, linking, supervised
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from etcs.model.onboard.names import packets
+from etcs.model.contract import packets
 from etcs.model.onboard.places import GroupId
 
 from authorities import end_of, ma, track

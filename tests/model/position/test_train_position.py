@@ -6,7 +6,7 @@ import pytest
 from groups import NOMINAL, REVERSE, Train, probe
 from radios import Radio
 
-from etcs.model.onboard.names import Data, Mode, messages
+from etcs.model.contract import Data, Mode, messages
 from etcs.model.onboard.places import GroupId
 from etcs.model.onboard.stock import Consist
 from etcs.model.position.report import Report

@@ -2,7 +2,7 @@
 
 import pytest
 
-from etcs.model.onboard.names import Level, Mode, packets
+from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import Train
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 from radios import NEXT, RBC, Radio, handover, level_order, lrbg, report_parameters, session_order
 
+from etcs.model.contract import Level, Mode, Reaction
 from etcs.model.onboard.interface import Action, RadioEvent
-from etcs.model.onboard.names import Level, Mode, Reaction
 
 from authorities import end_of, ma, track
 

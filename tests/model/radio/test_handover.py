@@ -3,7 +3,7 @@
 import pytest
 from radios import NEXT, RBC, THIRD, Radio, handover, report_parameters, session_order
 
-from etcs.model.onboard.names import Mode, packets
+from etcs.model.contract import Mode, packets
 from etcs.model.radio.contacts import Contacts
 
 from authorities import end_of, ma, track

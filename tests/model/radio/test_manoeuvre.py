@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from radios import Radio, level_order
 
-from etcs.model.onboard.names import Level, Mode
+from etcs.model.contract import Level, Mode
 from etcs.model.onboard.stock import Consist
 
 from authorities import ma, track

@@ -3,7 +3,7 @@
 import pytest
 from radios import NEXT, RBC, Radio, session_order, unconnected
 
-from etcs.model.onboard.names import Mode, packets
+from etcs.model.contract import Mode, packets
 
 FRMCS, BOTH, GSMR = 0, 1, 2
 BY_FRMCS = packets.SessionManagementFrmcs(Q_DIR=2, Q_RBC=1, NID_C=1, NID_RBC=1, Q_SLEEPSESSION=0)

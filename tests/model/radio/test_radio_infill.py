@@ -3,7 +3,7 @@
 import pytest
 from radios import Radio, level_order, lrbg
 
-from etcs.model.onboard.names import Level, packets
+from etcs.model.contract import Level, packets
 
 from authorities import end_of, ma, track
 

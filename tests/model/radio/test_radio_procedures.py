@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from radios import RBC, UNKNOWN, Radio, level_order, session_order, unconnected
 
-from etcs.model.onboard.names import Level, Mode
+from etcs.model.contract import Level, Mode
 from etcs.model.onboard.stock import Consist
 
 from authorities import end_of, ma, track

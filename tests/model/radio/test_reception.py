@@ -17,8 +17,8 @@ from radios import (
 )
 
 from etcs.model.codec.bits import Bits
+from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.interface import RadioEvent
-from etcs.model.onboard.names import Level, Mode, packets
 
 from authorities import end_of, ma, track, tsr
 

@@ -3,7 +3,7 @@
 import pytest
 from radios import UNKNOWN, Radio, level_order, lrbg, report_parameters, session_order, unconnected
 
-from etcs.model.onboard.names import Level, Mode, packets
+from etcs.model.contract import Level, Mode, packets
 
 from authorities import ma, track
 

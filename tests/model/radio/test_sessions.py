@@ -6,7 +6,7 @@ import pickle
 import pytest
 from radios import NEXT, RBC, UNKNOWN, Radio, session_order, unconnected
 
-from etcs.model.onboard.names import Level, Mode
+from etcs.model.contract import Level, Mode
 
 
 def called(**start):

@@ -3,8 +3,8 @@
 import pytest
 
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.contract import packets
 from etcs.model.onboard.function import Function
-from etcs.model.onboard.names import packets
 from etcs.model.onboard.stock import NormalService, Steps
 
 from authorities import board_of, gradient

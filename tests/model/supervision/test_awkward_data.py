@@ -4,8 +4,8 @@ import pytest
 from lineside import conditions
 
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.contract import Level, Mode
 from etcs.model.onboard.interface import Action
-from etcs.model.onboard.names import Level, Mode
 from etcs.model.onboard.stock import Steps
 
 from authorities import board_of, gradient, linking, ma, ssp, track

@@ -2,7 +2,7 @@
 
 import pytest
 
-from etcs.model.onboard.names import Level, Mode
+from etcs.model.contract import Level, Mode
 
 from authorities import ma, track
 from supervised import national, on_authority, running, towards

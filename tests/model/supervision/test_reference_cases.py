@@ -10,7 +10,7 @@ from lineside import NOMINAL, conditions
 
 from etcs.braking import Curves
 from etcs.model.braking.track import SpecialBrake
-from etcs.model.onboard.names import Level, Mode, packets
+from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.start import Equipment, Start
 from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, NormalService, Steps, Train
 from etcs.simulation.rig import Rig

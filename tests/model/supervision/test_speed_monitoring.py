@@ -8,8 +8,8 @@ from itertools import pairwise
 import pytest
 
 from etcs.model.braking.track import End
+from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.interface import Balise
-from etcs.model.onboard.names import Level, Mode, packets
 from etcs.model.onboard.stock import NormalService
 from etcs.model.supervision.speed import SpeedMonitoring
 

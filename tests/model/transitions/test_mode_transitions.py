@@ -4,9 +4,9 @@ import pytest
 from causes import CAUSES
 from journeys import reach
 
+from etcs.model.contract import Level
 from etcs.model.generated.v4_0_0 import Signals, tables
 from etcs.model.generated.v4_0_0.machines.mode import EXITS
-from etcs.model.onboard.names import Level
 
 CELLS = [(t.source, t.target, c.label) for row in EXITS.values() for t in row for c in t.conditions]
 

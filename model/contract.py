@@ -1,18 +1,38 @@
-"""The generated code of one spec, as the on-board is handed it."""
+"""Everything that the written code may use of a spec. `spec/contract/onboard.needs` lists it.
 
-from collections.abc import Callable
+The enumerations and the classes of `packets` and `messages` are those of 4.0.0, while an edited
+spec has classes of its own. Members are equal by name, so compare them with `==` and never with
+`is`, and tell a packet's layout with `is_a` and never with `isinstance`.
+"""
+
+from collections.abc import Callable, Iterable
 from dataclasses import fields
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self, TypeGuard, TypeVar
 
 from etcs.model.braking.contract import Rules
 from etcs.model.codec.language import Language
+from etcs.model.codec.records import Unit
 from etcs.model.codec.variables import Variable
 from etcs.model.generated import v4_0_0
+from etcs.model.generated.v4_0_0 import Answer as Answer
+from etcs.model.generated.v4_0_0 import Cycle as Cycle
+from etcs.model.generated.v4_0_0 import Move as Move
+from etcs.model.generated.v4_0_0 import Signals as Signals
+from etcs.model.generated.v4_0_0.contract import accessors, names, protocols
+from etcs.model.generated.v4_0_0.contract import codes as codes
+from etcs.model.generated.v4_0_0.contract import held as held
+from etcs.model.generated.v4_0_0.contract import messages as messages
+from etcs.model.generated.v4_0_0.contract import packets as packets
+from etcs.model.generated.v4_0_0.contract.names import *  # noqa: F403
 
-if TYPE_CHECKING:
-    from etcs.model.onboard import namespaces
+Sensed = v4_0_0.Inputs
+"""The inputs of the spec's cycle."""
+Task = names.Function
+"""An on-board function, as the table of 4.5.2 names it."""
+
+U = TypeVar("U", bound=Unit)
 
 _TO_SI = {"km/h": (5, 18), "permille": (1, 1000)}
 _STAGES = ("filter_orders", "filter_message", "store", "release_set", "mode")
@@ -23,33 +43,47 @@ class UnsuitableStandardError(Exception):
     """The spec and the on-board do not speak of the same signals."""
 
 
+def is_a(unit: object, layout: type[U]) -> TypeGuard[U]:
+    """Whether a header or packet has a layout, whichever spec it was decoded with."""
+    return type(unit).__name__ == layout.__name__
+
+
+def of_layout(units: Iterable[object], layout: type[U]) -> list[U]:
+    """Those of some headers and packets that have a layout."""
+    return [unit for unit in units if is_a(unit, layout)]
+
+
 class Standard:
-    """4.0.0 or an edit of it. It never changes, so copies of an on-board share it."""
-
-    if TYPE_CHECKING:  # An edit has the shape of 4.0.0.
-        from etcs.model.generated.v4_0_0 import Cycle, Inputs, Signals, rules, tables
-
-    claims: "type[namespaces.Claims]"
-    values: "type[namespaces.Values]"
-    messages: "type[namespaces.Messages]"
-    packets: "type[namespaces.Packets]"
+    """The generated code of 4.0.0 or of an edit of it. Copies of an on-board share it."""
 
     def __init__(self, package: str = v4_0_0.__name__) -> None:
         self.package = package
-        logic = import_module(package)
-        cycle = import_module(f"{package}.cycle")
+        logic, cycle, codec, braking = (
+            import_module(package + part) for part in ("", ".cycle", ".codec", ".braking")
+        )
         self.order: tuple[str, ...] = cycle.ORDER
         if problems := _mismatches(logic, self.order):
             raise UnsuitableStandardError("; ".join(problems))
-        codec = import_module(f"{package}.codec")
-        for name in ("Cycle", "Inputs", "Signals", "claims", "rules", "tables", "values"):
-            setattr(self, name, getattr(logic, name))
-        for name in ("messages", "packets"):
-            setattr(self, name, getattr(codec, name))
+        self.Cycle: type[Cycle] = logic.Cycle
+        self.Inputs: type[Sensed] = logic.Inputs
+        self.Signals: type[Signals] = logic.Signals
+        self.UnsettledTieError: type[v4_0_0.UnsettledTieError] = logic.UnsettledTieError
+        self.rules: protocols.Rules = logic.rules
+        self.tables: protocols.Tables = logic.tables
+        self.values: protocols.Values = logic.values
+        self.claims: protocols.Claims = logic.claims
         self.clauses: dict[str, str] = cycle.CLAUSES | logic.claims.CLAUSES
         self.descriptions: dict[str, str] = cycle.DESCRIPTIONS
+        self.braking: Rules = braking
         self.language: Language = codec.LANGUAGE
-        self.braking: Rules = import_module(f"{package}.braking")
+        self.messages: protocols.Messages = codec.messages
+        self.packets: protocols.Packets = codec.packets
+        access = import_module(f"{package}.contract.accessors")
+        self.read: accessors.Read = access.Read()
+        self.decode: accessors.Decode = access.Decode()
+        self.encode: accessors.Encode = access.Encode()
+        self.national: accessors.National = access.National()
+        self.variables: accessors.Variables = access.Variables(self.language.newest.variables)
 
     def __reduce__(self) -> tuple[Callable[[str], Self], tuple[str]]:
         return type(self), (self.package,)

@@ -1,0 +1,25 @@
+"""Generates the typed contract between a spec and the written code of the on-board.
+
+The types come from the default baseline. An edited spec gets only accessors, which have the
+baseline's signatures and the edited spec's arithmetic.
+"""
+
+from etcs.codegen.python.contract import accessors, interface
+from etcs.codegen.python.text import docstring
+from etcs.spec.baselines import load
+from etcs.spec.contract.needs import onboard_needs
+from etcs.spec.language.specification import Spec
+
+
+def modules(spec: Spec) -> dict[str, str]:
+    """The files of the `contract` package. A spec without layouts and a cycle has none."""
+    if spec.layouts is None or spec.cycle is None:
+        return {}
+    baseline, needs = load(), onboard_needs()
+    files = {
+        "__init__.py": docstring("What this spec offers to the written code of the on-board."),
+        "accessors.py": accessors.module(spec, baseline, needs),
+    }
+    if spec.digest == baseline.digest:
+        files |= interface.modules(baseline, needs)
+    return {f"contract/{name}": text for name, text in files.items()}
