@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pytest
+import transitions
 
 from etcs.codegen.loader import load_package
 from etcs.generation import generate, outdated, package_of
@@ -15,6 +16,14 @@ from etcs.spec.language.loader import load_text
 
 TIE = """enum Mode { A, B, C }\ninput go : bool\ncondition [1] @1 go
 machine mode : Mode = A @2\n from A p1 -> B if [1] p1 -> C if [1]\n"""
+GUARDS = """state armed : bool = true\nstate before : bool = false\nstate after : bool = false
+define ready @1 armed
+step fire @2
+    set before to true when ready
+    set armed to false when ready
+    set after to true when ready
+cycle @3 run fire
+"""
 
 
 @pytest.mark.parametrize("baseline", baselines())
@@ -31,6 +40,24 @@ def test_a_move_says_why():
     )
     move = machine.step(srs.Signals(powered=False, safety_fault=True))
     assert (move.target, move.priority, [m.target for m in move.outranked]) == ("NP", 2, ["SF"])
+
+
+def test_a_machine_is_a_transitions_machine_before_and_after_it_moves():
+    fresh, moved = srs.ModeMachine(srs.Mode.FS), srs.ModeMachine(srs.Mode.FS)
+    moved.step(srs.Signals(isolates=True))
+    assert fresh.is_FS()
+    assert moved.is_IS()
+    for model in (fresh, moved):
+        assert isinstance(model.machine, transitions.Machine)
+        assert (model.machine.initial, len(model.machine.get_transitions())) == ("FS", 159)
+    assert not hasattr(srs.ModeMachine(), "is_XY")
+
+
+def test_a_guard_is_read_again_after_an_assignment_that_it_depends_on():
+    package = load_package(load_text(GUARDS))
+    signals = package.Signals()
+    package.Cycle(signals).run(package.Inputs())
+    assert (signals.before, signals.armed, signals.after) == (True, False, False)
 
 
 def test_a_state_with_no_exit_stays():

@@ -3,8 +3,9 @@
 import functools
 
 from etcs.codegen.python.braking.interface import Reads
-from etcs.codegen.python.braking.scalar import ATOM, COMPARE, Body, Code, python_name
-from etcs.spec.language.expressions import Apply, Expression, Literal, Local, Signal, Use, walk
+from etcs.codegen.python.braking.scalar import Body, python_name, small_exponent
+from etcs.codegen.python.expressions import ATOM, Code
+from etcs.spec.language.expressions import Apply, Expression, Local, Signal, Use, walk
 
 _ELEMENTWISE = {
     "min": "minimum",
@@ -36,7 +37,7 @@ class ArrayBody(Body):
         name = python_name(signal.name)
         is_curve = self.program.reads[signal.name] == Reads.TARGET
         function = f"self.{name}" if is_curve else f"np.vectorize(train.{name})"
-        return f"{function}({self._list(signal.arguments)})"
+        return f"{function}({self.listed(signal.arguments)})"
 
     def _use(self, use: Use) -> str:
         if use.name in self.computed or self.program.spec.definitions[use.name].kind == "constant":
@@ -48,23 +49,18 @@ class ArrayBody(Body):
 
     def _apply(self, expression: Apply) -> Code:
         operator, parts = expression.operator, expression.arguments
+        if operator == "^" and not small_exponent(parts[1]):
+            return f"np.power({self.listed(parts)})", ATOM
         if not self._varies(parts[0] if operator == "if" else expression):
             return super()._apply(expression)
         if operator == "if":
-            test, then, otherwise = map(self.code, parts)
+            test, then, otherwise = map(self.text, parts)
             return f"_choose({test}, lambda: {then}, lambda: {otherwise})", ATOM
         if operator == "in":
-            return f"np.isin({self.code(parts[0])}, [{self._list(parts[1:])}])", ATOM
-        if operator == "at_most_one":
-            return f"sum([{self._list(parts)}]) <= 1", COMPARE
+            return f"np.isin({self.text(parts[0])}, [{self.listed(parts[1:])}])", ATOM
         if operator not in _ELEMENTWISE:
             return super()._apply(expression)
-        function, codes = f"np.{_ELEMENTWISE[operator]}", [self.code(part) for part in parts]
+        function, codes = f"np.{_ELEMENTWISE[operator]}", [self.text(part) for part in parts]
         if operator in ("not", "sqrt"):
             return f"{function}({codes[0]})", ATOM
         return functools.reduce(lambda a, b: f"{function}({a}, {b})", codes), ATOM
-
-    def _power(self, base: Expression, exponent: Expression) -> Code:
-        if isinstance(exponent, Literal) and exponent.value in range(1, 9):
-            return super()._power(base, exponent)
-        return f"np.power({self._list([base, exponent])})", ATOM

@@ -120,7 +120,7 @@ def _closure(called: set[str], write: Callable[[str], str]) -> dict[str, str]:
 
 
 def _speed_steps(body: Body) -> str:
-    ends = dict.fromkeys(body.code(end) for end in body.program.speed_steps())
+    ends = dict.fromkeys(body.text(end) for end in body.program.speed_steps())
     head = "@cached_property\ndef speed_steps(self) -> tuple[float, ...]:"
     summary = "The speeds at which a formula makes a deceleration step."
     return _method(head, summary, [f"return ({''.join(f'{end}, ' for end in ends)})"])
@@ -130,7 +130,7 @@ def _constants(program: Program) -> str:
     rules = (program.spec.definitions[name] for name in program.bodies)
     body = Body(program, False, set())
     return "".join(
-        f"{_comment(r)}{python_name(r.name)}: Final = {body.code(program.bodies[r.name])}\n"
+        f"{_comment(r)}{python_name(r.name)}: Final = {body.text(program.bodies[r.name])}\n"
         for r in rules
         if r.kind == "constant"
     )

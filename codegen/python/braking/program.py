@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from etcs.codegen.python.braking.interface import STEPPED, SUPPLIED, Reads, Record, parts_of
+from etcs.codegen.python.expressions import spelt_out
 from etcs.spec.language.diagnostics import InputError, Place, input_error
 from etcs.spec.language.expressions import (
     Apply,
@@ -33,14 +34,8 @@ def lowered(expression: Expression, bound: Mapping[str, Expression]) -> Expressi
         join = "or" if expression.operator == "any" else "and"
         return Apply(BOOL, join, tuple(lowered(expression.body, inner) for inner in each))
     parts = tuple(lowered(argument, bound) for argument in expression.arguments)
-    if isinstance(expression, Apply) and expression.operator == "implies":
-        return Apply(BOOL, "or", (Apply(BOOL, "not", parts[:1]), parts[1]))
-    if isinstance(expression, Apply) and expression.operator == "steps":
-        result = parts[-1]
-        for value, end in reversed(list(zip(parts[1:-1:2], parts[2:-1:2], strict=True))):
-            result = Apply(result.type, "if", (Apply(BOOL, "<=", (parts[0], end)), value, result))
-        return result
-    return replace(expression, arguments=parts)
+    inner = replace(expression, arguments=parts)
+    return spelt_out(inner) if isinstance(inner, Apply) else inner
 
 
 def decided(expression: Expression, test: Use, value: bool) -> Expression:

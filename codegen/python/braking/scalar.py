@@ -10,6 +10,17 @@ from fractions import Fraction
 
 from etcs.codegen.python.braking.interface import SPLIT, Reads
 from etcs.codegen.python.braking.program import Program, decided
+from etcs.codegen.python.expressions import (
+    ATOM,
+    CHOICE,
+    COMPARE,
+    POWER,
+    PRODUCT,
+    SUM,
+    Code,
+    ExpressionPrinter,
+    number,
+)
 from etcs.codegen.python.text import identifier
 from etcs.spec.language.expressions import (
     Apply,
@@ -32,13 +43,6 @@ TAKEN = frozenset(
     )
 )
 
-# How tightly Python binds each kind of expression.
-CHOICE, OR, AND, NOT, COMPARE, SUM, PRODUCT, SIGN, POWER, ATOM = range(10)
-_BINARY = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT} | dict.fromkeys(
-    ("==", "!=", "<", "<=", ">", ">="), COMPARE
-)
-Code = tuple[str, int]
-
 
 def python_name(name: str) -> str:
     return identifier(name, TAKEN)
@@ -52,14 +56,14 @@ def literal(value: bool | str | float | Fraction, unit: str = "") -> Code:
         kmh = float(Fraction(value) * 18 / 5)
         if kmh * 5 / 18 == float(value):
             return f"{kmh!r} * 5 / 18", PRODUCT
-    return repr(float(value)), ATOM if value >= 0 else SIGN
+    return number(value)
 
 
 def indented(lines: Iterable[str]) -> list[str]:
     return [f"    {line}" for line in lines]
 
 
-class Body:
+class Body(ExpressionPrinter):
     """`on_target` says whose method it is. `called` gathers the methods that it relies on."""
 
     def __init__(self, program: Program, on_target: bool, called: set[str]) -> None:
@@ -82,11 +86,11 @@ class Body:
         for value in (True, False):
             self.bodies = {n: decided(b, split, value) for n, b in self.program.bodies.items()}
             cases.append(self._record(name, fields))
-        return self._with_train([f"if {self.code(split)}:", *indented(cases[0]), *cases[1]])
+        return self._with_train([f"if {self.text(split)}:", *indented(cases[0]), *cases[1]])
 
     def _record(self, name: str, fields: Sequence[Expression]) -> list[str]:
         self.computed = set()
-        return [*self._compute(self._sure(fields)), f"return {name}({self._list(fields)})"]
+        return [*self._compute(self._sure(fields)), f"return {name}({self.listed(fields)})"]
 
     def _with_train(self, lines: list[str]) -> list[str]:
         used = any(re.search(r"(?<![\w.])train\.", line) for line in lines)
@@ -134,9 +138,9 @@ class Body:
             return self._cited(expression.name, self._block(body, action, self._sure([body])))
         lines = self._compute(needed)
         if not (isinstance(expression, Apply) and self._branches(expression, action)):
-            return [*lines, f"{action} {self.code(expression)}"]
+            return [*lines, f"{action} {self.text(expression)}"]
         test, *branches = expression.arguments
-        lines.append(f"if {self.code(test)}:")
+        lines.append(f"if {self.text(test)}:")
         then, otherwise = (self._branch(branch, action) for branch in branches)
         if action == "return":
             return [*lines, *indented(then), *otherwise]
@@ -157,14 +161,7 @@ class Body:
         chained = any(isinstance(b, Apply) and b.operator == "if" for b in choice.arguments[1:])
         return action == "return" or chained or self._pending(choice.arguments[1:])
 
-    def code(self, expression: Expression, least: int = CHOICE) -> str:
-        text, binding = self._code(expression)
-        return text if binding >= least else f"({text})"
-
-    def _list(self, expressions: Iterable[Expression]) -> str:
-        return ", ".join(self.code(expression) for expression in expressions)
-
-    def _code(self, expression: Expression) -> Code:
+    def _operand(self, expression: Expression) -> Code:
         match expression:
             case Literal():
                 return literal(expression.value, expression.unit)
@@ -172,10 +169,8 @@ class Body:
                 return parameter_name(self.program, expression.name), ATOM
             case Signal():
                 return self._signal(expression), ATOM
-            case Use():
-                return self._use(expression), ATOM
-        assert isinstance(expression, Apply)
-        return self._apply(expression)
+        assert isinstance(expression, Use)
+        return self._use(expression), ATOM
 
     def _holder(self, name: str) -> str:
         is_trains = Reads.TARGET not in self.program.reads[name]
@@ -184,7 +179,7 @@ class Body:
     def _signal(self, signal: Signal) -> str:
         is_now = self.program.reads[signal.name] == Reads.MOMENT
         value = f"{'now' if is_now else self._holder(signal.name)}.{python_name(signal.name)}"
-        return f"{value}({self._list(signal.arguments)})" if signal.arguments else value
+        return f"{value}({self.listed(signal.arguments)})" if signal.arguments else value
 
     def _use(self, use: Use) -> str:
         if use.name in self.computed or self.program.spec.definitions[use.name].kind == "constant":
@@ -194,45 +189,32 @@ class Body:
 
     def _call(self, holder: str, use: Use) -> str:
         moment = ["now"] * (Reads.MOMENT in self.program.reads[use.name])
-        arguments = ", ".join([*moment, *map(self.code, use.arguments)])
+        arguments = ", ".join([*moment, *map(self.text, use.arguments)])
         return f"{holder}.{python_name(use.name)}" + (f"({arguments})" if arguments else "")
 
     def _apply(self, expression: Apply) -> Code:
         operator, parts = expression.operator, expression.arguments
-        if binding := _BINARY.get(operator):
-            left = self.code(parts[0], binding + (binding == COMPARE))
-            return f"{left} {operator} {self.code(parts[1], binding + 1)}", binding
         match operator:
-            case "if":
-                test, then = (self.code(part, OR) for part in parts[:2])
-                return f"{then} if {test} else {self.code(parts[2])}", CHOICE
-            case "and" | "or":
-                binding = AND if operator == "and" else OR
-                return f" {operator} ".join(self.code(part, NOT) for part in parts), binding
-            case "not":
-                return f"not {self.code(parts[0], ATOM)}", NOT
-            case "neg":
-                return f"-{self.code(parts[0], ATOM)}", SIGN
-            case "in":
-                return f"{self.code(parts[0], SUM)} in {{{self._list(parts[1:])}}}", COMPARE
-            case "^":
-                return self._power(*parts)
+            case "^" if exponent := small_exponent(parts[1]):
+                return f"{self.text(parts[0], ATOM)} ** {exponent}", POWER
             case "at_most_one":
-                return f"sum([{self._list(parts)}]) <= 1", COMPARE
+                return f"sum([{self.listed(parts)}]) <= 1", COMPARE
             case "min" | "max" if len(parts) == 2 and all(map(self._is_at_hand, parts)):
                 # Three times as fast as the built-in function.
-                first, second = (self.code(part, SUM) for part in parts)
+                first, second = (self.text(part, SUM) for part in parts)
                 sign = "<" if operator == "min" else ">"
                 return f"{first} if {first} {sign} {second} else {second}", CHOICE
-        return f"{'math.' * (operator == 'sqrt')}{operator}({self._list(parts)})", ATOM
+        return super()._apply(expression)
 
     def _is_at_hand(self, part: Expression) -> bool:
         return not children(part) and not self._pending([part])
 
-    def _power(self, base: Expression, exponent: Expression) -> Code:
-        if isinstance(exponent, Literal) and exponent.value in range(1, 9):
-            return f"{self.code(base, ATOM)} ** {exponent.value}", POWER
-        return f"math.pow({self._list([base, exponent])})", ATOM
+
+def small_exponent(exponent: Expression) -> str:
+    """An exponent from 1 to 8 as it is written after `**`, or nothing for any other."""
+    if isinstance(exponent, Literal) and exponent.value in range(1, 9):
+        return str(exponent.value)
+    return ""
 
 
 def parameter_name(program: Program, name: str) -> str:

@@ -51,8 +51,9 @@ def _class(printer: Printer, machine: Machine) -> str:
     return (
         f"\n\nclass {class_name(spec, machine)}(PriorityMachine[{kind}]):\n"
         f"{docstring(cited(machine), 4)}\n"
+        "    exits = EXITS\n\n"
         f"    def __init__(self, state: {kind} = {initial}) -> None:\n"
-        f"        super().__init__(EXITS, {kind}(state))\n\n"
+        f"        super().__init__({kind}(state))\n\n"
         f"    def decide(self, signals: Signals) -> Move[{kind}] | None:\n"
         f"        {held} = {also}self.state\n"
         "        return super().decide(signals)\n\n"

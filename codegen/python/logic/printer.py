@@ -1,13 +1,13 @@
-"""Expressions as Python. The signals are always called `s`."""
+"""Writes the names, types and expressions of the logic. The signals are always called `s`."""
 
 import builtins
 from collections.abc import Sequence
 from enum import StrEnum
 from fractions import Fraction
 
+from etcs.codegen.python.expressions import ATOM, COMPARE, SIGN, SUM, Code, ExpressionPrinter
 from etcs.codegen.python.text import cited, docstring, identifier
 from etcs.spec.language.expressions import (
-    Apply,
     Expression,
     Literal,
     Local,
@@ -33,14 +33,8 @@ TAKEN = frozenset(
 )
 MEMBER_TAKEN = frozenset({*dir(str), *dir(StrEnum), "name", "value", "mro"})
 
-# How tightly Python binds, from the weakest.
-CHOICE, OR, AND, NOT, COMPARE, SUM, PRODUCT, SIGN, ATOM = range(9)
-_INFIX = {"or": OR, "and": AND, "+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT}
-_OPPOSITE = {"==": "!=", "!=": "=="}
-_FUNCTIONS = {"^": "math.pow", "sqrt": "math.sqrt"}
 
-
-class Printer:
+class Printer(ExpressionPrinter):
     """Prints for one module: `home` is the module whose functions need no prefix."""
 
     def __init__(self, spec: Spec, home: str = "") -> None:
@@ -86,8 +80,7 @@ class Printer:
         return f"{head}{docstring(cited(rule, prefix), 4)}    return {self.text(body)}\n"
 
     def index(self, arguments: Sequence[Expression]) -> str:
-        listed = ", ".join(map(self.text, arguments))
-        return f"({listed})" if len(arguments) > 1 else self.text(arguments[0], SUM)
+        return f"({self.listed(arguments)})" if len(arguments) > 1 else self.text(arguments[0], SUM)
 
     def call(self, use: Use) -> str:
         """A call of a definition, or of a table or filter, which then gives an Answer."""
@@ -98,12 +91,7 @@ class Printer:
     def answers(self, use: Use) -> bool:
         return use.name in self.spec.tables or bool(self.spec.definitions[use.name].stages)
 
-    def text(self, expression: Expression, binding: int = CHOICE) -> str:
-        """The expression, in brackets if it binds more weakly than `binding`."""
-        text, strength = self._print(expression)
-        return f"({text})" if strength < binding else text
-
-    def _print(self, expression: Expression) -> tuple[str, int]:
+    def _operand(self, expression: Expression) -> Code:
         match expression:
             case Literal():
                 return self.constant(expression.type, expression.value), SIGN
@@ -113,13 +101,11 @@ class Printer:
                 return self._signal(expression, "in")
             case Use():
                 return self.call(expression) + (".result" if self.answers(expression) else ""), ATOM
-            case Quantified():
-                loop = f"for {self.name(expression.name)} in {self.type(expression.over)}"
-                return f"{expression.operator}({self.text(expression.body)} {loop})", ATOM
-            case Apply():
-                return self._apply(expression.operator, expression.arguments)
+        assert isinstance(expression, Quantified)
+        loop = f"for {self.name(expression.name)} in {self.type(expression.over)}"
+        return f"{expression.operator}({self.text(expression.body)} {loop})", ATOM
 
-    def _signal(self, signal: Signal, test: str) -> tuple[str, int]:
+    def _signal(self, signal: Signal, test: str) -> Code:
         held = f"s.{self.field(signal.name, signal.previous)}"
         if not signal.arguments:
             return held, ATOM
@@ -127,49 +113,7 @@ class Printer:
             return f"{self.index(signal.arguments)} {test} {held}", COMPARE
         return f"{held}[{self.index(signal.arguments)}]", ATOM
 
-    def _negation(self, inner: Expression) -> tuple[str, int]:
+    def _negation(self, inner: Expression) -> Code:
         if isinstance(inner, Signal) and inner.arguments:
             return self._signal(inner, "not in")
-        if isinstance(inner, Apply) and inner.operator == "not":
-            return self._print(inner.arguments[0])
-        if isinstance(inner, Apply) and inner.operator in (*_OPPOSITE, "in"):
-            return self._apply(_OPPOSITE.get(inner.operator, "not in"), inner.arguments)
-        return f"not {self.text(inner, NOT)}", NOT
-
-    def _apply(self, operator: str, parts: Sequence[Expression]) -> tuple[str, int]:
-        first, *rest = parts
-        match operator:
-            case "not":
-                return self._negation(first)
-            case "==" if isinstance(rest[0], Literal) and rest[0].type == BOOL:
-                return self._print(first) if rest[0].value else self._negation(first)
-            case "implies":
-                return self._apply("or", [Apply(BOOL, "not", (first,)), *rest])
-            case "and" | "or":
-                return f" {operator} ".join(self.text(p, NOT) for p in parts), _INFIX[operator]
-            case "+" | "-" | "*" | "/":
-                level = _INFIX[operator]
-                return (
-                    f"{self.text(first, level)} {operator} {self.text(rest[0], level + 1)}",
-                    level,
-                )
-            case "==" | "!=" | "<" | "<=" | ">" | ">=":
-                return f"{self.text(first, SUM)} {operator} {self.text(rest[0], SUM)}", COMPARE
-            case "in" | "not in":
-                members = ", ".join(map(self.text, rest))
-                return f"{self.text(first, SUM)} {operator} {{{members}}}", COMPARE
-            case "neg":
-                return f"-{self.text(first, ATOM)}", SIGN
-            case "if":
-                test, then = self.text(first, OR), self.text(rest[0], OR)
-                return f"{then} if {test} else {self.text(rest[1])}", CHOICE
-            case "steps":
-                return self._print(_as_choices(first, rest))
-        return f"{_FUNCTIONS.get(operator, operator)}({', '.join(map(self.text, parts))})", ATOM
-
-
-def _as_choices(argument: Expression, parts: Sequence[Expression]) -> Expression:
-    result = parts[-1]
-    for value, end in reversed(list(zip(parts[:-1:2], parts[1::2], strict=True))):
-        result = Apply(result.type, "if", (Apply(BOOL, "<=", (argument, end)), value, result))
-    return result
+        return super()._negation(inner)

@@ -10,10 +10,10 @@ from etcs.spec.language.types import BOOL
 
 def enums_module(spec: Spec) -> str:
     text = '"""The enumerations. A member\'s value is its name in the spec."""\n\n'
-    text += "from enum import StrEnum\n"
+    text += "from .runtime import QuickEnum as _QuickEnum\n"
     for enum in spec.enums.values():
         clauses = f" ({', '.join(enum.clauses)})" if enum.clauses else ""
-        text += f"\n\nclass {Printer(spec).type(enum)}(StrEnum):\n"
+        text += f"\n\nclass {Printer(spec).type(enum)}(_QuickEnum):\n"
         text += docstring(f"{enum.description or enum.name}{clauses}.", 4) + "\n"
         for member in enum.members:
             text += f"    {identifier(member.name, MEMBER_TAKEN)} = {member.name!r}\n"
@@ -99,7 +99,8 @@ def signals_module(spec: Spec) -> str:
         '"""The signals. Quantities are in SI units."""\n\n'
         "import itertools\nfrom collections.abc import Mapping\n"
         "from dataclasses import dataclass, field\nfrom typing import Any, Self\n\n"
-        f"from .enums import {enums}\nfrom .runtime import Layout, read_values, write_values\n"
+        f"{enums and f'from .enums import {enums}'}\n"
+        "from .runtime import Layout, read_values, write_values\n"
         "\n\n@dataclass(slots=True, kw_only=True)\nclass Inputs:\n"
         '    """What a cycle is given from outside."""\n\n'
         f"{_fields(printer, outside, inherits=False)}{_CONVERSIONS}"

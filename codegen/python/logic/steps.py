@@ -1,9 +1,13 @@
 """Generates the steps and the cycle."""
 
+from textwrap import indent
+
+from etcs.codegen.python.expressions import OR
 from etcs.codegen.python.logic.machines import class_name
-from etcs.codegen.python.logic.printer import OR, Printer
+from etcs.codegen.python.logic.printer import Printer
 from etcs.codegen.python.logic.signals import outside_variables, remembered_variables
 from etcs.codegen.python.text import cited, docstring
+from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Literal
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Assignment, Step, Variable
@@ -54,6 +58,8 @@ def _statement(printer: Printer, assignment: Assignment) -> str:
             return f"{held} |= dict.fromkeys([{index}{loops}], {value})"
         return f"{held} |= {{{index}: {value}{loops}}}" if loops else f"{held}[{index}] = {value}"
     if not isinstance(assignment.value, Literal):
+        if not loops:
+            return f"if {value}:\n    {held}.add({index})\nelse:\n    {held}.discard({index})"
         return f"assign({held}, {{{index}: {value}{loops}}})"
     adds = assignment.value.value
     if not loops:
@@ -64,13 +70,21 @@ def _statement(printer: Printer, assignment: Assignment) -> str:
 
 
 def _step(printer: Printer, step: Step) -> str:
+    """Neighbours with the same guard share one `if`, until one of them writes what it reads."""
     text = printer.signature(printer.name(step.name), (), "None") + docstring(cited(step), 4)
+    shared = None
     for assignment in step.assignments:
+        guard = assignment.guard
+        lines = _statement(printer, assignment) + "\n"
         if assignment.clauses != step.clauses:
-            text += f"    # {', '.join(assignment.clauses)}\n"
-        if assignment.guard is not None:
-            text += f"    if {printer.text(assignment.guard)}:\n    "
-        text += f"    {_statement(printer, assignment)}\n"
+            lines = f"# {', '.join(assignment.clauses)}\n{lines}"
+        if guard is None:
+            text, shared = text + indent(lines, " " * 4), None
+            continue
+        test = printer.text(guard)
+        text += f"    if {test}:\n" * (test != shared) + indent(lines, " " * 8)
+        read = {s.name for s in analysis.signals_read(printer.spec, [guard]) if not s.previous}
+        shared = None if assignment.name in read else test
     return text
 
 

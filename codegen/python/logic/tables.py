@@ -2,7 +2,8 @@
 
 import itertools
 
-from etcs.codegen.python.logic.printer import AND, Printer
+from etcs.codegen.python.expressions import AND
+from etcs.codegen.python.logic.printer import Printer
 from etcs.codegen.python.text import cited, docstring, plain, tuple_of
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition, Table, TableException

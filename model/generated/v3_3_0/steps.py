@@ -126,52 +126,57 @@ def store(s: Signals) -> None:
         s.arrived.add(Data.sr_authority)
     if s.evaluating and Information.session_management in s.passed and s.opens_session:
         s.arrived.add(Data.rbc_contact)
-    # 3.10.2.2
     if s.evaluating and Information.conditional_stop in s.passed and not s.stop_location_passed:
+        # 3.10.2.2
         s.arrived.add(Data.conditional_stop)
     if s.evaluating and Information.signalling_restriction in s.passed and not s.signal_at_danger:
         s.arrived.add(Data.signalling_restriction)
-    # 3.11.6.4, 3.11.6.5
     if (
         s.evaluating
         and Information.signalling_restriction in s.passed
         and s.signal_at_danger
         and s.origin != Origin.infill
     ):
+        # 3.11.6.4, 3.11.6.5
         s.trip_order = True
     if rules.new_ma(s):
         s.arrived.add(Data.ma)
-    # 4.6.3
-    if rules.new_ma(s):
+        # 4.6.3
         s.ma_at_danger = s.trip_order
-    # 3.12.4.3, 3.12.4.3.1
     if rules.new_ma(s) and s.origin != Origin.infill:
+        # 3.12.4.3, 3.12.4.3.1
         s.status[Data.mode_profile] = Status.unknown
-    # 3.12.4.3
     if rules.new_ma(s):
-        assign(s.arrived, {Data.mode_profile: s.has_mode_profile})
-    # 3.12.4.4, 5.6.2.2
+        # 3.12.4.3
+        if s.has_mode_profile:
+            s.arrived.add(Data.mode_profile)
+        else:
+            s.arrived.discard(Data.mode_profile)
     if (rules.new_ma(s) and s.origin != Origin.infill) or (
         s.evaluating and Information.sh_authorised in s.passed
     ):
+        # 3.12.4.4, 5.6.2.2
         s.status[Data.sh_balise_list] = Status.unknown
     if (rules.new_ma(s) and s.has_mode_profile) or (
         s.evaluating and Information.sh_authorised in s.passed
     ):
-        assign(s.arrived, {Data.sh_balise_list: s.has_balise_list})
+        if s.has_balise_list:
+            s.arrived.add(Data.sh_balise_list)
+        else:
+            s.arrived.discard(Data.sh_balise_list)
     if s.evaluating:
         s.status |= dict.fromkeys([d for d in Data if d in s.arrived], Status.valid)
-    # 4.4.11.1.6.6
     if s.evaluating and Information.sr_authorisation in s.passed:
+        # 4.4.11.1.6.6
         s.sr_list_stored = s.has_balise_list
-    # 3.10.3
     if s.evaluating and Information.stop_revocation in s.passed and s.revokes_unconditional:
+        # 3.10.3
         s.status[Data.unconditional_stop] = Status.unknown
-    # 3.10.3
     if s.evaluating and Information.stop_revocation in s.passed and s.revokes_conditional:
+        # 3.10.3
         s.status[Data.conditional_stop] = Status.unknown
-    # 4.8.4
     if s.evaluating and Information.trip_exit_recognition in s.passed:
+        # 4.8.4
         s.trip_exit_recognised = True
 
 
@@ -216,21 +221,20 @@ def receive(s: Signals) -> None:
 def filter_orders(s: Signals) -> None:
     """Level transition orders are filtered before the rest of their message (4.8.1.3)."""
     s.passed.clear()
-    assign(
-        s.passed,
-        {
-            Information.level_order: Information.level_order in s.in_message
-            and tables.acceptance(s, Information.level_order).result == Acceptance.accept
-        },
-    )
-    assign(
-        s.passed,
-        {
-            Information.conditional_level_order: Information.conditional_level_order in s.in_message
-            and tables.acceptance(s, Information.conditional_level_order).result
-            == Acceptance.accept
-        },
-    )
+    if (
+        Information.level_order in s.in_message
+        and tables.acceptance(s, Information.level_order).result == Acceptance.accept
+    ):
+        s.passed.add(Information.level_order)
+    else:
+        s.passed.discard(Information.level_order)
+    if (
+        Information.conditional_level_order in s.in_message
+        and tables.acceptance(s, Information.conditional_level_order).result == Acceptance.accept
+    ):
+        s.passed.add(Information.conditional_level_order)
+    else:
+        s.passed.discard(Information.conditional_level_order)
 
 
 def filter_message(s: Signals) -> None:
@@ -252,9 +256,7 @@ def filter_message(s: Signals) -> None:
     )
     if s.shifting:
         assign(s.buffered, {(Slot.oldest, i): (Slot.middle, i) in s.buffered for i in Information})
-    if s.shifting:
         assign(s.buffered, {(Slot.middle, i): (Slot.newest, i) in s.buffered for i in Information})
-    if s.shifting:
         assign(
             s.buffered,
             {
@@ -263,17 +265,17 @@ def filter_message(s: Signals) -> None:
                 for i in Information
             },
         )
-    if s.shifting:
         s.slot_origin[Slot.oldest] = s.slot_origin[Slot.middle]
-    if s.shifting:
         s.slot_origin[Slot.middle] = s.slot_origin[Slot.newest]
-    if s.shifting:
         s.slot_origin[Slot.newest] = s.origin
-    if s.shifting:
-        assign(s.slot_used, {Slot.oldest: Slot.middle in s.slot_used})
-    if s.shifting:
-        assign(s.slot_used, {Slot.middle: Slot.newest in s.slot_used})
-    if s.shifting:
+        if Slot.middle in s.slot_used:
+            s.slot_used.add(Slot.oldest)
+        else:
+            s.slot_used.discard(Slot.oldest)
+        if Slot.newest in s.slot_used:
+            s.slot_used.add(Slot.middle)
+        else:
+            s.slot_used.discard(Slot.middle)
         s.slot_used.add(Slot.newest)
 
 
@@ -282,8 +284,8 @@ def start_release(s: Signals) -> None:
     s.releasing = s.level != s.previous_level or (
         s.passes_rbc_border and rules.stored(s, Data.rbc_transition_order)
     )
-    # 5.15.1.4
     if s.passes_rbc_border and Data.rbc_transition_order not in s.arrived:
+        # 5.15.1.4
         s.status[Data.rbc_transition_order] = Status.unknown
     s.sender = Sender.supervising
 
@@ -293,9 +295,7 @@ def release_set(s: Signals) -> None:
     s.evaluating = s.releasing and Slot.oldest in s.slot_used
     if s.evaluating:
         assign(s.in_message, {i: (Slot.oldest, i) in s.buffered for i in Information})
-    if s.evaluating:
         s.origin = s.slot_origin[Slot.oldest]
-    if s.evaluating:
         assign(
             s.passed,
             {
@@ -305,19 +305,18 @@ def release_set(s: Signals) -> None:
         )
     if s.releasing:
         assign(s.buffered, {(Slot.oldest, i): (Slot.middle, i) in s.buffered for i in Information})
-    if s.releasing:
         assign(s.buffered, {(Slot.middle, i): (Slot.newest, i) in s.buffered for i in Information})
-    if s.releasing:
         s.buffered -= {(Slot.newest, i) for i in Information}
-    if s.releasing:
         s.slot_origin[Slot.oldest] = s.slot_origin[Slot.middle]
-    if s.releasing:
         s.slot_origin[Slot.middle] = s.slot_origin[Slot.newest]
-    if s.releasing:
-        assign(s.slot_used, {Slot.oldest: Slot.middle in s.slot_used})
-    if s.releasing:
-        assign(s.slot_used, {Slot.middle: Slot.newest in s.slot_used})
-    if s.releasing:
+        if Slot.middle in s.slot_used:
+            s.slot_used.add(Slot.oldest)
+        else:
+            s.slot_used.discard(Slot.oldest)
+        if Slot.newest in s.slot_used:
+            s.slot_used.add(Slot.middle)
+        else:
+            s.slot_used.discard(Slot.middle)
         s.slot_used.discard(Slot.newest)
 
 
@@ -347,29 +346,27 @@ def enter_data(s: Signals) -> None:
         or (s.standstill and s.mode in {Mode.FS, Mode.LS, Mode.SR, Mode.OS, Mode.UN, Mode.SN})
     ):
         s.status[Data.train_data] = Status.valid
-    # 4.4.20.1.5
     if s.selects_continue_sh and s.mode == Mode.SH:
+        # 4.4.20.1.5
         s.continue_shunting = True
 
 
 def take_level_order(s: Signals) -> None:
     """A new order replaces the stored one (5.10.1.6)."""
-    # 4.8.5.4
     if (
         rules.new_level_order(s)
         and rules.level_ordered(s)
         and rules.level_of_order(s) != s.next_level
     ):
+        # 4.8.5.4
         s.slot_used.clear()
     if rules.new_level_order(s):
         s.next_level = rules.level_of_order(s)
-    if rules.new_level_order(s):
         s.status[Data.level_announcement] = (
             Status.valid
             if Information.level_order in s.passed and not s.order_is_immediate
             else Status.unknown
         )
-    if rules.new_level_order(s):
         s.status[Data.immediate_level_order] = (
             Status.unknown if rules.stored(s, Data.level_announcement) else Status.valid
         )
@@ -384,20 +381,20 @@ def change_level(s: Signals) -> None:
         s.level = s.entered_level
     if s.level_by_order or rules.level_entered(s):
         s.status[Data.operated_level] = Status.valid
-    # 5.10.2.8
     if s.level_by_order:
+        # 5.10.2.8
         s.status[Data.supported_levels] = Status.valid
-    # 5.10.1.6.1
     if s.level_by_order or (rules.level_entered(s) and s.level != s.previous_level):
+        # 5.10.1.6.1
         s.status |= dict.fromkeys(
             [d for d in Data if d in {Data.level_announcement, Data.immediate_level_order}],
             Status.unknown,
         )
-    # 4.8.5.4
     if rules.level_entered(s) and s.level != s.previous_level:
+        # 4.8.5.4
         s.slot_used.clear()
-    # 4.9
     if s.level != s.previous_level:
+        # 4.9
         s.status |= dict.fromkeys(
             [
                 d

@@ -3,10 +3,10 @@
 # Source: SUBSET-026 3.6.0
 """The enumerations. A member's value is its name in the spec."""
 
-from enum import StrEnum
+from .runtime import QuickEnum as _QuickEnum
 
 
-class SupervisionStatus(StrEnum):
+class SupervisionStatus(_QuickEnum):
     """SupervisionStatus (3.13.10.1.1)."""
 
     normal = "normal"
@@ -16,7 +16,7 @@ class SupervisionStatus(StrEnum):
     intervention = "intervention"
 
 
-class MonitoringType(StrEnum):
+class MonitoringType(_QuickEnum):
     """MonitoringType (3.13.10.1.2)."""
 
     CSM = "CSM"
@@ -27,7 +27,7 @@ class MonitoringType(StrEnum):
     """release speed monitoring"""
 
 
-class SpecialBrake(StrEnum):
+class SpecialBrake(_QuickEnum):
     """SpecialBrake (3.13.2.2.6.1)."""
 
     regenerative = "regenerative"
@@ -36,7 +36,7 @@ class SpecialBrake(StrEnum):
     ep = "ep"
 
 
-class BrakeInterface(StrEnum):
+class BrakeInterface(_QuickEnum):
     """BrakeInterface (3.13.2.2.6.1)."""
 
     no_interface = "no_interface"
@@ -45,7 +45,7 @@ class BrakeInterface(StrEnum):
     both_models = "both_models"
 
 
-class BrakePosition(StrEnum):
+class BrakePosition(_QuickEnum):
     """BrakePosition (3.13.2.2.4.1)."""
 
     passenger_P = "passenger_P"
@@ -53,7 +53,7 @@ class BrakePosition(StrEnum):
     freight_G = "freight_G"
 
 
-class TargetKind(StrEnum):
+class TargetKind(_QuickEnum):
     """TargetKind (3.13.8.2.1)."""
 
     MRSP = "MRSP"
@@ -63,7 +63,7 @@ class TargetKind(StrEnum):
     SR_end = "SR_end"
 
 
-class AdhesionRule(StrEnum):
+class AdhesionRule(_QuickEnum):
     """what a national value asks for under reduced adhesion (3.13.2.3.7.7)."""
 
     limit_deceleration = "limit_deceleration"
@@ -72,7 +72,7 @@ class AdhesionRule(StrEnum):
     no_limit = "no_limit"
 
 
-class Origin(StrEnum):
+class Origin(_QuickEnum):
     """Where information comes from (4.8.3.1)."""
 
     non_infill = "non_infill"
@@ -83,7 +83,7 @@ class Origin(StrEnum):
     """the RBC"""
 
 
-class Acceptance(StrEnum):
+class Acceptance(_QuickEnum):
     """What becomes of received information (4.8.1.2)."""
 
     accept = "accept"
@@ -98,7 +98,7 @@ class Acceptance(StrEnum):
     """never sent this way, and so not accepted"""
 
 
-class StmLevel(StrEnum):
+class StmLevel(_QuickEnum):
     """The level, as National System X sees it (4.8.3.2)."""
 
     L0 = "L0"
@@ -109,7 +109,7 @@ class StmLevel(StrEnum):
     L3 = "L3"
 
 
-class Sender(StrEnum):
+class Sender(_QuickEnum):
     """Which RBC sent a message (4.8.2.1)."""
 
     supervising = "supervising"
@@ -118,7 +118,7 @@ class Sender(StrEnum):
     """the accepting RBC, before it takes over"""
 
 
-class Information(StrEnum):
+class Information(_QuickEnum):
     """A kind of information (4.8)."""
 
     national_values = "national_values"
@@ -190,7 +190,7 @@ class Information(StrEnum):
     outside_data = "outside_data"
 
 
-class Slot(StrEnum):
+class Slot(_QuickEnum):
     """A place in the transition buffer, which holds three sets (4.8.5.1)."""
 
     oldest = "oldest"
@@ -198,7 +198,7 @@ class Slot(StrEnum):
     newest = "newest"
 
 
-class Status(StrEnum):
+class Status(_QuickEnum):
     """Status (5.4.2.1)."""
 
     unknown = "unknown"
@@ -209,7 +209,7 @@ class Status(StrEnum):
     """stored and known to be right"""
 
 
-class DataAction(StrEnum):
+class DataAction(_QuickEnum):
     """DataAction (4.10.1.3)."""
 
     keep = "keep"
@@ -224,7 +224,7 @@ class DataAction(StrEnum):
     """cannot be determined"""
 
 
-class Data(StrEnum):
+class Data(_QuickEnum):
     """Something that the on-board stores (4.10)."""
 
     national_values = "national_values"
@@ -283,7 +283,7 @@ class Data(StrEnum):
     lssma_on = "lssma_on"
 
 
-class Usage(StrEnum):
+class Usage(_QuickEnum):
     """Usage (4.4.1.1)."""
 
     used = "used"
@@ -292,7 +292,7 @@ class Usage(StrEnum):
     """not used in this level"""
 
 
-class Mode(StrEnum):
+class Mode(_QuickEnum):
     """Mode (4.3.2.1)."""
 
     NP = "NP"
@@ -331,7 +331,7 @@ class Mode(StrEnum):
     """Reversing"""
 
 
-class Level(StrEnum):
+class Level(_QuickEnum):
     """Level (4.4.1.1)."""
 
     L0 = "L0"
@@ -346,7 +346,7 @@ class Level(StrEnum):
     """level 3"""
 
 
-class Request(StrEnum):
+class Request(_QuickEnum):
     """Something that the driver is asked to acknowledge (4.7.2)."""
 
     SR = "SR"
@@ -369,7 +369,7 @@ class Request(StrEnum):
     """the level transition"""
 
 
-class Area(StrEnum):
+class Area(_QuickEnum):
     """What an area of a mode profile asks for (3.12.4.1)."""
 
     OS = "OS"
@@ -380,7 +380,7 @@ class Area(StrEnum):
     """Shunting"""
 
 
-class Reaction(StrEnum):
+class Reaction(_QuickEnum):
     """A reaction that trackside or a national value chooses (3.16.2.3, 3.16.3.4)."""
 
     no_reaction = "no_reaction"
@@ -391,7 +391,7 @@ class Reaction(StrEnum):
     """a train trip"""
 
 
-class Override(StrEnum):
+class Override(_QuickEnum):
     """Override (5.8)."""
 
     inactive = "inactive"
@@ -400,7 +400,7 @@ class Override(StrEnum):
     """active"""
 
 
-class RadioRequest(StrEnum):
+class RadioRequest(_QuickEnum):
     """RadioRequest (5.6.2.2)."""
 
     idle = "idle"

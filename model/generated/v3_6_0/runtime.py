@@ -4,16 +4,26 @@
 """What the generated machines and tables are made of. It is copied into every generated package."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import StrEnum
-from itertools import product
-from typing import Any, Generic, TypeVar
+from enum import EnumType, StrEnum
+from itertools import compress, product
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from transitions import Machine
 
 Member = TypeVar("Member", bound=StrEnum)
 Key = TypeVar("Key")
+
+
+class _QuickEnumType(EnumType):
+    def __iter__(cls: type[Key]) -> Iterator[Key]:
+        members: dict[str, Key] = vars(cls)["_member_map_"]
+        return iter(members.values())
+
+
+class QuickEnum(StrEnum, metaclass=_QuickEnumType):
+    """A StrEnum whose members are listed ten times as fast, as many rules go through them."""
 
 
 class UnsettledTieError(Exception):
@@ -43,7 +53,11 @@ class Transition(Generic[Member]):
     clause: str
     beats: tuple[Member, ...] = ()
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
     def enabled(self, signals: Any) -> bool:
+        """Whether any of the cell's conditions holds."""
         return any(condition.holds(signals) for condition in self.conditions)
 
 
@@ -72,30 +86,44 @@ class Move(Generic[Member]):
 class PriorityMachine(Generic[Member]):
     """A `transitions` machine that takes the enabled transition of the highest priority.
 
-    `exits` lists the transitions out of each state, the one that would win first.
+    `exits` lists the transitions out of each state, the one that would win first. Many machines
+    never move, so `machine` is built when it, or a method that it adds here, is first used.
     """
 
-    state: Member
+    exits: Mapping[Member, Sequence[Transition[Member]]]
+    machine: Machine
     trigger: Callable[..., bool]
 
-    def __init__(self, exits: Mapping[Member, Sequence[Transition[Member]]], state: Member) -> None:
-        self.exits = exits
+    def __init__(self, state: Member) -> None:
+        self.state = self._initial = state
+
+    if not TYPE_CHECKING:  # A type checker is still to report a misspelt attribute.
+
+        def __getattr__(self, name: str) -> Any:
+            if not name.startswith("_") and "_initial" in vars(self):
+                self._build(vars(self).pop("_initial"))
+            return object.__getattribute__(self, name)
+
+    def _build(self, initial: Member) -> None:
         self.machine = Machine(
-            self,
-            states=list(exits),
-            initial=state,
+            None,
+            states=list(self.exits),
+            initial=initial,
             auto_transitions=False,
             ignore_invalid_triggers=True,
             after_state_change="entered",
         )
-        for transition in (t for transitions in exits.values() for t in transitions):
-            self.machine.add_transition(
-                "cycle", transition.source, transition.target, conditions=transition.enabled
-            )
+        for cell in (cell for cells in self.exits.values() for cell in cells):
+            self.machine.add_transition("cycle", cell.source, cell.target, conditions=cell.enabled)
+        self.machine.add_model(self, initial=self.state)
 
     def decide(self, signals: Any) -> Move[Member] | None:
         """The move that these signals call for, without making it."""
-        return self._choose(lambda condition: condition.holds(signals))
+        for transition in self.exits[self.state]:  # Nearly always, nothing holds.
+            for condition in transition.conditions:
+                if condition.holds(signals):
+                    return self._choose(lambda condition: condition.holds(signals))
+        return None
 
     def decide_by_labels(self, labels: Collection[str]) -> Move[Member] | None:
         """The move if just the conditions with these labels hold."""
@@ -176,9 +204,10 @@ class Grid(Generic[Member]):
                 self.cells[answer.keys] = answer, [mark for mark in marks if mark in exceptions]
 
     def look_up(self, signals: Any, *keys: StrEnum) -> Answer[Member]:
-        if keys not in self.cells:
+        """The answer of the cell with these keys, or of the first of its exceptions that holds."""
+        if (cell := self.cells.get(keys)) is None:
             return Answer(self.otherwise, self.clause, keys, "")
-        answer, marks = self.cells[keys]
+        answer, marks = cell
         for mark in marks:
             if (rule := self.exceptions[mark]).holds(signals, *keys):
                 return Answer(rule.result, self.clause, keys, answer.cell, mark, rule.description)
@@ -188,7 +217,7 @@ class Grid(Generic[Member]):
 def assign(members: set[Key], values: Mapping[Key, bool]) -> None:
     """Put each key into the set or take it out."""
     members.difference_update(values)
-    members.update(key for key, value in values.items() if value)
+    members.update(compress(values, values.values()))
 
 
 def at_most_one(*flags: bool) -> bool:

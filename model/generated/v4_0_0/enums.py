@@ -3,10 +3,10 @@
 # Source: SUBSET-026 4.0.0
 """The enumerations. A member's value is its name in the spec."""
 
-from enum import StrEnum
+from .runtime import QuickEnum as _QuickEnum
 
 
-class SupervisionStatus(StrEnum):
+class SupervisionStatus(_QuickEnum):
     """SupervisionStatus (3.13.10.1.1)."""
 
     normal = "normal"
@@ -16,7 +16,7 @@ class SupervisionStatus(StrEnum):
     intervention = "intervention"
 
 
-class MonitoringType(StrEnum):
+class MonitoringType(_QuickEnum):
     """MonitoringType (3.13.10.1.2)."""
 
     CSM = "CSM"
@@ -27,7 +27,7 @@ class MonitoringType(StrEnum):
     """release speed monitoring"""
 
 
-class SpecialBrake(StrEnum):
+class SpecialBrake(_QuickEnum):
     """SpecialBrake (3.13.2.2.6.1)."""
 
     regenerative = "regenerative"
@@ -36,7 +36,7 @@ class SpecialBrake(StrEnum):
     ep = "ep"
 
 
-class BrakeInterface(StrEnum):
+class BrakeInterface(_QuickEnum):
     """BrakeInterface (3.13.2.2.6.1)."""
 
     no_interface = "no_interface"
@@ -45,7 +45,7 @@ class BrakeInterface(StrEnum):
     both_models = "both_models"
 
 
-class BrakePosition(StrEnum):
+class BrakePosition(_QuickEnum):
     """BrakePosition (3.13.2.2.4.1)."""
 
     passenger_P = "passenger_P"
@@ -53,7 +53,7 @@ class BrakePosition(StrEnum):
     freight_G = "freight_G"
 
 
-class TargetKind(StrEnum):
+class TargetKind(_QuickEnum):
     """TargetKind (3.13.8.2.1)."""
 
     MRSP = "MRSP"
@@ -63,7 +63,7 @@ class TargetKind(StrEnum):
     SR_end = "SR_end"
 
 
-class AdhesionRule(StrEnum):
+class AdhesionRule(_QuickEnum):
     """what a national value asks for under reduced adhesion (3.13.2.3.7.7)."""
 
     limit_deceleration = "limit_deceleration"
@@ -72,7 +72,7 @@ class AdhesionRule(StrEnum):
     no_limit = "no_limit"
 
 
-class StmLevel(StrEnum):
+class StmLevel(_QuickEnum):
     """The level, as National System X sees it (4.8.3.2)."""
 
     L0 = "L0"
@@ -82,7 +82,7 @@ class StmLevel(StrEnum):
     L2 = "L2"
 
 
-class Sender(StrEnum):
+class Sender(_QuickEnum):
     """Which RBC sent a message (4.8.2.1)."""
 
     supervising = "supervising"
@@ -91,7 +91,7 @@ class Sender(StrEnum):
     """the accepting RBC, before it takes over"""
 
 
-class Information(StrEnum):
+class Information(_QuickEnum):
     """A kind of information (4.8)."""
 
     national_values = "national_values"
@@ -165,7 +165,7 @@ class Information(StrEnum):
     outside_data = "outside_data"
 
 
-class Origin(StrEnum):
+class Origin(_QuickEnum):
     """Where information comes from (4.8.3.1)."""
 
     non_infill = "non_infill"
@@ -176,7 +176,7 @@ class Origin(StrEnum):
     """the RBC"""
 
 
-class Acceptance(StrEnum):
+class Acceptance(_QuickEnum):
     """What becomes of received information (4.8.1.2)."""
 
     accept = "accept"
@@ -191,7 +191,7 @@ class Acceptance(StrEnum):
     """never sent this way, and so not accepted"""
 
 
-class Content(StrEnum):
+class Content(_QuickEnum):
     """What a set of information says, beyond its kinds (4.8.5.6)."""
 
     at_danger = "at_danger"
@@ -206,7 +206,7 @@ class Content(StrEnum):
     """the level transition order is immediate"""
 
 
-class Slot(StrEnum):
+class Slot(_QuickEnum):
     """A place in the transition buffer, which holds three sets (4.8.5.1, 4.8.5.2)."""
 
     oldest = "oldest"
@@ -214,7 +214,7 @@ class Slot(StrEnum):
     newest = "newest"
 
 
-class Situation(StrEnum):
+class Situation(_QuickEnum):
     """A situation that acts on stored data (A.3.4.1.2)."""
 
     emergency_stop = "emergency_stop"
@@ -249,7 +249,7 @@ class Situation(StrEnum):
     """the safe consist length is no longer available"""
 
 
-class Extent(StrEnum):
+class Extent(_QuickEnum):
     """The columns of A.3.4.1.3 (A.3.4.1.3)."""
 
     to_new_svl = "to_new_svl"
@@ -260,7 +260,7 @@ class Extent(StrEnum):
     """all that Start of Mission has gathered"""
 
 
-class Effect(StrEnum):
+class Effect(_QuickEnum):
     """What a situation does to stored data (A.3.4.1.3)."""
 
     untouched = "untouched"
@@ -275,7 +275,7 @@ class Effect(StrEnum):
     """deleted or reset only beyond the new end"""
 
 
-class Sequel(StrEnum):
+class Sequel(_QuickEnum):
     """Sequel (3.8.2.5.1)."""
 
     ask_for_ma = "ask_for_ma"
@@ -284,7 +284,7 @@ class Sequel(StrEnum):
     """none is"""
 
 
-class Data(StrEnum):
+class Data(_QuickEnum):
     """Something that the on-board stores (4.10)."""
 
     national_values = "national_values"
@@ -349,7 +349,7 @@ class Data(StrEnum):
     ato_selector = "ato_selector"
 
 
-class Status(StrEnum):
+class Status(_QuickEnum):
     """Status (5.4.2.1)."""
 
     unknown = "unknown"
@@ -360,7 +360,7 @@ class Status(StrEnum):
     """stored and known to be right"""
 
 
-class DataAction(StrEnum):
+class DataAction(_QuickEnum):
     """DataAction (4.10.1.3)."""
 
     keep = "keep"
@@ -375,14 +375,14 @@ class DataAction(StrEnum):
     """cannot be determined"""
 
 
-class ColdMovement(StrEnum):
+class ColdMovement(_QuickEnum):
     """ColdMovement (4.11.1.1)."""
 
     movement_possible = "movement_possible"
     no_movement = "no_movement"
 
 
-class BrakeReason(StrEnum):
+class BrakeReason(_QuickEnum):
     """Why the brake is commanded (4.12)."""
 
     tripped = "tripped"
@@ -410,7 +410,7 @@ class BrakeReason(StrEnum):
     level_0_unacknowledged = "level_0_unacknowledged"
 
 
-class BrakeAction(StrEnum):
+class BrakeAction(_QuickEnum):
     """BrakeAction (4.12.1.2)."""
 
     maintain = "maintain"
@@ -423,7 +423,7 @@ class BrakeAction(StrEnum):
     """not relevant or not defined"""
 
 
-class Dmi(StrEnum):
+class Dmi(_QuickEnum):
     """An input or output of the driver-machine interface (4.7.2)."""
 
     enter_train_data = "enter_train_data"
@@ -538,7 +538,7 @@ class Dmi(StrEnum):
     show_ntc_failed = "show_ntc_failed"
 
 
-class Availability(StrEnum):
+class Availability(_QuickEnum):
     """Availability (4.7.2.1)."""
 
     active = "active"
@@ -551,7 +551,7 @@ class Availability(StrEnum):
     """cannot be determined"""
 
 
-class Function(StrEnum):
+class Function(_QuickEnum):
     """An on-board function (4.5.2)."""
 
     check_linking = "check_linking"
@@ -599,7 +599,7 @@ class Function(StrEnum):
     store_odometry_error = "store_odometry_error"
 
 
-class Activity(StrEnum):
+class Activity(_QuickEnum):
     """Activity (4.5.2.1)."""
 
     active = "active"
@@ -612,7 +612,7 @@ class Activity(StrEnum):
     """not harmonised"""
 
 
-class Usage(StrEnum):
+class Usage(_QuickEnum):
     """Usage (4.4.1.1)."""
 
     used = "used"
@@ -621,7 +621,7 @@ class Usage(StrEnum):
     """not used in this level"""
 
 
-class Request(StrEnum):
+class Request(_QuickEnum):
     """Something that the driver is asked to acknowledge (4.7.2)."""
 
     SR = "SR"
@@ -644,7 +644,7 @@ class Request(StrEnum):
     """the level transition"""
 
 
-class Area(StrEnum):
+class Area(_QuickEnum):
     """What an area of a mode profile asks for (3.12.4.1)."""
 
     OS = "OS"
@@ -655,7 +655,7 @@ class Area(StrEnum):
     """Shunting"""
 
 
-class Reaction(StrEnum):
+class Reaction(_QuickEnum):
     """A reaction that trackside or a national value chooses (3.16.2.3, 3.16.3.4)."""
 
     no_reaction = "no_reaction"
@@ -666,7 +666,7 @@ class Reaction(StrEnum):
     """a train trip"""
 
 
-class AreaEntry(StrEnum):
+class AreaEntry(_QuickEnum):
     """AreaEntry (5.7, 5.9, 5.19)."""
 
     idle = "idle"
@@ -679,7 +679,7 @@ class AreaEntry(StrEnum):
     """the acknowledgement is overdue"""
 
 
-class Reversing(StrEnum):
+class Reversing(_QuickEnum):
     """Reversing (5.13)."""
 
     idle = "idle"
@@ -690,7 +690,7 @@ class Reversing(StrEnum):
     """Reversing is proposed"""
 
 
-class LevelAck(StrEnum):
+class LevelAck(_QuickEnum):
     """LevelAck (5.10.4)."""
 
     idle = "idle"
@@ -705,7 +705,7 @@ class LevelAck(StrEnum):
     """the acknowledgement is overdue"""
 
 
-class RadioRequest(StrEnum):
+class RadioRequest(_QuickEnum):
     """RadioRequest (5.6.2.2, 5.21.2.2)."""
 
     idle = "idle"
@@ -714,7 +714,7 @@ class RadioRequest(StrEnum):
     """waiting for the RBC"""
 
 
-class Override(StrEnum):
+class Override(_QuickEnum):
     """Override (5.8)."""
 
     inactive = "inactive"
@@ -723,7 +723,7 @@ class Override(StrEnum):
     """active"""
 
 
-class StartOfMission(StrEnum):
+class StartOfMission(_QuickEnum):
     """StartOfMission (5.4.3.2)."""
 
     S0 = "S0"
@@ -764,7 +764,7 @@ class StartOfMission(StrEnum):
     """proposing On Sight, Limited Supervision or Shunting"""
 
 
-class Mission(StrEnum):
+class Mission(_QuickEnum):
     """Mission (5.5)."""
 
     no_mission = "no_mission"
@@ -775,7 +775,7 @@ class Mission(StrEnum):
     """End of Mission is reported, and the session is to be ended"""
 
 
-class Trip(StrEnum):
+class Trip(_QuickEnum):
     """Trip (5.11.2.2)."""
 
     S010 = "S010"
@@ -798,7 +798,7 @@ class Trip(StrEnum):
     """proposing On Sight, Limited Supervision or Shunting"""
 
 
-class Rank(StrEnum):
+class Rank(_QuickEnum):
     """The priority of a transition (4.6.1.4)."""
 
     first = "first"
@@ -811,7 +811,7 @@ class Rank(StrEnum):
     """no transition"""
 
 
-class ConnectionStatus(StrEnum):
+class ConnectionStatus(_QuickEnum):
     """What the driver is shown of the safe connection (3.5.7.1)."""
 
     no_connection = "no_connection"
@@ -822,7 +822,7 @@ class ConnectionStatus(StrEnum):
     """up"""
 
 
-class ConnectionEvent(StrEnum):
+class ConnectionEvent(_QuickEnum):
     """The conditions of Table 2 (3.5.7.5)."""
 
     last_attempt_failed = "last_attempt_failed"
@@ -841,7 +841,7 @@ class ConnectionEvent(StrEnum):
     """[7] it is lost in an announced radio hole"""
 
 
-class Integrity(StrEnum):
+class Integrity(_QuickEnum):
     """What the RBC is told of the train's integrity (3.6.5.2.3)."""
 
     no_information = "no_information"
@@ -854,7 +854,7 @@ class Integrity(StrEnum):
     """lost"""
 
 
-class IntegrityEvent(StrEnum):
+class IntegrityEvent(_QuickEnum):
     """The conditions of Table 2c (3.6.5.2.5)."""
 
     data_invalidated = "data_invalidated"
@@ -879,7 +879,7 @@ class IntegrityEvent(StrEnum):
     """[10] an SM authorisation turns the train"""
 
 
-class Mode(StrEnum):
+class Mode(_QuickEnum):
     """Mode (4.3.2.1)."""
 
     NP = "NP"
@@ -922,7 +922,7 @@ class Mode(StrEnum):
     """Reversing"""
 
 
-class Level(StrEnum):
+class Level(_QuickEnum):
     """Level (4.4.1.1)."""
 
     L0 = "L0"

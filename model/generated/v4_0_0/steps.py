@@ -38,79 +38,91 @@ from .signals import Signals
 def ask_driver(s: Signals) -> None:
     """The procedures show their requests, and brake when one is overdue (4.7.2)."""
     # 5.4.3.2, 5.11.2.2
-    assign(
-        s.requested, {Request.SR: s.start_of_mission == StartOfMission.S24 or s.trip == Trip.S160}
-    )
+    if s.start_of_mission == StartOfMission.S24 or s.trip == Trip.S160:
+        s.requested.add(Request.SR)
+    else:
+        s.requested.discard(Request.SR)
     # 5.4.3.2
-    assign(s.requested, {Request.UN: s.start_of_mission == StartOfMission.S23})
+    if s.start_of_mission == StartOfMission.S23:
+        s.requested.add(Request.UN)
+    else:
+        s.requested.discard(Request.UN)
     # 5.4.3.2
-    assign(s.requested, {Request.SN: s.start_of_mission == StartOfMission.S22})
+    if s.start_of_mission == StartOfMission.S22:
+        s.requested.add(Request.SN)
+    else:
+        s.requested.discard(Request.SN)
     # 5.7
-    assign(
-        s.requested,
-        {
-            Request.SH: s.shunting_order != AreaEntry.idle
-            or (rules.proposing_area(s) and rules.in_shunting_area(s))
-        },
-    )
+    if s.shunting_order != AreaEntry.idle or (
+        rules.proposing_area(s) and rules.in_shunting_area(s)
+    ):
+        s.requested.add(Request.SH)
+    else:
+        s.requested.discard(Request.SH)
     # 5.9
-    assign(
-        s.requested,
-        {
-            Request.OS: s.on_sight != AreaEntry.idle
-            or (
-                rules.proposing_area(s)
-                and rules.in_area(s, Area.OS)
-                and not rules.in_shunting_area(s)
-            )
-        },
-    )
+    if s.on_sight != AreaEntry.idle or (
+        rules.proposing_area(s) and rules.in_area(s, Area.OS) and not rules.in_shunting_area(s)
+    ):
+        s.requested.add(Request.OS)
+    else:
+        s.requested.discard(Request.OS)
     # 5.19
-    assign(
-        s.requested,
-        {
-            Request.LS: s.limited_supervision != AreaEntry.idle
-            or (
-                rules.proposing_area(s)
-                and rules.in_area(s, Area.LS)
-                and not rules.in_shunting_area(s)
-            )
-        },
-    )
+    if s.limited_supervision != AreaEntry.idle or (
+        rules.proposing_area(s) and rules.in_area(s, Area.LS) and not rules.in_shunting_area(s)
+    ):
+        s.requested.add(Request.LS)
+    else:
+        s.requested.discard(Request.LS)
     # 5.13.1.4
-    assign(s.requested, {Request.RV: s.reversing == Reversing.proposed})
+    if s.reversing == Reversing.proposed:
+        s.requested.add(Request.RV)
+    else:
+        s.requested.discard(Request.RV)
     # 5.11.2.2
-    assign(s.requested, {Request.train_trip: s.trip == Trip.S060})
+    if s.trip == Trip.S060:
+        s.requested.add(Request.train_trip)
+    else:
+        s.requested.discard(Request.train_trip)
     # 5.10.4.1
-    assign(
-        s.requested,
-        {
-            Request.level_change: s.level_ack
-            in {LevelAck.announced, LevelAck.unconfirmed, LevelAck.overdue}
-        },
-    )
+    if s.level_ack in {LevelAck.announced, LevelAck.unconfirmed, LevelAck.overdue}:
+        s.requested.add(Request.level_change)
+    else:
+        s.requested.discard(Request.level_change)
     # 5.9.2.4
-    assign(s.braking, {BrakeReason.os_unacknowledged: s.on_sight == AreaEntry.overdue})
+    if s.on_sight == AreaEntry.overdue:
+        s.braking.add(BrakeReason.os_unacknowledged)
+    else:
+        s.braking.discard(BrakeReason.os_unacknowledged)
     # 5.19.2.4
-    assign(s.braking, {BrakeReason.ls_unacknowledged: s.limited_supervision == AreaEntry.overdue})
+    if s.limited_supervision == AreaEntry.overdue:
+        s.braking.add(BrakeReason.ls_unacknowledged)
+    else:
+        s.braking.discard(BrakeReason.ls_unacknowledged)
     # 5.7.2.4
-    assign(s.braking, {BrakeReason.sh_unacknowledged: s.shunting_order == AreaEntry.overdue})
-    # 5.10.4.2
+    if s.shunting_order == AreaEntry.overdue:
+        s.braking.add(BrakeReason.sh_unacknowledged)
+    else:
+        s.braking.discard(BrakeReason.sh_unacknowledged)
     if s.level_ack == LevelAck.overdue and s.level_ack != s.previous_level_ack:
-        assign(s.braking, {BrakeReason.ntc_unacknowledged: s.level == Level.NTC})
-    # 5.10.4.2
-    if s.level_ack == LevelAck.overdue and s.level_ack != s.previous_level_ack:
-        assign(s.braking, {BrakeReason.level_0_unacknowledged: s.level == Level.L0})
-    # 3.14.1.7.3
+        # 5.10.4.2
+        if s.level == Level.NTC:
+            s.braking.add(BrakeReason.ntc_unacknowledged)
+        else:
+            s.braking.discard(BrakeReason.ntc_unacknowledged)
+        # 5.10.4.2
+        if s.level == Level.L0:
+            s.braking.add(BrakeReason.level_0_unacknowledged)
+        else:
+            s.braking.discard(BrakeReason.level_0_unacknowledged)
     if s.level_ack != LevelAck.overdue:
+        # 3.14.1.7.3
         s.braking.discard(BrakeReason.ntc_unacknowledged)
-    # 3.14.1.7.3
-    if s.level_ack != LevelAck.overdue:
+        # 3.14.1.7.3
         s.braking.discard(BrakeReason.level_0_unacknowledged)
-    # 4.8.3
     if s.mode == Mode.NP or (
         s.previous_mission == Mission.ongoing and s.mission != s.previous_mission
     ):
+        # 4.8.3
         s.consist_length_unacknowledged = False
 
 
@@ -126,33 +138,32 @@ def receive(s: Signals) -> None:
     s.releasing = False
     assign(s.says, {c: rules.content(s, c) for c in Content})
     s.order_level = s.ordered_level
-    # 3.18.3.10
     if s.sends_consist_length and (
         s.mode in {Mode.SM, Mode.TR, Mode.PT}
         or s.manoeuvre_request == RadioRequest.waiting
         or (s.mode == Mode.SB and s.level == Level.L2 and s.session_open)
     ):
+        # 3.18.3.10
         s.consist_length_unacknowledged = True
 
 
 def filter_orders(s: Signals) -> None:
     """Level transition orders are filtered before the rest of their message (4.8.1.3)."""
     s.passed.clear()
-    assign(
-        s.passed,
-        {
-            Information.level_order: Information.level_order in s.in_message
-            and tables.acceptance(s, Information.level_order).result == Acceptance.accept
-        },
-    )
-    assign(
-        s.passed,
-        {
-            Information.conditional_level_order: Information.conditional_level_order in s.in_message
-            and tables.acceptance(s, Information.conditional_level_order).result
-            == Acceptance.accept
-        },
-    )
+    if (
+        Information.level_order in s.in_message
+        and tables.acceptance(s, Information.level_order).result == Acceptance.accept
+    ):
+        s.passed.add(Information.level_order)
+    else:
+        s.passed.discard(Information.level_order)
+    if (
+        Information.conditional_level_order in s.in_message
+        and tables.acceptance(s, Information.conditional_level_order).result == Acceptance.accept
+    ):
+        s.passed.add(Information.conditional_level_order)
+    else:
+        s.passed.discard(Information.conditional_level_order)
 
 
 def filter_message(s: Signals) -> None:
@@ -174,9 +185,7 @@ def filter_message(s: Signals) -> None:
     )
     if s.shifting:
         assign(s.buffered, {(Slot.oldest, i): (Slot.middle, i) in s.buffered for i in Information})
-    if s.shifting:
         assign(s.buffered, {(Slot.middle, i): (Slot.newest, i) in s.buffered for i in Information})
-    if s.shifting:
         assign(
             s.buffered,
             {
@@ -185,29 +194,23 @@ def filter_message(s: Signals) -> None:
                 for i in Information
             },
         )
-    if s.shifting:
         s.slot_origin[Slot.oldest] = s.slot_origin[Slot.middle]
-    if s.shifting:
         s.slot_origin[Slot.middle] = s.slot_origin[Slot.newest]
-    if s.shifting:
         s.slot_origin[Slot.newest] = s.origin
-    if s.shifting:
         assign(s.slot_says, {(Slot.oldest, c): (Slot.middle, c) in s.slot_says for c in Content})
-    if s.shifting:
         assign(s.slot_says, {(Slot.middle, c): (Slot.newest, c) in s.slot_says for c in Content})
-    if s.shifting:
         assign(s.slot_says, {(Slot.newest, c): c in s.says for c in Content})
-    if s.shifting:
         s.slot_level[Slot.oldest] = s.slot_level[Slot.middle]
-    if s.shifting:
         s.slot_level[Slot.middle] = s.slot_level[Slot.newest]
-    if s.shifting:
         s.slot_level[Slot.newest] = s.order_level
-    if s.shifting:
-        assign(s.slot_used, {Slot.oldest: Slot.middle in s.slot_used})
-    if s.shifting:
-        assign(s.slot_used, {Slot.middle: Slot.newest in s.slot_used})
-    if s.shifting:
+        if Slot.middle in s.slot_used:
+            s.slot_used.add(Slot.oldest)
+        else:
+            s.slot_used.discard(Slot.oldest)
+        if Slot.newest in s.slot_used:
+            s.slot_used.add(Slot.middle)
+        else:
+            s.slot_used.discard(Slot.middle)
         s.slot_used.add(Slot.newest)
 
 
@@ -216,8 +219,8 @@ def start_release(s: Signals) -> None:
     s.releasing = s.level != s.previous_level or (
         s.passes_rbc_border and rules.stored(s, Data.rbc_transition_order)
     )
-    # 5.15.1.4
     if s.passes_rbc_border and Data.rbc_transition_order not in s.arrived:
+        # 5.15.1.4
         s.status[Data.rbc_transition_order] = Status.unknown
     s.sender = Sender.supervising
 
@@ -227,13 +230,9 @@ def release_set(s: Signals) -> None:
     s.evaluating = s.releasing and Slot.oldest in s.slot_used
     if s.evaluating:
         assign(s.in_message, {i: (Slot.oldest, i) in s.buffered for i in Information})
-    if s.evaluating:
         s.origin = s.slot_origin[Slot.oldest]
-    if s.evaluating:
         assign(s.says, {c: (Slot.oldest, c) in s.slot_says for c in Content})
-    if s.evaluating:
         s.order_level = s.slot_level[Slot.oldest]
-    if s.evaluating:
         assign(
             s.passed,
             {
@@ -243,27 +242,22 @@ def release_set(s: Signals) -> None:
         )
     if s.releasing:
         assign(s.buffered, {(Slot.oldest, i): (Slot.middle, i) in s.buffered for i in Information})
-    if s.releasing:
         assign(s.buffered, {(Slot.middle, i): (Slot.newest, i) in s.buffered for i in Information})
-    if s.releasing:
         s.buffered -= {(Slot.newest, i) for i in Information}
-    if s.releasing:
         s.slot_origin[Slot.oldest] = s.slot_origin[Slot.middle]
-    if s.releasing:
         s.slot_origin[Slot.middle] = s.slot_origin[Slot.newest]
-    if s.releasing:
         assign(s.slot_says, {(Slot.oldest, c): (Slot.middle, c) in s.slot_says for c in Content})
-    if s.releasing:
         assign(s.slot_says, {(Slot.middle, c): (Slot.newest, c) in s.slot_says for c in Content})
-    if s.releasing:
         s.slot_level[Slot.oldest] = s.slot_level[Slot.middle]
-    if s.releasing:
         s.slot_level[Slot.middle] = s.slot_level[Slot.newest]
-    if s.releasing:
-        assign(s.slot_used, {Slot.oldest: Slot.middle in s.slot_used})
-    if s.releasing:
-        assign(s.slot_used, {Slot.middle: Slot.newest in s.slot_used})
-    if s.releasing:
+        if Slot.middle in s.slot_used:
+            s.slot_used.add(Slot.oldest)
+        else:
+            s.slot_used.discard(Slot.oldest)
+        if Slot.newest in s.slot_used:
+            s.slot_used.add(Slot.middle)
+        else:
+            s.slot_used.discard(Slot.middle)
         s.slot_used.discard(Slot.newest)
 
 
@@ -289,7 +283,6 @@ def abandon_start(s: Signals) -> None:
             ],
             Status.unknown,
         )
-    if rules.start_abandoned(s):
         s.status |= dict.fromkeys(
             [
                 d
@@ -353,10 +346,10 @@ def expire(s: Signals) -> None:
         ],
         Status.unknown,
     )
-    # 3.11.5.14
     if (not s.session_open and s.session_open != s.previous_session_open) or (
         s.passes_rbc_border and rules.stored(s, Data.rbc_transition_order)
     ):
+        # 3.11.5.14
         s.status[Data.tsr_inhibition] = Status.unknown
 
 
@@ -444,12 +437,12 @@ def store(s: Signals) -> None:
         s.arrived.add(Data.sr_authority)
     if s.evaluating and Information.session_management in s.passed and s.opens_session:
         s.arrived.add(Data.rbc_contact)
-    # 3.10.2.2
     if (
         s.evaluating
         and Information.conditional_stop in s.passed
         and Content.stop_passed not in s.says
     ):
+        # 3.10.2.2
         s.arrived.add(Data.conditional_stop)
     if (
         s.evaluating
@@ -457,71 +450,74 @@ def store(s: Signals) -> None:
         and Content.at_danger not in s.says
     ):
         s.arrived.add(Data.signalling_restriction)
-    # 3.11.6.4, 3.11.6.5
     if (
         s.evaluating
         and Information.signalling_restriction in s.passed
         and Content.at_danger in s.says
         and s.origin != Origin.infill
     ):
+        # 3.11.6.4, 3.11.6.5
         s.trip_order = True
     if rules.new_ma(s):
         s.arrived.add(Data.ma)
-    # 4.6.3
-    if rules.new_ma(s):
+        # 4.6.3
         s.ma_at_danger = s.trip_order
-    # 3.12.4.3, 3.12.4.3.1
     if rules.new_ma(s) and s.origin != Origin.infill:
+        # 3.12.4.3, 3.12.4.3.1
         s.status[Data.mode_profile] = Status.unknown
-    # 3.12.4.3
     if rules.new_ma(s):
-        assign(s.arrived, {Data.mode_profile: Content.profile in s.says})
-    # 3.12.4.4, 5.6.2.2
+        # 3.12.4.3
+        if Content.profile in s.says:
+            s.arrived.add(Data.mode_profile)
+        else:
+            s.arrived.discard(Data.mode_profile)
     if (rules.new_ma(s) and s.origin != Origin.infill) or (
         s.evaluating and Information.sh_authorised in s.passed
     ):
+        # 3.12.4.4, 5.6.2.2
         s.status[Data.sh_balise_list] = Status.unknown
     if (rules.new_ma(s) and Content.profile in s.says) or (
         s.evaluating and Information.sh_authorised in s.passed
     ):
-        assign(s.arrived, {Data.sh_balise_list: Content.balise_list in s.says})
+        if Content.balise_list in s.says:
+            s.arrived.add(Data.sh_balise_list)
+        else:
+            s.arrived.discard(Data.sh_balise_list)
     if s.evaluating:
         s.status |= dict.fromkeys([d for d in Data if d in s.arrived], Status.valid)
-    # 4.4.11.1.6.6
     if s.evaluating and Information.sr_authorisation in s.passed:
+        # 4.4.11.1.6.6
         s.sr_list_stored = Content.balise_list in s.says
-    # 3.10.3
     if s.evaluating and Information.stop_revocation in s.passed and s.revokes_unconditional:
+        # 3.10.3
         s.status[Data.unconditional_stop] = Status.unknown
-    # 3.10.3
     if s.evaluating and Information.stop_revocation in s.passed and s.revokes_conditional:
+        # 3.10.3
         s.status[Data.conditional_stop] = Status.unknown
-    # 4.4.19.1.4.4
     if s.evaluating and Information.lssma_off in s.passed:
+        # 4.4.19.1.4.4
         s.status[Data.lssma_on] = Status.unknown
-    # 4.8.4
     if s.evaluating and Information.trip_exit_recognition in s.passed:
+        # 4.8.4
         s.trip_exit_recognised = True
-    # 4.8.3
     if s.evaluating and Information.consist_length_ack in s.passed:
+        # 4.8.3
         s.consist_length_unacknowledged = False
 
 
 def enter_mode(s: Signals) -> None:
     """Stored data and brake reasons follow the new mode (4.10, 4.11, 4.12)."""
-    # 4.11.1.4
     if s.previous_mode == Mode.NP and rules.stored(s, Data.immediate_level_order):
+        # 4.11.1.4
         s.level = s.next_level
-    # 4.11.1.4
-    if s.previous_mode == Mode.NP and rules.stored(s, Data.immediate_level_order):
+        # 4.11.1.4
         s.status |= dict.fromkeys(
             [d for d in Data if d in {Data.operated_level, Data.supported_levels}], Status.invalid
         )
-    # 4.11.1.4
     if s.previous_mode == Mode.NP:
+        # 4.11.1.4
         s.status[Data.immediate_level_order] = Status.unknown
-    # 4.11.1.1
-    if s.previous_mode == Mode.NP:
+        # 4.11.1.1
         s.status |= {
             d: tables.status_on_power_on(s, s.cold_movement, d, Status.invalid).result
             for d in Data
@@ -546,8 +542,8 @@ def enter_mode(s: Signals) -> None:
         ],
         Status.invalid,
     )
-    # 4.10
     if not rules.stored(s, Data.sr_authority):
+        # 4.10
         s.sr_list_stored = False
     # 4.12, 3.14.1.11, 3.14.1.11.2
     s.braking -= {
@@ -555,18 +551,18 @@ def enter_mode(s: Signals) -> None:
         for reason in BrakeReason
         if tables.brake_on_entry(s, reason, s.mode).result == BrakeAction.revoke
     }
-    # 4.4.13.1.2
     if s.mode == Mode.TR:
+        # 4.4.13.1.2
         s.braking.add(BrakeReason.tripped)
-    # 3.14.1.3
     if s.previous_mode == Mode.TR and rules.trip_acknowledged(s):
+        # 3.14.1.3
         s.braking.discard(BrakeReason.tripped)
-    # 5.4.3.2
     if (
         s.previous_mode == Mode.SB
         and s.mode in {Mode.NL, Mode.SH, Mode.SN, Mode.UN, Mode.SR}
         and s.status[Data.train_position] == Status.invalid
     ):
+        # 5.4.3.2
         s.status[Data.train_position] = Status.unknown
     # 4.8.4
     s.trip_exit_recognised = False
@@ -595,28 +591,25 @@ def note_shunting_order(s: Signals) -> None:
 
 def take_level_order(s: Signals) -> None:
     """A new order replaces the stored one (5.10.1.6, 5.10.2.10)."""
-    # 4.8.5.4
     if (
         rules.new_level_order(s)
         and rules.level_ordered(s)
         and rules.level_of_order(s) != s.next_level
         and not s.releasing
     ):
+        # 4.8.5.4
         s.slot_used.clear()
     if rules.new_level_order(s):
         s.next_level = rules.level_of_order(s)
-    if rules.new_level_order(s):
         s.status[Data.level_announcement] = (
             Status.valid
             if Information.level_order in s.passed and Content.immediate_order not in s.says
             else Status.unknown
         )
-    if rules.new_level_order(s):
         s.status[Data.immediate_level_order] = (
             Status.unknown if rules.stored(s, Data.level_announcement) else Status.valid
         )
-    # 5.10.2.8
-    if rules.new_level_order(s):
+        # 5.10.2.8
         s.status[Data.future_supported_levels] = Status.valid
 
 
@@ -629,11 +622,11 @@ def change_level(s: Signals) -> None:
         s.level = s.entered_level
     if s.level_by_order or rules.level_entered(s):
         s.status[Data.operated_level] = Status.valid
-    # 5.10.2.9
     if s.level_by_order:
+        # 5.10.2.9
         s.status[Data.supported_levels] = Status.valid
-    # 5.10.1.6.1
     if s.level_by_order or (rules.level_entered(s) and s.level != s.previous_level):
+        # 5.10.1.6.1
         s.status |= dict.fromkeys(
             [
                 d
@@ -647,11 +640,11 @@ def change_level(s: Signals) -> None:
             ],
             Status.unknown,
         )
-    # 4.8.5.4
     if rules.level_entered(s) and s.level != s.previous_level:
+        # 4.8.5.4
         s.slot_used.clear()
-    # 4.9
     if s.level != s.previous_level:
+        # 4.9
         s.status |= dict.fromkeys(
             [
                 d
@@ -660,8 +653,7 @@ def change_level(s: Signals) -> None:
             ],
             Status.unknown,
         )
-    # 4.9
-    if s.level != s.previous_level:
+        # 4.9
         s.arrived -= {
             d for d in Data if tables.data_on_level_entry(s, d, s.level).result == DataAction.delete
         }
@@ -673,19 +665,19 @@ def enter_data(s: Signals) -> None:
         s.status[Data.driver_id] = Status.valid
     if s.enters_running_number and rules.may_enter(s, Dmi.enter_running_number):
         s.status[Data.train_running_number] = Status.valid
-    # 3.18.4.5.1
     if s.gets_running_number and rules.takes_running_number(s):
+        # 3.18.4.5.1
         s.status[Data.train_running_number] = Status.valid
-    # 3.18.3.3
     if s.validates_train_data and rules.may_enter(s, Dmi.enter_train_data):
+        # 3.18.3.3
         s.status[Data.train_data] = Status.valid
     if s.enters_rbc_contact and rules.may_enter(s, Dmi.enter_rbc_contact):
         s.status[Data.rbc_contact] = Status.valid
-    # 3.18.4.3.6.3
     if s.changes_radio_network and rules.stored(s, Data.rbc_contact):
+        # 3.18.4.3.6.3
         s.status[Data.rbc_contact] = Status.invalid
-    # 3.15.1.3.7
     if s.substitutes_rbc_contact:
+        # 3.15.1.3.7
         s.status[Data.rbc_contact] = Status.valid
     if s.selects_one_radio and s.start_of_mission == StartOfMission.S5:
         s.status[Data.one_radio_mission] = Status.valid
@@ -709,8 +701,8 @@ def enter_data(s: Signals) -> None:
         and not rules.stored(s, Data.operated_level)
     ):
         s.status[Data.rbc_contact] = Status.invalid
-    # 4.4.20.1.5
     if s.selects_continue_sh and s.mode == Mode.SH:
+        # 4.4.20.1.5
         s.continue_shunting = True
 
 
@@ -728,6 +720,6 @@ def judge_position(s: Signals) -> None:
         and not rules.stored(s, Data.train_position)
     ):
         s.status[Data.train_position] = Status.unknown
-    # 5.4.3.3
     if s.start_of_mission == StartOfMission.A31 and s.session_open:
+        # 5.4.3.3
         s.status[Data.rbc_contact] = Status.valid

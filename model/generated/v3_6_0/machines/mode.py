@@ -874,8 +874,10 @@ EXITS: dict[Mode, tuple[Transition[Mode], ...]] = {
 class ModeMachine(PriorityMachine[Mode]):
     """Transitions between modes (4.6.2)."""
 
+    exits = EXITS
+
     def __init__(self, state: Mode = Mode.NP) -> None:
-        super().__init__(EXITS, Mode(state))
+        super().__init__(Mode(state))
 
     def decide(self, signals: Signals) -> Move[Mode] | None:
         signals.mode = signals.previous_mode = self.state

@@ -137,8 +137,10 @@ EXITS: dict[LevelAck, tuple[Transition[LevelAck], ...]] = {
 class LevelAckMachine(PriorityMachine[LevelAck]):
     """Acknowledgement of a level transition (5.10.4)."""
 
+    exits = EXITS
+
     def __init__(self, state: LevelAck = LevelAck.idle) -> None:
-        super().__init__(EXITS, LevelAck(state))
+        super().__init__(LevelAck(state))
 
     def decide(self, signals: Signals) -> Move[LevelAck] | None:
         signals.level_ack = signals.previous_level_ack = self.state

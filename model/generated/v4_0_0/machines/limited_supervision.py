@@ -80,8 +80,10 @@ EXITS: dict[AreaEntry, tuple[Transition[AreaEntry], ...]] = {
 class LimitedSupervisionMachine(PriorityMachine[AreaEntry]):
     """Limited Supervision (5.19)."""
 
+    exits = EXITS
+
     def __init__(self, state: AreaEntry = AreaEntry.idle) -> None:
-        super().__init__(EXITS, AreaEntry(state))
+        super().__init__(AreaEntry(state))
 
     def decide(self, signals: Signals) -> Move[AreaEntry] | None:
         signals.limited_supervision = self.state

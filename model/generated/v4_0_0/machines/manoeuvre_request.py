@@ -48,8 +48,10 @@ EXITS: dict[RadioRequest, tuple[Transition[RadioRequest], ...]] = {
 class ManoeuvreRequestMachine(PriorityMachine[RadioRequest]):
     """Supervised Manoeuvre (5.21)."""
 
+    exits = EXITS
+
     def __init__(self, state: RadioRequest = RadioRequest.idle) -> None:
-        super().__init__(EXITS, RadioRequest(state))
+        super().__init__(RadioRequest(state))
 
     def decide(self, signals: Signals) -> Move[RadioRequest] | None:
         signals.manoeuvre_request = self.state

@@ -57,8 +57,10 @@ EXITS: dict[Mission, tuple[Transition[Mission], ...]] = {
 class MissionMachine(PriorityMachine[Mission]):
     """End of Mission (5.5)."""
 
+    exits = EXITS
+
     def __init__(self, state: Mission = Mission.no_mission) -> None:
-        super().__init__(EXITS, Mission(state))
+        super().__init__(Mission(state))
 
     def decide(self, signals: Signals) -> Move[Mission] | None:
         signals.mission = signals.previous_mission = self.state

@@ -46,8 +46,10 @@ EXITS: dict[Override, tuple[Transition[Override], ...]] = {
 class OverrideMachine(PriorityMachine[Override]):
     """Override (5.8)."""
 
+    exits = EXITS
+
     def __init__(self, state: Override = Override.inactive) -> None:
-        super().__init__(EXITS, Override(state))
+        super().__init__(Override(state))
 
     def decide(self, signals: Signals) -> Move[Override] | None:
         signals.override = self.state

@@ -51,8 +51,10 @@ EXITS: dict[Reversing, tuple[Transition[Reversing], ...]] = {
 class ReversingMachine(PriorityMachine[Reversing]):
     """Train reversing (5.13)."""
 
+    exits = EXITS
+
     def __init__(self, state: Reversing = Reversing.idle) -> None:
-        super().__init__(EXITS, Reversing(state))
+        super().__init__(Reversing(state))
 
     def decide(self, signals: Signals) -> Move[Reversing] | None:
         signals.reversing = self.state

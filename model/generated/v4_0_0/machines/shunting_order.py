@@ -82,8 +82,10 @@ EXITS: dict[AreaEntry, tuple[Transition[AreaEntry], ...]] = {
 class ShuntingOrderMachine(PriorityMachine[AreaEntry]):
     """Shunting ordered by trackside (5.7)."""
 
+    exits = EXITS
+
     def __init__(self, state: AreaEntry = AreaEntry.idle) -> None:
-        super().__init__(EXITS, AreaEntry(state))
+        super().__init__(AreaEntry(state))
 
     def decide(self, signals: Signals) -> Move[AreaEntry] | None:
         signals.shunting_order = self.state

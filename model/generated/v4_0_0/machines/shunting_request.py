@@ -47,8 +47,10 @@ EXITS: dict[RadioRequest, tuple[Transition[RadioRequest], ...]] = {
 class ShuntingRequestMachine(PriorityMachine[RadioRequest]):
     """Shunting initiated by the driver (5.6)."""
 
+    exits = EXITS
+
     def __init__(self, state: RadioRequest = RadioRequest.idle) -> None:
-        super().__init__(EXITS, RadioRequest(state))
+        super().__init__(RadioRequest(state))
 
     def decide(self, signals: Signals) -> Move[RadioRequest] | None:
         signals.shunting_request = self.state

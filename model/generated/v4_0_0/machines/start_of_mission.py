@@ -417,8 +417,10 @@ EXITS: dict[StartOfMission, tuple[Transition[StartOfMission], ...]] = {
 class StartOfMissionMachine(PriorityMachine[StartOfMission]):
     """Start of Mission (5.4)."""
 
+    exits = EXITS
+
     def __init__(self, state: StartOfMission = StartOfMission.S0) -> None:
-        super().__init__(EXITS, StartOfMission(state))
+        super().__init__(StartOfMission(state))
 
     def decide(self, signals: Signals) -> Move[StartOfMission] | None:
         signals.start_of_mission = self.state

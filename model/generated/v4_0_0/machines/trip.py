@@ -149,8 +149,10 @@ EXITS: dict[Trip, tuple[Transition[Trip], ...]] = {
 class TripMachine(PriorityMachine[Trip]):
     """Train trip (5.11)."""
 
+    exits = EXITS
+
     def __init__(self, state: Trip = Trip.S010) -> None:
-        super().__init__(EXITS, Trip(state))
+        super().__init__(Trip(state))
 
     def decide(self, signals: Signals) -> Move[Trip] | None:
         signals.trip = self.state
