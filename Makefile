@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-FOLDERS := spec codegen proofs conformance model simulation
+FOLDERS := support spec codegen proofs conformance model simulation
 
 .PHONY: report test verify lint generate benchmark
 

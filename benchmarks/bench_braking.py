@@ -5,10 +5,10 @@ import time
 import numpy as np
 
 from etcs.braking import Curves, Monitor
-from etcs.braking.documents import Document
-from etcs.braking.engines import engine_for
-from etcs.braking.plain import plain_engine
-from etcs.braking.setting import Setting
+from etcs.simulation.braking.documents import Document
+from etcs.simulation.braking.engines import engine_for
+from etcs.simulation.braking.plain import plain_engine
+from etcs.simulation.braking.setting import Setting
 
 SPEEDS = (160, 120, 80, 140, 100, 60)
 GRADIENTS = (0, 4, -6, 10, -3, 2, -10, 5, -8, 1)

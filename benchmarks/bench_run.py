@@ -12,9 +12,9 @@ import time
 from pathlib import Path
 
 from etcs.onboard import standard_of
-from etcs.running.documents import Document
-from etcs.running.scenarios import scenario_in
 from etcs.simulation.dynamics import Dynamics
+from etcs.simulation.files.documents import Document
+from etcs.simulation.files.scenarios import scenario_in
 from etcs.simulation.motion import drive
 from etcs.simulation.player import play
 from etcs.simulation.record import Record

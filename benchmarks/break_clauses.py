@@ -21,10 +21,10 @@ from xml.etree import ElementTree
 
 from breaking import IMPORT, break_python, spec_breaks
 
-from etcs.tracing import Kind, Status, trace
+from etcs.conformance.tracing import Kind, Status, trace
 
 ROOT = Path(__file__).resolve().parent.parent
-PACKAGES = ("spec", "codegen", "proofs", "conformance", "model", "simulation")
+PACKAGES = ("support", "spec", "codegen", "proofs", "conformance", "model", "simulation")
 GENERATED = "model/generated/v4_0_0"
 TIMEOUT = 300
 ASSERTED, RAISED = "fails an assertion", "fails otherwise"

@@ -15,7 +15,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from etcs.spec.language.diagnostics import input_error
+from etcs.support.diagnostics import input_error
 
 if TYPE_CHECKING:
     from etcs.spec.language.specification import Spec

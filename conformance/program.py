@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from etcs.conformance.protocol import MOST_LINE_BYTES, ProtocolError, printable
-from etcs.spec.language.diagnostics import input_error
+from etcs.support.diagnostics import input_error
 
 _CHUNK = 65_536
 _KEPT_ERROR_BYTES = 2_000

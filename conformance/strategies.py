@@ -12,10 +12,10 @@ from etcs.conformance.derivation.machines import Goal, MachineCases, has_numbers
 from etcs.conformance.derivation.space import Space, Valuation, tolerance
 from etcs.conformance.derivation.tables import TableCases
 from etcs.conformance.suite import INPUTS, deciding, select
-from etcs.spec.language.diagnostics import input_error
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.testable import TARGET_LIMITS, Testable
 from etcs.spec.language.tree import Machine, Table
+from etcs.support.diagnostics import input_error
 
 _TITLE = "drawn"
 _MOST_CHANGES = 12

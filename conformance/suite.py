@@ -12,10 +12,10 @@ from etcs.conformance.derivation.search import UndecidedError
 from etcs.conformance.derivation.sequences import Sequences
 from etcs.conformance.derivation.tables import TableCases
 from etcs.proofs.encoder import UnsupportedError
-from etcs.spec.language.diagnostics import Place, input_error, suggestion
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.testable import TARGET_LIMITS, Testable, testable_rules
 from etcs.spec.language.tree import Machine, Table
+from etcs.support.diagnostics import Place, input_error, suggestion
 
 INPUTS = ("conditions", "signals")
 Progress = Callable[[int, int], None]

@@ -9,20 +9,20 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from etcs.copying import init
+    from etcs.conformance.tracing import trace
     from etcs.difference import Difference, diff
     from etcs.generation import generate
-    from etcs.linting import lint
     from etcs.proofs.report import Report
     from etcs.proofs.results import Check, Verdict
     from etcs.proving import prove, write_report
-    from etcs.running.runs import run
+    from etcs.simulation.files.linting import lint
+    from etcs.simulation.files.runs import run
     from etcs.simulation.record import Record
     from etcs.spec.baselines import load
-    from etcs.spec.language.diagnostics import InputError
+    from etcs.spec.editing.copying import init
+    from etcs.spec.editing.sheets import table
     from etcs.spec.language.specification import Spec
-    from etcs.tables.sheets import table
-    from etcs.tracing import trace
+    from etcs.support.diagnostics import InputError
 
 __all__ = [
     "Check",
@@ -48,20 +48,20 @@ __all__ = [
 _HOMES = {
     "Check": "proofs.results",
     "Difference": "difference",
-    "InputError": "spec.language.diagnostics",
+    "InputError": "support.diagnostics",
     "Record": "simulation.record",
     "Report": "proofs.report",
     "Spec": "spec.language.specification",
     "Verdict": "proofs.results",
     "diff": "difference",
     "generate": "generation",
-    "init": "copying",
-    "lint": "linting",
+    "init": "spec.editing.copying",
+    "lint": "simulation.files.linting",
     "load": "spec.baselines",
     "prove": "proving",
-    "run": "running.runs",
-    "table": "tables.sheets",
-    "trace": "tracing",
+    "run": "simulation.files.runs",
+    "table": "spec.editing.sheets",
+    "trace": "conformance.tracing",
     "write_report": "proving",
 }
 

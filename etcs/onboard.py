@@ -9,7 +9,7 @@ from etcs.model.onboard.interface import Action, Balise, Event, Inputs, Outputs,
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.start import Equipment, Start
 from etcs.model.onboard.stock import BrakeInterfaces, Train
-from etcs.spec.language.diagnostics import input_error
+from etcs.support.diagnostics import input_error
 
 __all__ = [
     "Action",

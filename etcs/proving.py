@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from etcs.files import write_files
 from etcs.proofs import cross_check as second
 from etcs.proofs import report as first
 from etcs.proofs.report import Report
 from etcs.spec.language.specification import Spec
+from etcs.support.outputs import write_files
 
 _OBLIGATION = re.compile(r"\d{4,}-[\w-]*\.smt2")
 
@@ -43,8 +43,8 @@ def write_report(
 ) -> None:
     """Write report.html and report.json into `out`, JUnit XML, and the SMT-LIB obligations."""
     from etcs.pages.proof import proof_page
-    from etcs.reports.junit import junit_xml
-    from etcs.reports.summary import junit_cases
+    from etcs.proofs.summary import junit_cases
+    from etcs.support.junit import junit_xml
 
     files: dict[Path, str] = {}
     if out is not None:

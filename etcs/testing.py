@@ -6,16 +6,16 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from etcs.conformance import results
 from etcs.conformance.cases import Case
 from etcs.conformance.diagnosis import Fault, faults
 from etcs.conformance.judging import Run
+from etcs.conformance.recorded import judge_file
 from etcs.conformance.runner import TIMEOUT_S, Implementation, run_function, run_program
 from etcs.conformance.suite import Progress, Suite, derive
-from etcs.conforming import results
-from etcs.conforming.recorded import judge_file
 from etcs.spec.baselines import DEFAULT, load
-from etcs.spec.language.diagnostics import input_error
 from etcs.spec.language.specification import Spec
+from etcs.support.diagnostics import input_error
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

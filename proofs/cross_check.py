@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from etcs.proofs.evidence import Obligation
 from etcs.proofs.results import Check, Verdict
-from etcs.spec.language.diagnostics import input_error
+from etcs.support.diagnostics import input_error
 
 TIME_LIMIT_MS = 300_000
 # cvc5's own defaults take minutes over an unrolled cycle, which is plain SAT.

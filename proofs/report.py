@@ -10,9 +10,9 @@ import z3
 from etcs.proofs.evidence import Obligation
 from etcs.proofs.jobs import Job, Result, jobs_of, run_jobs
 from etcs.proofs.results import Check, Verdict
-from etcs.spec.language.diagnostics import input_error, suggestion
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import SEVERITIES, Known
+from etcs.support.diagnostics import input_error, suggestion
 
 FORMAT = 1
 

@@ -3,9 +3,9 @@
 from functools import cache
 from pathlib import Path
 
-from etcs.spec.language.diagnostics import input_error
 from etcs.spec.language.loader import load_files, load_folder
 from etcs.spec.language.specification import Spec
+from etcs.support.diagnostics import input_error
 
 BASELINES = Path(__file__).with_name("srs")
 DEFAULT = "4.0.0"

@@ -4,7 +4,7 @@ import ast
 
 import pytest
 
-from support import ROOT
+from helpers.files import ROOT
 
 MAY_IMPORT = {
     "spec": set(),
@@ -30,7 +30,9 @@ def imports(folder):
 def test_a_folder_keeps_to_its_layer(folder):
     ours = [(path, name[1]) for path, name in imports(folder) if name[0] == "etcs"]
     assert ours
-    assert [(path, name) for path, name in ours if name not in {folder, *MAY_IMPORT[folder]}] == []
+    assert [
+        (path, name) for path, name in ours if name not in {folder, "support", *MAY_IMPORT[folder]}
+    ] == []
 
 
 def test_the_model_has_no_solver_parser_clock_or_io():

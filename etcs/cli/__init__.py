@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from etcs.cli import commands
-from etcs.spec.language.diagnostics import InputError
+from etcs.support.diagnostics import InputError
 
 # As a shell reports a program that SIGPIPE has ended.
 CLOSED_PIPE = 141

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from etcs.conformance.diagnosis import Fault, faults
 from etcs.conformance.judging import Run, Status
-from etcs.conforming.results import (
+from etcs.conformance.results import (
     counts_by_table,
     headline,
     mismatch,

@@ -9,10 +9,11 @@ from typing import Any
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from etcs.braking import Curves, formats
-from etcs.braking.engines import engine_for
-from etcs.braking.study import Run, Variant
+from etcs.braking import Curves
 from etcs.pages import render
+from etcs.simulation.braking import formats
+from etcs.simulation.braking.engines import engine_for
+from etcs.simulation.braking.study import Run, Variant
 
 MOST_RUNS = 10
 MOST_EXPLAINED = 40

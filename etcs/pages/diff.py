@@ -4,10 +4,10 @@ import re
 import textwrap
 from dataclasses import dataclass
 
-from etcs.difference import outline
-from etcs.difference.comparison import Difference
 from etcs.pages import render
 from etcs.pages.highlight import highlight
+from etcs.proofs.difference import outline
+from etcs.proofs.difference.comparison import Difference
 from etcs.proofs.difference.results import Change
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Excerpt

@@ -9,7 +9,7 @@ from etcs.pages import render
 from etcs.pages.highlight import highlight
 from etcs.proofs.report import Report
 from etcs.proofs.results import Check, Verdict
-from etcs.reports.summary import headline
+from etcs.proofs.summary import headline
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, Transition, Value
 

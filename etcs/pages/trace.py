@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from etcs.conformance.tracing import Kind, Status, Trace, formats
 from etcs.pages import render
-from etcs.tracing import Kind, Status, Trace, formats
 
 _TONES = {
     Status.TESTED: "good",

@@ -31,7 +31,9 @@ def with_names(variable: WireVariable, baseline: WireVariable) -> WireVariable:
     for key in (attrgetter("label"), attrgetter("raw")):
         for index, code in enumerate(codes):
             taken = {each.name for each in codes}
-            free = (old for old in baseline.codes if old.name not in taken and key(old) == key(code))
+            free = (
+                old for old in baseline.codes if old.name not in taken and key(old) == key(code)
+            )
             if not code.name and (old := next(free, None)):
                 codes[index] = _inherit(code, old)
     named = (replace(code, name=code.name or f"code_{code.raw}") for code in codes)

@@ -7,8 +7,8 @@ listed number exists too. `#` starts a comment.
 import re
 from collections.abc import Iterable
 
-from etcs.spec.language.diagnostics import InputError
 from etcs.spec.language.source import Source
+from etcs.support.diagnostics import InputError
 
 _ENTRY = re.compile(r"((?:(?:A|\d+)\.)*)(\d{1,3})(?:-(\d{1,3}))?")
 

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from lark import Token
 
 from etcs.spec.language.checker.tables import split_row
-from etcs.spec.language.diagnostics import Diagnostic, InputError
 from etcs.spec.language.layouts.checker import KEYWORDS, layout_parser
 from etcs.spec.language.parser import Node, core_parser, parse
 from etcs.spec.language.source import Chunk, Source
+from etcs.support.diagnostics import Diagnostic, InputError
 
 WIDTH = 120
 INDENT = "    "

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken, lexer
 
-from etcs.spec.language.diagnostics import InputError, suggestion
 from etcs.spec.language.source import Chunk
+from etcs.support.diagnostics import InputError, suggestion
 
 MOST_NESTING = 50
 GRAMMAR_FILES = ("declarations.lark", "expressions.lark")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from etcs.spec.language.diagnostics import Diagnostic, Place, input_error
+from etcs.support.diagnostics import Diagnostic, Place, input_error
 
 MOST_BYTES = 1_000_000
 

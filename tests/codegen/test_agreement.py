@@ -14,7 +14,7 @@ from etcs.spec.baselines import load
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
 
-from random_specs import small_specs, sparse_inputs, valuations
+from helpers.random_specs import small_specs, sparse_inputs, valuations
 
 
 def model_of(*assignments):

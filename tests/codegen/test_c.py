@@ -3,11 +3,12 @@
 import subprocess
 
 import pytest
-from tiny_specs import DOOR, compiled
 
 from etcs import testing
 from etcs.generation import generate
 from etcs.spec.language.loader import load_text
+
+from helpers.tiny_specs import DOOR, compiled
 
 AWKWARD = r"""standard "*/ odd ??/" version "\\"
 enum Mode "*/ int x; /*" @1.1 { switch, s }

@@ -2,11 +2,11 @@ import csv
 import sys
 
 import pytest
-from tiny_specs import DOOR
 
 from etcs import testing
 
-from support import shared
+from helpers.files import shared
+from helpers.tiny_specs import DOOR
 
 
 @pytest.fixture(scope="session")

@@ -6,9 +6,9 @@ import json
 from xml.etree import ElementTree
 
 import pytest
-from tiny_specs import door as right
 
-from support import edit
+from helpers.files import edit
+from helpers.tiny_specs import door as right
 
 
 def exported(cli, door):

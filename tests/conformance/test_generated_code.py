@@ -4,7 +4,6 @@ import sys
 from functools import cache
 
 import pytest
-from tiny_specs import ADAPTERS, compiled
 
 from etcs import testing
 from etcs.conformance.mutation.strength import measure
@@ -12,6 +11,8 @@ from etcs.spec.baselines import baselines, load
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.testable import testable_rules as rules_of
+
+from helpers.tiny_specs import ADAPTERS, compiled
 
 PARTS = ["4.6.2", "chapter 4", "chapter 3"]
 

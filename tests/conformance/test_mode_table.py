@@ -4,11 +4,11 @@ import random
 import sys
 
 import pytest
-from tiny_specs import ADAPTERS
 
 from etcs import testing
 
-from support import shared
+from helpers.files import shared
+from helpers.tiny_specs import ADAPTERS
 
 
 def implementation(rows, choose=min):

@@ -5,13 +5,14 @@ from dataclasses import replace
 import pytest
 from hypothesis import find, given, settings
 from hypothesis import strategies as st
-from tiny_specs import DOOR
-from tiny_specs import door as right
 
 from etcs import testing
 from etcs.conformance.mutation.strength import measure
 from etcs.model.generated import v4_0_0 as srs
 from etcs.spec.language.loader import load_text
+
+from helpers.tiny_specs import DOOR
+from helpers.tiny_specs import door as right
 
 SPEC = load_text(DOOR)
 

@@ -19,8 +19,8 @@ from etcs.pages.proof import proof_page
 from etcs.proving import prove
 from etcs.spec.language.cycle import Interpreter
 
-from random_specs import sparse_inputs
-from support import shared
+from helpers.files import shared
+from helpers.random_specs import sparse_inputs
 
 
 @pytest.fixture(scope="module")

@@ -3,10 +3,11 @@
 from collections import Counter
 
 import pytest
-from chaos import STATES, Chaos
 
 from etcs.model.contract import Mode
 from etcs.onboard import OnBoard
+
+from helpers.chaos import STATES, Chaos
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ import pytest
 
 import etcs
 from etcs.onboard import Mode
-from etcs.spec.language.diagnostics import InputError
+from etcs.support.diagnostics import InputError
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 import etcs
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import Level, Standard
-from etcs.running.documents import Document, Telegrams
-from etcs.running.lines import line_in
+from etcs.simulation.files.documents import Document, Telegrams
+from etcs.simulation.files.lines import line_in
 from etcs.simulation.lint import lint
 from etcs.simulation.scenario import Scenario
 
-from support import edit, shared
+from helpers.files import edit, shared
 
 STANDARD = Standard()
 CODER = Telegrams(Document({}), STANDARD.language, "2.1")

@@ -6,7 +6,6 @@ from collections import Counter, deque
 import pytest
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
-from overruns import Target, passes, speed_target, supervised_locations
 
 import etcs
 from etcs.model.contract import Request
@@ -14,8 +13,9 @@ from etcs.model.modes.desk import Desk
 from etcs.onboard import OnBoard
 from etcs.simulation.rig import Rig
 
-from authorities import FOR_EVER, gradient, ma, ssp
-from support import edit
+from helpers.authorities import FOR_EVER, gradient, ma, ssp
+from helpers.files import edit
+from helpers.overruns import Target, passes, speed_target, supervised_locations
 
 # A driver who sleeps at a steady speed gets nearest, since the EBI of a train that speeds up
 # allows for more traction than the train has left.

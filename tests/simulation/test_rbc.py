@@ -15,7 +15,8 @@ from etcs.model.onboard.start import Start
 from etcs.simulation.line import Change, Group, Line, ModeArea, Signal
 from etcs.simulation.rbc import Faults, Policy, Rbc, authority_packets
 from etcs.simulation.rbc.vocabulary import Vocabulary
-from tests.support import shared
+
+from helpers.files import shared
 
 STANDARD = Standard()
 PEER = (1, 7)

@@ -8,7 +8,7 @@ import pytest
 import etcs
 from etcs.onboard import Mode
 
-from support import ROOT, shared
+from helpers.files import ROOT, shared
 
 SEQUENCES = [
     "efs-desk-closed-in-fs",

@@ -8,7 +8,7 @@ from etcs.proofs.machine.priority import check_priorities
 from etcs.spec.baselines import load
 from etcs.spec.language.cycle import Interpreter
 
-from support import shared
+from helpers.files import shared
 
 OLDER = ["3.6.0", "3.3.0"]
 TABLES = [

@@ -7,7 +7,7 @@ import pytest
 from etcs.spec.language.cycle import Interpreter
 from etcs.spec.language.evaluator import Evaluator
 
-from support import shared
+from helpers.files import shared
 
 TRACK = {"status(ma)": "valid", "status(ssp)": "valid", "status(gradient)": "valid"}
 MA = {"received(ma)": True, "received(ssp)": True, "received(gradient)": True}

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from etcs.codegen.python.braking.interface import STEPPED, SUPPLIED, Reads, Record, parts_of
 from etcs.codegen.python.expressions import spelt_out
-from etcs.spec.language.diagnostics import InputError, Place, input_error
 from etcs.spec.language.expressions import (
     Apply,
     Expression,
@@ -19,6 +18,7 @@ from etcs.spec.language.expressions import (
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition, Rule, Variable
 from etcs.spec.language.types import BOOL
+from etcs.support.diagnostics import InputError, Place, input_error
 
 
 def lowered(expression: Expression, bound: Mapping[str, Expression]) -> Expression:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from etcs.cli.options import DEFAULT_SRS, Format, Srs, TextOrJson, print_json
-from etcs.spec.language.diagnostics import InputError
+from etcs.support.diagnostics import InputError
 
 
 def command(

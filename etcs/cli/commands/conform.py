@@ -14,7 +14,7 @@ import typer
 
 from etcs.cli.options import DEFAULT_SRS, Srs, print_json, progress
 from etcs.cli.selection import Inputs, Sequences, Tables
-from etcs.spec.language.diagnostics import input_error
+from etcs.support.diagnostics import input_error
 
 
 class ResultFormat(StrEnum):
@@ -71,8 +71,8 @@ def command(
         raise input_error(program[0], "no-program", "there is no such program", hint)
     from etcs import testing
     from etcs.conformance.suite import derive
-    from etcs.files import write_files
     from etcs.spec.baselines import load
+    from etcs.support.outputs import write_files
 
     with progress("deriving cases") as update:
         suite = derive(load(srs), tables or (), inputs, sequences, update)

@@ -51,8 +51,9 @@ def command(
     srs: Srs = DEFAULT_SRS,
 ) -> None:
     """Compute braking curves and supervision limits (3.13)."""
-    from etcs.braking import Curves, formats, study
-    from etcs.braking.documents import read_document
+    from etcs.braking import Curves
+    from etcs.simulation.braking import formats, study
+    from etcs.simulation.braking.documents import read_document
 
     variants = study.variants(read_document(file), train or (), sweep)
     wanted = None if speeds is None else study.numbers("--speeds", speeds)
@@ -60,8 +61,8 @@ def command(
         runs = study.run_all(variants, srs, wanted, cores(), update)
     values = [] if explain is None else Curves(variants[0].document, srs).explain(explain)
     if out is not None:
-        from etcs.files import write_files
         from etcs.pages.curves import page
+        from etcs.support.outputs import write_files
 
         document = json.dumps(formats.as_json(runs, srs, values), indent=2) + "\n"
         html = page(variants, runs, srs, explain)

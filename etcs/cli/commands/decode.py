@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from etcs.cli.options import DEFAULT_SRS, Format, Srs, TextOrJson
-from etcs.spec.language.diagnostics import Diagnostic, Place, input_error
+from etcs.support.diagnostics import Diagnostic, Place, input_error
 
 if TYPE_CHECKING:
-    from etcs.telegrams._codec import Kind
+    from etcs.simulation.telegrams.codec import Kind
 
 
 class Notation(StrEnum):
@@ -66,10 +66,10 @@ def command(
     output: TextOrJson = Format.TEXT,
 ) -> None:
     """Show the variables of balise telegrams, loop messages or radio messages."""
+    from etcs.simulation.telegrams.acceptance import Filters
+    from etcs.simulation.telegrams.decoding import Decoding
+    from etcs.simulation.telegrams.tree import tree
     from etcs.telegrams import Codec
-    from etcs.telegrams._acceptance import Filters
-    from etcs.telegrams._decoding import Decoding
-    from etcs.telegrams._tree import tree
 
     chosen: dict[Kind, bool] = {"radio": radio, "balise": balise, "loop": loop, "packet": packet}
     kind = _kind(chosen | {"train-packet": train_packet}, shaped)

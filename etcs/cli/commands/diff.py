@@ -22,9 +22,9 @@ def command(
 ) -> None:
     """Show what behaves differently in two specs. Exit 1 if anything does."""
     from etcs.difference import diff
-    from etcs.difference.text import as_text
-    from etcs.files import write_files
     from etcs.pages.diff import diff_page
+    from etcs.proofs.difference.text import as_text
+    from etcs.support.outputs import write_files
 
     with progress("Proving both") as update:
         difference = diff(old, new, findings=findings, workers=cores(), progress=update)

@@ -8,7 +8,7 @@ import typer
 
 from etcs.cli.commands.decode import Notation, flag, shaped_or_user
 from etcs.cli.options import DEFAULT_SRS, Format, Srs, TextOrJson
-from etcs.spec.language.diagnostics import InputError
+from etcs.support.diagnostics import InputError
 
 
 def command(
@@ -28,9 +28,9 @@ def command(
     output: TextOrJson = Format.TEXT,
 ) -> None:
     """Write the bits of telegrams or radio messages, with lengths and counts filled in."""
+    from etcs.simulation.telegrams.encoding import Encoding
+    from etcs.simulation.telegrams.notation import spelt
     from etcs.telegrams import Codec
-    from etcs.telegrams._encoding import Encoding
-    from etcs.telegrams._notation import spelt
 
     shaping = shaped_or_user(shaped or long, user)
     faulty = False

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from etcs.cli.options import DEFAULT_SRS, Format, Srs, TextOrJson, print_json
-from etcs.spec.language.diagnostics import input_error
+from etcs.support.diagnostics import input_error
 
 if TYPE_CHECKING:
-    from etcs.explaining import Fate, Leg
+    from etcs.spec.explaining import Fate, Leg
 
 
 def command(
@@ -26,7 +26,7 @@ def command(
     output: TextOrJson = Format.TEXT,
 ) -> None:
     """Say what becomes of some information, or how to get from one mode to another."""
-    from etcs import explaining
+    from etcs.spec import explaining
     from etcs.spec.baselines import load
 
     if source and target and not (information or mode or level or origin):

@@ -9,7 +9,7 @@ import typer
 from etcs.cli.options import DEFAULT_SRS, Format, Srs, TextOrJson, print_json
 
 if TYPE_CHECKING:
-    from etcs.tables.importing import TableImport
+    from etcs.spec.editing.importing import TableImport
 
 
 def command(
@@ -28,7 +28,7 @@ def command(
     It shows what would change, and writes nothing without --write.
     """
     from etcs.spec.baselines import locate
-    from etcs.tables.importing import import_table, refuse_baseline
+    from etcs.spec.editing.importing import import_table, refuse_baseline
 
     if write:
         refuse_baseline(locate(srs))

@@ -20,7 +20,7 @@ def command(
     output: TextOrJson = Format.TEXT,
 ) -> None:
     """Find faults in a line's data without driving it. Exit 1 if there is an error."""
-    from etcs import linting
+    from etcs.simulation.files import linting
 
     report = linting.lint(file, srs, level=level, repaired=repaired)
     if output is Format.JSON:

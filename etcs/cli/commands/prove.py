@@ -27,8 +27,8 @@ def command(
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
 ) -> None:
     """Prove a spec and write the report. Exit 1 if a check fails that is no known finding."""
+    from etcs.proofs.summary import summary
     from etcs.proving import prove, write_report
-    from etcs.reports.summary import summary
     from etcs.spec.baselines import load
 
     spec = load(srs)

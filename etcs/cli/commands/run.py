@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from etcs.cli.options import DEFAULT_SRS, Srs, cores, print_json, progress
-from etcs.spec.language.diagnostics import input_error
+from etcs.support.diagnostics import input_error
 
 
 class Output(StrEnum):
@@ -47,8 +47,8 @@ def command(
         raise input_error("etcs run", "option", "give either scenarios or --stdio alone", hint)
     if stdio:
         raise typer.Exit(_serve(srs))
-    from etcs.files import write_files
-    from etcs.running import results, runs
+    from etcs.simulation.files import results, runs
+    from etcs.support.outputs import write_files
 
     with progress("Running") as update:
         outcomes = runs.run_all(scenarios or [], srs, out, jobs or cores(), update)
@@ -69,8 +69,8 @@ def command(
 
 def _serve(srs: str) -> int:
     from etcs.onboard import standard_of
-    from etcs.running.edits import naming_what_lacks
-    from etcs.running.stdio import Session
+    from etcs.simulation.files.edits import naming_what_lacks
+    from etcs.simulation.files.stdio import Session
 
     with naming_what_lacks(standard := standard_of(srs), srs):
         session = Session(standard)

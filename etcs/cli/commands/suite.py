@@ -36,11 +36,11 @@ def command(
     ] = False,
 ) -> None:
     """Derive conformance test cases from a spec."""
+    from etcs.conformance import export
     from etcs.conformance.suite import derive
-    from etcs.conforming import export
-    from etcs.files import write_files
     from etcs.spec.baselines import load
-    from etcs.spec.language.diagnostics import input_error
+    from etcs.support.diagnostics import input_error
+    from etcs.support.outputs import write_files
 
     if mutate and (inputs or sequences or output not in (SuiteFormat.TEXT, SuiteFormat.JSON)):
         message = "it measures whole tables, and reports as text or JSON"

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from etcs.cli.options import DEFAULT_SRS, Srs
-from etcs.spec.language.diagnostics import input_error
+from etcs.support.diagnostics import input_error
 
 
 class TableFormat(StrEnum):
@@ -35,8 +35,8 @@ def command(
 ) -> None:
     """Print a table of the spec, or save it for Excel."""
     from etcs.spec.baselines import load
-    from etcs.tables.formats import WRITERS, save
-    from etcs.tables.sheets import matrix, table
+    from etcs.spec.editing.formats import WRITERS, save
+    from etcs.spec.editing.sheets import matrix, table
 
     output = output or _format_of(out)
     if output is TableFormat.JSON and as_matrix:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from etcs.cli.options import DEFAULT_SRS, Srs, print_json
-from etcs.spec.language.diagnostics import InputError, input_error, suggestion
+from etcs.support.diagnostics import InputError, input_error, suggestion
 
 
 class Format(StrEnum):
@@ -37,9 +37,9 @@ def command(
     ] = Format.TEXT,
 ) -> None:
     """Show where each clause is specified, implemented and tested. Exit 1 if one is missing."""
-    from etcs.files import write_files
+    from etcs.conformance.tracing import Status, formats, trace
     from etcs.pages.trace import trace_page
-    from etcs.tracing import Status, formats, trace
+    from etcs.support.outputs import write_files
 
     sections, statuses = _words(section), _words(status)
     for word in statuses:

@@ -4,11 +4,11 @@ import graphlib
 from collections.abc import Iterable, Iterator, Mapping
 
 from etcs.spec.language import analysis
-from etcs.spec.language.diagnostics import Diagnostic
 from etcs.spec.language.expressions import Expression, Quantified, Signal, Use, children, walk
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Claim, Recovery, Rule
 from etcs.spec.language.types import Enumeration
+from etcs.support.diagnostics import Diagnostic
 
 MOST_DEPTH = 100
 MOST_TERMS = 1_000_000

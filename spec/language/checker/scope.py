@@ -8,11 +8,11 @@ from typing import Any, TypedDict
 
 from lark import Token, Tree
 
-from etcs.spec.language.diagnostics import Diagnostic, suggestion
 from etcs.spec.language.parser import Node
 from etcs.spec.language.source import Chunk
 from etcs.spec.language.tree import Excerpt, Parameters
 from etcs.spec.language.types import BOOL, QUANTITIES, Enumeration, Type
+from etcs.support.diagnostics import Diagnostic, suggestion
 
 RESERVED = frozenset(
     re.findall(

@@ -9,10 +9,10 @@ from lark import Token
 
 from etcs.spec.language.checker.scope import AbandonedError, Declaration, Scope, Symbol, unquote
 from etcs.spec.language.checker.typer import Typer
-from etcs.spec.language.diagnostics import suggestion
 from etcs.spec.language.expressions import Apply, Expression, Literal, Use
 from etcs.spec.language.tree import Cell, Definition, Row, Stage, Table, TableException
 from etcs.spec.language.types import BOOL, Enumeration
+from etcs.support.diagnostics import suggestion
 
 _STRING = r'"(?:[^"\\]|\\["\\])*"'
 _FIELD = re.compile(rf"\|((?:{_STRING}|[^|#])*)")

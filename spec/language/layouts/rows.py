@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from etcs.spec.language.checker.scope import AbandonedError, Declaration, Scope
-from etcs.spec.language.diagnostics import suggestion
 from etcs.spec.language.layouts.tree import Test, Versions, WireVariable
 from etcs.spec.language.source import Chunk
+from etcs.support.diagnostics import suggestion
 
 MOST_DEPTH = 12
 MOST_ROWS = 30_000

@@ -4,7 +4,7 @@ import pickle
 
 import pytest
 
-from authorities import (
+from helpers.authorities import (
     CALCULATED,
     FOR_EVER,
     NATIONAL,

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import pytest
-from radios import NEXT, Radio, handover, level_order
 
 from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.stock import Consist
 
-from authorities import (
+from helpers.authorities import (
     FOR_EVER,
     USUAL,
     end_of,
@@ -21,6 +20,7 @@ from authorities import (
     track,
     tsr,
 )
+from helpers.radios import NEXT, Radio, handover, level_order
 
 
 def given(*lengths, **ending):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from authorities import FOR_EVER, board_of, end_of, gradients_of, in_level_1, ma, track
+from helpers.authorities import FOR_EVER, board_of, end_of, gradients_of, in_level_1, ma, track
 
 
 def until(rig, time):

@@ -5,7 +5,7 @@ import pytest
 from etcs.model.contract import messages, packets
 from etcs.model.onboard.start import Equipment
 
-from authorities import (
+from helpers.authorities import (
     USUAL,
     end_of,
     gradient,

@@ -7,7 +7,7 @@ import pytest
 from etcs.model.contract import packets
 from etcs.model.profiles.description import TrackDescription
 
-from authorities import (
+from helpers.authorities import (
     CALCULATED,
     FOR_EVER,
     board_of,

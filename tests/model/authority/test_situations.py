@@ -9,8 +9,8 @@ from etcs.model.generated import v4_0_0 as srs
 from etcs.model.onboard.start import Start
 from etcs.simulation.rig import Rig
 
-from authorities import board_of, end_of, gradients_of, in_level_1, linking, ma, track, tsr
-from support import shared
+from helpers.authorities import board_of, end_of, gradients_of, in_level_1, linking, ma, track, tsr
+from helpers.files import shared
 
 # Rows of the standard that are several kinds of data here, or that share one.
 ROWS = """national_values future_national_values linking ma+sm_ma gradient ssp axle_load_profile

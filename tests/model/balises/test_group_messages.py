@@ -1,14 +1,14 @@
 """How telegrams become a message while linking is not checked."""
 
 import pytest
-from groups import BOTH, NOMINAL, REVERSE, Train, probe, supervised
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import packets
 
-from authorities import end_of
+from helpers.authorities import end_of
+from helpers.groups import BOTH, NOMINAL, REVERSE, Train, probe, supervised
 
 ALL_WAYS = probe(REVERSE, REVERSE), probe(NOMINAL, NOMINAL), probe(BOTH, BOTH)
 DEFAULT = packets.DefaultInformation(Q_DIR=BOTH)

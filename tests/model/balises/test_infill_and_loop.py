@@ -1,14 +1,14 @@
 """Infill by balise and by loop. The main signal's group, number 2, lies at 500 m."""
 
 import pytest
-from groups import NOMINAL, REVERSE, Train, link, linking, probe
 
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import Data, messages, packets
 from etcs.model.onboard.interface import Balise
 
-from authorities import end_of, ma, track
-from cabs import order
+from helpers.authorities import end_of, ma, track
+from helpers.cabs import order
+from helpers.groups import NOMINAL, REVERSE, Train, link, linking, probe
 
 LINKS = linking(link(500, 2), link(300, 3))
 

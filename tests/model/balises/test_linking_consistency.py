@@ -1,13 +1,13 @@
 """Expectation windows and linking reactions. Group 1 at 0 m has the default accuracy of 12 m."""
 
 import pytest
-from groups import BRAKE, NOTHING, REVERSE, UNKNOWN, Train, link, linking, probe, supervised
 
 from etcs.model.contract import Data, Mode, packets
 from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.places import GroupId
 
-from authorities import end_of, ma, track
+from helpers.authorities import end_of, ma, track
+from helpers.groups import BRAKE, NOTHING, REVERSE, UNKNOWN, Train, link, linking, probe, supervised
 
 REPOSITION = packets.Repositioning(Q_DIR=1, Q_SCALE=1, L_SECTION=2000)
 

@@ -3,13 +3,13 @@
 import json
 
 import pytest
-from groups import Train
 
 from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import packets
 
-from support import shared
+from helpers.files import shared
+from helpers.groups import Train
 
 
 def bits(text):

@@ -1,12 +1,13 @@
 """System versions, virtual balise covers and the alarm of the antenna."""
 
 import pytest
-from groups import BOTH, Train, link, probe, supervised
 
 from etcs.model.balises.version import OperatedVersion
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.records import UnknownPacket
 from etcs.model.contract import packets
+
+from helpers.groups import BOTH, Train, link, probe, supervised
 
 DAY = 24 * 3600
 MARKER = packets.VirtualBaliseCoverMarker(NID_VBCMK=9)

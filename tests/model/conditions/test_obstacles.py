@@ -1,15 +1,15 @@
 """Unsuitable routes (3.12.2) and level crossings (3.12.5, 5.16), which both stop the train."""
 
 import pytest
-from lineside import NOMINAL, engage_ato, resume, shorter_authority, train
 
 from etcs.model.contract import Mode, packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import Train
 
-from authorities import ma
-from cabs import area, profile
-from supervised import brakes, towards
+from helpers.authorities import ma
+from helpers.cabs import area, profile
+from helpers.lineside import NOMINAL, engage_ato, resume, shorter_authority, train
+from helpers.supervised import brakes, towards
 
 KMH = 1 / 3.6
 LX_SPEED = 20 * KMH

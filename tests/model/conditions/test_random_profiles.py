@@ -4,9 +4,10 @@ import pickle
 
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from lineside import NOMINAL, conditions, resume, shorter_authority, train
 
 from etcs.model.contract import packets
+
+from helpers.lineside import NOMINAL, conditions, resume, shorter_authority, train
 
 metres = st.sampled_from([0, 1, 12, 50, 200, 600])
 area = st.builds(lambda k, d, n: (k, d, d + n), st.integers(0, 10), metres, metres)

@@ -1,7 +1,6 @@
 """Plain and fixed texts (3.12.3), and data for applications outside ETCS."""
 
 import pytest
-from lineside import NOMINAL, engage_ato, shorter_authority, train
 
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.decoder import read_message
@@ -9,6 +8,8 @@ from etcs.model.conditions.texts import MOST_TEXTS
 from etcs.model.contract import Level, Mode, messages, packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import BrakeInterfaces
+
+from helpers.lineside import NOMINAL, engage_ato, shorter_authority, train
 
 FS, SR, ANY_MODE, L0, L1, ANY_LEVEL = 0, 2, 15, 0, 2, 4
 UNUSED = NOMINAL | {

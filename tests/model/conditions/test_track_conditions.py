@@ -4,7 +4,6 @@ import copy
 import pickle
 
 import pytest
-from lineside import NOMINAL, conditions, resume, shorter_authority, train
 
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.contract import Level, Mode, messages, packets
@@ -12,8 +11,9 @@ from etcs.model.onboard.lineside import Conditions
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, Steps, Train
 
-from authorities import board_of
-from supervised import towards
+from helpers.authorities import board_of
+from helpers.lineside import NOMINAL, conditions, resume, shorter_authority, train
+from helpers.supervised import towards
 
 NON_STOPPING, TUNNEL, HORN, PANTOGRAPH, RADIO_HOLE, AIR, REGENERATIVE = range(7)
 EDDY_SERVICE, SHOE, MAIN_SWITCH, EDDY_EMERGENCY = range(7, 11)

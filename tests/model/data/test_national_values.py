@@ -9,8 +9,8 @@ from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.start import Start
 from etcs.model.supervision.speed import SpeedMonitoring
 
-from authorities import board_of, ma, track
-from supervised import KMH, national, on_authority, running, towards
+from helpers.authorities import board_of, ma, track
+from helpers.supervised import KMH, national, on_authority, running, towards
 
 
 def ceiling(out):

@@ -7,8 +7,8 @@ from etcs.model.contract import Data, Level, Mode
 from etcs.model.onboard.stock import Consist, Steps
 from etcs.model.supervision.speed import SpeedMonitoring
 
-from authorities import board_of, ma, track
-from supervised import KMH, brakes, flat, on_authority, running, towards
+from helpers.authorities import board_of, ma, track
+from helpers.supervised import KMH, brakes, flat, on_authority, running, towards
 
 BEHIND = Consist(0, 0, 0, 300, 290, 310)
 AROUND = Consist(50, 45, 55, 300, 290, 310)

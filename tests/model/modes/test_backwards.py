@@ -4,8 +4,8 @@ import pytest
 
 from etcs.model.contract import packets
 
-from authorities import USUAL, ma
-from cabs import authority, brakes, danger_for_sh, limit_at, stop_if_in_sr, train
+from helpers.authorities import USUAL, ma
+from helpers.cabs import authority, brakes, danger_for_sh, limit_at, stop_if_in_sr, train
 
 clause = pytest.mark.clause
 

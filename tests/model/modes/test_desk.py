@@ -10,8 +10,8 @@ from etcs.model.contract import Mode
 from etcs.model.modes.actions import NAMES
 from etcs.model.onboard.interface import Action
 
-from authorities import board_of
-from cabs import NOW, area, authority, awake, order, ready, refusals, stop_if_in_sr, train
+from helpers.authorities import board_of
+from helpers.cabs import NOW, area, authority, awake, order, ready, refusals, stop_if_in_sr, train
 
 clause = pytest.mark.clause
 

@@ -1,15 +1,26 @@
 """The modes that store nothing of their own (4.4), and what they show and tell the train."""
 
 import pytest
-from radios import Radio
 
 from etcs.model.contract import packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.views import DeskView
 from etcs.simulation.rig import Rig
 
-from authorities import board_of
-from cabs import NOW, area, authority, awake, brakes, order, ready, refusals, stop_if_in_sr, train
+from helpers.authorities import board_of
+from helpers.cabs import (
+    NOW,
+    area,
+    authority,
+    awake,
+    brakes,
+    order,
+    ready,
+    refusals,
+    stop_if_in_sr,
+    train,
+)
+from helpers.radios import Radio
 
 clause = pytest.mark.clause
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cabs import (
+from helpers.cabs import (
     NOW,
     authority,
     awake,

@@ -4,8 +4,8 @@ import pytest
 
 from etcs.model.contract import packets
 
-from authorities import kmh, tsr
-from cabs import area, authority, order, train
+from helpers.authorities import kmh, tsr
+from helpers.cabs import area, authority, order, train
 
 clause = pytest.mark.clause
 MARKER = packets.GenericLsMarker(Q_DIR=1)

@@ -5,8 +5,8 @@ import pytest
 from etcs.model.contract import Origin, packets
 from etcs.model.onboard.message import Message
 
-from authorities import board_of, ma, plan_of
-from cabs import (
+from helpers.authorities import board_of, ma, plan_of
+from helpers.cabs import (
     area,
     authority,
     brakes,

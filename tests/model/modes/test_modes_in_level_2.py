@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 import pytest
-from radios import Radio
 
 from etcs.model.contract import Mode, packets
 from etcs.model.onboard.stock import Consist, Train
 
-from authorities import USUAL, kmh, ma, track
-from cabs import NOW, area, brakes, order, profile, refusals
+from helpers.authorities import USUAL, kmh, ma, track
+from helpers.cabs import NOW, area, brakes, order, profile, refusals
+from helpers.radios import Radio
 
 clause = pytest.mark.clause
 CONSIST = Consist(front=0, front_min=0, front_max=0, rear=100, rear_min=100, rear_max=100)

@@ -6,7 +6,7 @@ from etcs.model.codec.bits import Bits
 from etcs.model.contract import packets
 from etcs.model.onboard.views import StmData, StmSpeed
 
-from cabs import NOW, conditions, limit_at, order, train
+from helpers.cabs import NOW, conditions, limit_at, order, train
 
 clause = pytest.mark.clause
 KMH = 5 / 18

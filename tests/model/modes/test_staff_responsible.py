@@ -6,8 +6,8 @@ from etcs.model.contract import Origin, messages, packets
 from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.message import Message
 
-from authorities import USUAL, board_of, ma, plan_of, track
-from cabs import (
+from helpers.authorities import USUAL, board_of, ma, plan_of, track
+from helpers.cabs import (
     NOW,
     area,
     authority,

@@ -5,8 +5,8 @@ import pytest
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import packets
 
-from authorities import USUAL, board_of, kmh, tsr
-from cabs import area, authority, brakes, train
+from helpers.authorities import USUAL, board_of, kmh, tsr
+from helpers.cabs import area, authority, brakes, train
 
 clause = pytest.mark.clause
 

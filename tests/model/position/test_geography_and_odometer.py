@@ -1,12 +1,12 @@
 """The geographical position and the monitoring of odometer accuracy."""
 
 import pytest
-from groups import BOTH, NOMINAL, REVERSE, Train, supervised
 
 from etcs.model.contract import Data, Status, packets
 
-from authorities import ma, track
-from cabs import order
+from helpers.authorities import ma, track
+from helpers.cabs import order
+from helpers.groups import BOTH, NOMINAL, REVERSE, Train, supervised
 
 NO_MORE = 16777215
 

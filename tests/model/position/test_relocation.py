@@ -5,14 +5,14 @@ import pickle
 from dataclasses import replace
 
 import pytest
-from groups import NOTHING, Train, link, linking, supervised
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etcs.model.contract import packets
 from etcs.model.onboard.places import GroupId
 
-from authorities import end_of, ma, track
+from helpers.authorities import end_of, ma, track
+from helpers.groups import NOTHING, Train, link, linking, supervised
 
 DOUBT = {"doubt": (0.02, 0.04)}
 

@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 import pytest
-from groups import NOMINAL, REVERSE, Train, probe
-from radios import Radio
 
 from etcs.model.contract import Data, Mode, messages
 from etcs.model.onboard.places import GroupId
 from etcs.model.onboard.stock import Consist
 from etcs.model.position.report import Report
 
-from authorities import board_of, end_of, ma, track
+from helpers.authorities import board_of, end_of, ma, track
+from helpers.groups import NOMINAL, REVERSE, Train, probe
+from helpers.radios import Radio
 
 CONSIST = Consist(50, 48, 53, 100, 99, 104)
 ENGINE = {"antenna_to_front": 5, "antenna_to_rear": 15}

@@ -10,7 +10,7 @@ from etcs.model.onboard.places import Anchor
 from etcs.model.profiles.continuous import Continuous, chained, safe_stretches
 from etcs.model.profiles.elements import Element, Elements
 
-from authorities import gradient, gradients_of, in_level_1, ma, plan_of, speeds_of, ssp, tsr
+from helpers.authorities import gradient, gradients_of, in_level_1, ma, plan_of, speeds_of, ssp, tsr
 
 SHARP, BLURRED = Anchor(0, 0, 0), Anchor(min=10, est=0, max=-10)
 

@@ -6,7 +6,7 @@ from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.start import Equipment
 from etcs.model.onboard.stock import Train
 
-from authorities import (
+from helpers.authorities import (
     USUAL,
     board_of,
     gradient,

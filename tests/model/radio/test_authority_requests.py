@@ -1,11 +1,11 @@
 """MA requests (3.8.2), and the answers to shortening, emergency stops and "track ahead free"."""
 
 import pytest
-from radios import Radio, level_order, lrbg
 
 from etcs.model.contract import Level, Mode, packets
 
-from authorities import end_of, ma, track
+from helpers.authorities import end_of, ma, track
+from helpers.radios import Radio, level_order, lrbg
 
 START, PERTURBATION, TIMER, DELETION, TRACK_FREE = (1 << bit for bit in range(5))
 

@@ -3,12 +3,21 @@
 from dataclasses import replace
 
 import pytest
-from radios import NEXT, RBC, Radio, handover, level_order, lrbg, report_parameters, session_order
 
 from etcs.model.contract import Level, Mode, Reaction
 from etcs.model.onboard.interface import Action, RadioEvent
 
-from authorities import end_of, ma, track
+from helpers.authorities import end_of, ma, track
+from helpers.radios import (
+    NEXT,
+    RBC,
+    Radio,
+    handover,
+    level_order,
+    lrbg,
+    report_parameters,
+    session_order,
+)
 
 NOTHING, BY_DEVICE, LOST = 0, 1, 3
 IMPATIENT = {"T_NVCONTACT": 10, "M_NVCONTACT": Reaction.trip_reaction}

@@ -1,12 +1,12 @@
 """From one RBC to the next (3.15.1.3, 5.15)."""
 
 import pytest
-from radios import NEXT, RBC, THIRD, Radio, handover, report_parameters, session_order
 
 from etcs.model.contract import Mode, packets
 from etcs.model.radio.contacts import Contacts
 
-from authorities import end_of, ma, track
+from helpers.authorities import end_of, ma, track
+from helpers.radios import NEXT, RBC, THIRD, Radio, handover, report_parameters, session_order
 
 
 def announced(accepted=True, **options):

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import pytest
-from radios import Radio, level_order
 
 from etcs.model.contract import Level, Mode
 from etcs.model.onboard.stock import Consist
 
-from authorities import ma, track
+from helpers.authorities import ma, track
+from helpers.radios import Radio, level_order
 
 # The engine is 20 m long. 30 m of wagons are before its cab, and 80 m behind its other end.
 CONSIST = Consist(front=30, front_min=30, front_max=30, rear=100, rear_min=100, rear_max=100)

@@ -1,9 +1,10 @@
 """GSM-R and FRMCS, and the radio data that the driver enters (3.5.6, 3.18.4.3)."""
 
 import pytest
-from radios import NEXT, RBC, Radio, session_order, unconnected
 
 from etcs.model.contract import Mode, packets
+
+from helpers.radios import NEXT, RBC, Radio, session_order, unconnected
 
 FRMCS, BOTH, GSMR = 0, 1, 2
 BY_FRMCS = packets.SessionManagementFrmcs(Q_DIR=2, Q_RBC=1, NID_C=1, NID_RBC=1, Q_SLEEPSESSION=0)

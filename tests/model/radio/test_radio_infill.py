@@ -1,11 +1,11 @@
 """Infill by radio (3.9.3)."""
 
 import pytest
-from radios import Radio, level_order, lrbg
 
 from etcs.model.contract import Level, packets
 
-from authorities import end_of, ma, track
+from helpers.authorities import end_of, ma, track
+from helpers.radios import Radio, level_order, lrbg
 
 RIU, SECOND, THIRD = (1, 11), (1, 12), (1, 13)
 NUMBER = {"Q_DIR": 1, "NID_C": 1, "NID_RADIO": 0x5FFFFFFFFFFFFFFF}

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import pytest
-from radios import RBC, UNKNOWN, Radio, level_order, session_order, unconnected
 
 from etcs.model.contract import Level, Mode
 from etcs.model.onboard.stock import Consist
 
-from authorities import end_of, ma, track
+from helpers.authorities import end_of, ma, track
+from helpers.radios import RBC, UNKNOWN, Radio, level_order, session_order, unconnected
 
 CONSIST = Consist(front=0, front_min=0, front_max=0, rear=100, rear_min=98.5, rear_max=101.5)
 

@@ -5,7 +5,13 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from radios import (
+
+from etcs.model.codec.bits import Bits
+from etcs.model.contract import Level, Mode, packets
+from etcs.model.onboard.interface import RadioEvent
+
+from helpers.authorities import end_of, ma, track, tsr
+from helpers.radios import (
     RBC,
     UNKNOWN,
     Radio,
@@ -15,12 +21,6 @@ from radios import (
     session_order,
     unconnected,
 )
-
-from etcs.model.codec.bits import Bits
-from etcs.model.contract import Level, Mode, packets
-from etcs.model.onboard.interface import RadioEvent
-
-from authorities import end_of, ma, track, tsr
 
 STOP = {"name": "UnconditionalEmergencyStop", "NID_EM": 1}
 

@@ -1,11 +1,19 @@
 """Position reports, train integrity, and Train Data (3.6.5, 3.18.3.4, 3.18.4.5.4)."""
 
 import pytest
-from radios import UNKNOWN, Radio, level_order, lrbg, report_parameters, session_order, unconnected
 
 from etcs.model.contract import Level, Mode, packets
 
-from authorities import ma, track
+from helpers.authorities import ma, track
+from helpers.radios import (
+    UNKNOWN,
+    Radio,
+    level_order,
+    lrbg,
+    report_parameters,
+    session_order,
+    unconnected,
+)
 
 NOTHING, BY_DEVICE, BY_DRIVER, LOST = range(4)
 

@@ -4,9 +4,10 @@ import copy
 import pickle
 
 import pytest
-from radios import NEXT, RBC, UNKNOWN, Radio, session_order, unconnected
 
 from etcs.model.contract import Level, Mode
+
+from helpers.radios import NEXT, RBC, UNKNOWN, Radio, session_order, unconnected
 
 
 def called(**start):

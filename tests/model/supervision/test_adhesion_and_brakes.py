@@ -7,8 +7,8 @@ from etcs.model.contract import packets
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.stock import NormalService, Steps
 
-from authorities import board_of, gradient
-from supervised import brakes, braking_distance, flat, national, towards
+from helpers.authorities import board_of, gradient
+from helpers.supervised import brakes, braking_distance, flat, national, towards
 
 STRONG = {"brake_models": (brakes(1, 2),)}
 PERMITTED = {"Q_NVDRIVER_ADHES": True, "A_NVMAXREDADH2": 0.5}

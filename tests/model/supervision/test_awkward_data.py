@@ -1,15 +1,23 @@
 """Legal but unusual trains and locations. The limits are those of `supervised`."""
 
 import pytest
-from lineside import conditions
 
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.contract import Level, Mode
 from etcs.model.onboard.interface import Action
 from etcs.model.onboard.stock import Steps
 
-from authorities import board_of, gradient, linking, ma, ssp, track
-from supervised import KMH, brakes, braking_distance, national, on_authority, running, towards
+from helpers.authorities import board_of, gradient, linking, ma, ssp, track
+from helpers.lineside import conditions
+from helpers.supervised import (
+    KMH,
+    brakes,
+    braking_distance,
+    national,
+    on_authority,
+    running,
+    towards,
+)
 
 PANTOGRAPH, REGENERATIVE, SHOE = 3, 6, 8
 

@@ -4,8 +4,8 @@ import pytest
 
 from etcs.model.contract import Level, Mode
 
-from authorities import ma, track
-from supervised import national, on_authority, running, towards
+from helpers.authorities import ma, track
+from helpers.supervised import national, on_authority, running, towards
 
 
 def reasons(out):

@@ -6,7 +6,6 @@ Nothing but the outputs is read: a limit lies where the status or the brake comm
 import json
 
 import pytest
-from lineside import NOMINAL, conditions
 
 from etcs.braking import Curves
 from etcs.model.braking.track import SpecialBrake
@@ -15,10 +14,11 @@ from etcs.model.onboard.start import Equipment, Start
 from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, NormalService, Steps, Train
 from etcs.simulation.rig import Rig
 
-from authorities import CALCULATED, gradient, ma, ssp
-from cabs import order
-from supervised import KMH, national
-from support import shared
+from helpers.authorities import CALCULATED, gradient, ma, ssp
+from helpers.cabs import order
+from helpers.files import shared
+from helpers.lineside import NOMINAL, conditions
+from helpers.supervised import KMH, national
 
 ERA = ("gamma-fring", "lambda-fring-100", "lambda-pasinp-200")
 ERA += ("lambda-pasinp-nommass-40-distantenna-10", "lambda-pasinp-tractcutoff-2-sb-tco")

@@ -13,8 +13,8 @@ from etcs.model.onboard.interface import Balise
 from etcs.model.onboard.stock import NormalService
 from etcs.model.supervision.speed import SpeedMonitoring
 
-from authorities import CALCULATED, board_of, gradient, ma, ssp, track, tsr
-from supervised import KMH, brakes, brief, flat, national, on_authority, running, towards
+from helpers.authorities import CALCULATED, board_of, gradient, ma, ssp, track, tsr
+from helpers.supervised import KMH, brakes, brief, flat, national, on_authority, running, towards
 
 
 def profile(kind, start, length=200, speed=None, svl=0):

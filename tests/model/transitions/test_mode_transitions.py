@@ -1,12 +1,13 @@
 """Each cell of 4.6.2 is taken by each of its conditions, in runs from power-on."""
 
 import pytest
-from causes import CAUSES
-from journeys import reach
 
 from etcs.model.contract import Level
 from etcs.model.generated.v4_0_0 import Signals, tables
 from etcs.model.generated.v4_0_0.machines.mode import EXITS
+
+from helpers.causes import CAUSES
+from helpers.journeys import reach
 
 CELLS = [(t.source, t.target, c.label) for row in EXITS.values() for t in row for c in t.conditions]
 

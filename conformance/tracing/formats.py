@@ -1,0 +1,105 @@
+"""A trace as text, CSV and JSON."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+
+from etcs.conformance.tracing.matrix import Row, Status, Trace
+from etcs.conformance.tracing.references import Kind
+
+
+def counts(rows: Iterable[Row]) -> dict[Status, int]:
+    found = Counter(row.status for row in rows)
+    return {status: found[status] for status in Status}
+
+
+def sections(trace: Trace) -> dict[str, list[Row]]:
+    grouped: dict[str, list[Row]] = {}
+    for row in trace.rows:
+        grouped.setdefault(row.section, []).append(row)
+    return grouped
+
+
+def as_text(trace: Trace, listed: bool) -> str:
+    """The counts by section, after a line for each row if `listed`."""
+    if not trace.rows:
+        return "No requirement matches."
+    lines = [*map(_listed, trace.rows), ""] if listed else []
+    return "\n".join([*lines, *_summary(trace)])
+
+
+def remark(row: Row) -> str:
+    """What explains a row's status, besides its references."""
+    if row.status is Status.SUPERSEDED:
+        return f"by {', '.join(row.clauses)}: {row.note}"
+    if row.functional:
+        return "; ".join(part for part in (", ".join(row.clauses), row.note) if part)
+    if row.status is Status.NOT_ON_BOARD:
+        return f"chapter 9: {row.category}"
+    if row.status is Status.MISSING and row.cited(Kind.TEST):
+        return "a test cites it, but neither the spec nor the code does"
+    return ""
+
+
+def _listed(row: Row) -> str:
+    firsts = [
+        ("mentioned in " if kind is Kind.MENTION else "") + str(found[0])
+        for kind in Kind
+        if (found := row.cited(kind)) and (kind is not Kind.MENTION or row.status is Status.MISSING)
+    ]
+    detail = "  ".join(part for part in (remark(row), *firsts) if part)
+    return f"{row.id:<17} {row.status:<12} {row.label:<32} {detail}".rstrip()
+
+
+def _summary(trace: Trace) -> Iterator[str]:
+    def line(title: str, rows: Iterable[Row]) -> str:
+        cells = (f"{count or '.':>{len(status)}}" for status, count in counts(rows).items())
+        return f"{title:<36}{'  '.join(cells)}"
+
+    yield f"{'':<36}{'  '.join(Status)}"
+    for section, rows in sections(trace).items():
+        if not rows[0].functional:
+            yield line(f"{section:<5} {trace.titles.get(section, '')}", rows)
+    for title, functional in (("clauses", False), ("functional requirements", True)):
+        if chosen := [row for row in trace.rows if row.functional is functional]:
+            yield line(f"{len(chosen)} {title}", chosen)
+
+
+def as_csv(trace: Trace) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    heads = ["id", "label", "status", "category", "says_shall", "clauses", "note", *Kind, "format"]
+    writer.writerow(heads)
+    for row in trace.rows:
+        places = ["; ".join(map(str, row.cited(kind))) for kind in Kind]
+        shall = "yes" if row.says_shall else "no"
+        cells = [
+            row.id,
+            row.label,
+            row.status,
+            row.category,
+            shall,
+            "; ".join(row.clauses),
+            row.note,
+        ]
+        writer.writerow([*map(_inert, [*cells, *places]), 1])
+    return text.getvalue()
+
+
+def _inert(cell: str) -> str:
+    """Keep a spreadsheet from reading text as a formula."""
+    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+
+
+def as_json(trace: Trace) -> dict[str, object]:
+    parts = {
+        "clauses": [row for row in trace.rows if not row.functional],
+        "functional_requirements": [row for row in trace.rows if row.functional],
+    }
+    return {
+        "format": 1,
+        "counts": {name: counts(rows) for name, rows in parts.items()},
+        **{name: [asdict(row) for row in rows] for name, rows in parts.items()},
+    }

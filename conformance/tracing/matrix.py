@@ -1,0 +1,179 @@
+"""The status of each requirement, derived from the references to it."""
+
+import os
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from pathlib import Path
+
+from etcs.conformance.tracing.catalogue import ON_BOARD, Catalogue, Line, in_order, read_catalogue
+from etcs.conformance.tracing.references import Kind, Reference, in_code, in_spec, in_tests
+from etcs.spec.baselines import DEFAULT, baselines, load
+from etcs.spec.language.loader import files_in
+from etcs.spec.language.source import Source, read_text
+from etcs.support.diagnostics import Diagnostic, Place, input_error
+
+BASELINE = Path("spec/srs", DEFAULT)
+FUNCTIONAL = "FRS"
+
+
+class Status(StrEnum):
+    """The first four are in order of strength."""
+
+    TESTED = "tested"
+    IMPLEMENTED = "implemented"
+    SPECIFIED = "specified"
+    MISSING = "missing"
+    NOT_ON_BOARD = "not-on-board"
+    SUPERSEDED = "superseded"
+
+
+@dataclass(frozen=True)
+class Row:
+    """A clause, or a line of the functional requirements, such as `FRS-26`.
+
+    `clauses` are those that carry a line out or supersede it. `category` is the class in chapter 9.
+    """
+
+    id: str
+    label: str
+    status: Status
+    category: str = ""
+    says_shall: bool = True
+    clauses: tuple[str, ...] = ()
+    note: str = ""
+    references: tuple[Reference, ...] = ()
+
+    @property
+    def functional(self) -> bool:
+        return self.id.startswith(FUNCTIONAL)
+
+    @property
+    def section(self) -> str:
+        return FUNCTIONAL if self.functional else ".".join(self.id.split(".")[:2])
+
+    def lies_in(self, section: str) -> bool:
+        return f"{self.id}.".replace("-", ".").startswith(f"{section}.".replace("-", "."))
+
+    def cited(self, kind: Kind) -> list[Reference]:
+        return [reference for reference in self.references if reference.kind is kind]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """`errors` are the references to clauses that do not exist. `titles` label the sections."""
+
+    rows: tuple[Row, ...]
+    errors: tuple[Diagnostic, ...]
+    titles: Mapping[str, str]
+
+    def select(self, sections: Collection[str] = (), statuses: Collection[Status] = ()) -> "Trace":
+        for section in sections:
+            if not any(row.lies_in(section) for row in self.rows):
+                hint = f"name one such as 3.8, 4.4.11, A.3 or {FUNCTIONAL}"
+                raise input_error("--section", "option", f"nothing is traced in `{section}`", hint)
+        rows = [row for row in self.rows if not sections or any(map(row.lies_in, sections))]
+        return replace(self, rows=tuple(r for r in rows if not statuses or r.status in statuses))
+
+
+def trace(checkout: str | Path = Path(), srs: str | Path = DEFAULT) -> Trace:
+    """Trace the checkout that holds this folder. `srs` may be an edited copy of 4.0.0."""
+    root = _root(Path(checkout))
+    catalogue = read_catalogue(root / BASELINE)
+    references = list(dict.fromkeys(_references(root, srs)))
+    cited: dict[str, list[Reference]] = defaultdict(list)
+    for reference in sorted(references, key=lambda it: (it.file, it.line)):
+        for clause in (
+            reference.clause,
+            *catalogue.classification.tables.get(reference.clause, ()),
+        ):
+            cited[clause].append(reference)
+    clauses = {row.id: row for row in _clause_rows(catalogue, cited)}
+    rows = [clauses[number] for number in sorted(clauses, key=in_order)]
+    rows += [_line_row(name, line, clauses, cited) for name, line in catalogue.lines.items()]
+    errors = [_unknown(it) for it in references if it.clause not in catalogue.existing]
+    titles = {**catalogue.classification.sections, FUNCTIONAL: "functional requirements"}
+    return Trace(tuple(rows), tuple(sorted(errors)), titles)
+
+
+def _root(start: Path) -> Path:
+    for folder in (start.resolve(), *start.resolve().parents) if start.is_dir() else ():
+        if (folder / BASELINE).is_dir() and (folder / "model").is_dir():
+            return folder
+    hint = "the tests are not installed with the package: run this in a clone, or name one"
+    raise input_error(start, "no-checkout", "this is not in a checkout of the project", hint)
+
+
+def _references(root: Path, srs: str | Path) -> Iterator[Reference]:
+    if srs != DEFAULT and srs in baselines():
+        raise input_error(srs, "no-spec", f"only {DEFAULT}, or an edit of it, can be traced")
+    for source in load(root / BASELINE if srs == DEFAULT else srs).sources:
+        name = Path(os.path.relpath(source.path, root)).as_posix()
+        yield from in_spec(Source(source.path, name, source.text))
+    for folder, kind in (("model", Kind.CODE), ("simulation", Kind.MENTION)):
+        for source in _python(root, folder):
+            yield from in_code(source, kind)
+    for source in _python(root, "tests"):
+        if "clause" in source.text:
+            yield from in_tests(source)
+
+
+def _python(root: Path, folder: str) -> Iterator[Source]:
+    for path in files_in(root / folder, ".py"):
+        name = path.relative_to(root).as_posix()
+        if not name.startswith("model/generated/"):
+            yield Source(path, name, read_text(path))
+
+
+def _earned(references: Sequence[Reference]) -> Status:
+    """A test earns nothing for a clause that neither the spec nor the code holds."""
+    kinds = {reference.kind for reference in references}
+    if not kinds & {Kind.SPEC, Kind.CODE}:
+        return Status.MISSING
+    if Kind.TEST in kinds:
+        return Status.TESTED
+    return Status.IMPLEMENTED if Kind.CODE in kinds else Status.SPECIFIED
+
+
+def _clause_rows(catalogue: Catalogue, cited: Mapping[str, list[Reference]]) -> Iterator[Row]:
+    lists = catalogue.classification
+    for says_shall, classes in ((True, lists.shall), (False, lists.without_shall)):
+        for category, numbers in classes.items():
+            for number in numbers:
+                found = tuple(cited.get(number, ()))
+                status = _earned(found) if category in ON_BOARD else Status.NOT_ON_BOARD
+                label = catalogue.label(number)
+                yield Row(number, label, status, category, says_shall, references=found)
+
+
+def _line_row(
+    name: str, line: Line, rows: Mapping[str, Row], cited: Mapping[str, list[Reference]]
+) -> Row:
+    """A line is as strong as the weakest of its on-board clauses.
+
+    It lists the references of those that have no row of their own.
+    """
+    if line.superseded_by:
+        return Row(name, line.label, Status.SUPERSEDED, clauses=line.superseded_by, note=line.note)
+    if not line.clauses:
+        found = tuple(cited.get(name, ()))
+        note = line.note or "no clause carries it out, so it is cited directly"
+        return Row(name, line.label, _earned(found), note=note, references=found)
+    each = {n: rows[n].status if n in rows else _earned(cited.get(n, ())) for n in line.clauses}
+    ours = [status for status in each.values() if status is not Status.NOT_ON_BOARD]
+    status = max(ours, key=list(Status).index, default=Status.NOT_ON_BOARD)
+    weakest = [number for number in each if each[number] is status]
+    note = line.note or (f"as {', '.join(weakest)}" if len(weakest) < len(each) else "")
+    rowless = tuple(it for n in line.clauses if n not in rows for it in cited.get(n, ()))
+    return Row(name, line.label, status, clauses=line.clauses, note=note, references=rowless)
+
+
+def _unknown(reference: Reference) -> Diagnostic:
+    hint = "check the number; write SUBSET-nnn before a clause of another document"
+    if reference.kind is Kind.TEST:
+        hint = "check the number; a mark takes each one written out, as a string of its own"
+    if reference.clause.startswith(FUNCTIONAL):
+        hint = "only a line that no clause carries out is cited directly"
+    place = Place(reference.file, reference.line)
+    return Diagnostic(place, "unknown-clause", f"there is no clause {reference.clause}", hint)

@@ -1,0 +1,144 @@
+"""Finds the clauses that the spec, the code and the tests cite, without running any of them."""
+
+import ast
+import io
+import re
+import tokenize
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+from etcs.spec.language.source import Source
+from etcs.support.diagnostics import Place, input_error
+
+
+class Kind(StrEnum):
+    SPEC = "spec"
+    CODE = "code"
+    TEST = "test"
+    MENTION = "mention"
+
+
+@dataclass(frozen=True)
+class Reference:
+    """`within` names the declaration, function or test that holds it. A mention earns no status."""
+
+    clause: str
+    kind: Kind
+    file: str
+    line: int
+    within: str
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+# Three parts at least, so that no quantity is taken for a clause; a last 0 there is a version.
+_NUMBER = re.compile(
+    r"(?P<foreign>(?i:SUBSET)-(?!026)\d+,? (?:§ ?)?)?(?<![\w.])"
+    r"(?!\d\.\d\.0(?!\.?\d))(?P<clause>(?:A\.3|[2-9]\.\d+)(?:\.\d+)+|FRS-\d+)"
+)
+# A file may start by saying that its numbers "are those of SUBSET-036".
+_FOREIGN_FILE = re.compile(r"(?s).{0,200}are (?:those|clauses) of[\s#]+SUBSET-(?!026)")
+_SPEC_TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*"|(?P<comment>#.*)|@(?P<clause>(?:A|\d+)(?:\.\d+)*)')
+_ITEM = re.compile(r"\s*[a-z]{1,2}\)?$|\s+[A-Z]\d+$")
+# These declare a signal, take something for granted or record a fault. They state no rule.
+_NOT_RULES = {"input", "state", "assume", "known"}
+_Scope = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
+
+
+def in_spec(source: Source) -> Iterator[Reference]:
+    """The `@` clauses. A number in a comment only mentions."""
+    if _FOREIGN_FILE.match(source.text):
+        return
+    for chunk in source.chunks():
+        kind = Kind.MENTION if chunk.keyword in _NOT_RULES else Kind.SPEC
+        name = " ".join(re.split(r"[(:\"@\n]", chunk.text)[0].split()[:4])
+        for line, text in enumerate(chunk.text.split("\n"), chunk.line):
+            for token in _SPEC_TOKEN.finditer(text):
+                if token["clause"]:
+                    yield Reference(token["clause"], kind, source.name, line, name)
+                for clause in _numbers(token["comment"] or ""):
+                    yield Reference(clause, Kind.MENTION, source.name, line, name)
+
+
+def in_code(source: Source, kind: Kind) -> Iterator[Reference]:
+    """Those of docstrings, comments and strings. A module's docstring only mentions."""
+    tree = _parse(source)
+    if _FOREIGN_FILE.match(source.text):
+        return
+    head = (tree.body[0].end_lineno or 0) if ast.get_docstring(tree) else 0
+    names = {n: name for name, node in _scopes(tree) for n in _lines_of(node)}
+    for line, text in _prose(source, tree):
+        for clause in _numbers(text):
+            earned = kind if line > head else Kind.MENTION
+            yield Reference(clause, earned, source.name, line, names.get(line, ""))
+
+
+def in_tests(source: Source) -> Iterator[Reference]:
+    """The `clause` marks. Those of a test that is skipped, or expected to fail, only mention."""
+    tree = _parse(source)
+    names: dict[int, str] = {}
+    idle: set[int] = set()
+    for name, node in _scopes(tree):
+        if node.name.lower().startswith("test"):
+            names |= dict.fromkeys(_lines_of(node), name.replace(".", "::"))
+        if any(_mark(decorator) in ("skip", "xfail") for decorator in node.decorator_list):
+            idle.update(_lines_of(node))
+    for call in ast.walk(tree):
+        if isinstance(call, ast.Call) and _mark(call) == "clause":
+            for argument in call.args:
+                line = argument.lineno
+                kind = Kind.MENTION if line in idle else Kind.TEST
+                yield Reference(_marked(argument), kind, source.name, line, names.get(line, ""))
+
+
+def _numbers(text: str) -> list[str]:
+    return [found["clause"] for found in _NUMBER.finditer(text) if not found["foreign"]]
+
+
+def _parse(source: Source) -> ast.Module:
+    try:
+        return ast.parse(source.text)
+    except SyntaxError as error:
+        raise input_error(Place(source.name, error.lineno or 0), "syntax", error.msg) from None
+
+
+def _scopes(node: ast.AST, prefix: str = "") -> Iterator[tuple[str, _Scope]]:
+    """Every class and function with its dotted name, the outer before the inner."""
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, _Scope):
+            yield prefix + child.name, child
+            yield from _scopes(child, f"{prefix}{child.name}.")
+        elif isinstance(child, ast.stmt):
+            yield from _scopes(child, prefix)
+
+
+def _lines_of(node: _Scope) -> range:
+    first = min(part.lineno for part in (node, *node.decorator_list))
+    return range(first, (node.end_lineno or first) + 1)
+
+
+def _prose(source: Source, tree: ast.Module) -> Iterator[tuple[int, str]]:
+    """Each line of each comment and string."""
+    for token in tokenize.generate_tokens(io.StringIO(source.text).readline):
+        if token.type == tokenize.COMMENT:
+            yield token.start[0], token.string
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            for line, text in enumerate(node.value.split("\n"), node.lineno):
+                yield min(line, node.end_lineno or line), text
+
+
+def _mark(node: ast.expr) -> str:
+    """`skip` for `pytest.mark.skip(...)`. A bare name stands for a mark that is bound to it."""
+    called = node.func if isinstance(node, ast.Call) else node
+    found = re.fullmatch(r"(?:(?:pytest\.)?mark\.)?(\w+)", ast.unparse(called))
+    return found[1] if found else ""
+
+
+def _marked(argument: ast.expr) -> str:
+    """The clause without its item or step, as in `3.6.5.1.4 a)` or `5.4.3.2 S1`."""
+    if isinstance(argument, ast.Constant) and isinstance(argument.value, str):
+        return _ITEM.sub("", argument.value)
+    return ast.unparse(argument)

@@ -1,1 +1,0 @@
-"""The files and reports of conformance testing. `etcs.testing` is the public face of it."""

@@ -1,5 +1,0 @@
-"""What behaves differently between two baselines or spec folders."""
-
-from etcs.difference.comparison import Difference, diff
-
-__all__ = ["Difference", "diff"]

@@ -1,6 +1,0 @@
-"""Where each requirement of 4.0.0 is specified, implemented and tested in a checkout."""
-
-from etcs.tracing.matrix import Row, Status, Trace, trace
-from etcs.tracing.references import Kind, Reference
-
-__all__ = ["Kind", "Reference", "Row", "Status", "Trace", "trace"]

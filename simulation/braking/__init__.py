@@ -1,0 +1,1 @@
+"""Braking files and trains, and the curves that are computed from them."""

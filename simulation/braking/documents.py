@@ -1,0 +1,75 @@
+"""A braking file, whose train may come from another."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+from etcs.simulation.braking import schema
+from etcs.support import documents
+from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error, suggestion
+from etcs.support.documents import KeyPath
+
+TRAINS = Path(__file__).with_name("trains")
+
+
+def example_trains() -> list[str]:
+    """The names that `train = "NAME"` and `--train NAME` accept."""
+    return sorted(path.stem for path in TRAINS.glob("*.toml"))
+
+
+@dataclass(frozen=True)
+class Document(documents.Document):
+    """`train_from` is the file that supplied the train."""
+
+    train_from: "Document | None" = None
+
+    CODE = "braking"
+    HOLDS = "`train` and `track`"
+    CLAUSES = schema.CLAUSES
+
+    def with_train(self, reference: str, folder: Path = Path()) -> Self:
+        """The same case with an example train, or with the train of another file."""
+        known = example_trains()
+        path = TRAINS / f"{reference}.toml" if reference in known else folder / reference
+        if path.suffix.lower() not in (".toml", ".json") or not reference.isprintable():
+            hint = suggestion(reference, known) + " (or name a .toml or .json file)"
+            message = f"there is no example train `{reference}`"
+            raise InputError([self.diagnostic(("train",), message, hint)])
+        is_own = self.data.get("train") == reference
+        other = read_document(self.named_file("train", path) if is_own else path)
+        if not isinstance(train := other.data.get("train"), dict):
+            raise input_error(Place(other.name, 1, 1), self.CODE, "this file has no `train` table")
+        named = {"name": path.stem, **train}
+        return replace(self, data={**self.data, "train": named}, train_from=other)
+
+    def with_value(self, path: KeyPath, value: float) -> Self:
+        return replace(self, data=_replaced(self.data, path, value))
+
+    def resolved(self) -> Self:
+        """With a train that is given by name filled in."""
+        train = self.data.get("train")
+        return self.with_train(train, Path(self.name).parent) if isinstance(train, str) else self
+
+    def case(self) -> schema.Case:
+        return self.validated(schema.Case)
+
+    def diagnostic(self, path: KeyPath, message: str, hint: str = "") -> Diagnostic:
+        if self.train_from and path[:1] == ("train",):
+            return self.train_from.diagnostic(path, message, hint)
+        return super().diagnostic(path, message, hint)
+
+
+def read_document(path: Path) -> Document:
+    return Document.read(path)
+
+
+def _replaced(data: Any, path: KeyPath, value: float) -> Any:
+    if not path:
+        return value
+    key, rest = path[0], path[1:]
+    if isinstance(data, list) and isinstance(key, int) and key < len(data):
+        return [_replaced(item, rest, value) if n == key else item for n, item in enumerate(data)]
+    if isinstance(key, str) and (data is None or isinstance(data, Mapping)):
+        return {**(data or {}), key: _replaced((data or {}).get(key), rest, value)}
+    raise input_error("--sweep", "option", f"the file has nothing at `{key}`")

@@ -1,0 +1,165 @@
+"""One file under several trains, or several values of a parameter."""
+
+import math
+import multiprocessing
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+from etcs.simulation.braking.curves import Curves, Target
+from etcs.simulation.braking.documents import Document
+from etcs.simulation.braking.engines import Engine, engine_for
+from etcs.support.diagnostics import input_error
+from etcs.support.documents import KeyPath
+
+MOST_VALUES = 10_000
+# With fewer runs, starting processes takes longer than the work.
+FEWEST_FOR_A_POOL = 64
+
+Row = dict[str, float | None]
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    document: Document
+
+
+@dataclass(frozen=True)
+class Table:
+    """The limits of a target: one row for each speed, in metres in rear of it."""
+
+    target: Target
+    rows: list[Row]
+
+
+@dataclass(frozen=True)
+class Run:
+    name: str
+    tables: list[Table]
+    release_speed_kmh: float | None
+    locations: dict[str, float]
+    warnings: list[str]
+
+
+def numbers(option: str, text: str) -> list[float]:
+    """`10,20.5`, or `FROM:TO:STEP` with both ends included."""
+    is_range = text.count(":") == 2
+    try:
+        values = [float(item) for item in text.split(":" if is_range else ",")]
+    except ValueError:
+        values = [math.nan]
+    if not all(map(math.isfinite, values)):
+        hint = "write numbers such as 10,20.5 or a range such as 10:160:10"
+        raise input_error(option, "option", f"cannot read `{text[:60]}`", hint)
+    if is_range:
+        start, end, step = values
+        if not (step > 0 and start <= end and (end - start) / step < MOST_VALUES):
+            message = f"`{text[:60]}` must rise from start to end in at most {MOST_VALUES:,} steps"
+            raise input_error(option, "option", message)
+        values = [round(start + n * step, 9) for n in range(int((end - start) / step + 1e-9) + 1)]
+    return values
+
+
+def variants(document: Document, trains: Sequence[str] = (), sweep: str = "") -> list[Variant]:
+    """`trains` take the place of the file's own. `sweep` is `KEY=VALUES`."""
+    documents = [document.with_train(train) for train in trains] or [document.resolved()]
+    found = [Variant(_train_name(each), each) for each in documents]
+    if not sweep:
+        return found
+    key, sign, text = sweep.partition("=")
+    if not sign or not re.fullmatch(r"(train|national_values|track|assumptions)[.\w\[\]]+", key):
+        hint = "write a key and its values, such as train.brake_percentage=60:160:20"
+        raise input_error("--sweep", "option", f"cannot read `{sweep[:60]}`", hint)
+    path: KeyPath = tuple(int(k) if k.isdecimal() else k for k in re.findall(r"\w+", key))
+    return [
+        Variant(
+            f"{base.name}, " * (len(found) > 1) + f"{path[-1]} = {value:.12g}",
+            base.document.with_value(path, int(value) if value.is_integer() else value),
+        )
+        for base in found
+        for value in numbers("--sweep", text)
+    ]
+
+
+def _train_name(document: Document) -> str:
+    train = document.data.get("train")
+    name = train.get("name") if isinstance(train, dict) else None
+    return name if isinstance(name, str) and name else "train"
+
+
+def run_all(
+    all_variants: Sequence[Variant],
+    srs: str,
+    speeds: Sequence[float] | None = None,
+    workers: int = 1,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> list[Run]:
+    """Without `speeds`, each target gets every 10 km/h up to the MRSP in rear of it."""
+    runs = []
+    for run in _each(all_variants, srs, speeds, workers):
+        runs.append(run)
+        progress(len(runs), len(all_variants))
+    return runs
+
+
+def _each(
+    all_variants: Sequence[Variant], srs: str, speeds: Sequence[float] | None, workers: int
+) -> Iterator[Run]:
+    if workers < 2 or len(all_variants) < FEWEST_FOR_A_POOL:
+        yield from _run_batch(srs, speeds, all_variants)
+        return
+    size = math.ceil(len(all_variants) / (workers * 8))
+    batches = [all_variants[n : n + size] for n in range(0, len(all_variants), size)]
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    pool = ProcessPoolExecutor(workers, context)
+    try:
+        for runs in pool.map(partial(_run_batch, srs, speeds), batches):
+            yield from runs
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _run_batch(srs: str, speeds: Sequence[float] | None, batch: Sequence[Variant]) -> list[Run]:
+    engine = engine_for(srs)
+    return [_run(engine, speeds, variant) for variant in batch]
+
+
+def _run(engine: Engine, speeds: Sequence[float] | None, variant: Variant) -> Run:
+    curves = Curves(variant.document, engine)
+    tables = [
+        Table(target, _rows(curves, index, speeds or _usual_speeds(target)))
+        for index, target in enumerate(curves.targets)
+    ]
+    locations = {name: _rounded(distance) for name, distance in curves.locations.items()}
+    return Run(variant.name, tables, curves.release_speed_kmh, locations, _warnings(curves, tables))
+
+
+def _warnings(curves: Curves, tables: list[Table]) -> list[str]:
+    gradients = curves._setting.case.track.gradient
+    places = [t.target.location_m - (row["I"] or 0) for t in tables for row in t.rows]
+    if not gradients or gradients[0].permille >= 0 or min(places) >= gradients[0].from_m:
+        return []
+    start = gradients[0].from_m
+    return [f"limits lie in rear of {start:g} m, where the descent is taken as level (3.13.4.1.3)"]
+
+
+def _usual_speeds(target: Target) -> list[float]:
+    low, high = target.speed_kmh, target.approach_speed_kmh
+    return [*(float(v) for v in range(10, 600, 10) if low < v < high), max(high, low)]
+
+
+def _rows(curves: Curves, target: int, speeds: Sequence[float]) -> list[Row]:
+    limits = {name: values.tolist() for name, values in curves.limits(speeds, target).items()}
+    return [
+        {"speed_kmh": int(speed) if speed.is_integer() else speed}
+        | {name: None if math.isnan(v[n]) else _rounded(v[n]) for name, v in limits.items()}
+        for n, speed in enumerate(speeds)
+    ]
+
+
+def _rounded(distance: float) -> float:
+    return round(distance, 3) + 0.0  # never -0.0

@@ -1,0 +1,100 @@
+"""The `values` of each driver action.
+
+Only their types are checked here. A value out of range is the on-board's to refuse (A.3.11).
+"""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from etcs.model.onboard.stock import BrakePosition
+from etcs.simulation.braking.schema import Keys
+
+
+def _characters(given: object) -> object:
+    if isinstance(given, bool) or not isinstance(given, str | int):
+        raise ValueError("it must be a text or a whole number")
+    return str(given)
+
+
+def _pair(given: list[int]) -> list[int]:
+    if len(given) != 2:
+        raise ValueError("it must be a pair [NID_C, NID_RBC]")
+    return given
+
+
+Characters = Annotated[str, BeforeValidator(_characters)]
+Amount = Annotated[float, Field(ge=-1e9, le=1e9)]
+
+
+class DriverId(Keys):
+    id: Characters = "1"
+
+
+class RunningNumber(Keys):
+    number: Characters = "1"
+
+
+class Language(Keys):
+    language: str
+
+
+class Adhesion(Keys):
+    slippery: bool = True
+
+
+class SrLimits(Keys):
+    speed_kmh: Amount | None = None
+    distance_m: Amount | None = None
+
+
+class RbcContact(Keys):
+    rbc: Annotated[list[int], AfterValidator(_pair)] | None = None
+    number: Characters | None = None
+    short: bool | None = None
+
+
+class RadioNetwork(Keys):
+    type: Literal["FRMCS", "GSM-R", "FRMCS+GSM-R"] | None = None
+    network: Characters | None = None
+    search: bool | None = None
+
+
+class TrainData(Keys):
+    length_m: Amount | None = None
+    max_speed_kmh: Amount | None = None
+    brake_percentage: Amount | None = None
+    brake_position: BrakePosition | None = None
+    NC_CDTRAIN: int | None = None
+    NC_TRAIN: int | None = None
+    M_AXLELOADCAT: int | None = None
+    M_LOADINGGAUGE: int | None = None
+    M_AIRTIGHT: int | None = None
+
+
+class AtoSelector(Keys):
+    on: bool = True
+
+
+class Cover(Keys):
+    nid_c: int
+    marker: int
+
+
+class NewCover(Cover):
+    days: int
+
+
+ENTRIES: dict[str, type[Keys]] = {
+    "enter_driver_id": DriverId,
+    "enter_running_number": RunningNumber,
+    "enter_language": Language,
+    "enter_adhesion": Adhesion,
+    "enter_sr_limits": SrLimits,
+    "enter_rbc_contact": RbcContact,
+    "enter_radio_network": RadioNetwork,
+    "enter_train_data": TrainData,
+    "set_ato_selector": AtoSelector,
+    "set_vbc": NewCover,
+    "remove_vbc": Cover,
+}

@@ -1,0 +1,40 @@
+"""The juridical record (3.20.1.2) as JSON Lines. Each line is written when it happens."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, TextIO
+
+from etcs.simulation.files.values import plain
+from etcs.simulation.record import Entry, Record, Sample
+from etcs.support.documents import FORMAT
+
+
+class Juridical:
+    """The first line is of kind `begin`. A record with no line of kind `end` was interrupted."""
+
+    def __init__(self, file: TextIO, title: str, srs: str) -> None:
+        self._file = file
+        self._write({"format": FORMAT, "kind": "begin", "title": title, "srs": srs})
+
+    def __call__(self, entry: Entry, now: Sample, details: Mapping[str, Any]) -> None:
+        out = now.outputs
+        state = {
+            "speed_kmh": round(now.speed * 3.6, 2),
+            "mode": out.mode,
+            "level": out.level,
+            "emergency_brake": out.emergency_brake,
+            "service_brake": out.service_brake,
+        }
+        self._write(entry_json(entry) | state | {"details": plain(details)})
+
+    def end(self, record: Record) -> None:
+        self._write({"kind": "end", "ok": record.ok, "cycles": record.cycles})
+
+    def _write(self, line: Mapping[str, Any]) -> None:
+        self._file.write(json.dumps(line) + "\n")
+        self._file.flush()
+
+
+def entry_json(entry: Entry) -> dict[str, Any]:
+    where = {"time_s": round(entry.time, 3), "position_m": round(entry.position, 2)}
+    return where | {"kind": entry.kind, "text": entry.text, "clause": entry.clause}

@@ -1,0 +1,69 @@
+"""Checks the data of a line file or a scenario."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from etcs.model.contract import Level, Standard
+from etcs.model.onboard.start import Start
+from etcs.onboard import standard_of
+from etcs.simulation import lint as checks
+from etcs.simulation.braking.formats import printable
+from etcs.simulation.files.documents import Document
+from etcs.simulation.files.edits import naming_what_lacks
+from etcs.simulation.files.lines import line_in
+from etcs.simulation.files.scenarios import scenario_in
+from etcs.simulation.lint import Report
+from etcs.simulation.lint.findings import metres
+from etcs.simulation.scenario import Scenario
+from etcs.support.diagnostics import input_error
+
+_OF_A_SCENARIO = ("line", "steps", "initial")
+_LEVELS = {name: each for each in Level for name in (each, each.removeprefix("L"))}
+
+
+def lint(
+    path: str | Path, srs: str | Path = "4.0.0", *, level: str | None = None, repaired: bool = False
+) -> Report:
+    """`level` is the one that the train starts in. `repaired` prefers each `repaired_hex`."""
+    if level and level.upper() not in _LEVELS:
+        hint = f"expected one of {', '.join(Level)}"
+        raise input_error("--level", "option", f"unknown level `{level}`", hint)
+    standard, document = standard_of(srs), Document.read(Path(path))
+    with naming_what_lacks(standard, srs):
+        scenario = _scenario(document, standard, repaired)
+        return checks.lint(standard, scenario, _LEVELS[level.upper()] if level else None)
+
+
+def _scenario(document: Document, standard: Standard, repaired: bool) -> Scenario:
+    if any(key in document.data for key in _OF_A_SCENARIO):
+        data = {**document.data, "repaired": True} if repaired else document.data
+        return scenario_in(replace(document, data=data), standard)
+    line = line_in(document, standard.language, repaired)
+    if not (line.groups or line.messages or line.signals):
+        hint = "give `balise_groups`, `radio_messages`, `signals` or `steps`"
+        raise document.error((), "there is nothing to check", hint)
+    return Scenario(line=line, start=Start(level=Level(line.level)))
+
+
+def as_text(report: Report) -> str:
+    lines = [
+        f"{metres(f.position):>10}  {f.source}: {f.severity}: {f.text} ({f.clause}) [{f.kind}]"
+        for f in report.findings
+    ]
+    errors = len(report.errors)
+    faulty = len({(it.position, it.source) for it in report.errors})
+    checked = f"{_counted(report.groups, 'group')} and {_counted(report.messages, 'message')}"
+    found = _counted(errors, "error") + (f" in {faulty} of them" if errors else "")
+    lines.append(f"{report.name}: {checked}; {found}, {_counted(len(lines) - errors, 'warning')}")
+    lines += [f"not checked: {report.unchecked}"] if report.unchecked else []
+    return "\n".join(map(printable, lines))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def as_json(report: Report) -> dict[str, object]:
+    findings = [asdict(finding) for finding in report.findings]
+    findings = [{"position_m": round(it.pop("position"), 3), **it} for it in findings]
+    return {"format": 1, **asdict(report), "findings": findings}

@@ -1,0 +1,187 @@
+"""Reads a scenario file, and fills in what it leaves out."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from etcs.model.braking.contract import BrakingError
+from etcs.model.codec.bits import FaultError
+from etcs.model.contract import Level, Mode, Standard, Status
+from etcs.model.data.checks import fault
+from etcs.model.onboard.interface import Inputs
+from etcs.model.onboard.onboard import OnBoard
+from etcs.model.onboard.start import Equipment, Start
+from etcs.model.onboard.stock import Consist, Train
+from etcs.simulation.braking.rolling_stock import from_kmh
+from etcs.simulation.files import line_schema, schema, trains
+from etcs.simulation.files.documents import Document, Telegrams
+from etcs.simulation.files.lines import COUNTRY, line_in
+from etcs.simulation.files.steps import SIMULATED, StepReader, expectation, typed
+from etcs.simulation.files.values import in_si
+from etcs.simulation.line import Line, value_at
+from etcs.simulation.rbc import Faults, Policy
+from etcs.simulation.scenario import Physics, Scenario, Step
+from etcs.simulation.trackside import Trackside
+
+_WITH_AUTHORITY = (Mode.FS, Mode.AD, Mode.OS, Mode.LS, Mode.SM)
+_WITHOUT_SESSION = (Mode.NP, Mode.SB, Mode.SH, Mode.PS, Mode.SL, Mode.SF, Mode.IS)
+_WITHOUT_TRAIN_DATA = (*_WITHOUT_SESSION, Mode.NL, Mode.SM)
+_LEVELS = {Mode.UN: Level.L0, Mode.SN: Level.NTC, Mode.SM: Level.L2}
+# What the train must say for these modes to last.
+_INPUTS: dict[str, dict[str, Any]] = {
+    Mode.NP: {"cab": None},
+    Mode.SL: {"cab": None, "sleeping_requested": True},
+    Mode.PS: {"cab": None, "passive_shunting_permitted": True},
+    Mode.NL: {"non_leading_permitted": True},
+    Mode.SM: {"consist": Consist(0, 0, 0, 200, 200, 200)},
+    Mode.AD: {"ato_requests_ad": True},
+}
+_USUAL_AUTHORITY = 5000.0
+_TRAIN_DATA = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "M_AIRTIGHT", "N_AXLE")
+
+
+def read_scenario(path: Path, standard: Standard) -> Scenario:
+    return scenario_in(Document.read(path), standard)
+
+
+def scenario_in(document: Document, standard: Standard) -> Scenario:
+    """Whatever is wrong with the file is found here, before anything runs."""
+    _check_top(document := document.resolved())
+    given = document.validated(schema.Scenario)
+    line = _line(document, given, standard)
+    telegrams = Telegrams(document, standard.language, given.system_version or line.version)
+    start = _start(document, given.initial, line, telegrams.version)
+    speed = given.initial.speed_kmh
+    scenario = Scenario(
+        title=str(document.data.get("title") or document.data.get("id") or line.name),
+        start=start,
+        speed=None if speed is None else from_kmh(speed),
+        inputs=_inputs(document, given),
+        equipment=_equipment(document, given, standard),
+        physics=_physics(given.physics),
+        line=line,
+        cycle=given.cycle_s,
+        steps=_steps(document, given, StepReader(telegrams, start)),
+        **_radio(given.rbc),
+    )
+    try:
+        OnBoard(start, scenario.equipment, standard)
+    except (ValueError, BrakingError) as error:
+        raise document.refusal(("initial",), str(error)) from None
+    return scenario
+
+
+def _check_top(document: Document) -> None:
+    """The usual mix-ups. `expected` would else pass for a description, and check nothing."""
+    of_a_line = line_schema.Line.model_fields.keys() - schema.Scenario.model_fields.keys()
+    for key, value in document.data.items():
+        if key in of_a_line:
+            hint = 'put it under [line]; a line file is run from a scenario with line = "FILE"'
+            raise document.refusal((key,), "this is a key of a line, not of a scenario", hint)
+        if str(key).startswith("expected") and isinstance(value, dict | list):
+            raise document.error((key,), f"unknown key `{key}`", "did you mean `expect`?")
+        if key == "line" and isinstance(value, dict):
+            for stray in (k for k in value if k in ("driver", "expect", "initial", "train")):
+                message, hint = "this is a key of the scenario", "move it above [line]"
+                raise document.refusal((key, stray), message, hint)
+
+
+def _line(document: Document, given: schema.Scenario, standard: Standard) -> Line:
+    data = document.data if given.line is not None else {**document.data, "line": {}}
+    line = line_in(replace(document, data=data), standard.language, given.repaired)
+    first = min((signal.position for signal in line.signals), default=None)
+    if first is not None and not line.speeds:
+        raise document.refusal(("line",), "a line with signals needs `speed_profile_kmh`")
+    try:
+        Trackside(standard, line, 0.0).check()
+    except FaultError as error:
+        message = f"the balises of a signal cannot describe the way ahead: {error.fault.message}"
+        raise document.refusal(("line", "signals"), message, "add a signal on the way") from None
+    return line
+
+
+def _start(document: Document, given: schema.Initial, line: Line, version: str) -> Start:
+    mode, here = Mode(given.mode), given.position_m
+    level = Level(given.level or _LEVELS.get(mode) or line.level)
+    session = level == Level.L2 and mode not in _WITHOUT_SESSION
+    session = session if given.session is None else given.session
+    country = line.groups[0].nid_c if line.groups else COUNTRY
+    eoa = given.eoa_m
+    if eoa is None and mode in _WITH_AUTHORITY:
+        ahead = (signal.position for signal in line.signals if signal.position > here)
+        eoa = next(ahead, here + _USUAL_AUTHORITY)
+    if eoa is not None and eoa < here:
+        raise document.refusal(("initial", "eoa_m"), f"it lies in rear of position_m = {here:g}")
+    start = Start(
+        mode=mode,
+        level=level,
+        level_status=Status(given.level_status) if given.level_status else None,
+        nid_ntc=1 if given.nid_ntc is None and level == Level.NTC else given.nid_ntc,
+        odometer=here,
+        lrbg=given.lrbg or ((country, 0) if session else None),
+        train_data_valid=_either(given.train_data_valid, mode not in _WITHOUT_TRAIN_DATA),
+        national_values=trains.national_values(given.national_values),
+        eoa=eoa,
+        track_known=given.ssp_and_gradient_stored,
+        sr_balise_list=None if given.sr_balise_list is None else tuple(given.sr_balise_list),
+        rbc=(country, 1) if session else None,
+        system_version=version,
+    )
+    speed = from_kmh(given.line_speed_kmh or 0) or _lowest_speed(line, here, eoa or here)
+    return replace(start, line_speed=speed) if speed else start
+
+
+def _either(given: bool | None, usual: bool) -> bool:
+    return usual if given is None else given
+
+
+def _lowest_speed(line: Line, start: float, end: float) -> float | None:
+    ahead = (change.value for change in line.speeds if start < change.position < end)
+    return min(filter(None, (value_at(line.speeds, start), *ahead)), default=None)
+
+
+def _inputs(document: Document, given: schema.Scenario) -> dict[str, Any]:
+    inputs = dict(_INPUTS.get(given.initial.mode, {}))
+    if given.initial.mode == Mode.NP and not any(step.desk for step in given.steps):
+        del inputs["cab"]
+    if given.train and given.train.inactive_brakes:
+        inputs["inactive_brakes"] = trains.special_brakes(given.train.inactive_brakes)
+    barred = (*SIMULATED, "integrity")
+    return inputs | typed(document, ("initial", "inputs"), Inputs, given.initial.inputs, barred)
+
+
+def _equipment(document: Document, given: schema.Scenario, standard: Standard) -> Equipment:
+    fields = trains.fitted(document, standard, given.train) if given.train else {}
+    fields |= typed(document, ("equipment",), Equipment, given.equipment, ("train", "brakes"))
+    barred = [name for name in Train.__dataclass_fields__ if name not in (*_TRAIN_DATA, "traction")]
+    data = typed(document, ("train_data",), Train, given.train_data, barred)
+    equipment = Equipment(**fields)
+    equipment = replace(equipment, train=replace(equipment.train, **data))
+    if mistake := fault(standard, equipment.train, equipment.brakes):
+        raise document.refusal(("train_data" if data else "train",), mistake)
+    return equipment
+
+
+def _physics(given: schema.Physics) -> Physics:
+    """An odometer owns up to its error, unless the file says otherwise."""
+    values = in_si({key: value for key, value in given if value is not None})
+    return Physics(**{"odometer_doubt": abs(values["odometer_error"])} | values)
+
+
+def _radio(given: schema.Rbc) -> dict[str, Any]:
+    values = in_si({key: tuple(each) if isinstance(each, list) else each for key, each in given})
+    policy = {name: values.pop(name) for name in Policy.__dataclass_fields__ if name in values}
+    return {"faults": Faults(**values), "policy": Policy(**policy)}
+
+
+def _steps(document: Document, given: schema.Scenario, reader: StepReader) -> tuple[Step, ...]:
+    """`driver` and `expect` at the top of a file are one more step."""
+    if not given.steps and given.line is None:
+        hint = "a line file is run from a scenario that names it as its `line`"
+        raise document.error((), "there is nothing to run: give `steps` or a `line`", hint)
+    steps = list(reader.steps(given.steps))
+    style = given.driver or (None if steps else "careful")
+    if style or given.expect:
+        number = len(given.steps) + 1
+        steps.append(Step(number=number, drive=style, expect=expectation(given.expect)))
+    return tuple(steps)

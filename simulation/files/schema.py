@@ -1,0 +1,221 @@
+"""The keys of a scenario file."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from etcs.model.contract import Data, Level, Mode, Request, Status
+from etcs.model.modes import actions
+from etcs.simulation.braking import schema as braking
+from etcs.simulation.braking.schema import Distance, Keys, Location, Speed
+from etcs.simulation.files.line_schema import Country, Duration, GroupNumber, Table, Version
+from etcs.simulation.record import KINDS
+from etcs.support.diagnostics import suggestion
+
+
+def _one_of(names: Any) -> AfterValidator:
+    def check(given: str) -> str:
+        if given not in (known := [str(name) for name in names]):
+            raise ValueError(f"it is unknown; {suggestion(given, known) or 'see docs/running.md'}")
+        return given
+
+    return AfterValidator(check)
+
+
+def _tuple(given: object) -> object:
+    return tuple(given) if isinstance(given, list) else given
+
+
+def _listed(given: object) -> object:
+    return given if isinstance(given, list) else [given]
+
+
+def _range(given: object) -> object:
+    """A single number stands for all that round to it."""
+    if isinstance(given, int | float) and not isinstance(given, bool):
+        return given - 0.5, given + 0.5
+    if not isinstance(given, list) or len(given) != 2:
+        raise ValueError("it must be a number, or a range such as [70, 80]")
+    return tuple(given)
+
+
+def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] > pair[1]:
+        raise ValueError("the range ends before it starts")
+    return pair
+
+
+def _clause(given: str) -> str:
+    if not re.fullmatch(r"(\d|A)(\.\d+)+", given):
+        raise ValueError('it must be the number of a clause, such as "4.8.3"')
+    return given
+
+
+def _telegram(given: object) -> object:
+    if not isinstance(given, str | dict):
+        raise ValueError("it must be hex in quotes, or a table in engineering units")
+    return given
+
+
+def _group(given: object) -> object:
+    if isinstance(given, list) and not 1 <= len(given) <= 8:
+        raise ValueError("a group has 1 to 8 balises")
+    for each in given if isinstance(given, list) else [given]:
+        _telegram(each)
+    return given
+
+
+ModeName = Annotated[str, _one_of(Mode)]
+LevelName = Annotated[str, _one_of(Level)]
+DataNames = Annotated[list[Annotated[str, _one_of(Data)]], BeforeValidator(_listed)]
+Range = Annotated[tuple[float, float], BeforeValidator(_range), AfterValidator(_ordered)]
+Period = Annotated[tuple[Duration, Duration], BeforeValidator(_tuple), AfterValidator(_ordered)]
+Identity = Annotated[tuple[Country, GroupNumber], BeforeValidator(_tuple)]
+NationalSystem = Annotated[int, Field(ge=0, le=255)]
+Chance = Annotated[float, Field(ge=0, le=1)]
+Telegram = Annotated[Any, AfterValidator(_telegram)]
+Style = Literal["careful", "reckless"]
+
+
+class NationalValues(braking.NationalValues):
+    V_NVSHUNT_kmh: Speed | None = None
+    V_NVSTFF_kmh: Speed | None = None
+    V_NVONSIGHT_kmh: Speed | None = None
+    V_NVLIMSUPERV_kmh: Speed | None = None
+    V_NVUNFIT_kmh: Speed | None = None
+    V_NVALLOWOVTRP_kmh: Speed | None = None
+    V_NVSUPOVTRP_kmh: Speed | None = None
+    D_NVROLL_m: Distance | None = None
+    D_NVOVTRP_m: Distance | None = None
+    D_NVPOTRP_m: Distance | None = None
+    D_NVSTFF_m: Distance | None = None
+    T_NVOVTRP_s: Duration | None = None
+    T_NVCONTACT_s: Duration | None = None
+    M_NVCONTACT: Literal["trip", "service_brake", "no_reaction"] | None = None
+    M_NVDERUN: bool | None = None
+    Q_NVDRIVER_ADHES: bool | None = None
+
+
+class Initial(Keys):
+    mode: ModeName = "SB"
+    level: LevelName | None = None
+    level_status: Annotated[str, _one_of(Status)] | None = None
+    nid_ntc: NationalSystem | None = None
+    position_m: Location = 0
+    speed_kmh: Speed | None = None
+    train_data_valid: bool | None = None
+    eoa_m: Location | None = None
+    ssp_and_gradient_stored: bool | None = None
+    line_speed_kmh: Annotated[float, Field(gt=0, le=600)] | None = None
+    sr_balise_list: list[Identity] | None = None
+    national_values: NationalValues = Field(default_factory=NationalValues)
+    lrbg: Identity | None = None
+    session: bool | None = None
+    inputs: Table = {}
+
+
+class _Check(Keys):
+    @model_validator(mode="after")
+    def _checks_something(self) -> Self:
+        if all(value is None for key, value in self if key != "count"):
+            raise ValueError("it names nothing to check")
+        return self
+
+
+class Logged(_Check):
+    kind: Annotated[str, _one_of(KINDS)] | None = None
+    clause: Annotated[str, AfterValidator(_clause)] | None = None
+    text: str | None = None
+    count: Annotated[int, Field(ge=0)] | None = None
+
+
+class Expect(_Check):
+    mode: ModeName | None = None
+    level: LevelName | None = None
+    emergency_brake: bool | None = None
+    service_brake: bool | None = None
+    traction_cut_off: bool | None = None
+    requests: Annotated[list[Annotated[str, _one_of(Request)]], BeforeValidator(_listed)] | None = (
+        None
+    )
+    override: bool | None = None
+    procedure_step: str | None = None
+    session: bool | None = None
+    monitoring: Literal["CSM", "TSM", "RSM"] | None = None
+    status: Literal["normal", "indication", "overspeed", "warning", "intervention"] | None = None
+    permitted_kmh: Range | None = None
+    release_speed_kmh: Range | None = None
+    to_end_m: Range | None = None
+    speed_kmh: Range | None = None
+    position_m: Range | None = None
+    time_s: Range | None = None
+    stored: DataNames | None = None
+    not_stored: DataNames | None = None
+    text: str | None = None
+    sent: Annotated[list[int], BeforeValidator(_listed)] | None = None
+    events: Annotated[list[Logged], BeforeValidator(_listed)] | None = None
+
+
+class Step(Keys):
+    ref: str = ""
+    drive: Style | None = None
+    at_m: Location | None = None
+    by_m: Location | None = None
+    for_s: Annotated[float, Field(gt=0, le=1e6)] | None = None
+    until: Expect | None = None
+    speed_kmh: Speed | None = None
+    power: Literal["on", "off"] | None = None
+    desk: Literal["open", "closed", "A", "B"] | None = None
+    inputs: Table = {}
+    balise_group: Annotated[Any, AfterValidator(_group)] | None = None
+    balise_positions_m: list[Location] = []
+    loop: Telegram | None = None
+    radio: Telegram | None = None
+    driver: Annotated[str, _one_of(actions.NAMES)] | None = None
+    level: LevelName | None = None
+    nid_ntc: NationalSystem | None = None
+    values: Table = {}
+    wait_s: Duration = 0
+    expect: Expect | None = None
+    repeat: Annotated[int, Field(ge=1)] | None = None
+    steps: list["Step"] = []
+
+
+class Physics(Keys):
+    acceleration_ms2: Annotated[float, Field(gt=0, le=5)] = 0.5
+    brake_force_percent: Annotated[float, Field(ge=0, le=200)] = 100
+    odometer_error_percent: Annotated[float, Field(ge=-50, le=50)] = 0
+    odometer_doubt_percent: Annotated[float, Field(ge=0, le=50)] | None = None
+
+
+class Rbc(Keys):
+    loss: Chance = 0
+    delay: Chance = 0
+    repetition: Chance = 0
+    corruption: Chance = 0
+    max_delay_s: Duration = 5
+    seed: int = 0
+    silences_s: list[Period] = []
+    outages_s: list[Period] = []
+    accepts_trains: bool = True
+    allows_shunting: bool = True
+    allows_manoeuvres: bool = True
+    keep_alive_s: Annotated[float, Field(gt=0, le=1e6)] = 5
+    reach_m: Distance = 8000
+
+
+class Scenario(Keys):
+    system_version: Version | None = None
+    cycle_s: Annotated[float, Field(ge=0.01, le=1)] = 0.1
+    initial: Initial = Field(default_factory=Initial)
+    train: braking.Train | None = None
+    train_data: Table = {}
+    equipment: Table = {}
+    physics: Physics = Field(default_factory=Physics)
+    rbc: Rbc = Field(default_factory=Rbc)
+    line: Any = None
+    repaired: bool = False
+    driver: Style | None = None
+    steps: list[Step] = []
+    expect: Expect | None = None

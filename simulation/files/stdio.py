@@ -1,0 +1,123 @@
+"""Lets another simulator step the on-board: one line of JSON in, one line out."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from etcs.model.braking.contract import BrakingError
+from etcs.model.contract import Reaction, Standard
+from etcs.model.data.checks import fault
+from etcs.model.data.national import defaults
+from etcs.model.onboard.interface import Inputs
+from etcs.model.onboard.measurements import Totals
+from etcs.model.onboard.onboard import OnBoard
+from etcs.model.onboard.start import Equipment, Start
+from etcs.simulation.files.values import BadValueError, fields_in, fields_of, plain
+from etcs.simulation.telegrams.draft import DraftError, dialect_of
+from etcs.support.diagnostics import suggestion
+from etcs.support.documents import FORMAT
+
+# These count for one cycle. Any other input keeps its value until a line gives another.
+_PASSING: dict[str, Any] = {
+    "balises": (),
+    "loop": None,
+    "radio": (),
+    "driver": (),
+    "integrity": None,
+}
+_SETUP = {"start", "equipment"}
+
+
+class Session:
+    """A line with `start` or `equipment` sets up a new on-board. A faulty line changes nothing."""
+
+    _onboard: OnBoard
+    _inputs: Inputs
+
+    def __init__(self, standard: Standard) -> None:
+        self._standard = standard
+        self.errors = self.violations = 0
+        self._set_up({})
+
+    def answers(self, lines: Iterable[bytes]) -> Iterator[str]:
+        for number, line in enumerate(lines, 1):
+            if not line.strip():
+                continue
+            try:
+                answer = self._answer(_parsed(line))
+            except BadValueError as error:
+                self.errors += 1
+                key = ".".join(map(str, error.path))
+                found = {"line": number, "key": key, "message": error.message, "hint": error.hint}
+                answer = {"error": found}
+            yield json.dumps({"format": FORMAT} | answer)
+
+    def _answer(self, given: dict[str, Any]) -> dict[str, Any]:
+        if (version := given.pop("format", FORMAT)) != FORMAT or version is True:
+            raise BadValueError(("format",), f"this release reads format {FORMAT}")
+        if given.keys() & _SETUP:
+            self._set_up(given)
+            return {"ready": True}
+        if "time" not in given:
+            raise BadValueError(("time",), "it is missing")
+        inputs = replace(self._inputs, **_PASSING | fields_of(Inputs, given))
+        self._check(inputs)
+        self._inputs, outputs = inputs, self._onboard.step(inputs)
+        self.violations += sum(event.kind == "violation" for event in outputs.events)
+        return {"time": inputs.time, "busy": self._onboard.busy, **plain(outputs)}
+
+    def _check(self, inputs: Inputs) -> None:
+        for name in Totals._fields:
+            if getattr(inputs, name) < (before := getattr(self._inputs, name)):
+                raise BadValueError((name,), f"it must not fall, and was {before:g}")
+
+    def _set_up(self, given: dict[str, Any]) -> None:
+        for key in given.keys() - _SETUP:
+            raise BadValueError((key,), "beside `start` or `equipment`, there is no such key")
+        start = self._start(given.get("start", {}))
+        equipment = Equipment(**fields_in("equipment", Equipment, given.get("equipment", {})))
+        if mistake := fault(self._standard, equipment.train, equipment.brakes):
+            raise BadValueError(("equipment", "train"), mistake)
+        try:
+            self._onboard = OnBoard(start, equipment, self._standard)
+        except (ValueError, TypeError, BrakingError) as error:
+            raise BadValueError(("start",), str(error)) from None
+        self._inputs = Inputs(time=start.time, odometer=start.odometer)
+
+    def _start(self, given: object) -> Start:
+        start = Start(**fields_in("start", Start, given))
+        try:
+            dialect_of(self._standard.language, start.system_version)
+        except DraftError as error:
+            raise BadValueError(("start", "system_version"), error.message, error.hint) from None
+        values = dict(_national(self._standard, start.national_values))
+        return replace(start, national_values=values)
+
+
+def _parsed(line: bytes) -> dict[str, Any]:
+    try:
+        given = json.loads(line)
+    except (ValueError, RecursionError) as error:
+        raise BadValueError((), f"this is not JSON: {str(error)[:200]}") from None
+    if not isinstance(given, dict):
+        raise BadValueError((), "expected an object")
+    return given
+
+
+def _national(standard: Standard, given: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Each value must be of the same kind as its default."""
+    usual = defaults(standard)
+    for name, value in given.items():
+        path, default = ("start", "national_values", name), usual.get(name)
+        if default is None:
+            raise BadValueError(path, "there is no such key", suggestion(name, usual))
+        if isinstance(default, bool):
+            if not isinstance(value, bool):
+                raise BadValueError(path, "it must be true or false")
+        elif name == "M_NVCONTACT":
+            if value not in list(Reaction):
+                raise BadValueError(path, f"it must be one of {', '.join(Reaction)}")
+        elif type(value) not in (int, float) or not 0 <= value <= 1e9:
+            raise BadValueError(path, "it must be a number from 0 to 1e9, in SI units")
+        yield name, value

@@ -1,0 +1,182 @@
+"""Turns the `steps` of a file into the steps of a scenario."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from etcs.model.codec.bits import Bits
+from etcs.model.onboard.interface import Action, Inputs
+from etcs.model.onboard.start import Start
+from etcs.simulation.braking.rolling_stock import from_kmh
+from etcs.simulation.braking.schema import Keys
+from etcs.simulation.files import line_schema, schema
+from etcs.simulation.files.documents import Document, Telegrams
+from etcs.simulation.files.entries import ENTRIES
+from etcs.simulation.files.lines import COUNTRY
+from etcs.simulation.files.values import BadValueError, fields_of, in_si
+from etcs.simulation.groups import header_of
+from etcs.simulation.scenario import Between, Expectation, Logged, Step
+from etcs.support.diagnostics import suggestion
+from etcs.support.documents import KeyPath
+
+MOST_STEPS = 100_000
+# The inputs that the simulation works out, or that have a key of their own.
+SIMULATED = (
+    *("time", "odometer", "over_reading", "under_reading", "speed", "speed_error", "acceleration"),
+    *("balises", "loop", "radio", "driver"),
+)
+_CABS = {"open": "A", "closed": None, "A": "A", "B": "B"}
+_UNKNOWN_GROUP = {"raw": 2**24 - 1}
+# A key, and those of which it needs one.
+_NEEDS = {
+    "for_s": ("drive",),
+    "until": ("drive", "at_m", "by_m", "wait_s"),
+    "balise_positions_m": ("balise_group",),
+    "values": ("driver",),
+    "repeat": ("steps",),
+    "steps": ("repeat",),
+}
+
+
+def typed(
+    document: Document, path: KeyPath, kind: type, given: Mapping[str, Any], barred: Sequence[str]
+) -> dict[str, Any]:
+    try:
+        return fields_of(kind, given, barred)
+    except BadValueError as error:
+        raise document.refusal((*path, *error.path), error.message, error.hint) from None
+
+
+def expectation(given: schema.Expect | None) -> Expectation:
+    found: dict[str, Any] = {}
+    for key, value in given or ():
+        if isinstance(value, tuple):
+            found[key] = Between(*value)
+        elif key == "events" and value is not None:
+            found[key] = [Logged(**dict(each)) for each in value]
+        elif value is not None:
+            found[key] = sorted(value) if key == "requests" else value
+    return found
+
+
+class StepReader:
+    """It follows the balise groups, so that a radio message may leave out its NID_LRBG."""
+
+    def __init__(self, telegrams: Telegrams, start: Start) -> None:
+        self.telegrams, self.document = telegrams, telegrams.document
+        self._lrbg = start.lrbg
+        self._numbers = itertools.count(101)
+        self._count = 0
+
+    def steps(self, given: Sequence[schema.Step], outer: KeyPath = ()) -> Iterator[Step]:
+        for index, step in enumerate(given):
+            self._check(path := (*outer, "steps", index), step)
+            if step.repeat is None:
+                yield self._step(path, step)
+            for _ in range(step.repeat or 0):
+                yield from self.steps(step.steps, path)
+
+    def _check(self, path: KeyPath, step: schema.Step) -> None:
+        self._count += 1
+        if self._count > MOST_STEPS:
+            raise self.document.refusal(path, f"a scenario has at most {MOST_STEPS:,} steps")
+        keys = {key for key, value in step if value not in (None, "", [], {})}
+        keys -= set() if step.wait_s else {"wait_s"}
+        mistakes = {
+            key: f"it needs `{'` or `'.join(needed)}`"
+            for key, needed in _NEEDS.items()
+            if keys.isdisjoint(needed)
+        }
+        if step.driver != "enter_level":
+            mistakes |= dict.fromkeys(("level", "nid_ntc"), 'it needs driver = "enter_level"')
+        if step.at_m is not None:
+            mistakes["by_m"] = "give `at_m` or `by_m`, not both"
+        if step.repeat:
+            others = keys - {"repeat", "steps", "ref"}
+            mistakes |= dict.fromkeys(others, "beside `repeat`, it belongs in one of the `steps`")
+        for key in sorted(keys & mistakes.keys()):
+            raise self.document.refusal((*path, key), mistakes[key])
+
+    def _step(self, path: KeyPath, given: schema.Step) -> Step:
+        step = Step(
+            number=int(path[1]) + 1,
+            ref=given.ref,
+            drive=given.drive,
+            to=given.at_m,
+            by=given.by_m,
+            duration=given.for_s,
+            until=expectation(given.until),
+            speed=None if given.speed_kmh is None else from_kmh(given.speed_kmh),
+            inputs=self._inputs(path, given),
+            balises=self._balises((*path, "balise_group"), given.balise_group),
+            balise_positions=tuple(given.balise_positions_m),
+            action=self._action(path, given) if given.driver else None,
+            wait=given.wait_s,
+            expect=expectation(given.expect),
+        )
+        if len(step.balise_positions) not in (0, len(step.balises)):
+            message = f"there are {len(step.balises)} balises, and each needs one position"
+            raise self.document.refusal((*path, "balise_positions_m"), message)
+        return replace(step, loop=self._loop(path, given), radio=self._radio(path, given))
+
+    def _inputs(self, path: KeyPath, given: schema.Step) -> dict[str, Any]:
+        inputs = typed(self.document, (*path, "inputs"), Inputs, given.inputs, SIMULATED)
+        inputs |= {"powered": given.power == "on"} if given.power else {}
+        return inputs | ({"cab": _CABS[given.desk]} if given.desk else {})
+
+    def _action(self, path: KeyPath, given: schema.Step) -> Action:
+        name = str(given.driver)
+        entry = ENTRIES.get(name, Keys)
+        known = list(entry.model_fields)
+        for key in (key for key in given.values if key not in known):
+            message = f"`{name}` has no such value"
+            raise self.document.refusal((*path, "values", key), message, suggestion(key, known))
+        for key, value in given.values.items():
+            if key.endswith(("_m", "_kmh")) and type(value) not in (int, float):
+                raise self.document.refusal((*path, "values", key), "it must be a number")
+        level = {key: value for key, value in given if key in ("level", "nid_ntc")}
+        entered = self.document.part((*path, "values"), entry, given.values)
+        values = in_si(entered.model_dump(exclude_none=True))
+        return Action(name, values | {k: v for k, v in level.items() if v is not None})
+
+    def _balises(self, path: KeyPath, given: Any) -> tuple[Bits | None, ...]:
+        if given is None:
+            return ()
+        if isinstance(given, dict):
+            telegrams: list[Bits | None] = [*self._whole_group(path, given)]
+        else:
+            listed = given if isinstance(given, list) else [given]
+            usual = {"NID_C": COUNTRY, "NID_BG": next(self._numbers), "Q_LINK": "linked"}
+            usual["N_TOTAL"] = {"raw": len(listed) - 1}
+            telegrams = [
+                None
+                if each == "unreadable"
+                else self.telegrams.bits((*path, n), each, "balise", usual | {"N_PIG": {"raw": n}})
+                for n, each in enumerate(listed)
+            ]
+        header = header_of(self.telegrams.language, next(filter(None, telegrams), Bits()))
+        if header.get("Q_LINK"):
+            self._lrbg = header["NID_C"], header["NID_BG"]
+        return tuple(telegrams)
+
+    def _whole_group(self, path: KeyPath, given: Mapping[str, Any]) -> list[Bits]:
+        group = self.document.part(path, line_schema.GroupContent, given)
+        number = next(self._numbers) if group.nid_bg is None else group.nid_bg
+        identity = COUNTRY if group.nid_c is None else group.nid_c, number
+        packets = self.telegrams.packets(path, group.packets)
+        with self.telegrams.refusals(path):
+            telegrams = self.telegrams.maker.telegrams(identity, packets, group.linked)
+        return telegrams if group.passed == "nominal" else telegrams[::-1]
+
+    def _loop(self, path: KeyPath, given: schema.Step) -> Bits | None:
+        if given.loop is None:
+            return None
+        return self.telegrams.bits((*path, "loop"), given.loop, "loop", {"NID_C": COUNTRY})
+
+    def _radio(self, path: KeyPath, given: schema.Step) -> Bits | None:
+        if given.radio is None:
+            return None
+        lrbg = dict(zip(("NID_C", "NID_BG"), self._lrbg or (), strict=False)) or _UNKNOWN_GROUP
+        usual = {"T_TRAIN": 0, "T_TRAIN_request": 0, "NID_LRBG": lrbg, "Q_DIR": "nominal"}
+        return self.telegrams.bits((*path, "radio"), given.radio, "radio", usual | {"D_REF": 0})

@@ -1,0 +1,170 @@
+"""Between plain JSON and the on-board's own types. Bits are hex, and quantities are in SI units."""
+
+import dataclasses
+import functools
+import json
+import math
+import typing
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from etcs.model.braking.track import SpecialBrake
+from etcs.model.codec.bits import Bits
+from etcs.model.onboard.lineside import Kind
+from etcs.model.onboard.speeds import Planning
+from etcs.model.onboard.stock import Consist, Train
+from etcs.simulation.braking.rolling_stock import from_kmh
+from etcs.simulation.telegrams.notation import parse
+from etcs.support.diagnostics import InputError, suggestion
+from etcs.support.documents import KeyPath
+
+_HOLDS_BITS = ("data", "loop")
+_LONGEST_TRAIN = 4095
+_RANGES = {
+    "time": (0, 1e9),
+    "odometer": (-1e8, 1e8),
+    "over_reading": (0, 1e8),
+    "under_reading": (0, 1e8),
+    "speed": (0, 600 / 3.6),
+    "speed_error": (0, 600 / 3.6),
+    "acceleration": (-100, 100),
+    "nid_engine": (0, 2**24 - 1),
+    "gsmr_terminals": (0, 16),
+    "antenna_to_front": (0, _LONGEST_TRAIN),
+    "antenna_to_rear": (0, _LONGEST_TRAIN),
+    "balise_error": (0, 100),
+    "line_speed": (0, 600 / 3.6),
+    "inactive_brakes": (0, sum(SpecialBrake)),
+}
+_NAMES = {
+    "automatic_conditions": tuple(Kind.__members__),
+    "validated_items": tuple(Train.__dataclass_fields__),
+    "radio": ("connected", "failed", "data", "lost"),
+}
+_ABOUT_A_KEY = {
+    **dict.fromkeys(("missing", "missing_argument"), "it is missing"),
+    "unexpected_keyword_argument": "there is no such key",
+}
+_STRICT = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class BadValueError(Exception):
+    def __init__(self, path: KeyPath, message: str, hint: str = "") -> None:
+        super().__init__(message)
+        self.path, self.message, self.hint = path, message, hint
+
+
+def fields_of(kind: type, given: Mapping[str, Any], barred: Collection[str] = ()) -> dict[str, Any]:
+    """Some fields of a dataclass, checked against their types."""
+    known = [field.name for field in dataclasses.fields(kind) if field.name not in barred]
+    found = {}
+    for name, value in given.items():
+        if name not in known:
+            raise BadValueError((name,), "there is no such key", suggestion(name, known))
+        try:
+            text = json.dumps([_with_bits(name, value)], default=repr)
+            found[name] = _adapter(kind, name).validate_json(text)[0]
+        except ValidationError as error:
+            raise _refusal(name, error.errors()[0]) from None
+        except InputError as error:
+            raise BadValueError((name,), error.diagnostics[0].message) from None
+        _check_range(name, found[name])
+        _check_names(name, found[name])
+        if name == "train_data":
+            found[name] = fields_in(name, Train, value)
+    return found
+
+
+def fields_in(key: str, kind: type, given: object) -> dict[str, Any]:
+    """`fields_of`, for the value of a key."""
+    if not isinstance(given, dict):
+        raise BadValueError((key,), "expected an object")
+    try:
+        return fields_of(kind, given)
+    except BadValueError as error:
+        raise BadValueError((key, *error.path), error.message, error.hint) from None
+
+
+def _refusal(name: str, error: Mapping[str, Any]) -> BadValueError:
+    """A key that is missing or unknown is named, however deep it lies."""
+    if reason := _ABOUT_A_KEY.get(error["type"]):
+        return BadValueError((name, *error["loc"][1:]), reason)
+    reason = error["msg"].replace("Input should", "it must").removeprefix("Value error, ")
+    return BadValueError((name,), reason[:1].lower() + reason[1:])
+
+
+def _check_names(name: str, value: Any) -> None:
+    """The on-board would pass over a misspelt one in silence."""
+    if known := _NAMES.get(name):
+        for word in (getattr(each, "kind", each) for each in value):
+            if word not in known:
+                raise BadValueError((name,), f"`{word:.60}` is unknown", suggestion(word, known))
+
+
+def _check_range(name: str, value: Any) -> None:
+    low, high = _RANGES.get(name, (0, 0))
+    if name in _RANGES and not low <= value <= high:
+        raise BadValueError((name,), f"it must be from {low:.10g} to {high:.10g}")
+    if name in ("lrbg", "rbc") and value and not (0 <= value[0] < 2**10 and 0 <= value[1] < 2**14):
+        raise BadValueError((name,), "NID_C must be from 0 to 1023, and the identity to 16383")
+    if isinstance(value, Consist):
+        for nominal, least, most in (value[:3], value[3:]):
+            if not 0 <= least <= nominal <= most <= _LONGEST_TRAIN:
+                message = f"each end needs 0 <= min <= nominal <= max <= {_LONGEST_TRAIN}"
+                raise BadValueError((name,), message)
+
+
+@functools.cache
+def _adapter(kind: type, name: str) -> TypeAdapter[Any]:
+    """In a list, because pydantic takes a configuration only for a type that has none."""
+    annotation = typing.get_type_hints(kind)[name]
+    return TypeAdapter(list[annotation], config=_STRICT)  # type: ignore[valid-type]
+
+
+def _with_bits(key: str, value: Any) -> Any:
+    if key in _HOLDS_BITS and isinstance(value, str):
+        return dataclasses.asdict(parse(value, "hex"))
+    if isinstance(value, dict):
+        return {name: _with_bits(name, each) for name, each in value.items()}
+    return [_with_bits("", each) for each in value] if isinstance(value, list) else value
+
+
+def in_si(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Keys that end in their unit lose it, and their numbers are converted."""
+    found = {}
+    for key, value in given.items():
+        name, _, unit = key.rpartition("_")
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        if unit == "kmh" and is_number:
+            found[name] = from_kmh(value)
+        elif unit == "percent" and is_number:
+            found[name] = value / 100
+        else:
+            found[name if unit in ("m", "s", "ms2") else key] = value
+    return found
+
+
+def plain(value: Any) -> Any:
+    """As JSON has it. An infinite number becomes null."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Bits):
+        return value.hex()
+    names: tuple[str, ...]
+    if isinstance(value, Planning):
+        names = ("end", "length", "speeds", "gradients", "indication")
+    elif dataclasses.is_dataclass(value):
+        names = tuple(field.name for field in dataclasses.fields(value))
+    else:
+        names = getattr(value, "_fields", ())
+    if names:
+        return {name: plain(getattr(value, name)) for name in names}
+    if isinstance(value, Mapping):
+        return {str(key): plain(each) for key, each in value.items()}
+    return [
+        plain(each) for each in (sorted(value) if isinstance(value, set | frozenset) else value)
+    ]

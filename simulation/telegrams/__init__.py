@@ -1,0 +1,1 @@
+"""Telegrams and messages as users write and read them."""

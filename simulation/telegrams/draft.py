@@ -1,0 +1,61 @@
+"""What a user asks `etcs encode` for, whether in JSON or in TOML."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from etcs.model.codec.bits import Bits
+from etcs.model.codec.language import Dialect, Language
+from etcs.model.codec.records import Packet, Telegram
+from etcs.support.diagnostics import suggestion
+
+FORMAT = 1
+DESCRIBING = ("format", "name", "id", "title", "description", "source", "notes", "baseline")
+
+
+class DraftError(Exception):
+    """`key` is the name that is at fault, and `packet` the index of the packet that holds it."""
+
+    def __init__(self, message: str, hint: str = "", key: str = "") -> None:
+        super().__init__(message)
+        self.message, self.hint, self.key = message, hint, key
+        self.packet: int | None = None
+
+
+@dataclass
+class Draft:
+    """A telegram, a lone packet and its fill, or user data. `size` is that of the shaped form."""
+
+    content: Telegram | Packet | Bits
+    version: str = ""
+    fill: Bits = field(default_factory=Bits)
+    shaped: bool = False
+    size: int | None = None
+    prefer: tuple[int, int] | None = None
+
+
+def whole(value: object, what: str) -> int:
+    if not isinstance(value, int) or isinstance(value, bool) or value.bit_length() > 1 << 13:
+        raise DraftError(f"{what} must be a whole number")
+    return value
+
+
+def unknown_key(key: str, known: Iterable[str]) -> DraftError:
+    return DraftError(f"unknown key `{key[:80]}`", suggestion(key, known), key)
+
+
+def check_keys(document: Mapping[str, object], keys: Iterable[str], ignored: Iterable[str]) -> None:
+    if (found := document.get("format", FORMAT)) != FORMAT:
+        raise DraftError(
+            f"unknown format {found!r}", f"this release reads format {FORMAT}", "format"
+        )
+    for key in document:
+        if key not in (*keys, *ignored, *DESCRIBING):
+            raise unknown_key(key, keys)
+
+
+def dialect_of(language: Language, version: object) -> tuple[str, Dialect]:
+    name = language.newest.version if version is None else str(version)
+    if (dialect := language.dialect(name)) is None:
+        hint = f"the versions are {', '.join(language.versions)}"
+        raise DraftError(f"unknown system version `{name}`", hint, "system_version")
+    return name, dialect

@@ -1,0 +1,180 @@
+"""What `etcs encode` does: from a file of JSON or TOML to bits, one telegram at a time."""
+
+import json
+import re
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from itertools import chain
+from typing import Any, NamedTuple
+
+from etcs.model.codec.bits import Bits
+from etcs.model.codec.records import Packet, Telegram
+from etcs.simulation.telegrams.codec import Codec, Kind
+from etcs.simulation.telegrams.draft import Draft, DraftError
+from etcs.simulation.telegrams.from_fields import from_fields
+from etcs.simulation.telegrams.from_tables import from_tables
+from etcs.simulation.telegrams.lines import MOST_LINE, lines, shown
+from etcs.simulation.telegrams.report import field_json, kind_of
+from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
+
+
+class Encoded(NamedTuple):
+    place: Place
+    bits: Bits
+    warnings: list[str]
+
+
+@dataclass
+class Encoding:
+    """`shaped` overrides what the input says; `version` stands in where it names none."""
+
+    codec: Codec
+    version: str | None = None
+    shaped: bool | None = None
+    long: bool = False
+    allow_spare: bool = False
+
+    def file(self, name: str) -> Iterator[Encoded | InputError]:
+        """A bad telegram among lines of JSON does not stop the rest."""
+        numbered = lines(name)
+        first = next((pair for pair in numbered if pair[1].strip()), None)
+        if first is None:
+            raise input_error(shown(name), "empty", "there is nothing to encode")
+        if re.fullmatch(r"\{.*\}", first[1].strip()):
+            for number, line in chain([first], numbered):
+                yield from self._json(Place(shown(name), number), line) if line.strip() else ()
+            return
+        text = "\n" * (first[0] - 1) + _whole(shown(name), chain([first], numbered))
+        if re.match(r"\s*(\[\s*)?\{", text) or name.lower().endswith((".json", ".jsonl")):
+            yield from self._json(Place(shown(name), 1), text)
+        else:
+            yield self._toml(shown(name), text)
+
+    def _json(self, place: Place, text: str) -> Iterator[Encoded | InputError]:
+        try:
+            documents = list(_json_objects(text))
+        except (ValueError, RecursionError) as error:
+            place = replace(place, line=place.line + getattr(error, "lineno", 1) - 1)
+            cause = getattr(error, "msg", "a number or the nesting is too large")
+            yield input_error(place, "syntax", f"this is not JSON: {cause}")
+            return
+        for offset, document in documents:
+            at = replace(place, line=place.line + offset)
+            try:
+                if not isinstance(document, dict):
+                    raise DraftError("expected an object with `header` and `packets`")
+                draft = from_fields(self.codec._language, document, self.version)
+                yield self._encoded(at, draft, document)
+            except DraftError as error:
+                yield input_error(at, "telegram", error.message, error.hint)
+            except InputError as error:
+                yield placed(error, at)
+
+    def _toml(self, name: str, text: str) -> Encoded:
+        try:
+            document = tomllib.loads(text, parse_float=Decimal)
+        except (ValueError, RecursionError) as error:
+            line = re.search(r"at line (\d+)", str(error))
+            place = Place(name, int(line[1]) if line else text.count("\n") + 1)
+            raise input_error(place, "syntax", f"this is not TOML: {str(error)[:200]}") from None
+        try:
+            draft = from_tables(self.codec._language, document, self.version, self.allow_spare)
+            return self._encoded(Place(name), draft, {})
+        except DraftError as error:
+            raise _located(name, text, error) from None
+        except InputError as error:
+            raise placed(error, Place(name)) from None
+
+    def _encoded(self, place: Place, draft: Draft, given: dict[str, Any]) -> Encoded:
+        content, warnings = draft.content, list[str]()
+        kind: Kind
+        shaped = self.long or (draft.shaped if self.shaped is None else self.shaped)
+        if isinstance(content, Packet):
+            bits = self.codec.encode_packet(content, draft.version, allow_spare=self.allow_spare)
+            bits, kind = bits + draft.fill, "packet"
+        elif isinstance(content, Telegram):
+            bits = self.codec.encode(content, allow_spare=self.allow_spare)
+            kind = kind_of(content.header.LAYOUT)
+            warnings = self._read_back(bits, kind, draft.version, given)
+        else:
+            bits, kind = content, "balise"
+        if shaped and kind != "balise":
+            raise DraftError("only a balise telegram is shaped")
+        if draft.size and kind == "balise":
+            bits = self._as_it_came(bits, draft.size)
+        if shaped:
+            bits = self.codec.shape(bits, long=self.long, prefer=draft.prefer)
+        return Encoded(place, bits, warnings)
+
+    def _as_it_came(self, bits: Bits, size: int) -> Bits:
+        """User data filled for the format that it came in, if it still fits that."""
+        form = self.codec._shaping().format_of(size)
+        fits = form and self.codec._used(bits) <= form.user_bits
+        return bits.resized(form.user_bits, 1) if form and fits else bits
+
+    def _read_back(self, bits: Bits, kind: Kind, version: str, given: dict[str, Any]) -> list[str]:
+        """The warnings about the bits, and about fields whose `raw` and meaning disagree."""
+        reading = self.codec.read(bits, kind, version=version, shaped=False)
+        warnings = list(map(str, self.codec.warnings(reading)))
+        parts = [given.get("header"), *given.get("packets", ())]
+        for section, part in zip(reading.sections(), parts, strict=False):
+            listed = part.get("fields") if isinstance(part, dict) else part
+            for field, old in zip(section.fields, listed or (), strict=False):
+                if isinstance(old, dict) and _contradicts(old, field_json(field)):
+                    message = f"`raw` counts, and means {field.meaning.text or field.raw}"
+                    warnings.append(f"bit {field.offset}, {field.name}: {message}")
+        return warnings
+
+
+def _contradicts(old: dict[str, Any], new: dict[str, Any]) -> bool:
+    """Whether a field kept its raw value, but its meaning or value says something else."""
+    same = (old["name"], old.get("raw")) == (new["name"], new["raw"])
+    return same and any(old[key] != new.get(key) for key in ("value", "meaning") if key in old)
+
+
+def placed(error: InputError, place: Place) -> InputError:
+    return InputError(replace(each, place=place) for each in error.diagnostics)
+
+
+def _whole(name: str, numbered: Iterator[tuple[int, str]]) -> str:
+    kept, size = [], 0
+    for number, line in numbered:
+        if "\ufffd" in line:
+            hint = "save the file as UTF-8"
+            raise input_error(Place(name, number), "encoding", "this is not UTF-8 text", hint)
+        if (size := size + len(line) + 1) > MOST_LINE:
+            message = f"the file is larger than the limit of {MOST_LINE:,} characters"
+            raise input_error(Place(name, number), "too-large", message, "write one object a line")
+        kept.append(line)
+    return "\n".join(kept)
+
+
+def _json_objects(text: str) -> Iterator[tuple[int, object]]:
+    """The objects of a text, alone, in a row or in a list, each with the line that it starts on."""
+    decoder, position = json.JSONDecoder(), 0
+    while start := re.compile(r"\S").search(text, position):
+        found, position = decoder.raw_decode(text, start.start())
+        line = text.count("\n", 0, start.start())
+        yield from ((line, each) for each in (found if isinstance(found, list) else [found]))
+
+
+def _located(name: str, text: str, error: DraftError) -> InputError:
+    """tomllib keeps no places, so the key is looked for in the text of its packet."""
+    starts = [found.start() for found in re.finditer(r"(?m)^[ \t]*\[\[ *packets *\]\]", text)]
+    ends = [*starts, len(text)]
+    start, end = 0, len(text) if error.packet is not None or not starts else starts[0]
+    if error.packet is not None and error.packet < len(starts):
+        start, end = starts[error.packet], ends[error.packet + 1]
+    key = re.compile(rf"(?<!\w){re.escape(error.key)}(?=[ \t]*[=\]])")
+    found = list(key.finditer(text, start, end)) if error.key else []
+    value = re.search(r" cannot be '?([^'(]+?)'? \(", error.message)
+    holding = [
+        f for f in found if value and re.match(rf"\W*{re.escape(value[1])}", text[f.end() :])
+    ]
+    offset = next((each.start() for each in (*holding, *found)), start)
+    line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+    place = Place(name, line, column, len(error.key) if found else 1)
+    source = text.split("\n")[line - 1]
+    return InputError([Diagnostic(place, "telegram", error.message, error.hint, source)])

@@ -1,0 +1,48 @@
+"""Streams the lines of a file or of standard input, in constant memory."""
+
+import io
+import json
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import BinaryIO
+
+from etcs.support.diagnostics import Place, input_error
+
+STANDARD_INPUT = "-"
+MOST_LINE = 2_000_000
+
+_BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+
+
+def shown(name: str) -> str:
+    return "standard input" if name == STANDARD_INPUT else name
+
+
+def lines(name: str) -> Iterator[tuple[int, str]]:
+    """Each line with its number. A byte that is not text becomes U+FFFD, and a long line is cut."""
+    with ExitStack() as stack:
+        raw = _opened(name, stack)
+        buffered = raw if isinstance(raw, io.BufferedReader) else io.BufferedReader(raw)  # type: ignore[type-var]
+        encoding = json.detect_encoding(buffered.peek(4)[:4])
+        text = io.TextIOWrapper(buffered, encoding, errors="replace")
+        stack.callback(text.detach)
+        for number, line in enumerate(iter(lambda: text.readline(MOST_LINE), ""), 1):
+            rest = line
+            while len(rest) == MOST_LINE and not rest.endswith("\n"):
+                rest = text.readline(MOST_LINE)
+            if number == 1 and len(_BINARY.findall(line[:200])) > 1:
+                place = Place(shown(name), 1)
+                raise input_error(place, "binary", "this is a binary file, not text")
+            yield number, line.lstrip("\ufeff").rstrip("\n\x1a")
+
+
+def _opened(name: str, stack: ExitStack) -> BinaryIO:
+    if name == STANDARD_INPUT:
+        return sys.stdin.buffer
+    try:
+        return stack.enter_context(Path(name).open("rb"))
+    except OSError as error:
+        raise input_error(name, "unreadable", f"cannot read it: {error.strerror}") from None

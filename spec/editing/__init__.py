@@ -1,0 +1,1 @@
+"""Copies a spec, formats it, and exchanges its tables with spreadsheets."""

@@ -1,0 +1,197 @@
+"""The cells of a user's table, and how their text is matched with the names of a spec."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from etcs.spec.language.types import Enumeration
+from etcs.support.diagnostics import Diagnostic, InputError, Place, suggestion
+
+MOST_ROWS = 5_000
+MOST_COLUMNS = 300
+MOST_CELL = 2_000
+MOST_ERRORS = 100
+
+T = TypeVar("T", bound=Hashable)
+
+# Word's hyphens and dashes, the marks that it hides in text, and full-width characters.
+_TYPOGRAPHY = {
+    **dict.fromkeys([*range(0x2010, 0x2016), 0x2212, 0x1E], "-"),
+    **dict.fromkeys([0xAD, 0x1F, *range(0x200B, 0x2010), 0x2060, 0xFEFF], ""),
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
+}
+
+
+def clean(text: str) -> str:
+    """One line of plain characters, without the apostrophe that keeps a formula away."""
+    # Not NFKC, which would make 41 of a 4 with a footnote mark.
+    text = unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY)
+    return re.sub(r"^'(?= ?[-=+@])", "", " ".join(text.split())).strip()
+
+
+def fold(text: str) -> str:
+    """What is left of a name when case, spacing and quotation marks do not count."""
+    return re.sub("[ _'\"\u2018-\u201f]", "", clean(text).casefold().replace("\u2026", "..."))
+
+
+@dataclass(frozen=True)
+class Field:
+    """One cell. `row` and `column` count from 0; `line` is 0 in a workbook.
+
+    A `merged` cell repeats the text of the first cell of its range. `doubt` says why the text
+    cannot be relied on.
+    """
+
+    text: str
+    row: int
+    column: int
+    line: int = 0
+    merged: bool = False
+    doubt: str = ""
+
+    @property
+    def name(self) -> str:
+        letters, number = "", self.column + 1
+        while number:
+            number, letter = divmod(number - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"{letters}{self.row + 1}"
+
+    @property
+    def own(self) -> str:
+        return "" if self.merged else self.text
+
+
+class Line(list[Field]):
+    """A row of cells. Those beyond its end are blank."""
+
+    def at(self, column: int) -> Field:
+        return self[column] if column < len(self) else Field("", self[0].row, column, self[0].line)
+
+    @property
+    def filled(self) -> list[Field]:
+        return [cell for cell in self if cell.own]
+
+
+@dataclass
+class Page:
+    """One way to read a file: a worksheet, or text in one encoding, split at one separator."""
+
+    file: str
+    lines: list[Line]
+    worksheet: str = ""
+    separator: str = ""
+    code_page: str = ""
+    notes: list[str] = field(default_factory=list)
+    errors: list[Diagnostic] = field(default_factory=list)
+
+    def fail(self, cell: Field, code: str, message: str, hint: str = "") -> InputError:
+        name = f"{self.worksheet}!{cell.name}" if self.worksheet else cell.name
+        place = Place(self.file, cell.line)
+        return InputError([Diagnostic(place, code, f"cell {name}: {message}", hint)])
+
+    def read(self, cell: Field) -> str:
+        """The text of a cell that is part of the table."""
+        if cell.doubt:
+            hint = "format the cell as text and type it again"
+            raise self.fail(cell, "ambiguous", cell.doubt, hint)
+        return cell.text
+
+    def skip(self, cell: Field, what: str) -> None:
+        self.notes.append(f"cell {cell.name}: {what} {quoted(cell.text)} is not read")
+
+    def body(self, header: Line) -> list[Line]:
+        """The filled rows below a header, but for the repeats of it that page breaks leave."""
+        headings = [fold(cell.text) for cell in header.filled]
+        below = (line for line in self.lines if line[0].row > header[0].row and line.filled)
+        return [line for line in below if [fold(c.text) for c in line.filled] != headings]
+
+    def refuse_strays(self, header: Line, line: Line, after: int) -> None:
+        for cell in line.filled:
+            if cell.column > after and not header.at(cell.column).text:
+                hint = "in CSV, a cell that holds the separator is put in quotes"
+                raise self.fail(cell, "extra-cell", f"{quoted(cell.text)} has no heading", hint)
+
+    @contextmanager
+    def checking(self) -> Iterator[None]:
+        """Keep an error, so that all are reported together."""
+        try:
+            yield
+        except InputError as error:
+            self.errors += error.diagnostics
+            if len(self.errors) > MOST_ERRORS:
+                self.finish()
+
+    def finish(self) -> None:
+        if self.errors and self.code_page:
+            message = f"the file is not Unicode, and is read as {self.code_page}"
+            hint = "if that garbles it, save it as UTF-8"
+            self.errors.append(Diagnostic(Place(self.file), "encoding", message, hint))
+        if self.errors:
+            raise InputError(self.errors)
+
+
+def quoted(text: str) -> str:
+    shown = "".join(c if c.isprintable() else " " for c in text[:60])
+    return f"`{shown}{'...' * (len(text) > 60)}`"
+
+
+class Spellings(Generic[T]):
+    """Finds what a text stands for. A loose match counts only if there is no exact one.
+
+    Of several exact matches, one from an earlier group is taken.
+    """
+
+    def __init__(self, what: str, *groups: Iterable[tuple[str, T]]) -> None:
+        self.what = what
+        self.groups = [[(clean(text), value) for text, value in group] for group in groups]
+
+    @cached_property
+    def _indexes(self) -> list[dict[str, set[T]]]:
+        indexes = [defaultdict[str, set[T]](set) for _ in range(2 * len(self.groups))]
+        for number, group in enumerate(self.groups):
+            for text, value in group:
+                indexes[number][text].add(value)
+                indexes[len(self.groups) + number][fold(text)].add(value)
+        return list(indexes)
+
+    def matches(self, text: str) -> set[T]:
+        keys = [text] * len(self.groups) + [fold(text)] * len(self.groups)
+        return next((i[key] for i, key in zip(self._indexes, keys, strict=True) if key in i), set())
+
+    def find(self, page: Page, cell: Field, text: str | None = None) -> T:
+        whole = page.read(cell)
+        text = whole if text is None else text
+        if len(found := self.matches(text)) == 1:
+            return next(iter(found))
+        if found:
+            message = f"{quoted(text)} could be more than one {self.what}"
+            raise page.fail(cell, "ambiguous", message, "spell it exactly as the spec does")
+        if not text:
+            raise page.fail(cell, "missing-cell", f"the {self.what} is missing")
+        known = dict.fromkeys(spelling for spelling, _ in self.groups[0] if spelling)
+        hint = suggestion(text, known) or "a new one is first declared in the spec"
+        raise page.fail(cell, "unknown-name", f"unknown {self.what} {quoted(text)}", hint)
+
+
+def members(enum: Enumeration) -> Spellings[str]:
+    """A member goes by what the standard prints, by its name, or by its description."""
+    return Spellings(
+        enum.name,
+        ((" | ".join(member.printed), member.name) for member in enum.members),
+        ((name, name) for name in enum.names),
+        ((member.description, member.name) for member in enum.members if member.description),
+    )
+
+
+def without_captions(page: Page, lines: Sequence[Line], is_key: Spellings[T]) -> list[Line]:
+    """Drop the lone texts that end a page, such as a caption or footnotes."""
+    kept = list(lines)
+    while kept and len(kept[-1].filled) == 1 and not is_key.matches(kept[-1].filled[0].text):
+        page.skip(kept.pop().filled[0], "the text")
+    return kept

@@ -1,0 +1,62 @@
+"""A sheet as text."""
+
+import csv
+import io
+import json
+import re
+from pathlib import Path
+
+from etcs.spec.editing.sheets import Sheet
+from etcs.support.outputs import write_files
+
+
+def inert(cell: str) -> str:
+    """An apostrophe keeps a spreadsheet from reading the text as a formula."""
+    return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") else cell
+
+
+def as_tsv(sheet: Sheet) -> str:
+    def field(cell: str) -> str:
+        text = inert(cell.replace("\t", " "))
+        return '"' + text.replace('"', '""') + '"' if text.startswith('"') else text
+
+    return "".join("\t".join(map(field, row)) + "\n" for row in (sheet.columns, *sheet.rows))
+
+
+def as_csv(sheet: Sheet) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        map(inert, row) for row in (sheet.columns, *sheet.rows)
+    )
+    return text.getvalue()
+
+
+def as_markdown(sheet: Sheet) -> str:
+    def escaped(cell: str) -> str:
+        return re.sub(r"[\\|<>*`&]|(?<=\])\(", r"\\\g<0>", cell)
+
+    rows = [[escaped(cell) for cell in row] for row in (sheet.columns, *sheet.rows)]
+    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    return "".join(f"| {' | '.join(map(str.ljust, row, widths))} |\n" for row in rows)
+
+
+def as_json(sheet: Sheet) -> str:
+    rows = [dict(zip(sheet.columns, row, strict=True)) for row in sheet.rows]
+    document = {"format": 1, "table": sheet.clause, "columns": sheet.columns, "rows": rows}
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+
+WRITERS = {"markdown": as_markdown, "tsv": as_tsv, "csv": as_csv, "json": as_json}
+
+
+def save(sheet: Sheet, path: Path, kind: str) -> None:
+    """Write a file in one of the `WRITERS`' formats, or as `xlsx`."""
+    if kind == "xlsx":
+        from etcs.spec.editing.workbooks import as_xlsx
+
+        write_files({path: as_xlsx(sheet)})
+        return
+    text = WRITERS[kind](sheet)
+    # Without the mark, Excel reads CSV in the code page of the machine.
+    write_files({path: f"\ufeff{text}" if kind == "csv" and not text.isascii() else text})

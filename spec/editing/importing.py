@@ -1,0 +1,153 @@
+"""Takes a table from a spreadsheet into a spec folder."""
+
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import BinaryIO
+
+from etcs.spec.baselines import BASELINES, load
+from etcs.spec.editing import reading
+from etcs.spec.editing.cells import Page
+from etcs.spec.editing.changes import Change, Revision, revise_grid, revise_machine
+from etcs.spec.editing.formatting import rewrite
+from etcs.spec.editing.grids import read_grid
+from etcs.spec.editing.matrix import read_matrix
+from etcs.spec.editing.sheets import conditions_in, find_table, machines_within, table
+from etcs.spec.editing.transitions import read_rows, refuse_other_titles
+from etcs.spec.language.loader import load_files
+from etcs.spec.language.source import Source, read_text
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import Machine, Table
+from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
+
+__all__ = ["Change", "TableImport", "import_table"]
+
+
+@dataclass(frozen=True)
+class TableImport:
+    """What a file would change. `notes` name the parts of it that were not read."""
+
+    table: str
+    changes: tuple[Change, ...]
+    notes: tuple[str, ...]
+    _edits: tuple[tuple[Source, str], ...]
+
+    @property
+    def files(self) -> list[Path]:
+        return [source.path for source, _ in self._edits]
+
+    def write(self) -> None:
+        """Make the changes. Raises InputError, and changes nothing, for a shipped baseline."""
+        for source, _ in self._edits:
+            refuse_baseline(source.path)
+            if read_text(source.path) != source.text:
+                raise input_error(source.path, "unwritable", "it has changed since it was read")
+        rewrite({source.path: text for source, text in self._edits})
+
+
+def refuse_baseline(path: Path) -> None:
+    if path.resolve().is_relative_to(BASELINES.resolve()):
+        hint = "copy it with `etcs init DIR`, and import with --srs DIR"
+        raise input_error(path, "read-only", "a shipped baseline is never changed", hint)
+
+
+def import_table(
+    file: str | Path | BinaryIO,
+    srs: str | Path,
+    clause: str = "4.6.2",
+    *,
+    sheet: str | None = None,
+    partial: bool = False,
+) -> TableImport:
+    """Read a table, and check the spec that it would give. Nothing is written until `write()`.
+
+    The file replaces the table; with `partial`, what it leaves out is kept.
+    """
+    data, name = reading.read_bytes(Path(file) if isinstance(file, str) else file)
+    spec = load(srs)
+    rules = _rules(spec, clause)
+    found = reading.find(data, name, sheet, lambda page: _revisions(page, rules, partial))
+    if found is None:
+        headings = ", ".join(table(spec, clause).columns)
+        hint = f"its header is {headings}; name another table with --table"
+        raise input_error(Place(name), "no-table", f"table {clause} is not in this file", hint)
+    revisions = [revision for revision in found[0] if revision.changes]
+    edits = tuple(_edits(spec, revisions))
+    if edits:
+        _check(spec, dict(edits), revisions, name)
+    changes = tuple(change for revision in revisions for change in revision.changes)
+    return TableImport(clause, changes, tuple(dict.fromkeys(found[1])), edits)
+
+
+def _rules(spec: Spec, clause: str) -> dict[str, Machine] | Machine | Table:
+    if conditions := conditions_in(spec, clause):
+        hint = f"edit them in {conditions[0].excerpt.file}"
+        raise input_error(clause, "no-table", "conditions are formulas, and are not imported", hint)
+    return machines_within(spec, clause) or find_table(spec, clause)
+
+
+def _revisions(
+    page: Page, rules: dict[str, Machine] | Machine | Table, partial: bool
+) -> list[Revision] | None:
+    if isinstance(rules, Table):
+        grid = read_grid(page, rules, partial)
+        return None if grid is None or page.errors else [revise_grid(page, rules, grid, partial)]
+    if isinstance(rules, Machine):
+        rows = read_rows(page, rules)
+        read = [(rules, read_matrix(page, rules) if rows is None else rows)]
+    else:
+        refuse_other_titles(page, list(rules))
+        read = [(machine, read_rows(page, machine, title)) for title, machine in rules.items()]
+    if page.errors or any(entries is None for _, entries in read):
+        return None
+    return [revise_machine(page, machine, entries or {}, partial) for machine, entries in read]
+
+
+def _edits(spec: Spec, revisions: list[Revision]) -> Iterator[tuple[Source, str]]:
+    for source in spec.sources:
+        lines = list(source.lines)
+        own = [r for r in revisions if r.rule.excerpt.file == source.name]
+        for revision in sorted(own, key=lambda r: -r.rule.excerpt.line):
+            start = revision.rule.excerpt.line - 1
+            lines[start : start + revision.rule.excerpt.text.count("\n") + 1] = [revision.text]
+        if own:
+            yield source, "\n".join(lines)
+
+
+def _check(spec: Spec, edits: dict[Source, str], revisions: list[Revision], name: str) -> None:
+    """The edited spec must be sound, and its tables must be the ones that were read."""
+    try:
+        edited = _loaded([replace(s, text=edits.get(s, s.text)) for s in spec.sources])
+    except InputError as error:
+        message = "importing this would leave errors in the spec, so nothing is written"
+        raise InputError([Diagnostic(Place(name), "import", message), *error.diagnostics]) from None
+    for revision in revisions:
+        if not revision.holds_in(edited):
+            message = f"the text of {revision.rule.name} cannot be edited safely"
+            raise input_error(revision.rule.excerpt.file, "import", message, "change it by hand")
+
+
+def _loaded(sources: list[Source]) -> Spec:
+    """Check texts that are not yet in their files. Errors name the files that they are for."""
+    with tempfile.TemporaryDirectory() as folder:
+        drafts = {Path(folder, f"{number}.etcs"): source for number, source in enumerate(sources)}
+        for path, source in drafts.items():
+            path.write_text(_without_includes(source), "utf-8")
+        try:
+            return load_files(Path(folder), drafts)
+        except InputError as error:
+            real = {str(path): str(source.path) for path, source in drafts.items()}
+            raise InputError(
+                replace(d, place=replace(d.place, file=real.get(d.place.file, d.place.file)))
+                for d in error.diagnostics
+            ) from None
+
+
+def _without_includes(source: Source) -> str:
+    """What a file includes is among the sources already. Every other line keeps its number."""
+    lines = list(source.lines)
+    for chunk in (chunk for chunk in source.chunks() if chunk.keyword.startswith("include")):
+        count = chunk.text.count("\n")
+        lines[chunk.line - 1 : chunk.line + count] = ["format 1", *[""] * count]
+    return "\n".join(lines)

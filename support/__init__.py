@@ -1,0 +1,1 @@
+"""What every part needs: diagnostics, users' files, outputs, worker processes and JUnit."""

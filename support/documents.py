@@ -1,0 +1,212 @@
+"""Reads a user's file, in TOML or JSON, and says where in it a mistake lies."""
+
+import json
+import os
+import re
+import tomllib
+import typing
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from etcs.spec.language.source import read_text
+from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error, suggestion
+
+FORMAT = 1
+KeyPath = tuple[str | int, ...]
+Model = TypeVar("Model", bound=BaseModel)
+
+# Keys at the top of a file that only describe it.
+_DESCRIPTIVE = re.compile(
+    r"format|name|id|title|description|source|notes?|comments?|author|date|baseline|\$schema"
+    r"|expected\w*|expectations_from|v4_conditions|tolerance\w*"
+)
+_MARK = "--at--"
+_JSON_KEY = re.compile(r'(?<=")[\w$]+(?="\s*:)')
+_TOML_KEY = re.compile(r"""(?<![\w\\])\w+(?=["']?[ \t]*=)""")
+_TOML_HEADING = re.compile(r"(?m)^[ \t]*\[\[? *(?:\w+\.)*([A-Za-z_]\w*) *\]\]?[ \t]*(?:#.*)?$")
+
+
+@dataclass(frozen=True)
+class Document:
+    """The data of a file, with its text. A subclass names the code of its errors."""
+
+    data: Mapping[str, Any]
+    name: str = "<case>"
+    text: str | None = field(default=None, repr=False)
+
+    CODE: ClassVar[str]
+    HOLDS: ClassVar[str]
+    # The clause that an error about a key cites. The innermost key that is listed decides.
+    CLAUSES: ClassVar[Mapping[str, str]] = {}
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        text, name = read_text(path), str(path)
+        try:
+            data = _parse(name, text)
+        except (ValueError, RecursionError) as error:
+            language = "JSON" if _is_json(name, text) else "TOML"
+            raise _syntax_error(name, text, language, error) from None
+        if not isinstance(data, dict):
+            raise input_error(Place(name, 1, 1), "syntax", f"expected an object with {cls.HOLDS}")
+        document = cls(data, name, text)
+        document.check_format()
+        return document
+
+    def check_format(self) -> None:
+        if (version := self.data.get("format", FORMAT)) != FORMAT or version is True:
+            hint = f"this release reads format {FORMAT}"
+            raise self.error(("format",), f"unknown format {version!r:.40}", hint)
+
+    def validated(self, model: type[Model]) -> Model:
+        self.check_format()
+        data = {k: v for k, v in self.data.items() if not _DESCRIPTIVE.fullmatch(str(k))}
+        return self.part((), model, {k: v for k, v in data.items() if v is not None})
+
+    def part(self, at: KeyPath, model: type[Model], data: object) -> Model:
+        """Check the data that stands at a path."""
+        try:
+            return model.model_validate(data)
+        except ValidationError as error:
+            found = {_key_path(e["loc"]): e for e in reversed(error.errors())}
+            raise InputError(self._explained(model, at, *each) for each in found.items()) from None
+
+    def named_file(self, key: str, path: Path) -> Path:
+        """The file that a key names, which must be there."""
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file can raise)
+            hint = "the name is relative to the folder of the file that gives it"
+            raise self.error((key,), f"`{key}`: there is no file {path}", hint)
+        return path
+
+    def error(self, path: KeyPath, message: str, hint: str = "") -> InputError:
+        return InputError([self.diagnostic(path, message, hint)])
+
+    def diagnostic(self, path: KeyPath, message: str, hint: str = "") -> Diagnostic:
+        if (text := self.text) is None:
+            return Diagnostic(Place(self.name), self.CODE, message, hint)
+        start = _offset(self._marked, path)
+        line, column = text.count("\n", 0, start), start - text.rfind("\n", 0, start)
+        word = re.compile(r"\w+").match(text, start)
+        place = Place(self.name, line + 1, column, len(word[0]) if word and start else 1)
+        return Diagnostic(place, self.CODE, message, hint, text.split("\n")[line])
+
+    def key_name(self, path: KeyPath) -> str:
+        name = "".join(f"[{k}]" if isinstance(k, int) else f".{k}" for k in path).lstrip(".")
+        return f"`{name}`"
+
+    @cached_property
+    def _marked(self) -> Any:
+        """Neither parser keeps places, so the text is parsed again with an offset in each key."""
+        text = self.text or ""
+        is_json = _is_json(self.name, text)
+        keys = (_JSON_KEY if is_json else _TOML_KEY).finditer(text)
+        marks = [(key.end(), f"{_MARK}{key.start()}") for key in keys]
+        if not is_json:
+            headings = _TOML_HEADING.finditer(text)
+            marks += [(each.end(), f"\n{_MARK}{each.start(1)} = 0") for each in headings]
+        marks.sort()
+        starts = [0, *(end for end, _ in marks)]
+        parts = [text[start:end] + mark for start, (end, mark) in zip(starts, marks, strict=False)]
+        try:
+            return _parse(self.name, "".join(parts) + text[starts[-1] :])
+        except (ValueError, RecursionError):
+            return {}
+
+    def _explained(
+        self, model: type[BaseModel], at: KeyPath, inner: KeyPath, error: Mapping[str, Any]
+    ) -> Diagnostic:
+        path = (*at, *inner)
+        name, clauses = self.key_name(path), self.CLAUSES
+        clause = next((f" ({clauses[k]})" for k in map(str, reversed(path)) if k in clauses), "")
+        if error["type"] == "extra_forbidden":
+            known = _keys_at(model, inner[:-1]) + ([] if path[1:] else ["title", "description"])
+            within, tick, key = name.partition("`")
+            message = f"{within}unknown key {tick}{key}"
+            return self.diagnostic(path, message, suggestion(str(path[-1]), known))
+        if error["type"] == "missing":
+            return self.diagnostic(path[:-1], f"{name} is missing{clause}")
+        reason = re.sub(r"^Input should", "it must", error["msg"]).removeprefix("Value error, ")
+        reason = re.sub(r"a valid dictionary.*", "a table of keys", reason)
+        value = "" if isinstance(error["input"], dict | list) else f" = {error['input']!r:.60}"
+        return self.diagnostic(path, f"{name}{value}: {reason}{clause}")
+
+
+def _is_json(name: str, text: str) -> bool:
+    return name.lower().endswith(".json") or text.lstrip().startswith("{")
+
+
+def _parse(name: str, text: str) -> Any:
+    if _is_json(name, text):
+        return json.loads(text, object_pairs_hook=_unique)
+    return tomllib.loads(text)
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"the key `{key}` is given twice")
+        found[key] = value
+    return found
+
+
+def _syntax_error(name: str, text: str, language: str, error: Exception) -> InputError:
+    reason = "it nests too deeply" if isinstance(error, RecursionError) else str(error)
+    lines = text.split("\n")
+    line, column = (len(text.rstrip().split("\n")) if "end of document" in reason else 1), 1
+    if at := re.search(r":? \(?(?:at )?line (\d+),? column (\d+).*", reason):
+        line, column, reason = int(at[1]), int(at[2]), reason[: at.start()]
+    elif twice := re.match(r"the key `(.*)` is given twice", reason):
+        line = text.count("\n", 0, max(text.rfind(f'"{twice[1]}"'), 0)) + 1
+    message = f"this is not valid {language}: {reason[:1].lower()}{reason[1:200]}"
+    source = lines[line - 1] if line <= len(lines) else ""
+    return InputError([Diagnostic(Place(name, line, column), "syntax", message, "", source)])
+
+
+def _key_path(location: tuple[str | int, ...]) -> KeyPath:
+    """pydantic's path, without the labels that it gives to the members of a union."""
+    labels = ("literal[", "constrained-", "function-", "[key]")
+    return tuple(key for key in location if not str(key).startswith(labels))
+
+
+def _keys_at(model: Any, path: KeyPath) -> list[str]:
+    for key in (key for key in path if isinstance(key, str)):
+        pending = [model.model_fields[key].annotation]
+        while not (isinstance(model := pending.pop(0), type) and issubclass(model, BaseModel)):
+            pending += typing.get_args(model)
+    return list(model.model_fields)
+
+
+def _offset(marked: Any, path: KeyPath) -> int:
+    """Where the innermost key of a path stands that the text spells out."""
+    offset = 0
+    for key in path:
+        if isinstance(marked, list) and isinstance(key, int) and key < len(marked):
+            marked = marked[key]
+            offset = next(_offsets(marked), offset)
+        elif isinstance(marked, dict) and (found := [k for k in marked if _bare(k) == key]):
+            own, marked = next(_offsets({found[0]: 0}), None), marked[found[0]]
+            offset = next(_offsets(marked), offset) if own is None else own
+        else:
+            break
+    return offset
+
+
+def _bare(key: str) -> str:
+    return key.partition(_MARK)[0]
+
+
+def _offsets(marked: Any) -> Iterator[int]:
+    if isinstance(marked, dict):
+        for key, value in marked.items():
+            if (offset := key.rpartition(_MARK)[2]).isdecimal() and _MARK in key:
+                yield int(offset)
+            yield from _offsets(value)
+    elif isinstance(marked, list):
+        for value in marked:
+            yield from _offsets(value)
