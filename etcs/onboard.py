@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from etcs.codegen.loader import codec_of
+from etcs.model.braking.train_data import BrakeInterfaces, Train
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import Level, Mode, Standard, UnsuitableStandardError
 from etcs.model.onboard.interface import Action, Balise, Event, Inputs, Outputs, RadioEvent
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.start import Equipment, Start
-from etcs.model.onboard.stock import BrakeInterfaces, Train
 from etcs.support.diagnostics import input_error
 
 __all__ = [

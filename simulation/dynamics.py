@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from etcs.model.data.braking import engine_train
+from etcs.model.braking.train_model import engine_train
 from etcs.simulation.line import value_at
 from etcs.simulation.world import World
 

@@ -8,9 +8,9 @@ from typing import Any, get_args
 
 from etcs.model.braking.contract import BrakingError
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.braking.train_data import BrakeInterfaces, BrakeModel, BrakePosition, Train
+from etcs.model.braking.train_model import SPECIAL_BRAKES, Models, converts, steps_of
 from etcs.model.contract import Standard
-from etcs.model.data.braking import SPECIAL_BRAKES, Models, converts, steps_of
-from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, BrakePosition, Train
 
 _CODED = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "M_AIRTIGHT", "N_AXLE")
 _LONGEST = 600.0

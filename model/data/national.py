@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from etcs.model.balises.version import OperatedVersion
+from etcs.model.braking.train_data import Steps
+from etcs.model.braking.train_model import NATIONAL
 from etcs.model.contract import Data, Information, Reaction, Standard, packets
-from etcs.model.data.braking import NATIONAL
 from etcs.model.data.packet import AMOUNTS, FLAGS, values_in
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function
 from etcs.model.onboard.message import Message
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.start import Start
-from etcs.model.onboard.stock import Steps
 
 NAMES = tuple(dict.fromkeys((*AMOUNTS, *FLAGS, "M_NVCONTACT", *NATIONAL)))
 _STEPPED = ("Kr_int", "Kv_int_freight", "Kv_int_passenger_a", "Kv_int_passenger_b")

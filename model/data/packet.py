@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from etcs.model.braking.train_data import Steps
 from etcs.model.contract import Reaction, Standard, packets
-from etcs.model.onboard.stock import Steps
 
 AMOUNTS = (
     *("V_NVSHUNT", "V_NVSTFF", "V_NVONSIGHT", "V_NVLIMSUPERV", "V_NVUNFIT", "V_NVREL"),

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from etcs.model.braking.train_data import Consist, Train
 from etcs.model.contract import Data, Dmi, Mission, Mode, Sensed, Status
 from etcs.model.data import checks
 from etcs.model.modes.desk import Desk
@@ -12,7 +13,6 @@ from etcs.model.onboard.function import Function
 from etcs.model.onboard.interface import Outputs
 from etcs.model.onboard.places import Place
 from etcs.model.onboard.start import Start
-from etcs.model.onboard.stock import Consist, Train
 
 ROUTE_ITEMS = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "traction")
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from etcs.model.braking.train_data import Consist, Train
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import BrakeReason, Level, Mode, Request
 from etcs.model.onboard.lineside import Conditions, OutsideData, ShownText
 from etcs.model.onboard.speeds import Limits, Planning, Speeds
-from etcs.model.onboard.stock import Consist, Train
 from etcs.model.onboard.views import DeskView, StmData, StmSpeed, TrainStatus
 
 Cab = Literal["A", "B"]

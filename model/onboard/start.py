@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from etcs.model.braking.train_data import BrakeInterfaces, Train
 from etcs.model.contract import Level, Mode, Status
-from etcs.model.onboard.stock import BrakeInterfaces, Train
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,13 +5,13 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from etcs.model.braking.train_data import Train
 from etcs.model.codec.records import Packet
 from etcs.model.contract import Integrity, Level, Standard
 from etcs.model.modes.additional import AdditionalData
 from etcs.model.modes.levels import Levels
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.places import GroupId
-from etcs.model.onboard.stock import Train
 from etcs.model.position.report import Report
 from etcs.model.radio.session import Session
 

@@ -8,11 +8,11 @@ from etcs.model.braking.decelerations import Brakes
 from etcs.model.braking.monitor import Monitor
 from etcs.model.braking.route import Route
 from etcs.model.braking.track import End, Track
+from etcs.model.braking.train_data import Train
+from etcs.model.braking.train_model import brakes_of, engine_train
 from etcs.model.contract import Level
-from etcs.model.data.braking import brakes_of, engine_train
 from etcs.model.modes.levels import Levels
 from etcs.model.onboard.board import Board
-from etcs.model.onboard.stock import Train
 
 
 class _Stock(NamedTuple):

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from etcs.model.braking.track import End, Restriction, Track
+from etcs.model.braking.train_model import read_as_inactive
 from etcs.model.contract import Activity, Mode, Task
-from etcs.model.data.braking import read_as_inactive
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.plan import Plan
 

@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from etcs.model.braking.release import Release, ReleaseSpeed
 from etcs.model.braking.targets import Aim
+from etcs.model.units import from_kmh
 from etcs.simulation.braking.documents import Document, read_document
 from etcs.simulation.braking.drawing import Drawing, draw
 from etcs.simulation.braking.engines import Srs, engine_for
 from etcs.simulation.braking.explanation import Intermediate, explain
 from etcs.simulation.braking.line import refusals
-from etcs.simulation.braking.rolling_stock import from_kmh
 from etcs.simulation.braking.setting import Setting
 from etcs.simulation.braking.tabulation import FAR_IN_REAR, MOST_ROUNDS, Tabulation
 from etcs.support.diagnostics import input_error

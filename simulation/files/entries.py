@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from etcs.model.onboard.stock import BrakePosition
+from etcs.model.braking.train_data import BrakePosition
 from etcs.simulation.braking.schema import Keys
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from etcs.codegen.loader import codec_of
 from etcs.model.codec.language import Language
-from etcs.simulation.braking.rolling_stock import from_kmh
+from etcs.model.units import from_kmh
 from etcs.simulation.files import line_schema as schema
 from etcs.simulation.files.documents import Document, Telegrams
 from etcs.simulation.groups import header_of

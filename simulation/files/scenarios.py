@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from etcs.model.braking.contract import BrakingError
+from etcs.model.braking.train_data import Consist, Train
 from etcs.model.codec.bits import FaultError
 from etcs.model.contract import Level, Mode, Standard, Status
 from etcs.model.data.checks import fault
 from etcs.model.onboard.interface import Inputs
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.start import Equipment, Start
-from etcs.model.onboard.stock import Consist, Train
-from etcs.simulation.braking.rolling_stock import from_kmh
+from etcs.model.units import from_kmh
 from etcs.simulation.files import line_schema, schema, trains
 from etcs.simulation.files.documents import Document, Telegrams
 from etcs.simulation.files.lines import COUNTRY, line_in

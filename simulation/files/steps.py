@@ -8,7 +8,7 @@ from typing import Any
 from etcs.model.codec.bits import Bits
 from etcs.model.onboard.interface import Action, Inputs
 from etcs.model.onboard.start import Start
-from etcs.simulation.braking.rolling_stock import from_kmh
+from etcs.model.units import from_kmh
 from etcs.simulation.braking.schema import Keys
 from etcs.simulation.files import line_schema, schema
 from etcs.simulation.files.documents import Document, Telegrams

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.braking.train_data import BrakeInterfaces, BrakeModel, NormalService, Steps, Train
 from etcs.model.contract import Reaction, Standard
-from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, NormalService, Steps, Train
 from etcs.simulation.braking import schema as braking
 from etcs.simulation.braking.rolling_stock import RollingStock, from_kmh
 from etcs.simulation.files.documents import Document

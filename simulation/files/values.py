@@ -11,11 +11,11 @@ from typing import Any
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.braking.train_data import Consist, Train
 from etcs.model.codec.bits import Bits
 from etcs.model.onboard.lineside import Kind
 from etcs.model.onboard.speeds import Planning
-from etcs.model.onboard.stock import Consist, Train
-from etcs.simulation.braking.rolling_stock import from_kmh
+from etcs.model.units import from_kmh
 from etcs.simulation.telegrams.notation import parse
 from etcs.support.diagnostics import InputError, suggestion
 from etcs.support.documents import KeyPath

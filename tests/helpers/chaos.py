@@ -12,11 +12,11 @@ from collections import Counter
 from dataclasses import replace
 
 import etcs.onboard
+from etcs.model.braking.train_data import BrakeInterfaces, Consist
 from etcs.model.contract import Level, Mode
 from etcs.model.modes.actions import NAMES
 from etcs.model.onboard.interface import Action, Balise, Inputs, RadioEvent
 from etcs.model.onboard.start import Equipment, Start
-from etcs.model.onboard.stock import BrakeInterfaces, Consist
 from etcs.model.onboard.views import StmSpeed
 from etcs.simulation.files.values import plain
 from etcs.spec.language.layouts.tree import Field, Length, Repeat, Rest, When

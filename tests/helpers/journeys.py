@@ -3,9 +3,9 @@
 import pickle
 from functools import cache, partial
 
+from etcs.model.braking.train_data import Consist
 from etcs.model.contract import packets
 from etcs.model.onboard.start import Equipment
-from etcs.model.onboard.stock import Consist
 from etcs.simulation.rig import Rig
 
 from helpers.authorities import USUAL, ma, track

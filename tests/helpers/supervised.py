@@ -5,9 +5,9 @@ At 72 km/h they lie in rear of an EOA by: I 740 m, P 560, W 520, SBI1 480 and EB
 
 from dataclasses import replace
 
+from etcs.model.braking.train_data import BrakeInterfaces, BrakeModel, Steps, Train
 from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.start import Equipment, Start
-from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, Steps, Train
 from etcs.simulation.rig import Rig
 
 KMH = 5 / 18

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from etcs.model.braking.train_data import Consist
 from etcs.model.contract import Level, Mode, packets
-from etcs.model.onboard.stock import Consist
 
 from helpers.authorities import (
     FOR_EVER,

@@ -6,10 +6,10 @@ import pickle
 import pytest
 
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.braking.train_data import BrakeInterfaces, BrakeModel, Steps, Train
 from etcs.model.contract import Level, Mode, messages, packets
 from etcs.model.onboard.lineside import Conditions
 from etcs.model.onboard.start import Equipment
-from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, Steps, Train
 
 from helpers.authorities import board_of
 from helpers.lineside import NOMINAL, conditions, resume, shorter_authority, train

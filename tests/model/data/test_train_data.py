@@ -3,8 +3,8 @@
 import pytest
 
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.braking.train_data import Consist, Steps
 from etcs.model.contract import Data, Level, Mode
-from etcs.model.onboard.stock import Consist, Steps
 from etcs.model.supervision.speed import SpeedMonitoring
 
 from helpers.authorities import board_of, ma, track

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from etcs.model.braking.train_data import Consist
 from etcs.model.contract import Data, Mode, messages
 from etcs.model.onboard.places import GroupId
-from etcs.model.onboard.stock import Consist
 from etcs.model.position.report import Report
 
 from helpers.authorities import board_of, end_of, ma, track

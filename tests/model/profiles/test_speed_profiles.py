@@ -2,9 +2,9 @@
 
 import pytest
 
+from etcs.model.braking.train_data import Train
 from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.start import Equipment
-from etcs.model.onboard.stock import Train
 
 from helpers.authorities import (
     USUAL,

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from etcs.model.braking.train_data import Consist
 from etcs.model.contract import Level, Mode
-from etcs.model.onboard.stock import Consist
 
 from helpers.authorities import end_of, ma, track
 from helpers.radios import RBC, UNKNOWN, Radio, level_order, session_order, unconnected

@@ -3,9 +3,9 @@
 import pytest
 
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.braking.train_data import NormalService, Steps
 from etcs.model.contract import packets
 from etcs.model.onboard.function import Function
-from etcs.model.onboard.stock import NormalService, Steps
 
 from helpers.authorities import board_of, gradient
 from helpers.supervised import brakes, braking_distance, flat, national, towards

@@ -3,9 +3,9 @@
 import pytest
 
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.braking.train_data import Steps
 from etcs.model.contract import Level, Mode
 from etcs.model.onboard.interface import Action
-from etcs.model.onboard.stock import Steps
 
 from helpers.authorities import board_of, gradient, linking, ma, ssp, track
 from helpers.lineside import conditions

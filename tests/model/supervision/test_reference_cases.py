@@ -9,9 +9,9 @@ import pytest
 
 from etcs.braking import Curves
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.braking.train_data import BrakeInterfaces, BrakeModel, NormalService, Steps, Train
 from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.start import Equipment, Start
-from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, NormalService, Steps, Train
 from etcs.simulation.rig import Rig
 
 from helpers.authorities import CALCULATED, gradient, ma, ssp

@@ -8,9 +8,9 @@ from itertools import pairwise
 import pytest
 
 from etcs.model.braking.track import End
+from etcs.model.braking.train_data import NormalService
 from etcs.model.contract import Level, Mode, packets
 from etcs.model.onboard.interface import Balise
-from etcs.model.onboard.stock import NormalService
 from etcs.model.supervision.speed import SpeedMonitoring
 
 from helpers.authorities import CALCULATED, board_of, gradient, ma, ssp, track, tsr

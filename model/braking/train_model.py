@@ -8,7 +8,7 @@ from etcs.model.braking import contract
 from etcs.model.braking.contract import BrakingError, Rules
 from etcs.model.braking.decelerations import Brakes
 from etcs.model.braking.track import SpecialBrake
-from etcs.model.onboard.stock import BrakeInterfaces, BrakeModel, NormalService, Steps, Train
+from etcs.model.braking.train_data import BrakeInterfaces, BrakeModel, NormalService, Steps, Train
 
 SPECIAL_BRAKES = ("regenerative", "eddy_current", "magnetic_shoe", "ep")
 NATIONAL = (

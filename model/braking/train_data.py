@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from etcs.model.braking.track import SpecialBrake
+from etcs.model.units import from_kmh
 
 BrakePosition = Literal["passenger_P", "freight_P", "freight_G"]
 Interface = Literal["no_interface", "emergency_only", "service_only", "both_models"]
@@ -56,7 +57,7 @@ class Train:
     """The Train Data of 3.18.3.2. Categories and gauges are the raw values of their variables."""
 
     length: float = 200.0
-    max_speed: float = 160 * 5 / 18
+    max_speed: float = from_kmh(160)
     NC_CDTRAIN: int = 2
     NC_TRAIN: int = 4
     M_AXLELOADCAT: int = 0
