@@ -5,6 +5,7 @@ from etcs.spec.language.tree import Machine
 
 
 def generate(spec: Spec) -> dict[str, str]:
+    """The diagram of each machine, by file name."""
     return {f"{machine.name}.mmd": _diagram(machine) for machine in spec.machines.values()}
 
 

@@ -30,8 +30,9 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """`request` is sent with an `id`; the answer passes if `answer_key` is among `expected`.
+    """One request to an implementation, with the answers that the standard allows.
 
+    `request` is sent with an `id`; the answer passes if its `answer_key` is among `expected`.
     `rule` names the machine, table or formula in the spec. `place` is a machine's state or a
     table's keys. `holding` are the conditions or exception marks that hold there, and `about` is
     the one that the case was made for. `unusual` are the signals that are not at their defaults.
@@ -53,6 +54,7 @@ class Case:
 
     @property
     def table(self) -> str:
+        """The table that the request names, such as `4.6.2`."""
         return str(self.request["table"])
 
     def accepts(self, answer: object) -> bool:
@@ -71,6 +73,7 @@ def state_key(machine: Machine) -> str:
 
 
 def answer_key(machine: Machine) -> str:
+    """The key under which an answer gives the machine's next state."""
     return "mode" if machine.name == "mode" else "result"
 
 

@@ -26,16 +26,19 @@ class Fault:
 
     @property
     def smallest(self) -> Outcome:
+        """The failed case with the fewest conditions and changed signals."""
         return self.failures[0]
 
 
 def shown(value: object) -> str:
+    """An answer as a report prints it."""
     if isinstance(value, float):
         return f"{value:.6g}"
     return json.dumps(value) if isinstance(value, bool) or value == "" else str(value)
 
 
 def expectation(case: Case) -> str:
+    """The answers that pass a case, in words."""
     return " or ".join(map(shown, case.expected)) + (
         f" (within {case.tolerance:.3g})" if case.tolerance else ""
     )
@@ -64,7 +67,11 @@ def faults(run: Run) -> list[Fault]:
 
 
 def _machine_faults(machine: Machine, state: str, failures: Sequence[Outcome]) -> Iterator[Fault]:
-    """A move that is made for no reason is its own cell's fault; any other, the missed cell's."""
+    """Blame each failure of a state on one cell.
+
+    A move that is made for no reason is the fault of its own cell. Any other failure is the fault
+    of the cell that was missed.
+    """
     idle = [o for o in failures if o.case.expected == (state,)]
     restless = {o.answer for o in idle if o.case.kind not in _PROBES}
     missed = Counter(o.case.expected[0] for o in failures if len(o.case.expected) == 1)

@@ -16,6 +16,8 @@ from etcs.spec.language.types import Enumeration
 
 
 class Status(StrEnum):
+    """Whether a case passed, failed, was declared unsupported or was never answered."""
+
     PASSED = "passed"
     FAILED = "failed"
     UNSUPPORTED = "unsupported"
@@ -42,11 +44,16 @@ class Run:
 
     @cached_property
     def counts(self) -> Counter[Status]:
+        """How many cases have each status."""
         return Counter(outcome.status for outcome in self.outcomes)
 
     @property
     def verdict(self) -> str:
-        """`passed` needs every case; `partial` has passed all that it supports, and some."""
+        """The verdict: `passed`, `partial`, `failed`, `incomplete` or `aborted`.
+
+        `passed` needs every case to pass. `partial` means that some passed and the rest are
+        unsupported.
+        """
         if self.problem:
             return "aborted"
         if self.counts[Status.FAILED]:
@@ -57,6 +64,7 @@ class Run:
 
     @property
     def ok(self) -> bool:
+        """Whether the verdict is `passed` or `partial`."""
         return self.verdict in ("passed", "partial")
 
     def unsupported(self) -> Counter[tuple[str, str]]:
@@ -113,10 +121,11 @@ class Judge:
         self.outcomes[index] = Outcome(case, status, answer)
 
     def finish(self, problem: str = "") -> Run:
+        """The result for the whole suite. `problem` says why the run broke off, if it did."""
         return Run(self.suite, tuple(self._in_order()), problem)
 
     def _in_order(self) -> Iterator[Outcome]:
-        """After a wrong step of a sequence, the program's state is unknown until a reset."""
+        """The outcome of each case. After a wrong step, the rest of a sequence is not run."""
         astray: Outcome | None = None
         for index, case in enumerate(self.suite.cases):
             outcome = self.outcomes.get(index) or Outcome(case, Status.NOT_RUN, reason="no answer")

@@ -19,7 +19,10 @@ _POLL_S = 0.05
 
 
 class Program:
-    """Threads serve its three pipes, so that none can block us. Memory stays bounded."""
+    """A running program under test.
+
+    Threads serve its three pipes, so that none can block us. Memory stays bounded.
+    """
 
     def __init__(self, process: "subprocess.Popen[bytes]", requests: Iterable[str]) -> None:
         self.process = process
@@ -32,6 +35,7 @@ class Program:
         self._threads = [threading.Thread(target=job, daemon=True) for job in jobs]
 
     def start(self) -> None:
+        """Begin to write the requests and to read the program's output."""
         for thread in self._threads:
             thread.start()
 
@@ -79,13 +83,13 @@ class Program:
         return self._lines.pop().decode(errors="replace")
 
     def exit_status(self, patience: float) -> int | None:
-        """None if it is still running after `patience` seconds."""
+        """The program's exit status, or None if it is still running after `patience` seconds."""
         with suppress(subprocess.TimeoutExpired):
             return self.process.wait(patience)
         return None
 
     def last_words(self) -> str:
-        """The end of its standard error."""
+        """The last few lines of the program's standard error."""
         lines = self.errors.decode(errors="replace").strip().splitlines()
         return "\n".join(filter(None, (printable(line, 200) for line in lines[-5:])))
 

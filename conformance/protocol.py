@@ -16,6 +16,7 @@ class ProtocolError(Exception):
 
 
 def request_line(number: int, case: Case) -> str:
+    """The line that asks a case, with `number` as its `id`."""
     return json.dumps({"id": number, **case.request}) + "\n"
 
 
@@ -30,6 +31,7 @@ def _refuse(word: str) -> NoReturn:
 
 
 def parse(line: str) -> dict[str, Any]:
+    """The JSON object on a line. Anything else raises `ProtocolError`."""
     try:
         reply = json.loads(line.lstrip("\ufeff"), parse_constant=_refuse)
     except (ValueError, RecursionError):
@@ -40,6 +42,7 @@ def parse(line: str) -> dict[str, Any]:
 
 
 def is_declaration(reply: Mapping[str, Any]) -> bool:
+    """Whether a line declares what the program does not support, instead of answering a case."""
     return isinstance(reply.get("unsupported"), dict) and not {"id", "name"} & reply.keys()
 
 
@@ -52,6 +55,7 @@ class Unsupported:
     )
 
     def add(self, declaration: Mapping[str, Any]) -> None:
+        """Note the tables, modes and conditions that a declaration lists."""
         for kind, names in declaration.items():
             if kind not in self.declared or not isinstance(names, list | tuple):
                 raise ProtocolError(

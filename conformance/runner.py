@@ -35,7 +35,10 @@ def run_program(
     timeout: float = TIMEOUT_S,
     progress: Progress = lambda done, total: None,
 ) -> Run:
-    """Each answer may take `timeout` seconds. Whatever goes wrong, the results so far are kept."""
+    """Put the suite to a command, which has `timeout` seconds for each answer.
+
+    Whatever goes wrong, the results so far are kept.
+    """
     judge, problem = Judge(suite), ""
     requests = (request_line(number, case) for number, case in enumerate(suite.cases, 1))
     with running(command, requests) as program:
@@ -84,7 +87,7 @@ def _ending(program: Program) -> str:
 
 
 def _see_off(program: Program) -> None:
-    """After the last answer it may exit or linger, but not go on writing, nor fail."""
+    """Check the program after its last answer: it may exit or linger, but not write or fail."""
     try:
         with suppress(TimeoutError):
             if (line := program.line(time.monotonic() + _GRACE_S)) is not None:
@@ -96,9 +99,9 @@ def _see_off(program: Program) -> None:
 
 
 def run_function(suite: Suite, implementation: Implementation) -> Run:
-    """The function takes a request, and returns the answer or just its value.
+    """Put the suite to a function, which takes a request and returns the answer or its value.
 
-    NotImplementedError declares the case unsupported. Any other exception is the caller's to see.
+    NotImplementedError declares the case unsupported. Any other exception reaches the caller.
     """
     judge = Judge(suite)
     for index, case in enumerate(suite.cases):

@@ -1,4 +1,4 @@
-"""Hypothesis strategies. Hypothesis says what it would like, and z3 makes that possible."""
+"""Hypothesis strategies for cases. z3 turns what Hypothesis draws into a possible input."""
 
 from fractions import Fraction
 from typing import Any
@@ -24,7 +24,7 @@ _MOST_TOLERANCES = 6_000
 
 
 def drawn_cases(spec: Spec, table: str, inputs: str) -> st.SearchStrategy[Case]:
-    """Cases shrink towards the defaults of the signals."""
+    """A strategy for the cases of a table. They shrink towards the defaults of the signals."""
     choices = []
     for clause, rule in select(spec, [table]):
         if inputs not in INPUTS[isinstance(rule, Machine) and not has_numbers(rule) :]:

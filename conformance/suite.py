@@ -1,4 +1,4 @@
-"""The suite of a specification, or a part of it."""
+"""Derives the suite of a specification, or a part of it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager

@@ -44,7 +44,7 @@ def _header(name: str, includes: str, body: str) -> str:
 
 
 def generate(spec: Spec) -> dict[str, str]:
-    """`etcs.c` stands alone; `etcs_names.c` adds access by name, for an adapter."""
+    """The C files by name. `etcs.c` stands alone; `etcs_names.c` adds access by name."""
     printer, unit = Printer(spec), Unit()
     signals.write(printer, unit)
     tables.write(printer, unit)

@@ -185,7 +185,7 @@ class _Writer:
 
 
 def sources(printer: Printer) -> tuple[str, str]:
-    """The declarations, and the source file."""
+    """The declarations for `etcs_names.h`, and the text of `etcs_names.c`."""
     writer, rules = _Writer(printer), testable_rules(printer.spec)
     bodies = {
         "machines": "".join(writer.machine(t, r) for t, r in rules if isinstance(r, Machine)),

@@ -10,14 +10,17 @@ from etcs.spec.language.tree import Machine, Transition
 
 
 def index(printer: Printer, machine: Machine, label: str) -> str:
+    """The C constant that gives a condition's position in the array `holds`."""
     return printer.names("condition", "ETCS", machine.name, "C", label)
 
 
 def count(printer: Printer, machine: Machine) -> str:
+    """The C constant that gives the number of a machine's conditions."""
     return printer.names("count", "ETCS", machine.name, "CONDITIONS")
 
 
 def decision(printer: Printer, machine: Machine, inputs: str) -> str:
+    """The name of the C function that decides by `conditions` or by `signals`."""
     return printer.names("decision", "etcs", machine.name, "by", inputs)
 
 
@@ -40,6 +43,7 @@ def _exits(printer: Printer, machine: Machine, state: str) -> str:
 
 
 def write(printer: Printer, unit: Unit, machine: Machine) -> None:
+    """Add a machine's conditions and its two decision functions to the C source."""
     kind, total = printer.type(machine.type), count(printer, machine)
     listed = "".join(
         f"{comment(cited(c, f'[{label}]'), 4)}    {index(printer, machine, label)},\n"

@@ -1,4 +1,4 @@
-"""Expressions as C. The signals are always behind the pointer `s`."""
+"""Writes expressions as C. The signals are always behind the pointer `s`."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -27,10 +27,13 @@ _INFIX = {"and": "&&", "or": "||"}
 
 
 def is_function(variable: Variable) -> bool:
+    """Whether a signal takes a quantity as an argument, and so is a function pointer in C."""
     return not all(isinstance(kind, Enumeration) for _, kind in variable.parameters)
 
 
 class Printer:
+    """Writes the names and expressions of one spec, and notes the helpers that they need."""
+
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self.names = Names()
@@ -60,33 +63,41 @@ class Printer:
         return [(v, previous) for v, previous in every if (v.name, previous) in read]
 
     def type(self, kind: Type) -> str:
+        """The C type of a type of the spec."""
         if isinstance(kind, Enumeration):
             return self.names("type", "etcs", kind.name)
         return "bool" if kind == BOOL else "double"
 
     def constant(self, kind: Type, value: Value | Fraction) -> str:
+        """A member, truth value or number as C."""
         if isinstance(kind, Enumeration):
             return self.names("member", "ETCS", kind.name, str(value))
         return str(value).lower() if kind == BOOL else repr(float(value))
 
     def field(self, name: str, previous: bool = False) -> str:
+        """The field of `etcs_signals` that holds a signal, or its previous value."""
         return self.names("value", *["previous"] * previous, name)
 
     def local(self, name: str) -> str:
+        """The C name of a parameter."""
         return self.names("value", name)
 
     def function(self, *words: str) -> str:
+        """The name of a C function, made of these words."""
         return self.names("function", "etcs", *words)
 
     def head(self, name: str, parameters: Parameters, result: Type) -> str:
+        """The head of a C function that takes the signals and these parameters."""
         listed = "".join(f", {self.type(kind)} {self.local(n)}" for n, kind in parameters)
         return f"{self.type(result)} {name}({SIGNALS}{listed})"
 
     def returning(self, body: Expression, parameters: Parameters = ()) -> str:
+        """The body of a C function that returns an expression."""
         code = statement(f"return {self.text(body)};")
         return unused(["s", *(self.local(name) for name, _ in parameters)], code) + code
 
     def text(self, expression: Expression, bound: Mapping[str, str] | None = None) -> str:
+        """An expression as C. `bound` gives the text of variables that `any` or `all` bind."""
         bound = bound or {}
         match expression:
             case Literal():

@@ -60,6 +60,7 @@ def indices(printer: Printer, variable: Variable) -> list[tuple[tuple[str, ...],
 
 
 def write(printer: Printer, unit: Unit) -> None:
+    """Add the enumerations, the signals and the definitions to the C source."""
     unit.interface += "".join(_enum(printer, enum) for enum in printer.spec.enums.values())
     fields = "".join(_field(printer, *entry) for entry in printer.fields) or "    char unused;\n"
     about = comment("All that the machines, tables and formulas read.")

@@ -54,6 +54,7 @@ def _table(printer: Printer, unit: Unit, table: Table) -> None:
 
 
 def write(printer: Printer, unit: Unit) -> None:
+    """Add a function for each table and each of its exceptions to the C source."""
     for table in printer.spec.tables.values():
         for rule in table.exceptions.values():
             if rule.body is not None:

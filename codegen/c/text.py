@@ -48,6 +48,7 @@ def comment(text: str, indent: int = 0) -> str:
 
 
 def string(text: str) -> str:
+    """A text as a C string literal."""
     safe = (
         chr(b) if 32 <= b < 127 and chr(b) not in '"\\?' else f"\\{b:03o}" for b in text.encode()
     )

@@ -21,7 +21,7 @@ def _argument(name: str) -> str:
 
 
 class FormulaCases:
-    """For a formula that gives a truth value or a quantity, and whose parameters are quantities."""
+    """Derives the cases of a formula from quantities to a truth value or a quantity."""
 
     def __init__(self, spec: Spec, rule: Definition, table: str) -> None:
         self.spec, self.rule, self.table = spec, rule, table
@@ -34,6 +34,7 @@ class FormulaCases:
         self.tolerance = 0.0 if rule.type == BOOL else float(tolerance(rule.type))
 
     def cases(self) -> Iterator[Case]:
+        """A case for each result or piece of the formula, then its MC/DC and boundary cases."""
         term = self.space.term
         if self.rule.type == BOOL:
             goals = {"holds": term(self.body), "does not hold": negation(term(self.body))}
@@ -49,6 +50,7 @@ class FormulaCases:
                 yield self.case(found, probe.title.replace(_argument(""), ""), probe.kind)
 
     def case(self, found: Valuation, title: str, kind: Kind) -> Case:
+        """The case for one input, with the evaluator's result as the expected answer."""
         keys = {name: found[signal.name] for name, signal in self.arguments.items()}
         listed, unusual = self.space.split(found, self.space.extra)
         name = self.rule.name

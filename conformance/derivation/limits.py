@@ -64,6 +64,8 @@ def _curves(foot: float) -> Valuation:
 
 
 class LimitCases:
+    """Derives the cases of one supervision limit, such as `d_SBI`, from a fixed grid of inputs."""
+
     def __init__(self, spec: Spec, rule: Definition, table: str) -> None:
         self.spec, self.rule, self.table = spec, rule, table
         self.read = {signal.name for signal in analysis.signals_read(spec, [rule.body])}
@@ -77,6 +79,7 @@ class LimitCases:
         }
 
     def cases(self) -> Iterator[Case]:
+        """A case for each kind of target, train, speed and acceleration."""
         for kind, train, above, acceleration in itertools.product(
             _TARGETS_KMH, _TRAINS, _ABOVE_TARGET_KMH, _ACCELERATIONS
         ):
@@ -88,6 +91,7 @@ class LimitCases:
     def case(
         self, kind: str, train: Valuation, speed: float, acceleration: float, title: str
     ) -> Case:
+        """The case for one kind of target and one train, at this speed and acceleration."""
         target: Valuation = {"target_kind": kind, "V_target": _TARGETS_KMH[kind] * _KMH}
         varied = target | train | {"V_est": speed, "A_est": acceleration}
         foot = Evaluator(self.spec, target).use("V_EBD_at_target")

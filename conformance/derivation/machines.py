@@ -21,7 +21,7 @@ from etcs.spec.language.tree import Machine, Transition
 
 @dataclass(frozen=True)
 class Goal:
-    """What one case is to show in `state`: an input with `needs`, and little else."""
+    """What one case is to show in `state`. Its input must make the literals of `needs` true."""
 
     title: str
     kind: Kind
@@ -32,18 +32,18 @@ class Goal:
 
 
 def allowed(machine: Machine, state: str, holding: Collection[str]) -> tuple[str, ...]:
-    """Every state that the standard lets the machine go to, whatever choice we record."""
+    """Every state that the standard lets the machine go to, however the spec settles a tie."""
     targets = {t.target for t in decide(machine, state, holding).tied}
     return tuple(name for name in machine.type.names if name in targets) or (state,)
 
 
 def has_numbers(machine: Machine) -> bool:
-    """Whether it can be driven by condition numbers alone."""
+    """Whether all conditions of a machine are numbered, so that a request can just list them."""
     return all(condition.numbered for condition in machine.conditions.values())
 
 
 class MachineCases:
-    """Finds inputs that satisfy the assumptions and the machine's facts when it decides."""
+    """Derives a machine's cases, from inputs that satisfy the assumptions and its facts."""
 
     def __init__(self, spec: Spec, machine: Machine, table: str) -> None:
         self.spec, self.machine, self.table = spec, machine, table
@@ -65,6 +65,9 @@ class MachineCases:
         }
 
     def goals(self, state: str) -> Iterator[Goal]:
+        """What is to be shown in one state: staying, each transition, each priority, each no-
+        effect.
+        """
         yield Goal("stay", Kind.STAY, f"nothing calls for leaving {state}", state)
         exits = self.machine.exits[state]
         ordered = sorted(exits, key=lambda t: (t.priority, self.machine.type.names.index(t.target)))
@@ -90,17 +93,18 @@ class MachineCases:
         return Goal(f"{a} over {b}", Kind.PRIORITY, purpose, first.source, needs)
 
     def _wishes(self, state: str) -> list[Any]:
-        """That no condition of the state holds, those of the highest priority first."""
+        """Literals which say that each condition of the state fails, the highest priority first."""
         names = self.machine.type.names
         exits = sorted(self.machine.exits[state], key=lambda t: (t.priority, names.index(t.target)))
         return [self.fails[label] for t in exits for label in t.conditions]
 
     @cached_property
     def wishes(self) -> dict[str, list[Any]]:
+        """For each state, what an input should satisfy if it can: that no condition holds."""
         return {state: self._wishes(state) for state in self.states}
 
     def by_conditions(self) -> Iterator[Case]:
-        """Each case lists all the conditions that hold for some possible input."""
+        """The cases whose requests list all the conditions that hold for some possible input."""
         for state, current in self.states.items():
             if (rest := self.space.find([current], self.wishes[state])) is None:
                 continue
@@ -121,6 +125,7 @@ class MachineCases:
                     yield self.conditions_case(goal, holding)
 
     def by_signals(self) -> Iterator[Case]:
+        """The cases whose requests give signals, the MC/DC and boundary cases included."""
         for state, current in self.states.items():
             for goal in self.goals(state):
                 if found := self.space.find([current, *goal.needs], self.wishes[state]):
@@ -129,7 +134,10 @@ class MachineCases:
             yield from self._probe(label)
 
     def deciding(self, label: str, alone: bool) -> Any:
-        """That the condition settles a transition which nothing outranks, or even ties with."""
+        """A literal which says that the condition alone decides whether a transition is taken.
+
+        Nothing of a higher priority is enabled then, and with `alone` nothing of the same priority.
+        """
 
         def decides(t: Transition) -> Term:
             rivals = (u for u in self.machine.exits[t.source] if u.priority < t.priority + alone)
@@ -153,14 +161,17 @@ class MachineCases:
                 yield self.signals_case(goal, found)
 
     def holding(self, valuation: Valuation) -> list[str]:
+        """The labels of the conditions that hold for an input."""
         evaluate = Evaluator(self.spec, valuation).value
         return [label for label, c in self.machine.conditions.items() if evaluate(c.body)]
 
     def conditions_case(self, goal: Goal, holding: Sequence[str]) -> Case:
+        """The case that meets a goal by listing these conditions."""
         listed = [wire_label(label) for label in holding]
         return self._case(goal, "conditions", listed, holding, {})
 
     def signals_case(self, goal: Goal, valuation: Valuation) -> Case:
+        """The case that meets a goal by giving these signals."""
         evaluate, conditions = Evaluator(self.spec, valuation).value, self.machine.conditions
         holding = [label for label in self.used[goal.state] if evaluate(conditions[label].body)]
         listed, unusual = self.space.split(valuation, [self.machine.name])

@@ -1,4 +1,4 @@
-"""MC/DC and boundary goals: each part of an expression at each value, while it decides."""
+"""Derives MC/DC and boundary goals, which show that each part of an expression matters."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ _SIDES = {"just below": -1, "equal": 0, "just above": 1}
 
 @dataclass(frozen=True)
 class Probe:
-    """`goal` gives one part of an expression one value, and lets that part decide the whole."""
+    """A goal that gives a part of an expression one value, and lets that part decide the whole."""
 
     title: str
     kind: Kind
@@ -35,7 +35,7 @@ class Probe:
 
 
 def probes(space: Space, body: Expression) -> Iterator[Probe]:
-    """The probes of an inlined expression. Titles are distinct."""
+    """The probes of an inlined expression, each with a title of its own."""
     seen: Counter[str] = Counter()
     for atom, rebuild in sites(body):
         if is_atom(atom) and not isinstance(space.term(atom), bool):
@@ -52,7 +52,7 @@ def _decides(space: Space, rebuild: Rebuild) -> Term:
 
 
 def _values(space: Space, atom: Expression) -> Iterator[tuple[str, Term]]:
-    """A signal true and false; what is compared with members, at each member."""
+    """Goals that make a truth value true and false, or give an enumerated value each member."""
     with_members = isinstance(atom, Apply) and all(type(a) is Literal for a in atom.arguments[1:])
     if with_members and len(members := space.term(children(atom)[0])) > 1:
         yield from ((f"{show(children(atom)[0])} is {m}", members[m]) for m in members)
@@ -62,7 +62,7 @@ def _values(space: Space, atom: Expression) -> Iterator[tuple[str, Term]]:
 
 
 def _boundaries(space: Space, comparison: Expression) -> Iterator[tuple[str, Term]]:
-    """One tolerance to each side of the threshold and on it, in each piece of the threshold."""
+    """Goals on a threshold and one tolerance to each side of it, in each of its pieces."""
     left, right = children(comparison)
     gap, pieces = space.term(left) - space.term(right), branches(comparison)
     for number, tests in enumerate(pieces, 1):

@@ -21,7 +21,10 @@ class UndecidedError(Exception):
 
 
 class Search:
-    """An incremental solver that is asked with literals."""
+    """An incremental solver that is asked with literals: Boolean variables or their negations.
+
+    A need is a literal that must be true. A wish is one that is to be true if it can be.
+    """
 
     def __init__(self) -> None:
         self.solver = Solver()
@@ -33,7 +36,7 @@ class Search:
         self._literals: dict[int, tuple[Any, Any]] = {}
 
     def literal(self, term: Term) -> Any:
-        """A variable that is true just when the term is. Not to be called inside `given`."""
+        """A variable that is true just when the term is. Do not call this inside `given`."""
         formula = as_z3(term)
         if formula.ast.value not in self._literals:
             variable = z3.FreshBool("is")
@@ -43,6 +46,7 @@ class Search:
 
     @contextmanager
     def given(self, *terms: Term) -> Iterator[None]:
+        """Assume the terms, and whatever else is added, for the length of a `with` block."""
         self.solver.z3.push()
         before = self._restricted
         self._restricted = before or any(term is not True for term in terms)
@@ -54,6 +58,7 @@ class Search:
             self.solver.z3.pop()
 
     def possible(self, *terms: Term) -> bool:
+        """Whether the terms can all be true together."""
         if any(term is False for term in terms):
             return False
         with self.given(*terms):
@@ -95,7 +100,7 @@ class Search:
         return {wish for reasons, wish in known if reasons <= needs}
 
     def settle(self, number: Any, favourites: Sequence[Fraction], step: Fraction) -> Fraction:
-        """Fix a real: at the first favourite that it can be, or else as near to zero as it can."""
+        """Fix a real number at the first possible favourite, or else as near zero as it can be."""
         value = next((v for v in favourites if self._check([self._is(number, v).ast.value])), None)
         if value is None:
             sign = 1 if self.possible(number >= 0) else -1

@@ -1,4 +1,4 @@
-"""Runs from power-on, for an implementation whose state cannot be set."""
+"""Derives runs from power-on, for an implementation whose state cannot be set."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -37,7 +37,7 @@ class Sequences:
         self._explore()
 
     def _can_change(self, key: str, kind: Type) -> bool:
-        """Not so a state that is written after the machine decides: that is set between steps."""
+        """Whether a signal can differ from its previous value when the machine decides."""
         now, before = (self.space.signal(name, kind) for name in (key, _PREVIOUS + key))
         return self.space.search.possible(negation(equal(now, before)))
 
@@ -65,7 +65,7 @@ class Sequences:
                     pending.append(t.target)
 
     def _surely(self, state: str, transition: Transition | None) -> list[Any]:
-        """That the machine must take this transition, or must stay if there is none."""
+        """Literals that make the machine take this transition, or stay if there is none."""
         cases = self.cases
         if transition is None:
             return [cases.states[state], *cases.wishes[state]]

@@ -62,6 +62,7 @@ def _as_choices(expression: Apply) -> Expression:
 
 
 def with_children(expression: Expression, parts: tuple[Expression, ...]) -> Expression:
+    """A copy of an expression with other operands."""
     if isinstance(expression, Quantified):
         return replace(expression, body=parts[0])
     assert isinstance(expression, Signal | Use | Apply)
@@ -82,13 +83,14 @@ def sites(expression: Expression) -> Iterator[tuple[Expression, Rebuild]]:
 
 
 def is_atom(expression: Expression) -> bool:
-    """Whether it is a truth value that is not made of other truth values."""
+    """Whether an expression is a truth value that is not made of other truth values."""
     if isinstance(expression, Apply):
         return expression.operator in _COMPARISONS and expression.arguments[0].type != BOOL
     return isinstance(expression, Signal) and expression.type == BOOL
 
 
 def compares_quantities(expression: Expression) -> bool:
+    """Whether an expression compares quantities, as `V_est > V_MRSP` does."""
     return is_atom(expression) and any(
         isinstance(part.type, Quantity) for part in children(expression)
     )

@@ -1,4 +1,4 @@
-"""The possible inputs of one machine, table or formula, and the plainest that meets a goal."""
+"""Finds, among the possible inputs of a rule, the one nearest the defaults that meets a goal."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -27,13 +27,13 @@ _ROUND_NUMBERS = (1, 10, 100, 1000)
 
 
 def tolerance(kind: Type) -> Fraction:
-    """0.1 km/h, 0.1 m, and 0.001 of any other SI unit."""
+    """How far an answer may be off: 0.1 km/h, 0.1 m, or 0.001 of any other SI unit."""
     assert isinstance(kind, Quantity)
     return _TOLERANCES.get(kind, Fraction(1, 1000))
 
 
 class Space:
-    """Inputs that satisfy `premises`, and on which rounding cannot turn a comparison.
+    """The inputs that satisfy `premises`, and on which rounding cannot change a comparison.
 
     `extra` gives the defaults of symbols that are not signals of the spec.
     """
@@ -64,6 +64,7 @@ class Space:
             self.search.solver.z3.set("model", True)
 
     def signal(self, key: str, kind: Type) -> Symbolic:
+        """The z3 symbol of a signal, which is declared when it is first asked for."""
         known = len(self.vocabulary.domains)
         symbol = self.vocabulary(key, kind)
         self._asked.add(key)
@@ -71,6 +72,7 @@ class Space:
         return symbol
 
     def term(self, expression: Expression) -> Symbolic:
+        """An expression as z3 sees it."""
         return self.encoder.value(expression)
 
     def _is_clear(self, comparison: Expression) -> Term:
@@ -116,6 +118,7 @@ class Space:
 
     @cached_property
     def numbers(self) -> list[str]:
+        """The signals that are quantities."""
         types = self.vocabulary.types
         return [key for key in self.defaults if isinstance(types[key], Quantity)]
 
@@ -132,9 +135,10 @@ class Space:
         goal: Term = True,
         numbers: Mapping[str, Fraction] | None = None,
     ) -> Valuation | None:
-        """The plainest input with these literals, and as many of `wishes` as can be, in order.
+        """The input nearest the defaults that meets `needs` and `goal`, or None if there is none.
 
-        `numbers` are the values to try first for quantities.
+        It grants as many of `wishes` as it can, in their order. `numbers` are the values to try
+        first for quantities.
         """
         if goal is False:
             return None

@@ -27,7 +27,7 @@ def signal_parameters(spec: Spec, table: Table) -> list[str]:
 
 
 class TableCases:
-    """Finds inputs that satisfy the assumptions and agree with the cell's keys."""
+    """Derives a table's cases, from inputs that satisfy the assumptions and match a cell's keys."""
 
     def __init__(self, spec: Spec, rule: Table, table: str) -> None:
         self.spec, self.rule, self.table = spec, rule, table
@@ -64,6 +64,7 @@ class TableCases:
         return self._inlined[at]
 
     def agreeing(self, keys: Keys) -> list[Any]:
+        """The literals that give signals such as `mode` the values of a cell's keys."""
         pairs = zip(self.kinds, keys, strict=True)
         return [self.space.vocabulary.symbols[n][key] for n, key in pairs if n in self.tied]
 
@@ -77,6 +78,7 @@ class TableCases:
         return self._found[asked]
 
     def cases(self) -> Iterator[Case]:
+        """The cases of each cell, then the MC/DC and boundary cases of each exception."""
         for keys in self.rule.entries:
             yield from self._cell(keys)
         for mark in self.bodies:
@@ -126,6 +128,7 @@ class TableCases:
     def case(
         self, keys: Keys, found: Valuation, title: str, kind: Kind, purpose: str, about: str = ""
     ) -> Case:
+        """The case for one cell and input, with the evaluator's result as the expected answer."""
         evaluator, named = Evaluator(self.spec, found), dict(zip(self.kinds, keys, strict=True))
         listed, unusual = self.space.split(found, self.tied)
         seen = self.bodies if kind == Kind.UNMARKED else self._marks(keys)

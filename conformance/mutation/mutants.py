@@ -21,9 +21,10 @@ _LEAST_TOLERANCES = 10
 
 @dataclass(frozen=True)
 class Mutant:
-    """`rule` replaces its namesake. If `place` is given, it holds only that state or cell.
+    """One seeded fault: `rule` takes the place of the spec's rule of the same name.
 
-    A mutant with `needs` behaves like the spec unless that condition holds.
+    If `place` is given, `rule` holds only that state or cell. A mutant with `needs` behaves like
+    the spec unless that condition holds.
     """
 
     operator: str
@@ -33,6 +34,7 @@ class Mutant:
     needs: str = ""
 
     def applied(self, spec: Spec) -> Spec:
+        """The spec with this fault in it."""
         rule = self.rule
         if isinstance(rule, Machine):
             return replace(spec, machines=spec.machines | {rule.name: rule})
@@ -45,7 +47,7 @@ class Mutant:
 
 
 def changed_expressions(body: Expression) -> Iterator[tuple[str, str, Expression]]:
-    """The operator, the change and the new expression, for each fault."""
+    """Each fault of an expression: its kind, its description and the changed expression."""
     for site, rebuild in sites(body):
         for operator, other in _variations(site):
             yield operator, f"`{show(other)}` for `{show(site)}`", rebuild(other)
@@ -68,11 +70,13 @@ def _variations(site: Expression) -> Iterator[tuple[str, Expression]]:
 
 
 def of_definition(rule: Definition) -> Iterator[Mutant]:
+    """The mutants of a definition, formula or constant."""
     for operator, change, body in changed_expressions(rule.body):
         yield Mutant(operator, change, replace(rule, body=body))
 
 
 def of_machine(machine: Machine) -> Iterator[Mutant]:
+    """The mutants of a machine's transitions and conditions."""
     for state in machine.type.names:
         for operator, change, needs, exits in _changed_exits(machine, state):
             rule = replace(machine, transitions=exits, beats=frozenset())
@@ -123,6 +127,7 @@ def _changed_exits(
 
 
 def of_table(table: Table) -> Iterator[Mutant]:
+    """The mutants of a table's cells and exceptions."""
     bodies = {mark: e.body for mark, e in table.exceptions.items() if e.body is not None}
     for keys, (row, cell) in table.entries.items():
         for operator, other in _changed_cells(table, cell, list(bodies)):

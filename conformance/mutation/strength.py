@@ -1,4 +1,4 @@
-"""How many mutants a suite kills, and whether those that it does not are harmless."""
+"""Measures how many mutants a suite kills, and whether the others are harmless."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -41,9 +41,11 @@ class Strength:
 
     @property
     def totals(self) -> Counter[str]:
+        """How many mutants were killed, were equivalent and survived, over all kinds of fault."""
         return sum(self.fates.values(), Counter())
 
     def as_json(self) -> dict[str, Any]:
+        """The counts and the survivors, ready for `json.dumps`."""
         operators = {name: {f: counts[f] for f in FATES} for name, counts in self.fates.items()}
         totals = {fate: self.totals[fate] for fate in FATES}
         return {"format": FORMAT, **totals, "operators": operators, "survivors": self.survivors}

@@ -24,6 +24,8 @@ from etcs.spec.language.tree import Machine
 
 
 class Trial(Protocol):
+    """Tries mutants against the cases of one rule."""
+
     def kills(self, mutant: Mutant, mutated: Spec) -> bool:
         """Whether an implementation of the mutant fails a case."""
 
@@ -40,8 +42,12 @@ def _move(machine: Machine, state: str, holding: Collection[str]) -> str:
     return next((t.target for t in decide(machine, state, holding).tied), state)
 
 
-class MachineTrial:
-    """A changed table must fail both ways of driving it; a changed condition, the signals."""
+class MachineTrial(Trial):
+    """Tries mutants of a machine.
+
+    Changed transitions must fail both by conditions and by signals. A changed condition can only
+    fail by signals.
+    """
 
     def __init__(self, source: MachineCases, cases: Sequence[Case]) -> None:
         self.source, self.machine = source, source.machine
@@ -119,7 +125,9 @@ class MachineTrial:
         }
 
 
-class TableTrial:
+class TableTrial(Trial):
+    """Tries mutants of a table."""
+
     def __init__(self, source: TableCases, cases: Sequence[Case]) -> None:
         self.source, self.name = source, source.rule.name
         self.marked = [keys for keys, (_, cell) in source.rule.entries.items() if cell.marks]
@@ -149,8 +157,8 @@ class TableTrial:
         return space.search.possible(any_of(map(differs, cells)))
 
 
-class LimitTrial:
-    """z3 cannot compare these formulas, so a mutant that passes is never called equivalent."""
+class LimitTrial(Trial):
+    """Tries mutants of a target's limit. z3 cannot compare these, so none is called equivalent."""
 
     def __init__(self, name: str, cases: Sequence[Case]) -> None:
         self.name, self.cases = name, cases
@@ -167,6 +175,8 @@ class LimitTrial:
 
 
 class FormulaTrial(LimitTrial):
+    """Tries mutants of a formula that z3 can compare with the original."""
+
     def __init__(self, source: FormulaCases, cases: Sequence[Case]) -> None:
         super().__init__(source.rule.name, cases)
         self.source = source

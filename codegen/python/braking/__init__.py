@@ -7,6 +7,7 @@ from etcs.spec.language.specification import Spec
 
 
 def modules(spec: Spec) -> dict[str, str]:
+    """The files of the braking engine by name, or none if the spec has no braking formulas."""
     if not has_braking(spec):
         return {}
     program = Program(spec)

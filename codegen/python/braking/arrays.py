@@ -18,6 +18,8 @@ _ELEMENTWISE = {
 
 
 class ArrayBody(Body):
+    """Writes a method in which the values of the present moment are numpy arrays."""
+
     def _varies(self, expression: Expression) -> bool:
         return any(
             isinstance(part, Local)

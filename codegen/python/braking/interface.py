@@ -74,6 +74,7 @@ class Part:
     inputs: str = ""
 
     def signatures(self) -> dict[str, tuple[Reads, int]]:
+        """For each formula, the most that it may read and its number of parameters."""
         entries = ((r, e.partition("/")) for r, text in self.formulas.items() for e in text.split())
         return {name: (reads, int(arity or 0)) for reads, (name, _, arity) in entries}
 
@@ -159,9 +160,11 @@ PARTS = {
 
 
 def has_braking(spec: Spec) -> bool:
+    """Whether the spec has speed and distance monitoring (3.13)."""
     return "d_EBD" in spec.variables and "target_kind" in spec.variables
 
 
 def parts_of(spec: Spec) -> dict[str, Part]:
+    """The groups of braking formulas that the spec declares, by name."""
     declared = spec.variables.keys() | spec.definitions.keys()
     return {name: part for name, part in PARTS.items() if part.marker in declared}

@@ -65,7 +65,7 @@ def _type(kind: Type) -> str:
 
 
 def _about(rule: Rule, name: str) -> str:
-    """Unlike `cited`, this keeps the case of the first letter, which may begin a symbol."""
+    """A formula's docstring. Unlike `cited`, it keeps the case of a leading symbol."""
     return cited(rule, f"`{name}`:" if rule.description else f"`{name}`")
 
 
@@ -137,6 +137,7 @@ def _constants(program: Program) -> str:
 
 
 def scalar_module(program: Program) -> str:
+    """The text of `braking.py`, which computes one value at a time."""
     spec = program.spec
     # Whatever is fixed for a train or a target is there to be read, used by the engine or not.
     called = set(program.exported) | {
@@ -175,6 +176,7 @@ def scalar_module(program: Program) -> str:
 
 
 def array_module(program: Program) -> str:
+    """The text of `braking_arrays.py`, which computes a target's limits for many speeds at once."""
     called = {"f41"}
     definitions = program.spec.definitions
     limits = _record_method(LIMITS, ArrayBody(program, True, called))

@@ -7,7 +7,10 @@ from etcs.spec.language.tree import Machine, Transition
 
 
 def transition_function(machine: Machine, record: Record) -> str:
-    """A state that no transition enters is never kept: it gives way to the initial state."""
+    """The function that gives a machine's next state.
+
+    A state that no transition enters is never kept: it gives way to the initial state.
+    """
     per_target = Reads.TARGET in record.reads
     given = f"rows: Sequence[{record.name}]" if per_target else f"row: {record.name}"
     entered = {transition.target for transition in machine.transitions}

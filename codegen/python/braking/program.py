@@ -1,4 +1,4 @@
-"""The formulas that the engine needs, in a smaller language, with what each depends on."""
+"""Selects the formulas that the braking engine needs, and finds what each depends on."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -22,7 +22,7 @@ from etcs.support.diagnostics import InputError, Place, input_error
 
 
 def lowered(expression: Expression, bound: Mapping[str, Expression]) -> Expression:
-    """The same value with `bound` put in, and without `steps`, `implies`, `any` or `all`."""
+    """Rewrite an expression with `bound` put in, and without `steps`, `implies`, `any` or `all`."""
     if isinstance(expression, Literal):
         return expression
     if isinstance(expression, Local):
@@ -39,7 +39,7 @@ def lowered(expression: Expression, bound: Mapping[str, Expression]) -> Expressi
 
 
 def decided(expression: Expression, test: Use, value: bool) -> Expression:
-    """The same value, where `test` is known to be `value`."""
+    """Simplify an expression for the case in which `test` is known to be `value`."""
     if not isinstance(expression, Apply | Use):
         return expression
     parts = tuple(decided(argument, test, value) for argument in expression.arguments)
@@ -49,7 +49,10 @@ def decided(expression: Expression, test: Use, value: bool) -> Expression:
 
 
 class Program:
-    """`bodies` holds every formula that is needed, each after those that it uses."""
+    """The braking formulas of a spec, checked against what the engine needs.
+
+    `bodies` holds every formula that is needed, each after those that it uses.
+    """
 
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
@@ -73,11 +76,15 @@ class Program:
                     raise self._error(spec.variables["d_EBD"], f"`{field}` may not read a target")
 
     def definitions(self) -> list[Definition]:
-        """In the order of the spec."""
+        """The constants and formulas that are needed, in the order of the spec."""
         return [rule for name, rule in self.spec.definitions.items() if name in self.bodies]
 
     def inputs(self, reads: Reads) -> list[Variable]:
-        """Those that are read, and the others of their files, which a caller may still set."""
+        """The inputs that belong to the train, the target or the moment.
+
+        Besides those that a formula reads, the other inputs of the same files are included, because
+        a caller may still set them.
+        """
         read = {name for name in self.reads if name in self.spec.variables}
         files = {self.spec.variables[name].excerpt.file for name in read}
         return [

@@ -45,11 +45,12 @@ TAKEN = frozenset(
 
 
 def python_name(name: str) -> str:
+    """The Python name of a formula or input, kept clear of the generated code's own names."""
     return identifier(name, TAKEN)
 
 
 def literal(value: bool | str | float | Fraction, unit: str = "") -> Code:
-    """A speed is written in km/h wherever that gives the very same float."""
+    """A value as Python. A speed is written in km/h wherever that gives the very same float."""
     if isinstance(value, bool | str):
         return repr(value), ATOM
     if unit == "km/h" and value:
@@ -60,11 +61,15 @@ def literal(value: bool | str | float | Fraction, unit: str = "") -> Code:
 
 
 def indented(lines: Iterable[str]) -> list[str]:
+    """The lines, moved one level to the right."""
     return [f"    {line}" for line in lines]
 
 
 class Body(ExpressionPrinter):
-    """`on_target` says whose method it is. `called` gathers the methods that it relies on."""
+    """Writes the statements of one method of the train or, if `on_target`, of the target.
+
+    `called` gathers the other methods that it relies on.
+    """
 
     def __init__(self, program: Program, on_target: bool, called: set[str]) -> None:
         self.program = program
@@ -74,10 +79,14 @@ class Body(ExpressionPrinter):
         self.computed: set[str] = set()
 
     def returning(self, expression: Expression) -> list[str]:
+        """The statements that compute an expression and return it."""
         return self._with_train(self._block(expression, "return", self._sure([expression])))
 
     def returning_record(self, name: str, fields: Sequence[Expression]) -> list[str]:
-        """The two kinds of target share few formulas, so each gets a straight run of its own."""
+        """The statements that compute several fields and return them as the record `name`.
+
+        An EOA shares few formulas with other targets, so each kind gets statements of its own.
+        """
         split = Use(BOOL, SPLIT)
         plain = self._record(name, fields)
         if self.program.reads.get(SPLIT) != Reads.TARGET or not any(SPLIT in x for x in plain):
@@ -218,5 +227,5 @@ def small_exponent(exponent: Expression) -> str:
 
 
 def parameter_name(program: Program, name: str) -> str:
-    """A parameter must not hide a constant, nor a formula that becomes a local variable."""
+    """The Python name of a parameter, which must hide neither a constant nor a formula."""
     return f"{name}__" if name in program.bodies else python_name(name)

@@ -12,6 +12,7 @@ from etcs.spec.language.specification import Spec
 
 
 def modules(spec: Spec) -> dict[str, str]:
+    """The files of the logic by name. A spec with no cycle and no table has only `__init__.py`."""
     package = docstring(f"{spec.standard} {spec.version} as Python. It needs neither lark nor z3.")
     if not (spec.order or spec.tables):
         return {"__init__.py": package}

@@ -8,6 +8,7 @@ from etcs.spec.language.tree import Condition, Machine, Transition
 
 
 def class_name(spec: Spec, machine: Machine) -> str:
+    """The name of a machine's class, such as `ModeMachine` for `mode`."""
     name = "".join(word[:1].upper() + word[1:] for word in machine.name.split("_")) + "Machine"
     return f"{name}_" if name in (*spec.enums, "PriorityMachine") else name
 
@@ -63,6 +64,7 @@ def _class(printer: Printer, machine: Machine) -> str:
 
 
 def machine_module(spec: Spec, machine: Machine) -> str:
+    """The text of a machine's module: its conditions, its transitions and its class."""
     printer = Printer(spec)
     kind = printer.type(machine.type)
     exits = "".join(

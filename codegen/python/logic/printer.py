@@ -43,24 +43,27 @@ class Printer(ExpressionPrinter):
         self._taken = TAKEN | spec.enums.keys()
 
     def name(self, name: str) -> str:
-        """A field, function or local variable."""
+        """The Python name of a field, function or local variable."""
         return identifier(name, self._taken)
 
     def field(self, name: str, previous: bool = False) -> str:
+        """The field of `Signals` that holds a signal, or its previous value."""
         return f"previous_{name}" if previous else self.name(name)
 
     def type(self, kind: Type) -> str:
+        """The Python type of a type of the spec."""
         if isinstance(kind, Enumeration):
             return identifier(kind.name, TAKEN)
         return "bool" if kind == BOOL else "float"
 
     def constant(self, kind: Type, value: Value | Fraction) -> str:
+        """A member, truth value or number as Python."""
         if isinstance(kind, Enumeration):
             return f"{self.type(kind)}.{identifier(str(value), MEMBER_TAKEN)}"
         return repr(value if kind == BOOL else float(value))
 
     def imports(self, dots: str = ".") -> str:
-        """Everything that an expression may need. Unused imports are dropped afterwards."""
+        """The imports that any expression may need. ruff drops the unused ones from a file."""
         others = ", ".join(m for m in ("rules", "steps", "tables") if m != self.home)
         enums = ", ".join(map(self.type, self.spec.enums.values()))
         return (
@@ -70,16 +73,19 @@ class Printer(ExpressionPrinter):
         )
 
     def signature(self, name: str, parameters: Parameters, result: str) -> str:
+        """The `def` line of a function that takes the signals and these parameters."""
         listed = "".join(f", {self.name(n)}: {self.type(kind)}" for n, kind in parameters)
         return f"\n\ndef {name}(s: Signals{listed}) -> {result}:\n"
 
     def function(
         self, name: str, rule: Rule, body: Expression, parameters: Parameters = (), prefix: str = ""
     ) -> str:
+        """A function that returns `body`, with the rule's description and clauses as docstring."""
         head = self.signature(name, parameters, self.type(body.type))
         return f"{head}{docstring(cited(rule, prefix), 4)}    return {self.text(body)}\n"
 
     def index(self, arguments: Sequence[Expression]) -> str:
+        """The key of one member of a family of signals. Several arguments make a tuple."""
         return f"({self.listed(arguments)})" if len(arguments) > 1 else self.text(arguments[0], SUM)
 
     def call(self, use: Use) -> str:
@@ -89,6 +95,7 @@ class Printer(ExpressionPrinter):
         return f"{prefix}{self.name(use.name)}({', '.join(['s', *map(self.text, use.arguments)])})"
 
     def answers(self, use: Use) -> bool:
+        """Whether a use is of a table or filter, whose function gives an `Answer`."""
         return use.name in self.spec.tables or bool(self.spec.definitions[use.name].stages)
 
     def _operand(self, expression: Expression) -> Code:

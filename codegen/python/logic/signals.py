@@ -9,6 +9,7 @@ from etcs.spec.language.types import BOOL
 
 
 def enums_module(spec: Spec) -> str:
+    """The text of `enums.py`."""
     text = '"""The enumerations. A member\'s value is its name in the spec."""\n\n'
     text += "from .runtime import QuickEnum as _QuickEnum\n"
     for enum in spec.enums.values():
@@ -22,12 +23,13 @@ def enums_module(spec: Spec) -> str:
 
 
 def outside_variables(spec: Spec) -> list[Variable]:
-    """The inputs, and the states that no step writes."""
+    """The signals that a cycle is given: the inputs, and the states that no step writes."""
     written = analysis.written_by(spec, spec.order)
     return [v for v in analysis.logic_variables(spec) if v.name not in written]
 
 
 def remembered_variables(spec: Spec) -> list[Variable]:
+    """The signals whose previous value some rule reads."""
     read = analysis.signals_read(spec, analysis.logic_expressions(spec))
     names = {signal.name for signal in read if signal.previous}
     return [variable for variable in spec.variables.values() if variable.name in names]
@@ -89,6 +91,7 @@ _CONVERSIONS = '''
 
 
 def signals_module(spec: Spec) -> str:
+    """The text of `signals.py`, with the classes `Inputs` and `Signals`."""
     printer = Printer(spec)
     outside = [(variable, False) for variable in outside_variables(spec)]
     kept = [(v, False) for v in analysis.logic_variables(spec) if (v, False) not in outside]

@@ -89,6 +89,7 @@ def _step(printer: Printer, step: Step) -> str:
 
 
 def steps_module(spec: Spec) -> str:
+    """The text of `steps.py`, with a function for each step."""
     printer = Printer(spec, "steps")
     steps = "".join(_step(printer, step) for step in spec.steps.values())
     return f'"""The steps that change the states."""\n\n{printer.imports()}{steps}'
@@ -100,6 +101,7 @@ def _copy(printer: Printer, variable: Variable, target: str, source: str, previo
 
 
 def cycle_module(spec: Spec) -> str:
+    """The text of `cycle.py`, with the class `Cycle` and the order of its stages."""
     printer = Printer(spec)
     machines = [spec.machines[name] for name in spec.order if name in spec.machines]
     imports = "".join(

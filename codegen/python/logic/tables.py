@@ -65,6 +65,7 @@ def _filter(printer: Printer, rule: Definition) -> str:
 
 
 def tables_module(spec: Spec) -> str:
+    """The text of `tables.py`, with a function for each table and filter."""
     printer = Printer(spec, "tables")
     return (
         '"""The tables and filters. An answer names the cell and exception that decided."""\n\n'

@@ -44,7 +44,7 @@ class Condition:
 
 @dataclass(frozen=True)
 class Transition(Generic[Member]):
-    """One cell. It wins a tie against the targets in `beats`."""
+    """One cell of a transition table. It wins a tie against the targets in `beats`."""
 
     source: Member
     target: Member
@@ -221,6 +221,7 @@ def assign(members: set[Key], values: Mapping[Key, bool]) -> None:
 
 
 def at_most_one(*flags: bool) -> bool:
+    """Whether no two of the flags are true."""
     return sum(flags) <= 1
 
 
@@ -233,6 +234,7 @@ class Layout:
     indices: tuple[Any, ...] = ()
 
     def key(self, members: Iterable[str]) -> Any:
+        """The key in the signal's set or dict for members that are given by name."""
         found = tuple(enum(member) for enum, member in zip(self.indices, members, strict=True))
         return found[0] if len(found) == 1 else found
 
