@@ -12,8 +12,8 @@ from etcs.conformance.cases import FORMAT, Case
 from etcs.conformance.judging import Judge, Run
 from etcs.conformance.protocol import ProtocolError, is_declaration, parse, printable
 from etcs.conformance.suite import Suite
-from etcs.spec.language.source import read_text
 from etcs.support.diagnostics import InputError, Place, input_error
+from etcs.support.text_files import read_text
 
 MOST_BYTES = 100_000_000
 

@@ -1,12 +1,12 @@
 """Has cvc5 decide the exported obligations again."""
 
-import multiprocessing
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
 
 from etcs.proofs.evidence import Obligation
 from etcs.proofs.results import Check, Verdict
 from etcs.support.diagnostics import input_error
+from etcs.support.progress import Progress, unshown
+from etcs.support.workers import results_in_order
 
 TIME_LIMIT_MS = 300_000
 # cvc5's own defaults take minutes over an unrolled cycle, which is plain SAT.
@@ -56,17 +56,13 @@ def decide(text: str) -> str:
 def cross_check(
     obligations: Sequence[Obligation],
     workers: int = 1,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> list[Check]:
     """One check if cvc5 agrees throughout; otherwise one for each obligation where it does not."""
     solver = cvc5_version()
     decided = [obligation for obligation in obligations if obligation.status != "unknown"]
-    answers = []
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-        for answer in pool.map(decide, (obligation.text for obligation in decided)):
-            answers.append(answer)
-            if progress is not None:
-                progress(len(answers), len(decided))
+    scripts = [obligation.text for obligation in decided]
+    answers = results_in_order(decide, scripts, workers, progress or unshown, isolated=True)
     checks = [
         Check(
             name=f"cross_check {obligation.name}",

@@ -3,20 +3,18 @@
 Each subpackage of `etcs.proofs` that defines `jobs(spec)` contributes its checks to the report.
 """
 
-import contextlib
 import gc
 import importlib
-import multiprocessing
 import pkgutil
-import signal
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from etcs import proofs
 from etcs.proofs.evidence import Evidence, Obligation
 from etcs.proofs.results import Check, Verdict
 from etcs.spec.language.specification import Spec
+from etcs.support.workers import results_as_they_end
 
 
 @dataclass(frozen=True)
@@ -46,23 +44,14 @@ def jobs_of(spec: Spec) -> list[Job]:
     return [job for package in packages if hasattr(package, "jobs") for job in package.jobs(spec)]
 
 
-def _run(spec: Spec, with_evidence: bool, task: tuple[int, Job]) -> tuple[int, Result]:
+def _run(spec: Spec, with_evidence: bool, job: Job) -> Result:
     evidence = Evidence(with_evidence)
-    return task[0], (list(task[1].run(spec, evidence)), evidence.obligations)
+    return list(job.run(spec, evidence)), evidence.obligations
 
 
-# In a worker: what all jobs share. A forked worker inherits it, which spares pickling the spec.
-_shared: list[tuple[Spec, bool]] = []
-
-
-def _start_worker(spec: Spec, with_evidence: bool) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the pool
+def _run_in_worker(spec: Spec, with_evidence: bool, job: Job) -> Result:
     gc.disable()  # a worker is short-lived, and z3 frees its terms by counting references
-    _shared.append((spec, with_evidence))
-
-
-def _run_in_worker(task: tuple[int, Job]) -> tuple[int, Result]:
-    return _run(*_shared[0], task)
+    return _run(spec, with_evidence, job)
 
 
 def run_jobs(
@@ -73,20 +62,17 @@ def run_jobs(
     With several workers each job has a process of its own, so that its witnesses do not depend on
     what z3 was asked before.
     """
-    tasks = sorted(enumerate(jobs), key=lambda task: -task[1].weight)
-    if workers < 2 or len(tasks) < 2:
-        yield from (_run(spec, with_evidence, task) for task in tasks)
+    order = sorted(range(len(jobs)), key=lambda index: -jobs[index].weight)
+    if workers < 2 or len(jobs) < 2:
+        yield from ((index, _run(spec, with_evidence, jobs[index])) for index in order)
         return
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    count = min(workers, len(tasks), MOST_WORKERS)
-    with context.Pool(count, _start_worker, (spec, with_evidence), maxtasksperchild=1) as pool:
-        unfinished, results = dict(tasks), pool.imap_unordered(_run_in_worker, tasks)
-        with contextlib.suppress(multiprocessing.TimeoutError):
-            while unfinished:
-                index, result = results.next(SILENCE_LIMIT_S)
-                del unfinished[index]
-                yield index, result
-    yield from ((index, ([_unfinished(job)], [])) for index, job in unfinished.items())
+    work, tasks = partial(_run_in_worker, spec, with_evidence), [jobs[index] for index in order]
+    unfinished = dict(enumerate(order))
+    for task, result in results_as_they_end(
+        work, tasks, min(workers, MOST_WORKERS), SILENCE_LIMIT_S
+    ):
+        yield unfinished.pop(task), result
+    yield from ((index, ([_unfinished(jobs[index])], [])) for index in unfinished.values())
 
 
 def _unfinished(job: Job) -> Check:

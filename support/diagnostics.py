@@ -51,6 +51,7 @@ class Diagnostic:
         return [f"{number} | {shown}", f"{'':>{len(number)}} | {' ' * (column - start)}{carets}"]
 
     def as_json(self) -> dict[str, object]:
+        """Give the error as the JSON outputs list it."""
         return {**asdict(self.place), "code": self.code, "message": self.message, "hint": self.hint}
 
 
@@ -69,13 +70,13 @@ class InputError(Exception):
 
 
 def input_error(where: object, code: str, message: str, hint: str = "") -> InputError:
-    """One error about a `Place`, a whole file or an option."""
+    """Build an error with one diagnostic, about a `Place`, a whole file or an option."""
     place = where if isinstance(where, Place) else Place(str(where))
     return InputError([Diagnostic(place, code, message, hint)])
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A hint with the known word nearest to `word`, or else with all of them if they are few."""
+    """Suggest the known word nearest to `word`, or else list all of them if they are few."""
     words = list(known)
     by_lower = {candidate.lower(): candidate for candidate in words}
     if near := difflib.get_close_matches(word.lower()[:80], by_lower, n=1):

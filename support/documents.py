@@ -1,9 +1,7 @@
 """Reads a user's file, in TOML or JSON, and says where in it a mistake lies."""
 
-import json
 import os
 import re
-import tomllib
 import typing
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -13,8 +11,8 @@ from typing import Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from etcs.spec.language.source import read_text
 from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error, suggestion
+from etcs.support.text_files import is_json, parse_data, read_text
 
 FORMAT = 1
 KeyPath = tuple[str | int, ...]
@@ -46,12 +44,9 @@ class Document:
 
     @classmethod
     def read(cls, path: Path) -> Self:
+        """Read a file. It must hold a table of keys, in a format that this release knows."""
         text, name = read_text(path), str(path)
-        try:
-            data = _parse(name, text)
-        except (ValueError, RecursionError) as error:
-            language = "JSON" if _is_json(name, text) else "TOML"
-            raise _syntax_error(name, text, language, error) from None
+        data = parse_data(name, text)
         if not isinstance(data, dict):
             raise input_error(Place(name, 1, 1), "syntax", f"expected an object with {cls.HOLDS}")
         document = cls(data, name, text)
@@ -59,11 +54,13 @@ class Document:
         return document
 
     def check_format(self) -> None:
+        """Refuse a file whose `format` key names another version than this release reads."""
         if (version := self.data.get("format", FORMAT)) != FORMAT or version is True:
             hint = f"this release reads format {FORMAT}"
             raise self.error(("format",), f"unknown format {version!r:.40}", hint)
 
     def validated(self, model: type[Model]) -> Model:
+        """Check the whole file against a model, leaving out the keys that only describe it."""
         self.check_format()
         data = {k: v for k, v in self.data.items() if not _DESCRIPTIVE.fullmatch(str(k))}
         return self.part((), model, {k: v for k, v in data.items() if v is not None})
@@ -77,16 +74,18 @@ class Document:
             raise InputError(self._explained(model, at, *each) for each in found.items()) from None
 
     def named_file(self, key: str, path: Path) -> Path:
-        """The file that a key names, which must be there."""
+        """Return the path of the file that a key names, or raise an error if there is none."""
         if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file can raise)
             hint = "the name is relative to the folder of the file that gives it"
             raise self.error((key,), f"`{key}`: there is no file {path}", hint)
         return path
 
     def error(self, path: KeyPath, message: str, hint: str = "") -> InputError:
+        """Build an error that points at a key."""
         return InputError([self.diagnostic(path, message, hint)])
 
     def diagnostic(self, path: KeyPath, message: str, hint: str = "") -> Diagnostic:
+        """Build a diagnostic with the line and column of a key, if the text is known."""
         if (text := self.text) is None:
             return Diagnostic(Place(self.name), self.CODE, message, hint)
         start = _offset(self._marked, path)
@@ -96,6 +95,7 @@ class Document:
         return Diagnostic(place, self.CODE, message, hint, text.split("\n")[line])
 
     def key_name(self, path: KeyPath) -> str:
+        """Spell a path as messages show it, such as `steps[2].wait_s`."""
         name = "".join(f"[{k}]" if isinstance(k, int) else f".{k}" for k in path).lstrip(".")
         return f"`{name}`"
 
@@ -103,18 +103,18 @@ class Document:
     def _marked(self) -> Any:
         """Neither parser keeps places, so the text is parsed again with an offset in each key."""
         text = self.text or ""
-        is_json = _is_json(self.name, text)
-        keys = (_JSON_KEY if is_json else _TOML_KEY).finditer(text)
+        in_json = is_json(self.name, text)
+        keys = (_JSON_KEY if in_json else _TOML_KEY).finditer(text)
         marks = [(key.end(), f"{_MARK}{key.start()}") for key in keys]
-        if not is_json:
+        if not in_json:
             headings = _TOML_HEADING.finditer(text)
             marks += [(each.end(), f"\n{_MARK}{each.start(1)} = 0") for each in headings]
         marks.sort()
         starts = [0, *(end for end, _ in marks)]
         parts = [text[start:end] + mark for start, (end, mark) in zip(starts, marks, strict=False)]
         try:
-            return _parse(self.name, "".join(parts) + text[starts[-1] :])
-        except (ValueError, RecursionError):
+            return parse_data(self.name, "".join(parts) + text[starts[-1] :])
+        except InputError:
             return {}
 
     def _explained(
@@ -136,38 +136,6 @@ class Document:
         return self.diagnostic(path, f"{name}{value}: {reason}{clause}")
 
 
-def _is_json(name: str, text: str) -> bool:
-    return name.lower().endswith(".json") or text.lstrip().startswith("{")
-
-
-def _parse(name: str, text: str) -> Any:
-    if _is_json(name, text):
-        return json.loads(text, object_pairs_hook=_unique)
-    return tomllib.loads(text)
-
-
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in found:
-            raise ValueError(f"the key `{key}` is given twice")
-        found[key] = value
-    return found
-
-
-def _syntax_error(name: str, text: str, language: str, error: Exception) -> InputError:
-    reason = "it nests too deeply" if isinstance(error, RecursionError) else str(error)
-    lines = text.split("\n")
-    line, column = (len(text.rstrip().split("\n")) if "end of document" in reason else 1), 1
-    if at := re.search(r":? \(?(?:at )?line (\d+),? column (\d+).*", reason):
-        line, column, reason = int(at[1]), int(at[2]), reason[: at.start()]
-    elif twice := re.match(r"the key `(.*)` is given twice", reason):
-        line = text.count("\n", 0, max(text.rfind(f'"{twice[1]}"'), 0)) + 1
-    message = f"this is not valid {language}: {reason[:1].lower()}{reason[1:200]}"
-    source = lines[line - 1] if line <= len(lines) else ""
-    return InputError([Diagnostic(Place(name, line, column), "syntax", message, "", source)])
-
-
 def _key_path(location: tuple[str | int, ...]) -> KeyPath:
     """pydantic's path, without the labels that it gives to the members of a union."""
     labels = ("literal[", "constrained-", "function-", "[key]")
@@ -175,11 +143,13 @@ def _key_path(location: tuple[str | int, ...]) -> KeyPath:
 
 
 def _keys_at(model: Any, path: KeyPath) -> list[str]:
-    for key in (key for key in path if isinstance(key, str)):
+    for key in path:
+        if key not in model.model_fields:  # It is an index, or a key of the user's own choice.
+            continue
         pending = [model.model_fields[key].annotation]
         while not (isinstance(model := pending.pop(0), type) and issubclass(model, BaseModel)):
             pending += typing.get_args(model)
-    return list(model.model_fields)
+    return [field.alias or name for name, field in model.model_fields.items()]
 
 
 def _offset(marked: Any, path: KeyPath) -> int:

@@ -24,6 +24,7 @@ def _clean(text: str) -> str:
 
 
 def junit_xml(name: str, cases: Sequence[Case]) -> str:
+    """Write the cases as one test suite. A character that XML forbids becomes U+FFFD."""
     totals = {"failures": "failure", "errors": "error", "skipped": "skipped"}
     counts = {key: str(sum(case.outcome == kind for case in cases)) for key, kind in totals.items()}
     counts |= {"name": _clean(name), "tests": str(len(cases))}

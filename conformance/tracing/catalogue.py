@@ -1,16 +1,17 @@
 """What there is to account for: the classified clauses and the functional requirements."""
 
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from etcs.spec.language.clauses import numbers_in, read_clauses
 from etcs.spec.language.loader import files_in
-from etcs.spec.language.source import Source, read_text
+from etcs.spec.language.source import Source
 from etcs.support.diagnostics import input_error
+from etcs.support.documents import Document
+from etcs.support.text_files import read_text
 
 Class = Literal["on-board", "both", "trackside", "definition", "informative", "other"]
 ON_BOARD = ("on-board", "both")
@@ -81,15 +82,13 @@ def in_order(number: str) -> tuple[int, ...]:
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
+class _CatalogueFile(Document):
+    CODE, HOLDS = "value", "clause numbers"
+
+
 def _read(path: Path, model: type[_Model]) -> _Model:
-    try:
-        return model.model_validate(tomllib.loads(read_text(path)))
-    except tomllib.TOMLDecodeError as error:
-        raise input_error(path, "syntax", str(error)) from None
-    except ValidationError as error:
-        first = error.errors()[0]
-        key = ".".join(str(part) for part in first["loc"])
-        raise input_error(path, "value", f"{key}: {first['msg']}") from None
+    file = _CatalogueFile.read(path)
+    return file.part((), model, file.data)
 
 
 def _check(path: Path, numbers: list[str], existing: frozenset[str]) -> None:

@@ -11,8 +11,9 @@ from etcs.conformance.tracing.catalogue import ON_BOARD, Catalogue, Line, in_ord
 from etcs.conformance.tracing.references import Kind, Reference, in_code, in_spec, in_tests
 from etcs.spec.baselines import DEFAULT, baselines, load
 from etcs.spec.language.loader import files_in
-from etcs.spec.language.source import Source, read_text
+from etcs.spec.language.source import Source
 from etcs.support.diagnostics import Diagnostic, Place, input_error
+from etcs.support.text_files import read_text
 
 BASELINE = Path("spec/srs", DEFAULT)
 FUNCTIONAL = "FRS"

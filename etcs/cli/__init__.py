@@ -78,13 +78,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except BrokenPipeError:
         return CLOSED_PIPE
-    except RuntimeError as error:
-        from concurrent.futures import BrokenExecutor  # it would slow every start
-
-        if not isinstance(error, BrokenExecutor):
-            raise
-        print("etcs: error: a worker process was killed, perhaps out of memory", file=sys.stderr)
-        return 2
     except OSError as error:
         print(f"{error.filename or 'etcs'}: error: {error.strerror}", file=sys.stderr)
         return 2

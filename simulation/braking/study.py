@@ -1,11 +1,8 @@
 """One file under several trains, or several values of a parameter."""
 
 import math
-import multiprocessing
 import re
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,6 +11,8 @@ from etcs.simulation.braking.documents import Document
 from etcs.simulation.braking.engines import Engine, engine_for
 from etcs.support.diagnostics import input_error
 from etcs.support.documents import KeyPath
+from etcs.support.progress import Progress, unshown
+from etcs.support.workers import results_in_order
 
 MOST_VALUES = 10_000
 # With fewer runs, starting processes takes longer than the work.
@@ -96,31 +95,18 @@ def run_all(
     srs: str,
     speeds: Sequence[float] | None = None,
     workers: int = 1,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    progress: Progress = unshown,
 ) -> list[Run]:
     """Without `speeds`, each target gets every 10 km/h up to the MRSP in rear of it."""
-    runs = []
-    for run in _each(all_variants, srs, speeds, workers):
-        runs.append(run)
-        progress(len(runs), len(all_variants))
-    return runs
-
-
-def _each(
-    all_variants: Sequence[Variant], srs: str, speeds: Sequence[float] | None, workers: int
-) -> Iterator[Run]:
-    if workers < 2 or len(all_variants) < FEWEST_FOR_A_POOL:
-        yield from _run_batch(srs, speeds, all_variants)
-        return
-    size = math.ceil(len(all_variants) / (workers * 8))
-    batches = [all_variants[n : n + size] for n in range(0, len(all_variants), size)]
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    pool = ProcessPoolExecutor(workers, context)
-    try:
-        for runs in pool.map(partial(_run_batch, srs, speeds), batches):
-            yield from runs
-    finally:
-        pool.shutdown(cancel_futures=True)
+    total = len(all_variants)
+    workers = workers if total >= FEWEST_FOR_A_POOL else 1
+    size = max(1, total if workers < 2 else math.ceil(total / (workers * 8)))
+    batches = [all_variants[n : n + size] for n in range(0, total, size)]
+    work = partial(_run_batch, srs, speeds)
+    done = results_in_order(
+        work, batches, workers, lambda n, _: progress(min(n * size, total), total)
+    )
+    return [run for batch in done for run in batch]
 
 
 def _run_batch(srs: str, speeds: Sequence[float] | None, batch: Sequence[Variant]) -> list[Run]:

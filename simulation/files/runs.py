@@ -2,10 +2,8 @@
 
 import functools
 import os
-import signal
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -21,6 +19,8 @@ from etcs.simulation.record import Record
 from etcs.simulation.scenario import Scenario
 from etcs.support.diagnostics import Diagnostic, InputError, input_error
 from etcs.support.outputs import write_files
+from etcs.support.progress import Progress
+from etcs.support.workers import results_in_order
 
 if TYPE_CHECKING:
     from etcs.spec.language.specification import Spec
@@ -62,38 +62,13 @@ def run_all(
     srs: str | Path,
     out: Path | None,
     workers: int,
-    progress: Callable[[int, int], None],
+    progress: Progress,
 ) -> list[Outcome]:
     """A folder stands for the files in it. Every file is checked before any is run."""
     _standard.cache_clear()
     with naming_what_lacks(_standard(srs), srs):
         jobs = _jobs([file for path in paths for file in _files(path)], srs, out)
-    outcomes: list[Outcome] = []
-    with ExitStack() as stack:
-        each: Any = map
-        if min(workers, len(jobs)) > 1:
-            each = stack.enter_context(_pool(min(workers, len(jobs))))
-        for outcome in each(_run, jobs):
-            outcomes.append(outcome)
-            progress(len(outcomes), len(jobs))
-    return outcomes
-
-
-@contextmanager
-def _pool(workers: int) -> Iterator[Callable[..., Iterator[Outcome]]]:
-    """A parallel `map`. Ctrl-C is for this process alone, which ends the workers as it leaves."""
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import active_children
-
-    others = set(active_children())
-    with ProcessPoolExecutor(workers, None, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
-        try:
-            # Unlike `pool.map` this cancels nothing, which a pool with dead workers cannot bear.
-            yield lambda run, jobs: (f.result() for f in [pool.submit(run, job) for job in jobs])
-        except BaseException:
-            for worker in set(active_children()) - others:
-                worker.terminate()
-            raise
+    return results_in_order(_run, jobs, workers, progress)
 
 
 def _files(path: Path) -> list[Path]:

@@ -2,7 +2,6 @@
 
 import json
 import re
-import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -18,6 +17,7 @@ from etcs.simulation.telegrams.from_tables import from_tables
 from etcs.simulation.telegrams.lines import MOST_LINE, lines, shown
 from etcs.simulation.telegrams.report import field_json, kind_of
 from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
+from etcs.support.text_files import parse_data
 
 
 class Encoded(NamedTuple):
@@ -73,12 +73,7 @@ class Encoding:
                 yield placed(error, at)
 
     def _toml(self, name: str, text: str) -> Encoded:
-        try:
-            document = tomllib.loads(text, parse_float=Decimal)
-        except (ValueError, RecursionError) as error:
-            line = re.search(r"at line (\d+)", str(error))
-            place = Place(name, int(line[1]) if line else text.count("\n") + 1)
-            raise input_error(place, "syntax", f"this is not TOML: {str(error)[:200]}") from None
+        document = parse_data(name, text, Decimal)
         try:
             draft = from_tables(self.codec._language, document, self.version, self.allow_spare)
             return self._encoded(Place(name), draft, {})

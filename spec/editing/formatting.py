@@ -6,9 +6,10 @@ from pathlib import Path
 from etcs.spec.baselines import locate
 from etcs.spec.language.formatter import format_source
 from etcs.spec.language.loader import files_in
-from etcs.spec.language.source import Source, read_text
+from etcs.spec.language.source import Source
 from etcs.support.diagnostics import Diagnostic, InputError, input_error
 from etcs.support.outputs import write_files
+from etcs.support.text_files import read_text
 
 __all__ = ["format_spec"]
 

@@ -16,10 +16,11 @@ from etcs.spec.editing.matrix import read_matrix
 from etcs.spec.editing.sheets import conditions_in, find_table, machines_within, table
 from etcs.spec.editing.transitions import read_rows, refuse_other_titles
 from etcs.spec.language.loader import load_files
-from etcs.spec.language.source import Source, read_text
+from etcs.spec.language.source import Source
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, Table
 from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
+from etcs.support.text_files import read_text
 
 __all__ = ["Change", "TableImport", "import_table"]
 

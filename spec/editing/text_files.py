@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 
 from etcs.spec.editing.cells import MOST_CELL, MOST_COLUMNS, MOST_ROWS, Field, Line, Page, clean
-from etcs.spec.language.source import decode_text
 from etcs.support.diagnostics import InputError, Place, input_error
+from etcs.support.text_files import decode_text
 
 SEPARATORS = "\t;,|"
 # What Excel's plain, Macintosh and MS-DOS formats write in Europe. A wrong one cannot pass

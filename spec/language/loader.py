@@ -11,9 +11,10 @@ from etcs.spec.language.checker.scope import Declaration, Scope, unquote
 from etcs.spec.language.clauses import read_clauses
 from etcs.spec.language.layouts.checker import KEYWORDS, check_layouts, layout_parser
 from etcs.spec.language.parser import core_parser, parse
-from etcs.spec.language.source import Chunk, Source, read_text
+from etcs.spec.language.source import Chunk, Source
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import InputError, Place, input_error
+from etcs.support.text_files import read_text
 
 FORMAT = 1
 MOST_FILES = 200

@@ -12,9 +12,10 @@ from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Srs, print_json, progress
+from etcs.cli.options import DEFAULT_SRS, Srs, print_json
 from etcs.cli.selection import Inputs, Sequences, Tables
 from etcs.support.diagnostics import input_error
+from etcs.support.progress import progress_bar
 
 
 class ResultFormat(StrEnum):
@@ -74,12 +75,12 @@ def command(
     from etcs.spec.baselines import load
     from etcs.support.outputs import write_files
 
-    with progress("deriving cases") as update:
+    with progress_bar("deriving cases") as update:
         suite = derive(load(srs), tables or (), inputs, sequences, update)
     if results is not None:
         report = testing.judge(suite, results)
     else:
-        with _ending_like_an_interrupt(), progress("running") as update:
+        with _ending_like_an_interrupt(), progress_bar("running") as update:
             report = testing.conform(suite, program or [], timeout=timeout, progress=update)
     if output == ResultFormat.JSON:
         print_json(report.as_json())

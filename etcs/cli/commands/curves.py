@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Srs, cores, print_json, progress
+from etcs.cli.options import DEFAULT_SRS, Srs, cores, print_json
+from etcs.support.progress import progress_bar
 
 
 class Output(StrEnum):
@@ -57,7 +58,7 @@ def command(
 
     variants = study.variants(read_document(file), train or (), sweep)
     wanted = None if speeds is None else study.numbers("--speeds", speeds)
-    with progress("Computing") as update:
+    with progress_bar("Computing") as update:
         runs = study.run_all(variants, srs, wanted, cores(), update)
     values = [] if explain is None else Curves(variants[0].document, srs).explain(explain)
     if out is not None:

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from etcs.cli.options import Format, TextOrJson, cores, print_json, progress
+from etcs.cli.options import Format, TextOrJson, cores, print_json
+from etcs.support.progress import progress_bar
 
 
 def command(
@@ -26,7 +27,7 @@ def command(
     from etcs.proofs.difference.text import as_text
     from etcs.support.outputs import write_files
 
-    with progress("Proving both") as update:
+    with progress_bar("Proving both") as update:
         difference = diff(old, new, findings=findings, workers=cores(), progress=update)
     if out is not None:
         document = json.dumps(difference.as_json(), indent=2, ensure_ascii=False) + "\n"

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Format, Srs, TextOrJson, cores, print_json, progress
+from etcs.cli.options import DEFAULT_SRS, Format, Srs, TextOrJson, cores, print_json
+from etcs.support.progress import progress_bar
 
 
 def command(
@@ -32,7 +33,7 @@ def command(
     from etcs.spec.baselines import load
 
     spec = load(srs)
-    with progress("Proving") as update:
+    with progress_bar("Proving") as update:
         report = prove(
             spec,
             table=table,

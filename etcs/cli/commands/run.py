@@ -8,8 +8,9 @@ from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Srs, cores, print_json, progress
+from etcs.cli.options import DEFAULT_SRS, Srs, cores, print_json
 from etcs.support.diagnostics import input_error
+from etcs.support.progress import progress_bar
 
 
 class Output(StrEnum):
@@ -50,7 +51,7 @@ def command(
     from etcs.simulation.files import results, runs
     from etcs.support.outputs import write_files
 
-    with progress("Running") as update:
+    with progress_bar("Running") as update:
         outcomes = runs.run_all(scenarios or [], srs, out, jobs or cores(), update)
     if out is not None:
         document = json.dumps(results.as_json(outcomes, srs), indent=2) + "\n"

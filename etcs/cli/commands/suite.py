@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Srs, print_json, progress
+from etcs.cli.options import DEFAULT_SRS, Srs, print_json
 from etcs.cli.selection import Inputs, Sequences, Tables
+from etcs.support.progress import progress_bar
 
 
 class SuiteFormat(StrEnum):
@@ -45,7 +46,7 @@ def command(
     if mutate and (inputs or sequences or output not in (SuiteFormat.TEXT, SuiteFormat.JSON)):
         message = "it measures whole tables, and reports as text or JSON"
         raise input_error("--mutate", "option", message, "leave out the other option")
-    with progress("deriving cases") as update:
+    with progress_bar("deriving cases") as update:
         suite = derive(load(srs), tables or (), inputs, sequences, update)
     if out is not None:
         texts = {"suite.jsonl": export.suite_jsonl(suite), "suite.csv": export.suite_csv(suite)}
@@ -53,7 +54,7 @@ def command(
     if mutate:
         from etcs.conformance.mutation.strength import measure
 
-        with progress("killing mutants") as update:
+        with progress_bar("killing mutants") as update:
             strength = measure(suite, progress=update)
         if output == SuiteFormat.JSON:
             print_json(strength.as_json())

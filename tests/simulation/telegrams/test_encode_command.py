@@ -78,7 +78,7 @@ def test_a_radio_message(encode):
         ('packet = "Linkng"', 8, "did you mean `Linking`?"),
         ("packet = 21\ngradients = [5]", 9, "expected a table of D_GRADIENT"),
         ("packet = 21\ngradients = []", 9, "gradients needs 1 to 32 elements"),
-        ("packet = ", 8, "this is not TOML"),
+        ("packet = ", 8, "this is not valid TOML: invalid value"),
     ],
 )
 def test_errors_name_the_line(encode, table, line, message):

@@ -1,0 +1,28 @@
+"""Shows on a terminal how far long work has come."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+# Long work calls this with the number of parts that are done, and their total.
+Progress = Callable[[int, int], None]
+
+
+def unshown(done: int, total: int) -> None:
+    """The `Progress` of work that nobody watches."""
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Progress]:
+    """Yield a `Progress` that draws a bar if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield unshown
+        return
+    from rich import console, progress
+
+    # There is no refresh thread, because the work may fork.
+    terminal = console.Console(stderr=True)
+    with progress.Progress(console=terminal, transient=True, auto_refresh=False) as bar:
+        task = bar.add_task(title, total=None)
+        bar.refresh()
+        yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
