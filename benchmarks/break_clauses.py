@@ -21,7 +21,7 @@ from xml.etree import ElementTree
 
 from breaking import IMPORT, break_python, spec_breaks
 
-from etcs.conformance.tracing import Kind, Status, trace
+from etcs.conformance.tracing import CitationKind, TraceStatus, trace
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = ("support", "spec", "codegen", "proofs", "conformance", "model", "simulation")
@@ -102,7 +102,7 @@ def break_spec(scratch, row):
     """From the last line up, so that the others keep their numbers. A break must compile."""
     declarations = {
         (it.file, it.line if it.within.startswith("step ") else it.within): it
-        for it in row.cited(Kind.SPEC)
+        for it in row.cited(CitationKind.SPEC)
     }
     for reference in reversed(declarations.values()):
         text = scratch.read(reference.file)
@@ -118,8 +118,10 @@ def break_clause(scratch, row):
     break_spec(scratch, row)
     if scratch.originals and not scratch.generate():
         scratch.restore()
-    for name in dict.fromkeys(reference.file for reference in row.cited(Kind.CODE)):
-        lines = [reference.line for reference in row.cited(Kind.CODE) if reference.file == name]
+    for name in dict.fromkeys(reference.file for reference in row.cited(CitationKind.CODE)):
+        lines = [
+            reference.line for reference in row.cited(CitationKind.CODE) if reference.file == name
+        ]
         if broken := break_python(scratch.read(name), lines):
             scratch.write(name, broken)
     return any(scratch.read(name) != text for name, text in scratch.originals.items())
@@ -137,7 +139,7 @@ def show_changes(scratch):
 
 def try_clause(scratch, row, diff):
     """The verdict, and the outcome of each citing test."""
-    cited = row.cited(Kind.TEST)
+    cited = row.cited(CitationKind.TEST)
     tests = list(dict.fromkeys(f"{it.file}::{it.within}".rstrip(":") for it in cited))
     unbroken = scratch.outcomes(tests)
     if not unbroken or any(unbroken.values()):
@@ -160,7 +162,9 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--diff", action="store_true", help="show each break")
     options = parser.parse_args()
-    tested = {r.id: r for r in trace(ROOT).rows if r.status is Status.TESTED and not r.functional}
+    tested = {
+        r.id: r for r in trace(ROOT).rows if r.status is TraceStatus.TESTED and not r.functional
+    }
     if unknown := [clause for clause in options.clauses if clause not in tested]:
         parser.error(f"not shown as tested: {', '.join(unknown)}")
     drawn = random.Random(options.seed).sample(list(tested), min(options.count, len(tested)))

@@ -10,7 +10,7 @@ from etcs.spec.language.tree import Machine, Value
 FORMAT = 1
 
 
-class Kind(StrEnum):
+class CaseKind(StrEnum):
     """What a case is meant to show."""
 
     TRANSITION = "transition"
@@ -41,7 +41,7 @@ class Case:
     name: str
     clause: str
     rule: str
-    kind: Kind
+    kind: CaseKind
     purpose: str
     request: Mapping[str, Any]
     answer_key: str

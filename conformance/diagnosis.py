@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from etcs.conformance.cases import Case, Kind
-from etcs.conformance.judging import Outcome, Run, Status
+from etcs.conformance.cases import Case, CaseKind
+from etcs.conformance.judging import CaseOutcome, CaseStatus, SuiteRun
 from etcs.spec.language.evaluator import decide
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, Rule, Table
 
-_PROBES = (Kind.MCDC, Kind.BOUNDARY)
+_PROBES = (CaseKind.MCDC, CaseKind.BOUNDARY)
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,10 @@ class Fault:
     title: str
     cause: str
     source: Rule
-    failures: tuple[Outcome, ...] = field(repr=False)
+    failures: tuple[CaseOutcome, ...] = field(repr=False)
 
     @property
-    def smallest(self) -> Outcome:
+    def smallest(self) -> CaseOutcome:
         """The failed case with the fewest conditions and changed signals."""
         return self.failures[0]
 
@@ -44,17 +44,17 @@ def expectation(case: Case) -> str:
     )
 
 
-def _size(outcome: Outcome) -> tuple[int, int, int]:
+def _size(outcome: CaseOutcome) -> tuple[int, int, int]:
     case = outcome.case
     return len(case.holding), len(case.unusual), len(case.request.get("conditions", ()))
 
 
-def faults(run: Run) -> list[Fault]:
+def faults(run: SuiteRun) -> list[Fault]:
     """The faulty cells, in the order of the suite."""
     spec = run.suite.spec
-    by_place: dict[tuple[str, tuple[str, ...]], list[Outcome]] = {}
+    by_place: dict[tuple[str, tuple[str, ...]], list[CaseOutcome]] = {}
     for outcome in run.outcomes:
-        if outcome.status == Status.FAILED:
+        if outcome.status == CaseStatus.FAILED:
             by_place.setdefault((outcome.case.rule, outcome.case.place), []).append(outcome)
     found: list[Fault] = []
     for (name, place), failures in by_place.items():
@@ -66,7 +66,9 @@ def faults(run: Run) -> list[Fault]:
     return found
 
 
-def _machine_faults(machine: Machine, state: str, failures: Sequence[Outcome]) -> Iterator[Fault]:
+def _machine_faults(
+    machine: Machine, state: str, failures: Sequence[CaseOutcome]
+) -> Iterator[Fault]:
     """Blame each failure of a state on one cell.
 
     A move that is made for no reason is the fault of its own cell. Any other failure is the fault
@@ -75,7 +77,7 @@ def _machine_faults(machine: Machine, state: str, failures: Sequence[Outcome]) -
     idle = [o for o in failures if o.case.expected == (state,)]
     restless = {o.answer for o in idle if o.case.kind not in _PROBES}
     missed = Counter(o.case.expected[0] for o in failures if len(o.case.expected) == 1)
-    cells: dict[str, list[Outcome]] = {}
+    cells: dict[str, list[CaseOutcome]] = {}
     for outcome in failures:
         enabled = {t.target for t in decide(machine, state, outcome.case.holding).enabled}
         is_state = outcome.answer in machine.type.names
@@ -90,7 +92,7 @@ def _machine_faults(machine: Machine, state: str, failures: Sequence[Outcome]) -
         yield Fault((state, target), title, cause, cell or machine, tuple(group))
 
 
-def _machine_cause(machine: Machine, target: str, group: Sequence[Outcome]) -> str:
+def _machine_cause(machine: Machine, target: str, group: Sequence[CaseOutcome]) -> str:
     case, answer = group[0].case, shown(group[0].answer)
     state = case.place[0]
     if answer not in machine.type.names:
@@ -98,14 +100,14 @@ def _machine_cause(machine: Machine, target: str, group: Sequence[Outcome]) -> s
     if all(o.case.kind in _PROBES for o in group):
         return f"[{case.about}] is evaluated wrongly when {case.purpose.partition(', ')[2]}"
     if answer == target:
-        if any(o.case.kind == Kind.STAY for o in group):
+        if any(o.case.kind == CaseKind.STAY for o in group):
             return f"it goes to {target} although no condition of {state} holds"
         by = f"[{case.about}]" if case.about else "this input"
         return f"{by} leads to {target}, but should not in {state}"
     enabled = {t.target: t for t in decide(machine, state, case.holding).enabled}
     missed = enabled[target]
     labels = {c for o in group if o.answer == answer for c in o.case.holding}
-    alone = {o.case.about for o in group if o.case.kind == Kind.TRANSITION} or labels
+    alone = {o.case.about for o in group if o.case.kind == CaseKind.TRANSITION} or labels
     by = " ".join(
         f"[{c}]" for c in missed.conditions if c in alone or not alone & {*missed.conditions}
     )
@@ -117,7 +119,7 @@ def _machine_cause(machine: Machine, target: str, group: Sequence[Outcome]) -> s
     return f"wrong target: {by} leads to {answer} instead of {target}"
 
 
-def _other_fault(spec: Spec, failures: Sequence[Outcome]) -> Fault:
+def _other_fault(spec: Spec, failures: Sequence[CaseOutcome]) -> Fault:
     case = failures[0].case
     title = f"{case.table} {' / '.join(case.place)}"
     if table := spec.tables.get(case.rule):
@@ -125,22 +127,22 @@ def _other_fault(spec: Spec, failures: Sequence[Outcome]) -> Fault:
         source = Rule(description=table.description, clauses=table.clauses, excerpt=row.excerpt)
         return Fault(case.place, title, _table_cause(table, failures), source, tuple(failures))
     cause = f"it gives {shown(failures[0].answer)} instead of {expectation(case)}"
-    if all(outcome.case.kind == Kind.BOUNDARY for outcome in failures):
+    if all(outcome.case.kind == CaseKind.BOUNDARY for outcome in failures):
         cause = f"a threshold is misplaced: {cause}"
     return Fault(case.place, title, cause, spec.definitions[case.rule], tuple(failures))
 
 
-def _table_cause(table: Table, failures: Sequence[Outcome]) -> str:
+def _table_cause(table: Table, failures: Sequence[CaseOutcome]) -> str:
     case, answer = failures[0].case, shown(failures[0].answer)
     cell = table.entries[case.place][1]
     if answer not in table.type.names:
         return f"`{answer}` is not a value of {table.type}"
     if all(outcome.case.kind in _PROBES for outcome in failures):
         return f"exception {case.about} is evaluated wrongly when {case.purpose.partition(', ')[2]}"
-    if case.kind == Kind.EXCEPTION:
+    if case.kind == CaseKind.EXCEPTION:
         told = table.exceptions[case.about].description
         return f"exception {case.about} ({told}) should give {case.expected[0]}, not {answer}"
-    if case.kind == Kind.UNMARKED and (
+    if case.kind == CaseKind.UNMARKED and (
         marks := [mark for mark in case.holding if table.exceptions[mark].result == answer]
     ):
         return f"it applies an exception that the cell does not bear, one of {' '.join(marks)}"

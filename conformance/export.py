@@ -1,4 +1,4 @@
-"""A suite as JSON Lines, as CSV and as a summary."""
+"""Writes a suite as JSON, JSON Lines, CSV or a summary."""
 
 import json
 from collections import Counter
@@ -13,19 +13,19 @@ _COLUMNS = ("id", "name", "clause", "kind", "purpose", "request", "expected", "t
 
 
 def record(number: int, case: Case) -> dict[str, Any]:
-    """The request, which a program can be sent as it is, and what is expected of it."""
+    """One exported case: its request, which can be sent as it is, and what is expected of it."""
     told = {"name": case.name, "clause": case.clause, "kind": case.kind, "purpose": case.purpose}
     expected = {"expected": list(case.expected), "tolerance": case.tolerance}
     return {"id": number, **case.request, "format": FORMAT, **told, **expected}
 
 
 def suite_jsonl(suite: Suite) -> str:
-    """One case a line."""
+    """The suite as JSON Lines, with one case on each line."""
     return "".join(json.dumps(record(n, case)) + "\n" for n, case in enumerate(suite.cases, 1))
 
 
 def suite_csv(suite: Suite) -> str:
-    """One case a row, with an empty column `answer` for a test rig to fill."""
+    """The suite as CSV, with a row for each case and an empty `answer` for a test rig to fill."""
     rows = tuple(
         (
             *(str(number), case.name, case.clause, case.kind, case.purpose),
@@ -39,6 +39,7 @@ def suite_csv(suite: Suite) -> str:
 
 
 def kinds_by_table(suite: Suite) -> dict[str, Counter[str]]:
+    """How many cases of each kind each table has."""
     counts: dict[str, Counter[str]] = {}
     for case in suite.cases:
         counts.setdefault(case.table, Counter())[case.kind] += 1
@@ -46,6 +47,7 @@ def kinds_by_table(suite: Suite) -> dict[str, Counter[str]]:
 
 
 def suite_text(suite: Suite) -> str:
+    """A summary of the suite: the number of cases by table and kind, and what is not covered."""
     counts = kinds_by_table(suite)
     width = max(map(len, counts))
     lines = [f"{suite.spec.standard} {suite.spec.version}: {len(suite.cases):,} cases"]
@@ -56,5 +58,6 @@ def suite_text(suite: Suite) -> str:
 
 
 def suite_json(suite: Suite) -> dict[str, Any]:
+    """The suite with its gaps, ready for `json.dumps`."""
     cases = [record(number, case) for number, case in enumerate(suite.cases, 1)]
     return {"format": FORMAT, "gaps": list(suite.gaps), "cases": cases}

@@ -8,14 +8,14 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
-from etcs.conformance.cases import Case, Kind
+from etcs.conformance.cases import Case, CaseKind
 from etcs.conformance.protocol import ProtocolError, Unsupported, printable
 from etcs.conformance.suite import Suite
 from etcs.spec.language.tree import Value
 from etcs.spec.language.types import Enumeration
 
 
-class Status(StrEnum):
+class CaseStatus(StrEnum):
     """Whether a case passed, failed, was declared unsupported or was never answered."""
 
     PASSED = "passed"
@@ -25,25 +25,25 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CaseOutcome:
     """What became of one case. `reason` says why it is unsupported or was not run."""
 
     case: Case
-    status: Status
+    status: CaseStatus
     answer: Value | None = None
     reason: str = ""
 
 
 @dataclass(frozen=True)
-class Run:
+class SuiteRun:
     """An outcome for each case of the suite. `problem` is why the run broke off, if it did."""
 
     suite: Suite
-    outcomes: tuple[Outcome, ...] = field(repr=False)
+    outcomes: tuple[CaseOutcome, ...] = field(repr=False)
     problem: str = ""
 
     @cached_property
-    def counts(self) -> Counter[Status]:
+    def counts(self) -> Counter[CaseStatus]:
         """How many cases have each status."""
         return Counter(outcome.status for outcome in self.outcomes)
 
@@ -56,11 +56,11 @@ class Run:
         """
         if self.problem:
             return "aborted"
-        if self.counts[Status.FAILED]:
+        if self.counts[CaseStatus.FAILED]:
             return "failed"
-        if self.counts[Status.NOT_RUN] or not self.counts[Status.PASSED]:
+        if self.counts[CaseStatus.NOT_RUN] or not self.counts[CaseStatus.PASSED]:
             return "incomplete"
-        return "partial" if self.counts[Status.UNSUPPORTED] else "passed"
+        return "partial" if self.counts[CaseStatus.UNSUPPORTED] else "passed"
 
     @property
     def ok(self) -> bool:
@@ -69,14 +69,14 @@ class Run:
 
     def unsupported(self) -> Counter[tuple[str, str]]:
         """How many cases of each table were left out, for each reason."""
-        left_out = (o for o in self.outcomes if o.status == Status.UNSUPPORTED)
+        left_out = (o for o in self.outcomes if o.status == CaseStatus.UNSUPPORTED)
         return Counter((outcome.case.table, outcome.reason) for outcome in left_out)
 
     def ties(self) -> dict[tuple[str, str, tuple[Value, ...]], list[Value]]:
         """For each table, state and set of tied outcomes, those that the program took."""
         taken: dict[tuple[str, str, tuple[Value, ...]], list[Value]] = {}
         for o in self.outcomes:
-            if o.status == Status.PASSED and len(o.case.expected) > 1 and o.answer is not None:
+            if o.status == CaseStatus.PASSED and len(o.case.expected) > 1 and o.answer is not None:
                 choices = taken.setdefault((o.case.table, o.case.place[0], o.case.expected), [])
                 choices += [o.answer] * (o.answer not in choices)
         return taken
@@ -96,7 +96,7 @@ class Judge:
     def __init__(self, suite: Suite) -> None:
         self.suite = suite
         self.unsupported = Unsupported()
-        self.outcomes: dict[int, Outcome] = {}
+        self.outcomes: dict[int, CaseOutcome] = {}
         self._spellings = {
             name: _spellings(rule.type)
             for rules in (suite.spec.machines, suite.spec.tables)
@@ -108,7 +108,7 @@ class Judge:
         case = self.suite.cases[index]
         if (why := reply.get("unsupported")) or self.unsupported.reason(case):
             reason = printable(why) if why and isinstance(why, str) else "no reason given"
-            self.outcomes[index] = Outcome(case, Status.UNSUPPORTED, reason=reason)
+            self.outcomes[index] = CaseOutcome(case, CaseStatus.UNSUPPORTED, reason=reason)
             return
         answer = reply.get(case.answer_key)
         if not isinstance(answer, str | int | float) or answer in (float("inf"), float("-inf")):
@@ -117,26 +117,28 @@ class Judge:
         if isinstance(answer, str):
             known = self._spellings.get(case.rule, {})
             answer = known.get(answer) or known.get(answer.lower()) or printable(answer)
-        status = Status.PASSED if case.accepts(answer) else Status.FAILED
-        self.outcomes[index] = Outcome(case, status, answer)
+        status = CaseStatus.PASSED if case.accepts(answer) else CaseStatus.FAILED
+        self.outcomes[index] = CaseOutcome(case, status, answer)
 
-    def finish(self, problem: str = "") -> Run:
+    def finish(self, problem: str = "") -> SuiteRun:
         """The result for the whole suite. `problem` says why the run broke off, if it did."""
-        return Run(self.suite, tuple(self._in_order()), problem)
+        return SuiteRun(self.suite, tuple(self._in_order()), problem)
 
-    def _in_order(self) -> Iterator[Outcome]:
+    def _in_order(self) -> Iterator[CaseOutcome]:
         """The outcome of each case. After a wrong step, the rest of a sequence is not run."""
-        astray: Outcome | None = None
+        astray: CaseOutcome | None = None
         for index, case in enumerate(self.suite.cases):
-            outcome = self.outcomes.get(index) or Outcome(case, Status.NOT_RUN, reason="no answer")
-            if case.kind != Kind.STEP or case.request["reset"]:
+            outcome = self.outcomes.get(index) or CaseOutcome(
+                case, CaseStatus.NOT_RUN, reason="no answer"
+            )
+            if case.kind != CaseKind.STEP or case.request["reset"]:
                 astray = None
             if reason := self.unsupported.reason(case):
-                outcome = Outcome(case, Status.UNSUPPORTED, reason=reason)
-            elif astray and astray.status == Status.FAILED:
-                outcome = Outcome(case, Status.NOT_RUN, reason="an earlier step failed")
+                outcome = CaseOutcome(case, CaseStatus.UNSUPPORTED, reason=reason)
+            elif astray and astray.status == CaseStatus.FAILED:
+                outcome = CaseOutcome(case, CaseStatus.NOT_RUN, reason="an earlier step failed")
             elif astray:
-                outcome = Outcome(case, astray.status, reason=astray.reason)
-            if astray is None and outcome.status != Status.PASSED:
+                outcome = CaseOutcome(case, astray.status, reason=astray.reason)
+            if astray is None and outcome.status != CaseStatus.PASSED:
                 astray = outcome
             yield outcome

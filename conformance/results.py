@@ -1,4 +1,4 @@
-"""The result of a run as text, as JSON and as JUnit XML."""
+"""Writes the result of a conformance run as text, JSON or JUnit XML."""
 
 import json
 from collections import Counter
@@ -7,19 +7,23 @@ from typing import Any
 
 from etcs.conformance.cases import FORMAT, Case
 from etcs.conformance.diagnosis import Fault, expectation, faults, shown
-from etcs.conformance.judging import Outcome, Run, Status
+from etcs.conformance.judging import CaseOutcome, CaseStatus, SuiteRun
 from etcs.support import junit
 
 _MOST_FAULTS = 20
 _MOST_TIES = 8
-_JUNIT = {Status.FAILED: "failure", Status.UNSUPPORTED: "skipped", Status.NOT_RUN: "error"}
+_JUNIT = {
+    CaseStatus.FAILED: "failure",
+    CaseStatus.UNSUPPORTED: "skipped",
+    CaseStatus.NOT_RUN: "error",
+}
 
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def headline(run: Run, found: Sequence[Fault]) -> str:
+def headline(run: SuiteRun, found: Sequence[Fault]) -> str:
     """The verdict, with the first faulty cell or the reason why the run broke off."""
     counts = run.counts
     if run.problem:
@@ -36,12 +40,14 @@ def headline(run: Run, found: Sequence[Fault]) -> str:
     return f"{run.verdict.upper()}: {said}"
 
 
-def tally(counts: Counter[Status]) -> str:
-    return ", ".join(f"{counts[status]:,} {status}" for status in Status if counts[status])
+def tally(counts: Counter[CaseStatus]) -> str:
+    """The counts in words, such as `12 passed, 1 failed`."""
+    return ", ".join(f"{counts[status]:,} {status}" for status in CaseStatus if counts[status])
 
 
-def counts_by_table(run: Run) -> dict[str, Counter[Status]]:
-    counts: dict[str, Counter[Status]] = {}
+def counts_by_table(run: SuiteRun) -> dict[str, Counter[CaseStatus]]:
+    """How many cases of each table have each status."""
+    counts: dict[str, Counter[CaseStatus]] = {}
     for outcome in run.outcomes:
         counts.setdefault(outcome.case.table, Counter())[outcome.status] += 1
     return counts
@@ -60,11 +66,13 @@ def plain_input(case: Case) -> str:
     return "; ".join(parts)
 
 
-def mismatch(outcome: Outcome) -> str:
+def mismatch(outcome: CaseOutcome) -> str:
+    """The expected and the given answer of a failed case, in words."""
     return f"expected {expectation(outcome.case)}, got {shown(outcome.answer)}"
 
 
-def tie_lines(run: Run) -> list[str]:
+def tie_lines(run: SuiteRun) -> list[str]:
+    """A line for each tie that the standard leaves open, with what the program chose."""
     return [
         f"{table} from {state}, {' or '.join(map(shown, tied))}: took {', '.join(map(shown, took))}"
         for (table, state, tied), took in run.ties().items()
@@ -86,8 +94,8 @@ def _cut(title: str, lines: Sequence[str], most: int) -> list[str]:
     return [f"\n{title}", *(f"  {line}" for line in lines[:most]), *rest] if lines else []
 
 
-def run_text(run: Run) -> str:
-    """For a terminal. The first line is the verdict."""
+def run_text(run: SuiteRun) -> str:
+    """The result as text for a terminal. Its first line is the verdict."""
     found, spec = faults(run), run.suite.spec
     lines = [headline(run, found), *(f"  {line}" for line in run.problem.split("\n")[1:])]
     lines += [line for fault in found[:_MOST_FAULTS] for line in _fault_lines(fault)]
@@ -117,11 +125,11 @@ def _fault_json(fault: Fault) -> dict[str, Any]:
     }
 
 
-def run_json(run: Run) -> dict[str, Any]:
+def run_json(run: SuiteRun) -> dict[str, Any]:
     """Everything about a run, ready for `json.dumps`."""
 
-    def numbers(counts: Counter[Status]) -> dict[str, int]:
-        return {status.name.lower(): counts[status] for status in Status}
+    def numbers(counts: Counter[CaseStatus]) -> dict[str, int]:
+        return {status.name.lower(): counts[status] for status in CaseStatus}
 
     spec, found = run.suite.spec, faults(run)
     return {
@@ -146,8 +154,8 @@ def run_json(run: Run) -> dict[str, Any]:
     }
 
 
-def run_junit(run: Run) -> str:
-    """A test for each case. An unsupported one is skipped, and one that was not run is an error."""
+def run_junit(run: SuiteRun) -> str:
+    """The result as JUnit XML. An unsupported case is skipped, and one not run is an error."""
     blame = {o.case.name: fault for fault in faults(run) for o in fault.failures}
     tests = [junit.Case("protocol", "the run ends well", "error", run.problem)] * bool(run.problem)
     for outcome in run.outcomes:

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, TypeAlias
 
-from etcs.conformance.judging import Judge, Run
-from etcs.conformance.program import Program, running
+from etcs.conformance.judging import Judge, SuiteRun
+from etcs.conformance.program_under_test import ProgramUnderTest, running
 from etcs.conformance.protocol import (
     ProtocolError,
     is_declaration,
@@ -17,6 +17,7 @@ from etcs.conformance.protocol import (
     request_line,
 )
 from etcs.conformance.suite import Progress, Suite
+from etcs.support.diagnostics import input_error
 
 Implementation: TypeAlias = Callable[[dict[str, Any]], Any]
 
@@ -34,11 +35,15 @@ def run_program(
     command: Sequence[str],
     timeout: float = TIMEOUT_S,
     progress: Progress = lambda done, total: None,
-) -> Run:
+) -> SuiteRun:
     """Put the suite to a command, which has `timeout` seconds for each answer.
 
     Whatever goes wrong, the results so far are kept.
     """
+    if not command:
+        raise input_error("command", "no-program", "the command is empty")
+    if not timeout > 0:
+        raise input_error("--timeout", "option", "the time must be more than 0 seconds")
     judge, problem = Judge(suite), ""
     requests = (request_line(number, case) for number, case in enumerate(suite.cases, 1))
     with running(command, requests) as program:
@@ -57,7 +62,7 @@ def run_program(
     return judge.finish(problem)
 
 
-def _exchange(program: Program, judge: Judge, index: int, timeout: float) -> None:
+def _exchange(program: ProgramUnderTest, judge: Judge, index: int, timeout: float) -> None:
     number, deadline = index + 1, time.monotonic() + timeout
     request = f"request {number} ({judge.suite.cases[index].name})"
     try:
@@ -77,7 +82,7 @@ def _exchange(program: Program, judge: Judge, index: int, timeout: float) -> Non
         raise _BrokenOffError(f"the answer to {request} breaks the protocol: {error}") from None
 
 
-def _ending(program: Program) -> str:
+def _ending(program: ProgramUnderTest) -> str:
     status = program.exit_status(_GRACE_S)
     if status is None:
         return "closed its output"
@@ -86,7 +91,7 @@ def _ending(program: Program) -> str:
     return f"exited with status {status}"
 
 
-def _see_off(program: Program) -> None:
+def _see_off(program: ProgramUnderTest) -> None:
     """Check the program after its last answer: it may exit or linger, but not write or fail."""
     try:
         with suppress(TimeoutError):
@@ -98,7 +103,7 @@ def _see_off(program: Program) -> None:
         raise _BrokenOffError(f"the program wrote more than its answers: {error}") from None
 
 
-def run_function(suite: Suite, implementation: Implementation) -> Run:
+def run_function(suite: Suite, implementation: Implementation) -> SuiteRun:
     """Put the suite to a function, which takes a request and returns the answer or its value.
 
     NotImplementedError declares the case unsupported. Any other exception reaches the caller.

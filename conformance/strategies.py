@@ -5,11 +5,11 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from etcs.conformance.cases import Case, Kind
+from etcs.conformance.cases import Case, CaseKind
 from etcs.conformance.derivation.formulas import FormulaCases
+from etcs.conformance.derivation.input_space import Space, Valuation, tolerance
 from etcs.conformance.derivation.limits import LimitCases
-from etcs.conformance.derivation.machines import Goal, MachineCases, has_numbers
-from etcs.conformance.derivation.space import Space, Valuation, tolerance
+from etcs.conformance.derivation.machines import CaseGoal, MachineCases, has_numbers
 from etcs.conformance.derivation.tables import TableCases
 from etcs.conformance.suite import INPUTS, deciding, select
 from etcs.spec.language.specification import Spec
@@ -67,7 +67,7 @@ def _of_machine(draw: st.DrawFn, source: MachineCases, inputs: str) -> Case:
     state = draw(st.sampled_from(source.machine.type.names))
     wishes = draw(_some([source.holds[label] for label in source.used[state]], _MOST_CONDITIONS))
     found = _valuation(draw, source.space, [source.states[state]], wishes)
-    goal = Goal(_TITLE, Kind.DRAWN, _TITLE, state)
+    goal = CaseGoal(_TITLE, CaseKind.DRAWN, _TITLE, state)
     if inputs == "signals":
         return source.signals_case(goal, found)
     return source.conditions_case(goal, source.holding(found))
@@ -77,7 +77,7 @@ def _of_machine(draw: st.DrawFn, source: MachineCases, inputs: str) -> Case:
 def _of_table(draw: st.DrawFn, source: TableCases) -> Case:
     keys = draw(st.sampled_from(list(source.rule.entries)))
     found = _valuation(draw, source.space, source.agreeing(keys), [])
-    return source.case(keys, found, _TITLE, Kind.DRAWN, _TITLE)
+    return source.case(keys, found, _TITLE, CaseKind.DRAWN, _TITLE)
 
 
 @st.composite
@@ -87,4 +87,4 @@ def _of_limit(draw: st.DrawFn, source: LimitCases) -> Case:
 
 @st.composite
 def _of_formula(draw: st.DrawFn, source: FormulaCases) -> Case:
-    return source.case(_valuation(draw, source.space, [], []), _TITLE, Kind.DRAWN)
+    return source.case(_valuation(draw, source.space, [], []), _TITLE, CaseKind.DRAWN)

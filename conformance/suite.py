@@ -8,7 +8,7 @@ from etcs.conformance.cases import Case
 from etcs.conformance.derivation.formulas import FormulaCases
 from etcs.conformance.derivation.limits import LimitCases
 from etcs.conformance.derivation.machines import MachineCases, has_numbers
-from etcs.conformance.derivation.search import UndecidedError
+from etcs.conformance.derivation.ordered_search import UndecidedError
 from etcs.conformance.derivation.sequences import Sequences
 from etcs.conformance.derivation.tables import TableCases
 from etcs.proofs.encoder import UnsupportedError

@@ -9,9 +9,9 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from etcs.codegen.generation import generate
     from etcs.conformance.tracing import trace
     from etcs.difference import Difference, diff
-    from etcs.generation import generate
     from etcs.proofs.report import Report
     from etcs.proofs.results import Check, Verdict
     from etcs.proving import prove, write_report
@@ -54,7 +54,7 @@ _HOMES = {
     "Spec": "spec.language.specification",
     "Verdict": "proofs.results",
     "diff": "difference",
-    "generate": "generation",
+    "generate": "codegen.generation",
     "init": "spec.editing.copying",
     "lint": "simulation.files.linting",
     "load": "spec.baselines",

@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Any
 from etcs.conformance import results
 from etcs.conformance.cases import Case
 from etcs.conformance.diagnosis import Fault, faults
-from etcs.conformance.judging import Run
-from etcs.conformance.recorded import judge_file
+from etcs.conformance.judging import SuiteRun
+from etcs.conformance.recorded_answers import judge_file
 from etcs.conformance.runner import TIMEOUT_S, Implementation, run_function, run_program
 from etcs.conformance.suite import Progress, Suite, derive
 from etcs.spec.baselines import DEFAULT, load
 from etcs.spec.language.specification import Spec
-from etcs.support.diagnostics import input_error
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -39,7 +38,7 @@ _derive = lru_cache(maxsize=8)(derive)
 class Report:
     """How an implementation fared. `str()` gives the text that `etcs conform` prints."""
 
-    _run: Run
+    _run: SuiteRun
 
     @property
     def verdict(self) -> str:
@@ -57,12 +56,15 @@ class Report:
         return faults(self._run)
 
     def as_json(self) -> dict[str, Any]:
+        """The whole result, ready for `json.dumps`."""
         return results.run_json(self._run)
 
     def as_junit(self) -> str:
+        """The result as JUnit XML, with a test for each case."""
         return results.run_junit(self._run)
 
     def as_html(self) -> str:
+        """The result as a page that works offline, with each table coloured."""
         from etcs.pages.conform import run_page
 
         return run_page(self._run)
@@ -106,10 +108,6 @@ def conform(
     if callable(implementation):
         return Report(run_function(suite, implementation))
     words = [implementation] if isinstance(implementation, str | Path) else implementation
-    if not words:
-        raise input_error("command", "no-program", "the command is empty")
-    if not timeout > 0:
-        raise input_error("--timeout", "option", "the time must be more than 0 seconds")
     return Report(run_program(suite, [str(word) for word in words], timeout, progress))
 
 

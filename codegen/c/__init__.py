@@ -1,9 +1,8 @@
 """Generates C99 for the machines, tables and testable formulas. It allocates nothing."""
 
 from etcs.codegen.c import by_name, machines, signals, tables
-from etcs.codegen.c.printer import Printer
-from etcs.codegen.c.text import comment
-from etcs.codegen.c.unit import Unit
+from etcs.codegen.c.printer import CPrinter
+from etcs.codegen.c.syntax import CSource, comment
 from etcs.spec.language.specification import Spec
 
 # Written out, so that nothing needs to be linked but for a power that is not whole.
@@ -45,7 +44,7 @@ def _header(name: str, includes: str, body: str) -> str:
 
 def generate(spec: Spec) -> dict[str, str]:
     """The C files by name. `etcs.c` stands alone; `etcs_names.c` adds access by name."""
-    printer, unit = Printer(spec), Unit()
+    printer, unit = CPrinter(spec), CSource()
     signals.write(printer, unit)
     tables.write(printer, unit)
     for machine in spec.machines.values():

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from string import Template
 
 from etcs.codegen.c import machines
-from etcs.codegen.c.printer import Printer, is_function
+from etcs.codegen.c.printer import CPrinter, is_function
 from etcs.codegen.c.signals import indices
-from etcs.codegen.c.text import statement, string, unused
+from etcs.codegen.c.syntax import statement, string, unused
 from etcs.spec.language.testable import testable_rules
 from etcs.spec.language.tree import Definition, Machine, Table, Variable, signal_key
 from etcs.spec.language.types import BOOL, Enumeration, Quantity, Type
@@ -79,7 +79,7 @@ $formulas    return 0;
 
 
 class _Writer:
-    def __init__(self, printer: Printer) -> None:
+    def __init__(self, printer: CPrinter) -> None:
         self.printer = printer
         self.lists: dict[str, str] = {}
 
@@ -184,7 +184,7 @@ class _Writer:
         )
 
 
-def sources(printer: Printer) -> tuple[str, str]:
+def sources(printer: CPrinter) -> tuple[str, str]:
     """The declarations for `etcs_names.h`, and the text of `etcs_names.c`."""
     writer, rules = _Writer(printer), testable_rules(printer.spec)
     bodies = {

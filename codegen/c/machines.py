@@ -2,34 +2,33 @@
 
 from collections.abc import Iterable
 
-from etcs.codegen.c.printer import SIGNALS, Printer
-from etcs.codegen.c.text import comment, statement, unused
-from etcs.codegen.c.unit import Unit
+from etcs.codegen.c.printer import SIGNALS, CPrinter
+from etcs.codegen.c.syntax import CSource, comment, statement, unused
 from etcs.codegen.python.text import cited
 from etcs.spec.language.tree import Machine, Transition
 
 
-def index(printer: Printer, machine: Machine, label: str) -> str:
+def index(printer: CPrinter, machine: Machine, label: str) -> str:
     """The C constant that gives a condition's position in the array `holds`."""
     return printer.names("condition", "ETCS", machine.name, "C", label)
 
 
-def count(printer: Printer, machine: Machine) -> str:
+def count(printer: CPrinter, machine: Machine) -> str:
     """The C constant that gives the number of a machine's conditions."""
     return printer.names("count", "ETCS", machine.name, "CONDITIONS")
 
 
-def decision(printer: Printer, machine: Machine, inputs: str) -> str:
+def decision(printer: CPrinter, machine: Machine, inputs: str) -> str:
     """The name of the C function that decides by `conditions` or by `signals`."""
     return printer.names("decision", "etcs", machine.name, "by", inputs)
 
 
-def _enabled(printer: Printer, machine: Machine, transitions: Iterable[Transition]) -> str:
+def _enabled(printer: CPrinter, machine: Machine, transitions: Iterable[Transition]) -> str:
     labels = (label for transition in transitions for label in transition.conditions)
     return " || ".join(f"holds[{index(printer, machine, label)}]" for label in labels)
 
 
-def _exits(printer: Printer, machine: Machine, state: str) -> str:
+def _exits(printer: CPrinter, machine: Machine, state: str) -> str:
     text, exits = f"    case {printer.constant(machine.type, state)}:\n", machine.exits[state]
     for at, t in enumerate(exits):
         later = (u for u in exits[at + 1 :] if u.priority == t.priority)
@@ -42,7 +41,7 @@ def _exits(printer: Printer, machine: Machine, state: str) -> str:
     return f"{text}        break;\n"
 
 
-def write(printer: Printer, unit: Unit, machine: Machine) -> None:
+def write(printer: CPrinter, unit: CSource, machine: Machine) -> None:
     """Add a machine's conditions and its two decision functions to the C source."""
     kind, total = printer.type(machine.type), count(printer, machine)
     listed = "".join(

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property, reduce
 
-from etcs.codegen.c.text import Names, statement, unused
+from etcs.codegen.c.syntax import Names, statement, unused
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import (
     Apply,
@@ -31,7 +31,7 @@ def is_function(variable: Variable) -> bool:
     return not all(isinstance(kind, Enumeration) for _, kind in variable.parameters)
 
 
-class Printer:
+class CPrinter:
     """Writes the names and expressions of one spec, and notes the helpers that they need."""
 
     def __init__(self, spec: Spec) -> None:

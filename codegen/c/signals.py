@@ -1,8 +1,7 @@
 """Generates the enumerations, the signals and the definitions."""
 
-from etcs.codegen.c.printer import Printer, is_function
-from etcs.codegen.c.text import comment, unused
-from etcs.codegen.c.unit import Unit
+from etcs.codegen.c.printer import CPrinter, is_function
+from etcs.codegen.c.syntax import CSource, comment, unused
 from etcs.codegen.python.text import cited
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Use
@@ -10,7 +9,7 @@ from etcs.spec.language.tree import Variable
 from etcs.spec.language.types import Enumeration
 
 
-def _enum(printer: Printer, enum: Enumeration) -> str:
+def _enum(printer: CPrinter, enum: Enumeration) -> str:
     clauses = f" ({', '.join(enum.clauses)})" if enum.clauses else ""
     members = "".join(
         f"{comment(member.description, 4)}    {printer.constant(enum, member.name)},\n"
@@ -20,7 +19,7 @@ def _enum(printer: Printer, enum: Enumeration) -> str:
     return f"\n{about}typedef enum {{\n{members}}} {printer.type(enum)};\n"
 
 
-def _field(printer: Printer, variable: Variable, previous: bool) -> str:
+def _field(printer: CPrinter, variable: Variable, previous: bool) -> str:
     name, kinds = printer.field(variable.name, previous), [k for _, k in variable.parameters]
     about = cited(variable, "As the previous cycle left it:" * previous)
     if is_function(variable):
@@ -33,7 +32,7 @@ def _field(printer: Printer, variable: Variable, previous: bool) -> str:
     return f"{comment(about, 4)}    {printer.type(variable.type)} {declarator};\n"
 
 
-def _defaults(printer: Printer, unit: Unit, variable: Variable, previous: bool) -> str:
+def _defaults(printer: CPrinter, unit: CSource, variable: Variable, previous: bool) -> str:
     """Statements that set what is not zero at first."""
     held = f"s->{printer.field(variable.name, previous)}"
     value = printer.constant(variable.type, variable.default)
@@ -50,7 +49,7 @@ def _defaults(printer: Printer, unit: Unit, variable: Variable, previous: bool) 
     return "".join(f"    {held}{index} = {value};\n" for _, index in indices(printer, variable))
 
 
-def indices(printer: Printer, variable: Variable) -> list[tuple[tuple[str, ...], str]]:
+def indices(printer: CPrinter, variable: Variable) -> list[tuple[tuple[str, ...], str]]:
     """The members that select each value of a signal, and the same as C."""
     kinds = [kind for _, kind in variable.parameters]
     return [
@@ -59,7 +58,7 @@ def indices(printer: Printer, variable: Variable) -> list[tuple[tuple[str, ...],
     ]
 
 
-def write(printer: Printer, unit: Unit) -> None:
+def write(printer: CPrinter, unit: CSource) -> None:
     """Add the enumerations, the signals and the definitions to the C source."""
     unit.interface += "".join(_enum(printer, enum) for enum in printer.spec.enums.values())
     fields = "".join(_field(printer, *entry) for entry in printer.fields) or "    char unused;\n"

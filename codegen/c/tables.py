@@ -2,19 +2,18 @@
 
 import itertools
 
-from etcs.codegen.c.printer import Printer
-from etcs.codegen.c.text import comment, statement, unused
-from etcs.codegen.c.unit import Unit
+from etcs.codegen.c.printer import CPrinter
+from etcs.codegen.c.syntax import CSource, comment, statement, unused
 from etcs.codegen.python.text import cited
 from etcs.spec.language.tree import Cell, Table
 from etcs.spec.language.types import Enumeration
 
 
-def _exception(printer: Printer, table: Table, mark: str) -> str:
+def _exception(printer: CPrinter, table: Table, mark: str) -> str:
     return printer.function(table.name, "note" if mark[0] == "{" else "exception", mark[1:-1])
 
 
-def _array(printer: Printer, table: Table, enums: list[Enumeration], kinds: list[Cell]) -> str:
+def _array(printer: CPrinter, table: Table, enums: list[Enumeration], kinds: list[Cell]) -> str:
     """Kind 0 is for keys that have no cell."""
     *outer, last = enums
     rows = ""
@@ -28,7 +27,7 @@ def _array(printer: Printer, table: Table, enums: list[Enumeration], kinds: list
     return f"{columns}    static const unsigned short cells{sizes} = {{\n{rows}    }};\n"
 
 
-def _case(printer: Printer, table: Table, number: int, cell: Cell) -> str:
+def _case(printer: CPrinter, table: Table, number: int, cell: Cell) -> str:
     arguments = ", ".join(["s", *(printer.local(name) for name, _ in table.parameters)])
     text = f"    case {number}: {comment(table.cell_text(cell) or 'blank')}"
     for rule in (table.exceptions[mark] for mark in cell.marks):
@@ -38,7 +37,7 @@ def _case(printer: Printer, table: Table, number: int, cell: Cell) -> str:
     return f"{text}        return {printer.constant(table.type, cell.value)};\n"
 
 
-def _table(printer: Printer, unit: Unit, table: Table) -> None:
+def _table(printer: CPrinter, unit: CSource, table: Table) -> None:
     enums = [kind for _, kind in table.parameters if isinstance(kind, Enumeration)]
     keys = [printer.local(name) for name, _ in table.parameters]
     kinds = list(dict.fromkeys(cell for _, cell in table.entries.values()))
@@ -53,7 +52,7 @@ def _table(printer: Printer, unit: Unit, table: Table) -> None:
     unit.function(cited(table), head, body, public=True)
 
 
-def write(printer: Printer, unit: Unit) -> None:
+def write(printer: CPrinter, unit: CSource) -> None:
     """Add a function for each table and each of its exceptions to the C source."""
     for table in printer.spec.tables.values():
         for rule in table.exceptions.values():

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from etcs.conformance.cases import Case, Kind
+from etcs.conformance.cases import Case, CaseKind
+from etcs.conformance.derivation.input_space import Space, Valuation, tolerance
 from etcs.conformance.derivation.probes import probes
-from etcs.conformance.derivation.sites import branches, inline
-from etcs.conformance.derivation.space import Space, Valuation, tolerance
+from etcs.conformance.derivation.subexpressions import branches, inline
 from etcs.proofs.terms import all_of, negation
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
@@ -44,12 +44,12 @@ class FormulaCases:
             goals |= {f"{name} is 0": term(a) == 0 for name, a in self.arguments.items()}
         for title, goal in goals.items():
             if (found := self.space.find(goal=goal)) is not None:
-                yield self.case(found, title, Kind.VALUE)
+                yield self.case(found, title, CaseKind.VALUE)
         for probe in probes(self.space, self.body):
             if (found := self.space.find(goal=probe.goal)) is not None:
                 yield self.case(found, probe.title.replace(_argument(""), ""), probe.kind)
 
-    def case(self, found: Valuation, title: str, kind: Kind) -> Case:
+    def case(self, found: Valuation, title: str, kind: CaseKind) -> Case:
         """The case for one input, with the evaluator's result as the expected answer."""
         keys = {name: found[signal.name] for name, signal in self.arguments.items()}
         listed, unusual = self.space.split(found, self.space.extra)

@@ -8,8 +8,8 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from etcs.conformance.cases import Case, Kind
-from etcs.conformance.derivation.space import Valuation, tolerance
+from etcs.conformance.cases import Case, CaseKind
+from etcs.conformance.derivation.input_space import Valuation, tolerance
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.specification import Spec
@@ -102,7 +102,7 @@ class LimitCases:
             name=f"{self.table}/{name}/{title}",
             clause=self.rule.clause,
             rule=name,
-            kind=Kind.VALUE,
+            kind=CaseKind.VALUE,
             purpose=f"{name}: {title}",
             request={"table": self.table, "formula": name, "keys": {}, "signals": signals},
             answer_key="result",

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from etcs.conformance.cases import Case, Kind, answer_key, state_key, wire_label
+from etcs.conformance.cases import Case, CaseKind, answer_key, state_key, wire_label
+from etcs.conformance.derivation.input_space import Space, Valuation
 from etcs.conformance.derivation.probes import probes
-from etcs.conformance.derivation.sites import inline
-from etcs.conformance.derivation.space import Space, Valuation
+from etcs.conformance.derivation.subexpressions import inline
 from etcs.proofs.machine.moment import Moment
 from etcs.proofs.terms import Term, all_of, any_of, implication, negation
 from etcs.spec.language import analysis
@@ -20,11 +20,11 @@ from etcs.spec.language.tree import Machine, Transition
 
 
 @dataclass(frozen=True)
-class Goal:
+class CaseGoal:
     """What one case is to show in `state`. Its input must make the literals of `needs` true."""
 
     title: str
-    kind: Kind
+    kind: CaseKind
     purpose: str
     state: str
     needs: Sequence[Any] = ()
@@ -64,33 +64,35 @@ class MachineCases:
             for state, exits in machine.exits.items()
         }
 
-    def goals(self, state: str) -> Iterator[Goal]:
+    def goals(self, state: str) -> Iterator[CaseGoal]:
         """What is to be shown in one state: staying, each transition, each priority, each no-
         effect.
         """
-        yield Goal("stay", Kind.STAY, f"nothing calls for leaving {state}", state)
+        yield CaseGoal("stay", CaseKind.STAY, f"nothing calls for leaving {state}", state)
         exits = self.machine.exits[state]
         ordered = sorted(exits, key=lambda t: (t.priority, self.machine.type.names.index(t.target)))
         for t in ordered:
             for label in t.conditions:
                 purpose = f"[{label}] leads from {state} to {t.target}"
                 title, needs = f"to {t.target} by [{label}]", [self.holds[label]]
-                yield Goal(title, Kind.TRANSITION, purpose, state, needs, label)
+                yield CaseGoal(title, CaseKind.TRANSITION, purpose, state, needs, label)
         for first, second in itertools.combinations(ordered, 2):
             yield self._pair(first, second)
         for label, condition in self.machine.conditions.items():
             if condition.numbered and label not in self.used[state]:
                 purpose = f"[{label}] has no effect in {state}"
                 needs = [self.holds[label]]
-                yield Goal(f"ignores [{label}]", Kind.NO_EFFECT, purpose, state, needs, label)
+                yield CaseGoal(
+                    f"ignores [{label}]", CaseKind.NO_EFFECT, purpose, state, needs, label
+                )
 
-    def _pair(self, first: Transition, second: Transition) -> Goal:
+    def _pair(self, first: Transition, second: Transition) -> CaseGoal:
         needs = [self.literal(self.moment.enabled(t)) for t in (first, second)]
         a, b = first.target, second.target
         if first.priority == second.priority:
-            return Goal(f"{a} or {b}", Kind.TIE, f"{a} and {b} tie", first.source, needs)
+            return CaseGoal(f"{a} or {b}", CaseKind.TIE, f"{a} and {b} tie", first.source, needs)
         purpose = f"{a} (p{first.priority}) outranks {b} (p{second.priority})"
-        return Goal(f"{a} over {b}", Kind.PRIORITY, purpose, first.source, needs)
+        return CaseGoal(f"{a} over {b}", CaseKind.PRIORITY, purpose, first.source, needs)
 
     def _wishes(self, state: str) -> list[Any]:
         """Literals which say that each condition of the state fails, the highest priority first."""
@@ -157,7 +159,7 @@ class MachineCases:
         for probe in probes(self.space, inline(self.spec, self.machine.conditions[label].body)):
             if found := self.space.find([needs], wishes, probe.goal):
                 state, purpose = str(found[self.machine.name]), f"in [{label}], {probe.title}"
-                goal = Goal(f"[{label}] {probe.title}", probe.kind, purpose, state, about=label)
+                goal = CaseGoal(f"[{label}] {probe.title}", probe.kind, purpose, state, about=label)
                 yield self.signals_case(goal, found)
 
     def holding(self, valuation: Valuation) -> list[str]:
@@ -165,12 +167,12 @@ class MachineCases:
         evaluate = Evaluator(self.spec, valuation).value
         return [label for label, c in self.machine.conditions.items() if evaluate(c.body)]
 
-    def conditions_case(self, goal: Goal, holding: Sequence[str]) -> Case:
+    def conditions_case(self, goal: CaseGoal, holding: Sequence[str]) -> Case:
         """The case that meets a goal by listing these conditions."""
         listed = [wire_label(label) for label in holding]
         return self._case(goal, "conditions", listed, holding, {})
 
-    def signals_case(self, goal: Goal, valuation: Valuation) -> Case:
+    def signals_case(self, goal: CaseGoal, valuation: Valuation) -> Case:
         """The case that meets a goal by giving these signals."""
         evaluate, conditions = Evaluator(self.spec, valuation).value, self.machine.conditions
         holding = [label for label in self.used[goal.state] if evaluate(conditions[label].body)]
@@ -178,9 +180,9 @@ class MachineCases:
         return self._case(goal, "signals", listed, holding, unusual)
 
     def _case(
-        self, goal: Goal, inputs: str, given: object, holding: Sequence[str], unusual: Valuation
+        self, goal: CaseGoal, inputs: str, given: object, holding: Sequence[str], unusual: Valuation
     ) -> Case:
-        probing = goal.kind in (Kind.MCDC, Kind.BOUNDARY)
+        probing = goal.kind in (CaseKind.MCDC, CaseKind.BOUNDARY)
         rule = self.machine.conditions[goal.about] if probing else self.machine
         return Case(
             name="/".join([self.table, inputs, *[goal.state] * (not probing), goal.title]),

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import z3
 
-from etcs.conformance.cases import Kind
-from etcs.conformance.derivation.sites import (
+from etcs.conformance.cases import CaseKind
+from etcs.conformance.derivation.input_space import Space, tolerance
+from etcs.conformance.derivation.subexpressions import (
     FALSE,
     TRUE,
     Rebuild,
@@ -17,7 +18,6 @@ from etcs.conformance.derivation.sites import (
     show,
     sites,
 )
-from etcs.conformance.derivation.space import Space, tolerance
 from etcs.proofs.symbols import equal
 from etcs.proofs.terms import Term, all_of, negation
 from etcs.spec.language.expressions import Apply, Expression, Literal, children
@@ -30,7 +30,7 @@ class Probe:
     """A goal that gives a part of an expression one value, and lets that part decide the whole."""
 
     title: str
-    kind: Kind
+    kind: CaseKind
     goal: Term
 
 
@@ -44,7 +44,9 @@ def probes(space: Space, body: Expression) -> Iterator[Probe]:
             for title, goal in (_boundaries if numeric else _values)(space, atom):
                 seen[title] += 1
                 title += f" #{seen[title]}" if seen[title] > 1 else ""
-                yield Probe(title, Kind.BOUNDARY if numeric else Kind.MCDC, all_of([goal, decides]))
+                yield Probe(
+                    title, CaseKind.BOUNDARY if numeric else CaseKind.MCDC, all_of([goal, decides])
+                )
 
 
 def _decides(space: Space, rebuild: Rebuild) -> Term:

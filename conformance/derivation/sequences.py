@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from etcs.conformance.cases import Case, Kind, state_key
-from etcs.conformance.derivation.machines import Goal, MachineCases
-from etcs.conformance.derivation.space import Valuation
+from etcs.conformance.cases import Case, CaseKind, state_key
+from etcs.conformance.derivation.input_space import Valuation
+from etcs.conformance.derivation.machines import CaseGoal, MachineCases
 from etcs.proofs.symbols import equal
 from etcs.proofs.terms import all_of, negation
 from etcs.spec.language.tree import Transition, Value, signal_key
 from etcs.spec.language.types import Type
 
 Memory: TypeAlias = tuple[tuple[str, Value], ...]
-Run: TypeAlias = tuple[Valuation, ...]
+Steps: TypeAlias = tuple[Valuation, ...]
 
 _PREVIOUS = signal_key("", previous=True)
 _MOST_DETOURS = 3
@@ -31,7 +31,7 @@ class Sequences:
         keys = sorted(key.removeprefix(_PREVIOUS) for key in types if key.startswith(_PREVIOUS))
         self.remembered = [key for key in keys if self._can_change(key, types[_PREVIOUS + key])]
         self.fresh = tuple((key, self.space.defaults[key]) for key in self.remembered)
-        self._runs: dict[tuple[str, Memory], Run] = {(self.machine.initial, self.fresh): ()}
+        self._runs: dict[tuple[str, Memory], Steps] = {(self.machine.initial, self.fresh): ()}
         self.distance: dict[str, int] = {}
         self.wishes: dict[str, list[Any]] = {}
         self._explore()
@@ -79,13 +79,13 @@ class Sequences:
             cases.literal(all_of([cases.moment.enabled(transition), *rivals])),
         ]
 
-    def _leading_to(self, step: Valuation, detours: int) -> Run | None:
+    def _leading_to(self, step: Valuation, detours: int) -> Steps | None:
         """A run from power-on that ends with this step."""
         memory = tuple((key, step[_PREVIOUS + key]) for key in self.remembered)
         earlier = self._run(str(step[self.machine.name]), memory, detours)
         return None if earlier is None else (*earlier, step)
 
-    def _run(self, state: str, memory: Memory, detours: int) -> Run | None:
+    def _run(self, state: str, memory: Memory, detours: int) -> Steps | None:
         """A run that leaves the machine in `state`, and the remembered signals as in `memory`."""
         if (state, memory) in self._runs:
             return self._runs[state, memory]
@@ -103,7 +103,7 @@ class Sequences:
                 return run
         return None
 
-    def runs(self) -> Iterator[tuple[Transition, str, Run | None]]:
+    def runs(self) -> Iterator[tuple[Transition, str, Steps | None]]:
         """For each transition and each of its conditions, a run that ends with it, if any."""
         cases = self.cases
         for state, exits in self.machine.exits.items():
@@ -114,13 +114,13 @@ class Sequences:
                 )
                 yield t, label, self._leading_to(step, _MOST_DETOURS) if step else None
 
-    def steps(self, transition: Transition, label: str, run: Run, inputs: str) -> Iterator[Case]:
+    def steps(self, transition: Transition, label: str, run: Steps, inputs: str) -> Iterator[Case]:
         """The run as cases whose requests give no state. The first resets the program."""
         title = f"{transition.source}/to {transition.target} by [{label}]"
         for number, valuation in enumerate(run, 1):
             state, last = str(valuation[self.machine.name]), number == len(run)
             purpose = f"step {number} from power-on to {transition.source} -> {transition.target}"
-            goal = Goal("", Kind.STEP, purpose, state, about=label if last else "")
+            goal = CaseGoal("", CaseKind.STEP, purpose, state, about=label if last else "")
             case = (
                 self.cases.signals_case(goal, valuation)
                 if inputs == "signals"

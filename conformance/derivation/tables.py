@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
-from etcs.conformance.cases import Case, Kind
+from etcs.conformance.cases import Case, CaseKind
+from etcs.conformance.derivation.input_space import Space, Valuation
 from etcs.conformance.derivation.probes import probes
-from etcs.conformance.derivation.sites import inline
-from etcs.conformance.derivation.space import Space, Valuation
+from etcs.conformance.derivation.subexpressions import inline
 from etcs.proofs.terms import negation
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
@@ -90,10 +90,10 @@ class TableCases:
         fails = {mark: self._fails[self._at(mark, keys)] for mark in self.bodies}
         none = [fails[mark] for mark in marks]
         if (found := self._find([*fixed, *none], [])) is not None:
-            yield self.case(keys, found, "cell", Kind.CELL, "no exception of the cell holds")
+            yield self.case(keys, found, "cell", CaseKind.CELL, "no exception of the cell holds")
         for index, mark in enumerate(marks):
             if (found := self._find([*fixed, *none[:index], holds[mark]], none)) is not None:
-                yield self.case(keys, found, mark, Kind.EXCEPTION, f"{mark} holds", mark)
+                yield self.case(keys, found, mark, CaseKind.EXCEPTION, f"{mark} holds", mark)
         others = [mark for mark in self.bodies if mark not in marks]
         while others:
             first, *rest = others
@@ -102,7 +102,7 @@ class TableCases:
                 others = rest
                 continue
             case = self.case(
-                keys, found, f"not {first}", Kind.UNMARKED, "other cells' exceptions hold"
+                keys, found, f"not {first}", CaseKind.UNMARKED, "other cells' exceptions hold"
             )
             others = [mark for mark in rest if mark not in case.holding]
             yield case
@@ -126,12 +126,18 @@ class TableCases:
                     yield self.case(keys, found, title, probe.kind, purpose, mark)
 
     def case(
-        self, keys: Keys, found: Valuation, title: str, kind: Kind, purpose: str, about: str = ""
+        self,
+        keys: Keys,
+        found: Valuation,
+        title: str,
+        kind: CaseKind,
+        purpose: str,
+        about: str = "",
     ) -> Case:
         """The case for one cell and input, with the evaluator's result as the expected answer."""
         evaluator, named = Evaluator(self.spec, found), dict(zip(self.kinds, keys, strict=True))
         listed, unusual = self.space.split(found, self.tied)
-        seen = self.bodies if kind == Kind.UNMARKED else self._marks(keys)
+        seen = self.bodies if kind == CaseKind.UNMARKED else self._marks(keys)
         return Case(
             name="/".join([self.table, *keys, title]),
             clause=self.rule.exceptions[about].clause if about else self.rule.clause,

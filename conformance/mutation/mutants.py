@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from etcs.conformance.derivation.sites import compares_quantities, is_atom, show, sites
-from etcs.conformance.derivation.space import tolerance
+from etcs.conformance.derivation.input_space import tolerance
+from etcs.conformance.derivation.subexpressions import compares_quantities, is_atom, show, sites
 from etcs.spec.language.expressions import Apply, Expression, Literal, Use
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.testable import Testable

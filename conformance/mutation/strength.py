@@ -8,7 +8,7 @@ from typing import Any
 from etcs.conformance.cases import FORMAT, Case
 from etcs.conformance.derivation.formulas import FormulaCases
 from etcs.conformance.derivation.machines import MachineCases
-from etcs.conformance.derivation.search import UndecidedError
+from etcs.conformance.derivation.ordered_search import UndecidedError
 from etcs.conformance.derivation.tables import TableCases
 from etcs.conformance.mutation import mutants
 from etcs.conformance.mutation.mutants import Mutant

@@ -6,11 +6,11 @@ from typing import Any, Protocol
 
 import z3
 
-from etcs.conformance.cases import Case, Kind
+from etcs.conformance.cases import Case, CaseKind
 from etcs.conformance.derivation.formulas import FormulaCases
 from etcs.conformance.derivation.limits import with_functions
 from etcs.conformance.derivation.machines import MachineCases
-from etcs.conformance.derivation.sites import inline
+from etcs.conformance.derivation.subexpressions import inline
 from etcs.conformance.derivation.tables import TableCases
 from etcs.conformance.mutation.mutants import Mutant
 from etcs.proofs.encoder import Encoder
@@ -34,7 +34,7 @@ class Trial(Protocol):
 
 
 def _probes_first(cases: Sequence[Case]) -> list[Case]:
-    return sorted(cases, key=lambda case: case.kind not in (Kind.MCDC, Kind.BOUNDARY))
+    return sorted(cases, key=lambda case: case.kind not in (CaseKind.MCDC, CaseKind.BOUNDARY))
 
 
 def _move(machine: Machine, state: str, holding: Collection[str]) -> str:

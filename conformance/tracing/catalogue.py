@@ -1,4 +1,4 @@
-"""What there is to account for: the classified clauses and the functional requirements."""
+"""Reads what is to be traced: the classified clauses and the functional requirements."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +23,8 @@ class _Strict(BaseModel):
 
 
 class Classification(_Strict):
+    """The clauses by their class in chapter 9, as `classification.toml` lists them."""
+
     format: Literal[1]
     shall: dict[Class, Numbers]
     without_shall: dict[Class, Numbers]
@@ -30,7 +32,9 @@ class Classification(_Strict):
     sections: dict[str, str]
 
 
-class Line(_Strict):
+class FunctionalRequirement(_Strict):
+    """One line of the functional requirements, with the clauses that carry it out or replace it."""
+
     label: str
     clauses: Numbers = ()
     superseded_by: Numbers = ()
@@ -39,24 +43,26 @@ class Line(_Strict):
 
 class _Functional(_Strict):
     format: Literal[1]
-    lines: dict[int, Line]
+    lines: dict[int, FunctionalRequirement]
 
 
 @dataclass(frozen=True)
 class Catalogue:
-    """`existing` holds every number that may be cited; `lines` is keyed like `FRS-26`."""
+    """All that is traced. `existing` holds every number that may be cited, `lines` the FRS."""
 
     classification: Classification
-    lines: dict[str, Line]
+    lines: dict[str, FunctionalRequirement]
     existing: frozenset[str]
 
     def label(self, number: str) -> str:
+        """The label of the nearest section that holds a clause."""
         while number and number not in self.classification.sections:
             number = number.rpartition(".")[0]
         return self.classification.sections.get(number, "")
 
 
 def read_catalogue(baseline: Path) -> Catalogue:
+    """Read and check the files in a baseline's folder `tracing`."""
     classes, functional = (
         baseline / "tracing/classification.toml",
         baseline / "tracing/functional.toml",
@@ -75,7 +81,7 @@ def read_catalogue(baseline: Path) -> Catalogue:
 
 
 def in_order(number: str) -> tuple[int, ...]:
-    """The order of the standard, where the appendix follows the last section of chapter 3."""
+    """A sort key for clauses. As in the standard, the appendix follows the rest of chapter 3."""
     return tuple(int(part) for part in number.replace("A.3", "3.99", 1).split("."))
 
 

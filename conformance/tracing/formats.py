@@ -1,4 +1,4 @@
-"""A trace as text, CSV and JSON."""
+"""Writes a trace as text, CSV or JSON."""
 
 import csv
 import io
@@ -6,17 +6,19 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
-from etcs.conformance.tracing.matrix import Row, Status, Trace
-from etcs.conformance.tracing.references import Kind
+from etcs.conformance.tracing.citations import CitationKind
+from etcs.conformance.tracing.matrix import Trace, TraceRow, TraceStatus
 
 
-def counts(rows: Iterable[Row]) -> dict[Status, int]:
+def counts(rows: Iterable[TraceRow]) -> dict[TraceStatus, int]:
+    """How many of the rows have each status."""
     found = Counter(row.status for row in rows)
-    return {status: found[status] for status in Status}
+    return {status: found[status] for status in TraceStatus}
 
 
-def sections(trace: Trace) -> dict[str, list[Row]]:
-    grouped: dict[str, list[Row]] = {}
+def sections(trace: Trace) -> dict[str, list[TraceRow]]:
+    """The rows of a trace, grouped by section."""
+    grouped: dict[str, list[TraceRow]] = {}
     for row in trace.rows:
         grouped.setdefault(row.section, []).append(row)
     return grouped
@@ -30,35 +32,36 @@ def as_text(trace: Trace, listed: bool) -> str:
     return "\n".join([*lines, *_summary(trace)])
 
 
-def remark(row: Row) -> str:
+def remark(row: TraceRow) -> str:
     """What explains a row's status, besides its references."""
-    if row.status is Status.SUPERSEDED:
+    if row.status is TraceStatus.SUPERSEDED:
         return f"by {', '.join(row.clauses)}: {row.note}"
     if row.functional:
         return "; ".join(part for part in (", ".join(row.clauses), row.note) if part)
-    if row.status is Status.NOT_ON_BOARD:
+    if row.status is TraceStatus.NOT_ON_BOARD:
         return f"chapter 9: {row.category}"
-    if row.status is Status.MISSING and row.cited(Kind.TEST):
+    if row.status is TraceStatus.MISSING and row.cited(CitationKind.TEST):
         return "a test cites it, but neither the spec nor the code does"
     return ""
 
 
-def _listed(row: Row) -> str:
+def _listed(row: TraceRow) -> str:
     firsts = [
-        ("mentioned in " if kind is Kind.MENTION else "") + str(found[0])
-        for kind in Kind
-        if (found := row.cited(kind)) and (kind is not Kind.MENTION or row.status is Status.MISSING)
+        ("mentioned in " if kind is CitationKind.MENTION else "") + str(found[0])
+        for kind in CitationKind
+        if (found := row.cited(kind))
+        and (kind is not CitationKind.MENTION or row.status is TraceStatus.MISSING)
     ]
     detail = "  ".join(part for part in (remark(row), *firsts) if part)
     return f"{row.id:<17} {row.status:<12} {row.label:<32} {detail}".rstrip()
 
 
 def _summary(trace: Trace) -> Iterator[str]:
-    def line(title: str, rows: Iterable[Row]) -> str:
+    def line(title: str, rows: Iterable[TraceRow]) -> str:
         cells = (f"{count or '.':>{len(status)}}" for status, count in counts(rows).items())
         return f"{title:<36}{'  '.join(cells)}"
 
-    yield f"{'':<36}{'  '.join(Status)}"
+    yield f"{'':<36}{'  '.join(TraceStatus)}"
     for section, rows in sections(trace).items():
         if not rows[0].functional:
             yield line(f"{section:<5} {trace.titles.get(section, '')}", rows)
@@ -68,12 +71,23 @@ def _summary(trace: Trace) -> Iterator[str]:
 
 
 def as_csv(trace: Trace) -> str:
+    """The trace as CSV, with a line for each requirement."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    heads = ["id", "label", "status", "category", "says_shall", "clauses", "note", *Kind, "format"]
+    heads = [
+        "id",
+        "label",
+        "status",
+        "category",
+        "says_shall",
+        "clauses",
+        "note",
+        *CitationKind,
+        "format",
+    ]
     writer.writerow(heads)
     for row in trace.rows:
-        places = ["; ".join(map(str, row.cited(kind))) for kind in Kind]
+        places = ["; ".join(map(str, row.cited(kind))) for kind in CitationKind]
         shall = "yes" if row.says_shall else "no"
         cells = [
             row.id,
@@ -94,6 +108,7 @@ def _inert(cell: str) -> str:
 
 
 def as_json(trace: Trace) -> dict[str, object]:
+    """The trace with its counts, ready for `json.dumps`."""
     parts = {
         "clauses": [row for row in trace.rows if not row.functional],
         "functional_requirements": [row for row in trace.rows if row.functional],

@@ -7,8 +7,14 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 
-from etcs.conformance.tracing.catalogue import ON_BOARD, Catalogue, Line, in_order, read_catalogue
-from etcs.conformance.tracing.references import Kind, Reference, in_code, in_spec, in_tests
+from etcs.conformance.tracing.catalogue import (
+    ON_BOARD,
+    Catalogue,
+    FunctionalRequirement,
+    in_order,
+    read_catalogue,
+)
+from etcs.conformance.tracing.citations import Citation, CitationKind, in_code, in_spec, in_tests
 from etcs.spec.baselines import DEFAULT, baselines, load
 from etcs.spec.language.loader import files_in
 from etcs.spec.language.source import Source
@@ -19,8 +25,8 @@ BASELINE = Path("spec/srs", DEFAULT)
 FUNCTIONAL = "FRS"
 
 
-class Status(StrEnum):
-    """The first four are in order of strength."""
+class TraceStatus(StrEnum):
+    """How far a requirement is met. The first four are in order, from the strongest."""
 
     TESTED = "tested"
     IMPLEMENTED = "implemented"
@@ -31,7 +37,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Row:
+class TraceRow:
     """A clause, or a line of the functional requirements, such as `FRS-26`.
 
     `clauses` are those that carry a line out or supersede it. `category` is the class in chapter 9.
@@ -39,37 +45,47 @@ class Row:
 
     id: str
     label: str
-    status: Status
+    status: TraceStatus
     category: str = ""
     says_shall: bool = True
     clauses: tuple[str, ...] = ()
     note: str = ""
-    references: tuple[Reference, ...] = ()
+    references: tuple[Citation, ...] = ()
 
     @property
     def functional(self) -> bool:
+        """Whether this is a functional requirement and not a clause."""
         return self.id.startswith(FUNCTIONAL)
 
     @property
     def section(self) -> str:
+        """The section under which the row is counted, such as `3.8` or `FRS`."""
         return FUNCTIONAL if self.functional else ".".join(self.id.split(".")[:2])
 
     def lies_in(self, section: str) -> bool:
+        """Whether the requirement is this section, or lies below it."""
         return f"{self.id}.".replace("-", ".").startswith(f"{section}.".replace("-", "."))
 
-    def cited(self, kind: Kind) -> list[Reference]:
+    def cited(self, kind: CitationKind) -> list[Citation]:
+        """The citations of one kind."""
         return [reference for reference in self.references if reference.kind is kind]
 
 
 @dataclass(frozen=True)
 class Trace:
-    """`errors` are the references to clauses that do not exist. `titles` label the sections."""
+    """The status of every requirement.
 
-    rows: tuple[Row, ...]
+    `errors` are the citations of clauses that do not exist. `titles` label the sections.
+    """
+
+    rows: tuple[TraceRow, ...]
     errors: tuple[Diagnostic, ...]
     titles: Mapping[str, str]
 
-    def select(self, sections: Collection[str] = (), statuses: Collection[Status] = ()) -> "Trace":
+    def select(
+        self, sections: Collection[str] = (), statuses: Collection[TraceStatus] = ()
+    ) -> "Trace":
+        """The trace narrowed to these sections and statuses. An empty choice keeps all."""
         for section in sections:
             if not any(row.lies_in(section) for row in self.rows):
                 hint = f"name one such as 3.8, 4.4.11, A.3 or {FUNCTIONAL}"
@@ -83,7 +99,7 @@ def trace(checkout: str | Path = Path(), srs: str | Path = DEFAULT) -> Trace:
     root = _root(Path(checkout))
     catalogue = read_catalogue(root / BASELINE)
     references = list(dict.fromkeys(_references(root, srs)))
-    cited: dict[str, list[Reference]] = defaultdict(list)
+    cited: dict[str, list[Citation]] = defaultdict(list)
     for reference in sorted(references, key=lambda it: (it.file, it.line)):
         for clause in (
             reference.clause,
@@ -106,13 +122,13 @@ def _root(start: Path) -> Path:
     raise input_error(start, "no-checkout", "this is not in a checkout of the project", hint)
 
 
-def _references(root: Path, srs: str | Path) -> Iterator[Reference]:
+def _references(root: Path, srs: str | Path) -> Iterator[Citation]:
     if srs != DEFAULT and srs in baselines():
         raise input_error(srs, "no-spec", f"only {DEFAULT}, or an edit of it, can be traced")
     for source in load(root / BASELINE if srs == DEFAULT else srs).sources:
         name = Path(os.path.relpath(source.path, root)).as_posix()
         yield from in_spec(Source(source.path, name, source.text))
-    for folder, kind in (("model", Kind.CODE), ("simulation", Kind.MENTION)):
+    for folder, kind in (("model", CitationKind.CODE), ("simulation", CitationKind.MENTION)):
         for source in _python(root, folder):
             yield from in_code(source, kind)
     for source in _python(root, "tests"):
@@ -127,52 +143,57 @@ def _python(root: Path, folder: str) -> Iterator[Source]:
             yield Source(path, name, read_text(path))
 
 
-def _earned(references: Sequence[Reference]) -> Status:
+def _earned(references: Sequence[Citation]) -> TraceStatus:
     """A test earns nothing for a clause that neither the spec nor the code holds."""
     kinds = {reference.kind for reference in references}
-    if not kinds & {Kind.SPEC, Kind.CODE}:
-        return Status.MISSING
-    if Kind.TEST in kinds:
-        return Status.TESTED
-    return Status.IMPLEMENTED if Kind.CODE in kinds else Status.SPECIFIED
+    if not kinds & {CitationKind.SPEC, CitationKind.CODE}:
+        return TraceStatus.MISSING
+    if CitationKind.TEST in kinds:
+        return TraceStatus.TESTED
+    return TraceStatus.IMPLEMENTED if CitationKind.CODE in kinds else TraceStatus.SPECIFIED
 
 
-def _clause_rows(catalogue: Catalogue, cited: Mapping[str, list[Reference]]) -> Iterator[Row]:
+def _clause_rows(catalogue: Catalogue, cited: Mapping[str, list[Citation]]) -> Iterator[TraceRow]:
     lists = catalogue.classification
     for says_shall, classes in ((True, lists.shall), (False, lists.without_shall)):
         for category, numbers in classes.items():
             for number in numbers:
                 found = tuple(cited.get(number, ()))
-                status = _earned(found) if category in ON_BOARD else Status.NOT_ON_BOARD
+                status = _earned(found) if category in ON_BOARD else TraceStatus.NOT_ON_BOARD
                 label = catalogue.label(number)
-                yield Row(number, label, status, category, says_shall, references=found)
+                yield TraceRow(number, label, status, category, says_shall, references=found)
 
 
 def _line_row(
-    name: str, line: Line, rows: Mapping[str, Row], cited: Mapping[str, list[Reference]]
-) -> Row:
+    name: str,
+    line: FunctionalRequirement,
+    rows: Mapping[str, TraceRow],
+    cited: Mapping[str, list[Citation]],
+) -> TraceRow:
     """A line is as strong as the weakest of its on-board clauses.
 
     It lists the references of those that have no row of their own.
     """
     if line.superseded_by:
-        return Row(name, line.label, Status.SUPERSEDED, clauses=line.superseded_by, note=line.note)
+        return TraceRow(
+            name, line.label, TraceStatus.SUPERSEDED, clauses=line.superseded_by, note=line.note
+        )
     if not line.clauses:
         found = tuple(cited.get(name, ()))
         note = line.note or "no clause carries it out, so it is cited directly"
-        return Row(name, line.label, _earned(found), note=note, references=found)
+        return TraceRow(name, line.label, _earned(found), note=note, references=found)
     each = {n: rows[n].status if n in rows else _earned(cited.get(n, ())) for n in line.clauses}
-    ours = [status for status in each.values() if status is not Status.NOT_ON_BOARD]
-    status = max(ours, key=list(Status).index, default=Status.NOT_ON_BOARD)
+    ours = [status for status in each.values() if status is not TraceStatus.NOT_ON_BOARD]
+    status = max(ours, key=list(TraceStatus).index, default=TraceStatus.NOT_ON_BOARD)
     weakest = [number for number in each if each[number] is status]
     note = line.note or (f"as {', '.join(weakest)}" if len(weakest) < len(each) else "")
     rowless = tuple(it for n in line.clauses if n not in rows for it in cited.get(n, ()))
-    return Row(name, line.label, status, clauses=line.clauses, note=note, references=rowless)
+    return TraceRow(name, line.label, status, clauses=line.clauses, note=note, references=rowless)
 
 
-def _unknown(reference: Reference) -> Diagnostic:
+def _unknown(reference: Citation) -> Diagnostic:
     hint = "check the number; write SUBSET-nnn before a clause of another document"
-    if reference.kind is Kind.TEST:
+    if reference.kind is CitationKind.TEST:
         hint = "check the number; a mark takes each one written out, as a string of its own"
     if reference.clause.startswith(FUNCTIONAL):
         hint = "only a line that no clause carries out is cited directly"

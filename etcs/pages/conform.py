@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from etcs.conformance.diagnosis import Fault, faults
-from etcs.conformance.judging import Run, Status
+from etcs.conformance.judging import CaseStatus, SuiteRun
 from etcs.conformance.results import (
     counts_by_table,
     headline,
@@ -23,7 +23,11 @@ Where: TypeAlias = tuple[str, tuple[str, ...]]
 
 _MOST_DETAILED = 500
 _COLOURS = {"passed": "good", "partial": "warn", "incomplete": "warn"}
-_WORST_FIRST = {Status.NOT_RUN: "open", Status.UNSUPPORTED: "warn", Status.PASSED: "good"}
+_WORST_FIRST = {
+    CaseStatus.NOT_RUN: "open",
+    CaseStatus.UNSUPPORTED: "warn",
+    CaseStatus.PASSED: "good",
+}
 
 
 @dataclass(frozen=True)
@@ -47,9 +51,9 @@ class _Grid:
 
 
 class _Painter:
-    def __init__(self, run: Run, found: Sequence[Fault]) -> None:
+    def __init__(self, run: SuiteRun, found: Sequence[Fault]) -> None:
         self.faults = {(f.smallest.case.rule, f.cell): (n, f) for n, f in enumerate(found)}
-        self.counts: dict[Where, Counter[Status]] = {}
+        self.counts: dict[Where, Counter[CaseStatus]] = {}
         for outcome in run.outcomes:
             case = outcome.case
             moves = [(*case.place, str(target)) for target in case.expected]
@@ -92,7 +96,7 @@ class _Painter:
         return _Grid("Commands and limits", "", ["clause"], rows)
 
 
-def _grids(run: Run, found: Sequence[Fault]) -> list[_Grid]:
+def _grids(run: SuiteRun, found: Sequence[Fault]) -> list[_Grid]:
     spec, painter = run.suite.spec, _Painter(run, found)
     tables = {case.rule: case.table for case in run.suite.cases}
     grids = [painter.machine(t, spec.machines[n]) for n, t in tables.items() if n in spec.machines]
@@ -101,7 +105,7 @@ def _grids(run: Run, found: Sequence[Fault]) -> list[_Grid]:
     return [*grids, painter.formulas(formulas)] if formulas else grids
 
 
-def run_page(run: Run) -> str:
+def run_page(run: SuiteRun) -> str:
     """One offline HTML file."""
     found = faults(run)
     return render(
@@ -110,7 +114,7 @@ def run_page(run: Run) -> str:
         spec=run.suite.spec,
         headline=headline(run, found),
         colour=_COLOURS.get(run.verdict, "bad"),
-        statuses=list(Status),
+        statuses=list(CaseStatus),
         tables=counts_by_table(run),
         faults=found[:_MOST_DETAILED],
         undetailed=max(len(found) - _MOST_DETAILED, 0),

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from etcs.conformance.tracing import Kind, Status, Trace, formats
+from etcs.conformance.tracing import CitationKind, Trace, TraceStatus, formats
 from etcs.pages import render
 
 _TONES = {
-    Status.TESTED: "good",
-    Status.IMPLEMENTED: "note",
-    Status.SPECIFIED: "open",
-    Status.MISSING: "bad",
-    Status.NOT_ON_BOARD: "aside",
-    Status.SUPERSEDED: "warn",
+    TraceStatus.TESTED: "good",
+    TraceStatus.IMPLEMENTED: "note",
+    TraceStatus.SPECIFIED: "open",
+    TraceStatus.MISSING: "bad",
+    TraceStatus.NOT_ON_BOARD: "aside",
+    TraceStatus.SUPERSEDED: "warn",
 }
 
 
@@ -28,5 +28,5 @@ def trace_page(trace: Trace, selection: Sequence[str] = ()) -> str:
         counts=formats.counts,
         remark=formats.remark,
         tones=_TONES,
-        kinds=list(Kind),
+        kinds=list(CitationKind),
     )

@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from etcs import testing
-from etcs.generation import generate
+from etcs.codegen.generation import generate
 from etcs.spec.language.loader import load_text
 
 from helpers.tiny_specs import DOOR, compiled

@@ -8,8 +8,8 @@ import sys
 import pytest
 import transitions
 
+from etcs.codegen.generation import generate, outdated, package_of
 from etcs.codegen.loader import load_package
-from etcs.generation import generate, outdated, package_of
 from etcs.model.generated import v4_0_0 as srs
 from etcs.spec.baselines import baselines, load
 from etcs.spec.language.loader import load_text

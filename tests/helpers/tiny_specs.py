@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from etcs.generation import generate, write_generated
+from etcs.codegen.generation import generate, write_generated
 
 from helpers.files import ROOT
 

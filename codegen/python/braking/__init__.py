@@ -1,7 +1,7 @@
 """Generates speed and distance monitoring: formulas for one value, and limits for arrays."""
 
+from etcs.codegen.python.braking.classes import array_module, scalar_module
 from etcs.codegen.python.braking.interface import has_braking
-from etcs.codegen.python.braking.layout import array_module, scalar_module
 from etcs.codegen.python.braking.program import Program
 from etcs.spec.language.specification import Spec
 

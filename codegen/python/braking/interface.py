@@ -48,7 +48,7 @@ SPLIT = "is_EOA"
 
 
 @dataclass(frozen=True)
-class Record:
+class ResultRecord:
     """A method that computes several formulas in one pass, and returns them by field."""
 
     method: str
@@ -70,7 +70,7 @@ class Part:
     marker: str
     formulas: dict[Reads, str] = field(default_factory=dict)
     constants: str = ""
-    records: tuple[Record, ...] = ()
+    records: tuple[ResultRecord, ...] = ()
     inputs: str = ""
 
     def signatures(self) -> dict[str, tuple[Reads, int]]:
@@ -83,23 +83,23 @@ def _same(names: str) -> dict[str, str]:
     return {name: name for name in names.split()}
 
 
-def _row(method: str, kind: str, reads: Reads) -> Record:
+def _row(method: str, kind: str, reads: Reads) -> ResultRecord:
     commands = [f"{verb}_{to}" for verb in ("triggers", "revokes") for to in ("TCO", "SB", "EB")]
     summary = f"The conditions that hold in {kind}, and what they do to the commands."
     fields = {command: f"{kind}_{command}" for command in commands}
-    return Record(
+    return ResultRecord(
         f"{method}_row", f"{method.title()}Row", summary, reads, fields, f"{method}_status"
     )
 
 
-LIMITS = Record(
+LIMITS = ResultRecord(
     "limits",
     "Limits",
     "Where the target's limits lie for the estimated speed.",
     Reads.BOTH,
     _same("d_EBI_or_SBD d_SBI d_W d_P d_I"),
 )
-_SIGHT = Record(
+_SIGHT = ResultRecord(
     "sight",
     "Sight",
     "Which of the target's limits are passed, and the speeds that it would display.",
@@ -109,7 +109,7 @@ _SIGHT = Record(
         "V_P_shown V_SBI_shown V_EBI_plotted"
     ),
 )
-_TYPES = Record(
+_TYPES = ResultRecord(
     "monitoring_row", "MonitoringRow", "The conditions of Table 16.", Reads.MOMENT, {}, "monitoring"
 )
 

@@ -1,12 +1,12 @@
 """Writes the function that moves one of the machines of 3.13.10."""
 
-from etcs.codegen.python.braking.interface import Reads, Record
+from etcs.codegen.python.braking.interface import Reads, ResultRecord
 from etcs.codegen.python.braking.scalar import indented
 from etcs.codegen.python.text import cited, docstring
 from etcs.spec.language.tree import Machine, Transition
 
 
-def transition_function(machine: Machine, record: Record) -> str:
+def transition_function(machine: Machine, record: ResultRecord) -> str:
     """The function that gives a machine's next state.
 
     A state that no transition enters is never kept: it gives way to the initial state.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from etcs.codegen.python.braking.interface import STEPPED, SUPPLIED, Reads, Record, parts_of
+from etcs.codegen.python.braking.interface import STEPPED, SUPPLIED, Reads, ResultRecord, parts_of
 from etcs.codegen.python.expressions import spelt_out
 from etcs.spec.language.expressions import (
     Apply,
@@ -94,7 +94,7 @@ class Program:
             and (name in read or (variable.kind == "input" and variable.excerpt.file in files))
         ]
 
-    def outputs(self, record: Record) -> dict[str, Expression]:
+    def outputs(self, record: ResultRecord) -> dict[str, Expression]:
         """The fields of a record: its machine's conditions, and then its formulas."""
         found: dict[str, Expression] = {}
         if record.machine:

@@ -25,7 +25,7 @@ def command(
     ] = "python",
 ) -> None:
     """Generate code from a spec."""
-    from etcs import generation
+    from etcs.codegen import generation
     from etcs.spec.baselines import baselines, load
 
     files = generation.generate(load(srs), target)

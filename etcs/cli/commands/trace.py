@@ -37,17 +37,17 @@ def command(
     ] = Format.TEXT,
 ) -> None:
     """Show where each clause is specified, implemented and tested. Exit 1 if one is missing."""
-    from etcs.conformance.tracing import Status, formats, trace
+    from etcs.conformance.tracing import TraceStatus, formats, trace
     from etcs.pages.trace import trace_page
     from etcs.support.outputs import write_files
 
     sections, statuses = _words(section), _words(status)
     for word in statuses:
-        if word not in list(Status):
+        if word not in list(TraceStatus):
             raise input_error(
-                "--status", "option", f"unknown status `{word}`", suggestion(word, Status)
+                "--status", "option", f"unknown status `{word}`", suggestion(word, TraceStatus)
             )
-    found = trace(checkout, srs).select(sections, [Status(word) for word in statuses])
+    found = trace(checkout, srs).select(sections, [TraceStatus(word) for word in statuses])
     text = formats.as_text(found, listed=bool(sections or statuses))
     if found.errors:
         if output is Format.TEXT:
@@ -64,7 +64,7 @@ def command(
         print(formats.as_csv(found), end="")
     else:
         print(text + ("" if out is None else f"\nwrote {out / 'trace.html'}"))
-    raise typer.Exit(int(any(row.status is Status.MISSING for row in found.rows)))
+    raise typer.Exit(int(any(row.status is TraceStatus.MISSING for row in found.rows)))
 
 
 def _words(values: list[str] | None) -> list[str]:

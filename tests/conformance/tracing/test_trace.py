@@ -8,7 +8,7 @@ import shutil
 
 import pytest
 
-from etcs.conformance.tracing import Status, trace
+from etcs.conformance.tracing import TraceStatus, trace
 
 from helpers.files import ROOT, edit, shared
 
@@ -121,9 +121,9 @@ def test_a_functional_requirement_is_as_strong_as_its_weakest_clause(tiny):
         return trace(tiny).select(["FRS-85"]).rows[0].status
 
     edit(tiny / "model/timers.py", "FRS-26", "3.8.4.2.1")
-    assert status() is Status.MISSING
+    assert status() is TraceStatus.MISSING
     edit(tiny / "spec/srs/4.0.0/a.etcs", "@4.8.3", "@3.8.4.2.2")
-    assert status() is Status.SPECIFIED
+    assert status() is TraceStatus.SPECIFIED
 
 
 def test_a_functional_requirement_shows_where_its_clause_of_chapter_5_is_cited(tiny):

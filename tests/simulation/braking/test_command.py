@@ -11,7 +11,7 @@ import sys
 import pytest
 
 from etcs.braking import Curves
-from etcs.generation import generate
+from etcs.codegen.generation import generate
 from etcs.simulation.braking import study
 from etcs.simulation.braking.documents import read_document
 from etcs.spec.baselines import load

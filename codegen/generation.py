@@ -3,6 +3,7 @@
 import importlib
 from pathlib import Path
 
+from etcs.codegen.loader import COMMITTED
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import input_error
 from etcs.support.outputs import write_files
@@ -22,9 +23,7 @@ def generate(spec: Spec, target: str = "python") -> dict[str, str]:
 
 def package_of(baseline: str) -> Path:
     """Where the generated Python of a shipped baseline lives."""
-    from etcs.model import generated
-
-    return Path(generated.__file__).with_name("v" + baseline.replace(".", "_"))
+    return Path(importlib.import_module(COMMITTED).__path__[0], "v" + baseline.replace(".", "_"))
 
 
 def _is_generated(path: Path) -> bool:

@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from etcs.codegen.python.text import plain
 
@@ -73,3 +74,21 @@ def unused(names: Iterable[str], code: str) -> str:
     """Statements that keep the compiler quiet about the parameters which `code` ignores."""
     words = set(re.findall(r"(?<![>\w])\w+", re.sub(r"/\*.*?\*/", "", code, flags=re.DOTALL)))
     return "".join(f"    (void){name};\n" for name in names if name not in words)
+
+
+@dataclass
+class CSource:
+    """The text of `etcs.h` and `etcs.c`, to which functions are added one by one."""
+
+    interface: str = ""
+    prototypes: str = ""
+    code: str = ""
+
+    def function(self, about: str, head: str, body: str, public: bool) -> None:
+        """Add a function. Its comment goes in the header if it is public, or else above it."""
+        if public:
+            self.interface += f"\n{comment(about)}{statement(f'{head};', 0)}"
+            self.code += f"\n{statement(head, 0)}{{\n{body}}}\n"
+        else:
+            self.prototypes += statement(f"static {head};", 0)
+            self.code += f"\n{comment(about)}{statement(f'static {head}', 0)}{{\n{body}}}\n"

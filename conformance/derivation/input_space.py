@@ -7,8 +7,8 @@ from typing import Any
 
 import z3
 
-from etcs.conformance.derivation.search import Search
-from etcs.conformance.derivation.sites import compares_quantities, inline
+from etcs.conformance.derivation.ordered_search import OrderedSearch
+from etcs.conformance.derivation.subexpressions import compares_quantities, inline
 from etcs.proofs.encoder import Encoder
 from etcs.proofs.symbols import Symbolic, Vocabulary
 from etcs.proofs.terms import Term, all_of, any_of, if_else, negation
@@ -48,7 +48,7 @@ class Space:
     ) -> None:
         self.spec = spec
         self.extra = extra or {}
-        self.search = Search()
+        self.search = OrderedSearch()
         self.vocabulary = vocabulary or Vocabulary()
         self.search.solver.add(*self.vocabulary.domains)
         self._asked: set[str] = set()

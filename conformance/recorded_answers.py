@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from etcs.conformance.cases import FORMAT, Case
-from etcs.conformance.judging import Judge, Run
+from etcs.conformance.judging import Judge, SuiteRun
 from etcs.conformance.protocol import ProtocolError, is_declaration, parse, printable
 from etcs.conformance.suite import Suite
 from etcs.support.diagnostics import InputError, Place, input_error
@@ -24,8 +24,8 @@ _MOST_TITLE_LINES = 10
 Replies = Iterator[tuple[int, dict[str, Any]]]
 
 
-def judge_file(suite: Suite, path: Path) -> Run:
-    """Answers may come in any order. Each gives its case's `name`, or else its `id`."""
+def judge_file(suite: Suite, path: Path) -> SuiteRun:
+    """Judge a file of answers in any order. Each gives its case's `name`, or else its `id`."""
     text = read_text(path, MOST_BYTES)
     is_json = text.lstrip().startswith("{")
     judge, names = Judge(suite), {case.name: index for index, case in enumerate(suite.cases)}

@@ -20,7 +20,7 @@ class UndecidedError(Exception):
     """z3 gave up, so it is not known whether a case exists."""
 
 
-class Search:
+class OrderedSearch:
     """An incremental solver that is asked with literals: Boolean variables or their negations.
 
     A need is a literal that must be true. A wish is one that is to be true if it can be.

@@ -18,7 +18,7 @@ _KEPT_ERROR_BYTES = 2_000
 _POLL_S = 0.05
 
 
-class Program:
+class ProgramUnderTest:
     """A running program under test.
 
     Threads serve its three pipes, so that none can block us. Memory stays bounded.
@@ -109,7 +109,7 @@ class Program:
 
 
 @contextmanager
-def running(command: Sequence[str], requests: Iterable[str]) -> Iterator[Program]:
+def running(command: Sequence[str], requests: Iterable[str]) -> Iterator[ProgramUnderTest]:
     """Start the command in a process group of its own, and write it the requests."""
     pipe = subprocess.PIPE
     try:
@@ -119,7 +119,7 @@ def running(command: Sequence[str], requests: Iterable[str]) -> Iterator[Program
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise input_error(command[0], "no-program", f"cannot run it: {cause}") from None
-    program = Program(process, requests)
+    program = ProgramUnderTest(process, requests)
     try:
         program.start()
         yield program

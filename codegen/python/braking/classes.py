@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Callable, Iterable
 
 from etcs.codegen.python.braking.arrays import ArrayBody
-from etcs.codegen.python.braking.interface import LIMITS, Reads, Record
+from etcs.codegen.python.braking.interface import LIMITS, Reads, ResultRecord
 from etcs.codegen.python.braking.machines import transition_function
 from etcs.codegen.python.braking.program import Program
 from etcs.codegen.python.braking.scalar import (
@@ -100,13 +100,13 @@ def _formula(rule: Definition, body: Body, annotation: Callable[[Type], str] = _
     return _method(head, _about(rule, rule.name), body.returning(program.bodies[rule.name]))
 
 
-def _record_method(record: Record, body: Body) -> str:
+def _record_method(record: ResultRecord, body: Body) -> str:
     lines = body.returning_record(record.name, list(body.program.outputs(record).values()))
     head = f"def {record.method}(self, now: Moment) -> {record.name}:"
     return _method(head, record.summary, lines)
 
 
-def _record_class(program: Program, record: Record) -> str:
+def _record_class(program: Program, record: ResultRecord) -> str:
     fields = (f"{name}: {_type(e.type)}\n" for name, e in program.outputs(record).items())
     return _class("@dataclass(slots=True)", record.name, record.summary, fields)
 

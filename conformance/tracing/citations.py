@@ -12,7 +12,9 @@ from etcs.spec.language.source import Source
 from etcs.support.diagnostics import Place, input_error
 
 
-class Kind(StrEnum):
+class CitationKind(StrEnum):
+    """Where a clause is cited. A mention is listed, but earns no status."""
+
     SPEC = "spec"
     CODE = "code"
     TEST = "test"
@@ -20,11 +22,11 @@ class Kind(StrEnum):
 
 
 @dataclass(frozen=True)
-class Reference:
-    """`within` names the declaration, function or test that holds it. A mention earns no status."""
+class Citation:
+    """One place that cites a clause. `within` names its declaration, function or test."""
 
     clause: str
-    kind: Kind
+    kind: CitationKind
     file: str
     line: int
     within: str
@@ -47,23 +49,23 @@ _NOT_RULES = {"input", "state", "assume", "known"}
 _Scope = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
 
 
-def in_spec(source: Source) -> Iterator[Reference]:
-    """The `@` clauses. A number in a comment only mentions."""
+def in_spec(source: Source) -> Iterator[Citation]:
+    """The citations of a spec file: its `@` clauses. A number in a comment is only a mention."""
     if _FOREIGN_FILE.match(source.text):
         return
     for chunk in source.chunks():
-        kind = Kind.MENTION if chunk.keyword in _NOT_RULES else Kind.SPEC
+        kind = CitationKind.MENTION if chunk.keyword in _NOT_RULES else CitationKind.SPEC
         name = " ".join(re.split(r"[(:\"@\n]", chunk.text)[0].split()[:4])
         for line, text in enumerate(chunk.text.split("\n"), chunk.line):
             for token in _SPEC_TOKEN.finditer(text):
                 if token["clause"]:
-                    yield Reference(token["clause"], kind, source.name, line, name)
+                    yield Citation(token["clause"], kind, source.name, line, name)
                 for clause in _numbers(token["comment"] or ""):
-                    yield Reference(clause, Kind.MENTION, source.name, line, name)
+                    yield Citation(clause, CitationKind.MENTION, source.name, line, name)
 
 
-def in_code(source: Source, kind: Kind) -> Iterator[Reference]:
-    """Those of docstrings, comments and strings. A module's docstring only mentions."""
+def in_code(source: Source, kind: CitationKind) -> Iterator[Citation]:
+    """The citations in docstrings, comments and strings. A module's docstring only mentions."""
     tree = _parse(source)
     if _FOREIGN_FILE.match(source.text):
         return
@@ -71,12 +73,12 @@ def in_code(source: Source, kind: Kind) -> Iterator[Reference]:
     names = {n: name for name, node in _scopes(tree) for n in _lines_of(node)}
     for line, text in _prose(source, tree):
         for clause in _numbers(text):
-            earned = kind if line > head else Kind.MENTION
-            yield Reference(clause, earned, source.name, line, names.get(line, ""))
+            earned = kind if line > head else CitationKind.MENTION
+            yield Citation(clause, earned, source.name, line, names.get(line, ""))
 
 
-def in_tests(source: Source) -> Iterator[Reference]:
-    """The `clause` marks. Those of a test that is skipped, or expected to fail, only mention."""
+def in_tests(source: Source) -> Iterator[Citation]:
+    """The citations of `clause` marks. A test that is skipped or expected to fail only mentions."""
     tree = _parse(source)
     names: dict[int, str] = {}
     idle: set[int] = set()
@@ -89,8 +91,8 @@ def in_tests(source: Source) -> Iterator[Reference]:
         if isinstance(call, ast.Call) and _mark(call) == "clause":
             for argument in call.args:
                 line = argument.lineno
-                kind = Kind.MENTION if line in idle else Kind.TEST
-                yield Reference(_marked(argument), kind, source.name, line, names.get(line, ""))
+                kind = CitationKind.MENTION if line in idle else CitationKind.TEST
+                yield Citation(_marked(argument), kind, source.name, line, names.get(line, ""))
 
 
 def _numbers(text: str) -> list[str]:
