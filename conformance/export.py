@@ -6,7 +6,7 @@ from typing import Any
 
 from etcs.conformance.cases import FORMAT, Case
 from etcs.conformance.suite import Suite
-from etcs.spec.editing.formats import as_csv
+from etcs.spec.editing.exporting import as_csv
 from etcs.spec.editing.sheets import Sheet
 
 _COLUMNS = ("id", "name", "clause", "kind", "purpose", "request", "expected", "tolerance", "answer")

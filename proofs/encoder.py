@@ -17,7 +17,7 @@ from etcs.spec.language.expressions import (
     Literal,
     Local,
     Quantified,
-    Signal,
+    SignalRead,
     Use,
 )
 from etcs.spec.language.specification import Spec
@@ -104,7 +104,7 @@ class Encoder:
         match expression:
             case Apply():
                 return self._apply(expression, bound)
-            case Signal():
+            case SignalRead():
                 return self._signal(
                     expression, [self.value(a, bound) for a in expression.arguments]
                 )
@@ -158,7 +158,7 @@ class Encoder:
             results.setdefault(cell.value, []).append(undecided)
         return {member: any_of(terms) for member, terms in results.items()}
 
-    def _signal(self, signal: Signal, arguments: Sequence[Symbolic]) -> Symbolic:
+    def _signal(self, signal: SignalRead, arguments: Sequence[Symbolic]) -> Symbolic:
         if not all(isinstance(argument, dict) for argument in arguments):
             return self._function(signal, arguments)
         result = None
@@ -167,7 +167,7 @@ class Encoder:
             result = value if result is None else choose(term, value, result)
         return result
 
-    def _function(self, signal: Signal, arguments: Sequence[Symbolic]) -> Symbolic:
+    def _function(self, signal: SignalRead, arguments: Sequence[Symbolic]) -> Symbolic:
         """An input that is a function of quantities may be any function."""
         if not all(map(z3.is_arith, arguments)) or isinstance(signal.type, Enumeration):
             raise UnsupportedError(f"the parameters of {signal.name}")

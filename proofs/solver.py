@@ -2,15 +2,20 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import z3
 
+from etcs.proofs.encoder import Encoder
 from etcs.proofs.evidence import Evidence
 from etcs.proofs.results import Verdict
-from etcs.proofs.symbols import Vocabulary, read
+from etcs.proofs.symbols import SignalSymbols, read
 from etcs.proofs.terms import Term, as_z3, ast_array, holds, implication
-from etcs.spec.language.tree import Value
+from etcs.spec.language import analysis
+from etcs.spec.language.evaluator import Evaluator
+from etcs.spec.language.specification import Spec
+from etcs.spec.language.tree import Claim, Value
 
 # Counted in z3's own steps, not in seconds, so that a verdict does not depend on the load.
 RESOURCE_LIMIT = 50_000_000
@@ -110,7 +115,7 @@ class Solver:
 
 
 @dataclass(frozen=True)
-class Answer:
+class SolverAnswer:
     """Whether a situation can arise.
 
     `unsat` comes with the premises that exclude it, and `sat` with a witness: the signals that
@@ -140,7 +145,7 @@ class Prover:
 
     def __init__(
         self,
-        vocabulary: Vocabulary,
+        vocabulary: SignalSymbols,
         premises: Mapping[str, Term],
         default: Callable[[str], Value],
         evidence: Evidence,
@@ -156,7 +161,7 @@ class Prover:
 
     def ask(
         self, name: str, goal: Term, premises: Iterable[str] | None = None, witness: bool = True
-    ) -> Answer:
+    ) -> SolverAnswer:
         """Can `goal` hold under the premises (by default, all)? A named query is recorded."""
         self.solver.add(*self.vocabulary.domains[self._domains_added :])
         self._domains_added = len(self.vocabulary.domains)
@@ -173,13 +178,15 @@ class Prover:
             self.evidence.record(name, formulas, answer.status)
         return answer
 
-    def _answer(self, switches: Mapping[str, Any], witness: bool) -> Answer:
+    def _answer(self, switches: Mapping[str, Any], witness: bool) -> SolverAnswer:
         status = self.solver.check(switches.values())
         if status == "unsat":
-            return Answer(status, tuple(self.solver.minimal_core([], switches)))
+            return SolverAnswer(status, tuple(self.solver.minimal_core([], switches)))
         if status == "unknown":
-            return Answer(status, reason=f"z3 gave up: {self.solver.z3.reason_unknown()}")
-        return Answer(status, witness=self._witness(list(switches.values())) if witness else None)
+            return SolverAnswer(status, reason=f"z3 gave up: {self.solver.z3.reason_unknown()}")
+        return SolverAnswer(
+            status, witness=self._witness(list(switches.values())) if witness else None
+        )
 
     def _witness(self, fixed: Sequence[Term]) -> dict[str, Value]:
         symbols = self.vocabulary.symbols
@@ -188,3 +195,25 @@ class Prover:
         wishes = {key: self._defaults[key] for key in symbols}
         model, unmet = self.solver.quietest(fixed, wishes)
         return {key: read(model, symbols[key]) for key in unmet}
+
+
+def least_trusted_first(claims: Iterable[Claim]) -> list[Claim]:
+    """Beliefs, then what a clause grants, then facts: a proof sheds them in this order."""
+    return sorted(claims, key=lambda claim: (not claim.belief, claim.kind == "fact"))
+
+
+def logic_assumptions(spec: Spec) -> list[Claim]:
+    """The assumptions about the cycle and the tables."""
+    return least_trusted_first(analysis.assumptions_about(spec, analysis.logic_expressions(spec)))
+
+
+def prover_under(
+    encoder: Encoder, vocabulary: SignalSymbols, claims: Iterable[Claim], evidence: Evidence
+) -> Prover:
+    premises = {claim.name: encoder.value(claim.body) for claim in least_trusted_first(claims)}
+    return Prover(vocabulary, premises, partial(analysis.default_of, encoder.spec), evidence)
+
+
+def all_hold(spec: Spec, claims: Iterable[Claim], valuation: Mapping[str, Value]) -> bool:
+    """By the reference evaluator, not by z3."""
+    return all(Evaluator(spec, valuation).value(claim.body) for claim in claims)

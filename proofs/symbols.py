@@ -52,7 +52,7 @@ def read(model: Any, symbolic: Symbolic) -> Value:
     return holds(model, symbolic)
 
 
-class Vocabulary:
+class SignalSymbols:
     """Makes a variable for each signal that is asked for. `suffix` keeps two sets apart.
 
     `domains` says that each enumerated signal has exactly one value: a solver must be told it.

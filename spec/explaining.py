@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Definition, Machine, Stage, Transition, Value
+from etcs.spec.language.tree import Definition, FilterStage, Machine, MachineTransition, Value
 from etcs.spec.language.types import Enumeration
 from etcs.support.diagnostics import input_error, suggestion
 
@@ -114,7 +114,7 @@ def _fate(spec: Spec, rule: Definition, kind: str, values: Mapping[str, str]) ->
     return Fate(kind, values["origin"], result, tuple(cells))
 
 
-def _consulted(evaluator: Evaluator, stage: Stage, bound: Mapping[str, Value]) -> Consulted:
+def _consulted(evaluator: Evaluator, stage: FilterStage, bound: Mapping[str, Value]) -> Consulted:
     table = evaluator.spec.tables[stage.lookup.name]
     keys = tuple(evaluator.value(argument, bound) for argument in stage.lookup.arguments)
     if keys not in table.entries:
@@ -142,8 +142,8 @@ def route(spec: Spec, source: str, target: str) -> list[Leg] | None:
 
 def _shortest(
     machine: Machine, start: str, end: str, barred: Collection[str]
-) -> list[Transition] | None:
-    paths: dict[str, list[Transition]] = {start: []}
+) -> list[MachineTransition] | None:
+    paths: dict[str, list[MachineTransition]] = {start: []}
     for state in (queue := [start]):
         # The lowest priorities first: they are the ordinary moves, not the trips and failures.
         for transition in reversed(machine.exits[state]):
@@ -153,7 +153,7 @@ def _shortest(
     return paths.get(end)
 
 
-def _leg(machine: Machine, transition: Transition) -> Leg:
+def _leg(machine: Machine, transition: MachineTransition) -> Leg:
     def rivals() -> Iterator[str]:
         for other in machine.exits[transition.source]:
             tie = (transition.source, other.target, transition.target)

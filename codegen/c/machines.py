@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from etcs.codegen.c.printer import SIGNALS, CPrinter
 from etcs.codegen.c.syntax import CSource, comment, statement, unused
 from etcs.codegen.python.text import cited
-from etcs.spec.language.tree import Machine, Transition
+from etcs.spec.language.tree import Machine, MachineTransition
 
 
 def index(printer: CPrinter, machine: Machine, label: str) -> str:
@@ -23,7 +23,7 @@ def decision(printer: CPrinter, machine: Machine, inputs: str) -> str:
     return printer.names("decision", "etcs", machine.name, "by", inputs)
 
 
-def _enabled(printer: CPrinter, machine: Machine, transitions: Iterable[Transition]) -> str:
+def _enabled(printer: CPrinter, machine: Machine, transitions: Iterable[MachineTransition]) -> str:
     labels = (label for transition in transitions for label in transition.conditions)
     return " || ".join(f"holds[{index(printer, machine, label)}]" for label in labels)
 

@@ -13,7 +13,7 @@ from etcs.spec.language.expressions import (
     Literal,
     Local,
     Quantified,
-    Signal,
+    SignalRead,
     Use,
 )
 from etcs.spec.language.specification import Spec
@@ -50,7 +50,7 @@ class CPrinter:
     def parts(self) -> list[Expression]:
         """Every part of every expression that becomes code."""
         spec = self.spec
-        roots: list[Expression] = [Signal(m.type, m.name) for m in spec.machines.values()]
+        roots: list[Expression] = [SignalRead(m.type, m.name) for m in spec.machines.values()]
         roots += [e for m in spec.machines.values() for e in analysis.machine_expressions(m)]
         roots += [e for table in spec.tables.values() for e in analysis.table_expressions(table)]
         return list(analysis.reached(spec, [*roots, *(rule.body for rule in self.exported)]))
@@ -58,7 +58,7 @@ class CPrinter:
     @cached_property
     def fields(self) -> list[tuple[Variable, bool]]:
         """Each signal that is read, and whether it is the previous value."""
-        read = {(part.name, part.previous) for part in self.parts if isinstance(part, Signal)}
+        read = {(part.name, part.previous) for part in self.parts if isinstance(part, SignalRead)}
         every = ((v, previous) for previous in (False, True) for v in self.spec.variables.values())
         return [(v, previous) for v, previous in every if (v.name, previous) in read]
 

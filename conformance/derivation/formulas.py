@@ -9,7 +9,7 @@ from etcs.conformance.derivation.subexpressions import branches, inline
 from etcs.proofs.terms import all_of, negation
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
-from etcs.spec.language.expressions import Signal
+from etcs.spec.language.expressions import SignalRead
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition
 from etcs.spec.language.types import BOOL
@@ -25,7 +25,7 @@ class FormulaCases:
 
     def __init__(self, spec: Spec, rule: Definition, table: str) -> None:
         self.spec, self.rule, self.table = spec, rule, table
-        self.arguments = {name: Signal(kind, _argument(name)) for name, kind in rule.parameters}
+        self.arguments = {name: SignalRead(kind, _argument(name)) for name, kind in rule.parameters}
         self.body = inline(spec, rule.body, self.arguments)
         extra: Valuation = {signal.name: 0.0 for signal in self.arguments.values()}
         read = [self.body, *self.arguments.values()]

@@ -10,10 +10,10 @@ import z3
 from etcs.conformance.derivation.ordered_search import OrderedSearch
 from etcs.conformance.derivation.subexpressions import compares_quantities, inline
 from etcs.proofs.encoder import Encoder
-from etcs.proofs.symbols import Symbolic, Vocabulary
+from etcs.proofs.symbols import SignalSymbols, Symbolic
 from etcs.proofs.terms import Term, all_of, any_of, if_else, negation
 from etcs.spec.language import analysis
-from etcs.spec.language.expressions import Apply, Expression, Literal, Signal, children, walk
+from etcs.spec.language.expressions import Apply, Expression, Literal, SignalRead, children, walk
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Claim, Value
 from etcs.spec.language.types import BOOL, LENGTH, SPEED, Enumeration, Quantity, Type
@@ -43,13 +43,13 @@ class Space:
         spec: Spec,
         expressions: Sequence[Expression],
         premises: Iterable[Claim],
-        vocabulary: Vocabulary | None = None,
+        vocabulary: SignalSymbols | None = None,
         extra: Valuation | None = None,
     ) -> None:
         self.spec = spec
         self.extra = extra or {}
         self.search = OrderedSearch()
-        self.vocabulary = vocabulary or Vocabulary()
+        self.vocabulary = vocabulary or SignalSymbols()
         self.search.solver.add(*self.vocabulary.domains)
         self._asked: set[str] = set()
         self.encoder = Encoder(spec, self.signal)
@@ -80,14 +80,14 @@ class Space:
         left, right = children(comparison)
         gap, least = self.term(left) - self.term(right), z3.RealVal(tolerance(left.type))
         identical = all_of([gap == 0, self._is_given(left), self._is_given(right)])
-        fixed = not any(isinstance(part, Signal) for part in walk(comparison))
+        fixed = not any(isinstance(part, SignalRead) for part in walk(comparison))
         return fixed or any_of([gap >= least, gap <= -least, identical])
 
     def _is_given(self, number: Expression) -> Term:
         if isinstance(number, Apply) and number.operator == "if":
             test, then, otherwise = number.arguments
             return if_else(self.term(test), self._is_given(then), self._is_given(otherwise))
-        return isinstance(number, Signal) or (isinstance(number, Literal) and number.value == 0)
+        return isinstance(number, SignalRead) or (isinstance(number, Literal) and number.value == 0)
 
     @cached_property
     def defaults(self) -> Valuation:

@@ -10,13 +10,13 @@ from etcs.conformance.cases import Case, CaseKind, answer_key, state_key, wire_l
 from etcs.conformance.derivation.input_space import Space, Valuation
 from etcs.conformance.derivation.probes import probes
 from etcs.conformance.derivation.subexpressions import inline
-from etcs.proofs.machine.moment import Moment
+from etcs.proofs.machine.guards import IsolatedMachine
 from etcs.proofs.terms import Term, all_of, any_of, implication, negation
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator, decide
-from etcs.spec.language.expressions import Signal
+from etcs.spec.language.expressions import SignalRead
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Machine, Transition
+from etcs.spec.language.tree import Machine, MachineTransition
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,8 @@ class MachineCases:
 
     def __init__(self, spec: Spec, machine: Machine, table: str) -> None:
         self.spec, self.machine, self.table = spec, machine, table
-        self.moment = moment = Moment(spec, machine)
-        read = [Signal(machine.type, machine.name), *analysis.machine_expressions(machine)]
+        self.moment = moment = IsolatedMachine(spec, machine)
+        read = [SignalRead(machine.type, machine.name), *analysis.machine_expressions(machine)]
         self.space = Space(spec, read, moment.premises, moment.vocabulary)
         self.literal = self.space.search.literal
         self.states = moment.state
@@ -86,7 +86,7 @@ class MachineCases:
                     f"ignores [{label}]", CaseKind.NO_EFFECT, purpose, state, needs, label
                 )
 
-    def _pair(self, first: Transition, second: Transition) -> CaseGoal:
+    def _pair(self, first: MachineTransition, second: MachineTransition) -> CaseGoal:
         needs = [self.literal(self.moment.enabled(t)) for t in (first, second)]
         a, b = first.target, second.target
         if first.priority == second.priority:
@@ -141,7 +141,7 @@ class MachineCases:
         Nothing of a higher priority is enabled then, and with `alone` nothing of the same priority.
         """
 
-        def decides(t: Transition) -> Term:
+        def decides(t: MachineTransition) -> Term:
             rivals = (u for u in self.machine.exits[t.source] if u.priority < t.priority + alone)
             others = (self.fails[c] for u in (t, *rivals) for c in u.conditions if c != label)
             return all_of([self.states[t.source], *others])

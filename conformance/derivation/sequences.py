@@ -9,7 +9,7 @@ from etcs.conformance.derivation.input_space import Valuation
 from etcs.conformance.derivation.machines import CaseGoal, MachineCases
 from etcs.proofs.symbols import equal
 from etcs.proofs.terms import all_of, negation
-from etcs.spec.language.tree import Transition, Value, signal_key
+from etcs.spec.language.tree import MachineTransition, Value, signal_key
 from etcs.spec.language.types import Type
 
 Memory: TypeAlias = tuple[tuple[str, Value], ...]
@@ -64,7 +64,7 @@ class Sequences:
                     self._arrive(t.target, memory, self.distance[state] + 1)
                     pending.append(t.target)
 
-    def _surely(self, state: str, transition: Transition | None) -> list[Any]:
+    def _surely(self, state: str, transition: MachineTransition | None) -> list[Any]:
         """Literals that make the machine take this transition, or stay if there is none."""
         cases = self.cases
         if transition is None:
@@ -103,7 +103,7 @@ class Sequences:
                 return run
         return None
 
-    def runs(self) -> Iterator[tuple[Transition, str, Steps | None]]:
+    def runs(self) -> Iterator[tuple[MachineTransition, str, Steps | None]]:
         """For each transition and each of its conditions, a run that ends with it, if any."""
         cases = self.cases
         for state, exits in self.machine.exits.items():
@@ -114,7 +114,9 @@ class Sequences:
                 )
                 yield t, label, self._leading_to(step, _MOST_DETOURS) if step else None
 
-    def steps(self, transition: Transition, label: str, run: Steps, inputs: str) -> Iterator[Case]:
+    def steps(
+        self, transition: MachineTransition, label: str, run: Steps, inputs: str
+    ) -> Iterator[Case]:
         """The run as cases whose requests give no state. The first resets the program."""
         title = f"{transition.source}/to {transition.target} by [{label}]"
         for number, valuation in enumerate(run, 1):

@@ -12,7 +12,7 @@ from etcs.spec.language.expressions import (
     Literal,
     Local,
     Quantified,
-    Signal,
+    SignalRead,
     Use,
     children,
 )
@@ -65,7 +65,7 @@ def with_children(expression: Expression, parts: tuple[Expression, ...]) -> Expr
     """A copy of an expression with other operands."""
     if isinstance(expression, Quantified):
         return replace(expression, body=parts[0])
-    assert isinstance(expression, Signal | Use | Apply)
+    assert isinstance(expression, SignalRead | Use | Apply)
     return replace(expression, arguments=parts)
 
 
@@ -86,7 +86,7 @@ def is_atom(expression: Expression) -> bool:
     """Whether an expression is a truth value that is not made of other truth values."""
     if isinstance(expression, Apply):
         return expression.operator in _COMPARISONS and expression.arguments[0].type != BOOL
-    return isinstance(expression, Signal) and expression.type == BOOL
+    return isinstance(expression, SignalRead) and expression.type == BOOL
 
 
 def compares_quantities(expression: Expression) -> bool:
@@ -118,7 +118,7 @@ def show(expression: Expression, depth: int = 3) -> str:
             return str(value).lower() if isinstance(value, bool) else str(value)
         case Local():
             return expression.name
-        case Signal() | Use():
+        case SignalRead() | Use():
             arguments = tuple(show(part, depth) for part in expression.arguments)
             return signal_key(expression.name, arguments, getattr(expression, "previous", False))
         case Apply(operator=operator) if depth and operator != "if":

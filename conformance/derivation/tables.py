@@ -10,7 +10,7 @@ from etcs.conformance.derivation.subexpressions import inline
 from etcs.proofs.terms import negation
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
-from etcs.spec.language.expressions import Expression, Literal, Local, Signal, walk
+from etcs.spec.language.expressions import Expression, Literal, Local, SignalRead, walk
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Table
 
@@ -42,7 +42,10 @@ class TableCases:
         for keys in rule.entries:
             for mark in self.bodies:
                 self.body(mark, keys)
-        read = [*self._inlined.values(), *(Signal(self.kinds[name], name) for name in self.tied)]
+        read = [
+            *self._inlined.values(),
+            *(SignalRead(self.kinds[name], name) for name in self.tied),
+        ]
         self.space = Space(
             spec, read, analysis.assumptions_about(spec, read) if self.bodies else []
         )

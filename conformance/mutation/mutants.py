@@ -10,7 +10,7 @@ from etcs.conformance.derivation.subexpressions import compares_quantities, is_a
 from etcs.spec.language.expressions import Apply, Expression, Literal, Use
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.testable import Testable
-from etcs.spec.language.tree import Cell, Definition, Machine, Table, Transition
+from etcs.spec.language.tree import Cell, Definition, Machine, MachineTransition, Table
 from etcs.spec.language.types import BOOL
 
 _DUAL = {"and": "or", "or": "and"}
@@ -91,7 +91,7 @@ def of_machine(machine: Machine) -> Iterator[Mutant]:
 
 def _changed_exits(
     machine: Machine, state: str
-) -> Iterator[tuple[str, str, str, tuple[Transition, ...]]]:
+) -> Iterator[tuple[str, str, str, tuple[MachineTransition, ...]]]:
     exits = machine.exits[state]
     targets = [name for name in machine.type.names if name != state]
     numbered = [label for label, condition in machine.conditions.items() if condition.numbered]
@@ -114,7 +114,7 @@ def _changed_exits(
     ranks = {"first": -1, "last": max((t.priority for t in exits), default=0) + 1}
     absent = [name for name in targets if all(t.target != name for t in exits)]
     for target, label, rank in itertools.product(absent, numbered, ranks):
-        new = Transition(
+        new = MachineTransition(
             source=state,
             target=target,
             priority=ranks[rank],

@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from etcs.spec.language.clauses import numbers_in, read_clauses
 from etcs.spec.language.loader import files_in
-from etcs.spec.language.source import Source
+from etcs.spec.language.source import SpecFile
 from etcs.support.diagnostics import input_error
 from etcs.support.documents import Document
 from etcs.support.text_files import read_text
@@ -69,7 +69,7 @@ def read_catalogue(baseline: Path) -> Catalogue:
     )
     classification = _read(classes, Classification)
     lines = {f"FRS-{number}": line for number, line in _read(functional, _Functional).lines.items()}
-    lists = [Source(path, path.name, read_text(path)) for path in files_in(baseline, ".clauses")]
+    lists = [SpecFile(path, path.name, read_text(path)) for path in files_in(baseline, ".clauses")]
     existing = read_clauses(lists)
     groups = [*classification.shall.values(), *classification.without_shall.values()]
     _check(classes, [number for group in groups for number in group], existing)

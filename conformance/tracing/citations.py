@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from etcs.spec.language.source import Source
+from etcs.spec.language.source import SpecFile
 from etcs.support.diagnostics import Place, input_error
 
 
@@ -49,7 +49,7 @@ _NOT_RULES = {"input", "state", "assume", "known"}
 _Scope = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
 
 
-def in_spec(source: Source) -> Iterator[Citation]:
+def in_spec(source: SpecFile) -> Iterator[Citation]:
     """The citations of a spec file: its `@` clauses. A number in a comment is only a mention."""
     if _FOREIGN_FILE.match(source.text):
         return
@@ -64,7 +64,7 @@ def in_spec(source: Source) -> Iterator[Citation]:
                     yield Citation(clause, CitationKind.MENTION, source.name, line, name)
 
 
-def in_code(source: Source, kind: CitationKind) -> Iterator[Citation]:
+def in_code(source: SpecFile, kind: CitationKind) -> Iterator[Citation]:
     """The citations in docstrings, comments and strings. A module's docstring only mentions."""
     tree = _parse(source)
     if _FOREIGN_FILE.match(source.text):
@@ -77,7 +77,7 @@ def in_code(source: Source, kind: CitationKind) -> Iterator[Citation]:
             yield Citation(clause, earned, source.name, line, names.get(line, ""))
 
 
-def in_tests(source: Source) -> Iterator[Citation]:
+def in_tests(source: SpecFile) -> Iterator[Citation]:
     """The citations of `clause` marks. A test that is skipped or expected to fail only mentions."""
     tree = _parse(source)
     names: dict[int, str] = {}
@@ -99,7 +99,7 @@ def _numbers(text: str) -> list[str]:
     return [found["clause"] for found in _NUMBER.finditer(text) if not found["foreign"]]
 
 
-def _parse(source: Source) -> ast.Module:
+def _parse(source: SpecFile) -> ast.Module:
     try:
         return ast.parse(source.text)
     except SyntaxError as error:
@@ -121,7 +121,7 @@ def _lines_of(node: _Scope) -> range:
     return range(first, (node.end_lineno or first) + 1)
 
 
-def _prose(source: Source, tree: ast.Module) -> Iterator[tuple[int, str]]:
+def _prose(source: SpecFile, tree: ast.Module) -> Iterator[tuple[int, str]]:
     """Each line of each comment and string."""
     for token in tokenize.generate_tokens(io.StringIO(source.text).readline):
         if token.type == tokenize.COMMENT:

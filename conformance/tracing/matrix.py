@@ -17,7 +17,7 @@ from etcs.conformance.tracing.catalogue import (
 from etcs.conformance.tracing.citations import Citation, CitationKind, in_code, in_spec, in_tests
 from etcs.spec.baselines import DEFAULT, baselines, load
 from etcs.spec.language.loader import files_in
-from etcs.spec.language.source import Source
+from etcs.spec.language.source import SpecFile
 from etcs.support.diagnostics import Diagnostic, Place, input_error
 from etcs.support.text_files import read_text
 
@@ -127,7 +127,7 @@ def _references(root: Path, srs: str | Path) -> Iterator[Citation]:
         raise input_error(srs, "no-spec", f"only {DEFAULT}, or an edit of it, can be traced")
     for source in load(root / BASELINE if srs == DEFAULT else srs).sources:
         name = Path(os.path.relpath(source.path, root)).as_posix()
-        yield from in_spec(Source(source.path, name, source.text))
+        yield from in_spec(SpecFile(source.path, name, source.text))
     for folder, kind in (("model", CitationKind.CODE), ("simulation", CitationKind.MENTION)):
         for source in _python(root, folder):
             yield from in_code(source, kind)
@@ -136,11 +136,11 @@ def _references(root: Path, srs: str | Path) -> Iterator[Citation]:
             yield from in_tests(source)
 
 
-def _python(root: Path, folder: str) -> Iterator[Source]:
+def _python(root: Path, folder: str) -> Iterator[SpecFile]:
     for path in files_in(root / folder, ".py"):
         name = path.relative_to(root).as_posix()
         if not name.startswith("model/generated/"):
-            yield Source(path, name, read_text(path))
+            yield SpecFile(path, name, read_text(path))
 
 
 def _earned(references: Sequence[Citation]) -> TraceStatus:

@@ -8,7 +8,7 @@ from etcs.pages import render
 from etcs.pages.highlight import highlight
 from etcs.proofs.difference import outline
 from etcs.proofs.difference.comparison import Difference
-from etcs.proofs.difference.results import Change
+from etcs.proofs.difference.results import RuleChange
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Excerpt
 
@@ -22,7 +22,7 @@ class _Matrix:
 
     clause: str
     states: list[str]
-    changes: dict[tuple[str, str], Change]
+    changes: dict[tuple[str, str], RuleChange]
     unchanged: set[tuple[str, str]]
 
 
@@ -49,7 +49,7 @@ def _matrix(difference: Difference) -> _Matrix | None:
     return _Matrix(new.clause, states, changes, cells - changes.keys()) if changes else None
 
 
-def _sources(difference: Difference, change: Change) -> list[list[str]]:
+def _sources(difference: Difference, change: RuleChange) -> list[list[str]]:
     """For each side, the rule's text and that of the definitions through which it changes."""
     if change.subject in _SHORT:
         return [[], []]

@@ -11,7 +11,7 @@ from etcs.proofs.report import Report
 from etcs.proofs.results import Check, Verdict
 from etcs.proofs.summary import headline
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Machine, Transition, Value
+from etcs.spec.language.tree import Machine, MachineTransition, Value
 
 # From the gravest: a cell or a group takes the tone of its gravest check.
 TONES = {
@@ -63,7 +63,7 @@ def tone(checks: Iterable[Check]) -> str:
 class Square:
     """A transition with the checks about it."""
 
-    transition: Transition
+    transition: MachineTransition
     checks: list[Check]
 
     @property

@@ -8,13 +8,13 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-from etcs.proofs.braking.questions import Questions, both, either, never
+from etcs.proofs.braking.arithmetic import ArithmeticProver, both, either, never
 from etcs.proofs.evidence import Evidence
 from etcs.proofs.results import Check
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Expression
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Machine, Transition
+from etcs.spec.language.tree import Machine, MachineTransition
 
 
 def machines_of(spec: Spec) -> list[Machine]:
@@ -25,28 +25,32 @@ def machines_of(spec: Spec) -> list[Machine]:
 def check_machines(spec: Spec, evidence: Evidence) -> Iterator[Check]:
     machines = machines_of(spec)
     conditions = [body for machine in machines for body in analysis.machine_expressions(machine)]
-    questions = Questions(spec, conditions, evidence)
+    questions = ArithmeticProver(spec, conditions, evidence)
     for machine in machines:
-        table = _Table(questions, machine)
+        table = _StatusMachine(questions, machine)
         yield from (*table.conflicts(), *table.flicker(), *table.gaps(), *table.transitions())
     for kind in dict.fromkeys(machine.type for machine in machines):
-        tables = [_Table(questions, machine) for machine in machines if machine.type == kind]
+        tables = [
+            _StatusMachine(questions, machine) for machine in machines if machine.type == kind
+        ]
         yield from (_reachable(tables, state) for state in kind.names)
 
 
-class _Table:
-    def __init__(self, questions: Questions, machine: Machine) -> None:
+class _StatusMachine:
+    def __init__(self, questions: ArithmeticProver, machine: Machine) -> None:
         self.questions, self.machine = questions, machine
 
-    def enabled(self, transition: Transition) -> Expression:
+    def enabled(self, transition: MachineTransition) -> Expression:
         return either(*(self.machine.conditions[label].body for label in transition.conditions))
 
-    def taken(self, transition: Transition) -> Expression:
+    def taken(self, transition: MachineTransition) -> Expression:
         exits = self.machine.exits[transition.source]
         earlier = exits[: exits.index(transition)]
         return both(self.enabled(transition), *(never(self.enabled(other)) for other in earlier))
 
-    def about(self, kind: str, subject: str, title: str, *cells: Transition) -> dict[str, Any]:
+    def about(
+        self, kind: str, subject: str, title: str, *cells: MachineTransition
+    ) -> dict[str, Any]:
         machine = self.machine
         conditions = (machine.conditions[label] for cell in cells for label in cell.conditions)
         return {
@@ -111,7 +115,7 @@ class _Table:
             )
 
 
-def _reachable(tables: list[_Table], state: str) -> Check:
+def _reachable(tables: list[_StatusMachine], state: str) -> Check:
     """The tables of one type hand the state on to each other, so any of them may enter it."""
     ways = [(t, cell) for t in tables for cell in t.machine.transitions if cell.target == state]
     first = ways[0][0] if ways else tables[0]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from etcs.proofs.braking.questions import Questions, never
+from etcs.proofs.braking.arithmetic import ArithmeticProver, never
 from etcs.proofs.evidence import Evidence
 from etcs.proofs.results import Check, Verdict
 from etcs.spec.language.expressions import Apply
@@ -13,11 +13,11 @@ from etcs.spec.language.tree import Claim
 
 def check_theorems(spec: Spec, evidence: Evidence) -> Iterator[Check]:
     theorems = spec.claims_of("theorem")
-    questions = Questions(spec, [theorem.body for theorem in theorems], evidence)
+    questions = ArithmeticProver(spec, [theorem.body for theorem in theorems], evidence)
     return (_check(questions, theorem) for theorem in theorems)
 
 
-def _check(questions: Questions, theorem: Claim) -> Check:
+def _check(questions: ArithmeticProver, theorem: Claim) -> Check:
     body, name = theorem.body, f"theorem {theorem.name}"
     check = questions.excluded(
         never(body),

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from etcs.proofs.composed import claims, overlaps, reach
+from etcs.proofs.composed import claims
+from etcs.proofs.composed.claims import Question
 from etcs.proofs.composed.explorer import Explorer
-from etcs.proofs.composed.questions import Question
 from etcs.proofs.composed.recovery import WaysBack
 from etcs.proofs.composed.system import System
 from etcs.proofs.evidence import Evidence
@@ -57,7 +57,7 @@ def _facts(spec: Spec, evidence: Evidence) -> Iterator[Check]:
 
 def _with_ties_open(spec: Spec, evidence: Evidence) -> Iterator[Check]:
     system = System(spec, open_ties=True)
-    questions = [*claims.invariants(system), *overlaps.overlaps(system)]
+    questions = [*claims.invariants(system), *claims.overlaps(system)]
     return _decided(system, "ties open", questions, evidence)
 
 
@@ -67,8 +67,8 @@ def _with_ties_chosen(spec: Spec, evidence: Evidence) -> Iterator[Check]:
         *claims.invariants(system),
         *claims.premises(system),
         *claims.situations(system),
-        *reach.declared_combinations(system),
-        *reach.machine_states(system),
+        *claims.declared_combinations(system),
+        *claims.machine_states(system),
     ]
     yield from _decided(system, "ties chosen", questions, evidence)
     for rule in spec.recoveries.values():

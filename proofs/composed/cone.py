@@ -8,16 +8,16 @@ from typing import Any
 import z3
 
 from etcs.proofs.composed.system import System
-from etcs.proofs.symbols import Symbolic, Vocabulary, constant, equal
+from etcs.proofs.symbols import SignalSymbols, Symbolic, constant, equal
 from etcs.proofs.terms import Term, all_of, as_z3, ast_array, same
-from etcs.spec.language.cycle import Outcome
+from etcs.spec.language.interpreter import CycleResult
 from etcs.spec.language.tree import Value
 
 _VARIABLE = re.compile(r"\|(\$[^|]*)\||(\$[^\s()]+)")
 
 
 @dataclass(frozen=True)
-class Goal:
+class RunGoal:
     """A situation in some cycle: as a term, and as a test of a cycle that the interpreter ran.
 
     `state` is the same as a property of the state, if it is one. A `wanted` goal is expected to be
@@ -26,7 +26,7 @@ class Goal:
 
     name: str
     term: Term
-    met: Callable[[Outcome], bool]
+    met: Callable[[CycleResult], bool]
     state: Term | None = None
     wanted: bool = False
 
@@ -71,7 +71,7 @@ class Cone:
         self.admissible = all_of([self.input_domain, *system.assumptions.values()])
 
     @staticmethod
-    def _among(vocabulary: Vocabulary, names: set[str]) -> list[str]:
+    def _among(vocabulary: SignalSymbols, names: set[str]) -> list[str]:
         keys = {
             name[1:].removesuffix(vocabulary.suffix).partition("=")[0]
             for name in names
@@ -102,7 +102,7 @@ class Cone:
         return substituted(terms, self.now, self.then)
 
 
-def _domains(vocabulary: Vocabulary, keys: Iterable[str]) -> list[Term]:
+def _domains(vocabulary: SignalSymbols, keys: Iterable[str]) -> list[Term]:
     enumerated = [key for key, symbol in vocabulary.symbols.items() if isinstance(symbol, dict)]
     domains = dict(zip(enumerated, vocabulary.domains, strict=True))
     return [domains[key] for key in keys if key in domains]
@@ -122,7 +122,7 @@ def substituted(terms: Sequence[Term], old: Sequence[Any], new: Sequence[Any]) -
     return list(z3.BoolRef(result, context).children())
 
 
-class Frame:
+class UnrolledCycle:
     """The cone's variables and terms for one cycle of a run. Frame 0 is the cone itself."""
 
     def __init__(self, cone: Cone, index: int, terms: Sequence[Term]) -> None:

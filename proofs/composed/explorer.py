@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from etcs.proofs.composed.cone import Cone, Goal
-from etcs.proofs.composed.induction import Assumed, Induction
-from etcs.proofs.composed.runs import Run, resting_in
-from etcs.proofs.composed.search import Search
-from etcs.proofs.composed.spacer import find_lemma
+from etcs.proofs.composed.cone import Cone, RunGoal
+from etcs.proofs.composed.induction import Assumed, Induction, find_lemma
+from etcs.proofs.composed.search import BoundedSearch, ReplayedRun, resting_in
 from etcs.proofs.composed.system import System
 from etcs.proofs.evidence import Evidence
 from etcs.proofs.solver import GaveUpError
@@ -18,10 +16,10 @@ PATIENCE = 5  # cycles without a new goal, before Spacer is asked about the rest
 
 
 @dataclass(frozen=True)
-class Finding:
+class Reachability:
     """A run to a goal, or the assumptions that exclude it, or neither and why."""
 
-    run: Run | None = None
+    run: ReplayedRun | None = None
     assumptions: tuple[str, ...] | None = None
     reason: str = ""
 
@@ -33,10 +31,10 @@ class Explorer:
         self,
         system: System,
         title: str,
-        goals: Sequence[Goal],
+        goals: Sequence[RunGoal],
         evidence: Evidence,
         hints: Sequence[Term] = (),
-        start: Run | None = None,
+        start: ReplayedRun | None = None,
         within: Term = True,
     ) -> None:
         self.title = title
@@ -49,37 +47,39 @@ class Explorer:
         ]
         self.cone = Cone(system, [*(goal.term for goal in goals), *self.lemmas], within)
         self.induction = self._induction()
-        self.runs: dict[str, Run] = {}
+        self.runs: dict[str, ReplayedRun] = {}
         self.reason = f"It is not met in {MOST_CYCLES} cycles, and no invariant was found."
 
     def _induction(self) -> Induction:
         return Induction(self.cone, self.cone.is_in(self.start.state), self.goals, self.lemmas)
 
-    def explore(self) -> dict[str, Finding]:
+    def explore(self) -> dict[str, Reachability]:
         suspects = [g for g in self.goals if not g.wanted and not self.induction.excludes(g)]
         wanted = [goal for goal in self.goals if goal.wanted]
         if suspects:
             self._search([self.start], [*suspects, *wanted], suspects)
         if wanted := [goal for goal in wanted if goal.name not in self.runs]:
             self._search([self.start, *self.runs.values()], wanted, wanted)
-        return self._proofs() | {name: Finding(run=run) for name, run in self.runs.items()}
+        return self._proofs() | {name: Reachability(run=run) for name, run in self.runs.items()}
 
-    def _proofs(self) -> dict[str, Finding]:
+    def _proofs(self) -> dict[str, Reachability]:
         findings = {}
-        groups: dict[Assumed, list[Goal]] = {}
+        groups: dict[Assumed, list[RunGoal]] = {}
         for goal in (goal for goal in self.goals if goal.name not in self.runs):
-            findings[goal.name] = Finding(reason=self.reason)
+            findings[goal.name] = Reachability(reason=self.reason)
             if (needed := self.induction.needs(goal)) is not None:
                 groups.setdefault(needed, []).append(goal)
         for needed, goals in groups.items():
             if self.induction.recheck(self.title, goals, needed, self.evidence):
                 names = tuple(name for name in self.induction.switches if name in needed)
-                findings |= {goal.name: Finding(assumptions=names) for goal in goals}
+                findings |= {goal.name: Reachability(assumptions=names) for goal in goals}
         return findings
 
-    def _search(self, starts: Sequence[Run], goals: Sequence[Goal], until: Sequence[Goal]) -> None:
+    def _search(
+        self, starts: Sequence[ReplayedRun], goals: Sequence[RunGoal], until: Sequence[RunGoal]
+    ) -> None:
         """Deepen until the goals of `until` are met, or shown to be out of reach."""
-        search = Search(self.cone, starts, goals, self.induction.invariant())
+        search = BoundedSearch(self.cone, starts, goals, self.induction.invariant())
         left, idle = list(until), 0
         try:
             while left and search.depth < MOST_CYCLES:
@@ -95,7 +95,7 @@ class Explorer:
             self._unproved([goal for goal in left if goal.name not in search.found])
         self.runs |= search.found
 
-    def _unproved(self, goals: Sequence[Goal]) -> list[Goal]:
+    def _unproved(self, goals: Sequence[RunGoal]) -> list[RunGoal]:
         """Try harder to exclude these goals. Gives those that may still be met."""
         self.lemmas += [negation(g.state) for g in goals if g.wanted and g.state is not None]
         self.induction = self._induction()

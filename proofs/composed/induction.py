@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
-from etcs.proofs.composed.cone import Cone, Goal
+import z3
+
+from etcs.proofs.composed.cone import Cone, RunGoal
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.solver import Solver
-from etcs.proofs.terms import Term, all_of, any_of, as_z3, holds, negation
+from etcs.proofs.solver import BACKSTOP_MS, Solver
+from etcs.proofs.terms import Term, all_of, any_of, as_z3, holds, negation, same
 
 Assumed = frozenset[str]
 
@@ -14,7 +16,7 @@ class Induction:
     """Finds the largest set of candidate lemmas that hold at the start and keep each other true."""
 
     def __init__(
-        self, cone: Cone, start: Term, goals: Sequence[Goal], candidates: Sequence[Term]
+        self, cone: Cone, start: Term, goals: Sequence[RunGoal], candidates: Sequence[Term]
     ) -> None:
         self.cone = cone
         self.start = start
@@ -64,14 +66,14 @@ class Induction:
         alive = self.inductive(self.everything if assumed is None else assumed)
         return all_of(self.lemmas[index] for index in alive)
 
-    def excludes(self, goal: Goal, assumed: Assumed | None = None) -> bool:
+    def excludes(self, goal: RunGoal, assumed: Assumed | None = None) -> bool:
         key = goal.name, self.everything if assumed is None else assumed
         if key not in self._excludes:
             given = self._given(key[1], self.inductive(key[1]))
             self._excludes[key] = self.solver.check([*given, self._goals[goal.name]]) == "unsat"
         return self._excludes[key]
 
-    def needs(self, goal: Goal) -> Assumed | None:
+    def needs(self, goal: RunGoal) -> Assumed | None:
         """Assumptions that exclude the goal, none of which this proof can do without."""
         if not self.excludes(goal):
             return None
@@ -86,7 +88,7 @@ class Induction:
         return needed
 
     def recheck(
-        self, title: str, goals: Sequence[Goal], assumed: Assumed, evidence: Evidence
+        self, title: str, goals: Sequence[RunGoal], assumed: Assumed, evidence: Evidence
     ) -> bool:
         """The proof again as three plain queries, each in a solver of its own."""
         cone, invariant = self.cone, self.invariant(assumed)
@@ -111,3 +113,24 @@ class Induction:
             given = ", ".join(sorted(assumed)) or "nothing"
             evidence.record(f"{title}, assuming {given}: {name}", formulas, statuses[-1])
         return set(statuses) == {"unsat"}
+
+
+SPACER_LIMIT = 10_000_000
+
+
+def find_lemma(cone: Cone, start: Term, known: Term, goal: RunGoal) -> Term | None:
+    """A property of the state that should exclude the goal. It is checked like any other."""
+    reached = z3.Function("reached", *(variable.sort() for variable in cone.now), z3.BoolSort())
+    after = [z3.FreshConst(variable.sort()) for variable in cone.now]
+    cycle = [reached(*cone.now), cone.state_domain, known, cone.admissible]
+    moves = [same(variable, term) for variable, term in zip(after, cone.then, strict=True)]
+    solver = z3.SolverFor("HORN")
+    solver.set(rlimit=SPACER_LIMIT, timeout=BACKSTOP_MS)
+    for premise, conclusion in (
+        (all_of([cone.state_domain, start]), reached(*cone.now)),
+        (all_of([*cycle, *moves]), reached(*after)),
+        (all_of([*cycle, goal.term]), z3.BoolVal(False)),
+    ):
+        rule = z3.Implies(as_z3(premise), conclusion)
+        solver.add(z3.ForAll([*cone.now, *cone.free, *after], rule))
+    return solver.model().eval(reached(*cone.now)) if solver.check() == z3.sat else None

@@ -7,13 +7,10 @@ invariant allows. That covers every reachable state, not only the one that a sea
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from etcs.proofs.composed.claims import lemma_hints
-from etcs.proofs.composed.cone import Goal, atoms, substituted
+from etcs.proofs.composed.claims import being, goal_at_end, lemma_hints
+from etcs.proofs.composed.cone import RunGoal, atoms, substituted
 from etcs.proofs.composed.explorer import Explorer
-from etcs.proofs.composed.questions import goal_at_end
-from etcs.proofs.composed.reach import being
-from etcs.proofs.composed.runs import Run, resting_in
-from etcs.proofs.composed.search import Search
+from etcs.proofs.composed.search import BoundedSearch, ReplayedRun, resting_in
 from etcs.proofs.composed.system import System
 from etcs.proofs.evidence import Evidence
 from etcs.proofs.results import Check, TraceStep, Verdict
@@ -39,7 +36,7 @@ class WaysBack:
         self.cone = self.explorer.cone
         self.ways: list[tuple[tuple[TraceStep, ...], Term]] = []
 
-    def _goal(self, state: str) -> Goal:
+    def _goal(self, state: str) -> RunGoal:
         situation = being(self.system.spec, {self.machine.name: state})
         return goal_at_end(self.system, f"{self.rule.name} {state}", situation, wanted=True)
 
@@ -86,8 +83,8 @@ class WaysBack:
                 left.remove(str(stuck.state[self.machine.name]))
         return []
 
-    def _add_way(self, start: Run) -> bool:
-        search = Search(self.cone, [start], [self.home], self.within)
+    def _add_way(self, start: ReplayedRun) -> bool:
+        search = BoundedSearch(self.cone, [start], [self.home], self.within)
         try:
             while search.goals and search.depth < MOST_CYCLES:
                 search.deepen("", Evidence())

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 
 from etcs.proofs.encoder import Encoder, cases
-from etcs.proofs.machine.moment import Guards
-from etcs.proofs.premises import logic_assumptions
-from etcs.proofs.symbols import Symbolic, Vocabulary, choose
+from etcs.proofs.machine.guards import Guards
+from etcs.proofs.solver import logic_assumptions
+from etcs.proofs.symbols import SignalSymbols, Symbolic, choose
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language import analysis
-from etcs.spec.language.cycle import Interpreter
 from etcs.spec.language.expressions import Expression
+from etcs.spec.language.interpreter import Interpreter
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Assignment, Machine, combinations, signal_key
 from etcs.spec.language.types import Type
@@ -26,9 +26,9 @@ class System:
         self.spec = spec
         self.open_ties = open_ties
         self.interpreter = Interpreter(spec, open_ties)
-        self.state = Vocabulary("@before")
-        self.inputs = Vocabulary()
-        self.choices = Vocabulary("@choice")
+        self.state = SignalSymbols("@before")
+        self.inputs = SignalSymbols()
+        self.choices = SignalSymbols("@choice")
         self.guards: dict[str, Guards] = {}
         self.at_decision: dict[str, Encoder] = {}
         self._values: dict[str, Symbolic] = {}

@@ -1,19 +1,24 @@
 """What two specifications do differently, whatever their wording."""
 
-from etcs.proofs.difference.declarations import layout_changes, member_changes, signal_changes
+from etcs.proofs.difference.declarations import (
+    claim_changes,
+    definition_changes,
+    layout_changes,
+    member_changes,
+    signal_changes,
+)
 from etcs.proofs.difference.divergence import divergences
-from etcs.proofs.difference.formulas import claim_changes, definition_changes
 from etcs.proofs.difference.machines import machine_changes
-from etcs.proofs.difference.pair import Pair, matched
-from etcs.proofs.difference.results import Change, Divergence, not_specified
+from etcs.proofs.difference.pair import SpecPair, matched
+from etcs.proofs.difference.results import Divergence, RuleChange, not_specified
 from etcs.proofs.difference.steps import step_changes
 from etcs.proofs.difference.tables import table_changes
 from etcs.spec.language.specification import Spec
 
 
-def compare(old: Spec, new: Spec) -> tuple[list[Change], list[Divergence]]:
+def compare(old: Spec, new: Spec) -> tuple[list[RuleChange], list[Divergence]]:
     """The rules that differ, and inputs on which the machines go different ways."""
-    pair = Pair(old, new)
+    pair = SpecPair(old, new)
     changes = list(member_changes(pair))
     diverging: list[Divergence] = []
     machines = sorted(

@@ -1,19 +1,59 @@
 """Gathers the changed rules, the findings and the braking limits of two specifications."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from etcs.proofs.difference import compare
-from etcs.proofs.difference.findings import Findings, compare_findings
-from etcs.proofs.difference.results import Change, Divergence
+from etcs.proofs.difference.pair import matched
+from etcs.proofs.difference.results import Divergence, RuleChange
 from etcs.proofs.jobs import jobs_of
 from etcs.proofs.report import prove
-from etcs.proofs.results import Check
-from etcs.simulation.braking.shifts import limit_shifts
-from etcs.spec.baselines import load
+from etcs.proofs.results import Check, Verdict
 from etcs.spec.language.specification import Spec
+
+_OPEN = (Verdict.REFUTED, Verdict.UNKNOWN)
+
+
+@dataclass(frozen=True)
+class FindingChange:
+    """`check` is refuted or unknown. `other` is the other side's verdict, if it has the check."""
+
+    check: Check
+    other: Verdict | None
+
+    def as_json(self) -> dict[str, Any]:
+        return self.check.as_json() | {"other_verdict": self.other and str(self.other)}
+
+
+@dataclass(frozen=True)
+class Findings:
+    appeared: tuple[FindingChange, ...] = ()
+    disappeared: tuple[FindingChange, ...] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "appeared": [change.as_json() for change in self.appeared],
+            "disappeared": [change.as_json() for change in self.disappeared],
+        }
+
+
+def _key(check: Check) -> str:
+    """A name such as `priority OS FS/UN` follows the order of the modes, which may differ."""
+    head, _, targets = check.name.rpartition(" ")
+    return f"{head} {sorted(targets.split('/'))}"
+
+
+def compare_findings(old: Sequence[Check], new: Sequence[Check]) -> Findings:
+    """A finding that has become unknown has not disappeared."""
+    appeared, disappeared = [], []
+    for _, was, now in matched({_key(c): c for c in old}, {_key(c): c for c in new}):
+        before, after = (check.verdict if check else None for check in (was, now))
+        if now and after in _OPEN and after != before:
+            appeared.append(FindingChange(now, before))
+        elif was and before in _OPEN and after not in _OPEN:
+            disappeared.append(FindingChange(was, after))
+    return Findings(tuple(appeared), tuple(disappeared))
+
 
 FORMAT = 1
 
@@ -25,7 +65,7 @@ class Difference:
     old: Spec
     new: Spec
     names: tuple[str, str]
-    changes: tuple[Change, ...]
+    changes: tuple[RuleChange, ...]
     divergences: tuple[Divergence, ...]
     findings: Findings | None
     limits: tuple[dict[str, Any], ...]
@@ -51,38 +91,10 @@ class Difference:
         }
 
 
-def diff(
-    old: Spec | str | Path,
-    new: Spec | str | Path,
-    *,
-    findings: bool = True,
-    workers: int = 1,
-    progress: Callable[[int, int], None] | None = None,
-) -> Difference:
-    """Compare two baselines, folders or loaded specs. `findings` proves both, which is slow."""
-    before, after = (side if isinstance(side, Spec) else load(side) for side in (old, new))
-    names = [side.version if isinstance(side, Spec) else str(side) for side in (old, new)]
-    changes, divergences = compare(before, after)
-    return Difference(
-        old=before,
-        new=after,
-        names=(names[0], names[1]) if names[0] != names[1] else ("old", "new"),
-        changes=tuple(changes),
-        divergences=tuple(divergences),
-        findings=_findings(before, after, workers, progress) if findings else None,
-        limits=_limits(before, after),
-    )
-
-
-def _limits(old: Spec, new: Spec) -> tuple[dict[str, Any], ...]:
-    """The braking limits that move. They are given to the millimetre."""
-    rows = limit_shifts(old, new) if old.digest != new.digest else []
-    return tuple(row for row in rows if row["old_m"] != row["new_m"])
-
-
-def _findings(
+def changed_findings(
     old: Spec, new: Spec, workers: int, progress: Callable[[int, int], None] | None
 ) -> Findings:
+    """Prove both specs, and give the findings that appear and those that disappear."""
     if old.digest == new.digest:
         return Findings()
     counts = [len(jobs_of(spec)) for spec in (old, new)]

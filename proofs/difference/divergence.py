@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from etcs.proofs.difference.inquiry import Inquiry, Outcome, unequal
-from etcs.proofs.difference.pair import NEW, OLD, SIDES, Pair
-from etcs.proofs.difference.results import Divergence, Example, Way
-from etcs.proofs.difference.worlds import World, Written
+from etcs.proofs.difference.equivalence import Inquiry, Observed, unequal
+from etcs.proofs.difference.pair import NEW, OLD, SIDES, SpecPair
+from etcs.proofs.difference.results import Divergence, Example, MachineMove
+from etcs.proofs.difference.valuations import Valuation, Written
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import decide
@@ -16,7 +16,7 @@ from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, Value
 
 
-def divergences(pair: Pair, name: str) -> list[Divergence]:
+def divergences(pair: SpecPair, name: str) -> list[Divergence]:
     """For each state that both machines have, an example for each target that is affected."""
     machines = pair.old.machines[name], pair.new.machines[name]
     premises = [_premises(pair[side], machines[side]) for side in SIDES]
@@ -33,7 +33,7 @@ def _premises(spec: Spec, machine: Machine) -> list[Expression]:
 class _State:
     """One state of both machines, at the moment when they decide."""
 
-    pair: Pair
+    pair: SpecPair
     machines: tuple[Machine, Machine]
     premises: list[list[Expression]]
     state: str
@@ -69,7 +69,7 @@ class _State:
             machine = self.machines[NEW]
             yield Divergence(table=machine.clause, machine=machine.name, state=self.state)
 
-    def _only(self, side: int, target: str, *outcomes: Outcome) -> Term:
+    def _only(self, side: int, target: str, *outcomes: Observed) -> Term:
         """One side goes to the target, and the other stays."""
         moves = any_of(outcomes[1 - side][f"may {t}"] for t in self.targets)
         return all_of([outcomes[side][f"goes {target}"], negation(moves)])
@@ -94,11 +94,11 @@ class _State:
         runs_once = all(self.pair[side].order.count(name) == 1 for side in SIDES)
         return {key: {self.state: True} for key in [name] + [f"previous {name}"] * runs_once}
 
-    def _assumed(self, world: World) -> Term:
+    def _assumed(self, world: Valuation) -> Term:
         readers = [world.reader(side, self._pinned) for side in SIDES]
         return all_of(readers[side](body, {}) for side in SIDES for body in self.premises[side])
 
-    def _probe(self, world: World, side: int) -> Outcome:
+    def _probe(self, world: Valuation, side: int) -> Observed:
         """Which conditions hold, where the table lets the machine go, and where it does go."""
         machine, read = self.machines[side], world.reader(side, self._pinned)
         holds = {label: read(body, {}) for label, body in self.bodies[side].items()}
@@ -128,23 +128,23 @@ class _State:
             within_assumptions=within_assumptions,
         )
 
-    def _way(self, side: int, outcome: Mapping[str, Value]) -> Way:
+    def _way(self, side: int, outcome: Mapping[str, Value]) -> MachineMove:
         machine = self.machines[side]
         holding = [label for label in self.bodies[side] if outcome[f"[{label}]"]]
         decision = decide(machine, self.state, holding)
         tied = tuple(t.target for t in decision.tied) if len(decision.tied) > 1 else ()
         if decision.taken is None:
-            return Way(None, tied=tied)
+            return MachineMove(None, tied=tied)
         labels = (c for c in decision.taken.conditions if machine.conditions[c].numbered)
-        return Way(decision.taken.target, tuple(c for c in labels if c in holding), tied)
+        return MachineMove(decision.taken.target, tuple(c for c in labels if c in holding), tied)
 
 
-def _differs_on(target: str, old: Outcome, new: Outcome) -> Term:
+def _differs_on(target: str, old: Observed, new: Observed) -> Term:
     """A tie that opens or closes counts, even if the recorded choice comes to the same."""
     return any_of(unequal(old[key], new[key]) for key in (f"may {target}", f"goes {target}"))
 
 
-def _unexplained(target: str, shown: set[str], old: Outcome, new: Outcome) -> Term:
+def _unexplained(target: str, shown: set[str], old: Observed, new: Observed) -> Term:
     """A difference that involves none of the targets that have an example already."""
     explained = any_of(_differs_on(other, old, new) for other in sorted(shown))
     return all_of([_differs_on(target, old, new), negation(explained)])

@@ -2,15 +2,15 @@
 
 from collections.abc import Collection, Iterator
 
-from etcs.proofs.difference.meaning import ONLY_FOREIGN, compare_expressions
-from etcs.proofs.difference.pair import Pair, matched
-from etcs.proofs.difference.results import Change, change_of
+from etcs.proofs.difference.equivalence import ONLY_FOREIGN, compare_expressions
+from etcs.proofs.difference.pair import SpecPair, matched
+from etcs.proofs.difference.results import RuleChange, change_of
 from etcs.spec.language.expressions import Apply, Expression
-from etcs.spec.language.tree import Machine, Transition
+from etcs.spec.language.tree import Machine, MachineTransition
 from etcs.spec.language.types import BOOL
 
 
-def machine_changes(pair: Pair, name: str, diverging: Collection[str]) -> Iterator[Change]:
+def machine_changes(pair: SpecPair, name: str, diverging: Collection[str]) -> Iterator[RuleChange]:
     """`diverging` are the states that the two machines may leave in different ways."""
     old, new = pair.old.machines[name], pair.new.machines[name]
     affected = {*diverging, *(set(old.type.names) ^ set(new.type.names))}
@@ -19,26 +19,28 @@ def machine_changes(pair: Pair, name: str, diverging: Collection[str]) -> Iterat
     yield from _conditions(pair, old, new, affected)
 
 
-def _cells(machine: Machine) -> dict[tuple[str, str], Transition]:
+def _cells(machine: Machine) -> dict[tuple[str, str], MachineTransition]:
     return {(t.source, t.target): t for t in machine.transitions}
 
 
-def _numbered(machine: Machine, transition: Transition) -> list[str]:
+def _numbered(machine: Machine, transition: MachineTransition) -> list[str]:
     return [label for label in transition.conditions if machine.conditions[label].numbered]
 
 
-def _guard(machine: Machine, transition: Transition) -> Expression:
+def _guard(machine: Machine, transition: MachineTransition) -> Expression:
     return Apply(BOOL, "or", tuple(machine.conditions[c].body for c in transition.conditions))
 
 
-def _text(machine: Machine, transition: Transition | None) -> str:
+def _text(machine: Machine, transition: MachineTransition | None) -> str:
     if transition is None:
         return ""
     priority = [f"p{transition.priority}"] if transition.priority else []
     return " ".join([*priority, *(f"[{label}]" for label in _numbered(machine, transition))])
 
 
-def _transitions(pair: Pair, old: Machine, new: Machine, affected: set[str]) -> Iterator[Change]:
+def _transitions(
+    pair: SpecPair, old: Machine, new: Machine, affected: set[str]
+) -> Iterator[RuleChange]:
     """A cell that lists the same numbers is unchanged: its conditions speak for themselves."""
     for (source, target), was, now in matched(_cells(old), _cells(new)):
         told = {}
@@ -66,7 +68,7 @@ def _transitions(pair: Pair, old: Machine, new: Machine, affected: set[str]) -> 
         )
 
 
-def _ties(old: Machine, new: Machine, affected: set[str]) -> Iterator[Change]:
+def _ties(old: Machine, new: Machine, affected: set[str]) -> Iterator[RuleChange]:
     """Transitions that share a priority on both sides, where the choice between them differs."""
     before, after = _cells(old), _cells(new)
     for source, winner, loser in sorted(old.beats ^ new.beats):
@@ -99,7 +101,9 @@ def _choice(machine: Machine, source: str, one: str, other: str) -> str:
     return "not settled"
 
 
-def _conditions(pair: Pair, old: Machine, new: Machine, affected: set[str]) -> Iterator[Change]:
+def _conditions(
+    pair: SpecPair, old: Machine, new: Machine, affected: set[str]
+) -> Iterator[RuleChange]:
     numbered = [{k: c for k, c in m.conditions.items() if c.numbered} for m in (old, new)]
     found = sorted(matched(*numbered), key=lambda entry: (len(entry[0]), entry[0]))
     for label, was, now in found:

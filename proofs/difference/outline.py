@@ -4,9 +4,8 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from etcs.proofs.difference.comparison import Difference
-from etcs.proofs.difference.findings import FindingChange
-from etcs.proofs.difference.results import Change, Divergence, Example, Kind, value_text
+from etcs.proofs.difference.comparison import Difference, FindingChange
+from etcs.proofs.difference.results import ChangeKind, Divergence, Example, RuleChange, value_text
 from etcs.proofs.results import Verdict
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Value
@@ -44,37 +43,37 @@ def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
 
 
 @dataclass(frozen=True)
-class Section:
+class ChangeSection:
     """`changes` get an entry each; `listed` are bare names, by whether added or removed."""
 
     title: str
     count: int
-    changes: list[Change]
-    listed: dict[Kind, list[str]]
+    changes: list[RuleChange]
+    listed: dict[ChangeKind, list[str]]
 
 
-def sections(difference: Difference) -> list[Section]:
-    def title(change: Change) -> str:
+def sections(difference: Difference) -> list[ChangeSection]:
+    def title(change: RuleChange) -> str:
         return _TITLES.get(change.subject, "{table} Table {owner}").format(**vars(change)).strip()
 
-    specified = (c for c in difference.changes if c.kind is not Kind.NOT_SPECIFIED)
+    specified = (c for c in difference.changes if c.kind is not ChangeKind.NOT_SPECIFIED)
     return [_section(name, changes) for name, changes in grouped(specified, title).items()]
 
 
-def _section(title: str, changes: list[Change]) -> Section:
-    def bare(c: Change) -> bool:
-        return c.subject in _LISTED and c.kind is not Kind.CHANGED
+def _section(title: str, changes: list[RuleChange]) -> ChangeSection:
+    def bare(c: RuleChange) -> bool:
+        return c.subject in _LISTED and c.kind is not ChangeKind.CHANGED
 
-    def alike(c: Change) -> object:
+    def alike(c: RuleChange) -> object:
         return (c.details["row"], c.old, c.new, c.behaviour) if c.subject == "cell" else id(c)
 
     entries = grouped((c for c in changes if not bare(c)), alike).values()
     listed = grouped(filter(bare, changes), lambda c: c.kind)
     names = {kind: [c.name for c in group] for kind, group in listed.items()}
-    return Section(title, len(changes), [_merged(group) for group in entries], names)
+    return ChangeSection(title, len(changes), [_merged(group) for group in entries], names)
 
 
-def _merged(changes: list[Change]) -> Change:
+def _merged(changes: list[RuleChange]) -> RuleChange:
     """Cells of one row that change in the same way make one entry."""
     first = changes[0]
     if first.subject != "cell" or not first.details["column"]:
@@ -83,15 +82,15 @@ def _merged(changes: list[Change]) -> Change:
     return replace(first, name=f"{first.details['row']} in {columns}")
 
 
-def harmless(change: Change) -> bool:
+def harmless(change: RuleChange) -> bool:
     """Whether to tell the reader that a rule was changed to no effect."""
     claimed = change.subject in ("assumption", "claim")
-    return change.kind is Kind.CHANGED and not change.behaviour and not claimed
+    return change.kind is ChangeKind.CHANGED and not change.behaviour and not claimed
 
 
 def unspecified(difference: Difference) -> dict[str, list[str]]:
     """What each side leaves out, by the side's name."""
-    missing = (c for c in difference.changes if c.kind is Kind.NOT_SPECIFIED)
+    missing = (c for c in difference.changes if c.kind is ChangeKind.NOT_SPECIFIED)
     found = {}
     for side, changes in grouped(missing, lambda c: c.details["missing_from"]).items():
         named = [c for c in changes if c.subject not in ("formula", "constant")]

@@ -42,7 +42,7 @@ def signature(rule: Variable | Definition | Table) -> str:
 
 
 @dataclass(frozen=True)
-class Pair:
+class SpecPair:
     old: Spec
     new: Spec
 

@@ -7,7 +7,7 @@ from typing import Any
 from etcs.spec.language.tree import Excerpt, Rule, Value
 
 
-class Kind(StrEnum):
+class ChangeKind(StrEnum):
     ADDED = "added"
     REMOVED = "removed"
     CHANGED = "changed"
@@ -45,7 +45,7 @@ class Example:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Change:
+class RuleChange:
     """One thing that differs.
 
     `table` is its clause, or `signals` or `claims`. `subject` is what sort of thing it is, and
@@ -55,7 +55,7 @@ class Change:
     """
 
     table: str
-    kind: Kind
+    kind: ChangeKind
     subject: str
     name: str
     owner: str = ""
@@ -94,28 +94,32 @@ class Change:
 
 def change_of(
     subject: str, name: str, old: Rule | None, new: Rule | None, /, **more: Any
-) -> Change:
+) -> RuleChange:
     """A change to a rule, which at least one side has."""
     rule = new or old
     assert rule is not None
     told: dict[str, Any] = {
         "table": rule.clause,
-        "kind": Kind.CHANGED if old and new else Kind.ADDED if new else Kind.REMOVED,
+        "kind": ChangeKind.CHANGED
+        if old and new
+        else ChangeKind.ADDED
+        if new
+        else ChangeKind.REMOVED,
         "description": rule.description,
         "old_source": old and old.excerpt,
         "new_source": new and new.excerpt,
     }
-    return Change(subject=subject, name=name, **(told | more))
+    return RuleChange(subject=subject, name=name, **(told | more))
 
 
-def not_specified(subject: str, name: str, old: Rule | None, new: Rule | None) -> Change:
+def not_specified(subject: str, name: str, old: Rule | None, new: Rule | None) -> RuleChange:
     """A spec that leaves a whole table out says nothing of it, so it is not added or removed."""
     details = {"missing_from": "new" if old else "old"}
-    return change_of(subject, name, old, new, kind=Kind.NOT_SPECIFIED, details=details)
+    return change_of(subject, name, old, new, kind=ChangeKind.NOT_SPECIFIED, details=details)
 
 
 @dataclass(frozen=True)
-class Way:
+class MachineMove:
     """Where a machine goes, and by which numbered conditions.
 
     `to` is None if it stays, or if nothing settles the tie between the targets in `tied`.
@@ -147,8 +151,8 @@ class Divergence:
     machine: str
     state: str
     inputs: dict[str, Value] | None = None
-    old: Way | None = None
-    new: Way | None = None
+    old: MachineMove | None = None
+    new: MachineMove | None = None
     within_assumptions: bool = True
 
     def as_json(self) -> dict[str, Any]:

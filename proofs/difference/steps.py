@@ -3,11 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from etcs.proofs.difference.inquiry import Inquiry, Outcome, any_differs, unequal
-from etcs.proofs.difference.meaning import SAME, Meaning, meaning_of
-from etcs.proofs.difference.pair import NEW, OLD, SIDES, Pair, matched, same_signature
-from etcs.proofs.difference.results import Change, Example, Kind, change_of, not_specified
-from etcs.proofs.difference.worlds import World, Written, lifted
+from etcs.proofs.difference.equivalence import (
+    SAME,
+    Comparison,
+    Inquiry,
+    Observed,
+    any_differs,
+    meaning_of,
+    unequal,
+)
+from etcs.proofs.difference.pair import NEW, OLD, SIDES, SpecPair, matched, same_signature
+from etcs.proofs.difference.results import ChangeKind, Example, RuleChange, change_of, not_specified
+from etcs.proofs.difference.valuations import Valuation, Written, lifted
 from etcs.proofs.encoder import cases
 from etcs.proofs.symbols import Symbolic, choose
 from etcs.proofs.terms import all_of
@@ -16,7 +23,7 @@ from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Assignment, Step, combinations, signal_key
 
 
-def step_changes(pair: Pair) -> Iterator[Change]:
+def step_changes(pair: SpecPair) -> Iterator[RuleChange]:
     for name, old, new in matched(pair.old.steps, pair.new.steps):
         if not (old and new):
             yield not_specified("step", name, old, new)
@@ -25,9 +32,9 @@ def step_changes(pair: Pair) -> Iterator[Change]:
     orders = [_order(pair[side], pair[1 - side]) for side in SIDES]
     if orders[0] != orders[1]:
         cycles = pair.old.cycle, pair.new.cycle
-        yield Change(
+        yield RuleChange(
             table=next((cycle.clause for cycle in cycles[::-1] if cycle), ""),
-            kind=Kind.CHANGED,
+            kind=ChangeKind.CHANGED,
             subject="cycle",
             name="order",
             old=", ".join(orders[0]),
@@ -46,7 +53,7 @@ def _order(spec: Spec, other: Spec) -> list[str]:
     return order
 
 
-def _compare(pair: Pair, old: Step, new: Step) -> Meaning:
+def _compare(pair: SpecPair, old: Step, new: Step) -> Comparison:
     """From the same state, do the steps leave the same values in the states that both have?"""
     steps = old, new
     read = [[e for a in s.assignments for e in analysis.assignment_expressions(a)] for s in steps]
@@ -56,7 +63,7 @@ def _compare(pair: Pair, old: Step, new: Step) -> Meaning:
         return SAME
     keys = _common_slots(pair, {a.name: None for step in steps for a in step.assignments})
 
-    def probe(world: World, side: int) -> Outcome:
+    def probe(world: Valuation, side: int) -> Observed:
         written: dict[str, Symbolic] = {}
         for assignment in steps[side].assignments:
             written = {**written, **_assigned(world, side, assignment, written)}
@@ -66,7 +73,7 @@ def _compare(pair: Pair, old: Step, new: Step) -> Meaning:
     return replace(meaning, examples=tuple(map(_where_unequal, meaning.examples)), through=helpers)
 
 
-def _common_slots(pair: Pair, names: dict[str, None]) -> list[str]:
+def _common_slots(pair: SpecPair, names: dict[str, None]) -> list[str]:
     keys = []
     for name in names:
         old, new = pair.old.variables.get(name), pair.new.variables.get(name)
@@ -76,7 +83,7 @@ def _common_slots(pair: Pair, names: dict[str, None]) -> list[str]:
     return keys
 
 
-def _assigned(world: World, side: int, assignment: Assignment, written: Written) -> Written:
+def _assigned(world: Valuation, side: int, assignment: Assignment, written: Written) -> Written:
     read = world.reader(side, written)
     guard = assignment.guard is None or read(assignment.guard, {})
     changes: dict[str, Symbolic] = {}

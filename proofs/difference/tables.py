@@ -3,11 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from etcs.proofs.difference.inquiry import Inquiry, Outcome, any_differs
-from etcs.proofs.difference.meaning import Meaning, compare_expressions
-from etcs.proofs.difference.pair import Pair, matched, same_signature, signature
-from etcs.proofs.difference.results import Change, Kind, Relation, change_of
-from etcs.proofs.difference.worlds import World
+from etcs.proofs.difference.equivalence import (
+    Comparison,
+    Inquiry,
+    Observed,
+    any_differs,
+    compare_expressions,
+)
+from etcs.proofs.difference.pair import SpecPair, matched, same_signature, signature
+from etcs.proofs.difference.results import ChangeKind, Relation, RuleChange, change_of
+from etcs.proofs.difference.valuations import Valuation
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Literal, Local, Use, walk
 from etcs.spec.language.tree import Cell, Table, TableException, combinations
@@ -15,7 +20,7 @@ from etcs.spec.language.tree import Cell, Table, TableException, combinations
 Key = tuple[str, ...]
 
 
-def table_changes(pair: Pair, name: str) -> Iterator[Change]:
+def table_changes(pair: SpecPair, name: str) -> Iterator[RuleChange]:
     old, new = pair.old.tables[name], pair.new.tables[name]
     if not same_signature(old, new):
         yield change_of("table", name, old, new, old=signature(old), new=signature(new))
@@ -23,9 +28,9 @@ def table_changes(pair: Pair, name: str) -> Iterator[Change]:
     if old.otherwise != new.otherwise:
         texts = {"old": f"otherwise {old.otherwise}", "new": f"otherwise {new.otherwise}"}
         yield change_of("table", name, old, new, old_source=None, new_source=None, **texts)
-    grids = _Grids(pair, old, new)
-    yield from grids.lines(old, new, Kind.REMOVED)
-    yield from grids.lines(new, old, Kind.ADDED)
+    grids = _TablePair(pair, old, new)
+    yield from grids.lines(old, new, ChangeKind.REMOVED)
+    yield from grids.lines(new, old, ChangeKind.ADDED)
     yield from grids.cells()
     yield from grids.exceptions()
 
@@ -40,8 +45,8 @@ def _remarks(table: Table, cell: Cell) -> set[str]:
 
 
 @dataclass
-class _Grids:
-    pair: Pair
+class _TablePair:
+    pair: SpecPair
     old: Table
     new: Table
     verdicts: dict[object, bool] = field(default_factory=dict)
@@ -50,7 +55,7 @@ class _Grids:
         """The row and the column of a cell."""
         return (key[:-1], key[-1]) if self.old.columns and self.new.columns else (key, "")
 
-    def lines(self, table: Table, other: Table, kind: Kind) -> Iterator[Change]:
+    def lines(self, table: Table, other: Table, kind: ChangeKind) -> Iterator[RuleChange]:
         """The cells that `other` lacks, as whole columns and then whole rows."""
         lines: dict[tuple[str, str], list[Key]] = {}
         for key in table.entries:
@@ -63,19 +68,19 @@ class _Grids:
         for (subject, name), keys in sorted(lines.items(), key=lambda line: line[0][0]):
             implied = (k in possible and table.entries[k][1] == Cell(other.otherwise) for k in keys)
             source = table.entries[keys[0]][0].excerpt if subject == "row" else None
-            yield Change(
+            yield RuleChange(
                 table=self.new.clause,
                 kind=kind,
                 subject=subject,
                 name=name,
                 owner=table.name,
                 behaviour=not all(implied),
-                old_source=source if kind is Kind.REMOVED else None,
-                new_source=source if kind is Kind.ADDED else None,
+                old_source=source if kind is ChangeKind.REMOVED else None,
+                new_source=source if kind is ChangeKind.ADDED else None,
                 details={"cells": {", ".join(key): _text(table, key) for key in keys}},
             )
 
-    def cells(self) -> Iterator[Change]:
+    def cells(self) -> Iterator[RuleChange]:
         """A cell with the same marks is unchanged: its exceptions speak for themselves."""
         for key, was, now in matched(self.old.entries, self.new.entries):
             if not (was and now) or was[1] == now[1]:
@@ -84,9 +89,9 @@ class _Grids:
             behaviour = remarked or not (was[1].marks or now[1].marks) or self._may_differ(key)
             if behaviour or set(was[1].marks) != set(now[1].marks):
                 row, column = self.split(key)
-                yield Change(
+                yield RuleChange(
                     table=self.new.clause,
-                    kind=Kind.CHANGED,
+                    kind=ChangeKind.CHANGED,
                     subject="cell",
                     name=", ".join(key),
                     owner=self.new.name,
@@ -114,13 +119,13 @@ class _Grids:
             for t in (self.old, self.new)
         ]
 
-        def probe(world: World, side: int) -> Outcome:
+        def probe(world: Valuation, side: int) -> Observed:
             return {"value": world.reader(side, {})(lookups[side], {})}
 
         read = [analysis.table_expressions(table) for table in (self.old, self.new)]
         return Inquiry(self.pair, probe, read, self.pair.formulas).possible(any_differs)
 
-    def exceptions(self) -> Iterator[Change]:
+    def exceptions(self) -> Iterator[RuleChange]:
         """A cell that changed has been judged already, so only the others count here."""
         entries = matched(self.old.entries, self.new.entries)
         used = {
@@ -139,11 +144,11 @@ class _Grids:
                     **(meaning.told if meaning else {}),
                 )
 
-    def _exception(self, was: TableException, now: TableException) -> Meaning:
+    def _exception(self, was: TableException, now: TableException) -> Comparison:
         if was.result != now.result:
             results = (rule.result or "only a remark" for rule in (was, now))
-            return Meaning(Relation.DIFFERENT, note="was {}, is {}".format(*results))
+            return Comparison(Relation.DIFFERENT, note="was {}, is {}".format(*results))
         if was.body is None or now.body is None:
-            return Meaning(Relation.EQUIVALENT)
+            return Comparison(Relation.EQUIVALENT)
         parameters = self.old.parameters, self.new.parameters
         return compare_expressions(self.pair, was.body, now.body, self.pair.formulas, parameters)

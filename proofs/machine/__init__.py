@@ -6,8 +6,8 @@ from functools import partial
 from etcs.proofs.evidence import Evidence
 from etcs.proofs.jobs import Job
 from etcs.proofs.machine.assumptions import check_assumptions
+from etcs.proofs.machine.guards import IsolatedMachine
 from etcs.proofs.machine.liveness import check_liveness
-from etcs.proofs.machine.moment import Moment
 from etcs.proofs.machine.priority import check_priorities
 from etcs.proofs.results import Check
 from etcs.spec.language.specification import Spec
@@ -28,7 +28,7 @@ def jobs(spec: Spec) -> list[Job]:
 
 
 def _run(name: str, spec: Spec, evidence: Evidence) -> Iterator[Check]:
-    moment = Moment(spec, spec.machines[name], evidence)
+    moment = IsolatedMachine(spec, spec.machines[name], evidence)
     yield from check_priorities(moment)
     yield from check_liveness(moment)
     if moment.machine is spec.main_machine:

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from etcs.proofs.encoder import Encoder
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.premises import logic_assumptions, prover_under
 from etcs.proofs.results import Check, Verdict
-from etcs.proofs.solver import Prover
-from etcs.proofs.symbols import Vocabulary
+from etcs.proofs.solver import Prover, logic_assumptions, prover_under
+from etcs.proofs.symbols import SignalSymbols
 from etcs.proofs.terms import negation
 from etcs.spec.language.expressions import Apply
 from etcs.spec.language.specification import Spec
@@ -15,7 +14,7 @@ from etcs.spec.language.tree import Claim, Machine
 
 
 def check_assumptions(spec: Spec, machine: Machine, evidence: Evidence) -> Iterator[Check]:
-    vocabulary = Vocabulary()
+    vocabulary = SignalSymbols()
     encoder = Encoder(spec, vocabulary)
     claims = logic_assumptions(spec)
     prover = prover_under(encoder, vocabulary, claims, evidence)

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 
-from etcs.proofs.machine.moment import Moment
+from etcs.proofs.machine.guards import IsolatedMachine
 from etcs.proofs.results import Check, TraceStep, Verdict
 from etcs.proofs.terms import Term, all_of, negation
-from etcs.spec.language.tree import Transition
+from etcs.spec.language.tree import MachineTransition
 
 Verdicts = Mapping[tuple[str, str], Verdict]
 
 
-def check_liveness(moment: Moment) -> Iterator[Check]:
+def check_liveness(moment: IsolatedMachine) -> Iterator[Check]:
     transitions = moment.machine.transitions
     fires = {(t.source, t.target): _check_fires(moment, t) for t in transitions}
     yield from fires.values()
@@ -22,12 +22,12 @@ def check_liveness(moment: Moment) -> Iterator[Check]:
     yield from (_check_way_out(moment, state, verdicts) for state in moment.machine.type.names)
 
 
-def _name(moment: Moment, kind: str, subject: str) -> str:
+def _name(moment: IsolatedMachine, kind: str, subject: str) -> str:
     prefix = "" if moment.machine is moment.spec.main_machine else f"{moment.machine.name} "
     return f"{kind} {prefix}{subject}"
 
 
-def _check_fires(moment: Moment, transition: Transition, label: str = "") -> Check:
+def _check_fires(moment: IsolatedMachine, transition: MachineTransition, label: str = "") -> Check:
     source, target = transition.source, transition.target
     kind, by = ("condition", f" [{label}]") if label else ("transition", "")
     name = _name(moment, kind, f"{source}>{target}{by}")
@@ -53,7 +53,7 @@ def _check_fires(moment: Moment, transition: Transition, label: str = "") -> Che
     )
 
 
-def _why_dead(moment: Moment, transition: Transition, due: Term) -> str:
+def _why_dead(moment: IsolatedMachine, transition: MachineTransition, due: Term) -> str:
     answer = moment.prover.ask("", due, witness=False)
     if answer.status == "unsat":
         by = (
@@ -74,7 +74,7 @@ def _why_dead(moment: Moment, transition: Transition, due: Term) -> str:
     return f"It is always outranked by {' and '.join(rivals) or 'one transition or another'}."
 
 
-def _unused_conditions(moment: Moment) -> Iterator[Check]:
+def _unused_conditions(moment: IsolatedMachine) -> Iterator[Check]:
     machine = moment.machine
     used = {label for transition in machine.transitions for label in transition.conditions}
     for condition in (c for c in machine.conditions.values() if c.label not in used):
@@ -90,7 +90,7 @@ def _unused_conditions(moment: Moment) -> Iterator[Check]:
         )
 
 
-def _step(moment: Moment, transition: Transition) -> TraceStep | None:
+def _step(moment: IsolatedMachine, transition: MachineTransition) -> TraceStep | None:
     """A cycle that takes the transition, confirmed by the evaluator."""
     machine = moment.machine
     rivals = (t for t in machine.exits[transition.source] if t.priority <= transition.priority)
@@ -106,7 +106,7 @@ def _step(moment: Moment, transition: Transition) -> TraceStep | None:
     return None
 
 
-def _check_reachable(moment: Moment, fires: Verdicts) -> Iterator[Check]:
+def _check_reachable(moment: IsolatedMachine, fires: Verdicts) -> Iterator[Check]:
     machine = moment.machine
     traces: dict[str, tuple[TraceStep, ...]] = {machine.initial: ()}
     doubt = False
@@ -133,7 +133,7 @@ def _check_reachable(moment: Moment, fires: Verdicts) -> Iterator[Check]:
         )
 
 
-def _check_way_out(moment: Moment, state: str, fires: Verdicts) -> Check:
+def _check_way_out(moment: IsolatedMachine, state: str, fires: Verdicts) -> Check:
     machine = moment.machine
     verdicts = {fires[state, transition.target] for transition in machine.exits[state]}
     final = machine.final.get(state)

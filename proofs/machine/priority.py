@@ -4,16 +4,16 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
-from etcs.proofs.machine.moment import Moment
+from etcs.proofs.machine.guards import IsolatedMachine
 from etcs.proofs.results import Check, Verdict
 from etcs.proofs.terms import all_of, negation
 from etcs.spec.language import analysis
-from etcs.spec.language.tree import Known, Machine, Transition, Value
+from etcs.spec.language.tree import Known, Machine, MachineTransition, Value
 
-Pair = tuple[Transition, Transition]
+TransitionPair = tuple[MachineTransition, MachineTransition]
 
 
-def equal_pairs(machine: Machine) -> Iterator[Pair]:
+def equal_pairs(machine: Machine) -> Iterator[TransitionPair]:
     for exits in machine.exits.values():
         in_order = sorted(exits, key=lambda t: machine.type.names.index(t.target))
         yield from (
@@ -21,16 +21,16 @@ def equal_pairs(machine: Machine) -> Iterator[Pair]:
         )
 
 
-def pair_name(moment: Moment, pair: Pair) -> str:
+def pair_name(moment: IsolatedMachine, pair: TransitionPair) -> str:
     prefix = "" if moment.machine is moment.spec.main_machine else f"{moment.machine.name} "
     return f"{prefix}{pair[0].source} {pair[0].target}/{pair[1].target}"
 
 
-def check_priorities(moment: Moment) -> Iterator[Check]:
+def check_priorities(moment: IsolatedMachine) -> Iterator[Check]:
     return (_check_pair(moment, pair) for pair in equal_pairs(moment.machine))
 
 
-def _check_pair(moment: Moment, pair: Pair) -> Check:
+def _check_pair(moment: IsolatedMachine, pair: TransitionPair) -> Check:
     first, second = pair
     name = f"priority {pair_name(moment, pair)}"
     answer = moment.prover.ask(name, moment.together(*pair), witness=False)
@@ -55,7 +55,7 @@ def _check_pair(moment: Moment, pair: Pair) -> Check:
     return _with_witness(moment, pair, check) if answer.status == "sat" else check
 
 
-def _plainest_overlap(moment: Moment, pair: Pair) -> dict[str, Value]:
+def _plainest_overlap(moment: IsolatedMachine, pair: TransitionPair) -> dict[str, Value]:
     """A lifelike overlap that decides the next state, or the nearest that there is to one."""
     wishes = [moment.together(*pair), moment.unopposed(pair[0]), *moment.usual]
     answers = (moment.prover.ask("", all_of(wishes[:n])) for n in range(len(wishes), 0, -1))
@@ -66,7 +66,7 @@ def _plainest_overlap(moment: Moment, pair: Pair) -> dict[str, Value]:
     return {moment.machine.name: pair[0].source, **shown, **found}
 
 
-def _with_witness(moment: Moment, pair: Pair, check: Check) -> Check:
+def _with_witness(moment: IsolatedMachine, pair: TransitionPair, check: Check) -> Check:
     machine, witness = moment.machine, _plainest_overlap(moment, pair)
     decision = moment.replay(witness)
     if decision is None or not all(transition in decision.enabled for transition in pair):
@@ -90,7 +90,7 @@ def _with_witness(moment: Moment, pair: Pair, check: Check) -> Check:
     )
 
 
-def record_for(moment: Moment, pair: Pair) -> Known | None:
+def record_for(moment: IsolatedMachine, pair: TransitionPair) -> Known | None:
     """The known finding that lists this tie, if every such overlap has the cause that it gives."""
     first, second = pair
     ties = {

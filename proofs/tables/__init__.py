@@ -6,8 +6,8 @@ from functools import partial
 from etcs.proofs.evidence import Evidence
 from etcs.proofs.jobs import Job
 from etcs.proofs.results import Check
-from etcs.proofs.tables.cells import Cells, check_complete
 from etcs.proofs.tables.filters import check_filter
+from etcs.proofs.tables.grids import ExceptionChecks, check_complete
 from etcs.spec.language.specification import Spec
 
 
@@ -20,6 +20,6 @@ def jobs(spec: Spec) -> list[Job]:
 def _run_table(name: str, spec: Spec, evidence: Evidence) -> Iterator[Check]:
     table = spec.tables[name]
     yield from check_complete(spec, table)
-    cells = Cells(spec, table, evidence)
+    cells = ExceptionChecks(spec, table, evidence)
     yield cells.check_unambiguous()
     yield from map(cells.check_applies, table.exceptions.values())

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from etcs.proofs.encoder import Encoder
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.premises import prover_under
 from etcs.proofs.results import Check, Verdict
-from etcs.proofs.symbols import Vocabulary
+from etcs.proofs.solver import prover_under
+from etcs.proofs.symbols import SignalSymbols
 from etcs.proofs.terms import all_of
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.specification import Spec
@@ -16,7 +16,7 @@ from etcs.spec.language.tree import combinations
 def check_filter(name: str, spec: Spec, evidence: Evidence) -> Iterator[Check]:
     """Only combinations of states that a `reach` allows count, such as a mode in its levels."""
     rule = spec.definitions[name]
-    vocabulary = Vocabulary()
+    vocabulary = SignalSymbols()
     encoder = Encoder(spec, vocabulary)
     prover = prover_under(encoder, vocabulary, [], evidence)
     allowed = all_of(encoder.value(reach.body) for reach in spec.reaches.values())

@@ -5,9 +5,9 @@ from typing import Any
 
 from etcs.spec.explaining import route
 from etcs.spec.language.evaluator import Bindings, Evaluator
-from etcs.spec.language.expressions import Apply, Expression, Quantified, Signal, Use, walk
+from etcs.spec.language.expressions import Apply, Expression, Quantified, SignalRead, Use, walk
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Machine, Transition, signal_key
+from etcs.spec.language.tree import Machine, MachineTransition, signal_key
 
 Valuation = Mapping[str, Any]
 
@@ -37,7 +37,9 @@ def _no_transition(spec: Spec, machine: Machine, source: str, target: str) -> st
     return text
 
 
-def _conditions(machine: Machine, transition: Transition, cycles: list[Evaluator]) -> Iterator[str]:
+def _conditions(
+    machine: Machine, transition: MachineTransition, cycles: list[Evaluator]
+) -> Iterator[str]:
     """Each condition in the cycle in which it came nearest to holding, the nearest one first."""
     nearest = {
         label: min(
@@ -98,9 +100,9 @@ def _facts(cycle: Evaluator, part: Expression, bound: Bindings) -> str:
     """The values of the signals and tables in a comparison."""
     facts = []
     for leaf in walk(part):
-        if isinstance(leaf, Signal | Use):
+        if isinstance(leaf, SignalRead | Use):
             arguments = tuple(cycle.value(argument, bound) for argument in leaf.arguments)
-            key = signal_key(leaf.name, arguments, isinstance(leaf, Signal) and leaf.previous)
+            key = signal_key(leaf.name, arguments, isinstance(leaf, SignalRead) and leaf.previous)
             value = cycle.value(leaf, bound)
             facts.append(f"{key} is {str(value).lower() if isinstance(value, bool) else value}")
     return " and ".join(dict.fromkeys(facts)) or "it can never hold"

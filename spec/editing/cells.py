@@ -40,7 +40,7 @@ def fold(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Field:
+class SheetCell:
     """One cell. `row` and `column` count from 0; `line` is 0 in a workbook.
 
     A `merged` cell repeats the text of the first cell of its range. `doubt` says why the text
@@ -67,51 +67,53 @@ class Field:
         return "" if self.merged else self.text
 
 
-class Line(list[Field]):
+class SheetRow(list[SheetCell]):
     """A row of cells. Those beyond its end are blank."""
 
-    def at(self, column: int) -> Field:
-        return self[column] if column < len(self) else Field("", self[0].row, column, self[0].line)
+    def at(self, column: int) -> SheetCell:
+        return (
+            self[column] if column < len(self) else SheetCell("", self[0].row, column, self[0].line)
+        )
 
     @property
-    def filled(self) -> list[Field]:
+    def filled(self) -> list[SheetCell]:
         return [cell for cell in self if cell.own]
 
 
 @dataclass
-class Page:
+class InputSheet:
     """One way to read a file: a worksheet, or text in one encoding, split at one separator."""
 
     file: str
-    lines: list[Line]
+    lines: list[SheetRow]
     worksheet: str = ""
     separator: str = ""
     code_page: str = ""
     notes: list[str] = field(default_factory=list)
     errors: list[Diagnostic] = field(default_factory=list)
 
-    def fail(self, cell: Field, code: str, message: str, hint: str = "") -> InputError:
+    def fail(self, cell: SheetCell, code: str, message: str, hint: str = "") -> InputError:
         name = f"{self.worksheet}!{cell.name}" if self.worksheet else cell.name
         place = Place(self.file, cell.line)
         return InputError([Diagnostic(place, code, f"cell {name}: {message}", hint)])
 
-    def read(self, cell: Field) -> str:
+    def read(self, cell: SheetCell) -> str:
         """The text of a cell that is part of the table."""
         if cell.doubt:
             hint = "format the cell as text and type it again"
             raise self.fail(cell, "ambiguous", cell.doubt, hint)
         return cell.text
 
-    def skip(self, cell: Field, what: str) -> None:
+    def skip(self, cell: SheetCell, what: str) -> None:
         self.notes.append(f"cell {cell.name}: {what} {quoted(cell.text)} is not read")
 
-    def body(self, header: Line) -> list[Line]:
+    def body(self, header: SheetRow) -> list[SheetRow]:
         """The filled rows below a header, but for the repeats of it that page breaks leave."""
         headings = [fold(cell.text) for cell in header.filled]
         below = (line for line in self.lines if line[0].row > header[0].row and line.filled)
         return [line for line in below if [fold(c.text) for c in line.filled] != headings]
 
-    def refuse_strays(self, header: Line, line: Line, after: int) -> None:
+    def refuse_strays(self, header: SheetRow, line: SheetRow, after: int) -> None:
         for cell in line.filled:
             if cell.column > after and not header.at(cell.column).text:
                 hint = "in CSV, a cell that holds the separator is put in quotes"
@@ -164,7 +166,7 @@ class Spellings(Generic[T]):
         keys = [text] * len(self.groups) + [fold(text)] * len(self.groups)
         return next((i[key] for i, key in zip(self._indexes, keys, strict=True) if key in i), set())
 
-    def find(self, page: Page, cell: Field, text: str | None = None) -> T:
+    def find(self, page: InputSheet, cell: SheetCell, text: str | None = None) -> T:
         whole = page.read(cell)
         text = whole if text is None else text
         if len(found := self.matches(text)) == 1:
@@ -189,7 +191,9 @@ def members(enum: Enumeration) -> Spellings[str]:
     )
 
 
-def without_captions(page: Page, lines: Sequence[Line], is_key: Spellings[T]) -> list[Line]:
+def without_captions(
+    page: InputSheet, lines: Sequence[SheetRow], is_key: Spellings[T]
+) -> list[SheetRow]:
     """Drop the lone texts that end a page, such as a caption or footnotes."""
     kept = list(lines)
     while kept and len(kept[-1].filled) == 1 and not is_key.matches(kept[-1].filled[0].text):

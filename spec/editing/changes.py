@@ -4,18 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from etcs.spec.editing.cells import Page
-from etcs.spec.editing.grid_text import edit_grid
-from etcs.spec.editing.grids import Grid, Key, grid_of
+from etcs.spec.editing.cells import InputSheet
+from etcs.spec.editing.grids import Grid, Key, edit_grid, grid_of
 from etcs.spec.editing.machine_text import edit_machine
-from etcs.spec.editing.transitions import Entries, Entry, Pair, entries_of
+from etcs.spec.editing.transitions import Entries, StatePair, TransitionEntry, entries_of
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, Table
 from etcs.support.diagnostics import input_error
 
 
 @dataclass(frozen=True)
-class Change:
+class TableChange:
     """A transition, row or cell of the machine or grid `name`. None stands for none."""
 
     name: str
@@ -37,19 +36,19 @@ class Revision:
     """A machine or grid, what it is to hold, and the text of its declaration then."""
 
     rule: Machine | Table
-    content: dict[Pair, Entry] | Grid
-    changes: list[Change]
+    content: dict[StatePair, TransitionEntry] | Grid
+    changes: list[TableChange]
     text: str
 
     def holds_in(self, spec: Spec) -> bool:
         if isinstance(self.rule, Table):
             return grid_of(spec.tables[self.rule.name]) == self.content
         edited = spec.machines[self.rule.name]
-        wanted = {pair: e for pair, e in self.content.items() if isinstance(e, Entry)}
+        wanted = {pair: e for pair, e in self.content.items() if isinstance(e, TransitionEntry)}
         return _guards(edited, entries_of(edited)) == _guards(self.rule, wanted)
 
 
-def _guards(machine: Machine, entries: dict[Any, Entry]) -> dict[Any, object]:
+def _guards(machine: Machine, entries: dict[Any, TransitionEntry]) -> dict[Any, object]:
     """Formulas in place of labels: an unnumbered guard is named after its first source."""
     return {
         pair: (entry.priority, {machine.conditions[label].body for label in entry.labels})
@@ -57,25 +56,25 @@ def _guards(machine: Machine, entries: dict[Any, Entry]) -> dict[Any, object]:
     }
 
 
-def revise_machine(page: Page, machine: Machine, read: Entries, partial: bool) -> Revision:
+def revise_machine(page: InputSheet, machine: Machine, read: Entries, partial: bool) -> Revision:
     old = entries_of(machine)
     new = {pair: entry for pair, entry in ((old | read) if partial else read).items() if entry}
     if not new:
         raise input_error(page.file, "empty", f"the file gives no transition of {machine.name}")
     pairs = sorted(old | new, key=lambda pair: tuple(map(machine.type.names.index, pair)))
     changes = [
-        Change(machine.name, " -> ".join(pair), _text(old.get(pair)), _text(new.get(pair)))
+        TableChange(machine.name, " -> ".join(pair), _text(old.get(pair)), _text(new.get(pair)))
         for pair in pairs
         if old.get(pair) != new.get(pair)
     ]
     return Revision(machine, new, changes, edit_machine(machine, new) if changes else "")
 
 
-def _text(entry: Entry | None) -> str | None:
+def _text(entry: TransitionEntry | None) -> str | None:
     return None if entry is None else str(entry)
 
 
-def revise_grid(page: Page, table: Table, read: Grid, partial: bool) -> Revision:
+def revise_grid(page: InputSheet, table: Table, read: Grid, partial: bool) -> Revision:
     if not read:
         raise input_error(page.file, "empty", "there is no row under the header")
     old = grid_of(table)
@@ -95,16 +94,16 @@ def _name(key: Key) -> str:
     return " | ".join(map(", ".join, key))
 
 
-def _grid_changes(table: Table, old: Grid, new: Grid) -> Iterator[Change]:
+def _grid_changes(table: Table, old: Grid, new: Grid) -> Iterator[TableChange]:
     def row(grid: Grid, key: Key) -> str | None:
         return " | ".join(map(table.cell_text, grid[key].values())) if key in grid else None
 
     for key in old | new:
         if key not in old or key not in new:
-            yield Change(table.name, _name(key), row(old, key), row(new, key))
+            yield TableChange(table.name, _name(key), row(old, key), row(new, key))
             continue
         for column, cell in new[key].items():
             if (was := old[key].get(column)) != cell:
                 where = f"{_name(key)} in {column}" if column else _name(key)
                 before = table.cell_text(was) if was else None
-                yield Change(table.name, where, before, table.cell_text(cell))
+                yield TableChange(table.name, where, before, table.cell_text(cell))

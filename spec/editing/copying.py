@@ -6,7 +6,7 @@ from pathlib import Path
 
 from etcs.spec.baselines import DEFAULT, load, locate
 from etcs.spec.language.loader import files_in
-from etcs.spec.language.source import Source
+from etcs.spec.language.source import SpecFile
 from etcs.support.diagnostics import input_error
 from etcs.support.outputs import write_files
 from etcs.support.text_files import read_text
@@ -32,7 +32,7 @@ def init(folder: Path, srs: str | Path = DEFAULT) -> list[Path]:
     return list(files)
 
 
-def _whole(source: Source, outside: dict[str, Source]) -> str:
+def _whole(source: SpecFile, outside: dict[str, SpecFile]) -> str:
     """The text with each outside file in place of its first `include`."""
 
     def included(match: re.Match[str]) -> str:

@@ -7,22 +7,22 @@ from pathlib import Path
 from typing import BinaryIO
 
 from etcs.spec.baselines import BASELINES, load
-from etcs.spec.editing import reading
-from etcs.spec.editing.cells import Page
-from etcs.spec.editing.changes import Change, Revision, revise_grid, revise_machine
-from etcs.spec.editing.formatting import rewrite
+from etcs.spec.editing import input_files
+from etcs.spec.editing.cells import InputSheet
+from etcs.spec.editing.changes import Revision, TableChange, revise_grid, revise_machine
+from etcs.spec.editing.formatter import rewrite
 from etcs.spec.editing.grids import read_grid
 from etcs.spec.editing.matrix import read_matrix
 from etcs.spec.editing.sheets import conditions_in, find_table, machines_within, table
 from etcs.spec.editing.transitions import read_rows, refuse_other_titles
 from etcs.spec.language.loader import load_files
-from etcs.spec.language.source import Source
+from etcs.spec.language.source import SpecFile
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, Table
 from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
 from etcs.support.text_files import read_text
 
-__all__ = ["Change", "TableImport", "import_table"]
+__all__ = ["TableChange", "TableImport", "import_table"]
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,9 @@ class TableImport:
     """What a file would change. `notes` name the parts of it that were not read."""
 
     table: str
-    changes: tuple[Change, ...]
+    changes: tuple[TableChange, ...]
     notes: tuple[str, ...]
-    _edits: tuple[tuple[Source, str], ...]
+    _edits: tuple[tuple[SpecFile, str], ...]
 
     @property
     def files(self) -> list[Path]:
@@ -65,10 +65,10 @@ def import_table(
 
     The file replaces the table; with `partial`, what it leaves out is kept.
     """
-    data, name = reading.read_bytes(Path(file) if isinstance(file, str) else file)
+    data, name = input_files.read_bytes(Path(file) if isinstance(file, str) else file)
     spec = load(srs)
     rules = _rules(spec, clause)
-    found = reading.find(data, name, sheet, lambda page: _revisions(page, rules, partial))
+    found = input_files.find(data, name, sheet, lambda page: _revisions(page, rules, partial))
     if found is None:
         headings = ", ".join(table(spec, clause).columns)
         hint = f"its header is {headings}; name another table with --table"
@@ -89,7 +89,7 @@ def _rules(spec: Spec, clause: str) -> dict[str, Machine] | Machine | Table:
 
 
 def _revisions(
-    page: Page, rules: dict[str, Machine] | Machine | Table, partial: bool
+    page: InputSheet, rules: dict[str, Machine] | Machine | Table, partial: bool
 ) -> list[Revision] | None:
     if isinstance(rules, Table):
         grid = read_grid(page, rules, partial)
@@ -105,7 +105,7 @@ def _revisions(
     return [revise_machine(page, machine, entries or {}, partial) for machine, entries in read]
 
 
-def _edits(spec: Spec, revisions: list[Revision]) -> Iterator[tuple[Source, str]]:
+def _edits(spec: Spec, revisions: list[Revision]) -> Iterator[tuple[SpecFile, str]]:
     for source in spec.sources:
         lines = list(source.lines)
         own = [r for r in revisions if r.rule.excerpt.file == source.name]
@@ -116,7 +116,7 @@ def _edits(spec: Spec, revisions: list[Revision]) -> Iterator[tuple[Source, str]
             yield source, "\n".join(lines)
 
 
-def _check(spec: Spec, edits: dict[Source, str], revisions: list[Revision], name: str) -> None:
+def _check(spec: Spec, edits: dict[SpecFile, str], revisions: list[Revision], name: str) -> None:
     """The edited spec must be sound, and its tables must be the ones that were read."""
     try:
         edited = _loaded([replace(s, text=edits.get(s, s.text)) for s in spec.sources])
@@ -129,7 +129,7 @@ def _check(spec: Spec, edits: dict[Source, str], revisions: list[Revision], name
             raise input_error(revision.rule.excerpt.file, "import", message, "change it by hand")
 
 
-def _loaded(sources: list[Source]) -> Spec:
+def _loaded(sources: list[SpecFile]) -> Spec:
     """Check texts that are not yet in their files. Errors name the files that they are for."""
     with tempfile.TemporaryDirectory() as folder:
         drafts = {Path(folder, f"{number}.etcs"): source for number, source in enumerate(sources)}
@@ -145,7 +145,7 @@ def _loaded(sources: list[Source]) -> Spec:
             ) from None
 
 
-def _without_includes(source: Source) -> str:
+def _without_includes(source: SpecFile) -> str:
     """What a file includes is among the sources already. Every other line keeps its number."""
     lines = list(source.lines)
     for chunk in (chunk for chunk in source.chunks() if chunk.keyword.startswith("include")):

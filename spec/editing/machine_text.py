@@ -7,9 +7,9 @@ from typing import Any
 
 from lark import Lark
 
-from etcs.spec.editing.transitions import Entry, Pair, entries_of
+from etcs.spec.editing.formatter import INDENT, format_declaration, split_comment
+from etcs.spec.editing.transitions import StatePair, TransitionEntry, entries_of
 from etcs.spec.language.checker.scope import subtrees
-from etcs.spec.language.formatter import INDENT, format_declaration, split_comment
 from etcs.spec.language.parser import grammar_text
 from etcs.spec.language.tree import Machine
 
@@ -17,7 +17,7 @@ from etcs.spec.language.tree import Machine
 _CUT = "\0"
 _REST_OF_LINE = re.compile(r"[^\S\n]*(#.*)?$", re.MULTILINE)
 
-Edit = tuple[int, int, str]
+TextEdit = tuple[int, int, str]
 
 
 @cache
@@ -25,7 +25,7 @@ def _parser() -> Lark:
     return Lark(grammar_text(), parser="lalr", maybe_placeholders=True, propagate_positions=True)
 
 
-def edit_machine(machine: Machine, entries: dict[Pair, Entry]) -> str:
+def edit_machine(machine: Machine, entries: dict[StatePair, TransitionEntry]) -> str:
     """The declaration of a machine, with these transitions in place of its own."""
     editor = _Editor(machine, entries)
     origins = subtrees(_parser().parse(editor.text), "origin")
@@ -35,30 +35,30 @@ def edit_machine(machine: Machine, entries: dict[Pair, Entry]) -> str:
     return format_declaration(re.sub(rf"{_CUT}[^\S\n]*", "", text).rstrip())
 
 
-def _applied(text: str, edits: list[Edit]) -> str:
+def _applied(text: str, edits: list[TextEdit]) -> str:
     """From the end backwards, so that insertions at one place keep their order."""
     for start, end, new in sorted(edits, key=lambda edit: edit[:2])[::-1]:
         text = text[:start] + new + text[end:]
     return text
 
 
-def _line(target: str, entry: Entry) -> str:
+def _line(target: str, entry: TransitionEntry) -> str:
     priority, _, labels = str(entry).partition("if ")
     return f"\n{2 * INDENT}{priority}-> {target} if {labels}"
 
 
 class _Editor:
-    def __init__(self, machine: Machine, entries: dict[Pair, Entry]) -> None:
+    def __init__(self, machine: Machine, entries: dict[StatePair, TransitionEntry]) -> None:
         self.text = machine.excerpt.text
         self.old = entries_of(machine)
         self.new = entries
         ranked = sorted(entries.items(), key=lambda item: item[1].priority)
         self.unplaced = {pair: entry for pair, entry in ranked if pair not in self.old}
 
-    def origin(self, origin: Any) -> Iterator[Edit]:
+    def origin(self, origin: Any) -> Iterator[TextEdit]:
         """The edits of one `from`. Sources that no longer agree get a `from` of their own."""
         names, *transitions = origin.children
-        groups: dict[tuple[Entry | None, ...], list[str]] = {}
+        groups: dict[tuple[TransitionEntry | None, ...], list[str]] = {}
         for source in map(str, names.children):
             outcome = tuple(self._outcome(source, node) for node in transitions)
             groups.setdefault(outcome, []).append(source)
@@ -77,13 +77,13 @@ class _Editor:
         end = self._after(origin.meta.end_pos)
         yield end, end, "".join(self._copy(group, transitions) for group in others)
 
-    def _outcome(self, source: str, node: Any) -> Entry | None:
+    def _outcome(self, source: str, node: Any) -> TransitionEntry | None:
         return self.new.get((source, str(node.children[1])))
 
     def _changes(self, sources: list[str], transitions: list[Any]) -> int:
         return sum(len(list(self._transition(sources[0], node))) for node in transitions)
 
-    def _transition(self, source: str, node: Any) -> Iterator[Edit]:
+    def _transition(self, source: str, node: Any) -> Iterator[TextEdit]:
         priority, target, guard, _ = node.children
         old, new = self.old[source, str(target)], self._outcome(source, node)
         if new is None:
@@ -93,9 +93,9 @@ class _Editor:
             yield priority.start_pos, priority.end_pos, f"p{new.priority}"
         if new.labels != old.labels:
             end = guard.meta.container_end_pos
-            yield self._replaced(target.end_pos, end, f" {Entry.of(0, new.conditions)}")
+            yield self._replaced(target.end_pos, end, f" {TransitionEntry.of(0, new.conditions)}")
 
-    def _additions(self, source: str, origin: Any) -> Iterator[Edit]:
+    def _additions(self, source: str, origin: Any) -> Iterator[TextEdit]:
         """Each new transition goes below the last one that ranks as high."""
         names, *transitions = origin.children
         for pair in [pair for pair in self.unplaced if pair[0] == source]:
@@ -128,9 +128,9 @@ class _Editor:
         comments = (split_comment(line)[1] for line in self.text[start:end].split("\n"))
         return "".join(f" {comment}\n{2 * INDENT}" for comment in comments if comment)
 
-    def _cut(self, start: int, end: int) -> Edit:
+    def _cut(self, start: int, end: int) -> TextEdit:
         return start, end, f"{_CUT}{self._comments(start, end)}{_CUT}"
 
-    def _replaced(self, start: int, end: int, text: str) -> Edit:
+    def _replaced(self, start: int, end: int, text: str) -> TextEdit:
         comments = self._comments(start, end)
         return start, end, text + comments + _CUT * bool(comments)

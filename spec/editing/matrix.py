@@ -7,8 +7,8 @@ import itertools
 import re
 from dataclasses import replace
 
-from etcs.spec.editing.cells import Field, Line, Page, quoted
-from etcs.spec.editing.transitions import Entries, Entry, EntryReader, Pair
+from etcs.spec.editing.cells import InputSheet, SheetCell, SheetRow, quoted
+from etcs.spec.editing.transitions import Entries, StatePair, TransitionEntry, TransitionReader
 from etcs.spec.language.tree import Machine
 
 _PRIORITY = r"-\s?[pP]\s?\d+(?:\s?-)?|\b[pP]\d+-"
@@ -17,9 +17,9 @@ _ARROW = re.compile(r"^<\s?\w|\w\s?>(?!\s?\w)")
 _PIECE = re.compile(rf"<.*|.*>|[\d, ]+|.*(?:{_PRIORITY})")
 
 
-def read_matrix(page: Page, machine: Machine) -> Entries | None:
+def read_matrix(page: InputSheet, machine: Machine) -> Entries | None:
     """Every pair of the states on the diagonal, or None if the page holds no such matrix."""
-    reader = EntryReader(page, machine)
+    reader = TransitionReader(page, machine)
     if not any(_ARROW.search(c.text) for line in page.lines for c in line):
         return None
     lines = page.lines
@@ -36,18 +36,18 @@ def read_matrix(page: Page, machine: Machine) -> Entries | None:
     return _entries(reader, _without_surroundings(page, lines, diagonal), diagonal)
 
 
-def _states(reader: EntryReader, lines: list[Line]) -> list[Field]:
+def _states(reader: TransitionReader, lines: list[SheetRow]) -> list[SheetCell]:
     return [cell for line in lines for cell in line.filled if reader.states.matches(cell.text)]
 
 
-def _off_diagonal(cells: list[Field]) -> Field | None:
+def _off_diagonal(cells: list[SheetCell]) -> SheetCell | None:
     steps = itertools.pairwise(cells)
     return next((b for a, b in steps if b.row <= a.row or b.column <= a.column), None)
 
 
-def _mend_paragraphs(lines: list[Line], has_priorities: bool) -> list[Line]:
+def _mend_paragraphs(lines: list[SheetRow], has_priorities: bool) -> list[SheetRow]:
     """Word pastes the line breaks within a cell as it does the end of a row."""
-    mended: list[Line] = []
+    mended: list[SheetRow] = []
     for line in lines:
         last = mended[-1][-1] if mended else None
         if last and _is_unfinished(last.text, has_priorities):
@@ -56,7 +56,7 @@ def _mend_paragraphs(lines: list[Line], has_priorities: bool) -> list[Line]:
                 replace(c, row=last.row, column=last.column + c.column) for c in line[1:]
             ]
         else:
-            mended.append(Line(replace(cell, row=len(mended)) for cell in line))
+            mended.append(SheetRow(replace(cell, row=len(mended)) for cell in line))
     return mended
 
 
@@ -66,7 +66,9 @@ def _is_unfinished(text: str, has_priorities: bool) -> bool:
     return has_priorities or text.endswith(",")
 
 
-def _without_surroundings(page: Page, lines: list[Line], diagonal: list[Field]) -> list[Line]:
+def _without_surroundings(
+    page: InputSheet, lines: list[SheetRow], diagonal: list[SheetCell]
+) -> list[SheetRow]:
     """The rows of the matrix. A title or a caption is no piece of a transition."""
     kept = []
     for line in lines:
@@ -79,7 +81,7 @@ def _without_surroundings(page: Page, lines: list[Line], diagonal: list[Field]) 
     return kept
 
 
-def _entries(reader: EntryReader, lines: list[Line], diagonal: list[Field]) -> Entries:
+def _entries(reader: TransitionReader, lines: list[SheetRow], diagonal: list[SheetCell]) -> Entries:
     page = reader.page
     states = [reader.states.find(page, cell) for cell in diagonal]
     for number, state in enumerate(states):
@@ -94,11 +96,11 @@ def _entries(reader: EntryReader, lines: list[Line], diagonal: list[Field]) -> E
 
 
 def _pieces(
-    page: Page, lines: list[Line], diagonal: list[Field]
-) -> dict[tuple[int, int], list[Field]]:
+    page: InputSheet, lines: list[SheetRow], diagonal: list[SheetCell]
+) -> dict[tuple[int, int], list[SheetCell]]:
     """The cells of each transition. Excel gives each line of a cell from Word a row of its own."""
     columns = {cell.column: number for number, cell in enumerate(diagonal)}
-    pieces: dict[tuple[int, int], list[Field]] = {}
+    pieces: dict[tuple[int, int], list[SheetCell]] = {}
     strays = []
     for line in lines:
         row = sum(cell.row <= line[0].row for cell in diagonal) - 1
@@ -120,7 +122,9 @@ def _pieces(
     return pieces
 
 
-def _entry(reader: EntryReader, pieces: list[Field], pair: Pair, arrow: str) -> Entry:
+def _entry(
+    reader: TransitionReader, pieces: list[SheetCell], pair: StatePair, arrow: str
+) -> TransitionEntry:
     page, cell = reader.page, pieces[0]
     for piece in pieces:
         reader.refuse_lost_zero(piece, pair)
@@ -134,4 +138,4 @@ def _entry(reader: EntryReader, pieces: list[Field], pair: Pair, arrow: str) -> 
         message = f"{quoted(text)} needs the arrow `{arrow}`, as it stands {side} the diagonal"
         raise page.fail(cell, "ambiguous", message, f"{pair[0]} to {pair[1]} reads `{example}`")
     priority = reader.priority(cell, match[4] or "")
-    return Entry.of(priority, reader.conditions(cell, match[2], pair))
+    return TransitionEntry.of(priority, reader.conditions(cell, match[2], pair))

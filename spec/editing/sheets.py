@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Condition, Machine, Table, Transition
+from etcs.spec.language.tree import Machine, MachineCondition, MachineTransition, Table
 from etcs.support.diagnostics import input_error, suggestion
 
 _TRANSITION = ("from", "to", "priority", "conditions")
@@ -54,7 +54,7 @@ def machines_within(spec: Spec, clause: str) -> dict[str, Machine]:
     return titled if len(titled) == len(inside) else {m.name: m for m in inside}
 
 
-def conditions_in(spec: Spec, clause: str) -> list[Condition]:
+def conditions_in(spec: Spec, clause: str) -> list[MachineCondition]:
     """The numbered conditions that make up a clause such as 4.6.3."""
     if any(clause == rule.clause for rule in (*spec.machines.values(), *spec.tables.values())):
         return []
@@ -92,7 +92,7 @@ def matrix(spec: Spec, clause: str) -> Sheet:
     return Sheet(machine.clause, first, tuple(rest), is_matrix=True)
 
 
-def _matrix_cell(machine: Machine, transition: Transition) -> str:
+def _matrix_cell(machine: Machine, transition: MachineTransition) -> str:
     rank, labels = machine.type.names.index, ",".join(transition.conditions)
     arrow = f"<{labels}" if rank(transition.source) > rank(transition.target) else f"{labels}>"
     return f"{arrow} -p{transition.priority}-" if transition.priority else arrow
@@ -113,7 +113,7 @@ def _transitions(machine: Machine) -> tuple[tuple[str, ...], ...]:
     )
 
 
-def _formula(condition: Condition) -> str:
+def _formula(condition: MachineCondition) -> str:
     """The expression as it is written, on one line. It follows the condition's last clause."""
     code = re.sub(rf"{_STRING}|#.*", " ", condition.excerpt.text)
     return " ".join(re.split(r"@(?:A|\d+)(?:\.\d+)*", code)[-1].split())

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 
 from etcs.spec.editing.cells import (
-    Field,
-    Line,
-    Page,
+    InputSheet,
+    SheetCell,
+    SheetRow,
     Spellings,
     fold,
     members,
@@ -15,7 +15,7 @@ from etcs.spec.editing.cells import (
 )
 from etcs.spec.language.tree import Machine
 
-Pair = tuple[str, str]
+StatePair = tuple[str, str]
 
 _HEADINGS = {
     "from": ("from", "frommode", "fromstate", "source"),
@@ -29,7 +29,7 @@ _AS_TEXT = "format the column as text, and write the conditions as [5] [6]"
 
 
 @dataclass(frozen=True)
-class Entry:
+class TransitionEntry:
     """What a table says of one transition. The order of its conditions does not count."""
 
     priority: int
@@ -37,7 +37,7 @@ class Entry:
     conditions: tuple[str, ...] = field(compare=False)
 
     @classmethod
-    def of(cls, priority: int, conditions: tuple[str, ...]) -> "Entry":
+    def of(cls, priority: int, conditions: tuple[str, ...]) -> "TransitionEntry":
         return cls(priority, frozenset(conditions), conditions)
 
     def __str__(self) -> str:
@@ -46,17 +46,20 @@ class Entry:
 
 
 # None says that there is no such transition; a pair that is absent is not spoken of.
-Entries = dict[Pair, Entry | None]
+Entries = dict[StatePair, TransitionEntry | None]
 
 
-def entries_of(machine: Machine) -> dict[Pair, Entry]:
-    return {(t.source, t.target): Entry.of(t.priority, t.conditions) for t in machine.transitions}
+def entries_of(machine: Machine) -> dict[StatePair, TransitionEntry]:
+    return {
+        (t.source, t.target): TransitionEntry.of(t.priority, t.conditions)
+        for t in machine.transitions
+    }
 
 
-class EntryReader:
+class TransitionReader:
     """Reads the priority and the conditions of a transition, in either form of the table."""
 
-    def __init__(self, page: Page, machine: Machine) -> None:
+    def __init__(self, page: InputSheet, machine: Machine) -> None:
         self.page = page
         self.states = members(machine.type)
         self.present = entries_of(machine)
@@ -64,7 +67,7 @@ class EntryReader:
         self.numbered = [label for label, c in machine.conditions.items() if c.numbered]
         self.labels = Spellings("condition", ((label, label) for label in self.numbered))
 
-    def priority(self, cell: Field, text: str) -> int:
+    def priority(self, cell: SheetCell, text: str) -> int:
         match = re.fullmatch(r"-? ?[pP]? ?([0-9]{1,4})(?:[.,]0+)? ?-?", text)
         if self.has_priorities and not (match and int(match[1])):
             message = f"{quoted(text)} is not a priority" if text else "the priority is missing"
@@ -73,7 +76,7 @@ class EntryReader:
             raise self.page.fail(cell, "no-priority", "this machine has no priorities")
         return int(match[1]) if match else 0
 
-    def conditions(self, cell: Field, text: str, pair: Pair) -> tuple[str, ...]:
+    def conditions(self, cell: SheetCell, text: str, pair: StatePair) -> tuple[str, ...]:
         present = self.present[pair].conditions if pair in self.present else ()
         if fold(text) == fold(",".join(present)) != "":
             return present
@@ -87,7 +90,7 @@ class EntryReader:
             raise self.page.fail(cell, "duplicate", f"{quoted(text)} lists a condition twice")
         return labels
 
-    def refuse_lost_zero(self, cell: Field, pair: Pair) -> None:
+    def refuse_lost_zero(self, cell: SheetCell, pair: StatePair) -> None:
         """With a decimal comma, Excel reads 15,40 as a number and saves it as 15,4."""
         if not re.fullmatch(r"[0-9]+,[0-9]+", cell.text):
             return
@@ -99,7 +102,7 @@ class EntryReader:
             raise self.page.fail(cell, "ambiguous", message, _AS_TEXT)
 
 
-def _columns(line: Line) -> dict[str, list[Field]]:
+def _columns(line: SheetRow) -> dict[str, list[SheetCell]]:
     found = {
         name: [cell for cell in line.filled if fold(cell.text) in spellings]
         for name, spellings in _HEADINGS.items()
@@ -107,16 +110,16 @@ def _columns(line: Line) -> dict[str, list[Field]]:
     return {name: cells for name, cells in found.items() if cells}
 
 
-def read_rows(page: Page, machine: Machine, title: str | None = None) -> Entries | None:
+def read_rows(page: InputSheet, machine: Machine, title: str | None = None) -> Entries | None:
     """The transitions, or None if there is no header. `title` picks rows by their `table` cell."""
     header = next((line for line in page.lines if {"from", "to"} <= _columns(line).keys()), None)
     if header is None:
         return None
-    reader = EntryReader(page, machine)
+    reader = TransitionReader(page, machine)
     needed = ["conditions", *["priority"] * reader.has_priorities, *["table"] * (title is not None)]
     columns = _header_columns(page, header, needed)
     entries: Entries = {}
-    places: dict[Pair, Field] = {}
+    places: dict[StatePair, SheetCell] = {}
     for line in without_captions(page, page.body(header), reader.states):
         cells = {name: line.at(column) for name, column in columns.items()}
         if title is not None and fold(cells["table"].text) != fold(title):
@@ -133,7 +136,7 @@ def read_rows(page: Page, machine: Machine, title: str | None = None) -> Entries
     return entries
 
 
-def refuse_other_titles(page: Page, titles: list[str]) -> None:
+def refuse_other_titles(page: InputSheet, titles: list[str]) -> None:
     """In the table of several machines, every row must belong to one."""
     known = Spellings("table", ((title, title) for title in titles))
     for header in [line for line in page.lines if {"from", "table"} <= _columns(line).keys()][:1]:
@@ -142,7 +145,7 @@ def refuse_other_titles(page: Page, titles: list[str]) -> None:
                 known.find(page, line.at(_columns(header)["table"][0].column))
 
 
-def _header_columns(page: Page, header: Line, needed: list[str]) -> dict[str, int]:
+def _header_columns(page: InputSheet, header: SheetRow, needed: list[str]) -> dict[str, int]:
     found = _columns(header)
     for name, cells in found.items():
         if len(cells) > 1:
@@ -156,7 +159,9 @@ def _header_columns(page: Page, header: Line, needed: list[str]) -> dict[str, in
     return columns
 
 
-def _transition(reader: EntryReader, cells: dict[str, Field]) -> tuple[Pair, Entry]:
+def _transition(
+    reader: TransitionReader, cells: dict[str, SheetCell]
+) -> tuple[StatePair, TransitionEntry]:
     page = reader.page
     pair = reader.states.find(page, cells["from"]), reader.states.find(page, cells["to"])
     if pair[0] == pair[1]:
@@ -165,4 +170,4 @@ def _transition(reader: EntryReader, cells: dict[str, Field]) -> tuple[Pair, Ent
     priority = reader.priority(cell, page.read(cell)) if cell else 0
     cell = cells["conditions"]
     reader.refuse_lost_zero(cell, pair)
-    return pair, Entry.of(priority, reader.conditions(cell, page.read(cell), pair))
+    return pair, TransitionEntry.of(priority, reader.conditions(cell, page.read(cell), pair))

@@ -15,7 +15,15 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter, range_boundaries
 
-from etcs.spec.editing.cells import MOST_CELL, MOST_COLUMNS, MOST_ROWS, Field, Line, Page, clean
+from etcs.spec.editing.cells import (
+    MOST_CELL,
+    MOST_COLUMNS,
+    MOST_ROWS,
+    InputSheet,
+    SheetCell,
+    SheetRow,
+    clean,
+)
 from etcs.spec.editing.sheets import Sheet
 from etcs.support.diagnostics import InputError, input_error
 
@@ -59,7 +67,7 @@ def _write(cell: Any, text: str, heading: bool, centred: bool) -> None:
         cell.fill = PatternFill("solid", fgColor="E4E8ED")
 
 
-def workbook_pages(data: bytes, name: str) -> list[Page]:
+def workbook_pages(data: bytes, name: str) -> list[InputSheet]:
     """A page for each worksheet."""
     try:
         _check_archive(data, name)
@@ -89,8 +97,8 @@ def _check_archive(data: bytes, name: str) -> None:
         raise input_error(name, "too-large", message)
 
 
-def _page(sheet: Any, results: Any, name: str) -> Page:
-    rows = defaultdict[int, dict[int, Field]](dict)
+def _page(sheet: Any, results: Any, name: str) -> InputSheet:
+    rows = defaultdict[int, dict[int, SheetCell]](dict)
     # iter_rows would make a cell of every place up to the last one that is merely formatted.
     for cell in sheet._cells.values():
         if cell.value is not None and cell.column <= MOST_COLUMNS:
@@ -98,15 +106,17 @@ def _page(sheet: Any, results: Any, name: str) -> Page:
             if len(text) > MOST_CELL:
                 text, doubt = text[:MOST_CELL], f"it passes the limit of {MOST_CELL:,} characters"
             row, column = cell.row - 1, cell.column - 1
-            rows[row][column] = Field(clean(text), row, column, doubt=doubt)
+            rows[row][column] = SheetCell(clean(text), row, column, doubt=doubt)
     for merged in sheet.merged_cells.ranges:
         first, *others = ((row - 1, column - 1) for row, column in merged.cells)
         if anchor := rows[first[0]].get(first[1]):
             for row, column in (place for place in others if place[1] < MOST_COLUMNS):
                 rows[row][column] = replace(anchor, row=row, column=column, merged=True)
-    page = Page(name, [], worksheet=sheet.title)
+    page = InputSheet(name, [], worksheet=sheet.title)
     for row, cells in [item for item in sorted(rows.items()) if item[1]][: MOST_ROWS + 1]:
-        page.lines.append(Line(cells.get(n) or Field("", row, n) for n in range(max(cells) + 1)))
+        page.lines.append(
+            SheetRow(cells.get(n) or SheetCell("", row, n) for n in range(max(cells) + 1))
+        )
     if len(page.lines) > MOST_ROWS:
         message = f"the worksheet passes the limit of {MOST_ROWS:,} rows"
         page.errors += page.fail(page.lines[-1][0], "too-large", message).diagnostics

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from etcs.spec.language.expressions import Expression, Literal, Signal, Use, walk
+from etcs.spec.language.expressions import Expression, Literal, SignalRead, Use, walk
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import (
     Assignment,
@@ -19,7 +19,7 @@ from etcs.spec.language.tree import (
 
 
 @dataclass(frozen=True)
-class Slot:
+class SignalSlot:
     """One value that a valuation holds."""
 
     variable: Variable
@@ -31,15 +31,17 @@ class Slot:
         return signal_key(self.variable.name, self.arguments, self.previous)
 
 
-def slots(variable: Variable, previous: bool = False) -> list[Slot]:
-    return [Slot(variable, members, previous) for members in combinations(variable.parameters)]
+def slots(variable: Variable, previous: bool = False) -> list[SignalSlot]:
+    return [
+        SignalSlot(variable, members, previous) for members in combinations(variable.parameters)
+    ]
 
 
-def slot_of(spec: Spec, key: str) -> Slot:
+def slot_of(spec: Spec, key: str) -> SignalSlot:
     """The inverse of `Slot.key`."""
     name, _, inside = key.removeprefix("previous ").removesuffix(")").partition("(")
     arguments = tuple(inside.split(", ")) if inside else ()
-    return Slot(spec.variables[name], arguments, key.startswith("previous "))
+    return SignalSlot(spec.variables[name], arguments, key.startswith("previous "))
 
 
 def default_of(spec: Spec, key: str) -> Value:
@@ -77,13 +79,13 @@ def reached(spec: Spec, expressions: Iterable[Expression]) -> Iterator[Expressio
                 pending.extend(bodies(spec, part.name))
 
 
-def signals_read(spec: Spec, expressions: Iterable[Expression]) -> list[Signal]:
-    return [part for part in reached(spec, expressions) if isinstance(part, Signal)]
+def signals_read(spec: Spec, expressions: Iterable[Expression]) -> list[SignalRead]:
+    return [part for part in reached(spec, expressions) if isinstance(part, SignalRead)]
 
 
-def slots_read(spec: Spec, expressions: Iterable[Expression]) -> list[Slot]:
+def slots_read(spec: Spec, expressions: Iterable[Expression]) -> list[SignalSlot]:
     """The values that the expressions may read. A computed index counts as any index."""
-    found: dict[str, Slot] = {}
+    found: dict[str, SignalSlot] = {}
     for signal in dict.fromkeys(signals_read(spec, expressions)):
         for slot in slots(spec.variables[signal.name], signal.previous):
             pairs = zip(signal.arguments, slot.arguments, strict=True)
@@ -155,7 +157,7 @@ def assumptions_at(spec: Spec, machine: Machine) -> list[Claim]:
     """
     order = spec.order
     stale = written_by(spec, order[: order.index(machine.name)]) if machine.name in order else set()
-    own = Signal(machine.type, machine.name)
+    own = SignalRead(machine.type, machine.name)
     return [
         claim
         for claim in assumptions_about(spec, [own, *machine_expressions(machine)])

@@ -7,13 +7,13 @@ listed number exists too. `#` starts a comment.
 import re
 from collections.abc import Iterable
 
-from etcs.spec.language.source import Source
+from etcs.spec.language.source import SpecFile
 from etcs.support.diagnostics import InputError
 
 _ENTRY = re.compile(r"((?:(?:A|\d+)\.)*)(\d{1,3})(?:-(\d{1,3}))?")
 
 
-def read_clauses(sources: Iterable[Source]) -> frozenset[str]:
+def read_clauses(sources: Iterable[SpecFile]) -> frozenset[str]:
     numbers: set[str] = set()
     errors = []
     for source in sources:

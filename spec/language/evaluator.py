@@ -13,11 +13,11 @@ from etcs.spec.language.expressions import (
     Literal,
     Local,
     Quantified,
-    Signal,
+    SignalRead,
     Use,
 )
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Cell, Machine, Table, Transition, Value, signal_key
+from etcs.spec.language.tree import Cell, Machine, MachineTransition, Table, Value, signal_key
 
 Bindings: TypeAlias = Mapping[str, Value]
 
@@ -64,9 +64,9 @@ class Decision:
     """
 
     holding: frozenset[str]
-    enabled: tuple[Transition, ...]
-    tied: tuple[Transition, ...]
-    taken: Transition | None
+    enabled: tuple[MachineTransition, ...]
+    tied: tuple[MachineTransition, ...]
+    taken: MachineTransition | None
 
 
 def decide(machine: Machine, state: str, holding: Collection[str]) -> Decision:
@@ -93,7 +93,7 @@ class Evaluator:
         match expression:
             case Apply():
                 return self._apply(expression, bound)
-            case Signal():
+            case SignalRead():
                 return self._signal(expression, bound)
             case Literal(value=value):
                 return float(value) if type(value) is Fraction else value
@@ -134,7 +134,7 @@ class Evaluator:
         labels = {label for t in machine.exits[state] for label in t.conditions}
         return decide(machine, state, {c for c in labels if self.value(machine.conditions[c].body)})
 
-    def _signal(self, signal: Signal, bound: Bindings | None) -> Any:
+    def _signal(self, signal: SignalRead, bound: Bindings | None) -> Any:
         arguments = tuple(self.value(argument, bound) for argument in signal.arguments)
         if arguments and callable(function := self.valuation.get(signal.name)):
             return function(*arguments)

@@ -26,7 +26,7 @@ class Local:
 
 
 @dataclass(frozen=True)
-class Signal:
+class SignalRead:
     """An input or a state, now or as the previous cycle left it."""
 
     type: Type
@@ -69,11 +69,11 @@ class Quantified:
     body: "Expression"
 
 
-Expression: TypeAlias = Literal | Local | Signal | Use | Apply | Quantified
+Expression: TypeAlias = Literal | Local | SignalRead | Use | Apply | Quantified
 
 
 def children(expression: Expression) -> tuple[Expression, ...]:
-    if isinstance(expression, Signal | Use | Apply):
+    if isinstance(expression, SignalRead | Use | Apply):
         return expression.arguments
     return (expression.body,) if isinstance(expression, Quantified) else ()
 

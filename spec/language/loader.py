@@ -11,7 +11,7 @@ from etcs.spec.language.checker.scope import Declaration, Scope, unquote
 from etcs.spec.language.clauses import read_clauses
 from etcs.spec.language.layouts.checker import KEYWORDS, check_layouts, layout_parser
 from etcs.spec.language.parser import core_parser, parse
-from etcs.spec.language.source import Chunk, Source
+from etcs.spec.language.source import Chunk, SpecFile
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import InputError, Place, input_error
 from etcs.support.text_files import read_text
@@ -40,27 +40,27 @@ def load_folder(folder: Path) -> Spec:
 
 
 def load_files(folder: Path, paths: Iterable[Path], clause_lists: Sequence[Path] = ()) -> Spec:
-    lists = [Source(path, path.name, read_text(path)) for path in clause_lists]
-    reader = _Reader(folder, Scope(read_clauses(lists) if lists else None))
+    lists = [SpecFile(path, path.name, read_text(path)) for path in clause_lists]
+    reader = _SpecReader(folder, Scope(read_clauses(lists) if lists else None))
     reader.pending += paths
     return reader.finish()
 
 
 def load_text(text: str, name: str = "spec.etcs") -> Spec:
     """Check a specification that is held in one string."""
-    reader = _Reader(Path(), Scope(None))
-    reader.add(Source(Path(name), name, text))
+    reader = _SpecReader(Path(), Scope(None))
+    reader.add(SpecFile(Path(name), name, text))
     return reader.finish()
 
 
-class _Reader:
+class _SpecReader:
     """Gathers the declarations of some files, and of those that they include."""
 
     def __init__(self, folder: Path, scope: Scope) -> None:
         self.folder = folder
         self.scope = scope
         self.pending: list[Path] = []
-        self.sources: list[Source] = []
+        self.sources: list[SpecFile] = []
         self.declarations: list[Declaration] = []
         self.layouts: list[Declaration] = []
 
@@ -91,10 +91,10 @@ class _Reader:
             if len(seen) > MOST_FILES or size > MOST_CHARACTERS:
                 limit = f"{MOST_FILES} files and {MOST_CHARACTERS:,} characters"
                 raise input_error(path, "too-large", f"the spec passes the limit of {limit}")
-            self.add(Source(path, Path(os.path.relpath(path, self.folder)).as_posix(), text))
+            self.add(SpecFile(path, Path(os.path.relpath(path, self.folder)).as_posix(), text))
         return failures
 
-    def add(self, source: Source) -> None:
+    def add(self, source: SpecFile) -> None:
         self.sources.append(source)
         chunks = list(source.chunks())
         if not chunks:

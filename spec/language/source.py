@@ -12,7 +12,7 @@ _DECLARATION_START = re.compile(r"^[^\s#}|)]", re.MULTILINE)
 
 
 @dataclass(frozen=True)
-class Source:
+class SpecFile:
     """One spec file. `name` is its path within the spec's folder."""
 
     path: Path
@@ -45,7 +45,7 @@ class Source:
 class Chunk:
     """The text of one declaration, which starts on `line` of its file."""
 
-    source: Source
+    source: SpecFile
     line: int
     text: str
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from etcs.spec.language.layouts.tree import Layouts
-from etcs.spec.language.source import Source
+from etcs.spec.language.source import SpecFile
 from etcs.spec.language.tree import (
     Claim,
     Cycle,
@@ -38,7 +38,7 @@ class Spec:
     reaches: dict[str, Reach]
     recoveries: dict[str, Recovery]
     known: dict[str, Known]
-    sources: tuple[Source, ...] = field(repr=False)
+    sources: tuple[SpecFile, ...] = field(repr=False)
     layouts: Layouts | None = None
 
     def __repr__(self) -> str:

@@ -61,7 +61,7 @@ class Variable(Rule):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stage:
+class FilterStage:
     """One table that a filter passes information through, if `guard` holds."""
 
     lookup: Use
@@ -77,12 +77,12 @@ class Definition(Rule):
     parameters: Parameters
     type: Type
     body: Expression
-    stages: tuple[Stage, ...] = ()
+    stages: tuple[FilterStage, ...] = ()
     passes: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Condition(Rule):
+class MachineCondition(Rule):
     """A numbered condition, or the unnumbered guard of one transition."""
 
     label: str
@@ -91,7 +91,7 @@ class Condition(Rule):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Transition(Rule):
+class MachineTransition(Rule):
     """One cell of a machine. 1 is the highest priority; 0 means that the machine has none."""
 
     source: str
@@ -110,18 +110,18 @@ class Machine(Rule):
     name: str
     type: Enumeration
     initial: str
-    transitions: tuple[Transition, ...]
-    conditions: dict[str, Condition]
+    transitions: tuple[MachineTransition, ...]
+    conditions: dict[str, MachineCondition]
     final: dict[str, Rule]
     preference: tuple[str, ...] = ()
     preference_reason: str = ""
     beats: frozenset[tuple[str, str, str]] = frozenset()
 
     @cached_property
-    def exits(self) -> dict[str, tuple[Transition, ...]]:
+    def exits(self) -> dict[str, tuple[MachineTransition, ...]]:
         """The transitions out of each state, the one that would win first."""
 
-        def rank(t: Transition) -> tuple[int, int, int]:
+        def rank(t: MachineTransition) -> tuple[int, int, int]:
             losses = sum((t.source, other, t.target) in self.beats for other in self.type.names)
             return t.priority, losses, self.type.names.index(t.target)
 
@@ -140,7 +140,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Row:
+class TableRow:
     """A row as written. A key may list several members; `printed` is the standard's heading."""
 
     keys: tuple[tuple[str, ...], ...]
@@ -172,7 +172,7 @@ class Table(Rule):
     otherwise: str
     headings: tuple[str, ...]
     columns: tuple[str, ...]
-    rows: tuple[Row, ...]
+    rows: tuple[TableRow, ...]
     exceptions: dict[str, TableException]
 
     def cell_text(self, cell: Cell) -> str:
@@ -180,7 +180,7 @@ class Table(Rule):
         return " ".join([self.type.by_name[cell.value].printed[0], *cell.marks]).strip()
 
     @cached_property
-    def entries(self) -> dict[tuple[str, ...], tuple[Row, Cell]]:
+    def entries(self) -> dict[tuple[str, ...], tuple[TableRow, Cell]]:
         """Each cell with its row, by the arguments that select it."""
         columns: list[tuple[str, ...]] = [(column,) for column in self.columns] or [()]
         return {

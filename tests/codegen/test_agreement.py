@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from etcs.codegen.loader import load_package
 from etcs.model.generated import v4_0_0
 from etcs.proofs.composed.system import System
-from etcs.proofs.machine.moment import Moment
+from etcs.proofs.machine.guards import IsolatedMachine
 from etcs.proofs.solver import Solver
 from etcs.proofs.symbols import read
 from etcs.proofs.terms import holds
@@ -58,7 +58,7 @@ def consistent(moment, values):
 
 def test_on_the_real_table():
     spec = load()
-    moment = Moment(spec, spec.machines["mode"])
+    moment = IsolatedMachine(spec, spec.machines["mode"])
     quiet = {key: analysis.default_of(spec, key) for key in moment.vocabulary.symbols}
     modes = st.sampled_from(spec.enums["Mode"].names)
     # Wholly random signals nearly always isolate the on-board, so most stay at their defaults.
@@ -93,7 +93,7 @@ def assert_one_cycle(system, cycle, state, inputs):
 @given(small_specs(), st.data())
 def test_on_random_small_specs(spec, data):
     package, system = load_package(spec), System(spec, open_ties=False)
-    moment = Moment(spec, spec.machines["mode"])
+    moment = IsolatedMachine(spec, spec.machines["mode"])
     read_by_machine = [analysis.slot_of(spec, key) for key in moment.vocabulary.symbols]
     outside = [analysis.slot_of(spec, key) for key in system.interpreter.quiet]
     cycle, state = package.Cycle(), system.interpreter.initial

@@ -17,7 +17,7 @@ from hypothesis.stateful import (
 from etcs.model.generated import v4_0_0 as srs
 from etcs.pages.proof import proof_page
 from etcs.proving import prove
-from etcs.spec.language.cycle import Interpreter
+from etcs.spec.language.interpreter import Interpreter
 
 from helpers.files import shared
 from helpers.random_specs import sparse_inputs

@@ -3,10 +3,10 @@
 import pytest
 
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.machine.moment import Moment
+from etcs.proofs.machine.guards import IsolatedMachine
 from etcs.proofs.machine.priority import check_priorities
 from etcs.spec.baselines import load
-from etcs.spec.language.cycle import Interpreter
+from etcs.spec.language.interpreter import Interpreter
 
 from helpers.files import shared
 
@@ -83,7 +83,7 @@ def test_it_passes_the_proof(cli, baseline):
 @pytest.mark.parametrize("baseline", OLDER)
 def test_its_known_findings_cover_the_ties_of_the_mode_table(baseline):
     spec = load(baseline)
-    checks = check_priorities(Moment(spec, spec.machines["mode"], Evidence()))
+    checks = check_priorities(IsolatedMachine(spec, spec.machines["mode"], Evidence()))
     refuted = {check.name: check.known for check in checks if check.verdict == "refuted"}
     assert refuted["priority FS OS/UN"] == "level_border"
     assert "priority OS FS/UN" not in refuted  # [31] and [32] ask for level 1, 2 or 3

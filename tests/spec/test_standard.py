@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from etcs.spec.language.cycle import Interpreter
 from etcs.spec.language.evaluator import Evaluator
+from etcs.spec.language.interpreter import Interpreter
 
 from helpers.files import shared
 

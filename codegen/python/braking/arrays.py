@@ -5,7 +5,7 @@ import functools
 from etcs.codegen.python.braking.interface import Reads
 from etcs.codegen.python.braking.scalar import Body, python_name, small_exponent
 from etcs.codegen.python.expressions import ATOM, Code
-from etcs.spec.language.expressions import Apply, Expression, Local, Signal, Use, walk
+from etcs.spec.language.expressions import Apply, Expression, Local, SignalRead, Use, walk
 
 _ELEMENTWISE = {
     "min": "minimum",
@@ -23,7 +23,9 @@ class ArrayBody(Body):
     def _varies(self, expression: Expression) -> bool:
         return any(
             isinstance(part, Local)
-            or (isinstance(part, Signal | Use) and Reads.MOMENT in self.program.reads[part.name])
+            or (
+                isinstance(part, SignalRead | Use) and Reads.MOMENT in self.program.reads[part.name]
+            )
             for part in walk(expression)
         )
 
@@ -33,7 +35,7 @@ class ArrayBody(Body):
     def _holder(self, name: str) -> str:
         return "self.target" if Reads.TARGET in self.program.reads[name] else "train"
 
-    def _signal(self, signal: Signal) -> str:
+    def _signal(self, signal: SignalRead) -> str:
         if not (signal.arguments and self._varies(signal)):
             return super()._signal(signal)
         name = python_name(signal.name)

@@ -3,7 +3,7 @@
 from etcs.codegen.python.braking.interface import Reads, ResultRecord
 from etcs.codegen.python.braking.scalar import indented
 from etcs.codegen.python.text import cited, docstring
-from etcs.spec.language.tree import Machine, Transition
+from etcs.spec.language.tree import Machine, MachineTransition
 
 
 def transition_function(machine: Machine, record: ResultRecord) -> str:
@@ -27,7 +27,7 @@ def transition_function(machine: Machine, record: ResultRecord) -> str:
     return f"{head}{docstring(cited(machine), 4)}{body}\n"
 
 
-def _test(machine: Machine, cell: Transition, per_target: bool) -> str:
+def _test(machine: Machine, cell: MachineTransition, per_target: bool) -> str:
     """Any target can make the status graver; to ease it takes them all (3.13.10.4.15)."""
     test = " or ".join(f"row.holds_{label}" for label in cell.conditions)
     if not per_target:

@@ -11,7 +11,7 @@ from etcs.spec.language.expressions import (
     Literal,
     Local,
     Quantified,
-    Signal,
+    SignalRead,
     Use,
     walk,
 )
@@ -150,7 +150,7 @@ class Program:
     def _scan(self, body: Expression, owner: Rule) -> Reads:
         reads = Reads.TRAIN
         for part in walk(body):
-            if isinstance(part, Signal):
+            if isinstance(part, SignalRead):
                 if part.previous:
                     raise self._error(owner, "a braking formula cannot read a previous value")
                 reads |= self.reads.setdefault(part.name, SUPPLIED.get(part.name, Reads.TRAIN))

@@ -27,7 +27,7 @@ from etcs.spec.language.expressions import (
     Expression,
     Literal,
     Local,
-    Signal,
+    SignalRead,
     Use,
     children,
     walk,
@@ -176,7 +176,7 @@ class Body(ExpressionPrinter):
                 return literal(expression.value, expression.unit)
             case Local():
                 return parameter_name(self.program, expression.name), ATOM
-            case Signal():
+            case SignalRead():
                 return self._signal(expression), ATOM
         assert isinstance(expression, Use)
         return self._use(expression), ATOM
@@ -185,7 +185,7 @@ class Body(ExpressionPrinter):
         is_trains = Reads.TARGET not in self.program.reads[name]
         return "train" if self.on_target and is_trains else "self"
 
-    def _signal(self, signal: Signal) -> str:
+    def _signal(self, signal: SignalRead) -> str:
         is_now = self.program.reads[signal.name] == Reads.MOMENT
         value = f"{'now' if is_now else self._holder(signal.name)}.{python_name(signal.name)}"
         return f"{value}({self.listed(signal.arguments)})" if signal.arguments else value

@@ -4,7 +4,7 @@ from etcs.codegen.python.logic.printer import Printer
 from etcs.codegen.python.logic.signals import remembered_variables
 from etcs.codegen.python.text import cited, docstring, plain, tuple_of
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Condition, Machine, Transition
+from etcs.spec.language.tree import Machine, MachineCondition, MachineTransition
 
 
 def class_name(spec: Spec, machine: Machine) -> str:
@@ -13,11 +13,11 @@ def class_name(spec: Spec, machine: Machine) -> str:
     return f"{name}_" if name in (*spec.enums, "PriorityMachine") else name
 
 
-def _constant(condition: Condition) -> str:
+def _constant(condition: MachineCondition) -> str:
     return f"_C_{condition.label}" if condition.numbered else f"_{condition.label}"
 
 
-def _condition(printer: Printer, condition: Condition) -> str:
+def _condition(printer: Printer, condition: MachineCondition) -> str:
     label = condition.label if condition.numbered else ""
     function = f"_condition_{label}" if label else f"_from_{condition.label}"
     text = printer.function(function, condition, condition.body, prefix=label and f"[{label}]")
@@ -25,7 +25,7 @@ def _condition(printer: Printer, condition: Condition) -> str:
     return f"{text}\n\n{_constant(condition)} = Condition({arguments})\n"
 
 
-def _transition(printer: Printer, machine: Machine, transition: Transition) -> str:
+def _transition(printer: Printer, machine: Machine, transition: MachineTransition) -> str:
     source, target = transition.source, transition.target
     arguments = [
         printer.constant(machine.type, source),

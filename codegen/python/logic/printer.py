@@ -12,7 +12,7 @@ from etcs.spec.language.expressions import (
     Literal,
     Local,
     Quantified,
-    Signal,
+    SignalRead,
     Use,
 )
 from etcs.spec.language.specification import Spec
@@ -104,7 +104,7 @@ class Printer(ExpressionPrinter):
                 return self.constant(expression.type, expression.value), SIGN
             case Local():
                 return self.name(expression.name), ATOM
-            case Signal():
+            case SignalRead():
                 return self._signal(expression, "in")
             case Use():
                 return self.call(expression) + (".result" if self.answers(expression) else ""), ATOM
@@ -112,7 +112,7 @@ class Printer(ExpressionPrinter):
         loop = f"for {self.name(expression.name)} in {self.type(expression.over)}"
         return f"{expression.operator}({self.text(expression.body)} {loop})", ATOM
 
-    def _signal(self, signal: Signal, test: str) -> Code:
+    def _signal(self, signal: SignalRead, test: str) -> Code:
         held = f"s.{self.field(signal.name, signal.previous)}"
         if not signal.arguments:
             return held, ATOM
@@ -121,6 +121,6 @@ class Printer(ExpressionPrinter):
         return f"{held}[{self.index(signal.arguments)}]", ATOM
 
     def _negation(self, inner: Expression) -> Code:
-        if isinstance(inner, Signal) and inner.arguments:
+        if isinstance(inner, SignalRead) and inner.arguments:
             return self._signal(inner, "not in")
         return super()._negation(inner)

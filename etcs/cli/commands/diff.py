@@ -24,7 +24,7 @@ def command(
     """Show what behaves differently in two specs. Exit 1 if anything does."""
     from etcs.difference import diff
     from etcs.pages.diff import diff_page
-    from etcs.proofs.difference.text import as_text
+    from etcs.proofs.difference.summary import as_text
     from etcs.support.outputs import write_files
 
     with progress_bar("Proving both") as update:

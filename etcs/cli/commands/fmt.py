@@ -18,7 +18,7 @@ def command(
     output: TextOrJson = Format.TEXT,
 ) -> None:
     """Align the tables and declarations of a spec."""
-    from etcs.spec.editing.formatting import format_spec
+    from etcs.spec.editing.formatter import format_spec
 
     changed = format_spec(*(paths or [srs]), check=check)
     if output is Format.JSON:

@@ -35,7 +35,7 @@ def command(
 ) -> None:
     """Print a table of the spec, or save it for Excel."""
     from etcs.spec.baselines import load
-    from etcs.spec.editing.formats import WRITERS, save
+    from etcs.spec.editing.exporting import WRITERS, save
     from etcs.spec.editing.sheets import matrix, table
 
     output = output or _format_of(out)

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from etcs.spec.language.checker import claims, dependencies, machines, steps, tables, values
 from etcs.spec.language.checker.scope import Declaration, Scope, unquote
-from etcs.spec.language.source import Source
+from etcs.spec.language.source import SpecFile
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Known, Machine, Table
 
@@ -64,7 +64,7 @@ def _standard(scope: Scope, declaration: Declaration) -> tuple[str, str]:
     return unquote(name), unquote(version)
 
 
-def check(scope: Scope, declarations: Sequence[Declaration], sources: Sequence[Source]) -> Spec:
+def check(scope: Scope, declarations: Sequence[Declaration], sources: Sequence[SpecFile]) -> Spec:
     """The specification. It is whole only if `scope.errors` is empty afterwards."""
     checker = _Checker(scope, declarations)
     each = checker.each

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from etcs.spec.language.checker.expressions import Typer
 from etcs.spec.language.checker.scope import Declaration, Scope, subtrees, tokens, unquote
-from etcs.spec.language.checker.typer import Typer
 from etcs.spec.language.tree import SEVERITIES, Claim, Known, Machine, Reach, Recovery
 from etcs.spec.language.types import BOOL, Enumeration
 

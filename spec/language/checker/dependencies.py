@@ -4,7 +4,7 @@ import graphlib
 from collections.abc import Iterable, Iterator, Mapping
 
 from etcs.spec.language import analysis
-from etcs.spec.language.expressions import Expression, Quantified, Signal, Use, children, walk
+from etcs.spec.language.expressions import Expression, Quantified, SignalRead, Use, children, walk
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Claim, Recovery, Rule
 from etcs.spec.language.types import Enumeration
@@ -84,7 +84,7 @@ def check_usage(spec: Spec) -> Iterator[Diagnostic]:
             yield _error(spec, reach, "not-fixed", "`reach` may read only the states that it lists")
     yield from _check_order(spec)
     for part in analysis.reached(spec, analysis.logic_expressions(spec)):
-        if isinstance(part, Signal) and not all(
+        if isinstance(part, SignalRead) and not all(
             isinstance(argument.type, Enumeration) for argument in part.arguments
         ):
             message = "an input of the cycle may take only enumerations as parameters"

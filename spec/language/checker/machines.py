@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from etcs.spec.language.checker.expressions import Typer
 from etcs.spec.language.checker.scope import Declaration, Scope, subtrees, tokens
-from etcs.spec.language.checker.typer import Typer
 from etcs.spec.language.parser import Node
-from etcs.spec.language.tree import Condition, Machine, Rule, Transition, Variable
+from etcs.spec.language.tree import Machine, MachineCondition, MachineTransition, Rule, Variable
 from etcs.spec.language.types import BOOL, Enumeration
 
 
-def check_condition(scope: Scope, declaration: Declaration) -> tuple[str, Condition]:
+def check_condition(scope: Scope, declaration: Declaration) -> tuple[str, MachineCondition]:
     """The condition, and the machine that its `of` names, if any."""
     label, owner, about, body = declaration.parts
     if owner is not None:
@@ -18,19 +18,19 @@ def check_condition(scope: Scope, declaration: Declaration) -> tuple[str, Condit
     scope.declare(label, f"condition of {owner or 'mode'}")
     scope.broken.add(str(label))
     told = scope.about(about, needs_clause=label)
-    return str(owner or ""), Condition(
+    return str(owner or ""), MachineCondition(
         label=label[1:-1], body=Typer(scope).check(body, BOOL), **told
     )
 
 
 def check_machine(
-    scope: Scope, declaration: Declaration, numbered: Mapping[str, Condition]
+    scope: Scope, declaration: Declaration, numbered: Mapping[str, MachineCondition]
 ) -> Machine:
     name, _, initial, about, *_ = declaration.parts
     enum = scope.machine_type(name)
     told = scope.about(about, needs_clause=name)
     conditions = dict(numbered)
-    transitions: list[Transition] = []
+    transitions: list[MachineTransition] = []
     for origin in subtrees(declaration.node, "origin"):
         with scope.checking():
             sources = scope.members(subtrees(origin, "names")[0], enum)
@@ -75,9 +75,9 @@ def _transitions(
     machine: Any,
     sources: tuple[str, ...],
     node: Any,
-    conditions: dict[str, Condition],
+    conditions: dict[str, MachineCondition],
     clauses: tuple[str, ...],
-) -> Iterator[Transition]:
+) -> Iterator[MachineTransition]:
     priority, target, guard, about = node.children
     scope.member(target, scope.machine_type(machine))
     told = scope.about(about, part=node)
@@ -89,18 +89,20 @@ def _transitions(
     else:
         labels = (f"{sources[0]}_to_{target}",)
         body = Typer(scope).check(guard, BOOL)
-        conditions[labels[0]] = Condition(label=labels[0], body=body, numbered=False, **told)
+        conditions[labels[0]] = MachineCondition(label=labels[0], body=body, numbered=False, **told)
     for source in sources:
         if source == target:
             raise scope.fail(target, "self-loop", f"a transition from {source} to itself")
         scope.declare(target, f"transition of {machine}", f"{source} -> {target}")
         rank = int(priority[1:]) if priority else 0
-        yield Transition(
+        yield MachineTransition(
             source=source, target=str(target), priority=rank, conditions=labels, **told
         )
 
 
-def _labels(scope: Scope, node: Node, conditions: Mapping[str, Condition]) -> tuple[str, ...]:
+def _labels(
+    scope: Scope, node: Node, conditions: Mapping[str, MachineCondition]
+) -> tuple[str, ...]:
     labels: list[str] = []
     for token in tokens(node):
         if token[1:-1] in labels:

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from etcs.spec.language.checker.expressions import Typer
 from etcs.spec.language.checker.scope import Declaration, Scope, tokens
-from etcs.spec.language.checker.typer import Typer
 from etcs.spec.language.expressions import Apply, Expression, Local, walk
 from etcs.spec.language.tree import Assignment, Cycle, Step
 from etcs.spec.language.types import BOOL

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from lark import Token
 
+from etcs.spec.language.checker.expressions import Typer
 from etcs.spec.language.checker.scope import AbandonedError, Declaration, Scope, Symbol, unquote
-from etcs.spec.language.checker.typer import Typer
 from etcs.spec.language.expressions import Apply, Expression, Literal, Use
-from etcs.spec.language.tree import Cell, Definition, Row, Stage, Table, TableException
+from etcs.spec.language.tree import Cell, Definition, FilterStage, Table, TableException, TableRow
 from etcs.spec.language.types import BOOL, Enumeration
 from etcs.support.diagnostics import suggestion
 
@@ -66,7 +66,7 @@ def check_exception(scope: Scope, declaration: Declaration) -> tuple[str, TableE
 
 
 @dataclass
-class _Grid:
+class _RowChecker:
     """Reads the rows under a header."""
 
     scope: Scope
@@ -76,7 +76,7 @@ class _Grid:
     header: list[Token]
     exceptions: Mapping[str, TableException]
 
-    def row(self, token: Token) -> Row:
+    def row(self, token: Token) -> TableRow:
         fields, printed = _fields(token)
         if (count := len(fields) - len(self.header)) != 0:
             hint = f"there is none for {', '.join(self.header[count:])}" if count < 0 else ""
@@ -89,7 +89,7 @@ class _Grid:
             self.scope.declare(fields[0], f"row of {self.name}", ", ".join(key))
         spelt = (enum.by_name[key[0]].printed for key, enum in zip(keys, self.keys, strict=True))
         cells = tuple(map(self._cell, fields[len(keys) :]))
-        return Row(keys, cells, printed or sum(spelt, ()), self.scope.excerpt(token))
+        return TableRow(keys, cells, printed or sum(spelt, ()), self.scope.excerpt(token))
 
     def _key(self, field: Token, enum: Enumeration) -> tuple[str, ...]:
         names = (field.update(value=name.strip()) for name in field.split(","))
@@ -134,7 +134,7 @@ def check_table(
     columns = () if one_column else tuple(scope.member(c, enums[-1]) for c in header[width:])
     for column in header[width:]:
         scope.declare(column.update(value="column"), f"column of {name}", str(column))
-    grid = _Grid(scope, str(name), result, enums[:width], header, exceptions)
+    grid = _RowChecker(scope, str(name), result, enums[:width], header, exceptions)
     titles = [enums[-1].by_name[column].printed[0] for column in columns] or [str(header[-1])]
     headings = (*(printed or names[:width]), *titles)
     rows = []
@@ -177,7 +177,7 @@ def check_filter(scope: Scope, declaration: Declaration) -> Definition:
         lookup = typer.check(reference, symbol.type)
         if not isinstance(lookup, Use):
             raise AbandonedError
-        stages.append(Stage(lookup=lookup, guard=typer.optional(guard)))
+        stages.append(FilterStage(lookup=lookup, guard=typer.optional(guard)))
     if stages[-1].guard is not None:
         raise scope.fail(nodes[-1], "filter", "the last stage decides, so it takes no `when`")
     passed = Literal(enum, scope.member(passes, enum))

@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
+from etcs.spec.language.checker.expressions import Typer
 from etcs.spec.language.checker.scope import Declaration, Scope, Symbol, tokens, unquote
-from etcs.spec.language.checker.typer import Typer
 from etcs.spec.language.expressions import Literal
 from etcs.spec.language.tree import Definition, Value, Variable
 from etcs.spec.language.types import BOOL, QUANTITIES, Enumeration, Member, Type

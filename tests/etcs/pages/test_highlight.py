@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from etcs.pages import highlight as vocabulary
 from etcs.pages.highlight import CORE, LAYOUT, ROW, highlight, spans
 from etcs.spec.language import layouts, types
-from etcs.spec.language.checker.typer import BUILT_IN
+from etcs.spec.language.checker.expressions import BUILT_IN
 from etcs.spec.language.layouts.checker import KEYWORDS, layout_parser
 from etcs.spec.language.parser import core_parser
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from etcs.proofs.difference import compare, inquiry
+from etcs.proofs.difference import compare, equivalence
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.loader import load_text
 
@@ -256,7 +256,7 @@ def test_what_z3_cannot_settle_is_unknown_and_counts_as_behaviour():
 
 
 def test_a_solver_that_gives_up_proves_nothing(monkeypatch):
-    monkeypatch.setattr(inquiry.Solver, "check", lambda *_: "unknown")
+    monkeypatch.setattr(equivalence.Solver, "check", lambda *_: "unknown")
     found, ways = compare(edited(), edited(*REWORDINGS["De Morgan"]))
     assert [(c.relation, c.behaviour) for c in found] == [("unknown", True)]
     assert [(way.state, way.inputs) for way in ways] == [("shut", None)]

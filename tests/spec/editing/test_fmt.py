@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etcs.spec.baselines import load
-from etcs.spec.language import formatter
+from etcs.spec.editing import formatter
 from etcs.spec.language.loader import load_text
-from etcs.spec.language.source import Source
+from etcs.spec.language.source import SpecFile
 from etcs.support.diagnostics import InputError
 
 from helpers.files import edit
@@ -56,7 +56,7 @@ GAP = re.compile(r'("[^"]*"|#.*)|(?<=\S) +')
 
 
 def formatted(text):
-    return formatter.format_source(Source(Path("a.etcs"), "a.etcs", text))
+    return formatter.format_source(SpecFile(Path("a.etcs"), "a.etcs", text))
 
 
 def meaning(part):

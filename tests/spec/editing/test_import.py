@@ -17,7 +17,7 @@ from openpyxl.cell.text import InlineFont
 from etcs.spec.baselines import load
 from etcs.spec.editing.importing import import_table
 from etcs.spec.editing.machine_text import edit_machine
-from etcs.spec.editing.transitions import Entry, entries_of
+from etcs.spec.editing.transitions import TransitionEntry, entries_of
 from etcs.spec.language.loader import load_text
 from etcs.support.diagnostics import InputError
 
@@ -296,7 +296,9 @@ def test_transitions_are_edited_among_their_comments(run):
 
 
 PAIRS = [(a, b) for a in ("SB", "FS", "OS", "TR") for b in ("SB", "FS", "OS", "TR") if a != b]
-ENTRIES = st.builds(Entry.of, st.integers(1, 3), st.sampled_from([("4",), ("5",), ("15", "40")]))
+ENTRIES = st.builds(
+    TransitionEntry.of, st.integers(1, 3), st.sampled_from([("4",), ("5",), ("15", "40")])
+)
 CRAMPED = SPEC.replace("if [5] # trip\n       ", "if # why\n     [5]").replace(
     "not (go or go)", "(go)"
 )
@@ -366,7 +368,7 @@ def test_an_included_file_is_edited_where_it_is(run):
     Path("small/a.etcs").rename("common.txt")
     Path("small/b.etcs").write_text('include "../common.txt"\n')
     assert run(ROWS.replace("2,4", "2,5"), "4.6.2", "--write").status == 0
-    assert entries_of(load("small").machines["mode"])["SB", "FS"] == Entry.of(2, ("5",))
+    assert entries_of(load("small").machines["mode"])["SB", "FS"] == TransitionEntry.of(2, ("5",))
 
 
 def test_an_import_that_breaks_the_spec_writes_nothing(run, monkeypatch):

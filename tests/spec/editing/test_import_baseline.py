@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from etcs.spec.baselines import BASELINES, baselines, load
-from etcs.spec.editing.formats import as_csv, as_markdown, as_tsv
+from etcs.spec.editing.exporting import as_csv, as_markdown, as_tsv
 from etcs.spec.editing.importing import import_table
 from etcs.spec.editing.sheets import machines_within, matrix, table
 from etcs.spec.editing.workbooks import as_xlsx

@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from etcs.proofs.encoder import Encoder
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.premises import prover_under
 from etcs.proofs.results import Check, Verdict
-from etcs.proofs.solver import Answer
-from etcs.proofs.symbols import Vocabulary
+from etcs.proofs.solver import SolverAnswer, prover_under
+from etcs.proofs.symbols import SignalSymbols
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.expressions import Local, walk
@@ -56,13 +55,13 @@ def check_complete(spec: Spec, table: Table) -> Iterator[Check]:
         )
 
 
-class Cells:
+class ExceptionChecks:
     """The exceptions of a table, cell by cell. A key is also the value of a signal of its name."""
 
     def __init__(self, spec: Spec, table: Table, evidence: Evidence) -> None:
         self.spec = spec
         self.table = table
-        self.vocabulary = Vocabulary()
+        self.vocabulary = SignalSymbols()
         self.encoder = Encoder(spec, self.vocabulary)
         self.prover = prover_under(self.encoder, self.vocabulary, [], evidence)
         self._terms: dict[tuple[str, Keys], Term] = {}
@@ -147,7 +146,7 @@ class Cells:
         for keys in marked:
             row = table.entries[keys][0]
             written.setdefault((id(row), keys[len(row.keys) :]), []).append(keys)
-        asked: dict[object, tuple[Term, Answer]] = {}
+        asked: dict[object, tuple[Term, SolverAnswer]] = {}
         dead = []
         for group in written.values():
             term = any_of(self._decides(rule, keys) for keys in group)

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 
 from etcs.proofs.encoder import Encoder
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.premises import all_hold, prover_under
-from etcs.proofs.symbols import Vocabulary, equal
+from etcs.proofs.solver import all_hold, prover_under
+from etcs.proofs.symbols import SignalSymbols, equal
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Decision, Evaluator
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Machine, Transition, Value
+from etcs.spec.language.tree import Machine, MachineTransition, Value
 
 
 class Guards:
@@ -28,11 +28,11 @@ class Guards:
     def at(self, state: str) -> Term:
         return self.state.get(state, False)
 
-    def enabled(self, transition: Transition) -> Term:
+    def enabled(self, transition: MachineTransition) -> Term:
         """One of its conditions holds, whatever the state."""
         return self._enabled[transition.source, transition.target]
 
-    def unopposed(self, transition: Transition, by_choice: bool = False) -> Term:
+    def unopposed(self, transition: MachineTransition, by_choice: bool = False) -> Term:
         """Nothing of a higher priority is enabled; with `by_choice`, nor is a tie lost."""
         source, target = transition.source, transition.target
         return negation(
@@ -44,21 +44,21 @@ class Guards:
             )
         )
 
-    def wins(self, transition: Transition, by_choice: bool = False) -> Term:
+    def wins(self, transition: MachineTransition, by_choice: bool = False) -> Term:
         """The machine is in its source, and it is enabled and unopposed."""
         parts = self.at(transition.source), self.enabled(transition)
         return all_of([*parts, self.unopposed(transition, by_choice)])
 
-    def together(self, first: Transition, second: Transition) -> Term:
+    def together(self, first: MachineTransition, second: MachineTransition) -> Term:
         return all_of([self.at(first.source), self.enabled(first), self.enabled(second)])
 
 
-class Moment(Guards):
+class IsolatedMachine(Guards):
     """A machine on its own: every signal is free, but for its assumptions and facts."""
 
     def __init__(self, spec: Spec, machine: Machine, evidence: Evidence | None = None) -> None:
         self.spec = spec
-        self.vocabulary = Vocabulary()
+        self.vocabulary = SignalSymbols()
         self.encoder = Encoder(spec, self.vocabulary)
         super().__init__(machine, self.encoder)
         facts = [fact for fact in spec.claims_of("fact") if fact.machine == machine.name]

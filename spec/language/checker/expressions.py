@@ -14,7 +14,7 @@ from etcs.spec.language.expressions import (
     Literal,
     Local,
     Quantified,
-    Signal,
+    SignalRead,
     Use,
 )
 from etcs.spec.language.parser import Node
@@ -125,9 +125,9 @@ class Typer:
     def _outside(self, _: Any, subject: Node, members: Node) -> Expression:
         return Apply(BOOL, "not", (self._within(None, subject, members),))
 
-    def _signal(self, node: Node) -> Signal:
+    def _signal(self, node: Node) -> SignalRead:
         found = self.infer(node)
-        if not isinstance(found, Signal) or any(
+        if not isinstance(found, SignalRead) or any(
             isinstance(argument.type, Quantity) for argument in found.arguments
         ):
             message = "only an input or a state has a previous value"
@@ -200,7 +200,7 @@ class Typer:
             message = f"`{name}` takes {len(symbol.parameters)} arguments, not {len(arguments)}"
             raise self.scope.fail(name, "arguments", message, wanted and f"{name}({wanted})")
         found = self._each(arguments, [kind for _, kind in symbol.parameters])
-        return (Signal if symbol.kind in SIGNAL_KINDS else Use)(symbol.type, str(name), found)
+        return (SignalRead if symbol.kind in SIGNAL_KINDS else Use)(symbol.type, str(name), found)
 
     def _member(self, hint: Type | None, name: Token, arguments: Sequence[Node]) -> Expression:
         owners = [e for e in self.scope.enums.values() if name in e.by_name and not arguments]

@@ -1,19 +1,65 @@
-"""Aligns spec text. Only white space changes, and no line is ever split or joined.
-
-Expressions of several lines, and the rows of layouts, stay as their author laid them out.
-"""
+"""Aligns the files of a spec."""
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 
 from lark import Token
 
+from etcs.spec.baselines import locate
 from etcs.spec.language.checker.tables import split_row
 from etcs.spec.language.layouts.checker import KEYWORDS, layout_parser
+from etcs.spec.language.loader import files_in
 from etcs.spec.language.parser import Node, core_parser, parse
-from etcs.spec.language.source import Chunk, Source
-from etcs.support.diagnostics import Diagnostic, InputError
+from etcs.spec.language.source import Chunk, SpecFile
+from etcs.support.diagnostics import Diagnostic, InputError, input_error
+from etcs.support.outputs import write_files
+from etcs.support.text_files import read_text
+
+_MARKED = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
+
+
+def format_spec(*specs: str | Path, check: bool = False) -> list[Path]:
+    """Align the files of baselines, folders or single files. Gives those that were not aligned.
+
+    With `check`, or if any file has a syntax error, nothing is written.
+    """
+    errors: list[Diagnostic] = []
+    changed = {}
+    for path in (path for srs in specs for path in _files(srs)):
+        try:
+            source = SpecFile(path, path.name, read_text(path))
+            if (text := format_source(source)) != source.text:
+                changed[path] = text
+        except InputError as error:
+            errors += error.diagnostics
+    if errors:
+        raise InputError(errors)
+    if not check:
+        rewrite(changed)
+    return list(changed)
+
+
+def _files(srs: str | Path) -> list[Path]:
+    path = locate(srs)
+    if found := files_in(path, ".etcs") if path.is_dir() else [path]:
+        return found
+    raise input_error(path, "no-spec", "the folder holds no .etcs file")
+
+
+def rewrite(texts: Mapping[Path, str]) -> None:
+    """Give files new text, keeping their byte-order marks, their line ends and links to them."""
+    write_files({path.resolve(): _encoded(text, path.read_bytes()) for path, text in texts.items()})
+
+
+def _encoded(text: str, old: bytes) -> bytes:
+    marked = next((name for name in _MARKED if old.startswith("\ufeff".encode(name))), None)
+    encoding = marked or "utf-8"
+    if "\r\n".encode(encoding) in old:
+        text = text.replace("\n", "\r\n")
+    return (f"\ufeff{text}" if marked else text).encode(encoding)
+
 
 WIDTH = 120
 INDENT = "    "
@@ -32,7 +78,7 @@ _FAMILIES = {"state": "input", "constant": "input", "formula": "define"}
 Cells = Sequence[str]
 
 
-def format_source(source: Source) -> str:
+def format_source(source: SpecFile) -> str:
     """The aligned text of a file. Raises InputError if a declaration cannot be parsed."""
     meanings = _meanings(source)
     lines = list(source.lines)
@@ -44,7 +90,7 @@ def format_source(source: Source) -> str:
         lines[run[0].line - 1 : run[0].line - 1 + len(written)] = written
     text = "\n".join(line.rstrip() for line in lines).strip("\n")
     text = re.sub(r"\n{3,}", "\n\n", text) + "\n" * bool(text)
-    if text != source.text and _meanings(Source(source.path, source.name, text)) != meanings:
+    if text != source.text and _meanings(SpecFile(source.path, source.name, text)) != meanings:
         message = "aligning this file would change what it says, so it is left alone"
         raise InputError([source.diagnostic(1, 1, 1, "unformattable", message)])
     return text
@@ -177,7 +223,7 @@ def _fitting(starts: list[int], rests: list[int]) -> int:
     return 0
 
 
-def _meanings(source: Source) -> list[object]:
+def _meanings(source: SpecFile) -> list[object]:
     """What the checker would be given for each declaration."""
     errors: list[Diagnostic] = []
     meanings = []

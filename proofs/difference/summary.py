@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from etcs.proofs.difference import outline
 from etcs.proofs.difference.comparison import Difference
-from etcs.proofs.difference.results import Change, Divergence, Kind
+from etcs.proofs.difference.results import ChangeKind, Divergence, RuleChange
 
-_SIGNS = {Kind.ADDED: "+", Kind.REMOVED: "-", Kind.CHANGED: "~"}
+_SIGNS = {ChangeKind.ADDED: "+", ChangeKind.REMOVED: "-", ChangeKind.CHANGED: "~"}
 
 
 def as_text(difference: Difference) -> str:
@@ -35,7 +35,7 @@ def _changes(difference: Difference) -> Iterator[list[str]]:
         yield [f"Not specified in {side}, so not compared", f"  {', '.join(names)}"]
 
 
-def _change(change: Change) -> Iterator[str]:
+def _change(change: RuleChange) -> Iterator[str]:
     name = change.name
     if change.subject in ("row", "column", "exception", "tie", "cycle"):
         name = f"{change.subject} {name}"

@@ -6,15 +6,22 @@ from dataclasses import dataclass, field
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Decision, Evaluator
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Assignment, Machine, Transition, Value, combinations, signal_key
+from etcs.spec.language.tree import (
+    Assignment,
+    Machine,
+    MachineTransition,
+    Value,
+    combinations,
+    signal_key,
+)
 
 
-class UnsettledTieError(Exception):
+class InterpreterTieError(Exception):
     """Transitions of equal priority are enabled, and nothing says which to take."""
 
 
 @dataclass
-class Outcome:
+class CycleResult:
     """One cycle: the values at its start, when each machine decided, and at its end."""
 
     start: dict[str, Value]
@@ -44,11 +51,11 @@ class Interpreter:
         before: Mapping[str, Value],
         inputs: Mapping[str, Value],
         choices: Mapping[str, str] | None = None,
-    ) -> Outcome:
+    ) -> CycleResult:
         """The cycle that follows `before`. `choices` names the target that a tie is to go to."""
         memory = {f"previous {key}": before[key] for key in self.remembered}
         start = {**before, **memory, **self.quiet, **inputs}
-        outcome = Outcome(start, dict(start))
+        outcome = CycleResult(start, dict(start))
         for entry in self.spec.order:
             machine = self.spec.machines.get(entry)
             if machine is None or self._move(machine, outcome, (choices or {}).get(entry)):
@@ -57,13 +64,13 @@ class Interpreter:
                         self._assign(assignment, outcome.end)
         return outcome
 
-    def _move(self, machine: Machine, outcome: Outcome, choice: str | None) -> bool:
+    def _move(self, machine: Machine, outcome: CycleResult, choice: str | None) -> bool:
         values = outcome.end
         decision = Evaluator(self.spec, values).decide(machine)
         taken = decision.taken if choice is None else self._chosen(machine, decision, choice)
         if decision.tied and taken is None:
             targets = " and ".join(t.target for t in decision.tied)
-            raise UnsettledTieError(f"from {values[machine.name]}, {targets} tie")
+            raise InterpreterTieError(f"from {values[machine.name]}, {targets} tie")
         outcome.at_decision[machine.name] = dict(values)
         outcome.decisions[machine.name] = Decision(
             decision.holding, decision.enabled, decision.tied, taken
@@ -72,7 +79,9 @@ class Interpreter:
             values[machine.name] = taken.target
         return taken is not None
 
-    def _chosen(self, machine: Machine, decision: Decision, choice: str) -> Transition | None:
+    def _chosen(
+        self, machine: Machine, decision: Decision, choice: str
+    ) -> MachineTransition | None:
         """The tied transition to `choice` if that is allowed, or else the first that is."""
         allowed = [
             t

@@ -4,6 +4,8 @@ A question is written once against `World`. It is put to z3 in a `Symbols` world
 is confirmed by the reference evaluator in a `Values` world.
 """
 
+import math
+import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,20 +13,20 @@ from typing import Any, TypeAlias
 
 import z3
 
-from etcs.proofs.difference.pair import OLD, SIDE_NAMES, SIDES, Pair, compatible
+from etcs.proofs.difference.pair import OLD, SIDE_NAMES, SIDES, SpecPair, compatible
 from etcs.proofs.encoder import Bindings, Encoder, UnsupportedError, fixed_value
-from etcs.proofs.symbols import Symbolic, Vocabulary
+from etcs.proofs.symbols import SignalSymbols, Symbolic, read
 from etcs.spec.language.evaluator import Evaluator
-from etcs.spec.language.expressions import Expression, Signal
+from etcs.spec.language.expressions import Expression, SignalRead
 from etcs.spec.language.tree import Value, signal_key
-from etcs.spec.language.types import Enumeration, Type
+from etcs.spec.language.types import BOOL, Enumeration, Quantity, Type
 
 Written: TypeAlias = Mapping[str, Symbolic]
 Read: TypeAlias = Callable[[Expression, Bindings], Symbolic]
 
 
 @dataclass(frozen=True)
-class Free:
+class FreeSignal:
     """A signal or parameter. Its type has the members of both sides; `foreign` are one side's."""
 
     key: str
@@ -33,15 +35,15 @@ class Free:
     foreign: tuple[str, ...] = ()
 
 
-def free(key: str, kinds: Sequence[Type], defaults: Collection[Value] = ()) -> Free:
+def free(key: str, kinds: Sequence[Type], defaults: Collection[Value] = ()) -> FreeSignal:
     """It has no default if the sides disagree on one."""
     default = next(iter(defaults)) if len(set(defaults)) == 1 else None
     enums = [kind for kind in kinds if isinstance(kind, Enumeration)]
     if not enums:
-        return Free(key, kinds[0], default)
+        return FreeSignal(key, kinds[0], default)
     members = {name: member for enum in enums for name, member in enum.by_name.items()}
     foreign = tuple(name for name in members if any(name not in enum.by_name for enum in enums))
-    return Free(key, Enumeration(enums[0].name, tuple(members.values())), default, foreign)
+    return FreeSignal(key, Enumeration(enums[0].name, tuple(members.values())), default, foreign)
 
 
 def lifted(value: Value) -> Symbolic:
@@ -55,18 +57,18 @@ def plain(symbolic: Symbolic) -> Any:
     return symbolic
 
 
-class World(ABC):
+class Valuation(ABC):
     """The old side takes the rules in `borrowed` from the new, so a change shows at its root."""
 
-    def __init__(self, pair: Pair, borrowed: Collection[str]) -> None:
+    def __init__(self, pair: SpecPair, borrowed: Collection[str]) -> None:
         self.pair = pair
         self.borrowed = borrowed
-        self.asked: dict[str, Free] = {}
-        self._signals: dict[tuple[int, str], Free] = {}
+        self.asked: dict[str, FreeSignal] = {}
+        self._signals: dict[tuple[int, str], FreeSignal] = {}
         self._readings: dict[tuple[int, int, bool], _Sided] = {}
 
     @abstractmethod
-    def given(self, unknown: Free) -> Symbolic: ...
+    def given(self, unknown: FreeSignal) -> Symbolic: ...
 
     @abstractmethod
     def reader(self, side: int, written: Written) -> Read:
@@ -82,7 +84,7 @@ class World(ABC):
     def signal(self, side: int, key: str, written: Written) -> Symbolic:
         return written[key] if key in written else self.given(self.unknown(side, key))
 
-    def unknown(self, side: int, key: str) -> Free:
+    def unknown(self, side: int, key: str) -> FreeSignal:
         """The sides share a signal by name, unless its types have nothing in common."""
         if (side, key) not in self._signals:
             name = key.removeprefix("previous ").partition("(")[0]
@@ -98,7 +100,7 @@ class World(ABC):
 class _Sided:
     """What the encoder and the evaluator of one side share."""
 
-    def __init__(self, world: World, side: int, written: Written, borrows: bool) -> None:
+    def __init__(self, world: Valuation, side: int, written: Written, borrows: bool) -> None:
         self.world, self.side, self.written = world, side, written
         self.borrowed = world.borrowed if borrows else ()
 
@@ -106,12 +108,12 @@ class _Sided:
     def other(self) -> Any:
         return self.world.reading(type(self), 1 - self.side, self.written, False)
 
-    def is_computed(self, signal: Signal) -> bool:
+    def is_computed(self, signal: SignalRead) -> bool:
         return signal.name in self.world.pair.computed and not signal.previous
 
 
 class _SideEncoder(_Sided, Encoder):
-    def __init__(self, world: World, side: int, written: Written, borrows: bool) -> None:
+    def __init__(self, world: Valuation, side: int, written: Written, borrows: bool) -> None:
         _Sided.__init__(self, world, side, written, borrows)
         Encoder.__init__(self, world.pair[side], lambda key, _: world.signal(side, key, written))
 
@@ -119,7 +121,7 @@ class _SideEncoder(_Sided, Encoder):
         use = self.other.use if name in self.borrowed else super().use
         return use(name, *arguments)
 
-    def _signal(self, signal: Signal, arguments: Sequence[Symbolic]) -> Symbolic:
+    def _signal(self, signal: SignalRead, arguments: Sequence[Symbolic]) -> Symbolic:
         if self.is_computed(signal):
             return self.other.use(signal.name, *arguments)
         return super()._signal(signal, arguments)
@@ -144,12 +146,12 @@ def _opaque(operator: str, parts: Sequence[Symbolic]) -> Symbolic:
     return z3.Function(f"{operator}?", *[z3.RealSort()] * (len(parts) + 1))(*parts)
 
 
-class Symbols(World):
-    def __init__(self, pair: Pair, borrowed: Collection[str]) -> None:
+class SymbolicValuation(Valuation):
+    def __init__(self, pair: SpecPair, borrowed: Collection[str]) -> None:
         super().__init__(pair, borrowed)
-        self.vocabulary = Vocabulary()
+        self.vocabulary = SignalSymbols()
 
-    def given(self, unknown: Free) -> Symbolic:
+    def given(self, unknown: FreeSignal) -> Symbolic:
         self.asked[unknown.key] = unknown
         return self.vocabulary(unknown.key, unknown.type)
 
@@ -159,9 +161,9 @@ class Symbols(World):
 
 
 class _SideEvaluator(_Sided, Evaluator):
-    world: "Values"
+    world: "ConcreteValuation"
 
-    def __init__(self, world: World, side: int, written: Written, borrows: bool) -> None:
+    def __init__(self, world: Valuation, side: int, written: Written, borrows: bool) -> None:
         _Sided.__init__(self, world, side, written, borrows)
         Evaluator.__init__(self, world.pair[side], {})
         self._known: dict[tuple[Any, ...], Any] = {}
@@ -172,7 +174,7 @@ class _SideEvaluator(_Sided, Evaluator):
             self._known[key] = use(name, *arguments)
         return self._known[key]
 
-    def _signal(self, signal: Signal, bound: Mapping[str, Value] | None) -> Any:
+    def _signal(self, signal: SignalRead, bound: Mapping[str, Value] | None) -> Any:
         arguments = tuple(self.value(argument, bound) for argument in signal.arguments)
         if self.is_computed(signal):
             return self.other.use(signal.name, *arguments)
@@ -182,17 +184,17 @@ class _SideEvaluator(_Sided, Evaluator):
         return plain(self.world.signal(self.side, key, self.written))
 
 
-class Values(World):
+class ConcreteValuation(Valuation):
     """`source` chooses each value when it is first read; `values` keeps them."""
 
     def __init__(
-        self, pair: Pair, borrowed: Collection[str], source: Callable[[Free], Value]
+        self, pair: SpecPair, borrowed: Collection[str], source: Callable[[FreeSignal], Value]
     ) -> None:
         super().__init__(pair, borrowed)
         self.source = source
         self.values: dict[str, Value] = {}
 
-    def given(self, unknown: Free) -> Symbolic:
+    def given(self, unknown: FreeSignal) -> Symbolic:
         if unknown.key not in self.values:
             self.asked[unknown.key], self.values[unknown.key] = unknown, self.source(unknown)
         return lifted(self.values[unknown.key])
@@ -205,3 +207,68 @@ class Values(World):
     def witness(self) -> dict[str, Value]:
         """The values read that are not the default."""
         return {k: value for k, value in self.values.items() if value != self.asked[k].default}
+
+
+ValueSource: TypeAlias = Callable[[FreeSignal], Value]
+
+
+def resting(unknown: FreeSignal) -> Value:
+    """The default, or failing that some value that both sides have."""
+    if unknown.default is not None:
+        return unknown.default
+    if isinstance(unknown.type, Enumeration):
+        return next(name for name in unknown.type.names if name not in unknown.foreign)
+    return False if unknown.type == BOOL else 0.0
+
+
+def holding(values: Mapping[str, Value]) -> ValueSource:
+    return lambda unknown: values.get(unknown.key, resting(unknown))
+
+
+def arbitrary(seed: int) -> ValueSource:
+    """Such values often show a difference in arithmetic that is too hard for z3.
+
+    Under every other seed, half the quantities keep their defaults, to reach the corners.
+    """
+
+    def choose(unknown: FreeSignal) -> Value:
+        generator = random.Random(f"{seed} {unknown.key}")
+        if seed % 2 and isinstance(unknown.type, Quantity) and generator.random() < 0.5:
+            return resting(unknown)
+        if isinstance(unknown.type, Enumeration):
+            return generator.choice([n for n in unknown.type.names if n not in unknown.foreign])
+        if unknown.type == BOOL:
+            return generator.random() < 0.5
+        return float(f"{10 ** generator.uniform(-1, 2.5):.2g}")
+
+    return choose
+
+
+def varied(source: ValueSource, seed: int) -> ValueSource:
+    """The same choices, with arbitrary quantities."""
+    other = arbitrary(seed)
+    return lambda unknown: (other if isinstance(unknown.type, Quantity) else source)(unknown)
+
+
+def modelled(model: Any, world: SymbolicValuation) -> ValueSource:
+    """What a z3 model says of a signal, or of one point of an input that is a function."""
+    functions = {function.name(): function for function in model.decls() if function.arity()}
+
+    def look_up(unknown: FreeSignal) -> Value:
+        if unknown.key in world.vocabulary.symbols:
+            return read(model, world.vocabulary.symbols[unknown.key])
+        name, _, point = unknown.key.removesuffix(")").partition("(")
+        if f"${name}" not in functions:
+            return resting(unknown)
+        *entries, elsewhere = model[functions[f"${name}"]].as_list()
+        for *arguments, value in entries:
+            pairs = zip(arguments, point.split(", "), strict=False)
+            if all(_near(read(model, exact), rounded) for exact, rounded in pairs):
+                return read(model, value)
+        return read(model, elsewhere)
+
+    return look_up
+
+
+def _near(exact: Value, rounded: str) -> bool:
+    return math.isclose(float(exact), float(rounded), rel_tol=1e-8, abs_tol=1e-9)
