@@ -5,7 +5,7 @@ its own.
 """
 
 from etcs.model.codec.bits import Bits, Fault
-from etcs.model.codec.reading import Reading
+from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Telegram
 from etcs.model.codec.translation import Translated
 from etcs.model.generated.v4_0_0.codec import messages, packets

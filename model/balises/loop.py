@@ -8,7 +8,7 @@ from etcs.model.balises.telegram import major
 from etcs.model.balises.version import OperatedVersion
 from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits
-from etcs.model.codec.reading import Reading
+from etcs.model.codec.reader import Reading
 from etcs.model.contract import Data, Origin, Sensed, messages, packets
 from etcs.model.onboard.board import Board
 from etcs.model.onboard.function import Function

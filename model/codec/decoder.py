@@ -1,208 +1,212 @@
-"""Reads telegrams, radio messages and single packets (8.4). A fault is reported, never raised."""
+"""Reads telegrams, radio messages and single packets (8.4). A fault is reported, never raised.
 
-from etcs.model.codec import shaping
+Each header and packet is read by a function that is generated from its layout. This module chooses
+those functions, and checks what lies between them: versions, lengths and mandatory packets.
+"""
+
+from collections.abc import Callable
+
 from etcs.model.codec.bits import Bits, Fault, FaultError
 from etcs.model.codec.language import Dialect, Language, elsewhere, version_name
-from etcs.model.codec.reader import Reader
-from etcs.model.codec.reading import Reading
+from etcs.model.codec.reader import BitReader, Reading, offset_in
 from etcs.model.codec.records import Header, Layout, Packet, UnknownPacket, number_of
+from etcs.model.codec.shaping import BaliseCoding
 
 
 class _Decoder:
-    __slots__ = ("dialect", "language", "packets", "r", "reading")
+    """Reads one string of bits into one `Reading`."""
 
-    def __init__(self, language: Language, data: Bits, dialect: Dialect) -> None:
+    __slots__ = ("dialect", "language", "r", "reading")
+
+    def __init__(self, language: Language, data: Bits, dialect: Dialect, version: str = "") -> None:
         self.language = language
         self.dialect = dialect
-        self.r = Reader(data, dialect.variables)
-        self.reading = Reading(data, self.r)
-        self.packets: list[Packet] = []
+        self.r = BitReader(data, dialect.groups)
+        self.reading = Reading(data, self.r, version)
 
-    def finish(self, fault: Fault | None) -> Reading:
-        self.reading.packets = tuple(self.packets)
-        self.reading.complete = fault is None
-        if fault:
-            self.r.faults.append(fault)
+    def run(self, read: "Callable[[_Decoder], object]") -> Reading:
+        try:
+            read(self)
+            self.reading.complete = True
+        except FaultError as error:
+            self.r.faults.append(error.fault)
         return self.reading
 
-    def header(self, kind: type[Header]) -> Header:
-        self.r.layouts[-1] = kind.LAYOUT
-        self.reading.header = header = kind.read(self.r)
-        return header
+    def header(self, kind: type[Header]) -> None:
+        self.r.begin(kind.LAYOUT)
+        self.reading.header = self.dialect.header_decoders[kind](self.r)
 
     def packet(self, to_track: bool) -> Packet:
-        r = self.r
-        r.begin()
-        number = r.read("NID_PACKET")
-        kind = self.dialect.packets(to_track).get(number)
-        packet: Packet
-        if kind is not None:
-            r.layouts[-1] = kind.LAYOUT
-            packet = kind.read(r)
-        elif self.dialect.later and not to_track:
-            r.layouts[-1] = UnknownPacket.LAYOUT._replace(number=number)
-            packet = UnknownPacket.read_numbered(r, number)
+        r, dialect = self.r, self.dialect
+        left, group = r.left, dialect.groups["NID_PACKET"]
+        number = r.bits >> left - group.width & group.mask if left >= group.width else -1
+        if kind := (dialect.to_track if to_track else dialect.to_train).get(number):
+            r.begin(kind.LAYOUT)
+            packet = dialect.packet_decoders[kind](r)
         else:
+            packet = self._unknown_packet(to_track)
+        if r.declared != left - r.left and r.declared is not None:
+            packet = self._wrong_length(number, to_track)
+        self.reading.packets += (packet,)
+        return packet
+
+    def _lone_variable(self, name: str) -> int:
+        raw = self.r.take(name)
+        self.r.note_spare_values()
+        return raw
+
+    def _unknown_packet(self, to_track: bool) -> Packet:
+        """Skip a packet of a later compatible version (3.17.3.11), and refuse any other."""
+        r = self.r
+        r.begin(None)
+        number = self._lone_variable("NID_PACKET")
+        if to_track or not self.dialect.later:
             message = f"version {self.dialect.version} has no packet {number}"
             message += elsewhere(self.language.packets, "packet", number, to_track)
             raise FaultError("unknown-packet", r.start, "NID_PACKET", message, "7.3.3.4")
-        if r.declared is not None and r.declared != (size := r.size - r.left - r.start):
-            packet = self._wrong_length(number, size, to_track)
-        self.packets.append(packet)
-        return packet
+        r.parts[-1] = UnknownPacket.LAYOUT._replace(number=number), r.taken
+        direction, r.declared = self._lone_variable("Q_DIR"), self._lone_variable("L_PACKET")
+        return UnknownPacket(NID_PACKET=number, Q_DIR=direction, OTHER_DATA=r.rest("OTHER_DATA"))
 
-    def _wrong_length(self, number: int, size: int, to_track: bool) -> Packet:
-        """It is a fault either way, but reading goes on if another version's layout fits."""
-        r, clause = self.r, self.r.variables["L_PACKET"].clause
-        message = f"it says {r.declared} bits, but packet {number} takes {size}"
+    def _wrong_length(self, number: int, to_track: bool) -> Packet:
+        """Report a wrong L_PACKET. Reading goes on only if another version's layout fits it."""
+        r, clause = self.r, self.dialect.variables["L_PACKET"].clause
+        start, offset = r.start, r.start + offset_in(r.taken, "L_PACKET")
+        message = f"it says {r.declared} bits, but packet {number} takes {r.offset - start}"
         for version in self.language.versions:
             if fitting := self._as_in(version, number, to_track):
                 message += f"; it is shown as version {version} lays it out, which fits"
-                r.adopt(fitting[1])
-                r.faults.append(Fault("packet-length", r.declared_at, "L_PACKET", message, clause))
-                return fitting[0]
-        raise FaultError("packet-length", r.declared_at, "L_PACKET", message, clause)
+                packet, trial = fitting
+                r.parts[-1], r.taken, r.left = trial.parts[0], trial.taken, trial.left
+                r.faults[:] = [fault for fault in r.faults if fault.offset < start]
+                r.faults.append(Fault("packet-length", offset, "L_PACKET", message, clause))
+                return packet
+        raise FaultError("packet-length", offset, "L_PACKET", message, clause)
 
-    def _as_in(self, version: str, number: int, to_track: bool) -> tuple[Packet, Reader] | None:
+    def _as_in(self, version: str, number: int, to_track: bool) -> tuple[Packet, BitReader] | None:
+        """Read the latest packet again as another version lays it out, if that gives no fault."""
         dialect = self.language.dialect(version)
         if not dialect or not (kind := dialect.packets(to_track).get(number)):
             return None
-        trial = Reader(self.reading.user_data, dialect.variables)
+        trial = BitReader(self.reading.user_data, dialect.groups)
         trial.left -= self.r.start
-        trial.begin()
-        trial.layouts[-1] = kind.LAYOUT
+        trial.begin(kind.LAYOUT)
         try:
-            trial.read("NID_PACKET")
-            packet = kind.read(trial)
+            packet = dialect.packet_decoders[kind](trial)
         except FaultError:
             return None
         fits = trial.declared == trial.offset - trial.start and not trial.faults
         return (packet, trial) if fits else None
 
     def telegram(self, medium: str) -> None:
-        """The header is the same in every version (8.4.2.4), and names that of the packets."""
+        """Read a telegram. Its header is the same in every version (8.4.2.4), and names one."""
         language, r = self.language, self.r
-        r.begin()
-        width = r.variables["Q_MEDIA"].width if language.telegrams else 0
-        kind = language.telegrams.get(r.peek(language.media_end, width))
+        offset, width = language.media_place
+        kind = language.telegrams.get(r.peek(offset + width, width))
         if medium:
             kind = next((k for k in language.telegrams.values() if medium in k.LAYOUT.media), None)
         if kind is None:
-            offset, message = language.media_end - width, "the spec has no telegram for this medium"
+            message = "the spec has no telegram for this medium"
             raise FaultError("unknown-medium", offset, "Q_MEDIA", message, "8.4")
-        number: int = getattr(self.header(kind), "M_VERSION")  # noqa: B009 (the checker demands it)
-        self.reading.version = version = version_name(number)
+        self.header(kind)
+        offset, width = language.version_place
+        self.reading.version = version = version_name(r.peek(offset + width, width))
         if (dialect := language.dialect(version)) is None:
-            raise self._unsupported(version)
-        self.dialect, r.variables = dialect, dialect.variables
+            r.faults[:] = [fault for fault in r.faults if fault.variable != "M_VERSION"]
+            message = f"system version {version} is none of {', '.join(language.versions)}"
+            raise FaultError("unknown-version", offset, "M_VERSION", message, "3.17.3.5")
+        self.dialect, r.groups = dialect, dialect.groups
         while "last" not in self.packet(False).LAYOUT.marks:
             pass
 
-    def _unsupported(self, version: str) -> FaultError:
-        self.r.faults[:] = [fault for fault in self.r.faults if fault.variable != "M_VERSION"]
-        offset = self.language.end_of("M_VERSION") - self.r.variables["M_VERSION"].width
-        message = f"system version {version} is none of {', '.join(self.language.versions)}"
-        return FaultError("unknown-version", offset, "M_VERSION", message, "3.17.3.5")
-
     def message(self) -> None:
         r = self.r
-        r.begin()
-        if "NID_MESSAGE" not in r.variables:
-            raise FaultError("unknown-message", 0, "NID_MESSAGE", "the spec has no messages", "8.5")
-        number = r.read("NID_MESSAGE")
-        if (kind := self.dialect.messages.get(number)) is None:
-            message = f"version {self.dialect.version} has no message {number}"
-            message += elsewhere(self.language.headers, "message", number, None)
-            clause = "3.17.3.11" if self.dialect.later else "8.4.4.1.1"
-            raise FaultError("unknown-message", 0, "NID_MESSAGE", message, clause)
-        layout = self.header(kind).LAYOUT
-        declared, at = r.declared or 0, r.declared_at
-        whole = self._check_size(declared, at, r.size, "the data has")
-        while (layout.required or layout.optional) and self._holds_a_packet():
+        self.header(kind := self._message_kind())
+        layout, declared, header = kind.LAYOUT, r.declared, r.taken
+
+        def check_size(bits: int, what: str) -> bool:
+            if declared != (size := (bits + 7) // 8):
+                message = f"it says {declared} bytes, but {what} {size}"
+                offset = offset_in(header, "L_MESSAGE")
+                r.faults.append(Fault("message-length", offset, "L_MESSAGE", message, "8.4.4.2.1"))
+            return declared == size
+
+        whole = check_size(r.size, "the data has")
+        # Padding is less than a byte (8.4.4.5); more zeros than that are no packet either.
+        while (layout.required or layout.optional) and r.left >= 8 and r.bits & (1 << r.left) - 1:
             self.packet(layout.to_track)
         if whole:
-            self._check_size(declared, at, r.offset, "its content takes")
+            check_size(r.offset, "its content takes")
         self._check_required(layout)
 
-    def _holds_a_packet(self) -> bool:
-        """Padding is less than a byte (8.4.4.5); more zeros than that are no packet either."""
-        return self.r.left >= 8 and bool(self.r.bits & (1 << self.r.left) - 1)
-
-    def _check_size(self, declared: int, at: int, bits: int, what: str) -> bool:
-        if declared != (size := (bits + 7) // 8):
-            message = f"it says {declared} bytes, but {what} {size}"
-            self.r.faults.append(Fault("message-length", at, "L_MESSAGE", message, "8.4.4.2.1"))
-        return declared == size
+    def _message_kind(self) -> type[Header]:
+        r, dialect = self.r, self.dialect
+        if (variable := dialect.variables.get("NID_MESSAGE")) is None:
+            raise FaultError("unknown-message", 0, "NID_MESSAGE", "the spec has no messages", "8.5")
+        kind = dialect.messages.get(r.peek(variable.width, variable.width))
+        if kind and r.left >= variable.width:
+            return kind
+        r.begin(None)
+        number = self._lone_variable("NID_MESSAGE")
+        message = f"version {dialect.version} has no message {number}"
+        message += elsewhere(self.language.headers, "message", number, None)
+        clause = "3.17.3.11" if dialect.later else "8.4.4.1.1"
+        raise FaultError("unknown-message", 0, "NID_MESSAGE", message, clause)
 
     def _check_required(self, layout: Layout) -> None:
         for choice in layout.required:
-            if not any(number_of(packet) in choice for packet in self.packets):
+            if not any(number_of(packet) in choice for packet in self.reading.packets):
                 known = self.dialect.packets(layout.to_track)
                 numbers = " or ".join(str(number) for number in choice if number in known)
                 message = f"message {layout.number} lacks packet {numbers}"
                 fault = Fault("missing-packet", self.r.offset, "NID_PACKET", message, layout.clause)
                 self.r.faults.append(fault)
 
+    def lone_packet(self, to_track: bool) -> None:
+        if "NID_PACKET" not in self.dialect.variables:
+            raise FaultError("unknown-packet", 0, "NID_PACKET", "the spec has no packets", "7.4")
+        self.packet(to_track)
+
 
 def read_telegram(language: Language, data: Bits, medium: str = "") -> Reading:
-    """The user data of a balise telegram, or a loop message.
+    """Read the user data of a balise telegram, or a loop message.
 
     An on-board knows the medium from its antenna. Without `medium` Q_MEDIA decides, unless the data
     is faulty as a loop message and faultless as a balise telegram.
     """
-    reading = _read_telegram(language, data, medium)
-    layout = reading.reader.layouts[0]
-    if reading.faults and not medium and layout and "balise" not in layout.media:
-        as_balise = _read_telegram(language, data, "balise")
-        return reading if as_balise.faults else as_balise
+    reading = _Decoder(language, data, language.newest).run(lambda it: it.telegram(medium))
+    if reading.reader.faults and not medium and reading.reader.parts:
+        layout = reading.reader.parts[0][0]
+        if layout and "balise" not in layout.media:
+            as_balise = read_telegram(language, data, "balise")
+            return reading if as_balise.faults else as_balise
     return reading
 
 
-def _read_telegram(language: Language, data: Bits, medium: str) -> Reading:
-    decoder = _Decoder(language, data, language.newest)
-    try:
-        decoder.telegram(medium)
-    except FaultError as error:
-        return decoder.finish(error.fault)
-    return decoder.finish(None)
-
-
-def read_shaped(language: Language, coding: shaping.Shaping, data: Bits) -> Reading:
-    """A balise telegram as it crosses the air gap."""
+def read_shaped(language: Language, coding: BaliseCoding, data: Bits) -> Reading:
+    """Read a balise telegram as it crosses the air gap, with its scrambling and check bits."""
     try:
         unshaped = coding.unshape(data)
     except FaultError as error:
-        return _Decoder(language, Bits(), language.newest).finish(error.fault)
+        reading = _Decoder(language, Bits(), language.newest).reading
+        reading.faults.append(error.fault)
+        return reading
     reading = read_telegram(language, unshaped.user_data, "balise")
     reading.shaped = unshaped
     return reading
 
 
 def read_message(language: Language, data: Bits, version: str) -> Reading:
-    """A radio message in either direction. `version` must be one that the language knows."""
-    decoder = _start(language, data, version)
-    try:
-        decoder.message()
-    except FaultError as error:
-        return decoder.finish(error.fault)
-    return decoder.finish(None)
+    """Read a radio message in either direction. The language must know `version`."""
+    return _start(language, data, version).run(_Decoder.message)
 
 
 def read_packet(language: Language, data: Bits, version: str, to_track: bool = False) -> Reading:
-    """One packet with no header before it. Whatever follows it is fill."""
-    decoder = _start(language, data, version)
-    try:
-        if "NID_PACKET" not in decoder.r.variables:
-            raise FaultError("unknown-packet", 0, "NID_PACKET", "the spec has no packets", "7.4")
-        decoder.packet(to_track)
-    except FaultError as error:
-        return decoder.finish(error.fault)
-    return decoder.finish(None)
+    """Read one packet with no header before it. Whatever follows it is fill."""
+    return _start(language, data, version).run(lambda it: it.lone_packet(to_track))
 
 
 def _start(language: Language, data: Bits, version: str) -> _Decoder:
     if (dialect := language.dialect(version)) is None:
         raise ValueError(f"unknown system version {version}")
-    decoder = _Decoder(language, data, dialect)
-    decoder.reading.version = version
-    return decoder
+    return _Decoder(language, data, dialect, version)

@@ -6,7 +6,7 @@ from typing import Any
 from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits, FaultError
 from etcs.model.codec.language import Dialect, Language, version_name
-from etcs.model.codec.reading import Reading
+from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Packet, Telegram, Unit, UnknownPacket, number_of
 from etcs.model.codec.writer import Writer
 
@@ -53,7 +53,7 @@ def _dialect(language: Language, version: str) -> Dialect:
 def _check_version(language: Language, telegram: Telegram) -> None:
     values, layout = telegram.header.values(), telegram.header.LAYOUT
     if version_name(values["M_VERSION"]) != telegram.version:
-        offset = language.end_of("M_VERSION") - language.newest.variables["M_VERSION"].width
+        offset = language.version_place[0]
         message = f"it says {version_name(values['M_VERSION'])}, not {telegram.version}"
         raise FaultError("unknown-version", offset, "M_VERSION", message, layout.clause)
 

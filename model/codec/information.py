@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from etcs.model.codec.language import Carried, Language
+from etcs.model.codec.language import CarriedInformation, Language
 from etcs.model.codec.records import Unit
 
 
@@ -15,7 +15,7 @@ def _elements(values: dict[str, Any]) -> Iterator[dict[str, Any]]:
             yield from _elements(each) if isinstance(each, dict) else ()
 
 
-def _matching(unit: Unit, rows: list[Carried]) -> list[Carried]:
+def _matching(unit: Unit, rows: list[CarriedInformation]) -> list[CarriedInformation]:
     found = (
         row
         for values in _elements(unit.values())
@@ -25,7 +25,7 @@ def _matching(unit: Unit, rows: list[Carried]) -> list[Carried]:
     return list(dict.fromkeys(found))
 
 
-def kinds(language: Language, unit: Unit, holder: Unit | None) -> list[Carried]:
+def kinds(language: Language, unit: Unit, holder: Unit | None) -> list[CarriedInformation]:
     """The kinds of information in a packet of this message, or else the reason that it has none."""
     rows = [row for row in language.carried.get(type(unit), ()) if row.information]
     special = [row for row in rows if row.within is type(holder)]

@@ -1,12 +1,17 @@
 """The generated layouts, sorted by system version."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from etcs.model.codec.reader import BitReader
 from etcs.model.codec.records import Guard, Header, Packet, Unit
-from etcs.model.codec.shaping import Shaping
-from etcs.model.codec.variables import Variable
+from etcs.model.codec.shaping import BaliseCoding
+from etcs.model.codec.variables import Variable, VariableGroups
+
+U = TypeVar("U", bound=Unit)
+# For each layout, its generated decoders, each with the first system version that it serves.
+Decoders = Mapping[type[U], tuple[tuple[str, Callable[[BitReader], U]], ...]]
 
 
 class Open(NamedTuple):
@@ -15,7 +20,7 @@ class Open(NamedTuple):
     default: int | None = None
 
 
-class Edit(NamedTuple):
+class TranslationRow(NamedTuple):
     """One row of a translation."""
 
     verb: str
@@ -27,7 +32,7 @@ class Edit(NamedTuple):
     else_drop: bool = False
 
 
-class Translation(NamedTuple):
+class TranslationRule(NamedTuple):
     """How `source` becomes `target`, or nothing, when the trackside has one of `versions`."""
 
     source: type[Unit]
@@ -35,10 +40,10 @@ class Translation(NamedTuple):
     versions: tuple[str, ...]
     clause: str
     description: str
-    edits: tuple[Edit, ...] = ()
+    edits: tuple[TranslationRow, ...] = ()
 
 
-class Carried(NamedTuple):
+class CarriedInformation(NamedTuple):
     """A kind of information (4.8) in a layout, why it has none, or a `value` for an input."""
 
     information: str = ""
@@ -70,6 +75,9 @@ class Dialect:
     to_train: dict[int, type[Packet]]
     to_track: dict[int, type[Packet]]
     messages: dict[int, type[Header]]
+    groups: VariableGroups
+    packet_decoders: dict[type[Packet], Callable[[BitReader], Packet]]
+    header_decoders: dict[type[Header], Callable[[BitReader], Header]]
     later: bool = False
 
     def packets(self, to_track: bool) -> dict[int, type[Packet]]:
@@ -78,51 +86,74 @@ class Dialect:
 
 @dataclass(eq=False)
 class Language:
-    """Everything that a spec says about the air gap. `versions` runs from oldest to newest."""
+    """Everything that a spec says about the air gap.
+
+    `versions` runs from the oldest to the newest. `media_place` and `version_place` are the offset
+    and width of Q_MEDIA and M_VERSION in a telegram's header.
+    """
 
     versions: tuple[str, ...]
     variables: tuple[Variable, ...]
-    packets: tuple[type[Packet], ...]
-    headers: tuple[type[Header], ...]
-    translations: tuple[Translation, ...]
-    carried: Mapping[type[Unit], tuple[Carried, ...]]
-    shaping: Shaping | None
+    packets: Decoders[Packet]
+    headers: Decoders[Header]
+    translations: tuple[TranslationRule, ...]
+    carried: Mapping[type[Unit], tuple[CarriedInformation, ...]]
+    shaping: BaliseCoding | None
     newest: Dialect = field(init=False, repr=False)
     telegrams: dict[int, type[Header]] = field(init=False, repr=False)
-    media_end: int = field(init=False, repr=False)
+    media_place: tuple[int, int] = field(init=False, repr=False)
+    version_place: tuple[int, int] = field(init=False, repr=False)
     _dialects: dict[str, Dialect] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         self._dialects = {version: self._dialect(version) for version in self.versions}
         self.newest = self._dialects[self.versions[-1]]
         self.telegrams = {h.LAYOUT.number: h for h in self.headers if h.LAYOUT.kind == "telegram"}
-        self.media_end = self.end_of("Q_MEDIA")
+        self.media_place, self.version_place = self._place("Q_MEDIA"), self._place("M_VERSION")
         number = _NUMBERS[self.newest.version]
         for later in range(number + 1, (number | 15) + 1):
             self._dialects[version_name(later)] = replace(self.newest, later=True)
 
     def _dialect(self, version: str) -> Dialect:
-        packets = [packet for packet in self.packets if version in packet.LAYOUT.versions]
-        headers = [header for header in self.headers if version in header.LAYOUT.versions]
+        packets, headers = _decoders_of(self.packets, version), _decoders_of(self.headers, version)
+        variables = {each.name: each for each in self.variables if version in each.versions}
         return Dialect(
             version,
-            {each.name: each for each in self.variables if version in each.versions},
+            variables,
             {p.LAYOUT.number: p for p in packets if not p.LAYOUT.to_track},
             {p.LAYOUT.number: p for p in packets if p.LAYOUT.to_track},
             {h.LAYOUT.number: h for h in headers if h.LAYOUT.kind == "message"},
+            VariableGroups(variables),
+            packets,
+            headers,
         )
 
     def dialect(self, version: str) -> Dialect | None:
+        """Return the layouts of a system version such as "2.1", or None if it is not supported."""
         return self._dialects.get(version)
 
     def end_of(self, name: str) -> int:
-        """The offset just after a variable of the telegram header."""
-        end = 0
+        """Return the offset just after a variable of the telegram header."""
+        return sum(self._place(name))
+
+    def _place(self, name: str) -> tuple[int, int]:
+        offset = 0
         for slot in next((header.SLOTS for header in self.telegrams.values()), ()):
-            end += self.newest.variables[slot.variable].width
+            width = self.newest.variables[slot.variable].width
             if slot.name == name:
-                break
-        return end
+                return offset, width
+            offset += width
+        return offset, 0
+
+
+def _decoders_of(table: Decoders[U], version: str) -> dict[type[U], Callable[[BitReader], U]]:
+    return {
+        kind: decoder
+        for kind, decoders in table.items()
+        if version in kind.LAYOUT.versions
+        for since, decoder in decoders
+        if _NUMBERS[since] <= _NUMBERS[version]
+    }
 
 
 def elsewhere(units: Iterable[type[Unit]], kind: str, number: int, to_track: bool | None) -> str:

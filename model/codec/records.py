@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 from etcs.model.codec.bits import Bits
+from etcs.model.codec.writer import Writer
 
-if TYPE_CHECKING:
-    from etcs.model.codec.writer import Writer
+REVERSE, NOMINAL = 0, 1
 
 
 class Source(Protocol):
@@ -70,11 +70,26 @@ class Record:
     __slots__ = ()
     SLOTS: ClassVar[tuple[Slot, ...]] = ()
 
+    def _members(self) -> tuple[Any, ...]:
+        """Return the attributes in the order of `SLOTS`."""
+        raise NotImplementedError
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Record) or type(other) is not type(self):
+            return NotImplemented
+        return self._members() == other._members()
+
+    def __hash__(self) -> int:
+        return hash(self._members())
+
+    def __repr__(self) -> str:
+        pairs = zip(self.SLOTS, self._members(), strict=True)
+        return f"{type(self).__qualname__}({', '.join(f'{s.name}={v!r}' for s, v in pairs)})"
+
     def values(self) -> dict[str, Any]:
         """The attributes that are there, by name, with a list for each repetition."""
         found: dict[str, Any] = {}
-        for slot in self.SLOTS:
-            value = getattr(self, slot.name)
+        for slot, value in zip(self.SLOTS, self._members(), strict=True):
             if slot.counter and (value or not slot.guards):
                 found[slot.name] = [each.values() if slot.element else each for each in value]
             elif not slot.counter and value is not None:
@@ -99,11 +114,15 @@ class Unit(Record):
     __slots__ = ()
     LAYOUT: ClassVar[Layout]
 
+    def _direction(self) -> int | None:
+        """Return Q_DIR, if the layout has it."""
+        return None
+
     @classmethod
     def read(cls, r: Source) -> Self:
         raise NotImplementedError
 
-    def write(self, w: "Writer") -> None:
+    def write(self, w: Writer) -> None:
         raise NotImplementedError
 
 
@@ -130,16 +149,28 @@ class UnknownPacket(Packet):
     LAYOUT = Layout("packet", -1, "Unknown, and skipped", "3.17.3.11", (), (), marks=("repeat",))
     SLOTS = (Slot("NID_PACKET", "NID_PACKET"), Slot("Q_DIR", "Q_DIR"), Slot("OTHER_DATA"))
 
+    def _members(self) -> tuple[object, ...]:
+        return self.NID_PACKET, self.Q_DIR, self.OTHER_DATA
+
+    def _direction(self) -> int:
+        return self.Q_DIR
+
     @classmethod
     def read_numbered(cls, r: Source, number: int) -> Self:
         direction = r.read("Q_DIR")
         r.length("L_PACKET")
         return cls(NID_PACKET=number, Q_DIR=direction, OTHER_DATA=r.rest("OTHER_DATA"))
 
-    def write(self, w: "Writer") -> None:
+    def write(self, w: Writer) -> None:
         w.write("Q_DIR", self.Q_DIR)
         w.length("L_PACKET")
         w.rest(self.OTHER_DATA)
+
+
+def directions(unit: Unit) -> frozenset[int]:
+    """Return the directions in which a packet is valid (7.5.1.103)."""
+    direction = unit._direction()
+    return frozenset((direction,) if direction in (REVERSE, NOMINAL) else (REVERSE, NOMINAL))
 
 
 def number_of(packet: Packet) -> int:

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from etcs.model.codec.bits import Fault
 from etcs.model.codec.language import Language
-from etcs.model.codec.reading import Reading
-from etcs.model.codec.records import Layout, Packet, UnknownPacket
-from etcs.model.codec.translation import directions
+from etcs.model.codec.reader import Reading
+from etcs.model.codec.records import Layout, Packet, UnknownPacket, directions
 
 
 def remarks(language: Language, reading: Reading) -> Iterator[Fault]:
@@ -16,12 +15,13 @@ def remarks(language: Language, reading: Reading) -> Iterator[Fault]:
         yield from coding.remarks(reading.shaped)
     if reading.header is None:
         return
-    holder = reading.header.LAYOUT
-    if holder.kind == "telegram" and getattr(reading.header, "Q_MEDIA", None) != holder.number:
+    holder, reader = reading.header.LAYOUT, reading.reader
+    end = sum(language.media_place)
+    if holder.kind == "telegram" and reader.peek(end, language.media_place[1]) != holder.number:
         message = f"it names another medium, but this was read as a {holder.title.lower()}"
-        yield Fault("wrong-medium", language.media_end - 1, "Q_MEDIA", message, holder.clause)
-    if coding and "balise" in holder.media and reading.reader.offset > coding.most_user_bits:
-        message = f"a balise holds {coding.most_user_bits} bits, not {reading.reader.offset}"
+        yield Fault("wrong-medium", end - 1, "Q_MEDIA", message, holder.clause)
+    if coding and "balise" in holder.media and reader.offset > coding.most_user_bits:
+        message = f"a balise holds {coding.most_user_bits} bits, not {reader.offset}"
         yield Fault("too-long", coding.most_user_bits, "user data", message, "SUBSET-036 4.3.1.2")
     dialect = language.dialect(reading.version) or language.newest
     found = [*_misplaced(holder, dialect.version, reading.packets), *_repeated(reading.packets)]
@@ -34,6 +34,7 @@ def remarks(language: Language, reading: Reading) -> Iterator[Fault]:
 def _misplaced(
     holder: Layout, version: str, packets: tuple[Packet, ...]
 ) -> Iterator[tuple[int, str, str, str]]:
+    media = set(holder.media)
     for index, packet in enumerate(packets):
         layout = packet.LAYOUT
         if isinstance(packet, UnknownPacket):
@@ -41,7 +42,7 @@ def _misplaced(
         if holder.kind == "message" and not holder.holds(layout.number, version):
             message = f"message {holder.number} does not hold packet {layout.number}"
             yield index, "misplaced", message, "8.4.4.4"
-        elif not set(holder.media) & set(layout.media):
+        elif media.isdisjoint(layout.media):
             message = f"packet {layout.number} is only for {', '.join(layout.media)}"
             yield index, "misplaced", message, layout.clause
         elif index and "first" in layout.marks:
@@ -49,6 +50,8 @@ def _misplaced(
 
 
 def _repeated(packets: tuple[Packet, ...]) -> Iterator[tuple[int, str, str, str]]:
+    if len({packet.LAYOUT.number for packet in packets}) == len(packets):
+        return
     seen: dict[int, frozenset[int]] = {}
     for index, packet in enumerate(packets):
         layout = packet.LAYOUT

@@ -22,7 +22,7 @@ UNDER_SAMPLING = (2, 4, 8, 16)
 _WORD_MASK, _BLOCK_MASK = (1 << WORD) - 1, (1 << BLOCK) - 1
 
 
-class Format(NamedTuple):
+class ShapingFormat(NamedTuple):
     """The long or the short telegram, with the limits of 4.3.2.5."""
 
     name: str
@@ -46,7 +46,7 @@ class Unshaped(NamedTuple):
     """A telegram that passed the receiver's checks. It had to be turned left by `rotation` bits."""
 
     user_data: Bits
-    format: Format
+    format: ShapingFormat
     telegram: int
     inverted: bool
     rotation: int
@@ -97,12 +97,12 @@ def _refusal(code: str, offset: int, part: str, message: str, clause: str) -> Fa
 
 
 @dataclass(frozen=True)
-class Shaping:
+class BaliseCoding:
     """The constants of the coding. `formats` runs from the shortest to the longest."""
 
     multiplier: int
     scrambler: int
-    formats: tuple[Format, ...]
+    formats: tuple[ShapingFormat, ...]
     words: tuple[int, ...]
 
     @cached_property
@@ -113,7 +113,7 @@ class Shaping:
     def most_user_bits(self) -> int:
         return self.formats[-1].user_bits
 
-    def format_of(self, size: int) -> Format | None:
+    def format_of(self, size: int) -> ShapingFormat | None:
         """The format that has this size, give or take the fill to a whole byte."""
         return next((f for f in self.formats if f.size <= size <= f.size + -f.size % 8), None)
 
@@ -162,7 +162,7 @@ class Shaping:
         user = _joined([first - sum(others) & _BLOCK_MASK, *others], BLOCK)
         return found._replace(user_data=Bits(user, form.user_bits))
 
-    def shape(self, user: Bits, form: Format, prefer: tuple[int, int] | None = None) -> Bits:
+    def shape(self, user: Bits, form: ShapingFormat, prefer: tuple[int, int] | None = None) -> Bits:
         """The first telegram that meets 4.3.2.5. `prefer` is scrambling and extra shaping bits."""
         blocks = _split(user.resized(form.user_bits, 1).value, form.blocks, BLOCK)
         plain = _joined([sum(blocks) & _BLOCK_MASK, *blocks[1:]], BLOCK)
@@ -177,7 +177,7 @@ class Shaping:
         raise _refusal("unshapable", 0, "user data", message, "A1.1.1")
 
     def _candidates(
-        self, plain: int, form: Format, scrambling: int, extras: range
+        self, plain: int, form: ShapingFormat, scrambling: int, extras: range
     ) -> Iterator[int]:
         """The telegrams with these scrambling bits whose last ten words are valid."""
         valid = self._blocks
@@ -205,19 +205,19 @@ class Shaping:
             yield _refusal("rotated", found.rotation, "telegram", message, "4.3.1.2").fault
         yield from self.violations(found.telegram, found.format)
 
-    def violations(self, telegram: int, form: Format) -> Iterator[Fault]:
+    def violations(self, telegram: int, form: ShapingFormat) -> Iterator[Fault]:
         """The first breach of each condition of 4.3.2.5."""
         for check in (self._alphabet, self._off_synch, _aperiodicity, self._under_sampling):
             if fault := next(check(telegram, form), None):
                 yield fault
 
-    def _alphabet(self, telegram: int, form: Format) -> Iterator[Fault]:
+    def _alphabet(self, telegram: int, form: ShapingFormat) -> Iterator[Fault]:
         for index, word in enumerate(_split(telegram, form.size // WORD, WORD)):
             if word not in self._blocks:
                 message = f"{word:04o} (octal) is not a valid word"
                 yield _refusal("alphabet", index * WORD, "word", message, "4.3.2.5.2").fault
 
-    def _run(self, telegram: int, form: Format, shift: int, most: int) -> int | None:
+    def _run(self, telegram: int, form: ShapingFormat, shift: int, most: int) -> int | None:
         """Where more than `most` valid words follow each other, parsed `shift` bits late."""
         turned, valid = _rotated(telegram, form.size, shift), self._blocks
         places = range(form.size - WORD, -1, -WORD)
@@ -225,14 +225,14 @@ class Shaping:
         start = (marks * 2).find(b"\1" * (most + 1))
         return None if start < 0 else (start * WORD + shift) % form.size
 
-    def _off_synch(self, telegram: int, form: Format) -> Iterator[Fault]:
+    def _off_synch(self, telegram: int, form: ShapingFormat) -> Iterator[Fault]:
         for shift in (1, WORD - 1, *range(2, WORD - 1)):
             most = form.off_synch[shift not in (1, WORD - 1)]
             if (offset := self._run(telegram, form, shift, most)) is not None:
                 message = f"more than {most} valid words follow, out of step"
                 yield _refusal("off-synch", offset, "word", message, "4.3.2.5.3").fault
 
-    def _under_sampling(self, telegram: int, form: Format) -> Iterator[Fault]:
+    def _under_sampling(self, telegram: int, form: ShapingFormat) -> Iterator[Fault]:
         lowest_first = Bits(telegram, form.size).binary()[::-1]
         for factor in UNDER_SAMPLING:
             sampled = int((lowest_first * factor)[::factor][::-1], 2)
@@ -242,7 +242,7 @@ class Shaping:
                 yield _refusal("under-sampling", 0, "telegram", message, "4.3.2.5.5").fault
 
 
-def _aperiodicity(telegram: int, form: Format) -> Iterator[Fault]:
+def _aperiodicity(telegram: int, form: ShapingFormat) -> Iterator[Fault]:
     for slip, least in enumerate(form.aperiodicity):
         for gap in sorted({APERIODIC_GAP + slip, APERIODIC_GAP - slip}):
             difference = telegram ^ _rotated(telegram, form.size, gap % form.size)
@@ -254,7 +254,7 @@ def _aperiodicity(telegram: int, form: Format) -> Iterator[Fault]:
                     yield _refusal("aperiodicity", offset, "word", message, "4.3.2.5.4").fault
 
 
-def _synchronised(window: int, form: Format) -> tuple[int, int]:
+def _synchronised(window: int, form: ShapingFormat) -> tuple[int, int]:
     """Check the parity with g, and find the first bit with f (4.3.4.1, steps 2 and 4)."""
     if not _remainder(window, form.g):
         wanted, syndrome = _remainder(form.g, form.f), _remainder(window, form.f)

@@ -4,11 +4,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from etcs.model.codec.language import Edit, Language, Open, Translation
-from etcs.model.codec.records import Header, Packet, Record, Telegram, Unit
+from etcs.model.codec.language import Language, Open, TranslationRow, TranslationRule
+from etcs.model.codec.records import (
+    NOMINAL,
+    REVERSE,
+    Header,
+    Packet,
+    Record,
+    Telegram,
+    Unit,
+    directions,
+)
 from etcs.model.codec.variables import NO_DIGIT
 
-REVERSE, NOMINAL = 0, 1
+__all__ = ["NOMINAL", "REVERSE", "Translated", "directions", "to_newest", "to_older"]
 
 Values = dict[str, Any]
 
@@ -27,18 +36,12 @@ class Translated(NamedTuple):
     open: tuple[str, ...] = ()
 
 
-def directions(unit: Unit) -> frozenset[int]:
-    """The directions in which a packet is valid (7.5.1.103)."""
-    direction = getattr(unit, "Q_DIR", None)
-    return frozenset((direction,) if direction in (REVERSE, NOMINAL) else (REVERSE, NOMINAL))
-
-
 @dataclass
 class _Run:
     """Applies one translation to one header or packet."""
 
     language: Language
-    rule: Translation
+    rule: TranslationRule
     partners: Mapping[str, Unit]
     known: Mapping[str, Any]
     open: dict[str, None] = field(default_factory=dict)
@@ -64,7 +67,7 @@ class _Run:
                 yield values | skipped
                 skipped = dict.fromkeys(skipped, 0)
 
-    def _apply(self, edit: Edit, source: Values, values: Values, names: set[str]) -> bool:
+    def _apply(self, edit: TranslationRow, source: Values, values: Values, names: set[str]) -> bool:
         """False if the record is to be dropped."""
         if edit.guard and not edit.guard.holds(source.get(edit.guard.field)):
             return True
@@ -85,7 +88,7 @@ class _Run:
                 return self._convert(edit, source[edit.source], values)
         return True
 
-    def _convert(self, edit: Edit, value: int, values: Values) -> bool:
+    def _convert(self, edit: TranslationRow, value: int, values: Values) -> bool:
         if edit.verb == "copy":
             values |= dict.fromkeys(edit.targets, value)
         elif edit.verb == "justify":

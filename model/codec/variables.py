@@ -1,5 +1,6 @@
 """What the values of a variable mean (7.5)."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 NO_DIGIT = "F"
 
 
-class Run(NamedTuple):
+class ValueRange(NamedTuple):
     """Values that are not spare: labelled, or worth `origin + step * (raw - low)`."""
 
     low: int
@@ -25,7 +26,7 @@ class Run(NamedTuple):
         return None if scale is None else amount * scale
 
 
-class Meaning(NamedTuple):
+class ValueMeaning(NamedTuple):
     """A value in words, and as an amount if it is one. The text is empty for a plain number."""
 
     text: str
@@ -35,28 +36,26 @@ class Meaning(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Variable:
-    """One variable as some system versions define it. Every raw value below `plain` is valid."""
+    """One variable as some system versions define it.
+
+    `answers` holds the raw values of the codes that are named `no` and `yes`.
+    """
 
     name: str
     width: int
     description: str = ""
     clause: str = ""
-    runs: tuple[Run, ...] = ()
+    runs: tuple[ValueRange, ...] = ()
     form: str = "number"
     flags: dict[int, str] = field(default_factory=dict)
     spare: tuple[int, ...] = ()
+    answers: dict[bool, int] = field(default_factory=dict)
     joins: tuple[tuple[str, int], ...] = ()
     versions: tuple[str, ...] = ()
     mask: int = field(init=False)
-    plain: int = field(init=False)
 
     def __post_init__(self) -> None:
         self.mask = (1 << self.width) - 1
-        self.plain = self.mask + 1 if self._unrestricted else 0
-        for run in self.runs:
-            if run.low <= self.plain <= run.high:
-                self.plain = run.high + 1
-        self.plain = min((self.plain, *self.spare))
 
     @property
     def _unrestricted(self) -> bool:
@@ -72,7 +71,7 @@ class Variable:
         raw = value & self.mask
         return raw if self.signed(raw) == value else None
 
-    def run(self, value: int) -> Run | None:
+    def run(self, value: int) -> ValueRange | None:
         return next((run for run in self.runs if run.low <= value <= run.high), None)
 
     def digits(self, raw: int) -> str:
@@ -88,19 +87,19 @@ class Variable:
             return value > 0 and not value & ~sum(1 << bit for bit in self.flags)
         return self.form == "digits" and (self.digits(value) or "0").isdigit()
 
-    def meaning(self, value: int, scale: Decimal | None = None) -> Meaning:
+    def meaning(self, value: int, scale: Decimal | None = None) -> ValueMeaning:
         """`scale` is the metres that Q_SCALE stands for, if that is known.
 
         A quantity goes on beyond its bits, since a translation may add increments up.
         """
         run = self.run(min(value, self.mask))
         if not self.allows(value) and not (value > self.mask and run and run.origin):
-            return Meaning("spare")
+            return ValueMeaning("spare")
         if run is None:
-            return Meaning(self._spelt(value))
+            return ValueMeaning(self._spelt(value))
         if not run.origin or (amount := run.amount(value, scale)) is None:
-            return Meaning(run.label)
-        return Meaning(f"{amount.normalize():f} {run.unit}".rstrip(), amount, run.unit)
+            return ValueMeaning(run.label)
+        return ValueMeaning(f"{amount.normalize():f} {run.unit}".rstrip(), amount, run.unit)
 
     def _spelt(self, raw: int) -> str:
         if self.form == "bits":
@@ -114,3 +113,28 @@ class Variable:
             left -= width
             parts.append(f"{name} {raw >> left & (1 << width) - 1}")
         return ", ".join(parts)
+
+
+class VariableGroup:
+    """Consecutive variables that are read as one number. `fields` has the shift of each in it.
+
+    A `free` group holds bits that no layout describes, such as the data for another system.
+    """
+
+    __slots__ = ("fields", "free", "mask", "width")
+
+    def __init__(self, variables: Sequence[Variable], free: bool = False) -> None:
+        self.width = shift = sum(variable.width for variable in variables)
+        self.mask, self.free = (1 << shift) - 1, free
+        self.fields = tuple((variable, shift := shift - variable.width) for variable in variables)
+
+
+class VariableGroups(dict[str, VariableGroup]):
+    """The groups of one system version, by the names of their variables, as in "Q_DIR L_PACKET"."""
+
+    def __init__(self, variables: Mapping[str, Variable]) -> None:
+        self.variables = variables
+
+    def __missing__(self, names: str) -> VariableGroup:
+        self[names] = group = VariableGroup([self.variables[name] for name in names.split()])
+        return group

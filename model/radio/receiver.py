@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from etcs.model.codec.bits import Bits, Fault
 from etcs.model.codec.decoder import read_message
 from etcs.model.codec.language import version_name
-from etcs.model.codec.reading import Reading
+from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Header, Telegram
 from etcs.model.codec.remarks import remarks
 from etcs.model.contract import Sender, Task

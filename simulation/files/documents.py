@@ -13,7 +13,7 @@ from etcs.model.codec.records import Packet, Telegram
 from etcs.simulation.braking import documents
 from etcs.simulation.groups import GroupMaker
 from etcs.simulation.telegrams.draft import DraftError, dialect_of
-from etcs.simulation.telegrams.from_tables import from_tables
+from etcs.simulation.telegrams.from_toml import from_toml
 from etcs.simulation.telegrams.notation import parse
 from etcs.support.diagnostics import InputError
 from etcs.support.documents import KeyPath
@@ -92,7 +92,7 @@ class Telegrams:
         if isinstance(packets, list):
             packets = [self._directed(packet) for packet in packets]
         tables = _exact({medium: header, "packets": packets})
-        telegram = from_tables(self.language, tables, self.version, allow_spare=False).content
+        telegram = from_toml(self.language, tables, self.version, allow_spare=False).content
         assert isinstance(telegram, Telegram)
         if telegram.header.LAYOUT.to_track:
             raise DraftError("this message goes from the train to the track", key="message")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import version_name
-from etcs.model.codec.reading import Reading
+from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Unit
 from etcs.model.codec.translation import NOMINAL, REVERSE, directions, to_newest
 from etcs.model.contract import Origin, Standard

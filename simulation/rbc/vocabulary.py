@@ -5,7 +5,7 @@ from typing import Any
 
 from etcs.model.codec import decoder, encoder
 from etcs.model.codec.bits import Bits
-from etcs.model.codec.reading import Reading
+from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Header, Packet, Telegram
 from etcs.model.contract import Standard
 

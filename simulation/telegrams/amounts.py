@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from etcs.model.codec.variables import NO_DIGIT, Run, Variable
+from etcs.model.codec.variables import NO_DIGIT, ValueRange, Variable
 from etcs.simulation.telegrams.draft import DraftError
 from etcs.support.diagnostics import suggestion
 
@@ -20,8 +20,10 @@ def raw_of(variable: Variable, given: object, scale: Decimal | None) -> int:
     """A number is in the variable's unit, if it has one; `{raw = 5}` is taken as it is."""
     labels = {run.label.lower(): run.low for run in reversed(variable.runs) if run.label}
     if isinstance(given, bool):
+        if given in variable.answers:
+            return variable.answers[given]
         given = "yes" if given else "no"
-    if isinstance(given, str) and (given := " ".join(given.split())).lower() in labels:
+    elif isinstance(given, str) and (given := " ".join(given.split())).lower() in labels:
         return labels[given.lower()]
     if isinstance(given, dict) and list(given) == ["raw"] and type(given["raw"]) is int:
         return given["raw"]
@@ -59,7 +61,9 @@ def _amount(given: object, unit: str) -> Decimal | None:
     return None if factor is None else Decimal(found[1]) * factor
 
 
-def _quantity(variable: Variable, runs: list[Run], given: object, scale: Decimal | None) -> int:
+def _quantity(
+    variable: Variable, runs: list[ValueRange], given: object, scale: Decimal | None
+) -> int:
     ranges = []
     for run in runs:
         factor = (scale or Decimal(1)) if run.scaled else Decimal(1)

@@ -9,10 +9,10 @@ from etcs.codegen.loader import codec_of
 from etcs.model.codec import decoder, encoder, translation
 from etcs.model.codec.bits import Bits, Fault, FaultError
 from etcs.model.codec.language import Language
-from etcs.model.codec.reading import Reading
+from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Packet, Telegram
 from etcs.model.codec.remarks import remarks
-from etcs.model.codec.shaping import Shaping
+from etcs.model.codec.shaping import BaliseCoding
 from etcs.model.codec.translation import Translated
 from etcs.simulation.telegrams.notation import parse
 from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
@@ -156,7 +156,7 @@ class Codec:
         zeros = (user_data.value & -user_data.value).bit_length() - 1 if user_data.value else 7
         return user_data.size - min(zeros, 7) * (user_data.size % 4 == 0)
 
-    def _shaping(self) -> Shaping:
+    def _shaping(self) -> BaliseCoding:
         if self._language.shaping is None:
             raise input_error("--srs", "no-layouts", "this spec has no `shaping` declaration")
         return self._language.shaping

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from etcs.model.codec.reading import Reading, Section
+from etcs.model.codec.reader import DecodedSection, Reading
 from etcs.model.codec.translation import to_newest
 from etcs.model.codec.variables import Variable
 from etcs.simulation.telegrams.acceptance import Filters
@@ -88,7 +88,7 @@ class Decoding:
             )
         return ""
 
-    def _interpret(self, reading: Reading, sections: list[Section], report: Json) -> None:
+    def _interpret(self, reading: Reading, sections: list[DecodedSection], report: Json) -> None:
         """Add what received data means today, and what the filters make of it."""
         units = [section.record for section in sections if section.record]
         if units[0].LAYOUT.to_track:

@@ -12,8 +12,8 @@ from etcs.model.codec.bits import Bits
 from etcs.model.codec.records import Packet, Telegram
 from etcs.simulation.telegrams.codec import Codec, Kind
 from etcs.simulation.telegrams.draft import Draft, DraftError
-from etcs.simulation.telegrams.from_fields import from_fields
-from etcs.simulation.telegrams.from_tables import from_tables
+from etcs.simulation.telegrams.from_json import from_json
+from etcs.simulation.telegrams.from_toml import from_toml
 from etcs.simulation.telegrams.lines import MOST_LINE, lines, shown
 from etcs.simulation.telegrams.report import field_json, kind_of
 from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
@@ -65,7 +65,7 @@ class Encoding:
             try:
                 if not isinstance(document, dict):
                     raise DraftError("expected an object with `header` and `packets`")
-                draft = from_fields(self.codec._language, document, self.version)
+                draft = from_json(self.codec._language, document, self.version)
                 yield self._encoded(at, draft, document)
             except DraftError as error:
                 yield input_error(at, "telegram", error.message, error.hint)
@@ -75,7 +75,7 @@ class Encoding:
     def _toml(self, name: str, text: str) -> Encoded:
         document = parse_data(name, text, Decimal)
         try:
-            draft = from_tables(self.codec._language, document, self.version, self.allow_spare)
+            draft = from_toml(self.codec._language, document, self.version, self.allow_spare)
             return self._encoded(Place(name), draft, {})
         except DraftError as error:
             raise _located(name, text, error) from None

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from etcs.model.codec.bits import Bits, Fault
-from etcs.model.codec.reading import Field, Reading, Section
+from etcs.model.codec.reader import DecodedField, DecodedSection, Reading
 from etcs.model.codec.records import Layout, Record
 from etcs.model.codec.translation import Translated
 from etcs.model.codec.variables import Variable
@@ -28,7 +28,7 @@ def explained(variable: Variable, value: int, scale: Decimal | None) -> Json:
     return found
 
 
-def field_json(field: Field) -> Json:
+def field_json(field: DecodedField) -> Json:
     variable, raw = field.variable, field.raw
     found = {"name": variable.name, "raw": raw, "offset": field.offset, "bits": variable.width}
     if field.path:
@@ -46,7 +46,7 @@ def _heading(layout: Layout | None) -> Json:
     return {"title": layout.title, "clause": layout.clause} if layout else {}
 
 
-def _packet(section: Section) -> Json:
+def _packet(section: DecodedSection) -> Json:
     fields = list(map(field_json, section.fields))
     return {"number": section.fields[0].raw, **_heading(section.layout), "fields": fields}
 
@@ -60,8 +60,10 @@ def _fill(reading: Reading, kind: str) -> Json:
     return {"fill": fill.binary()} if reading.complete and fill != usual else {}
 
 
-def reading_json(reading: Reading, sections: list[Section], warnings: Sequence[Fault]) -> Json:
-    first = sections[0] if sections else Section(None, None, [])
+def reading_json(
+    reading: Reading, sections: list[DecodedSection], warnings: Sequence[Fault]
+) -> Json:
+    first = sections[0] if sections else DecodedSection(None, None, [])
     alone = bool(first.fields) and first.fields[0].name == "NID_PACKET"
     found: Json = {"format": FORMAT}
     if first.layout:

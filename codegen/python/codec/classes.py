@@ -1,11 +1,10 @@
-"""A frozen dataclass for each layout, which reads and writes itself."""
+"""Generates a frozen dataclass for each layout, which lists its variables in wire order."""
 
-import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from etcs.codegen.python.codec.names import call, guard, sequence, span
+from etcs.codegen.python.codec.names import call, condition, guard, indented, sequence, span
 from etcs.codegen.python.text import cited, docstring, plain
 from etcs.spec.language.layouts.tree import (
     Field,
@@ -21,6 +20,8 @@ from etcs.spec.language.layouts.tree import (
     members,
 )
 
+# `Record` compares and prints them all, since making those methods for each would slow the import.
+_DECORATOR = "@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)"
 _IMPORTS = """
 from __future__ import annotations
 
@@ -36,6 +37,7 @@ from . import spans
 
 
 def module(air: Layouts, packets: bool) -> str:
+    """Return the text of `packets.py`, or else that of `messages.py`."""
     chosen = [each for each in air.layouts.values() if (each.kind == "packet") == packets]
     chosen.sort(
         key=lambda each: (each.kind == "message", each.to_track, each.number, each.versions)
@@ -56,10 +58,6 @@ def _open(air: Layouts, layout: Layout) -> set[str]:
     return names
 
 
-def _indented(lines: Iterator[str] | list[str]) -> str:
-    return textwrap.indent("\n".join(lines), "    ")
-
-
 def _outer(items: tuple[Item, ...], own: frozenset[str] = frozenset()) -> list[str]:
     """The fields of enclosing records that these items test before they read such a field."""
     found: list[str] = []
@@ -70,12 +68,6 @@ def _outer(items: tuple[Item, ...], own: frozenset[str] = frozenset()) -> list[s
             tested = [item.test.field] if isinstance(item, When) else []
             found += [name for name in (*tested, *_outer(item.items, own)) if name not in own]
     return sorted(set(found))
-
-
-def _condition(test: Test, value: str) -> str:
-    if len(test.values) == 1:
-        return f"{value} {'!=' if test.negated else '=='} {test.values[0]}"
-    return f"{value} {'not in' if test.negated else 'in'} {test.values}"
 
 
 @dataclass
@@ -104,9 +96,13 @@ class _Classes:
         body += [self._attribute(member, bool(tests), path) for member, tests in held]
         body += ["", self._heading() if base != "Record" else ""]
         body.append(f"SLOTS = {sequence(_slot(*pair) for pair in held)}\n")
+        values = sequence(f"self.{member.name}" for member, _ in held)
+        body.append(f"def _members(self) -> tuple[object, ...]:\n    return {values}\n")
+        if base != "Record" and any(member.name == "Q_DIR" for member, _ in held):
+            body.append("def _direction(self) -> int | None:\n    return self.Q_DIR\n")
         body += [self._reader(items, path), self._writer(items)]
-        head = f"@dataclass(frozen=True, slots=True, kw_only=True)\nclass {name}({base}):\n"
-        return head + _indented(body) + "\n"
+        head = f"{_DECORATOR}\nclass {name}({base}):\n"
+        return head + indented(body) + "\n"
 
     def _type(self, member: Member, conditional: bool, path: str) -> str:
         if isinstance(member, Repeat):
@@ -151,12 +147,12 @@ class _Classes:
         result = f"return cls({', '.join(f'{m.name}={m.name}' for m, _ in held)})"
         outer = "".join(f", outer_{name}: int | None" for name in _outer(items))
         head = f"@classmethod\ndef read(cls, r: Source{outer}) -> Self:\n"
-        return head + _indented([*absent, *_reads(items, frozenset()), result]) + "\n"
+        return head + indented([*absent, *_reads(items, frozenset()), result]) + "\n"
 
     def _writer(self, items: tuple[Item, ...]) -> str:
         outer = "".join(f", outer_{name}: int | None" for name in _outer(items))
         lines = list(_writes(items, frozenset())) or ["pass"]
-        return f"def write(self, w: Writer{outer}) -> None:\n{_indented(lines)}"
+        return f"def write(self, w: Writer{outer}) -> None:\n{indented(lines)}"
 
 
 def _slot(member: Member, tests: tuple[Test, ...]) -> str:
@@ -187,7 +183,7 @@ def _reads(items: tuple[Item, ...], own: frozenset[str]) -> Iterator[str]:
             case Rest(name):
                 yield f"{name} = r.rest({name!r})"
             case When(test, inner):
-                yield f"if {_condition(test, value(test.field))}:\n{_indented(_reads(inner, own))}"
+                yield f"if {condition(test, value(test.field))}:\n{indented(_reads(inner, own))}"
             case Repeat(name, count, once, inner):
                 one = call(f"cls.{item.element}.read", "r", *map(value, _outer(inner)))
                 one = f"r.read({item.single.variable!r})" if item.single else one
@@ -209,7 +205,7 @@ def _writes(items: tuple[Item, ...], own: frozenset[str]) -> Iterator[str]:
             case Rest(name):
                 yield f"w.rest(self.{name})"
             case When(test, inner):
-                yield f"if {_condition(test, value(test.field))}:\n{_indented(_writes(inner, own))}"
+                yield f"if {condition(test, value(test.field))}:\n{indented(_writes(inner, own))}"
             case Repeat(name, count, once, inner):
                 each = f"each_of_{name}"
                 one = call(f"{each}.write", "w", *map(value, _outer(inner)))

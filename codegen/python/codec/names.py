@@ -1,8 +1,9 @@
 """How the generated modules of the codec refer to things."""
 
+import textwrap
 from collections.abc import Iterable
 
-from etcs.spec.language.layouts.tree import Layouts, Test, Versions
+from etcs.spec.language.layouts.tree import Layout, Layouts, Test, Versions
 
 
 def span(air: Layouts, versions: Versions) -> str:
@@ -17,8 +18,25 @@ def unit(air: Layouts, name: str) -> str:
     return f"{'packets' if air.layouts[name].kind == 'packet' else 'messages'}.{name}"
 
 
+def wire_order(layout: Layout) -> tuple[bool, int, Versions]:
+    """Sort layouts by their direction and number, as the standard lists them."""
+    return layout.to_track, layout.number, layout.versions
+
+
 def guard(test: Test) -> str:
     return f"Guard({test.field!r}, {test.values}{', negated=True' * test.negated})"
+
+
+def condition(test: Test, value: str) -> str:
+    """Return a test as a Python expression about `value`."""
+    if len(test.values) == 1:
+        return f"{value} {'!=' if test.negated else '=='} {test.values[0]}"
+    return f"{value} {'not in' if test.negated else 'in'} {test.values}"
+
+
+def indented(lines: Iterable[str]) -> str:
+    """Return some lines as a block that is one level deeper."""
+    return textwrap.indent("\n".join(lines), "    ")
 
 
 def sequence(parts: Iterable[str]) -> str:

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from etcs.codegen.python.codec.names import call, guard, sequence, span, unit
+from etcs.codegen.python.codec.names import call, guard, sequence, span, unit, wire_order
 from etcs.codegen.python.text import plain
 from etcs.spec.language.layouts.tree import Carried, Edit, Layouts, Outcome, Values, WireVariable
 
@@ -14,7 +14,7 @@ def _listed(parts: list[str]) -> str:
 def _carried(air: Layouts, each: Carried) -> str:
     signal, value = each.tells or ("", "true")
     return call(
-        "Carried",
+        "CarriedInformation",
         *([repr(each.information)] if each.information else []),
         signal=signal and repr(signal),
         value=value != "true" and repr(value),
@@ -25,21 +25,17 @@ def _carried(air: Layouts, each: Carried) -> str:
 
 
 def language(air: Layouts) -> str:
-    layouts = sorted(
-        air.layouts.values(), key=lambda each: (each.to_track, each.number, each.versions)
-    )
-    packets = [unit(air, each.name) for each in layouts if each.kind == "packet"]
-    headers = [unit(air, each.name) for each in layouts if each.kind != "packet"]
     carried = ""
-    for layout in layouts:
+    for layout in sorted(air.layouts.values(), key=wire_order):
         kinds = [_carried(air, each) for each in air.carried if each.layout == layout.name]
         carried += f"{unit(air, layout.name)}: {sequence(kinds)},\n" if kinds else ""
     return f'''"""The layouts of the air gap, and the kinds of information that they carry."""
 
-from etcs.model.codec.language import {"Carried, " * bool(carried)}Language
+from etcs.model.codec.language import {"CarriedInformation, " * bool(carried)}Language
 {"from etcs.model.codec.records import Guard" * ("Guard(" in carried)}
 
 from . import messages, packets, spans
+from .decoders import HEADER_DECODERS, PACKET_DECODERS
 from .shaping import SHAPING
 from .translations import TRANSLATIONS
 from .variables import VARIABLES
@@ -47,8 +43,8 @@ from .variables import VARIABLES
 LANGUAGE = Language(
     versions=spans.ALL,
     variables=VARIABLES,
-    packets={_listed(packets)},
-    headers={_listed(headers)},
+    packets=PACKET_DECODERS,
+    headers=HEADER_DECODERS,
     translations=TRANSLATIONS,
     carried={{{carried}}},
     shaping=SHAPING,
@@ -67,7 +63,7 @@ def spans(air: Layouts) -> str:
 
 def _run(run: Values) -> str:
     return call(
-        "Run",
+        "ValueRange",
         str(run.low),
         str(run.high),
         *([repr(plain(run.label))] if run.label else []),
@@ -79,6 +75,9 @@ def _run(run: Values) -> str:
 
 
 def _variable(air: Layouts, variable: WireVariable) -> str:
+    names = ((code.name or code.label.lower(), code.raw) for code in reversed(variable.codes))
+    answers = {name == "yes": raw for name, raw in names if name in ("no", "yes")}
+    answers = dict(sorted(answers.items())) if variable.form != "bits" else {}
     widths = {v.name: v.width for v in air.variables if variable.versions[0] in v.versions}
     return call(
         "Variable",
@@ -87,6 +86,7 @@ def _variable(air: Layouts, variable: WireVariable) -> str:
         form=variable.form != "number" and repr(variable.form),
         flags={bit: plain(label) for bit, label in variable.flags},
         spare=variable.spare,
+        answers=answers,
         joins=tuple((name, widths[name]) for name in variable.joins),
         versions=f"spans.{span(air, variable.versions)}",
     )
@@ -96,7 +96,7 @@ def variables(air: Layouts) -> str:
     ordered = sorted(air.variables, key=lambda each: (each.name, each.versions))
     return f'''"""The variables, once for each form that they have had."""
 
-from etcs.model.codec.variables import Run, Variable
+from etcs.model.codec.variables import ValueRange, Variable
 
 from . import spans
 
@@ -117,7 +117,7 @@ def _edit(edit: Edit) -> str:
         run = f"**dict.fromkeys(range({low}, {high + 1}), {to})"
         entries.append(f"{low}: {to}" if low == high else run)
     return call(
-        "Edit",
+        "TranslationRow",
         repr(edit.verb),
         source=edit.source and repr(edit.source),
         targets=edit.targets,
@@ -131,7 +131,7 @@ def _edit(edit: Edit) -> str:
 def translations(air: Layouts) -> str:
     rules = [
         call(
-            "Translation",
+            "TranslationRule",
             unit(air, rule.source),
             unit(air, rule.target) if rule.target else "None",
             f"spans.{span(air, rule.versions)}",
@@ -143,25 +143,25 @@ def translations(air: Layouts) -> str:
     ]
     return f'''"""What older data means today, and what an older trackside is sent."""
 
-from etcs.model.codec.language import Edit, Open, Translation
+from etcs.model.codec.language import Open, TranslationRow, TranslationRule
 from etcs.model.codec.records import Guard
 
 from . import messages, packets, spans
 
-TRANSLATIONS: tuple[Translation, ...] = {_listed(rules)}
+TRANSLATIONS: tuple[TranslationRule, ...] = {_listed(rules)}
 '''
 
 
 def shaping(air: Layouts) -> str:
     head = '''"""The balise coding. Bit i of a polynomial is its coefficient of x**i."""
 
-from etcs.model.codec.shaping import Format, Shaping
+from etcs.model.codec.shaping import BaliseCoding, ShapingFormat
 
 '''
     if (coding := air.shaping) is None:
-        return f"{head}SHAPING: Shaping | None = None\n"
+        return f"{head}SHAPING: BaliseCoding | None = None\n"
     formats = [
-        f"Format({each.name!r}, {each.size}, f={each.f:#x}, g={each.g:#x}, "
+        f"ShapingFormat({each.name!r}, {each.size}, f={each.f:#x}, g={each.g:#x}, "
         f"off_synch={each.off_synch}, under_sampling={each.under_sampling}, "
         f"aperiodicity={each.aperiodicity})"
         for each in coding.formats
@@ -171,7 +171,7 @@ from etcs.model.codec.shaping import Format, Shaping
 {words}
 """
 
-SHAPING = Shaping(
+SHAPING = BaliseCoding(
     multiplier={coding.multiplier},
     scrambler={coding.scrambler:#x},
     formats={_listed(formats)},

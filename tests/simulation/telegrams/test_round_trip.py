@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 from etcs.simulation.telegrams.decoding import Decoding
-from etcs.simulation.telegrams.from_fields import from_fields
+from etcs.simulation.telegrams.from_json import from_json
 from etcs.simulation.telegrams.tree import tree
 from etcs.telegrams import Bits, Telegram, packets
 
@@ -87,7 +87,7 @@ def test_every_message_and_telegram(spec, codec, kind, version, examples):
         assert codec.encode(replace(reading.telegram, fill=None)) == data
         (decoded,) = Decoding(codec, way, version, False).argument(data.binary())
         report = json.loads(json.dumps(decoded.report))
-        assert from_fields(codec._language, report, None).content == reading.telegram
+        assert from_json(codec._language, report, None).content == reading.telegram
 
     each_layout(spec, version, kind, examples, check)
 

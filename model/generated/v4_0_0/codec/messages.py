@@ -16,7 +16,7 @@ from etcs.model.codec.writer import Writer
 from . import spans
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class BaliseTelegram(Header):
     """Balise telegram (8.4.2.1, 6.5.1.6.3)."""
 
@@ -54,6 +54,20 @@ class BaliseTelegram(Header):
         Slot("NID_BG", "NID_BG"),
         Slot("Q_LINK", "Q_LINK"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_UPDOWN,
+            self.M_VERSION,
+            self.Q_MEDIA,
+            self.N_PIG,
+            self.N_TOTAL,
+            self.M_DUP,
+            self.M_MCOUNT,
+            self.NID_C,
+            self.NID_BG,
+            self.Q_LINK,
+        )
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -93,7 +107,7 @@ class BaliseTelegram(Header):
         w.write("Q_LINK", self.Q_LINK)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class LoopMessage(Header):
     """Loop message (8.4.3.1)."""
 
@@ -117,6 +131,9 @@ class LoopMessage(Header):
         Slot("NID_LOOP", "NID_LOOP"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_UPDOWN, self.M_VERSION, self.Q_MEDIA, self.NID_C, self.NID_LOOP)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_UPDOWN = r.read("Q_UPDOWN")
@@ -136,7 +153,7 @@ class LoopMessage(Header):
         w.write("NID_LOOP", self.NID_LOOP)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class StaffResponsibleAuthorisation(Header):
     """Message 2: SR authorisation (8.7.1)."""
 
@@ -168,6 +185,9 @@ class StaffResponsibleAuthorisation(Header):
         Slot("D_SR", "D_SR"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG, self.Q_SCALE, self.D_SR)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -187,7 +207,7 @@ class StaffResponsibleAuthorisation(Header):
         w.write("D_SR", self.D_SR)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class MovementAuthority(Header):
     """Message 3: Movement authority (8.7.2)."""
 
@@ -258,6 +278,9 @@ class MovementAuthority(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("M_ACK", "M_ACK"), Slot("NID_LRBG", "NID_LRBG"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -273,7 +296,7 @@ class MovementAuthority(Header):
         w.write("NID_LRBG", self.NID_LRBG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ManoeuvreAuthorisation(Header):
     """Message 4: SM authorisation (8.7.2.1)."""
 
@@ -341,6 +364,17 @@ class ManoeuvreAuthorisation(Header):
         Slot("V_SM", "V_SM"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.T_TRAIN,
+            self.M_ACK,
+            self.NID_LRBG,
+            self.T_TRAIN_request,
+            self.Q_SCALE,
+            self.D_REF,
+            self.V_SM,
+        )
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -372,7 +406,7 @@ class ManoeuvreAuthorisation(Header):
         w.write("V_SM", self.V_SM)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ManoeuvreRefused(Header):
     """Message 5: SM refused (8.7.2.2)."""
 
@@ -393,6 +427,9 @@ class ManoeuvreRefused(Header):
         Slot("T_TRAIN_request", "T_TRAIN"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG, self.T_TRAIN_request)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -410,7 +447,7 @@ class ManoeuvreRefused(Header):
         w.write("T_TRAIN", self.T_TRAIN_request)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TripExitRecognition(Header):
     """Message 6: Exit from Trip recognised (8.7.3)."""
 
@@ -423,6 +460,9 @@ class TripExitRecognition(Header):
 
     LAYOUT = Layout("message", 6, "Exit from Trip recognised", "8.7.3", ("RBC",), spans.ALL)
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("M_ACK", "M_ACK"), Slot("NID_LRBG", "NID_LRBG"))
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG)
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -439,7 +479,7 @@ class TripExitRecognition(Header):
         w.write("NID_LRBG", self.NID_LRBG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ConsistLengthAcknowledgement(Header):
     """Message 7: Safe consist length acknowledged (8.7.3.1)."""
 
@@ -462,6 +502,9 @@ class ConsistLengthAcknowledgement(Header):
         Slot("T_TRAIN_request", "T_TRAIN"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG, self.T_TRAIN_request)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -479,7 +522,7 @@ class ConsistLengthAcknowledgement(Header):
         w.write("T_TRAIN", self.T_TRAIN_request)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TrainDataAcknowledgement(Header):
     """Message 8: Train data acknowledged (8.7.4)."""
 
@@ -500,6 +543,9 @@ class TrainDataAcknowledgement(Header):
         Slot("T_TRAIN_request", "T_TRAIN"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG, self.T_TRAIN_request)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -517,7 +563,7 @@ class TrainDataAcknowledgement(Header):
         w.write("T_TRAIN", self.T_TRAIN_request)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ShorteningRequest(Header):
     """Message 9: Request to shorten MA (8.7.5)."""
 
@@ -540,6 +586,9 @@ class ShorteningRequest(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("M_ACK", "M_ACK"), Slot("NID_LRBG", "NID_LRBG"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -555,7 +604,7 @@ class ShorteningRequest(Header):
         w.write("NID_LRBG", self.NID_LRBG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ConditionalEmergencyStopV1(Header):
     """Message 15: Conditional emergency stop (6.5.1.6.7)."""
 
@@ -586,6 +635,20 @@ class ConditionalEmergencyStopV1(Header):
         Slot("Q_DIR", "Q_DIR"),
         Slot("D_EMERGENCYSTOP", "D_EMERGENCYSTOP"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.T_TRAIN,
+            self.M_ACK,
+            self.NID_LRBG,
+            self.NID_EM,
+            self.Q_SCALE,
+            self.Q_DIR,
+            self.D_EMERGENCYSTOP,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -618,7 +681,7 @@ class ConditionalEmergencyStopV1(Header):
         w.write("D_EMERGENCYSTOP", self.D_EMERGENCYSTOP)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ConditionalEmergencyStop(Header):
     """Message 15: Conditional emergency stop (8.7.6)."""
 
@@ -653,6 +716,21 @@ class ConditionalEmergencyStop(Header):
         Slot("D_EMERGENCYSTOP", "D_EMERGENCYSTOP"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.T_TRAIN,
+            self.M_ACK,
+            self.NID_LRBG,
+            self.NID_EM,
+            self.Q_SCALE,
+            self.D_REF,
+            self.Q_DIR,
+            self.D_EMERGENCYSTOP,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -687,7 +765,7 @@ class ConditionalEmergencyStop(Header):
         w.write("D_EMERGENCYSTOP", self.D_EMERGENCYSTOP)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class UnconditionalEmergencyStop(Header):
     """Message 16: Unconditional emergency stop (8.7.7)."""
 
@@ -708,6 +786,9 @@ class UnconditionalEmergencyStop(Header):
         Slot("NID_EM", "NID_EM"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG, self.NID_EM)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -725,7 +806,7 @@ class UnconditionalEmergencyStop(Header):
         w.write("NID_EM", self.NID_EM)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class EmergencyStopRevocation(Header):
     """Message 18: Revocation of an emergency stop (8.7.8)."""
 
@@ -746,6 +827,9 @@ class EmergencyStopRevocation(Header):
         Slot("NID_EM", "NID_EM"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG, self.NID_EM)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -763,7 +847,7 @@ class EmergencyStopRevocation(Header):
         w.write("NID_EM", self.NID_EM)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class GeneralMessage(Header):
     """Message 24: General message (8.7.9)."""
 
@@ -833,6 +917,9 @@ class GeneralMessage(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("M_ACK", "M_ACK"), Slot("NID_LRBG", "NID_LRBG"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -848,7 +935,7 @@ class GeneralMessage(Header):
         w.write("NID_LRBG", self.NID_LRBG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ShuntingRefused(Header):
     """Message 27: SH refused (8.7.10)."""
 
@@ -869,6 +956,9 @@ class ShuntingRefused(Header):
         Slot("T_TRAIN_request", "T_TRAIN"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG, self.T_TRAIN_request)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -886,7 +976,7 @@ class ShuntingRefused(Header):
         w.write("T_TRAIN", self.T_TRAIN_request)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ShuntingAuthorised(Header):
     """Message 28: SH authorised (8.7.11, 6.5.1.6.5)."""
 
@@ -921,6 +1011,9 @@ class ShuntingAuthorised(Header):
         Slot("T_TRAIN_request", "T_TRAIN"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG, self.T_TRAIN_request)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -938,7 +1031,7 @@ class ShuntingAuthorised(Header):
         w.write("T_TRAIN", self.T_TRAIN_request)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class SystemVersion(Header):
     """Message 32: System version of the RBC or RIU (8.7.12)."""
 
@@ -961,6 +1054,9 @@ class SystemVersion(Header):
         Slot("M_VERSION", "M_VERSION"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG, self.M_VERSION)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -978,7 +1074,7 @@ class SystemVersion(Header):
         w.write("M_VERSION", self.M_VERSION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ShiftedMovementAuthority(Header):
     """Message 33: MA with shifted location reference (8.7.13)."""
 
@@ -1059,6 +1155,9 @@ class ShiftedMovementAuthority(Header):
         Slot("D_REF", "D_REF"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG, self.Q_SCALE, self.D_REF)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1078,7 +1177,7 @@ class ShiftedMovementAuthority(Header):
         w.write("D_REF", self.D_REF)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TrackAheadFreeRequestV1(Header):
     """Message 34: Track ahead free request (6.5.1.6.8)."""
 
@@ -1109,6 +1208,20 @@ class TrackAheadFreeRequestV1(Header):
         Slot("D_TAFDISPLAY", "D_TAFDISPLAY"),
         Slot("L_TAFDISPLAY", "L_TAFDISPLAY"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.T_TRAIN,
+            self.M_ACK,
+            self.NID_LRBG,
+            self.Q_SCALE,
+            self.Q_DIR,
+            self.D_TAFDISPLAY,
+            self.L_TAFDISPLAY,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -1141,7 +1254,7 @@ class TrackAheadFreeRequestV1(Header):
         w.write("L_TAFDISPLAY", self.L_TAFDISPLAY)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TrackAheadFreeRequest(Header):
     """Message 34: Track ahead free request (8.7.14)."""
 
@@ -1175,6 +1288,21 @@ class TrackAheadFreeRequest(Header):
         Slot("D_TAFDISPLAY", "D_TAFDISPLAY"),
         Slot("L_TAFDISPLAY", "L_TAFDISPLAY"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.T_TRAIN,
+            self.M_ACK,
+            self.NID_LRBG,
+            self.Q_SCALE,
+            self.D_REF,
+            self.Q_DIR,
+            self.D_TAFDISPLAY,
+            self.L_TAFDISPLAY,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -1210,7 +1338,7 @@ class TrackAheadFreeRequest(Header):
         w.write("L_TAFDISPLAY", self.L_TAFDISPLAY)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class InfillMovementAuthority(Header):
     """Message 37: Infill MA (8.7.15)."""
 
@@ -1261,6 +1389,9 @@ class InfillMovementAuthority(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("M_ACK", "M_ACK"), Slot("NID_LRBG", "NID_LRBG"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1276,7 +1407,7 @@ class InfillMovementAuthority(Header):
         w.write("NID_LRBG", self.NID_LRBG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class SessionAcknowledgement(Header):
     """Message 38: Session establishment acknowledged (8.7.16)."""
 
@@ -1295,6 +1426,9 @@ class SessionAcknowledgement(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("M_ACK", "M_ACK"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1308,7 +1442,7 @@ class SessionAcknowledgement(Header):
         w.write("M_ACK", self.M_ACK)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TerminationAcknowledgement(Header):
     """Message 39: Session termination acknowledged (8.7.17)."""
 
@@ -1324,6 +1458,9 @@ class TerminationAcknowledgement(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("M_ACK", "M_ACK"), Slot("NID_LRBG", "NID_LRBG"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1339,7 +1476,7 @@ class TerminationAcknowledgement(Header):
         w.write("NID_LRBG", self.NID_LRBG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TrainRejected(Header):
     """Message 40: Train rejected (8.7.18)."""
 
@@ -1353,6 +1490,9 @@ class TrainRejected(Header):
     LAYOUT = Layout("message", 40, "Train rejected", "8.7.18", ("RBC",), spans.ALL)
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("M_ACK", "M_ACK"), Slot("NID_LRBG", "NID_LRBG"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1368,7 +1508,7 @@ class TrainRejected(Header):
         w.write("NID_LRBG", self.NID_LRBG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TrainAccepted(Header):
     """Message 41: Train accepted (8.7.19)."""
 
@@ -1382,6 +1522,9 @@ class TrainAccepted(Header):
     LAYOUT = Layout("message", 41, "Train accepted", "8.7.19", ("RBC",), spans.ALL)
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("M_ACK", "M_ACK"), Slot("NID_LRBG", "NID_LRBG"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1397,7 +1540,7 @@ class TrainAccepted(Header):
         w.write("NID_LRBG", self.NID_LRBG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class StartOfMissionConfirmed(Header):
     """Message 43: SoM position report confirmed (8.7.21)."""
 
@@ -1411,6 +1554,9 @@ class StartOfMissionConfirmed(Header):
     LAYOUT = Layout("message", 43, "SoM position report confirmed", "8.7.21", ("RBC",), spans.ALL)
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("M_ACK", "M_ACK"), Slot("NID_LRBG", "NID_LRBG"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1426,7 +1572,7 @@ class StartOfMissionConfirmed(Header):
         w.write("NID_LRBG", self.NID_LRBG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class CoordinateSystemAssignment(Header):
     """Message 45: Assignment of a coordinate system (8.7.22)."""
 
@@ -1449,6 +1595,9 @@ class CoordinateSystemAssignment(Header):
         Slot("Q_ORIENTATION", "Q_ORIENTATION"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.M_ACK, self.NID_LRBG, self.Q_ORIENTATION)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1466,7 +1615,7 @@ class CoordinateSystemAssignment(Header):
         w.write("Q_ORIENTATION", self.Q_ORIENTATION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ValidatedTrainData(Header):
     """Message 129: Validated train data (8.6.1)."""
 
@@ -1487,6 +1636,9 @@ class ValidatedTrainData(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1500,7 +1652,7 @@ class ValidatedTrainData(Header):
         w.write("NID_ENGINE", self.NID_ENGINE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ShuntingRequest(Header):
     """Message 130: Request for shunting (8.6.2)."""
 
@@ -1521,6 +1673,9 @@ class ShuntingRequest(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1534,7 +1689,7 @@ class ShuntingRequest(Header):
         w.write("NID_ENGINE", self.NID_ENGINE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ManoeuvreRequest(Header):
     """Message 131: Request for supervised manoeuvre (8.6.2.1)."""
 
@@ -1556,6 +1711,9 @@ class ManoeuvreRequest(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1569,7 +1727,7 @@ class ManoeuvreRequest(Header):
         w.write("NID_ENGINE", self.NID_ENGINE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class AuthorityRequestV1(Header):
     """Message 132: MA request (6.5.1.6.6.3)."""
 
@@ -1597,6 +1755,9 @@ class AuthorityRequestV1(Header):
         Slot("Q_TRACKDEL", "Q_TRACKDEL"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE, self.Q_TRACKDEL)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1612,7 +1773,7 @@ class AuthorityRequestV1(Header):
         w.write("Q_TRACKDEL", self.Q_TRACKDEL)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class AuthorityRequest(Header):
     """Message 132: MA request (8.6.3)."""
 
@@ -1640,6 +1801,9 @@ class AuthorityRequest(Header):
         Slot("Q_MARQSTREASON", "Q_MARQSTREASON"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE, self.Q_MARQSTREASON)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1655,7 +1819,7 @@ class AuthorityRequest(Header):
         w.write("Q_MARQSTREASON", self.Q_MARQSTREASON)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ConsistLengthReport(Header):
     """Message 133: Safe consist length for SM (8.6.3.1)."""
 
@@ -1676,6 +1840,9 @@ class ConsistLengthReport(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1689,7 +1856,7 @@ class ConsistLengthReport(Header):
         w.write("NID_ENGINE", self.NID_ENGINE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TrainPositionReport(Header):
     """Message 136: Train position report (8.6.4)."""
 
@@ -1711,6 +1878,9 @@ class TrainPositionReport(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1724,7 +1894,7 @@ class TrainPositionReport(Header):
         w.write("NID_ENGINE", self.NID_ENGINE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ShorteningGranted(Header):
     """Message 137: Request to shorten MA granted (8.6.5)."""
 
@@ -1751,6 +1921,9 @@ class ShorteningGranted(Header):
         Slot("T_TRAIN_request", "T_TRAIN"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE, self.T_TRAIN_request)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1766,7 +1939,7 @@ class ShorteningGranted(Header):
         w.write("T_TRAIN", self.T_TRAIN_request)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ShorteningRejected(Header):
     """Message 138: Request to shorten MA rejected (8.6.6)."""
 
@@ -1793,6 +1966,9 @@ class ShorteningRejected(Header):
         Slot("T_TRAIN_request", "T_TRAIN"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE, self.T_TRAIN_request)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1808,7 +1984,7 @@ class ShorteningRejected(Header):
         w.write("T_TRAIN", self.T_TRAIN_request)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class Acknowledgement(Header):
     """Message 146: Acknowledgement (8.6.7)."""
 
@@ -1828,6 +2004,9 @@ class Acknowledgement(Header):
         Slot("T_TRAIN_request", "T_TRAIN"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE, self.T_TRAIN_request)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1843,7 +2022,7 @@ class Acknowledgement(Header):
         w.write("T_TRAIN", self.T_TRAIN_request)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class EmergencyStopAcknowledgement(Header):
     """Message 147: Emergency stop acknowledged (8.6.8)."""
 
@@ -1873,6 +2052,9 @@ class EmergencyStopAcknowledgement(Header):
         Slot("Q_EMERGENCYSTOP", "Q_EMERGENCYSTOP"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE, self.NID_EM, self.Q_EMERGENCYSTOP)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1892,7 +2074,7 @@ class EmergencyStopAcknowledgement(Header):
         w.write("Q_EMERGENCYSTOP", self.Q_EMERGENCYSTOP)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TrackAheadFreeGranted(Header):
     """Message 149: Track ahead free granted (8.6.9)."""
 
@@ -1913,6 +2095,9 @@ class TrackAheadFreeGranted(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1926,7 +2111,7 @@ class TrackAheadFreeGranted(Header):
         w.write("NID_ENGINE", self.NID_ENGINE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class EndOfMissionV2(Header):
     """Message 150: End of mission (6.5.1.6.6.3.2, 6.5.2.3.7.2)."""
 
@@ -1947,6 +2132,9 @@ class EndOfMissionV2(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1960,7 +2148,7 @@ class EndOfMissionV2(Header):
         w.write("NID_ENGINE", self.NID_ENGINE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class EndOfMission(Header):
     """Message 150: End of mission (8.6.10)."""
 
@@ -1983,6 +2171,9 @@ class EndOfMission(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"), Slot("Q_DESK", "Q_DESK"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE, self.Q_DESK)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -1998,7 +2189,7 @@ class EndOfMission(Header):
         w.write("Q_DESK", self.Q_DESK)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RadioInfillRequest(Header):
     """Message 153: Radio infill request (8.6.11)."""
 
@@ -2031,6 +2222,9 @@ class RadioInfillRequest(Header):
         Slot("Q_INFILL", "Q_INFILL"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE, self.NID_C, self.NID_BG, self.Q_INFILL)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -2052,7 +2246,7 @@ class RadioInfillRequest(Header):
         w.write("Q_INFILL", self.Q_INFILL)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class NoCompatibleVersion(Header):
     """Message 154: No compatible version (8.6.12)."""
 
@@ -2065,6 +2259,9 @@ class NoCompatibleVersion(Header):
         "message", 154, "No compatible version", "8.6.12", ("RIU", "RBC"), spans.ALL, to_track=True
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"))
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE)
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -2079,7 +2276,7 @@ class NoCompatibleVersion(Header):
         w.write("NID_ENGINE", self.NID_ENGINE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class SessionInitiation(Header):
     """Message 155: Initiation of a session (8.6.13)."""
 
@@ -2099,6 +2296,9 @@ class SessionInitiation(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -2112,7 +2312,7 @@ class SessionInitiation(Header):
         w.write("NID_ENGINE", self.NID_ENGINE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class SessionTermination(Header):
     """Message 156: Termination of a session (8.6.14)."""
 
@@ -2132,6 +2332,9 @@ class SessionTermination(Header):
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -2145,7 +2348,7 @@ class SessionTermination(Header):
         w.write("NID_ENGINE", self.NID_ENGINE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class StartOfMissionReport(Header):
     """Message 157: SoM position report (8.6.15, 6.5.2.3.5.2, 6.5.2.3.6.3)."""
 
@@ -2173,6 +2376,9 @@ class StartOfMissionReport(Header):
         Slot("Q_STATUSLRBG", "Q_STATUSLRBG"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE, self.Q_STATUSLRBG)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -2188,7 +2394,7 @@ class StartOfMissionReport(Header):
         w.write("Q_STATUSLRBG", self.Q_STATUSLRBG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TextAcknowledged(Header):
     """Message 158: Text acknowledged by the driver (8.6.16)."""
 
@@ -2215,6 +2421,9 @@ class TextAcknowledged(Header):
         Slot("NID_TEXTMESSAGE", "NID_TEXTMESSAGE"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE, self.NID_TEXTMESSAGE)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_MESSAGE")
@@ -2230,7 +2439,7 @@ class TextAcknowledged(Header):
         w.write("NID_TEXTMESSAGE", self.NID_TEXTMESSAGE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class SessionEstablished(Header):
     """Message 159: Session established (8.6.17, 6.5.1.6.6.5, 6.5.2.3.3.3)."""
 
@@ -2250,6 +2459,9 @@ class SessionEstablished(Header):
         required=((2, 3),),
     )
     SLOTS = (Slot("T_TRAIN", "T_TRAIN"), Slot("NID_ENGINE", "NID_ENGINE"))
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.T_TRAIN, self.NID_ENGINE)
 
     @classmethod
     def read(cls, r: Source) -> Self:

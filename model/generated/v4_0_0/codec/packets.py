@@ -15,7 +15,7 @@ from etcs.model.codec.writer import Writer
 from . import spans
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class VirtualBaliseCoverMarker(Packet):
     """Packet 0: Virtual balise cover marker (7.4.2.0)."""
 
@@ -33,6 +33,9 @@ class VirtualBaliseCoverMarker(Packet):
     )
     SLOTS = (Slot("NID_VBCMK", "NID_VBCMK"),)
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.NID_VBCMK,)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         NID_VBCMK = r.read("NID_VBCMK")
@@ -42,7 +45,7 @@ class VirtualBaliseCoverMarker(Packet):
         w.write("NID_VBCMK", self.NID_VBCMK)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class SystemVersionOrder(Packet):
     """Packet 2: System version order (7.4.2.1, 6.5.1.7.1)."""
 
@@ -53,6 +56,12 @@ class SystemVersionOrder(Packet):
 
     LAYOUT = Layout("packet", 2, "System version order", "7.4.2.1", ("balise",), spans.V1_1_TO_3_0)
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("M_VERSION", "M_VERSION"))
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.M_VERSION)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -67,7 +76,7 @@ class SystemVersionOrder(Packet):
         w.write("M_VERSION", self.M_VERSION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class NationalValuesV1(Packet):
     """Packet 3: National values (6.5.1.5.4)."""
 
@@ -142,6 +151,35 @@ class NationalValuesV1(Packet):
         Slot("D_NVSTFF", "D_NVSTFF"),
         Slot("Q_NVDRIVER_ADHES", "Q_NVDRIVER_ADHES"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.D_VALIDNV,
+            self.countries,
+            self.V_NVSHUNT,
+            self.V_NVSTFF,
+            self.V_NVONSIGHT,
+            self.V_NVUNFIT,
+            self.V_NVREL,
+            self.D_NVROLL,
+            self.Q_NVSBTSMPERM,
+            self.Q_NVEMRRLS,
+            self.V_NVALLOWOVTRP,
+            self.V_NVSUPOVTRP,
+            self.D_NVOVTRP,
+            self.T_NVOVTRP,
+            self.D_NVPOTRP,
+            self.M_NVCONTACT,
+            self.T_NVCONTACT,
+            self.M_NVDERUN,
+            self.D_NVSTFF,
+            self.Q_NVDRIVER_ADHES,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -220,15 +258,15 @@ class NationalValuesV1(Packet):
         w.write("Q_NVDRIVER_ADHES", self.Q_NVDRIVER_ADHES)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class NationalValues(Packet):
     """Packet 3: National values (7.4.2.1.1)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class KvSet(Record):
         """One of the kv_sets."""
 
-        @dataclass(frozen=True, slots=True, kw_only=True)
+        @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
         class Step(Record):
             """One of the steps."""
 
@@ -244,6 +282,9 @@ class NationalValues(Packet):
                 Slot("M_NVKVINT", "M_NVKVINT"),
                 Slot("M_NVKVINT_high", "M_NVKVINT", guards=(Guard("Q_NVKVINTSET", (1,)),)),
             )
+
+            def _members(self) -> tuple[object, ...]:
+                return (self.V_NVKVINT, self.M_NVKVINT, self.M_NVKVINT_high)
 
             @classmethod
             def read(cls, r: Source, outer_Q_NVKVINTSET: int | None) -> Self:
@@ -275,6 +316,9 @@ class NationalValues(Packet):
             Slot("steps", counter="N_ITER", once=True, element=Step),
         )
 
+        def _members(self) -> tuple[object, ...]:
+            return (self.Q_NVKVINTSET, self.A_NVP12, self.A_NVP23, self.steps)
+
         @classmethod
         def read(cls, r: Source) -> Self:
             A_NVP12: int | None = None
@@ -296,7 +340,7 @@ class NationalValues(Packet):
             for each_of_steps in w.times("N_ITER", self.steps, once=True):
                 each_of_steps.write(w, self.Q_NVKVINTSET)
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class KrStep(Record):
         """One of the kr_steps."""
 
@@ -306,6 +350,9 @@ class NationalValues(Packet):
         """Correction factor Kr (7.5.1.75.2)."""
 
         SLOTS = (Slot("L_NVKRINT", "L_NVKRINT"), Slot("M_NVKRINT", "M_NVKRINT"))
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.L_NVKRINT, self.M_NVKRINT)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -437,6 +484,49 @@ class NationalValues(Packet):
         Slot("M_NVKTINT", "M_NVKTINT", guards=(Guard("Q_NVKINT", (1,)),)),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.D_VALIDNV,
+            self.countries,
+            self.V_NVSHUNT,
+            self.V_NVSTFF,
+            self.V_NVONSIGHT,
+            self.V_NVLIMSUPERV,
+            self.V_NVUNFIT,
+            self.V_NVREL,
+            self.D_NVROLL,
+            self.Q_NVSBTSMPERM,
+            self.Q_NVEMRRLS,
+            self.Q_NVGUIPERM,
+            self.Q_NVSBFBPERM,
+            self.Q_NVINHSMICPERM,
+            self.V_NVALLOWOVTRP,
+            self.V_NVSUPOVTRP,
+            self.D_NVOVTRP,
+            self.T_NVOVTRP,
+            self.D_NVPOTRP,
+            self.M_NVCONTACT,
+            self.T_NVCONTACT,
+            self.M_NVDERUN,
+            self.D_NVSTFF,
+            self.Q_NVDRIVER_ADHES,
+            self.A_NVMAXREDADH1,
+            self.A_NVMAXREDADH2,
+            self.A_NVMAXREDADH3,
+            self.Q_NVLOCACC,
+            self.M_NVAVADH,
+            self.M_NVEBCL,
+            self.Q_NVKINT,
+            self.kv_sets,
+            self.kr_steps,
+            self.M_NVKTINT,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         kv_sets: tuple[NationalValues.KvSet, ...] = ()
@@ -563,11 +653,11 @@ class NationalValues(Packet):
             w.write("M_NVKTINT", self.M_NVKTINT)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class Linking(Packet):
     """Packet 5: Linking (7.4.2.2)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Link(Record):
         """One of the links."""
 
@@ -595,6 +685,17 @@ class Linking(Packet):
             Slot("Q_LINKREACTION", "Q_LINKREACTION"),
             Slot("Q_LOCACC", "Q_LOCACC"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (
+                self.D_LINK,
+                self.Q_NEWCOUNTRY,
+                self.NID_C,
+                self.NID_BG,
+                self.Q_LINKORIENTATION,
+                self.Q_LINKREACTION,
+                self.Q_LOCACC,
+            )
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -640,6 +741,12 @@ class Linking(Packet):
         Slot("links", counter="N_ITER", once=True, element=Link),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.links)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -656,7 +763,7 @@ class Linking(Packet):
             each_of_links.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class VirtualBaliseCoverOrder(Packet):
     """Packet 6: Virtual balise cover order (7.4.2.2.1)."""
 
@@ -688,6 +795,12 @@ class VirtualBaliseCoverOrder(Packet):
         Slot("T_VBC", "T_VBC", guards=(Guard("Q_VBCO", (1,)),)),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_VBCO, self.NID_VBCMK, self.NID_C, self.T_VBC)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         T_VBC: int | None = None
@@ -710,11 +823,11 @@ class VirtualBaliseCoverOrder(Packet):
             w.write("T_VBC", self.T_VBC)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class Level1MovementAuthority(Packet):
     """Packet 12: Level 1 movement authority (7.4.2.3)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Section(Record):
         """One of the sections."""
 
@@ -737,6 +850,14 @@ class Level1MovementAuthority(Packet):
                 guards=(Guard("Q_SECTIONTIMER", (1,)),),
             ),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (
+                self.L_SECTION,
+                self.Q_SECTIONTIMER,
+                self.T_SECTIONTIMER,
+                self.D_SECTIONTIMERSTOPLOC,
+            )
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -834,6 +955,34 @@ class Level1MovementAuthority(Packet):
         Slot("V_RELEASEOL", "V_RELEASEOL", guards=(Guard("Q_OVERLAP", (1,)),)),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.V_MAIN,
+            self.V_EMA,
+            self.T_EMA,
+            self.sections,
+            self.L_ENDSECTION,
+            self.Q_SECTIONTIMER,
+            self.T_SECTIONTIMER,
+            self.D_SECTIONTIMERSTOPLOC,
+            self.Q_ENDTIMER,
+            self.T_ENDTIMER,
+            self.D_ENDTIMERSTARTLOC,
+            self.Q_DANGERPOINT,
+            self.D_DP,
+            self.V_RELEASEDP,
+            self.Q_OVERLAP,
+            self.D_STARTOL,
+            self.T_OL,
+            self.D_OL,
+            self.V_RELEASEOL,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         T_SECTIONTIMER: int | None = None
@@ -926,11 +1075,11 @@ class Level1MovementAuthority(Packet):
             w.write("V_RELEASEOL", self.V_RELEASEOL)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class StaffResponsibleDistance(Packet):
     """Packet 13: SR distance from a loop (7.4.2.3.1)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Reference(Record):
         """One of the references."""
 
@@ -949,6 +1098,9 @@ class StaffResponsibleDistance(Packet):
             Slot("NID_BG", "NID_BG"),
             Slot("D_SR", "D_SR"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.Q_NEWCOUNTRY, self.NID_C, self.NID_BG, self.D_SR)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -991,6 +1143,19 @@ class StaffResponsibleDistance(Packet):
         Slot("references", counter="N_ITER", once=True, element=Reference),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.Q_NEWCOUNTRY,
+            self.NID_C,
+            self.NID_BG,
+            self.references,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         NID_C: int | None = None
@@ -1025,11 +1190,11 @@ class StaffResponsibleDistance(Packet):
             each_of_references.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class Level2MovementAuthority(Packet):
     """Packet 15: Level 2 movement authority (7.4.2.4)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Section(Record):
         """One of the sections."""
 
@@ -1052,6 +1217,14 @@ class Level2MovementAuthority(Packet):
                 guards=(Guard("Q_SECTIONTIMER", (1,)),),
             ),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (
+                self.L_SECTION,
+                self.Q_SECTIONTIMER,
+                self.T_SECTIONTIMER,
+                self.D_SECTIONTIMERSTOPLOC,
+            )
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -1144,6 +1317,33 @@ class Level2MovementAuthority(Packet):
         Slot("V_RELEASEOL", "V_RELEASEOL", guards=(Guard("Q_OVERLAP", (1,)),)),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.V_EMA,
+            self.T_EMA,
+            self.sections,
+            self.L_ENDSECTION,
+            self.Q_SECTIONTIMER,
+            self.T_SECTIONTIMER,
+            self.D_SECTIONTIMERSTOPLOC,
+            self.Q_ENDTIMER,
+            self.T_ENDTIMER,
+            self.D_ENDTIMERSTARTLOC,
+            self.Q_DANGERPOINT,
+            self.D_DP,
+            self.V_RELEASEDP,
+            self.Q_OVERLAP,
+            self.D_STARTOL,
+            self.T_OL,
+            self.D_OL,
+            self.V_RELEASEOL,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         T_SECTIONTIMER: int | None = None
@@ -1233,7 +1433,7 @@ class Level2MovementAuthority(Packet):
             w.write("V_RELEASEOL", self.V_RELEASEOL)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class Repositioning(Packet):
     """Packet 16: Repositioning (7.4.2.5)."""
 
@@ -1246,6 +1446,12 @@ class Repositioning(Packet):
 
     LAYOUT = Layout("packet", 16, "Repositioning", "7.4.2.5", ("balise",), spans.ALL)
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("Q_SCALE", "Q_SCALE"), Slot("L_SECTION", "L_SECTION"))
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.L_SECTION)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -1262,11 +1468,11 @@ class Repositioning(Packet):
         w.write("L_SECTION", self.L_SECTION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class GradientProfile(Packet):
     """Packet 21: Gradient profile (7.4.2.6)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Gradient(Record):
         """One of the gradients."""
 
@@ -1278,6 +1484,9 @@ class GradientProfile(Packet):
         """Size of the gradient (7.5.1.37)."""
 
         SLOTS = (Slot("D_GRADIENT", "D_GRADIENT"), Slot("Q_GDIR", "Q_GDIR"), Slot("G_A", "G_A"))
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_GRADIENT, self.Q_GDIR, self.G_A)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -1306,6 +1515,12 @@ class GradientProfile(Packet):
         Slot("gradients", counter="N_ITER", once=True, element=Gradient),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.gradients)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -1322,15 +1537,15 @@ class GradientProfile(Packet):
             each_of_gradients.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class StaticSpeedProfileV1(Packet):
     """Packet 27: Static speed profile (6.5.1.5.6)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Speed(Record):
         """One of the speeds."""
 
-        @dataclass(frozen=True, slots=True, kw_only=True)
+        @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
         class Category(Record):
             """One of the categories."""
 
@@ -1340,6 +1555,9 @@ class StaticSpeedProfileV1(Packet):
             """Speed for the train category (7.5.1.156)."""
 
             SLOTS = (Slot("NC_DIFF", "NC_DIFF"), Slot("V_DIFF", "V_DIFF"))
+
+            def _members(self) -> tuple[object, ...]:
+                return (self.NC_DIFF, self.V_DIFF)
 
             @classmethod
             def read(cls, r: Source) -> Self:
@@ -1365,6 +1583,9 @@ class StaticSpeedProfileV1(Packet):
             Slot("Q_FRONT", "Q_FRONT"),
             Slot("categories", counter="N_ITER", element=Category),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_STATIC, self.V_STATIC, self.Q_FRONT, self.categories)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -1401,6 +1622,12 @@ class StaticSpeedProfileV1(Packet):
         Slot("speeds", counter="N_ITER", once=True, element=Speed),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.speeds)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -1417,15 +1644,15 @@ class StaticSpeedProfileV1(Packet):
             each_of_speeds.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class StaticSpeedProfile(Packet):
     """Packet 27: Static speed profile (7.4.2.7)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Speed(Record):
         """One of the speeds."""
 
-        @dataclass(frozen=True, slots=True, kw_only=True)
+        @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
         class Category(Record):
             """One of the categories."""
 
@@ -1444,6 +1671,9 @@ class StaticSpeedProfile(Packet):
                 Slot("NC_DIFF", "NC_DIFF", guards=(Guard("Q_DIFF", (1, 2)),)),
                 Slot("V_DIFF", "V_DIFF"),
             )
+
+            def _members(self) -> tuple[object, ...]:
+                return (self.Q_DIFF, self.NC_CDDIFF, self.NC_DIFF, self.V_DIFF)
 
             @classmethod
             def read(cls, r: Source) -> Self:
@@ -1480,6 +1710,9 @@ class StaticSpeedProfile(Packet):
             Slot("categories", counter="N_ITER", element=Category),
         )
 
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_STATIC, self.V_STATIC, self.Q_FRONT, self.categories)
+
         @classmethod
         def read(cls, r: Source) -> Self:
             D_STATIC = r.read("D_STATIC")
@@ -1515,6 +1748,12 @@ class StaticSpeedProfile(Packet):
         Slot("speeds", counter="N_ITER", once=True, element=Speed),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.speeds)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -1531,7 +1770,7 @@ class StaticSpeedProfile(Packet):
             each_of_speeds.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RbcTransitionFrmcs(Packet):
     """Packet 31: RBC transition order, FRMCS (7.4.2.7.1)."""
 
@@ -1565,6 +1804,19 @@ class RbcTransitionFrmcs(Packet):
         Slot("Q_SLEEPSESSION", "Q_SLEEPSESSION"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.D_RBCTR,
+            self.NID_C,
+            self.NID_RBC,
+            self.Q_SLEEPSESSION,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -1593,7 +1845,7 @@ class RbcTransitionFrmcs(Packet):
         w.write("Q_SLEEPSESSION", self.Q_SLEEPSESSION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class SessionManagementFrmcs(Packet):
     """Packet 32: Session management, FRMCS (7.4.2.7.2)."""
 
@@ -1619,6 +1871,12 @@ class SessionManagementFrmcs(Packet):
         Slot("Q_SLEEPSESSION", "Q_SLEEPSESSION"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_RBC, self.NID_C, self.NID_RBC, self.Q_SLEEPSESSION)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -1640,7 +1898,7 @@ class SessionManagementFrmcs(Packet):
         w.write("Q_SLEEPSESSION", self.Q_SLEEPSESSION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TractionChangeV1(Packet):
     """Packet 39: Change of traction system (6.5.1.5.7)."""
 
@@ -1668,6 +1926,12 @@ class TractionChangeV1(Packet):
         Slot("M_TRACTION", "M_TRACTION"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.D_TRACTION, self.M_TRACTION)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -1685,7 +1949,7 @@ class TractionChangeV1(Packet):
         w.write("M_TRACTION", self.M_TRACTION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TractionChange(Packet):
     """Packet 39: Change of traction system (7.4.2.8)."""
 
@@ -1716,6 +1980,12 @@ class TractionChange(Packet):
         Slot("NID_CTRACTION", "NID_CTRACTION", guards=(Guard("M_VOLTAGE", (0,), negated=True),)),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.D_TRACTION, self.M_VOLTAGE, self.NID_CTRACTION)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         NID_CTRACTION: int | None = None
@@ -1744,7 +2014,7 @@ class TractionChange(Packet):
             w.write("NID_CTRACTION", self.NID_CTRACTION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class CurrentChange(Packet):
     """Packet 40: Change of allowed current (7.4.2.8.1)."""
 
@@ -1772,6 +2042,12 @@ class CurrentChange(Packet):
         Slot("M_CURRENT", "M_CURRENT"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.D_CURRENT, self.M_CURRENT)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -1789,11 +2065,11 @@ class CurrentChange(Packet):
         w.write("M_CURRENT", self.M_CURRENT)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class LevelTransitionOrder(Packet):
     """Packet 41: Level transition order (7.4.2.9)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Level(Record):
         """One of the levels."""
 
@@ -1809,6 +2085,9 @@ class LevelTransitionOrder(Packet):
             Slot("NID_NTC", "NID_NTC", guards=(Guard("M_LEVELTR", (1,)),)),
             Slot("L_ACKLEVELTR", "L_ACKLEVELTR"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.M_LEVELTR, self.NID_NTC, self.L_ACKLEVELTR)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -1848,6 +2127,12 @@ class LevelTransitionOrder(Packet):
         Slot("levels", counter="N_ITER", once=True, element=Level),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.D_LEVELTR, self.levels)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -1866,7 +2151,7 @@ class LevelTransitionOrder(Packet):
             each_of_levels.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class SessionManagement(Packet):
     """Packet 42: Session management, GSM-R (7.4.2.10)."""
 
@@ -1894,6 +2179,19 @@ class SessionManagement(Packet):
         Slot("NID_RADIO", "NID_RADIO"),
         Slot("Q_SLEEPSESSION", "Q_SLEEPSESSION"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_RBC,
+            self.NID_C,
+            self.NID_RBC,
+            self.NID_RADIO,
+            self.Q_SLEEPSESSION,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -1923,7 +2221,7 @@ class SessionManagement(Packet):
         w.write("Q_SLEEPSESSION", self.Q_SLEEPSESSION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class OutsideDataV1(Packet):
     """Packet 44: Data for another system (6.5.1.5.9)."""
 
@@ -1944,6 +2242,12 @@ class OutsideDataV1(Packet):
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("NID_XUSER", "NID_XUSER"), Slot("OTHER_DATA"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.NID_XUSER, self.OTHER_DATA)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -1959,7 +2263,7 @@ class OutsideDataV1(Packet):
         w.rest(self.OTHER_DATA)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class OutsideData(Packet):
     """Packet 44: Data for another system (7.4.2.11)."""
 
@@ -1987,6 +2291,12 @@ class OutsideData(Packet):
         Slot("OTHER_DATA"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.NID_XUSER, self.NID_NTC, self.OTHER_DATA)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         NID_NTC: int | None = None
@@ -2007,7 +2317,7 @@ class OutsideData(Packet):
         w.rest(self.OTHER_DATA)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RadioNetworkOrderV2(Packet):
     """Packet 45: Radio network registration (6.5.1.5.9.1, 6.5.2.3.13.1)."""
 
@@ -2026,6 +2336,12 @@ class RadioNetworkOrderV2(Packet):
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("NID_MN", "NID_MN"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.NID_MN)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -2039,7 +2355,7 @@ class RadioNetworkOrderV2(Packet):
         w.write("NID_MN", self.NID_MN)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RadioNetworkOrder(Packet):
     """Packet 45: Radio network order (7.4.2.11.1)."""
 
@@ -2059,6 +2375,12 @@ class RadioNetworkOrder(Packet):
         Slot("NID_MN", "NID_MN", guards=(Guard("Q_NETWORKTYPE", (1, 2)),)),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_NETWORKTYPE, self.NID_MN)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         NID_MN: int | None = None
@@ -2077,11 +2399,11 @@ class RadioNetworkOrder(Packet):
             w.write("NID_MN", self.NID_MN)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ConditionalLevelTransition(Packet):
     """Packet 46: Conditional level transition order (7.4.2.11.2)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Level(Record):
         """One of the levels."""
 
@@ -2094,6 +2416,9 @@ class ConditionalLevelTransition(Packet):
             Slot("M_LEVELTR", "M_LEVELTR"),
             Slot("NID_NTC", "NID_NTC", guards=(Guard("M_LEVELTR", (1,)),)),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.M_LEVELTR, self.NID_NTC)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -2117,6 +2442,12 @@ class ConditionalLevelTransition(Packet):
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("levels", counter="N_ITER", once=True, element=Level))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.levels)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -2131,11 +2462,11 @@ class ConditionalLevelTransition(Packet):
             each_of_levels.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ShuntingBalises(Packet):
     """Packet 49: Balise groups of a shunting area (7.4.2.12)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Group(Record):
         """One of the groups."""
 
@@ -2151,6 +2482,9 @@ class ShuntingBalises(Packet):
             Slot("NID_C", "NID_C", guards=(Guard("Q_NEWCOUNTRY", (1,)),)),
             Slot("NID_BG", "NID_BG"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.Q_NEWCOUNTRY, self.NID_C, self.NID_BG)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -2181,6 +2515,12 @@ class ShuntingBalises(Packet):
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("groups", counter="N_ITER", element=Group))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.groups)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -2195,15 +2535,15 @@ class ShuntingBalises(Packet):
             each_of_groups.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class AxleLoadProfileV1(Packet):
     """Packet 51: Axle load speed profile (6.5.1.5.10)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Area(Record):
         """One of the areas."""
 
-        @dataclass(frozen=True, slots=True, kw_only=True)
+        @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
         class Category(Record):
             """One of the categories."""
 
@@ -2213,6 +2553,9 @@ class AxleLoadProfileV1(Packet):
             """Speed for the axle load (7.5.1.155)."""
 
             SLOTS = (Slot("M_AXLELOAD", "M_AXLELOAD"), Slot("V_AXLELOAD", "V_AXLELOAD"))
+
+            def _members(self) -> tuple[object, ...]:
+                return (self.M_AXLELOAD, self.V_AXLELOAD)
 
             @classmethod
             def read(cls, r: Source) -> Self:
@@ -2238,6 +2581,9 @@ class AxleLoadProfileV1(Packet):
             Slot("Q_FRONT", "Q_FRONT"),
             Slot("categories", counter="N_ITER", element=Category),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_AXLELOAD, self.L_AXLELOAD, self.Q_FRONT, self.categories)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -2281,6 +2627,12 @@ class AxleLoadProfileV1(Packet):
         ),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.Q_TRACKINIT, self.areas)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         areas: tuple[AxleLoadProfileV1.Area, ...] = ()
@@ -2302,15 +2654,15 @@ class AxleLoadProfileV1(Packet):
                 each_of_areas.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class AxleLoadProfile(Packet):
     """Packet 51: Axle load speed profile (7.4.2.13, 6.5.2.3.12.1)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Area(Record):
         """One of the areas."""
 
-        @dataclass(frozen=True, slots=True, kw_only=True)
+        @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
         class Category(Record):
             """One of the categories."""
 
@@ -2320,6 +2672,9 @@ class AxleLoadProfile(Packet):
             """Speed for the axle load (7.5.1.155)."""
 
             SLOTS = (Slot("M_AXLELOADCAT", "M_AXLELOADCAT"), Slot("V_AXLELOAD", "V_AXLELOAD"))
+
+            def _members(self) -> tuple[object, ...]:
+                return (self.M_AXLELOADCAT, self.V_AXLELOAD)
 
             @classmethod
             def read(cls, r: Source) -> Self:
@@ -2345,6 +2700,9 @@ class AxleLoadProfile(Packet):
             Slot("Q_FRONT", "Q_FRONT"),
             Slot("categories", counter="N_ITER", element=Category),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_AXLELOAD, self.L_AXLELOAD, self.Q_FRONT, self.categories)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -2391,6 +2749,12 @@ class AxleLoadProfile(Packet):
         ),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.Q_TRACKINIT, self.D_TRACKINIT, self.areas)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         D_TRACKINIT: int | None = None
@@ -2423,11 +2787,11 @@ class AxleLoadProfile(Packet):
                 each_of_areas.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class PermittedBrakingDistance(Packet):
     """Packet 52: Permitted braking distance (7.4.2.13.1)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Area(Record):
         """One of the areas."""
 
@@ -2452,6 +2816,9 @@ class PermittedBrakingDistance(Packet):
             Slot("D_PBDSR", "D_PBDSR"),
             Slot("L_PBDSR", "L_PBDSR"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_PBD, self.Q_GDIR, self.G_PBDSR, self.Q_PBDSR, self.D_PBDSR, self.L_PBDSR)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -2506,6 +2873,12 @@ class PermittedBrakingDistance(Packet):
         ),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.Q_TRACKINIT, self.D_TRACKINIT, self.areas)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         D_TRACKINIT: int | None = None
@@ -2538,7 +2911,7 @@ class PermittedBrakingDistance(Packet):
                 each_of_areas.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class AuthorityRequestParameters(Packet):
     """Packet 57: MA request parameters (7.4.2.14)."""
 
@@ -2559,6 +2932,12 @@ class AuthorityRequestParameters(Packet):
         Slot("T_CYCRQST", "T_CYCRQST"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.T_MAR, self.T_TIMEOUTRQST, self.T_CYCRQST)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -2576,11 +2955,11 @@ class AuthorityRequestParameters(Packet):
         w.write("T_CYCRQST", self.T_CYCRQST)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class PositionReportParameters(Packet):
     """Packet 58: Position report parameters (7.4.2.15)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Location(Record):
         """One of the locations."""
 
@@ -2590,6 +2969,9 @@ class PositionReportParameters(Packet):
         """Which end of the train triggers the report (7.5.1.113)."""
 
         SLOTS = (Slot("D_LOC", "D_LOC"), Slot("Q_LGTLOC", "Q_LGTLOC"))
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_LOC, self.Q_LGTLOC)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -2623,6 +3005,12 @@ class PositionReportParameters(Packet):
         Slot("locations", counter="N_ITER", element=Location),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.T_CYCLOC, self.D_CYCLOC, self.M_LOC, self.locations)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -2652,11 +3040,11 @@ class PositionReportParameters(Packet):
             each_of_locations.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class StaffResponsibleBalises(Packet):
     """Packet 63: Balise groups of an SR authority (7.4.2.16)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Group(Record):
         """One of the groups."""
 
@@ -2672,6 +3060,9 @@ class StaffResponsibleBalises(Packet):
             Slot("NID_C", "NID_C", guards=(Guard("Q_NEWCOUNTRY", (1,)),)),
             Slot("NID_BG", "NID_BG"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.Q_NEWCOUNTRY, self.NID_C, self.NID_BG)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -2697,6 +3088,12 @@ class StaffResponsibleBalises(Packet):
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("groups", counter="N_ITER", element=Group))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.groups)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -2711,7 +3108,7 @@ class StaffResponsibleBalises(Packet):
             each_of_groups.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TsrInhibition(Packet):
     """Packet 64: Inhibition of revocable TSRs from balises (7.4.2.16.1)."""
 
@@ -2728,6 +3125,12 @@ class TsrInhibition(Packet):
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"),)
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR,)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -2739,7 +3142,7 @@ class TsrInhibition(Packet):
         w.length("L_PACKET")
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TemporarySpeedRestriction(Packet):
     """Packet 65: Temporary speed restriction (7.4.2.17)."""
 
@@ -2777,6 +3180,20 @@ class TemporarySpeedRestriction(Packet):
         Slot("V_TSR", "V_TSR"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.NID_TSR,
+            self.D_TSR,
+            self.L_TSR,
+            self.Q_FRONT,
+            self.V_TSR,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -2808,7 +3225,7 @@ class TemporarySpeedRestriction(Packet):
         w.write("V_TSR", self.V_TSR)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TsrRevocation(Packet):
     """Packet 66: Revocation of a TSR (7.4.2.18)."""
 
@@ -2828,6 +3245,12 @@ class TsrRevocation(Packet):
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("NID_TSR", "NID_TSR"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.NID_TSR)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -2841,11 +3264,11 @@ class TsrRevocation(Packet):
         w.write("NID_TSR", self.NID_TSR)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class BigMetalMassesV2(Packet):
     """Packet 67: Big metal masses (6.5.1.5.12.1, 6.5.2.3.9.1)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Area(Record):
         """One of the areas."""
 
@@ -2855,6 +3278,9 @@ class BigMetalMassesV2(Packet):
         """Length of the track condition (7.5.1.55)."""
 
         SLOTS = (Slot("D_TRACKCOND", "D_TRACKCOND"), Slot("L_TRACKCOND", "L_TRACKCOND"))
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_TRACKCOND, self.L_TRACKCOND)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -2881,6 +3307,12 @@ class BigMetalMassesV2(Packet):
         Slot("areas", counter="N_ITER", once=True, element=Area),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.areas)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -2897,11 +3329,11 @@ class BigMetalMassesV2(Packet):
             each_of_areas.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class BigMetalMasses(Packet):
     """Packet 67: Big metal masses (7.4.2.19)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Area(Record):
         """One of the areas."""
 
@@ -2911,6 +3343,9 @@ class BigMetalMasses(Packet):
         """Length of the track condition (7.5.1.55)."""
 
         SLOTS = (Slot("D_TRACKCOND", "D_TRACKCOND"), Slot("L_TRACKCOND", "L_TRACKCOND"))
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_TRACKCOND, self.L_TRACKCOND)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -2935,6 +3370,12 @@ class BigMetalMasses(Packet):
         Slot("areas", counter="N_ITER", once=True, element=Area),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.areas)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -2951,11 +3392,11 @@ class BigMetalMasses(Packet):
             each_of_areas.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TrackCondition(Packet):
     """Packet 68: Track condition (7.4.2.20)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Condition(Record):
         """One of the conditions."""
 
@@ -2971,6 +3412,9 @@ class TrackCondition(Packet):
             Slot("L_TRACKCOND", "L_TRACKCOND"),
             Slot("M_TRACKCOND", "M_TRACKCOND"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_TRACKCOND, self.L_TRACKCOND, self.M_TRACKCOND)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -3011,6 +3455,12 @@ class TrackCondition(Packet):
         ),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.Q_TRACKINIT, self.D_TRACKINIT, self.conditions)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         D_TRACKINIT: int | None = None
@@ -3045,11 +3495,11 @@ class TrackCondition(Packet):
                 each_of_conditions.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class StationPlatforms(Packet):
     """Packet 69: Station platforms (7.4.2.20.1)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Platform(Record):
         """One of the platforms."""
 
@@ -3068,6 +3518,9 @@ class StationPlatforms(Packet):
             Slot("M_PLATFORM", "M_PLATFORM"),
             Slot("Q_PLATFORM", "Q_PLATFORM"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_TRACKCOND, self.L_TRACKCOND, self.M_PLATFORM, self.Q_PLATFORM)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -3120,6 +3573,12 @@ class StationPlatforms(Packet):
         ),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.Q_TRACKINIT, self.D_TRACKINIT, self.platforms)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         D_TRACKINIT: int | None = None
@@ -3154,11 +3613,11 @@ class StationPlatforms(Packet):
                 each_of_platforms.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RouteSuitabilityV1(Packet):
     """Packet 70: Route suitability (6.5.1.5.14)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Change(Record):
         """One of the changes."""
 
@@ -3177,6 +3636,9 @@ class RouteSuitabilityV1(Packet):
             Slot("M_AXLELOAD", "M_AXLELOAD", guards=(Guard("Q_SUITABILITY", (1,)),)),
             Slot("M_TRACTION", "M_TRACTION", guards=(Guard("Q_SUITABILITY", (2,)),)),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_SUITABILITY, self.Q_SUITABILITY, self.M_AXLELOAD, self.M_TRACTION)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -3235,6 +3697,12 @@ class RouteSuitabilityV1(Packet):
         ),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.Q_TRACKINIT, self.D_TRACKINIT, self.changes)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         D_TRACKINIT: int | None = None
@@ -3267,11 +3735,11 @@ class RouteSuitabilityV1(Packet):
                 each_of_changes.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RouteSuitabilityV2(Packet):
     """Packet 70: Route suitability (6.5.2.3.12.2)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Change(Record):
         """One of the changes."""
 
@@ -3300,6 +3768,16 @@ class RouteSuitabilityV2(Packet):
                 guards=(Guard("Q_SUITABILITY", (2,)), Guard("M_VOLTAGE", (0,), negated=True)),
             ),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (
+                self.D_SUITABILITY,
+                self.Q_SUITABILITY,
+                self.M_LINEGAUGE,
+                self.M_AXLELOADCAT,
+                self.M_VOLTAGE,
+                self.NID_CTRACTION,
+            )
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -3370,6 +3848,12 @@ class RouteSuitabilityV2(Packet):
         ),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.Q_TRACKINIT, self.D_TRACKINIT, self.changes)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         D_TRACKINIT: int | None = None
@@ -3402,11 +3886,11 @@ class RouteSuitabilityV2(Packet):
                 each_of_changes.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RouteSuitability(Packet):
     """Packet 70: Route suitability (7.4.2.21)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Change(Record):
         """One of the changes."""
 
@@ -3435,6 +3919,16 @@ class RouteSuitability(Packet):
                 guards=(Guard("Q_SUITABILITY", (2,)), Guard("M_VOLTAGE", (0,), negated=True)),
             ),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (
+                self.D_SUITABILITY,
+                self.Q_SUITABILITY,
+                self.M_LINEGAUGE,
+                self.M_LINEAXLELOADCAT,
+                self.M_VOLTAGE,
+                self.NID_CTRACTION,
+            )
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -3500,6 +3994,12 @@ class RouteSuitability(Packet):
         ),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.Q_TRACKINIT, self.D_TRACKINIT, self.changes)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         D_TRACKINIT: int | None = None
@@ -3532,7 +4032,7 @@ class RouteSuitability(Packet):
                 each_of_changes.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class AdhesionFactor(Packet):
     """Packet 71: Adhesion factor (7.4.2.22)."""
 
@@ -3557,6 +4057,12 @@ class AdhesionFactor(Packet):
         Slot("L_ADHESION", "L_ADHESION"),
         Slot("M_ADHESION", "M_ADHESION"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.D_ADHESION, self.L_ADHESION, self.M_ADHESION)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -3583,7 +4089,7 @@ class AdhesionFactor(Packet):
         w.write("M_ADHESION", self.M_ADHESION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class PlainTextV1(Packet):
     """Packet 72: Plain text (6.5.1.5.15)."""
 
@@ -3635,6 +4141,28 @@ class PlainTextV1(Packet):
         Slot("Q_TEXTCONFIRM", "Q_TEXTCONFIRM"),
         Slot("text", "X_TEXT", counter="L_TEXT"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.Q_TEXTCLASS,
+            self.Q_TEXTDISPLAY,
+            self.D_TEXTDISPLAY,
+            self.M_MODETEXTDISPLAY,
+            self.M_LEVELTEXTDISPLAY,
+            self.NID_NTC,
+            self.L_TEXTDISPLAY,
+            self.T_TEXTDISPLAY,
+            self.M_MODETEXTDISPLAY_end,
+            self.M_LEVELTEXTDISPLAY_end,
+            self.NID_NTC_end,
+            self.Q_TEXTCONFIRM,
+            self.text,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -3698,7 +4226,7 @@ class PlainTextV1(Packet):
             w.write("X_TEXT", each_of_text)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class PlainTextV2(Packet):
     """Packet 72: Plain text (6.5.2.3.1.1.2)."""
 
@@ -3784,6 +4312,33 @@ class PlainTextV2(Packet):
         Slot("text", "X_TEXT", counter="L_TEXT"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.Q_TEXTCLASS,
+            self.Q_TEXTDISPLAY,
+            self.D_TEXTDISPLAY,
+            self.M_MODETEXTDISPLAY,
+            self.M_LEVELTEXTDISPLAY,
+            self.NID_NTC,
+            self.L_TEXTDISPLAY,
+            self.T_TEXTDISPLAY,
+            self.M_MODETEXTDISPLAY_end,
+            self.M_LEVELTEXTDISPLAY_end,
+            self.NID_NTC_end,
+            self.Q_TEXTCONFIRM,
+            self.Q_CONFTEXTDISPLAY,
+            self.Q_TEXTREPORT,
+            self.NID_TEXTMESSAGE,
+            self.NID_C,
+            self.NID_RBC,
+            self.text,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         NID_NTC: int | None = None
@@ -3870,7 +4425,7 @@ class PlainTextV2(Packet):
             w.write("X_TEXT", each_of_text)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class PlainText(Packet):
     """Packet 73: Plain text (7.4.2.23)."""
 
@@ -3954,6 +4509,33 @@ class PlainText(Packet):
         Slot("text", "X_TEXT", counter="L_TEXT"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.Q_TEXTCLASS,
+            self.Q_TEXTDISPLAY,
+            self.D_TEXTDISPLAY,
+            self.M_MODETEXTDISPLAY,
+            self.M_LEVELTEXTDISPLAY,
+            self.NID_NTC,
+            self.L_TEXTDISPLAY,
+            self.T_TEXTDISPLAY,
+            self.M_MODETEXTDISPLAY_end,
+            self.M_LEVELTEXTDISPLAY_end,
+            self.NID_NTC_end,
+            self.Q_TEXTCONFIRM,
+            self.Q_CONFTEXTDISPLAY,
+            self.Q_TEXTREPORT,
+            self.NID_TEXTMESSAGE,
+            self.NID_C,
+            self.NID_RBC,
+            self.text,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         NID_NTC: int | None = None
@@ -4040,7 +4622,7 @@ class PlainText(Packet):
             w.write("X_TEXT", each_of_text)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class FixedText(Packet):
     """Packet 74: Fixed text (7.4.2.24)."""
 
@@ -4124,6 +4706,33 @@ class FixedText(Packet):
         ),
         Slot("Q_TEXT", "Q_TEXT"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.Q_TEXTCLASS,
+            self.Q_TEXTDISPLAY,
+            self.D_TEXTDISPLAY,
+            self.M_MODETEXTDISPLAY,
+            self.M_LEVELTEXTDISPLAY,
+            self.NID_NTC,
+            self.L_TEXTDISPLAY,
+            self.T_TEXTDISPLAY,
+            self.M_MODETEXTDISPLAY_end,
+            self.M_LEVELTEXTDISPLAY_end,
+            self.NID_NTC_end,
+            self.Q_TEXTCONFIRM,
+            self.Q_CONFTEXTDISPLAY,
+            self.Q_TEXTREPORT,
+            self.NID_TEXTMESSAGE,
+            self.NID_C,
+            self.NID_RBC,
+            self.Q_TEXT,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -4210,7 +4819,7 @@ class FixedText(Packet):
         w.write("Q_TEXT", self.Q_TEXT)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class FixedTextV1(Packet):
     """Packet 76: Fixed text, which the on-board skips (6.6.3.1.1.1)."""
 
@@ -4228,6 +4837,12 @@ class FixedTextV1(Packet):
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("OTHER_DATA"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.OTHER_DATA)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -4241,7 +4856,7 @@ class FixedTextV1(Packet):
         w.rest(self.OTHER_DATA)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class FixedTextV2(Packet):
     """Packet 76: Fixed text (6.5.2.3.1.1.3)."""
 
@@ -4328,6 +4943,33 @@ class FixedTextV2(Packet):
         Slot("Q_TEXT", "Q_TEXT"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.Q_TEXTCLASS,
+            self.Q_TEXTDISPLAY,
+            self.D_TEXTDISPLAY,
+            self.M_MODETEXTDISPLAY,
+            self.M_LEVELTEXTDISPLAY,
+            self.NID_NTC,
+            self.L_TEXTDISPLAY,
+            self.T_TEXTDISPLAY,
+            self.M_MODETEXTDISPLAY_end,
+            self.M_LEVELTEXTDISPLAY_end,
+            self.NID_NTC_end,
+            self.Q_TEXTCONFIRM,
+            self.Q_CONFTEXTDISPLAY,
+            self.Q_TEXTREPORT,
+            self.NID_TEXTMESSAGE,
+            self.NID_C,
+            self.NID_RBC,
+            self.Q_TEXT,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         NID_NTC: int | None = None
@@ -4413,11 +5055,11 @@ class FixedTextV2(Packet):
         w.write("Q_TEXT", self.Q_TEXT)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class GeographicalPosition(Packet):
     """Packet 79: Geographical position (7.4.2.25, 6.5.1.5.17)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Reference(Record):
         """One of the references."""
 
@@ -4442,6 +5084,16 @@ class GeographicalPosition(Packet):
             Slot("Q_MPOSITION", "Q_MPOSITION"),
             Slot("M_POSITION", "M_POSITION"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (
+                self.Q_NEWCOUNTRY,
+                self.NID_C,
+                self.NID_BG,
+                self.D_POSOFF,
+                self.Q_MPOSITION,
+                self.M_POSITION,
+            )
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -4484,6 +5136,12 @@ class GeographicalPosition(Packet):
         Slot("references", counter="N_ITER", once=True, element=Reference),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.references)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -4502,11 +5160,11 @@ class GeographicalPosition(Packet):
             each_of_references.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ModeProfileV1(Packet):
     """Packet 80: Mode profile (6.5.1.5.18)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Area(Record):
         """One of the areas."""
 
@@ -4528,6 +5186,9 @@ class ModeProfileV1(Packet):
             Slot("L_MAMODE", "L_MAMODE"),
             Slot("L_ACKMAMODE", "L_ACKMAMODE"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_MAMODE, self.M_MAMODE, self.V_MAMODE, self.L_MAMODE, self.L_ACKMAMODE)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -4571,6 +5232,12 @@ class ModeProfileV1(Packet):
         Slot("areas", counter="N_ITER", once=True, element=Area),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.areas)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -4587,11 +5254,11 @@ class ModeProfileV1(Packet):
             each_of_areas.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ModeProfile(Packet):
     """Packet 80: Mode profile (7.4.2.26)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Area(Record):
         """One of the areas."""
 
@@ -4616,6 +5283,16 @@ class ModeProfile(Packet):
             Slot("L_ACKMAMODE", "L_ACKMAMODE"),
             Slot("Q_MAMODE", "Q_MAMODE"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (
+                self.D_MAMODE,
+                self.M_MAMODE,
+                self.V_MAMODE,
+                self.L_MAMODE,
+                self.L_ACKMAMODE,
+                self.Q_MAMODE,
+            )
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -4662,6 +5339,12 @@ class ModeProfile(Packet):
         Slot("areas", counter="N_ITER", once=True, element=Area),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.areas)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -4678,7 +5361,7 @@ class ModeProfile(Packet):
             each_of_areas.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class LevelCrossing(Packet):
     """Packet 88: Level crossing (7.4.2.26.1)."""
 
@@ -4721,6 +5404,22 @@ class LevelCrossing(Packet):
         Slot("Q_STOPLX", "Q_STOPLX", guards=(Guard("Q_LXSTATUS", (1,)),)),
         Slot("L_STOPLX", "L_STOPLX", guards=(Guard("Q_LXSTATUS", (1,)), Guard("Q_STOPLX", (1,)))),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.NID_LX,
+            self.D_LX,
+            self.L_LX,
+            self.Q_LXSTATUS,
+            self.V_LX,
+            self.Q_STOPLX,
+            self.L_STOPLX,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -4766,7 +5465,7 @@ class LevelCrossing(Packet):
                 w.write("L_STOPLX", self.L_STOPLX)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TrackAheadFreeToBorder(Packet):
     """Packet 90: Track ahead free up to the level 2 border (7.4.2.26.2)."""
 
@@ -4794,6 +5493,12 @@ class TrackAheadFreeToBorder(Packet):
         Slot("NID_BG", "NID_BG"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_NEWCOUNTRY, self.NID_C, self.NID_BG)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         NID_C: int | None = None
@@ -4814,7 +5519,7 @@ class TrackAheadFreeToBorder(Packet):
         w.write("NID_BG", self.NID_BG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RbcTransition(Packet):
     """Packet 131: RBC transition order, GSM-R (7.4.2.27)."""
 
@@ -4845,6 +5550,20 @@ class RbcTransition(Packet):
         Slot("NID_RADIO", "NID_RADIO"),
         Slot("Q_SLEEPSESSION", "Q_SLEEPSESSION"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.D_RBCTR,
+            self.NID_C,
+            self.NID_RBC,
+            self.NID_RADIO,
+            self.Q_SLEEPSESSION,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -4877,7 +5596,7 @@ class RbcTransition(Packet):
         w.write("Q_SLEEPSESSION", self.Q_SLEEPSESSION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class DangerForShunting(Packet):
     """Packet 132: Danger for shunting (7.4.2.28)."""
 
@@ -4888,6 +5607,12 @@ class DangerForShunting(Packet):
 
     LAYOUT = Layout("packet", 132, "Danger for shunting", "7.4.2.28", ("balise",), spans.ALL)
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("Q_ASPECT", "Q_ASPECT"))
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_ASPECT)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -4902,7 +5627,7 @@ class DangerForShunting(Packet):
         w.write("Q_ASPECT", self.Q_ASPECT)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RadioInfillArea(Packet):
     """Packet 133: Radio infill area (7.4.2.29)."""
 
@@ -4937,6 +5662,22 @@ class RadioInfillArea(Packet):
         Slot("NID_C_signal", "NID_C"),
         Slot("NID_BG", "NID_BG"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.Q_RIU,
+            self.NID_C,
+            self.NID_RIU,
+            self.NID_RADIO,
+            self.D_INFILL,
+            self.NID_C_signal,
+            self.NID_BG,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -4975,7 +5716,7 @@ class RadioInfillArea(Packet):
         w.write("NID_BG", self.NID_BG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class EndOfLoopMarker(Packet):
     """Packet 134: End of loop marker (7.4.2.30)."""
 
@@ -5004,6 +5745,20 @@ class EndOfLoopMarker(Packet):
         Slot("Q_LOOPDIR", "Q_LOOPDIR"),
         Slot("Q_SSCODE", "Q_SSCODE"),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_SCALE,
+            self.NID_LOOP,
+            self.D_LOOP,
+            self.L_LOOP,
+            self.Q_LOOPDIR,
+            self.Q_SSCODE,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -5036,7 +5791,7 @@ class EndOfLoopMarker(Packet):
         w.write("Q_SSCODE", self.Q_SSCODE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class StopShuntingOnDeskOpening(Packet):
     """Packet 135: Stop shunting on desk opening (7.4.2.31)."""
 
@@ -5047,6 +5802,12 @@ class StopShuntingOnDeskOpening(Packet):
         "packet", 135, "Stop shunting on desk opening", "7.4.2.31", ("balise",), spans.V1_1_TO_3_0
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"),)
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR,)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -5059,7 +5820,7 @@ class StopShuntingOnDeskOpening(Packet):
         w.length("L_PACKET")
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class InfillLocationReference(Packet):
     """Packet 136: Infill location reference (7.4.2.32)."""
 
@@ -5082,6 +5843,12 @@ class InfillLocationReference(Packet):
         Slot("NID_BG", "NID_BG"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_NEWCOUNTRY, self.NID_C, self.NID_BG)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         NID_C: int | None = None
@@ -5102,7 +5869,7 @@ class InfillLocationReference(Packet):
         w.write("NID_BG", self.NID_BG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class StopIfInStaffResponsible(Packet):
     """Packet 137: Stop if in Staff Responsible (7.4.2.33)."""
 
@@ -5115,6 +5882,12 @@ class StopIfInStaffResponsible(Packet):
         "packet", 137, "Stop if in Staff Responsible", "7.4.2.33", ("balise",), spans.ALL
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("Q_SRSTOP", "Q_SRSTOP"))
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SRSTOP)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -5129,7 +5902,7 @@ class StopIfInStaffResponsible(Packet):
         w.write("Q_SRSTOP", self.Q_SRSTOP)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ReversingArea(Packet):
     """Packet 138: Reversing area (7.4.2.34)."""
 
@@ -5152,6 +5925,12 @@ class ReversingArea(Packet):
         Slot("L_REVERSEAREA", "L_REVERSEAREA"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.D_STARTREVERSE, self.L_REVERSEAREA)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -5171,7 +5950,7 @@ class ReversingArea(Packet):
         w.write("L_REVERSEAREA", self.L_REVERSEAREA)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ReversingSupervision(Packet):
     """Packet 139: Reversing supervision (7.4.2.35)."""
 
@@ -5199,6 +5978,12 @@ class ReversingSupervision(Packet):
         Slot("V_REVERSE", "V_REVERSE"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.D_REVERSE, self.V_REVERSE)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -5216,7 +6001,7 @@ class ReversingSupervision(Packet):
         w.write("V_REVERSE", self.V_REVERSE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RunningNumberFromRbc(Packet):
     """Packet 140: Train running number from the RBC (7.4.2.36)."""
 
@@ -5229,6 +6014,12 @@ class RunningNumberFromRbc(Packet):
         "packet", 140, "Train running number from the RBC", "7.4.2.36", ("RBC",), spans.ALL
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("NID_OPERATIONAL", "NID_OPERATIONAL"))
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.NID_OPERATIONAL)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -5243,7 +6034,7 @@ class RunningNumberFromRbc(Packet):
         w.write("NID_OPERATIONAL", self.NID_OPERATIONAL)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TsrDefaultGradient(Packet):
     """Packet 141: Default gradient for TSRs (7.4.2.37)."""
 
@@ -5256,6 +6047,12 @@ class TsrDefaultGradient(Packet):
 
     LAYOUT = Layout("packet", 141, "Default gradient for TSRs", "7.4.2.37", ("balise",), spans.ALL)
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("Q_GDIR", "Q_GDIR"), Slot("G_TSR", "G_TSR"))
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_GDIR, self.G_TSR)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -5272,7 +6069,7 @@ class TsrDefaultGradient(Packet):
         w.write("G_TSR", self.G_TSR)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class InfillSessionManagement(Packet):
     """Packet 143: Session with the next infill unit (7.4.2.37.1)."""
 
@@ -5303,6 +6100,12 @@ class InfillSessionManagement(Packet):
         Slot("NID_RADIO", "NID_RADIO"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_RIU, self.NID_C, self.NID_RIU, self.NID_RADIO)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -5322,7 +6125,7 @@ class InfillSessionManagement(Packet):
         w.write("NID_RADIO", self.NID_RADIO)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ConsistencyReactionInhibition(Packet):
     """Packet 145: No reaction to a missed balise (7.4.2.37.2)."""
 
@@ -5340,6 +6143,12 @@ class ConsistencyReactionInhibition(Packet):
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"),)
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR,)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -5351,7 +6160,7 @@ class ConsistencyReactionInhibition(Packet):
         w.length("L_PACKET")
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class LssmaToggle(Packet):
     """Packet 180: LSSMA display order (7.4.2.37.3)."""
 
@@ -5376,6 +6185,12 @@ class LssmaToggle(Packet):
         Slot("T_LSSMA", "T_LSSMA", guards=(Guard("Q_LSSMA", (1,)),)),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_LSSMA, self.T_LSSMA)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         T_LSSMA: int | None = None
@@ -5394,7 +6209,7 @@ class LssmaToggle(Packet):
             w.write("T_LSSMA", self.T_LSSMA)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class GenericLsMarker(Packet):
     """Packet 181: Generic LS function marker (7.4.2.37.4)."""
 
@@ -5405,6 +6220,12 @@ class GenericLsMarker(Packet):
         "packet", 181, "Generic LS function marker", "7.4.2.37.4", ("balise",), spans.V2_0_TO_3_0
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"),)
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR,)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -5417,7 +6238,7 @@ class GenericLsMarker(Packet):
         w.length("L_PACKET")
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class VirtualBaliseCoverMarkerV1(Packet):
     """Packet 200: Virtual balise cover marker (6.5.1.5.21)."""
 
@@ -5437,6 +6258,12 @@ class VirtualBaliseCoverMarkerV1(Packet):
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("NID_VBCMK", "NID_VBCMK"))
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.NID_VBCMK)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -5450,15 +6277,15 @@ class VirtualBaliseCoverMarkerV1(Packet):
         w.write("NID_VBCMK", self.NID_VBCMK)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class BrakingValuesV1(Packet):
     """Packet 203: National values for braking curves (6.5.1.5.22)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class KvSet(Record):
         """One of the kv_sets."""
 
-        @dataclass(frozen=True, slots=True, kw_only=True)
+        @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
         class Step(Record):
             """One of the steps."""
 
@@ -5474,6 +6301,9 @@ class BrakingValuesV1(Packet):
                 Slot("M_NVKVINT", "M_NVKVINT"),
                 Slot("M_NVKVINT_high", "M_NVKVINT", guards=(Guard("Q_NVKVINTSET", (1,)),)),
             )
+
+            def _members(self) -> tuple[object, ...]:
+                return (self.V_NVKVINT, self.M_NVKVINT, self.M_NVKVINT_high)
 
             @classmethod
             def read(cls, r: Source, outer_Q_NVKVINTSET: int | None) -> Self:
@@ -5505,6 +6335,9 @@ class BrakingValuesV1(Packet):
             Slot("steps", counter="N_ITER", once=True, element=Step),
         )
 
+        def _members(self) -> tuple[object, ...]:
+            return (self.Q_NVKVINTSET, self.A_NVP12, self.A_NVP23, self.steps)
+
         @classmethod
         def read(cls, r: Source) -> Self:
             A_NVP12: int | None = None
@@ -5526,7 +6359,7 @@ class BrakingValuesV1(Packet):
             for each_of_steps in w.times("N_ITER", self.steps, once=True):
                 each_of_steps.write(w, self.Q_NVKVINTSET)
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class KrStep(Record):
         """One of the kr_steps."""
 
@@ -5536,6 +6369,9 @@ class BrakingValuesV1(Packet):
         """Correction factor Kr (7.5.1.75.2)."""
 
         SLOTS = (Slot("L_NVKRINT", "L_NVKRINT"), Slot("M_NVKRINT", "M_NVKRINT"))
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.L_NVKRINT, self.M_NVKRINT)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -5604,6 +6440,26 @@ class BrakingValuesV1(Packet):
         Slot("M_NVKTINT", "M_NVKTINT", guards=(Guard("Q_NVKINT", (1,)),)),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_DIR,
+            self.Q_NVGUIPERM,
+            self.Q_NVSBFBPERM,
+            self.Q_NVINHSMICPERM,
+            self.A_NVMAXREDADH1,
+            self.A_NVMAXREDADH2,
+            self.A_NVMAXREDADH3,
+            self.M_NVAVADH,
+            self.M_NVEBCL,
+            self.Q_NVKINT,
+            self.kv_sets,
+            self.kr_steps,
+            self.M_NVKTINT,
+        )
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         kv_sets: tuple[BrakingValuesV1.KvSet, ...] = ()
@@ -5660,11 +6516,11 @@ class BrakingValuesV1(Packet):
             w.write("M_NVKTINT", self.M_NVKTINT)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class NewTrackConditionV1(Packet):
     """Packet 206: Track condition (6.5.1.5.23)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Condition(Record):
         """One of the conditions."""
 
@@ -5680,6 +6536,9 @@ class NewTrackConditionV1(Packet):
             Slot("L_TRACKCOND", "L_TRACKCOND"),
             Slot("M_TRACKCONDBC", "M_TRACKCONDBC"),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.D_TRACKCOND, self.L_TRACKCOND, self.M_TRACKCONDBC)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -5722,6 +6581,12 @@ class NewTrackConditionV1(Packet):
         ),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.Q_TRACKINIT, self.D_TRACKINIT, self.conditions)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         D_TRACKINIT: int | None = None
@@ -5756,11 +6621,11 @@ class NewTrackConditionV1(Packet):
                 each_of_conditions.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class NewRouteSuitabilityV1(Packet):
     """Packet 207: Route suitability (6.5.1.5.24)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class Change(Record):
         """One of the changes."""
 
@@ -5789,6 +6654,16 @@ class NewRouteSuitabilityV1(Packet):
                 guards=(Guard("Q_SUITABILITY", (2,)), Guard("M_VOLTAGE", (0,), negated=True)),
             ),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (
+                self.D_SUITABILITY,
+                self.Q_SUITABILITY,
+                self.M_LINEGAUGE,
+                self.M_AXLELOADCAT,
+                self.M_VOLTAGE,
+                self.NID_CTRACTION,
+            )
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -5859,6 +6734,12 @@ class NewRouteSuitabilityV1(Packet):
         ),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.Q_TRACKINIT, self.D_TRACKINIT, self.changes)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         D_TRACKINIT: int | None = None
@@ -5891,7 +6772,7 @@ class NewRouteSuitabilityV1(Packet):
                 each_of_changes.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class NewTractionChangeV1(Packet):
     """Packet 239: Change of traction system (6.5.1.5.25)."""
 
@@ -5922,6 +6803,12 @@ class NewTractionChangeV1(Packet):
         Slot("NID_CTRACTION", "NID_CTRACTION", guards=(Guard("M_VOLTAGE", (0,), negated=True),)),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_SCALE, self.D_TRACTION, self.M_VOLTAGE, self.NID_CTRACTION)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         NID_CTRACTION: int | None = None
@@ -5950,7 +6837,7 @@ class NewTractionChangeV1(Packet):
             w.write("NID_CTRACTION", self.NID_CTRACTION)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RadioNetworkTypeV2(Packet):
     """Packet 245: Radio network type (6.5.2.3.16.2)."""
 
@@ -5963,6 +6850,12 @@ class RadioNetworkTypeV2(Packet):
         "packet", 245, "Radio network type", "6.5.2.3.16.2", ("balise", "RIU", "RBC"), spans.V2_3
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"), Slot("Q_NETWORKTYPE", "Q_NETWORKTYPE"))
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR, self.Q_NETWORKTYPE)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -5977,7 +6870,7 @@ class RadioNetworkTypeV2(Packet):
         w.write("Q_NETWORKTYPE", self.Q_NETWORKTYPE)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class DefaultInformation(Packet):
     """Packet 254: Default information (7.4.2.38)."""
 
@@ -5995,6 +6888,12 @@ class DefaultInformation(Packet):
     )
     SLOTS = (Slot("Q_DIR", "Q_DIR"),)
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.Q_DIR,)
+
+    def _direction(self) -> int | None:
+        return self.Q_DIR
+
     @classmethod
     def read(cls, r: Source) -> Self:
         Q_DIR = r.read("Q_DIR")
@@ -6006,7 +6905,7 @@ class DefaultInformation(Packet):
         w.length("L_PACKET")
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class EndOfInformation(Packet):
     """Packet 255: End of information (7.4.2.39)."""
 
@@ -6021,6 +6920,9 @@ class EndOfInformation(Packet):
     )
     SLOTS = ()
 
+    def _members(self) -> tuple[object, ...]:
+        return ()
+
     @classmethod
     def read(cls, r: Source) -> Self:
         return cls()
@@ -6029,7 +6931,7 @@ class EndOfInformation(Packet):
         pass
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class PositionReport(Packet):
     """Packet 0: Position report (7.4.3.1, 6.5.1.5.25.1)."""
 
@@ -6081,6 +6983,24 @@ class PositionReport(Packet):
         Slot("M_LEVEL", "M_LEVEL"),
         Slot("NID_NTC", "NID_NTC", guards=(Guard("M_LEVEL", (1,)),)),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_SCALE,
+            self.NID_LRBG,
+            self.D_LRBG,
+            self.Q_DIRLRBG,
+            self.Q_DLRBG,
+            self.L_DOUBTOVER,
+            self.L_DOUBTUNDER,
+            self.Q_INTEGRITY,
+            self.L_TRAININT,
+            self.V_TRAIN,
+            self.Q_DIRTRAIN,
+            self.M_MODE,
+            self.M_LEVEL,
+            self.NID_NTC,
+        )
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -6140,7 +7060,7 @@ class PositionReport(Packet):
             w.write("NID_NTC", self.NID_NTC)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TwoGroupPositionReport(Packet):
     """Packet 1: Position report from two groups (7.4.3.2, 6.5.1.5.25.2)."""
 
@@ -6201,6 +7121,25 @@ class TwoGroupPositionReport(Packet):
         Slot("M_LEVEL", "M_LEVEL"),
         Slot("NID_NTC", "NID_NTC", guards=(Guard("M_LEVEL", (1,)),)),
     )
+
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_SCALE,
+            self.NID_LRBG,
+            self.NID_PRVLRBG,
+            self.D_LRBG,
+            self.Q_DIRLRBG,
+            self.Q_DLRBG,
+            self.L_DOUBTOVER,
+            self.L_DOUBTUNDER,
+            self.Q_INTEGRITY,
+            self.L_TRAININT,
+            self.V_TRAIN,
+            self.Q_DIRTRAIN,
+            self.M_MODE,
+            self.M_LEVEL,
+            self.NID_NTC,
+        )
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -6263,7 +7202,7 @@ class TwoGroupPositionReport(Packet):
             w.write("NID_NTC", self.NID_NTC)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class SupportedVersions(Packet):
     """Packet 2: Supported system versions (7.4.3.3)."""
 
@@ -6280,6 +7219,9 @@ class SupportedVersions(Packet):
     )
     SLOTS = (Slot("versions", "M_VERSION", counter="N_ITER", once=True),)
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.versions,)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_PACKET")
@@ -6292,7 +7234,7 @@ class SupportedVersions(Packet):
             w.write("M_VERSION", each_of_versions)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TelephoneNumbersV2(Packet):
     """Packet 3: On-board telephone numbers (6.5.1.5.25.3, 6.5.2.3.3.2)."""
 
@@ -6309,6 +7251,9 @@ class TelephoneNumbersV2(Packet):
     )
     SLOTS = (Slot("numbers", "NID_RADIO", counter="N_ITER"),)
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.numbers,)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_PACKET")
@@ -6321,7 +7266,7 @@ class TelephoneNumbersV2(Packet):
             w.write("NID_RADIO", each_of_numbers)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class ErrorReport(Packet):
     """Packet 4: Error report (7.4.3.4)."""
 
@@ -6330,6 +7275,9 @@ class ErrorReport(Packet):
 
     LAYOUT = Layout("packet", 4, "Error report", "7.4.3.4", ("RBC",), spans.ALL, to_track=True)
     SLOTS = (Slot("M_ERROR", "M_ERROR"),)
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.M_ERROR,)
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -6342,7 +7290,7 @@ class ErrorReport(Packet):
         w.write("M_ERROR", self.M_ERROR)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class RunningNumber(Packet):
     """Packet 5: Train running number (7.4.3.4.1)."""
 
@@ -6353,6 +7301,9 @@ class RunningNumber(Packet):
         "packet", 5, "Train running number", "7.4.3.4.1", ("RBC",), spans.V2_0_TO_3_0, to_track=True
     )
     SLOTS = (Slot("NID_OPERATIONAL", "NID_OPERATIONAL"),)
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.NID_OPERATIONAL,)
 
     @classmethod
     def read(cls, r: Source) -> Self:
@@ -6365,7 +7316,7 @@ class RunningNumber(Packet):
         w.write("NID_OPERATIONAL", self.NID_OPERATIONAL)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class Level2Transition(Packet):
     """Packet 9: Level 2 transition information (7.4.3.4.2)."""
 
@@ -6383,6 +7334,9 @@ class Level2Transition(Packet):
     )
     SLOTS = (Slot("NID_LTRBG", "NID_LTRBG"),)
 
+    def _members(self) -> tuple[object, ...]:
+        return (self.NID_LTRBG,)
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_PACKET")
@@ -6394,7 +7348,7 @@ class Level2Transition(Packet):
         w.write("NID_LTRBG", self.NID_LTRBG)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class SafeConsistLength(Packet):
     """Packet 10: Safe consist length (7.4.3.4.3)."""
 
@@ -6450,6 +7404,17 @@ class SafeConsistLength(Packet):
         ),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.Q_SAFECONSISTLENGTH,
+            self.L_CONSISTFRONTENGINENOM,
+            self.L_CONSISTFRONTENGINEMIN,
+            self.L_CONSISTFRONTENGINEMAX,
+            self.L_CONSISTREARENGINENOM,
+            self.L_CONSISTREARENGINEMIN,
+            self.L_CONSISTREARENGINEMAX,
+        )
+
     @classmethod
     def read(cls, r: Source) -> Self:
         L_CONSISTFRONTENGINENOM: int | None = None
@@ -6489,7 +7454,7 @@ class SafeConsistLength(Packet):
             w.write("L_CONSISTREARENGINEMAX", self.L_CONSISTREARENGINEMAX)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TrainDataV1(Packet):
     """Packet 11: Validated train data (6.5.1.5.25.4)."""
 
@@ -6531,6 +7496,19 @@ class TrainDataV1(Packet):
         Slot("national_systems", "NID_NTC", counter="N_ITER"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.NID_OPERATIONAL,
+            self.NC_TRAIN,
+            self.L_TRAIN,
+            self.V_MAXTRAIN,
+            self.M_LOADINGGAUGE,
+            self.M_AXLELOAD,
+            self.M_AIRTIGHT,
+            self.tractions,
+            self.national_systems,
+        )
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_PACKET")
@@ -6570,11 +7548,11 @@ class TrainDataV1(Packet):
             w.write("NID_NTC", each_of_national_systems)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class TrainData(Packet):
     """Packet 11: Validated train data (7.4.3.5)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class TractionSystem(Record):
         """One of the traction_systems."""
 
@@ -6589,6 +7567,9 @@ class TrainData(Packet):
                 "NID_CTRACTION", "NID_CTRACTION", guards=(Guard("M_VOLTAGE", (0,), negated=True),)
             ),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.M_VOLTAGE, self.NID_CTRACTION)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -6638,6 +7619,20 @@ class TrainData(Packet):
         Slot("national_systems", "NID_NTC", counter="N_ITER"),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.NC_CDTRAIN,
+            self.NC_TRAIN,
+            self.L_TRAIN,
+            self.V_MAXTRAIN,
+            self.M_LOADINGGAUGE,
+            self.M_AXLELOADCAT,
+            self.M_AIRTIGHT,
+            self.N_AXLE,
+            self.traction_systems,
+            self.national_systems,
+        )
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_PACKET")
@@ -6682,11 +7677,11 @@ class TrainData(Packet):
             w.write("NID_NTC", each_of_national_systems)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class DefaultTrainData(Packet):
     """Packet 12: Default train data for SM (7.4.3.5.1)."""
 
-    @dataclass(frozen=True, slots=True, kw_only=True)
+    @dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
     class TractionSystem(Record):
         """One of the traction_systems."""
 
@@ -6701,6 +7696,9 @@ class DefaultTrainData(Packet):
                 "NID_CTRACTION", "NID_CTRACTION", guards=(Guard("M_VOLTAGE", (0,), negated=True),)
             ),
         )
+
+        def _members(self) -> tuple[object, ...]:
+            return (self.M_VOLTAGE, self.NID_CTRACTION)
 
         @classmethod
         def read(cls, r: Source) -> Self:
@@ -6751,6 +7749,18 @@ class DefaultTrainData(Packet):
         Slot("traction_systems", counter="N_ITER", element=TractionSystem),
     )
 
+    def _members(self) -> tuple[object, ...]:
+        return (
+            self.NC_CDTRAIN,
+            self.NC_TRAIN,
+            self.V_MAXTRAIN,
+            self.M_LOADINGGAUGE,
+            self.M_AXLELOADCAT,
+            self.M_AIRTIGHT,
+            self.N_AXLE,
+            self.traction_systems,
+        )
+
     @classmethod
     def read(cls, r: Source) -> Self:
         r.length("L_PACKET")
@@ -6788,7 +7798,7 @@ class DefaultTrainData(Packet):
             each_of_traction_systems.write(w)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False, repr=False)
 class OutsideDataFromTrain(Packet):
     """Packet 44: Data for another system (7.4.3.6)."""
 
@@ -6807,6 +7817,9 @@ class OutsideDataFromTrain(Packet):
         marks=("repeat",),
     )
     SLOTS = (Slot("NID_XUSER", "NID_XUSER"), Slot("OTHER_DATA"))
+
+    def _members(self) -> tuple[object, ...]:
+        return (self.NID_XUSER, self.OTHER_DATA)
 
     @classmethod
     def read(cls, r: Source) -> Self:

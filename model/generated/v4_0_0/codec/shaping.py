@@ -3,7 +3,7 @@
 # Source: SUBSET-026 4.0.0
 """The balise coding. Bit i of a polynomial is its coefficient of x**i."""
 
-from etcs.model.codec.shaping import Format, Shaping
+from etcs.model.codec.shaping import BaliseCoding, ShapingFormat
 
 _WORDS = """
     0101 0102 0103 0104 0105 0106 0107 0110 0111 0112 0113 0114 0115 0116 0117 0120
@@ -72,11 +72,11 @@ _WORDS = """
     3657 3660 3661 3662 3663 3664 3665 3666 3667 3670 3671 3672 3673 3674 3675 3676
 """
 
-SHAPING = Shaping(
+SHAPING = BaliseCoding(
     multiplier=2801775573,
     scrambler=0x1EA000001,
     formats=(
-        Format(
+        ShapingFormat(
             "short",
             341,
             f=0x5AB,
@@ -85,7 +85,7 @@ SHAPING = Shaping(
             under_sampling=30,
             aperiodicity=(),
         ),
-        Format(
+        ShapingFormat(
             "long",
             1023,
             f=0x6DF,

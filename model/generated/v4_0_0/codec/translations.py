@@ -3,22 +3,22 @@
 # Source: SUBSET-026 4.0.0
 """What older data means today, and what an older trackside is sent."""
 
-from etcs.model.codec.language import Edit, Open, Translation
+from etcs.model.codec.language import Open, TranslationRow, TranslationRule
 from etcs.model.codec.records import Guard
 
 from . import messages, packets, spans
 
-TRANSLATIONS: tuple[Translation, ...] = (
-    Translation(
+TRANSLATIONS: tuple[TranslationRule, ...] = (
+    TranslationRule(
         packets.NationalValuesV1,
         packets.NationalValues,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "what is open is the default (operating X = 1, for Q_NVLOCACC and V_NVLIMSUPERV) or stays as stored",
         edits=(
-            Edit("merge", source="BrakingValuesV1"),
-            Edit("open", targets=("Q_NVLOCACC", "V_NVLIMSUPERV")),
-            Edit(
+            TranslationRow("merge", source="BrakingValuesV1"),
+            TranslationRow("open", targets=("Q_NVLOCACC", "V_NVLIMSUPERV")),
+            TranslationRow(
                 "open",
                 targets=(
                     "Q_NVGUIPERM",
@@ -29,18 +29,20 @@ TRANSLATIONS: tuple[Translation, ...] = (
                     "Q_NVKINT",
                 ),
             ),
-            Edit("open", targets=("A_NVMAXREDADH1", "A_NVMAXREDADH2", "A_NVMAXREDADH3")),
+            TranslationRow("open", targets=("A_NVMAXREDADH1", "A_NVMAXREDADH2", "A_NVMAXREDADH3")),
         ),
     ),
-    Translation(packets.BrakingValuesV1, None, spans.V1_1, "6.6.3.2.3", "its values join packet 3"),
-    Translation(
+    TranslationRule(
+        packets.BrakingValuesV1, None, spans.V1_1, "6.6.3.2.3", "its values join packet 3"
+    ),
+    TranslationRule(
         packets.StaticSpeedProfileV1,
         packets.StaticSpeedProfile,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "an open Q_DIFF is 2 if a cant deficiency up to the train's is listed, else 1",
         edits=(
-            Edit(
+            TranslationRow(
                 "map",
                 source="NC_DIFF",
                 targets=("Q_DIFF", "NC_CDDIFF", "NC_DIFF"),
@@ -63,15 +65,15 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.TractionChangeV1,
         packets.TractionChange,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "ignored beside packet 239, or if not interoperable",
         edits=(
-            Edit("beside", source="NewTractionChangeV1"),
-            Edit(
+            TranslationRow("beside", source="NewTractionChangeV1"),
+            TranslationRow(
                 "map",
                 source="M_TRACTION",
                 targets=("M_VOLTAGE", "NID_CTRACTION"),
@@ -104,31 +106,33 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(packets.NewTractionChangeV1, packets.TractionChange, spans.V1_1, "6.6.3.2.3", ""),
-    Translation(
+    TranslationRule(
+        packets.NewTractionChangeV1, packets.TractionChange, spans.V1_1, "6.6.3.2.3", ""
+    ),
+    TranslationRule(
         packets.LevelTransitionOrder,
         packets.LevelTransitionOrder,
         spans.V1_0_TO_2_3,
         "6.6.3.2.3, 6.6.5.2.1",
         "",
-        edits=(Edit("map", source="M_LEVELTR", targets=("M_LEVELTR",), table={4: (3,)}),),
+        edits=(TranslationRow("map", source="M_LEVELTR", targets=("M_LEVELTR",), table={4: (3,)}),),
     ),
-    Translation(
+    TranslationRule(
         packets.ConditionalLevelTransition,
         packets.ConditionalLevelTransition,
         spans.V1_0_TO_2_3,
         "6.6.3.2.3, 6.6.5.2.1",
         "",
-        edits=(Edit("map", source="M_LEVELTR", targets=("M_LEVELTR",), table={4: (3,)}),),
+        edits=(TranslationRow("map", source="M_LEVELTR", targets=("M_LEVELTR",), table={4: (3,)}),),
     ),
-    Translation(
+    TranslationRule(
         packets.OutsideDataV1,
         packets.OutsideData,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "",
         edits=(
-            Edit(
+            TranslationRow(
                 "map",
                 source="NID_XUSER",
                 targets=("NID_XUSER", "NID_NTC"),
@@ -136,15 +140,15 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.RadioNetworkOrderV2,
         packets.RadioNetworkOrder,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "for FRMCS, the type is 1 with the stored network if level 2 applies, else 0",
         edits=(
-            Edit("set", targets=("Q_NETWORKTYPE",), value=2),
-            Edit(
+            TranslationRow("set", targets=("Q_NETWORKTYPE",), value=2),
+            TranslationRow(
                 "map",
                 source="NID_MN",
                 targets=("Q_NETWORKTYPE", "NID_MN"),
@@ -152,34 +156,36 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.RadioNetworkOrderV2,
         packets.RadioNetworkOrder,
         spans.V2_0_TO_2_3,
         "6.6.5.2.6, 6.6.5.2.7",
         "",
         edits=(
-            Edit("set", targets=("Q_NETWORKTYPE",), value=2),
-            Edit("merge", source="RadioNetworkTypeV2"),
+            TranslationRow("set", targets=("Q_NETWORKTYPE",), value=2),
+            TranslationRow("merge", source="RadioNetworkTypeV2"),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.RadioNetworkTypeV2,
         packets.RadioNetworkOrder,
         spans.V2_3,
         "6.6.5.2.5, 6.6.5.2.6",
         "a type with GSM-R joins packet 45",
-        edits=(Edit("drop", guard=Guard("Q_NETWORKTYPE", (0,), negated=True)),),
+        edits=(TranslationRow("drop", guard=Guard("Q_NETWORKTYPE", (0,), negated=True)),),
     ),
-    Translation(
+    TranslationRule(
         packets.AxleLoadProfileV1,
         packets.AxleLoadProfile,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "",
         edits=(
-            Edit("set", targets=("D_TRACKINIT",), value=0, guard=Guard("Q_TRACKINIT", (1,))),
-            Edit(
+            TranslationRow(
+                "set", targets=("D_TRACKINIT",), value=0, guard=Guard("Q_TRACKINIT", (1,))
+            ),
+            TranslationRow(
                 "map",
                 source="M_AXLELOAD",
                 targets=("M_AXLELOADCAT",),
@@ -195,18 +201,18 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.BigMetalMassesV2, packets.BigMetalMasses, spans.V1_0_TO_2_3, "6.6.3.2.3", ""
     ),
-    Translation(
+    TranslationRule(
         packets.TrackCondition,
         packets.TrackCondition,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "ignored beside packet 206",
         edits=(
-            Edit("beside", source="NewTrackConditionV1"),
-            Edit(
+            TranslationRow("beside", source="NewTrackConditionV1"),
+            TranslationRow(
                 "map",
                 source="M_TRACKCOND",
                 targets=("M_TRACKCOND",),
@@ -214,24 +220,24 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.NewTrackConditionV1,
         packets.TrackCondition,
         spans.V1_1,
         "6.6.3.2.3",
         "",
-        edits=(Edit("copy", source="M_TRACKCONDBC", targets=("M_TRACKCOND",)),),
+        edits=(TranslationRow("copy", source="M_TRACKCONDBC", targets=("M_TRACKCOND",)),),
     ),
-    Translation(
+    TranslationRule(
         packets.RouteSuitabilityV1,
         packets.RouteSuitability,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "only traction systems count, and only without packet 207",
         edits=(
-            Edit("beside", source="NewRouteSuitabilityV1"),
-            Edit("drop", guard=Guard("Q_SUITABILITY", (2,), negated=True)),
-            Edit(
+            TranslationRow("beside", source="NewRouteSuitabilityV1"),
+            TranslationRow("drop", guard=Guard("Q_SUITABILITY", (2,), negated=True)),
+            TranslationRow(
                 "map",
                 source="M_TRACTION",
                 targets=("M_VOLTAGE", "NID_CTRACTION"),
@@ -262,17 +268,17 @@ TRANSLATIONS: tuple[Translation, ...] = (
                 },
                 else_drop=True,
             ),
-            Edit("incremental", source="D_SUITABILITY", targets=("D_SUITABILITY",)),
+            TranslationRow("incremental", source="D_SUITABILITY", targets=("D_SUITABILITY",)),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.NewRouteSuitabilityV1,
         packets.RouteSuitability,
         spans.V1_1,
         "6.6.3.2.3",
         "",
         edits=(
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_AXLELOADCAT",
                 targets=("M_LINEAXLELOADCAT",),
@@ -294,14 +300,14 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.RouteSuitabilityV2,
         packets.RouteSuitability,
         spans.V2_0_TO_2_3,
         "6.6.5.2.2",
         "",
         edits=(
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_AXLELOADCAT",
                 targets=("M_LINEAXLELOADCAT",),
@@ -323,32 +329,32 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.PlainTextV1,
         packets.PlainText,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "",
         edits=(
-            Edit(
+            TranslationRow(
                 "set",
                 targets=("Q_CONFTEXTDISPLAY",),
                 value=0,
                 guard=Guard("Q_TEXTCONFIRM", (0,), negated=True),
             ),
-            Edit(
+            TranslationRow(
                 "set",
                 targets=("Q_TEXTREPORT",),
                 value=0,
                 guard=Guard("Q_TEXTCONFIRM", (0,), negated=True),
             ),
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_LEVELTEXTDISPLAY",
                 targets=("M_LEVELTEXTDISPLAY",),
                 table={4: (3,), 5: (4,)},
             ),
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_LEVELTEXTDISPLAY_end",
                 targets=("M_LEVELTEXTDISPLAY_end",),
@@ -356,20 +362,20 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.PlainTextV2,
         packets.PlainText,
         spans.V2_0_TO_2_1,
         "6.6.5.2.3",
         "",
         edits=(
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_LEVELTEXTDISPLAY",
                 targets=("M_LEVELTEXTDISPLAY",),
                 table={4: (3,), 5: (4,)},
             ),
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_LEVELTEXTDISPLAY_end",
                 targets=("M_LEVELTEXTDISPLAY_end",),
@@ -377,21 +383,23 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(packets.FixedTextV1, None, spans.V1_0_TO_1_1, "6.6.3.1.1.1", "not part of X = 1"),
-    Translation(
+    TranslationRule(
+        packets.FixedTextV1, None, spans.V1_0_TO_1_1, "6.6.3.1.1.1", "not part of X = 1"
+    ),
+    TranslationRule(
         packets.FixedTextV2,
         packets.FixedText,
         spans.V2_0_TO_2_1,
         "6.6.5.2.4",
         "",
         edits=(
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_LEVELTEXTDISPLAY",
                 targets=("M_LEVELTEXTDISPLAY",),
                 table={4: (3,), 5: (4,)},
             ),
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_LEVELTEXTDISPLAY_end",
                 targets=("M_LEVELTEXTDISPLAY_end",),
@@ -399,20 +407,20 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.PlainText,
         packets.PlainText,
         spans.V2_2_TO_2_3,
         "6.5.2.3.10.1",
         "",
         edits=(
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_LEVELTEXTDISPLAY",
                 targets=("M_LEVELTEXTDISPLAY",),
                 table={4: (3,), 5: (4,)},
             ),
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_LEVELTEXTDISPLAY_end",
                 targets=("M_LEVELTEXTDISPLAY_end",),
@@ -420,20 +428,20 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.FixedText,
         packets.FixedText,
         spans.V2_2_TO_2_3,
         "6.5.2.3.10.1",
         "",
         edits=(
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_LEVELTEXTDISPLAY",
                 targets=("M_LEVELTEXTDISPLAY",),
                 table={4: (3,), 5: (4,)},
             ),
-            Edit(
+            TranslationRow(
                 "map",
                 source="M_LEVELTEXTDISPLAY_end",
                 targets=("M_LEVELTEXTDISPLAY_end",),
@@ -441,195 +449,201 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.GeographicalPosition,
         packets.GeographicalPosition,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "",
         edits=(
-            Edit("map", source="M_POSITION", targets=("M_POSITION",), table={1048575: (16777215,)}),
+            TranslationRow(
+                "map", source="M_POSITION", targets=("M_POSITION",), table={1048575: (16777215,)}
+            ),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.ModeProfileV1,
         packets.ModeProfile,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "",
-        edits=(Edit("set", targets=("Q_MAMODE",), value=1),),
+        edits=(TranslationRow("set", targets=("Q_MAMODE",), value=1),),
     ),
-    Translation(
+    TranslationRule(
         packets.RunningNumberFromRbc,
         packets.RunningNumberFromRbc,
         spans.V1_0_TO_1_1,
         "6.6.3.2.3",
         "",
-        edits=(Edit("justify", source="NID_OPERATIONAL", targets=("NID_OPERATIONAL",)),),
+        edits=(TranslationRow("justify", source="NID_OPERATIONAL", targets=("NID_OPERATIONAL",)),),
     ),
-    Translation(
+    TranslationRule(
         packets.VirtualBaliseCoverMarkerV1,
         packets.VirtualBaliseCoverMarker,
         spans.V1_1,
         "6.6.3.2.3",
         "",
     ),
-    Translation(
+    TranslationRule(
         messages.ConditionalEmergencyStopV1,
         messages.ConditionalEmergencyStop,
         spans.V1_0_TO_1_1,
         "6.6.3.3.2",
         "",
-        edits=(Edit("set", targets=("D_REF",), value=0),),
+        edits=(TranslationRow("set", targets=("D_REF",), value=0),),
     ),
-    Translation(
+    TranslationRule(
         messages.TrackAheadFreeRequestV1,
         messages.TrackAheadFreeRequest,
         spans.V1_0_TO_1_1,
         "6.6.3.3.2",
         "",
-        edits=(Edit("set", targets=("D_REF",), value=0),),
+        edits=(TranslationRow("set", targets=("D_REF",), value=0),),
     ),
-    Translation(
+    TranslationRule(
         messages.TrainRejected,
         messages.TrainRejected,
         spans.V1_0_TO_1_1,
         "6.6.3.3.2",
         "",
-        edits=(Edit("set", targets=("NID_LRBG",), value=16777215),),
+        edits=(TranslationRow("set", targets=("NID_LRBG",), value=16777215),),
     ),
-    Translation(
+    TranslationRule(
         messages.TrainAccepted,
         messages.TrainAccepted,
         spans.V1_0_TO_1_1,
         "6.6.3.3.2",
         "",
-        edits=(Edit("set", targets=("NID_LRBG",), value=16777215),),
+        edits=(TranslationRow("set", targets=("NID_LRBG",), value=16777215),),
     ),
-    Translation(
+    TranslationRule(
         packets.PositionReport,
         packets.PositionReport,
         spans.V1_0_TO_1_1,
         "6.6.3.4.5",
         "",
         edits=(
-            Edit("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
-            Edit("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
-            Edit("map", source="M_MODE", targets=("M_MODE",), table={16: (0,)}),
-            Edit("map", source="M_MODE", targets=("M_MODE",), table={15: (3,)}),
+            TranslationRow("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
+            TranslationRow("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
+            TranslationRow("map", source="M_MODE", targets=("M_MODE",), table={16: (0,)}),
+            TranslationRow("map", source="M_MODE", targets=("M_MODE",), table={15: (3,)}),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.PositionReport,
         packets.PositionReport,
         spans.V2_0_TO_2_1,
         "6.6.5.3.7, 6.6.5.4.6",
         "",
         edits=(
-            Edit("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
-            Edit("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
-            Edit("map", source="M_MODE", targets=("M_MODE",), table={16: (0,)}),
+            TranslationRow("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
+            TranslationRow("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
+            TranslationRow("map", source="M_MODE", targets=("M_MODE",), table={16: (0,)}),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.PositionReport,
         packets.PositionReport,
         spans.V2_2,
         "6.6.5.5.6",
         "",
         edits=(
-            Edit("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
-            Edit("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
+            TranslationRow("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
+            TranslationRow("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.PositionReport,
         packets.PositionReport,
         spans.V2_3,
         "6.6.5.6.3",
         "",
-        edits=(Edit("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),),
+        edits=(
+            TranslationRow("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
+        ),
     ),
-    Translation(
+    TranslationRule(
         packets.TwoGroupPositionReport,
         packets.TwoGroupPositionReport,
         spans.V1_0_TO_1_1,
         "6.6.3.4.5",
         "",
         edits=(
-            Edit("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
-            Edit("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
-            Edit("map", source="M_MODE", targets=("M_MODE",), table={16: (0,)}),
-            Edit("map", source="M_MODE", targets=("M_MODE",), table={15: (3,)}),
+            TranslationRow("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
+            TranslationRow("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
+            TranslationRow("map", source="M_MODE", targets=("M_MODE",), table={16: (0,)}),
+            TranslationRow("map", source="M_MODE", targets=("M_MODE",), table={15: (3,)}),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.TwoGroupPositionReport,
         packets.TwoGroupPositionReport,
         spans.V2_0_TO_2_1,
         "6.6.5.3.7, 6.6.5.4.6",
         "",
         edits=(
-            Edit("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
-            Edit("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
-            Edit("map", source="M_MODE", targets=("M_MODE",), table={16: (0,)}),
+            TranslationRow("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
+            TranslationRow("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
+            TranslationRow("map", source="M_MODE", targets=("M_MODE",), table={16: (0,)}),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.TwoGroupPositionReport,
         packets.TwoGroupPositionReport,
         spans.V2_2,
         "6.6.5.5.6",
         "",
         edits=(
-            Edit("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
-            Edit("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
+            TranslationRow("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
+            TranslationRow("map", source="V_TRAIN", targets=("V_TRAIN",), table={127: (0,)}),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.TwoGroupPositionReport,
         packets.TwoGroupPositionReport,
         spans.V2_3,
         "6.6.5.6.3",
         "",
-        edits=(Edit("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),),
+        edits=(
+            TranslationRow("map", source="M_LEVEL", targets=("M_LEVEL",), table={3: (Open(3),)}),
+        ),
     ),
-    Translation(
+    TranslationRule(
         packets.SupportedVersions,
         packets.TelephoneNumbersV2,
         spans.V1_0_TO_2_0,
         "6.6.3.4.5, 6.6.5.3.7",
         "",
-        edits=(Edit("open", targets=("numbers",)),),
+        edits=(TranslationRow("open", targets=("numbers",)),),
     ),
-    Translation(
+    TranslationRule(
         packets.ErrorReport,
         packets.ErrorReport,
         spans.V1_0_TO_1_1,
         "6.6.3.4.5",
         "",
         edits=(
-            Edit("drop", guard=Guard("M_ERROR", (7, 8, 9, 10))),
-            Edit("map", source="M_ERROR", targets=("M_ERROR",), table={6: (7,)}),
+            TranslationRow("drop", guard=Guard("M_ERROR", (7, 8, 9, 10))),
+            TranslationRow("map", source="M_ERROR", targets=("M_ERROR",), table={6: (7,)}),
         ),
     ),
-    Translation(
+    TranslationRule(
         packets.ErrorReport,
         packets.ErrorReport,
         spans.V2_0_TO_2_1,
         "6.6.5.3.7, 6.6.5.4.6",
         "",
-        edits=(Edit("drop", guard=Guard("M_ERROR", (9, 10))),),
+        edits=(TranslationRow("drop", guard=Guard("M_ERROR", (9, 10))),),
     ),
-    Translation(
+    TranslationRule(
         packets.TrainData,
         packets.TrainDataV1,
         spans.V1_0_TO_1_1,
         "6.6.3.4.5",
         "",
         edits=(
-            Edit("open", targets=("NID_OPERATIONAL",)),
-            Edit(
+            TranslationRow("open", targets=("NID_OPERATIONAL",)),
+            TranslationRow(
                 "map",
                 source="NC_TRAIN",
                 targets=("NC_TRAIN",),
@@ -644,7 +658,7 @@ TRANSLATIONS: tuple[Translation, ...] = (
                     7: (3584,),
                 },
             ),
-            Edit(
+            TranslationRow(
                 "add",
                 source="NC_CDTRAIN",
                 targets=("NC_TRAIN",),
@@ -662,8 +676,8 @@ TRANSLATIONS: tuple[Translation, ...] = (
                     10: (256,),
                 },
             ),
-            Edit("set", targets=("M_LOADINGGAUGE",), value=0),
-            Edit(
+            TranslationRow("set", targets=("M_LOADINGGAUGE",), value=0),
+            TranslationRow(
                 "map",
                 source="M_AXLELOADCAT",
                 targets=("M_AXLELOAD",),
@@ -676,17 +690,17 @@ TRANSLATIONS: tuple[Translation, ...] = (
                     **dict.fromkeys(range(11, 13), (50,)),
                 },
             ),
-            Edit("clear", targets=("tractions",)),
+            TranslationRow("clear", targets=("tractions",)),
         ),
     ),
-    Translation(
+    TranslationRule(
         messages.AuthorityRequest,
         messages.AuthorityRequestV1,
         spans.V1_0_TO_1_1,
         "6.6.3.4.5",
         "",
         edits=(
-            Edit(
+            TranslationRow(
                 "map",
                 source="Q_MARQSTREASON",
                 targets=("Q_TRACKDEL",),
@@ -699,14 +713,14 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         messages.EmergencyStopAcknowledgement,
         messages.EmergencyStopAcknowledgement,
         spans.V1_0_TO_1_1,
         "6.6.3.4.5",
         "",
         edits=(
-            Edit(
+            TranslationRow(
                 "map",
                 source="Q_EMERGENCYSTOP",
                 targets=("Q_EMERGENCYSTOP",),
@@ -714,7 +728,7 @@ TRANSLATIONS: tuple[Translation, ...] = (
             ),
         ),
     ),
-    Translation(
+    TranslationRule(
         messages.EndOfMission,
         messages.EndOfMissionV2,
         spans.V1_0_TO_2_2,

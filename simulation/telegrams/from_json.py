@@ -110,7 +110,7 @@ class _Builder:
         raise DraftError(f"version {self.dialect.version} has no packet {number}{others}")
 
 
-def from_fields(language: Language, document: dict[str, Any], version: str | None) -> Draft:
+def from_json(language: Language, document: dict[str, Any], version: str | None) -> Draft:
     """`version` is for a radio message or packet that names none."""
     check_keys(document, _KEYS, (*_OF_DECODE, *_OF_REFERENCE_DATA))
     header, packets = document.get("header") or [], document.get("packets", [])

@@ -110,7 +110,7 @@ class _Builder:
         """A missing one-bit qualifier lets through just those of its fields that are given."""
         governed = [(s.name, g) for s in kind.SLOTS for g in s.guards if g.field == slot.name]
         variable = self.dialect.variables[slot.variable]
-        if governed and {run.label for run in variable.runs} == {"no", "yes"}:
+        if governed and len(variable.answers) == len(variable.runs) == 2:
             given = any(name in table for name, _ in governed)
             for raw in (0, 1):
                 if (
@@ -168,9 +168,7 @@ def _packet(language: Language, builder: _Builder, table: Table, to_track: bool)
     return builder.unit(kind, table, {})
 
 
-def from_tables(
-    language: Language, document: Table, version: str | None, allow_spare: bool
-) -> Draft:
+def from_toml(language: Language, document: Table, version: str | None, allow_spare: bool) -> Draft:
     """`version` is for a document that names none."""
     check_keys(document, _KEYS, ())
     name, dialect = dialect_of(language, document.get("system_version", version))
