@@ -5,9 +5,8 @@ import time
 import numpy as np
 
 from etcs.braking import Curves, Monitor
-from etcs.simulation.braking.documents import Document
-from etcs.simulation.braking.engines import engine_for
-from etcs.simulation.braking.plain import plain_engine
+from etcs.braking.engines import engine_for, plain_engine
+from etcs.simulation.braking.documents import BrakingDocument
 from etcs.simulation.braking.setting import Setting
 
 SPEEDS = (160, 120, 80, 140, 100, 60)
@@ -64,13 +63,13 @@ def cycle_us(data, cycles, engine, repeats):
 
 def rebuild_ms(data, engine, repeats):
     """From the keys of a case: checking, the train, the MRSP, the targets and all their curves."""
-    document = Document(data).resolved()
+    document = BrakingDocument(data).resolved()
     return best(lambda: Monitor(document, engine), repeats) * 1e3
 
 
 def plain_speeds_per_second(data, engine):
     """One evaluation of the limits of the EOA and the SvL for each speed."""
-    setting = Setting(engine, Document(data))
+    setting = Setting(engine, BrakingDocument(data))
     moments = [setting.moment(v, 29_000, 0.6) for v in np.linspace(0, 44, 200).tolist()]
     aims = setting.route.ends
     return 200 / best(lambda: [aim.rules.limits(now) for now in moments for aim in aims], 2)

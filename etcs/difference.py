@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from etcs.braking.shifts import limit_shifts
 from etcs.proofs.difference import compare
 from etcs.proofs.difference.comparison import Difference, changed_findings
-from etcs.simulation.braking.shifts import limit_shifts
 from etcs.spec.baselines import load
 from etcs.spec.language.specification import Spec
 

@@ -10,16 +10,18 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from etcs.braking import Curves
+from etcs.braking.engines import engine_for
 from etcs.pages import render
 from etcs.simulation.braking import formats
-from etcs.simulation.braking.engines import engine_for
-from etcs.simulation.braking.study import Run, Variant
+from etcs.simulation.braking.study import CurvesRun, Variant
 
 MOST_RUNS = 10
 MOST_EXPLAINED = 40
 
 
-def page(variants: Sequence[Variant], runs: Sequence[Run], srs: str, speed: float | None) -> str:
+def page(
+    variants: Sequence[Variant], runs: Sequence[CurvesRun], srs: str, speed: float | None
+) -> str:
     """A long sweep is shown by runs that are spread evenly over it. The CSV and JSON hold all."""
     last, engine = len(runs) - 1, engine_for(srs)
     picked = sorted({round(n * last / (MOST_RUNS - 1)) for n in range(MOST_RUNS)})
@@ -42,7 +44,7 @@ def page(variants: Sequence[Variant], runs: Sequence[Run], srs: str, speed: floa
     )
 
 
-def _section(run: Run, curves: Curves, speed: float | None, explained: int) -> dict[str, Any]:
+def _section(run: CurvesRun, curves: Curves, speed: float | None, explained: int) -> dict[str, Any]:
     targets = []
     for index, table in enumerate(run.tables):
         target = table.target

@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from etcs.model.braking.contract import Limits, Moment
+from etcs.model.braking.contract import Moment, TargetLimits
 from etcs.model.braking.curves import Curve, Extreme
 from etcs.model.braking.targets import Aim
 
@@ -16,7 +16,7 @@ Floats: TypeAlias = NDArray[np.float64]
 
 
 class TargetArrays(Protocol):
-    def limits(self, now: Moment) -> Limits: ...
+    def limits(self, now: Moment) -> TargetLimits: ...
     def f41(self, speeds: Floats, /) -> Floats: ...
 
 

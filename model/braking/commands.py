@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from etcs.model.braking.contract import Row
+from etcs.model.braking.contract import CommandRow
 
 
 @dataclass(slots=True)
@@ -23,7 +23,7 @@ class Commands:
     def any(self) -> bool:
         return self.traction_cut_off or self.service or self.substitute or self.emergency
 
-    def update(self, rows: Sequence[Row], has_service_brake: bool) -> None:
+    def update(self, rows: Sequence[CommandRow], has_service_brake: bool) -> None:
         """Any target triggers a command, and only all revoke it (3.13.10.4.14). Triggers win.
 
         A command outlasts a change of the type of monitoring (3.13.10.2.2, 3.13.10.6.2).

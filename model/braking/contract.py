@@ -1,11 +1,34 @@
 """What the engine expects of the generated `braking` module. Units are metres and seconds."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, Protocol
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, Protocol, TypeVar, cast
+
+T = TypeVar("T")
 
 
 class BrakingError(Exception):
     """The standard gives no number for these inputs. The message names the value and the clause."""
+
+
+class TrainDataError(BrakingError):
+    """The Train Data is at fault. `item` names the item, or the special brake."""
+
+    def __init__(self, item: str, message: str) -> None:
+        super().__init__(item, message)
+        self.item, self.message = item, message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def with_declared(kind: Callable[..., T], values: Mapping[str, Any]) -> T:
+    """Build a generated class from those values that its spec declares as inputs.
+
+    The baselines differ in their inputs: 3.3.0, for one, knows no brake reaction times.
+    """
+    declared = {field.name for field in dataclasses.fields(cast(Any, kind))}
+    return kind(**{name: value for name, value in values.items() if name in declared})
 
 
 class Moment(Protocol):
@@ -44,7 +67,7 @@ class Moment(Protocol):
     selected_before: bool
 
 
-class Limits(Protocol):
+class TargetLimits(Protocol):
     d_EBI_or_SBD: float
     d_SBI: float
     d_W: float
@@ -65,7 +88,7 @@ class Sight(Protocol):
     V_EBI_plotted: float
 
 
-class Row(Protocol):
+class CommandRow(Protocol):
     triggers_TCO: bool
     triggers_SB: bool
     triggers_EB: bool
@@ -74,7 +97,7 @@ class Row(Protocol):
     revokes_EB: bool
 
 
-class Train(Protocol):
+class TrainFormulas(Protocol):
     """A train under some national values."""
 
     L_TRAIN: float
@@ -125,12 +148,12 @@ class Train(Protocol):
     def shows_time_to_indication(self, now: Moment, distance: float, /) -> bool: ...
     def overruns(self, now: Moment, end: float, /) -> bool: ...
     def trips_at_balise(self, now: Moment, balise: float, eoa: float, /) -> bool: ...
-    def ceiling_row(self, now: Moment) -> Row: ...
-    def release_row(self, now: Moment) -> Row: ...
+    def ceiling_row(self, now: Moment) -> CommandRow: ...
+    def release_row(self, now: Moment) -> CommandRow: ...
     def monitoring_row(self, now: Moment) -> object: ...
 
 
-class Target(Protocol):
+class TargetFormulas(Protocol):
     """One target of a train. The engine hands it its curves."""
 
     target_kind: str
@@ -163,9 +186,9 @@ class Target(Protocol):
     def D_to_indication(self, now: Moment) -> float: ...
     def D_target_shown(self, now: Moment) -> float: ...
     def d_P_target(self, now: Moment) -> float: ...
-    def limits(self, now: Moment) -> Limits: ...
+    def limits(self, now: Moment) -> TargetLimits: ...
     def sight(self, now: Moment) -> Sight: ...
-    def target_row(self, now: Moment) -> Row: ...
+    def target_row(self, now: Moment) -> CommandRow: ...
 
 
 class Rules(Protocol):
@@ -180,10 +203,10 @@ class Rules(Protocol):
     T_p_stable: float
     T_p_adapt: float
     Moment: Callable[..., Moment]
-    Train: Callable[..., Train]
-    Target: Callable[..., Target]
+    Train: Callable[..., TrainFormulas]
+    Target: Callable[..., TargetFormulas]
 
-    def next_ceiling_status(self, state: str, row: Row) -> str: ...
-    def next_target_status(self, state: str, rows: Sequence[Row]) -> str: ...
-    def next_release_status(self, state: str, row: Row) -> str: ...
+    def next_ceiling_status(self, state: str, row: CommandRow) -> str: ...
+    def next_target_status(self, state: str, rows: Sequence[CommandRow]) -> str: ...
+    def next_release_status(self, state: str, row: CommandRow) -> str: ...
     def next_monitoring(self, state: str, row: object) -> str: ...

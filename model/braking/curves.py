@@ -6,10 +6,10 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 
 from etcs.model.braking.contract import BrakingError
-from etcs.model.braking.decelerations import Field, Row
+from etcs.model.braking.decelerations import BySpeed, DecelerationField
 
 
-def _deceleration(field: Field, segment: int, band: int, location: float) -> float:
+def _deceleration(field: DecelerationField, segment: int, band: int, location: float) -> float:
     value = field.row(segment)[band]
     if not value > 0:
         speed = field.speeds[band - 1] * 3.6 if band else 0.0
@@ -21,7 +21,7 @@ def _deceleration(field: Field, segment: int, band: int, location: float) -> flo
     return value
 
 
-def foot_of(field: Field, location: float, speed: float, final_speed: float) -> float:
+def foot_of(field: DecelerationField, location: float, speed: float, final_speed: float) -> float:
     """Where a train that brakes from this location and speed is down to the final speed."""
     segment, band = bisect_right(field.places, location), bisect_left(field.speeds, speed)
     while speed > final_speed:
@@ -44,7 +44,7 @@ class Curve:
     `twice[i] / 2`. In advance of the foot the speed stays that of the foot.
     """
 
-    def __init__(self, field: Field, foot: float, speed: float) -> None:
+    def __init__(self, field: DecelerationField, foot: float, speed: float) -> None:
         self.field = field
         self.speeds, self.rears = [speed], [-foot]
         self.twice: list[float] = []
@@ -95,12 +95,16 @@ class Extreme:
     """
 
     def __init__(
-        self, field: Field, pick: Callable[[float, float], float], location: float, speed: float
+        self,
+        field: DecelerationField,
+        pick: Callable[[float, float], float],
+        location: float,
+        speed: float,
     ) -> None:
         self.field, self.pick = field, pick
         self.segment = bisect_left(field.places, location)
         self.band = bisect_left(field.speeds, speed)
-        self.rows: list[Row] = []
+        self.rows: list[BySpeed] = []
 
     def between(self, speed: float, location: float) -> float:
         back = self.segment - bisect_left(self.field.places, location)

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from etcs.model.braking.contract import BrakingError, Train
+from etcs.model.braking.contract import BrakingError, TrainFormulas
 from etcs.model.braking.profiles import Stretch, lowest, under_train
 from etcs.model.braking.track import Track
 
-Row = list[float]
+BySpeed = list[float]
 # Two conversions of one speed from km/h may differ in their last bit.
 _SAME_SPEED = 1e-9
 
@@ -32,7 +32,7 @@ class Brakes:
     `given_steps` are the speeds at which the train's own step functions change.
     """
 
-    def __init__(self, train: Train, given_steps: Iterable[float]) -> None:
+    def __init__(self, train: TrainFormulas, given_steps: Iterable[float]) -> None:
         self.train = train
         steps = sorted({0.0, *(v for v in (*train.speed_steps, *given_steps) if v > 0)})
         self.speeds = [high for low, high in pairwise(steps) if high - low > _SAME_SPEED]
@@ -43,9 +43,11 @@ class Brakes:
         self.service = self._sampled(train.A_brake_service, "A_brake_service")
         self.normal = self._sampled(train.A_brake_normal_service, "A_brake_normal_service")
 
-    def _sampled(self, formula: Callable[[float, float], float], name: str) -> Callable[[int], Row]:
+    def _sampled(
+        self, formula: Callable[[float, float], float], name: str
+    ) -> Callable[[int], BySpeed]:
         @functools.cache
-        def row(brakes: int) -> Row:
+        def row(brakes: int) -> BySpeed:
             values = [formula(speed, brakes) for speed in self.samples]
             if values != [formula(low + width * 2 / 3, brakes) for low, width in self._spans]:
                 raise BrakingError(f"{name} is not a step function of the speed (3.13.8.1.3)")
@@ -54,17 +56,17 @@ class Brakes:
         return row
 
 
-class Field:
+class DecelerationField:
     """One deceleration. A segment includes its far end; its row is computed when first read."""
 
-    def __init__(self, terrain: "Terrain", name: str, row_for: Callable[[Ground], Row]) -> None:
+    def __init__(self, terrain: "Terrain", name: str, row_for: Callable[[Ground], BySpeed]) -> None:
         self.name = name
         self.speeds = terrain.brakes.speeds
         self.places = terrain.places
         self.grounds = terrain.grounds
         self._row_for = functools.cache(row_for)
 
-    def row(self, segment: int) -> Row:
+    def row(self, segment: int) -> BySpeed:
         return self._row_for(self.grounds[segment])
 
 
@@ -86,11 +88,13 @@ class Terrain:
             Ground(self.gradient.at(d), bool(wet.at(d)), _brakes_off(track, d), estimated.at(d))
             for d in (-math.inf, *self.places)
         ]
-        self.brake_safe = Field(self, "A_brake_safe", lambda g: brakes.safe(g.brakes))
-        self.brake_service = Field(self, "A_brake_service", lambda g: brakes.service(g.brakes))
-        self.safe = Field(self, "A_safe (3.13.6.2.1.3)", self._safe)
-        self.expected = Field(self, "A_expected (3.13.6.3.1.3)", self._expected)
-        self.normal = Field(self, "A_normal_service (3.13.6.4.3)", self._normal)
+        self.brake_safe = DecelerationField(self, "A_brake_safe", lambda g: brakes.safe(g.brakes))
+        self.brake_service = DecelerationField(
+            self, "A_brake_service", lambda g: brakes.service(g.brakes)
+        )
+        self.safe = DecelerationField(self, "A_safe (3.13.6.2.1.3)", self._safe)
+        self.expected = DecelerationField(self, "A_expected (3.13.6.3.1.3)", self._expected)
+        self.normal = DecelerationField(self, "A_normal_service (3.13.6.4.3)", self._normal)
         self._slippery = [s for s in wet.stretches() if s.value]
         self._slippery_starts = [stretch.start for stretch in self._slippery]
 
@@ -102,15 +106,15 @@ class Terrain:
         count = bisect_left(self._slippery_starts, location)
         return self._slippery[count - 1].end if count else math.nan
 
-    def _safe(self, ground: Ground) -> Row:
+    def _safe(self, ground: Ground) -> BySpeed:
         formula, (gradient, slippery, brakes, _) = self.brakes.train.A_safe, ground
         return [formula(brake, gradient, slippery) for brake in self.brakes.safe(brakes)]
 
-    def _expected(self, ground: Ground) -> Row:
+    def _expected(self, ground: Ground) -> BySpeed:
         formula, gradient = self.brakes.train.A_expected, ground.estimated_gradient
         return [formula(brake, gradient) for brake in self.brakes.service(ground.brakes)]
 
-    def _normal(self, ground: Ground) -> Row:
+    def _normal(self, ground: Ground) -> BySpeed:
         pairs = zip(self.brakes.samples, self.brakes.normal(ground.brakes), strict=True)
         formula = self.brakes.train.A_normal_service
         return [formula(v, a, ground.estimated_gradient) for v, a in pairs]

@@ -2,13 +2,13 @@
 
 from collections import deque
 
-from etcs.model.braking.contract import Moment, Rules, Train
+from etcs.model.braking.contract import Moment, Rules, TrainFormulas
 
 
 class Feedback:
     """Feedback has no effect until a first stable pressure has set the reference."""
 
-    def __init__(self, rules: Rules, train: Train) -> None:
+    def __init__(self, rules: Rules, train: TrainFormulas) -> None:
         self.rules, self.train = rules, train
         self.reference: float | None = None
         self._recent: deque[tuple[float, float]] = deque()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from etcs.model.braking.commands import Commands
-from etcs.model.braking.contract import Moment, Row, Sight
+from etcs.model.braking.contract import CommandRow, Moment, Sight
 from etcs.model.braking.display import Ratchet, most_relevant
 from etcs.model.braking.feedback import Feedback
 from etcs.model.braking.release import Release, ReleaseSpeed
@@ -19,7 +19,7 @@ _OF_THE_ROUTE = ("route", "rules", "train", "_search", "_release_speed")
 
 
 @dataclass(slots=True)
-class Display:
+class SpeedDisplay:
     """What the driver is shown. None stands for not shown."""
 
     permitted_speed: float
@@ -31,7 +31,7 @@ class Display:
     time_to_indication: float | None = None
 
 
-class Monitor:
+class RouteMonitor:
     """Measure into `now`, call `step`, and read `monitoring`, `status` and `commands`.
 
     `rows` are those that the last step judged by, in TSM each for the target in `judged`.
@@ -46,7 +46,7 @@ class Monitor:
         """The on-board is in Reversing, or in Automatic Driving."""
         self.feedback = Feedback(route.rules, route.train)
         self.sbi_ceiling = self.ebi_ceiling = 0.0
-        self.rows: list[Row] = []
+        self.rows: list[CommandRow] = []
         self.judged: list[Aim] = []
         self.target_is_new = False
         self.sights: dict[Aim, Sight] = {}
@@ -89,7 +89,7 @@ class Monitor:
         self._search, self._release_speed = search, release
         self.feedback.rules, self.feedback.train = route.rules, route.train
 
-    def step(self) -> Display:
+    def step(self) -> SpeedDisplay:
         now = self.now
         self.target_is_new = False
         self._locate(now)
@@ -167,7 +167,7 @@ class Monitor:
         if aim is not None:
             self._selected.add(aim.key)
 
-    def _act(self, move: Callable[[str, Any], str], given: object, rows: list[Row]) -> None:
+    def _act(self, move: Callable[[str, Any], str], given: object, rows: list[CommandRow]) -> None:
         """Commands and status by the tables of the present type (3.13.10.4.10, 3.13.10.6.5).
 
         A status that the type does not use is left at once (3.13.10.3.6, 3.13.10.4.17,
@@ -190,12 +190,12 @@ class Monitor:
 
     def _in_ceiling(
         self, now: Moment, first: tuple[float, Aim | None], release: Release | None
-    ) -> Display:
+    ) -> SpeedDisplay:
         train = self.train
         row = train.ceiling_row(now)
         self._act(self.rules.next_ceiling_status, row, [row])
         # 3.13.10.3.1, 3.13.10.3.2
-        display = Display(now.V_MRSP, train.V_SBI_ceiling(now) if self._shows_sbi() else None)
+        display = SpeedDisplay(now.V_MRSP, train.V_SBI_ceiling(now) if self._shows_sbi() else None)
         distance, aim = first
         if release is not None and now.V_est < release.speed and release.distance < distance:
             distance, aim = release.distance, release.aim
@@ -213,7 +213,7 @@ class Monitor:
         near: list[tuple[Aim, ...]],
         sights: dict[Aim, Sight],
         release: Release | None,
-    ) -> Display:
+    ) -> SpeedDisplay:
         rows = [_row(now, group[0], sights[group[0]], sights[group[-1]]) for group in near]
         self.judged = [group[0] for group in near]
         if (far := self._search.slowest_far(now, near)) is not None:
@@ -244,7 +244,7 @@ class Monitor:
             if self._mrdt is None or aim.rules.replaces_MRDT(now):
                 self._display_target(aim)
 
-    def _in_release(self, now: Moment) -> Display:
+    def _in_release(self, now: Moment) -> SpeedDisplay:
         row = self.train.release_row(now)
         self._act(self.rules.next_release_status, row, [row])
         if self._mrdt is None or self._mrdt.kind not in _AUTHORITY:
@@ -256,9 +256,9 @@ class Monitor:
         display.release_speed = now.V_release  # 3.13.10.5.1
         return display
 
-    def _towards_target(self, now: Moment, permitted: float) -> Display:
+    def _towards_target(self, now: Moment, permitted: float) -> SpeedDisplay:
         """The values that may be kept from rising (3.13.10.4.8.1, 3.13.10.5.3.1)."""
-        display = Display(self._permitted.show(permitted, self._is_held), target=self._mrdt)
+        display = SpeedDisplay(self._permitted.show(permitted, self._is_held), target=self._mrdt)
         if self._mrdt is not None:
             display.target_distance = self._distance.show(self._distance_to(now, self._mrdt))
         return display
@@ -279,13 +279,13 @@ class Monitor:
         )
 
 
-def _without_sbi(row: Any) -> Row:
+def _without_sbi(row: Any) -> CommandRow:
     """The ATO may pass an SBI with neither a brake nor the Intervention status (4.4.16.1.4)."""
-    eased: Row = replace(row, holds_t10=False, holds_t12=False, triggers_SB=False)
+    eased: CommandRow = replace(row, holds_t10=False, holds_t12=False, triggers_SB=False)
     return eased
 
 
-def _row(now: Moment, aim: Aim, one: Sight, other: Sight) -> Row:
+def _row(now: Moment, aim: Aim, one: Sight, other: Sight) -> CommandRow:
     """Tables 8 to 11 for a target, or for the EOA and the SvL together."""
     now.passed_I = one.beyond_I or other.beyond_I
     now.passed_P = one.beyond_P or other.beyond_P

@@ -2,7 +2,7 @@
 
 import functools
 
-from etcs.model.braking.contract import Rules, Target
+from etcs.model.braking.contract import Rules, TargetFormulas
 from etcs.model.braking.curves import Curve, Extreme, foot_of
 from etcs.model.braking.decelerations import Terrain
 
@@ -22,7 +22,7 @@ class Aim:
         self.kind, self.location, self.speed = kind, location, speed
         self.key = (kind, location, speed)
         self.terrain = terrain
-        self.rules: Target = rules.Target(
+        self.rules: TargetFormulas = rules.Target(
             train=terrain.brakes.train,
             target_kind=kind,
             d_target=location,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from etcs.model.braking.contract import BrakingError
-from etcs.model.braking.monitor import Monitor
+from etcs.model.braking.monitor import RouteMonitor
 from etcs.model.braking.targets import Aim
 from etcs.model.conditions.condition import Condition
 from etcs.model.onboard.board import Board
@@ -32,7 +32,7 @@ class VirtualCurves:
         except BrakingError:
             return None
 
-    def _aim(self, monitor: Monitor, foot: float) -> Aim:
+    def _aim(self, monitor: RouteMonitor, foot: float) -> Aim:
         terrain = monitor.route.terrain
         if terrain is not self._terrain or len(self._aims) > 64:
             self._terrain, self._aims = terrain, {}

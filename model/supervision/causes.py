@@ -4,17 +4,17 @@ import re
 from dataclasses import fields
 from typing import Any, cast
 
-from etcs.model.braking.monitor import Monitor
+from etcs.model.braking.monitor import RouteMonitor
 
 _CLAUSES = {"CSM": "3.13.10.3.3", "TSM": "3.13.10.4.10.1", "RSM": "3.13.10.5.4"}
 _TABLES = {"CSM": 5, "RSM": 13, "MRSP": 8, "LOA": 8}
 
 
-def of_cut_off(monitor: Monitor) -> tuple[str, str]:
+def of_cut_off(monitor: RouteMonitor) -> tuple[str, str]:
     return _cause(monitor, "traction cut-off", "triggers_TCO")
 
 
-def of_brake(monitor: Monitor) -> tuple[str, str]:
+def of_brake(monitor: RouteMonitor) -> tuple[str, str]:
     if monitor.commands.emergency:
         return _cause(monitor, "emergency brake", "triggers_EB")
     if monitor.commands.substitute:
@@ -22,7 +22,7 @@ def of_brake(monitor: Monitor) -> tuple[str, str]:
     return _cause(monitor, "service brake", "triggers_SB")
 
 
-def _cause(monitor: Monitor, command: str, trigger: str) -> tuple[str, str]:
+def _cause(monitor: RouteMonitor, command: str, trigger: str) -> tuple[str, str]:
     kind, now = monitor.monitoring, monitor.now
     text = f"{command} at {now.V_est * 3.6:.1f} km/h in {kind}"
     for index, row in enumerate(monitor.rows):
@@ -34,7 +34,7 @@ def _cause(monitor: Monitor, command: str, trigger: str) -> tuple[str, str]:
     return f"{text}, as it is not yet revoked", "3.13.10.6.2"
 
 
-def _limit(monitor: Monitor, index: int) -> tuple[int, str]:
+def _limit(monitor: RouteMonitor, index: int) -> tuple[int, str]:
     kind, now = monitor.monitoring, monitor.now
     ceiling = f"V_MRSP is {now.V_MRSP * 3.6:.0f} km/h"
     if kind == "RSM":

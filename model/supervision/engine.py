@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from etcs.model.braking.contract import Moment
 from etcs.model.braking.decelerations import Brakes
-from etcs.model.braking.monitor import Monitor
+from etcs.model.braking.monitor import RouteMonitor
 from etcs.model.braking.route import Route
 from etcs.model.braking.track import End, Track
 from etcs.model.braking.train_data import Train
@@ -32,7 +32,7 @@ class Engine:
         self.now: Moment = board.standard.braking.Moment()
         self.track = Track()
         self._stock: _Stock | None = None
-        self._monitor: Monitor | None = None
+        self._monitor: RouteMonitor | None = None
         self._brakes: Brakes | None = None
         self._routes: dict[End, Route] = {}
         self._copied = False
@@ -41,7 +41,7 @@ class Engine:
         return vars(self) | {"_brakes": None, "_routes": {}, "_copied": True}
 
     @property
-    def monitor(self) -> Monitor | None:
+    def monitor(self) -> RouteMonitor | None:
         if self._copied:
             self._copied = False
             if self._monitor:
@@ -59,7 +59,7 @@ class Engine:
         if not active:
             self.stop()
         elif monitor is None:
-            self._monitor = Monitor(self._route(track), self.now)
+            self._monitor = RouteMonitor(self._route(track), self.now)
         elif not same:
             monitor.follow(self._route(track), moved)
 

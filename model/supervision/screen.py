@@ -1,6 +1,6 @@
 """Turns a cycle of monitoring into outputs, as far as the DMI shows them in the mode (4.7.2)."""
 
-from etcs.model.braking.monitor import Display, Monitor
+from etcs.model.braking.monitor import RouteMonitor, SpeedDisplay
 from etcs.model.braking.profiles import Profile
 from etcs.model.contract import Dmi, Mode
 from etcs.model.modes.desk import Desk
@@ -49,7 +49,7 @@ class Screen:
     def clear(self) -> None:
         self._speeds = self._limits = self.planning = None
 
-    def update(self, monitor: Monitor, display: Display) -> None:
+    def update(self, monitor: RouteMonitor, display: SpeedDisplay) -> None:
         """The speed that is shown is the one that is monitored (3.13.10.2.1)."""
         now, aim, ahead = monitor.now, display.target, self._ahead
         shown = self._offered if self._desk.speed_info_requested else self._unrequested
@@ -79,7 +79,7 @@ class Screen:
             outputs.planning = self.planning
 
 
-def _limits(monitor: Monitor, display: Display) -> Limits:
+def _limits(monitor: RouteMonitor, display: SpeedDisplay) -> Limits:
     now, ends = monitor.now, monitor.route.ends
     kind, mrsp, front = monitor.monitoring, now.V_MRSP, now.d_estfront
     sbi: float | None = None

@@ -2,7 +2,7 @@
 
 from etcs.model.braking.commands import Commands
 from etcs.model.braking.contract import BrakingError
-from etcs.model.braking.monitor import Display, Monitor
+from etcs.model.braking.monitor import RouteMonitor, SpeedDisplay
 from etcs.model.braking.route import TOP_SPEED
 from etcs.model.braking.track import End, Track
 from etcs.model.contract import BrakeReason, Mode, Sensed, Task
@@ -39,7 +39,7 @@ class SpeedMonitoring(Function):
         self._doubt = 0.0
 
     @property
-    def monitor(self) -> Monitor | None:
+    def monitor(self) -> RouteMonitor | None:
         return self._engine.monitor
 
     @property
@@ -98,7 +98,7 @@ class SpeedMonitoring(Function):
             self._command(Commands(emergency=bool(self._fault)), None)
         return None
 
-    def _monitor(self, monitor: Monitor) -> None:
+    def _monitor(self, monitor: RouteMonitor) -> None:
         board, now = self.board, monitor.now
         self._engine.measure()
         if (pressure := board.inputs.brake_pressure) is not None:
@@ -114,7 +114,7 @@ class SpeedMonitoring(Function):
         board.ma_request_due = time is not None and monitor.route.request_is_due(now, time)
         self._screen.update(monitor, display)
 
-    def _note_target(self, monitor: Monitor, display: Display) -> None:
+    def _note_target(self, monitor: RouteMonitor, display: SpeedDisplay) -> None:
         """The driver is told of each new most relevant displayed target (3.13.10.4.5)."""
         aim, kind = display.target if monitor.monitoring != "CSM" else None, monitor.monitoring
         if kind != self._monitoring and (self._monitoring or kind != "CSM"):
@@ -124,7 +124,7 @@ class SpeedMonitoring(Function):
             self.board.log("supervision", text, "3.13.10.4.5", target=aim.kind)
         self._monitoring, self._target = kind, (aim.kind, aim.location) if aim else None
 
-    def _command(self, commands: Commands, monitor: Monitor | None) -> None:
+    def _command(self, commands: Commands, monitor: RouteMonitor | None) -> None:
         """Hand the commands to the train, and say which conditions gave each (3.13.10.2.2)."""
         board, before = self.board, self._commands
         cut_off = commands.traction_cut_off and board.equipment.brakes.traction_cut_off

@@ -1,39 +1,38 @@
 """The braking curves of one case."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from etcs.model.braking.contract import Moment
 from etcs.model.braking.release import Release, ReleaseSpeed
 from etcs.model.braking.targets import Aim
-from etcs.model.units import from_kmh
-from etcs.simulation.braking.documents import Document, read_document
+from etcs.model.units import from_kmh, to_round_kmh
+from etcs.simulation.braking.documents import Source, document_of
 from etcs.simulation.braking.drawing import Drawing, draw
-from etcs.simulation.braking.engines import Srs, engine_for
-from etcs.simulation.braking.explanation import Intermediate, explain
-from etcs.simulation.braking.line import refusals
-from etcs.simulation.braking.setting import Setting
+from etcs.simulation.braking.setting import BrakingCode, Setting
 from etcs.simulation.braking.tabulation import FAR_IN_REAR, MOST_ROUNDS, Tabulation
+from etcs.simulation.braking.track import refusals
 from etcs.support.diagnostics import input_error
 
-Source: TypeAlias = str | Path | Mapping[str, Any] | Document
 _TYPES = {"EOA": "EOA_SvL", "LOA": "LOA_MRSP", "MRSP": "LOA_MRSP", "SR_end": "SR_distance"}
 
 
-def document_of(source: Source) -> Document:
-    if isinstance(source, Document):
-        return source
-    return Document(source) if isinstance(source, Mapping) else read_document(Path(source))
+@dataclass(frozen=True)
+class Intermediate:
+    """One formula's value. `target` is EOA, SvL, LOA, MRSP or SR_end; `name` shows arguments."""
 
-
-def to_kmh(speed: float) -> float:
-    return round(speed * 3.6, 9)
+    target: str
+    name: str
+    value: float | bool | str
+    unit: str
+    description: str
+    clauses: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -46,14 +45,11 @@ class Target:
     approach_speed_kmh: float
 
 
-class Curves:
-    """The limits of one train on one track. `case` is a file, or a mapping with the same keys.
+class CaseCurves:
+    """The limits of one train on one track, computed by the braking code that is handed in."""
 
-    Raises InputError for a case to which the standard gives no answer.
-    """
-
-    def __init__(self, case: Source, srs: Srs = "4.0.0") -> None:
-        self._setting = setting = Setting(engine_for(srs), document_of(case))
+    def __init__(self, case: Source, code: BrakingCode) -> None:
+        self._setting = setting = Setting(code, document_of(case))
         route = setting.route
         decreases = (aim for aim in route.steps if aim.speed < self._speed_before(aim))
         self._aims: list[tuple[Aim, ...]] = [(aim,) for aim in decreases]
@@ -74,7 +70,10 @@ class Curves:
         """The speed decreases in their order, and last the `track.target`."""
         return tuple(
             Target(
-                _TYPES[aim.kind], aim.location, to_kmh(aim.speed), to_kmh(self._speed_before(aim))
+                _TYPES[aim.kind],
+                aim.location,
+                to_round_kmh(aim.speed),
+                to_round_kmh(self._speed_before(aim)),
             )
             for aim, *_ in self._aims
         )
@@ -90,24 +89,26 @@ class Curves:
         location = aims[0].location
         return {k: np.subtract(location, v, out=v).reshape(speeds.shape) for k, v in found.items()}
 
-    def explain(self, speed_kmh: float, target: int = -1) -> list[Intermediate]:
-        """Each value on the way to the limits for one speed. Its locations are along the track."""
+    @contextmanager
+    def _situation(self, speed_kmh: float, target: int) -> Iterator[tuple[tuple[Aim, ...], Moment]]:
+        """Give a target, and the moment from which its limits for one speed are computed."""
         setting, aims = self._setting, self._aims[target]
         speed = max(from_kmh(float(_checked(speed_kmh))), aims[0].speed)
         with refusals(setting.document), np.errstate(all="ignore"):
             front = float(Tabulation(setting, aims).settled(np.array([speed]))["front"][0])
-            return [value for aim in aims for value in explain(setting, aim, speed, front)]
+            under_reading = setting.under_reading(speed, setting.train.f41)
+            yield aims, setting.moment(speed, front, under_reading)
 
     @property
     def release_speed_kmh(self) -> float | None:
         """Given, national or calculated, and then limited by the MRSP (3.13.9.4.9)."""
-        return to_kmh(self._release.speed) if self._release else None
+        return to_round_kmh(self._release.speed) if self._release else None
 
     @cached_property
     def locations(self) -> dict[str, float]:
         """RSM_START, PERTURBATION and PRE_INDICATION, if they exist, in rear of `track.target`."""
         setting, found = self._setting, {}
-        route, parts = setting.route, setting.engine.rules.PARTS
+        route, parts = setting.route, setting.code.rules.PARTS
         if self._release:
             found["RSM_START"] = self._for_front(self._release.aim, self._release.start)
         with refusals(setting.document):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 from etcs.simulation.braking import schema
 from etcs.support import documents
@@ -19,10 +19,10 @@ def example_trains() -> list[str]:
 
 
 @dataclass(frozen=True)
-class Document(documents.Document):
+class BrakingDocument(documents.Document):
     """`train_from` is the file that supplied the train."""
 
-    train_from: "Document | None" = None
+    train_from: "BrakingDocument | None" = None
 
     CODE = "braking"
     HOLDS = "`train` and `track`"
@@ -37,7 +37,7 @@ class Document(documents.Document):
             message = f"there is no example train `{reference}`"
             raise InputError([self.diagnostic(("train",), message, hint)])
         is_own = self.data.get("train") == reference
-        other = read_document(self.named_file("train", path) if is_own else path)
+        other = BrakingDocument.read(self.named_file("train", path) if is_own else path)
         if not isinstance(train := other.data.get("train"), dict):
             raise input_error(Place(other.name, 1, 1), self.CODE, "this file has no `train` table")
         named = {"name": path.stem, **train}
@@ -51,8 +51,8 @@ class Document(documents.Document):
         train = self.data.get("train")
         return self.with_train(train, Path(self.name).parent) if isinstance(train, str) else self
 
-    def case(self) -> schema.Case:
-        return self.validated(schema.Case)
+    def case(self) -> schema.CaseKeys:
+        return self.validated(schema.CaseKeys)
 
     def diagnostic(self, path: KeyPath, message: str, hint: str = "") -> Diagnostic:
         if self.train_from and path[:1] == ("train",):
@@ -60,8 +60,18 @@ class Document(documents.Document):
         return super().diagnostic(path, message, hint)
 
 
-def read_document(path: Path) -> Document:
-    return Document.read(path)
+Source: TypeAlias = str | Path | Mapping[str, Any] | BrakingDocument
+
+
+def document_of(source: Source) -> BrakingDocument:
+    """Take a case as a file's name, or as a mapping with the keys of such a file."""
+    if isinstance(source, BrakingDocument):
+        return source
+    return (
+        BrakingDocument(source)
+        if isinstance(source, Mapping)
+        else BrakingDocument.read(Path(source))
+    )
 
 
 def _replaced(data: Any, path: KeyPath, value: float) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 
 from etcs.model.braking.profiles import Profile, lowest
 from etcs.model.braking.targets import Aim
+from etcs.model.units import to_kmh, to_permille
 from etcs.simulation.braking.setting import Setting
 from etcs.simulation.braking.tabulation import Tabulation
 
@@ -41,11 +42,11 @@ def draw(setting: Setting, targets: Sequence[tuple[Aim, ...]]) -> Drawing:
     span = min(places) - room, max(places) + room
     until = span[0], next((a.location for a in route.ends if a.kind != "LOA"), span[1])
     ceilings = {
-        name: _stairs(route.mrsp, until, [(v + margin(v)) * 3.6 for v in route.mrsp.values])
+        name: _stairs(route.mrsp, until, [to_kmh(v + margin(v)) for v in route.mrsp.values])
         for name, margin in margins.items()
     }
     sent, felt = (
-        _stairs(profile, span, [value * 1000 for value in profile.values])
+        _stairs(profile, span, [to_permille(value) for value in profile.values])
         for profile in (lowest(route.track.gradients, 0.0), route.terrain.gradient)
     )
     return Drawing(limits, ceilings, sent, felt, marks, span)
@@ -75,7 +76,7 @@ def _add(
             ceiling = mrsp.at(min(place, math.nextafter(aim.location, -math.inf)))
             if floor <= speed <= ceiling + margin(ceiling):
                 xs.append(round(place, 1))
-                ys.append(round(speed * 3.6, 2))
+                ys.append(round(to_kmh(speed), 2))
             elif xs and xs[-1] is not None:
                 xs.append(None)
                 ys.append(None)

@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from etcs.simulation.braking.curves import Target
-from etcs.simulation.braking.explanation import Intermediate
-from etcs.simulation.braking.study import Run, Table
+from etcs.simulation.braking.curves import Intermediate, Target
+from etcs.simulation.braking.study import CurvesRun, LimitTable
 from etcs.simulation.braking.tabulation import LIMITS
 from etcs.support.documents import FORMAT
 
@@ -19,7 +18,9 @@ PLACES = {
 }
 
 
-def as_json(runs: Sequence[Run], srs: str, values: Sequence[Intermediate] = ()) -> dict[str, Any]:
+def as_json(
+    runs: Sequence[CurvesRun], srs: str, values: Sequence[Intermediate] = ()
+) -> dict[str, Any]:
     """`limits` and its neighbours repeat those of the first run's last target."""
     first = runs[0]
     document = {
@@ -42,7 +43,7 @@ def as_json(runs: Sequence[Run], srs: str, values: Sequence[Intermediate] = ()) 
     return document | ({"intermediates": [asdict(value) for value in values]} if values else {})
 
 
-def as_csv(runs: Sequence[Run]) -> str:
+def as_csv(runs: Sequence[CurvesRun]) -> str:
     names = [n for n in LIMITS if any(n in table.rows[0] for run in runs for table in run.tables)]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -62,14 +63,14 @@ def title_of(target: Target) -> str:
     return f"{what} at {target.location_m:.10g} m"
 
 
-def facts_of(run: Run) -> Iterator[str]:
+def facts_of(run: CurvesRun) -> Iterator[str]:
     if run.release_speed_kmh is not None:
         yield f"release speed: {run.release_speed_kmh:g} km/h"
     yield from (f"{PLACES[name]}: {at:.1f} m in rear" for name, at in run.locations.items())
     yield from (f"warning: {warning}" for warning in run.warnings)
 
 
-def as_text(runs: Sequence[Run], srs: str, values: Sequence[Intermediate] = ()) -> str:
+def as_text(runs: Sequence[CurvesRun], srs: str, values: Sequence[Intermediate] = ()) -> str:
     blocks = [f"SUBSET-026 {printable(srs)}: metres in rear of the target"]
     for run in runs:
         prefix = f"{printable(run.name)}: " * (len(runs) > 1)
@@ -91,7 +92,7 @@ def shown(value: Intermediate) -> str:
     return str(value.value).lower() if isinstance(value.value, bool) else value.value
 
 
-def cells_of(table: Table) -> list[list[str]]:
+def cells_of(table: LimitTable) -> list[list[str]]:
     """The headings, and then the rows."""
     _, *names = table.rows[0]
     rows = (
@@ -101,7 +102,7 @@ def cells_of(table: Table) -> list[list[str]]:
     return [["km/h", *names], *rows]
 
 
-def _columns(table: Table) -> str:
+def _columns(table: LimitTable) -> str:
     cells = cells_of(table)
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)

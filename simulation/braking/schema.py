@@ -94,7 +94,7 @@ class Confidence(Keys):
     steps: Factors
 
 
-class BrakeModel(Keys):
+class BrakeModelKeys(Keys):
     without: list[Brake] = []
     A_brake_emergency: Decelerations
     Kdry_rst: Factors | None = None
@@ -113,7 +113,7 @@ class NormalServiceSet(Keys):
     models: Annotated[list[Decelerations], Field(min_length=3, max_length=3)]
 
 
-class Train(Keys):
+class TrainKeys(Keys):
     name: str = ""
     type: Literal["lambda", "gamma"] | None = None
     brake_position: Literal["passenger_P", "freight_P", "freight_G"]
@@ -129,9 +129,9 @@ class Train(Keys):
     brake_cylinder_k1: Annotated[float, Field(gt=0, le=100)] | None = None
     brake_percentage: Annotated[float, Field(ge=0)] | None = None
     T_brake_basic_sb_s: Annotated[float, Field(gt=0, le=600)] | None = None
-    brake_model: BrakeModel | None = None
-    brake_model_inhibited: BrakeModel | None = None
-    brake_models: list[BrakeModel] = []
+    brake_model: BrakeModelKeys | None = None
+    brake_model_inhibited: BrakeModelKeys | None = None
+    brake_models: list[BrakeModelKeys] = []
     special_brakes: dict[Brake, Interface] = {}
     inactive_brakes: list[Brake] = []
     A_brake_normal_service: Decelerations | None = None
@@ -140,7 +140,7 @@ class Train(Keys):
     Kn_minus: Decelerations | None = None
 
 
-class NationalValues(Keys):
+class BrakingValueKeys(Keys):
     V_NVREL_kmh: Speed | None = None
     Q_NVSBTSMPERM: bool | None = None
     Q_NVEMRRLS: bool | None = None
@@ -172,24 +172,24 @@ class SpeedStep(Keys):
     speed_kmh: Speed
 
 
-class Area(Keys):
+class AreaKeys(Keys):
     from_m: Location
     to_m: Location
 
 
-def _forwards(area: Area) -> Area:
+def _forwards(area: AreaKeys) -> AreaKeys:
     if area.to_m <= area.from_m:
         raise ValueError(f"to_m = {area.to_m:g} is not beyond from_m = {area.from_m:g}")
     return area
 
 
-class SpeedRestriction(Area):
+class SpeedRestriction(AreaKeys):
     speed_kmh: Speed
     train_length_delay: bool = True
     temporary: bool = False
 
 
-class BrakingDistance(Area):
+class BrakingDistanceKeys(AreaKeys):
     distance_m: Distance
     permille: Permille = 0
     brake: Literal["emergency", "service"] = "emergency"
@@ -200,7 +200,7 @@ class Inhibition(Keys):
     brake: Literal["regenerative", "eddy_current", "magnetic_shoe", "powerless_section"]
 
 
-class Target(Keys):
+class TargetKeys(Keys):
     type: Literal["EOA_SvL", "LOA_MRSP", "SR_distance"] | None = None
     location_m: Location
     speed_kmh: Speed = 0
@@ -209,15 +209,15 @@ class Target(Keys):
     release_speed_kmh: Speed | None = None
 
 
-class Track(Keys):
+class TrackKeys(Keys):
     gradient: Annotated[list[Gradient], _rising("from_m")] = []
     gradient_end_m: Location | None = None
     tsr_gradient_permille: Permille | None = None
     mrsp: Annotated[list[SpeedStep], _rising("from_m")] = []
     speed_restrictions: list[Annotated[SpeedRestriction, AfterValidator(_forwards)]] = []
-    braking_distances: list[Annotated[BrakingDistance, AfterValidator(_forwards)]] = []
-    target: Target | None = None
-    reduced_adhesion: list[Annotated[Area, AfterValidator(_forwards)]] = []
+    braking_distances: list[Annotated[BrakingDistanceKeys, AfterValidator(_forwards)]] = []
+    target: TargetKeys | None = None
+    reduced_adhesion: list[Annotated[AreaKeys, AfterValidator(_forwards)]] = []
     slippery_rail: bool = False
     special_brake_inhibited_from_m: Location | None = None
     brake_inhibitions: list[Inhibition] = []
@@ -234,8 +234,8 @@ class Assumptions(Keys):
     train_front: Literal["at_P_limit", "irrelevant"] | Location = "at_P_limit"
 
 
-class Case(Keys):
-    train: Train
-    national_values: NationalValues = Field(default_factory=NationalValues)
-    track: Track
+class CaseKeys(Keys):
+    train: TrainKeys
+    national_values: BrakingValueKeys = Field(default_factory=BrakingValueKeys)
+    track: TrackKeys
     assumptions: Assumptions = Field(default_factory=Assumptions)

@@ -1,24 +1,66 @@
-"""One case, checked and built: its train, its route and the moments that it assumes."""
+"""One braking case, checked and built: its train, its route and the moments that it assumes."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
-from etcs.model.braking.contract import Moment
+from etcs.model.braking.contract import Moment, Rules, with_declared
+from etcs.model.braking.decelerations import Brakes
 from etcs.model.braking.route import Route
-from etcs.simulation.braking.documents import Document
-from etcs.simulation.braking.engines import Engine
-from etcs.simulation.braking.line import refusals, track_of
-from etcs.simulation.braking.rolling_stock import RollingStock, from_kmh, make
+from etcs.model.braking.train_model import brakes_of, engine_train
+from etcs.model.units import from_kmh
+from etcs.simulation.braking.documents import BrakingDocument
+from etcs.simulation.braking.rolling_stock import RollingStock, national_values, rolling_stock
+from etcs.simulation.braking.track import refusals, track_of
+
+
+@dataclass(frozen=True)
+class BrakingCode:
+    """The generated braking code of a spec: its module, and its class `TargetArrays`."""
+
+    name: str
+    rules: Rules
+    arrays: Any
 
 
 class Setting:
-    def __init__(self, engine: Engine, document: Document) -> None:
-        self.engine, self.document = engine, document.resolved()
+    """The train and the route of a braking file, ready for the formulas of one spec."""
+
+    def __init__(self, code: BrakingCode, document: BrakingDocument) -> None:
+        self.code, self.document = code, document.resolved()
         self.case = self.document.case()
         with refusals(self.document):
-            stock = RollingStock(engine.rules, self.document, self.case)
-            self.train = stock.brakes.train
-            self.route = Route(engine.rules, stock.brakes, track_of(stock))
+            stock = rolling_stock(self.document, code.rules, self.case.train)
+            brakes = self._brakes(stock)
+            self.train = brakes.train
+            track = track_of(self.document, self.case, stock, self.train.V_NVREL)
+            self.route = Route(code.rules, brakes, track)
+
+    def _brakes(self, stock: RollingStock) -> Brakes:
+        rules, assumed = self.code.rules, self.case.assumptions
+        national = national_values(self.case.national_values)
+        self._check_national_values(national, stock)
+        if assumed.V_ura == "not_compensated":
+            national["Q_NVINHSMICPERM"] = True
+        interfaces = replace(stock.interfaces, feedback=assumed.service_brake_feedback)
+        antenna = self.case.train.antenna_to_front_m
+        built = engine_train(rules, stock.train, interfaces, national, stock.inactive, antenna)
+        return brakes_of(built, stock.train, national)
+
+    def _check_national_values(self, national: dict[str, Any], stock: RollingStock) -> None:
+        """Refuse national values that the file sets, but that could have no proper effect."""
+        weak, strong = national.get("Kv_int_passenger_a"), national.get("Kv_int_passenger_b")
+        low, high = national.get("A_NVP12"), national.get("A_NVP23")
+        if weak != strong and (weak is None or low is None or high is None or low > high):
+            message = (
+                "`Kv_int_passenger_b` needs `Kv_int_passenger_a`, and `A_NVP12_ms2` no higher "
+                "than `A_NVP23_ms2` (3.13.6.2.1.8.1)"
+            )
+            raise self.document.error(("national_values", "Kv_int_passenger_b"), message)
+        guided = national.get("Q_NVGUIPERM", self.code.rules.Train().Q_NVGUIPERM)
+        if guided and stock.train.normal_service is None:
+            message = "guidance curves need `train.A_brake_normal_service` (3.13.6.4.2)"
+            raise self.document.error(("national_values", "Q_NVGUIPERM"), message)
 
     def fixed_values(self) -> dict[str, Any]:
         """The values of a Moment that the file sets once and for all."""
@@ -47,4 +89,4 @@ class Setting:
             "d_maxsafefront": front + assumed.position_inaccuracy_m,
             "d_minsafefront": front - assumed.position_inaccuracy_m,
         }
-        return make(self.engine.rules.Moment, values | self.fixed_values())
+        return with_declared(self.code.rules.Moment, values | self.fixed_values())

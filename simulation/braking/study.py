@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from etcs.simulation.braking.curves import Curves, Target
-from etcs.simulation.braking.documents import Document
-from etcs.simulation.braking.engines import Engine, engine_for
+from etcs.simulation.braking.curves import CaseCurves, Target
+from etcs.simulation.braking.documents import BrakingDocument
+from etcs.simulation.braking.setting import BrakingCode
 from etcs.support.diagnostics import input_error
 from etcs.support.documents import KeyPath
 from etcs.support.progress import Progress, unshown
@@ -24,11 +24,11 @@ Row = dict[str, float | None]
 @dataclass(frozen=True)
 class Variant:
     name: str
-    document: Document
+    document: BrakingDocument
 
 
 @dataclass(frozen=True)
-class Table:
+class LimitTable:
     """The limits of a target: one row for each speed, in metres in rear of it."""
 
     target: Target
@@ -36,9 +36,9 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Run:
+class CurvesRun:
     name: str
-    tables: list[Table]
+    tables: list[LimitTable]
     release_speed_kmh: float | None
     locations: dict[str, float]
     warnings: list[str]
@@ -63,7 +63,9 @@ def numbers(option: str, text: str) -> list[float]:
     return values
 
 
-def variants(document: Document, trains: Sequence[str] = (), sweep: str = "") -> list[Variant]:
+def variants(
+    document: BrakingDocument, trains: Sequence[str] = (), sweep: str = ""
+) -> list[Variant]:
     """`trains` take the place of the file's own. `sweep` is `KEY=VALUES`."""
     documents = [document.with_train(train) for train in trains] or [document.resolved()]
     found = [Variant(_train_name(each), each) for each in documents]
@@ -84,7 +86,7 @@ def variants(document: Document, trains: Sequence[str] = (), sweep: str = "") ->
     ]
 
 
-def _train_name(document: Document) -> str:
+def _train_name(document: BrakingDocument) -> str:
     train = document.data.get("train")
     name = train.get("name") if isinstance(train, dict) else None
     return name if isinstance(name, str) and name else "train"
@@ -92,39 +94,46 @@ def _train_name(document: Document) -> str:
 
 def run_all(
     all_variants: Sequence[Variant],
-    srs: str,
+    load: Callable[[], BrakingCode],
     speeds: Sequence[float] | None = None,
     workers: int = 1,
     progress: Progress = unshown,
-) -> list[Run]:
-    """Without `speeds`, each target gets every 10 km/h up to the MRSP in rear of it."""
+) -> list[CurvesRun]:
+    """Compute the tables of each variant. Each worker process calls `load` for its braking code.
+
+    Without `speeds`, each target gets every 10 km/h up to the MRSP in rear of it.
+    """
     total = len(all_variants)
     workers = workers if total >= FEWEST_FOR_A_POOL else 1
     size = max(1, total if workers < 2 else math.ceil(total / (workers * 8)))
     batches = [all_variants[n : n + size] for n in range(0, total, size)]
-    work = partial(_run_batch, srs, speeds)
+    work = partial(_run_batch, load, speeds)
     done = results_in_order(
         work, batches, workers, lambda n, _: progress(min(n * size, total), total)
     )
     return [run for batch in done for run in batch]
 
 
-def _run_batch(srs: str, speeds: Sequence[float] | None, batch: Sequence[Variant]) -> list[Run]:
-    engine = engine_for(srs)
-    return [_run(engine, speeds, variant) for variant in batch]
+def _run_batch(
+    load: Callable[[], BrakingCode], speeds: Sequence[float] | None, batch: Sequence[Variant]
+) -> list[CurvesRun]:
+    code = load()
+    return [_run(code, speeds, variant) for variant in batch]
 
 
-def _run(engine: Engine, speeds: Sequence[float] | None, variant: Variant) -> Run:
-    curves = Curves(variant.document, engine)
+def _run(code: BrakingCode, speeds: Sequence[float] | None, variant: Variant) -> CurvesRun:
+    curves = CaseCurves(variant.document, code)
     tables = [
-        Table(target, _rows(curves, index, speeds or _usual_speeds(target)))
+        LimitTable(target, _rows(curves, index, speeds or _usual_speeds(target)))
         for index, target in enumerate(curves.targets)
     ]
     locations = {name: _rounded(distance) for name, distance in curves.locations.items()}
-    return Run(variant.name, tables, curves.release_speed_kmh, locations, _warnings(curves, tables))
+    return CurvesRun(
+        variant.name, tables, curves.release_speed_kmh, locations, _warnings(curves, tables)
+    )
 
 
-def _warnings(curves: Curves, tables: list[Table]) -> list[str]:
+def _warnings(curves: CaseCurves, tables: list[LimitTable]) -> list[str]:
     gradients = curves._setting.case.track.gradient
     places = [t.target.location_m - (row["I"] or 0) for t in tables for row in t.rows]
     if not gradients or gradients[0].permille >= 0 or min(places) >= gradients[0].from_m:
@@ -138,7 +147,7 @@ def _usual_speeds(target: Target) -> list[float]:
     return [*(float(v) for v in range(10, 600, 10) if low < v < high), max(high, low)]
 
 
-def _rows(curves: Curves, target: int, speeds: Sequence[float]) -> list[Row]:
+def _rows(curves: CaseCurves, target: int, speeds: Sequence[float]) -> list[Row]:
     limits = {name: values.tolist() for name, values in curves.limits(speeds, target).items()}
     return [
         {"speed_kmh": int(speed) if speed.is_integer() else speed}

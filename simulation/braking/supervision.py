@@ -3,13 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from etcs.model.braking import monitor
-from etcs.model.braking.contract import BrakingError
-from etcs.simulation.braking.curves import Source, document_of
-from etcs.simulation.braking.engines import Srs, engine_for
-from etcs.simulation.braking.line import refusal, refusals
-from etcs.simulation.braking.rolling_stock import make
-from etcs.simulation.braking.setting import Setting
+from etcs.model.braking.contract import BrakingError, with_declared
+from etcs.model.braking.monitor import RouteMonitor, SpeedDisplay
+from etcs.model.units import from_kmh, to_kmh
+from etcs.simulation.braking.documents import Source, document_of
+from etcs.simulation.braking.setting import BrakingCode, Setting
+from etcs.simulation.braking.track import refusal, refusals
 from etcs.support.diagnostics import InputError, input_error
 
 
@@ -32,22 +31,21 @@ class Supervision:
     time_to_indication_s: float | None
 
 
-class Monitor:
-    """Supervises the train of a case along its track (3.13.10)."""
+class CaseMonitor:
+    """Supervises the train of a case, by the braking code that is handed in (3.13.10)."""
 
-    def __init__(self, case: Source, srs: Srs = "4.0.0") -> None:
-        engine = engine_for(srs)
-        if "supervision" not in engine.rules.PARTS:
-            message = f"{engine.name} has no supervision statuses or commands (3.13.10)"
+    def __init__(self, case: Source, code: BrakingCode) -> None:
+        if "supervision" not in code.rules.PARTS:
+            message = f"{code.name} has no supervision statuses or commands (3.13.10)"
             raise input_error("srs", "no-braking", message)
-        self._setting = setting = Setting(engine, document_of(case))
-        self._now = make(engine.rules.Moment, setting.fixed_values())
+        self._setting = setting = Setting(code, document_of(case))
+        self._now = with_declared(code.rules.Moment, setting.fixed_values())
         with refusals(setting.document):
-            self._monitor = monitor.Monitor(setting.route, self._now)
+            self._monitor = RouteMonitor(setting.route, self._now)
 
     def update(self, case: Source) -> None:
         """Take a new authority, track description or train. Statuses and commands carry over."""
-        setting = Setting(self._setting.engine, document_of(case))
+        setting = Setting(self._setting.code, document_of(case))
         with refusals(setting.document):
             self._monitor.follow(setting.route)
         self._setting = setting
@@ -72,7 +70,7 @@ class Monitor:
         finite = math.isfinite(front_m + doubt) and -10 <= acceleration_ms2 <= 10
         if not (finite and 0 <= speed_kmh <= 600 and doubt >= 0):
             raise _unusable(front_m, speed_kmh, acceleration_ms2, doubt)
-        now.V_est = speed = speed_kmh * 5 / 18
+        now.V_est = speed = from_kmh(speed_kmh)
         now.V_ura, now.A_est = setting.under_reading(speed, setting.train.f41), acceleration_ms2
         now.d_estfront = front_m
         now.d_minsafefront, now.d_maxsafefront = front_m - doubt, front_m + doubt
@@ -88,7 +86,7 @@ class Monitor:
         except (BrakingError, ArithmeticError, ValueError) as error:
             raise refusal(setting.document, error) from None
 
-    def _outcome(self, shown: monitor.Display) -> Supervision:
+    def _outcome(self, shown: SpeedDisplay) -> Supervision:
         engine = self._monitor
         commands = engine.commands
         return Supervision(
@@ -98,10 +96,10 @@ class Monitor:
             commands.service,
             commands.emergency or commands.substitute,
             engine.overrun(),
-            shown.permitted_speed * 3.6,
-            shown.sbi_speed and shown.sbi_speed * 3.6,
-            shown.release_speed and shown.release_speed * 3.6,
-            shown.target.speed * 3.6 if shown.target else None,
+            to_kmh(shown.permitted_speed),
+            shown.sbi_speed and to_kmh(shown.sbi_speed),
+            shown.release_speed and to_kmh(shown.release_speed),
+            to_kmh(shown.target.speed) if shown.target else None,
             shown.target_distance,
             shown.indication_distance,
             shown.time_to_indication,

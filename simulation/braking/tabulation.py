@@ -23,7 +23,7 @@ class Tabulation:
 
     def __init__(self, setting: Setting, aims: tuple[Aim, ...]) -> None:
         self.setting, self.aims = setting, aims
-        self._arrays = [with_arrays(setting.engine.arrays, aim) for aim in aims]
+        self._arrays = [with_arrays(setting.code.arrays, aim) for aim in aims]
         unused = set() if setting.train.Q_NVGUIPERM else {"GUI"}
         unused |= set() if aims[0].kind == "EOA" else {"SBD", "SBI1"}
         self.names = [name for name in LIMITS if name not in unused]

@@ -22,7 +22,7 @@ Table = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Document(documents.Document):
+class Document(documents.BrakingDocument):
     CODE = "scenario"
     HOLDS = "`steps` or a line"
 

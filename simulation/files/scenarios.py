@@ -13,6 +13,7 @@ from etcs.model.onboard.interface import Inputs
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.onboard.start import Equipment, Start
 from etcs.model.units import from_kmh
+from etcs.simulation.braking.rolling_stock import brake_bits
 from etcs.simulation.files import line_schema, schema, trains
 from etcs.simulation.files.documents import Document, Telegrams
 from etcs.simulation.files.lines import COUNTRY, line_in
@@ -145,7 +146,7 @@ def _inputs(document: Document, given: schema.Scenario) -> dict[str, Any]:
     if given.initial.mode == Mode.NP and not any(step.desk for step in given.steps):
         del inputs["cab"]
     if given.train and given.train.inactive_brakes:
-        inputs["inactive_brakes"] = trains.special_brakes(given.train.inactive_brakes)
+        inputs["inactive_brakes"] = brake_bits(given.train.inactive_brakes)
     barred = (*SIMULATED, "integrity")
     return inputs | typed(document, ("initial", "inputs"), Inputs, given.initial.inputs, barred)
 

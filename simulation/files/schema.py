@@ -78,7 +78,7 @@ Telegram = Annotated[Any, AfterValidator(_telegram)]
 Style = Literal["careful", "reckless"]
 
 
-class NationalValues(braking.NationalValues):
+class NationalValues(braking.BrakingValueKeys):
     V_NVSHUNT_kmh: Speed | None = None
     V_NVSTFF_kmh: Speed | None = None
     V_NVONSIGHT_kmh: Speed | None = None
@@ -209,7 +209,7 @@ class Scenario(Keys):
     system_version: Version | None = None
     cycle_s: Annotated[float, Field(ge=0.01, le=1)] = 0.1
     initial: Initial = Field(default_factory=Initial)
-    train: braking.Train | None = None
+    train: braking.TrainKeys | None = None
     train_data: Table = {}
     equipment: Table = {}
     physics: Physics = Field(default_factory=Physics)

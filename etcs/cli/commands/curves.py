@@ -2,6 +2,7 @@
 
 import json
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -53,13 +54,14 @@ def command(
 ) -> None:
     """Compute braking curves and supervision limits (3.13)."""
     from etcs.braking import Curves
+    from etcs.braking.engines import engine_for
     from etcs.simulation.braking import formats, study
-    from etcs.simulation.braking.documents import read_document
+    from etcs.simulation.braking.documents import BrakingDocument
 
-    variants = study.variants(read_document(file), train or (), sweep)
+    variants = study.variants(BrakingDocument.read(file), train or (), sweep)
     wanted = None if speeds is None else study.numbers("--speeds", speeds)
     with progress_bar("Computing") as update:
-        runs = study.run_all(variants, srs, wanted, cores(), update)
+        runs = study.run_all(variants, partial(engine_for, srs), wanted, cores(), update)
     values = [] if explain is None else Curves(variants[0].document, srs).explain(explain)
     if out is not None:
         from etcs.pages.curves import page

@@ -7,13 +7,15 @@ import math
 import re
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
 from etcs.braking import Curves
+from etcs.braking.engines import engine_for
 from etcs.codegen.generation import generate
 from etcs.simulation.braking import study
-from etcs.simulation.braking.documents import read_document
+from etcs.simulation.braking.documents import BrakingDocument
 from etcs.spec.baselines import load
 from etcs.spec.language.loader import load_text
 from etcs.support.diagnostics import InputError
@@ -62,10 +64,12 @@ def test_text_csv_and_json_tell_the_same(cli, file):
 
 def test_a_sweep_gives_the_same_on_several_cores(file):
     variants = study.variants(
-        read_document(file(simple())), (), "train.brake_model.A_brake_emergency[0].ms2=0.5:1.2:0.01"
+        BrakingDocument.read(file(simple())),
+        (),
+        "train.brake_model.A_brake_emergency[0].ms2=0.5:1.2:0.01",
     )
-    runs = study.run_all(variants, "4.0.0", [72.0], workers=2)
-    assert runs == study.run_all(variants, "4.0.0", [72.0])
+    runs = study.run_all(variants, partial(engine_for, "4.0.0"), [72.0], workers=2)
+    assert runs == study.run_all(variants, partial(engine_for, "4.0.0"), [72.0])
     expected = [200 / (0.5 + n / 100) for n in range(71)]
     assert [run.tables[0].rows[0]["EBD"] for run in runs] == pytest.approx(expected, abs=0.001)
 
@@ -138,7 +142,7 @@ def steps(*edges):
         (simple({"special_brakes": {"magnetic_shoe": "both_models"}}), "both_models", "Table 3"),
         (
             simple({"special_brakes": {"ep": "both_models"}, "inactive_brakes": ["ep"]}),
-            '"ep"',
+            "without ep",
             "3.13.2.2.6.2",
         ),
         (simple({"brake_models": [model(without=["ep"])]}), "ep", "3.13.2.2.6.1"),

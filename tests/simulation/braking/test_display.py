@@ -5,9 +5,9 @@ import math
 import pytest
 
 from etcs.braking import Curves, Monitor
+from etcs.braking.engines import engine_for
 from etcs.model.generated.v4_0_0 import braking
-from etcs.simulation.braking.documents import Document
-from etcs.simulation.braking.engines import engine_for
+from etcs.simulation.braking.documents import BrakingDocument
 from etcs.simulation.braking.setting import Setting
 
 from helpers.braking_cases import flat, model, simple
@@ -115,7 +115,7 @@ def test_a_service_brake_outlasts_the_change_to_target_speed_monitoring():
 def test_feedback_does_not_move_the_indication():
     """With T_bs1 locked at zero P moves by 80 m, but I stays 400 + 17 * 20 m in rear."""
     case = simple(None, {"Q_NVSBFBPERM": True}, {"service_brake_feedback": True})
-    eoa = Setting(engine_for("4.0.0"), Document(case)).route.ends[0]
+    eoa = Setting(engine_for("4.0.0"), BrakingDocument(case)).route.ends[0]
     limits = eoa.rules.limits(braking.Moment(V_est=20, Q_Tbslocked=True))
     assert (limits.d_P, limits.d_I) == pytest.approx((9520, 9260))
 
@@ -153,6 +153,6 @@ def test_the_calculated_release_speed_ignores_the_acceleration():
 @pytest.mark.clause("3.13.11.7.1.2")
 def test_a_perturbation_location_is_never_beyond_the_loa(monkeypatch):
     """No shipped formula puts the I limit there, so one that does stands in."""
-    route = Setting(engine_for("4.0.0"), Document(simple(target=LOA))).route
+    route = Setting(engine_for("4.0.0"), BrakingDocument(simple(target=LOA))).route
     monkeypatch.setattr(route.ends[0].rules, "d_I_steady", lambda speed: 10_050)
     assert route.indication_on_mrsp(route.ends[0])[0] == 10_000

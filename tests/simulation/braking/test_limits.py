@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from etcs.braking import Curves, example_trains
-from etcs.simulation.braking.shifts import limit_shifts
+from etcs.braking.shifts import limit_shifts
 from etcs.spec.baselines import load
 from etcs.spec.language.loader import load_text
 

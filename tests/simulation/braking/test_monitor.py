@@ -12,10 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etcs.braking import Monitor
+from etcs.braking.engines import engine_for, plain_engine
 from etcs.model.braking.search import Search
 from etcs.model.generated.v4_0_0 import braking
-from etcs.simulation.braking.engines import engine_for
-from etcs.simulation.braking.plain import plain_engine
 from etcs.spec.language.evaluator import decide
 from etcs.support.diagnostics import InputError
 

@@ -9,9 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etcs.braking import Curves
-from etcs.simulation.braking.documents import Document
-from etcs.simulation.braking.engines import engine_for
-from etcs.simulation.braking.plain import plain_engine
+from etcs.braking.engines import engine_for, plain_engine
+from etcs.simulation.braking.documents import BrakingDocument
 from etcs.simulation.braking.setting import Setting
 
 from helpers.braking_cases import cases, flat, gamma_models, model, simple, tenths
@@ -127,7 +126,7 @@ def test_arrays_one_value_and_the_plain_evaluator_agree(case, srs, front):
     case["assumptions"] |= {"train_front": front, "position_inaccuracy_m": 0}
     speeds = case["track"]["target"].get("speed_kmh", 0) + np.array([0, 1, 7.5, 22, 60])
     arrays = Curves(case, srs).limits(speeds)
-    generated, plain = (Setting(e, Document(case)) for e in (engine_for(srs), PLAIN[srs]))
+    generated, plain = (Setting(e, BrakingDocument(case)) for e in (engine_for(srs), PLAIN[srs]))
     for index, speed in enumerate((speeds * 5 / 18).tolist()):
         now = generated.moment(speed, front, generated.train.f41(speed))
         ours, slow = ([aim.rules.limits(now) for aim in s.route.ends] for s in (generated, plain))

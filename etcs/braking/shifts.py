@@ -1,7 +1,7 @@
 """How far the limits of the example trains move from one spec to another."""
 
+from etcs.braking import Curves
 from etcs.codegen.python.braking.interface import has_braking
-from etcs.simulation.braking.curves import Curves
 from etcs.simulation.braking.documents import example_trains
 from etcs.simulation.braking.tabulation import LIMITS
 from etcs.spec.language.specification import Spec

@@ -4,17 +4,15 @@ import dataclasses
 import functools
 import types
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import Any
 
 from etcs.codegen.python.braking.interface import Reads
 from etcs.codegen.python.braking.program import Program
-from etcs.model.braking.contract import Rules
-from etcs.simulation.braking.engines import Engine
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.specification import Spec
 
 
-class Recorder(Evaluator):
+class FormulaRecorder(Evaluator):
     """Evaluates each use of a formula once. `found` lists them, each after those that it used."""
 
     def __init__(self, spec: Spec, *holders: Any) -> None:
@@ -33,9 +31,9 @@ def _values(holder: Any) -> Mapping[str, Any]:
     return dict(vars(holder))
 
 
-def plain_engine(engine: Engine) -> Engine:
-    """The same engine, with every formula and condition interpreted. It has no array path."""
-    program = Program(engine.spec())
+def interpreted_rules(spec: Spec, rules: Any) -> Any:
+    """Imitate a spec's generated braking module, with every formula and condition interpreted."""
+    program = Program(spec)
 
     def interpreted(generated: Any) -> type:
         fields = [
@@ -46,14 +44,13 @@ def plain_engine(engine: Engine) -> Engine:
             "Plain", [*fields, ("train", Any, None)], namespace=members
         )
 
-    classes = {name: interpreted(getattr(engine.rules, name)) for name in ("Train", "Target")}
-    rules = types.SimpleNamespace(**vars(engine.rules) | classes)
-    return dataclasses.replace(engine, rules=cast(Rules, rules), arrays=None)
+    classes = {"Train": interpreted(rules.Train), "Target": interpreted(rules.Target)}
+    return types.SimpleNamespace(**vars(rules) | classes)
 
 
 def _member(program: Program, owner: Any, name: str) -> Any:
     holders = [owner.train, owner] if owner.train else [owner]
-    evaluator = functools.partial(Recorder, program.spec, *holders)
+    evaluator = functools.partial(FormulaRecorder, program.spec, *holders)
     if name == "speed_steps":
         return tuple(map(evaluator().value, program.speed_steps()))
     if record := next((record for record in program.records if record.method == name), None):

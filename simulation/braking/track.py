@@ -1,21 +1,28 @@
-"""Turns the `track` of a file into the engine's Track, and builds the route."""
+"""Turns the `track` of a file into the engine's Track."""
 
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from etcs.model.braking.contract import BrakingError, Train
+from etcs.model.braking.contract import BrakingError, TrainDataError
 from etcs.model.braking.profiles import Stretch
-from etcs.model.braking.track import BrakingDistance, End, Restriction, Track
+from etcs.model.braking.track import BrakingDistance, End, Restriction, SpecialBrake, Track
+from etcs.model.braking.train_model import read_as_inactive
+from etcs.model.units import from_kmh, from_permille
 from etcs.simulation.braking import schema
-from etcs.simulation.braking.documents import Document
-from etcs.simulation.braking.rolling_stock import INHIBITED, RollingStock, bits, from_kmh
+from etcs.simulation.braking.documents import BrakingDocument
+from etcs.simulation.braking.rolling_stock import (
+    ANY_INHIBITION,
+    RollingStock,
+    brake_bits,
+    train_refusal,
+)
 
 _KINDS = {"EOA_SvL": "EOA", "LOA_MRSP": "LOA", "SR_distance": "SR_end"}
 
 
 @contextmanager
-def refusals(document: Document) -> Iterator[None]:
+def refusals(document: BrakingDocument) -> Iterator[None]:
     """Turn whatever keeps the engine from giving a number into an error about the file."""
     try:
         yield
@@ -23,42 +30,50 @@ def refusals(document: Document) -> Iterator[None]:
         raise refusal(document, error) from None
 
 
-def refusal(document: Document, error: Exception) -> Exception:
+def refusal(document: BrakingDocument, error: Exception) -> Exception:
+    """Give the error about the file for an exception that the engine raised."""
+    if isinstance(error, TrainDataError):
+        return train_refusal(document, error)
     if isinstance(error, BrakingError):
         return document.error(("track", "gradient"), str(error))
     return document.error((), f"a formula of the spec has no value for this case: {error}")
 
 
-def track_of(stock: RollingStock) -> Track:
-    given = stock.case.track
+def track_of(
+    document: BrakingDocument, case: schema.CaseKeys, stock: RollingStock, national_release: float
+) -> Track:
+    """Read and check the `track` table of a file. `national_release` is V_NVREL."""
+    given = case.track
     tsr = given.tsr_gradient_permille
     slippery = [(area.from_m, area.to_m) for area in given.reduced_adhesion]
     return Track(
         start=given.mrsp[0].from_m if given.mrsp else -math.inf,
-        gradients=tuple(_gradients(stock.document, given)),
-        tsr_gradient=None if tsr is None else tsr / 1000,
+        gradients=tuple(_gradients(document, given)),
+        tsr_gradient=None if tsr is None else from_permille(tsr),
         restrictions=tuple(_restrictions(given)),
         braking_distances=tuple(
-            BrakingDistance(d.from_m, d.to_m, d.distance_m, d.permille / 1000, d.brake == "service")
+            BrakingDistance(
+                d.from_m, d.to_m, d.distance_m, from_permille(d.permille), d.brake == "service"
+            )
             for d in given.braking_distances
         ),
         reduced_adhesion=((-math.inf, math.inf),) if given.slippery_rail else tuple(slippery),
-        brakes_off=tuple(_brakes_off(stock)),
-        end=_end(stock.document, given, stock.brakes.train),
+        brakes_off=tuple(_brakes_off(document, case, stock)),
+        end=_end(document, given, national_release),
     )
 
 
-def _gradients(document: Document, given: schema.Track) -> Iterator[Stretch]:
+def _gradients(document: BrakingDocument, given: schema.TrackKeys) -> Iterator[Stretch]:
     last = math.inf if given.gradient_end_m is None else given.gradient_end_m
     if given.gradient and last <= given.gradient[-1].from_m:
         message = f"`gradient_end_m` = {last:g} is not beyond the last gradient's start (3.11.12.4)"
         raise document.error(("track", "gradient_end_m"), message)
     ends = [*(step.from_m for step in given.gradient[1:]), last]
     for step, end in zip(given.gradient, ends, strict=False):
-        yield Stretch(step.from_m, end, step.permille / 1000)
+        yield Stretch(step.from_m, end, from_permille(step.permille))
 
 
-def _restrictions(given: schema.Track) -> Iterator[Restriction]:
+def _restrictions(given: schema.TrackKeys) -> Iterator[Restriction]:
     """The first step of `mrsp` holds in rear of its start too, so that the start is no target."""
     edges = [-math.inf, *(step.from_m for step in given.mrsp[1:]), math.inf]
     for step, start, end in zip(given.mrsp, edges, edges[1:], strict=False):
@@ -69,18 +84,23 @@ def _restrictions(given: schema.Track) -> Iterator[Restriction]:
         )
 
 
-def _brakes_off(stock: RollingStock) -> Iterator[tuple[float, int]]:
-    given = stock.case.track
-    yield -math.inf, stock.inactive
-    if given.special_brake_inhibited_from_m is not None:
-        yield given.special_brake_inhibited_from_m, INHIBITED
-    for entry in given.brake_inhibitions:
-        # With no power on the line, the regenerative brake has nothing to feed.
-        brake = "regenerative" if entry.brake == "powerless_section" else entry.brake
-        yield entry.from_m, INHIBITED if stock.given.brake_model_inhibited else bits([brake])
+def _brakes_off(
+    document: BrakingDocument, case: schema.CaseKeys, stock: RollingStock
+) -> Iterator[tuple[float, int]]:
+    yield -math.inf, read_as_inactive(stock.interfaces, stock.inactive)
+    has_one_model = case.train.brake_model_inhibited is not None
+    if (start := case.track.special_brake_inhibited_from_m) is not None:
+        if stock.train.brake_models and not has_one_model:
+            message = "an inhibition needs `train.brake_model_inhibited` (3.13.5.1)"
+            raise document.error(("track", "special_brake_inhibited_from_m"), message)
+        yield start, int(ANY_INHIBITION)
+    for entry in case.track.brake_inhibitions:
+        powerless = entry.brake == "powerless_section"
+        brake = SpecialBrake.powerless if powerless else brake_bits([entry.brake])
+        yield entry.from_m, int(ANY_INHIBITION if has_one_model else brake)
 
 
-def _end(document: Document, given: schema.Track, train: Train) -> End | None:
+def _end(document: BrakingDocument, given: schema.TrackKeys, national_release: float) -> End | None:
     if (target := given.target) is None:
         return None
     kind = _KINDS[target.type or ("LOA_MRSP" if target.speed_kmh else "EOA_SvL")]
@@ -104,5 +124,5 @@ def _end(document: Document, given: schema.Track, train: Train) -> End | None:
         message = "a calculated release speed needs `level` and `reference_balise_m` (3.13.9.4.8.2)"
         raise document.error(("track", "target", "release_speed_mode"), message)
     release = None if target.release_speed_kmh is None else from_kmh(target.release_speed_kmh)
-    release = train.V_NVREL if mode == "national" else release
+    release = national_release if mode == "national" else release
     return End(kind, target.location_m, from_kmh(target.speed_kmh), svl, release, mode == "onboard")

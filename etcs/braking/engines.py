@@ -1,32 +1,30 @@
-"""The generated braking code of a spec, with what its callers need to know of that spec."""
+"""Loads the generated braking code of a spec."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeAlias, cast
+from typing import TypeAlias, cast
 
 from etcs.codegen.loader import committed_package, load_module, load_package
 from etcs.model.braking.contract import Rules
+from etcs.simulation.braking.setting import BrakingCode
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import input_error
 
 
 @dataclass(frozen=True)
-class Engine:
-    """`arrays` is the generated `TargetArrays`. `spec` loads the spec, which few callers need."""
+class BrakingEngine(BrakingCode):
+    """The braking code of a spec. `spec` loads that spec, which few callers need."""
 
-    name: str
-    rules: Rules
-    arrays: Any
     spec: Callable[[], Spec]
 
 
-Srs: TypeAlias = str | Path | Spec | Engine
+Srs: TypeAlias = str | Path | Spec | BrakingEngine
 
 
-def engine_for(srs: Srs) -> Engine:
-    """The braking engine of a baseline, a folder or a loaded spec."""
-    if isinstance(srs, Engine):
+def engine_for(srs: Srs) -> BrakingEngine:
+    """Load the braking engine of a baseline, a folder or a loaded spec."""
+    if isinstance(srs, BrakingEngine):
         return srs
     source = srs if committed_package(srs) else _load(srs)
     package = load_package(source)
@@ -35,7 +33,14 @@ def engine_for(srs: Srs) -> Engine:
         message = "this spec has no speed and distance monitoring (3.13)"
         raise input_error("--srs", "no-braking", message, "`etcs init DIR` copies one that has")
     name = source.version if isinstance(source, Spec) else str(source)
-    return Engine(name, cast(Rules, rules), arrays.TargetArrays, lambda: _load(source))
+    return BrakingEngine(name, cast(Rules, rules), arrays.TargetArrays, lambda: _load(source))
+
+
+def plain_engine(engine: BrakingEngine) -> BrakingEngine:
+    """Give the same engine with every formula interpreted, as a reference. It takes no arrays."""
+    from etcs.codegen.python.braking.interpreted import interpreted_rules
+
+    return replace(engine, rules=interpreted_rules(engine.spec(), engine.rules), arrays=None)
 
 
 def _load(srs: str | Path | Spec) -> Spec:

@@ -1,42 +1,30 @@
 """Every value on the way to a target's limits, with its clause."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
+from etcs.model.braking.contract import Moment
 from etcs.model.braking.targets import Aim
-from etcs.simulation.braking.setting import Setting
+from etcs.model.units import to_kmh
+from etcs.simulation.braking.curves import Intermediate
+from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition
 from etcs.spec.language.types import ACCELERATION, LENGTH, SPEED, TIME, Type
 
 _UNITS: dict[Type, tuple[float, str]] = {
     LENGTH: (1, "m"),
     TIME: (1, "s"),
-    SPEED: (3.6, "km/h"),
+    SPEED: (to_kmh(1.0), "km/h"),
     ACCELERATION: (1, "m/s2"),
 }
 
 
-@dataclass(frozen=True)
-class Intermediate:
-    """One formula's value. `target` is EOA, SvL, LOA, MRSP or SR_end; `name` shows arguments."""
+def explain(spec: Spec, aim: Aim, now: Moment) -> Iterator[Intermediate]:
+    """List the decelerations where the train is, and then the formulas in the order of use."""
+    from etcs.codegen.python.braking.interpreted import FormulaRecorder
 
-    target: str
-    name: str
-    value: float | bool | str
-    unit: str
-    description: str
-    clauses: tuple[str, ...]
-
-
-def explain(setting: Setting, aim: Aim, speed: float, front: float) -> Iterator[Intermediate]:
-    """The decelerations where the train is, and then the formulas in the order of their use."""
-    from etcs.simulation.braking.plain import Recorder
-
-    spec, train = setting.engine.spec(), setting.train
-    now = setting.moment(speed, front, setting.under_reading(speed, train.f41))
-    recorder = Recorder(spec, train, aim.rules, now)
-    gradient, slippery, brakes, _ = aim.terrain.ground_at(front)
+    recorder = FormulaRecorder(spec, aim.terrain.brakes.train, aim.rules, now)
+    speed, (gradient, slippery, brakes, _) = now.V_est, aim.terrain.ground_at(now.d_estfront)
     if aim.kind == "EOA":
         recorder.use("A_expected", recorder.use("A_brake_service", speed, brakes), gradient)
     else:
