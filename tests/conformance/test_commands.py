@@ -83,22 +83,57 @@ def test_a_filled_in_spreadsheet(cli, door, judge, separator):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("", "answers:1: error: this is neither JSON Lines nor CSV"),
-        ("id,answer\n1,\n", "holds no answer"),
-        ('id,answer\n1,"shut\n', "not valid CSV"),
-        ('{"id": 1, "mode": "shut"}\nnonsense', "answers:2: error: this is not a JSON object"),
-        ('{"id": 1, "mode": "shut"}\n{"id": 1, "mode": "ajar"}', "line 1 has answered this case"),
-        ('{"id": 999, "mode": "shut"}', "not `999`"),
-        ('{"name": "nothing", "mode": "shut"}', "the suite has no case `nothing`"),
-        ('{"mode": "shut"}', "neither `name` nor `id`"),
-        ('{"id": 1, "mode": "shut", "format": 2}', "unknown format 2"),
-        ('{"id": 1, "mode": "shut", "expected": ["shut"]}', "a case, not an answer"),
+        (
+            "",
+            "answers:1: error: this is neither JSON Lines nor CSV with the columns `answer` "
+            "and `name` or `id` [results]\n"
+            "  hint: write one JSON object a line, or fill in the column `answer` of `etcs "
+            "suite --format csv`\n",
+        ),
+        ("id,answer\n1,\n", "answers: error: the file holds no answer [results]\n"),
+        (
+            'id,answer\n1,"shut\n',
+            "answers:2: error: this is not valid CSV: unexpected end of data [results]\n",
+        ),
+        (
+            '{"id": 1, "mode": "shut"}\nnonsense',
+            "answers:2: error: this is not a JSON object: `nonsense` [results]\n"
+            "  hint: write one JSON object a line\n",
+        ),
+        (
+            '{"id": 1, "mode": "shut"}\n{"id": 1, "mode": "ajar"}',
+            "answers:2: error: line 1 has answered this case already [results]\n",
+        ),
+        (
+            '{"id": 999, "mode": "shut"}',
+            "answers:1: error: the suite has ids 1 to 52, not `999` [results]\n"
+            "  hint: give the same --srs, --table, --inputs and --sequences as to `etcs "
+            "suite`\n",
+        ),
+        (
+            '{"name": "nothing", "mode": "shut"}',
+            "answers:1: error: the suite has no case `nothing` [results]\n"
+            "  hint: give the same --srs, --table, --inputs and --sequences as to `etcs "
+            "suite`\n",
+        ),
+        (
+            '{"mode": "shut"}',
+            "answers:1: error: the answer has neither `name` nor `id` [results]\n",
+        ),
+        (
+            '{"id": 1, "mode": "shut", "format": 2}',
+            "answers:1: error: unknown format 2; expected 1 [results]\n",
+        ),
+        (
+            '{"id": 1, "mode": "shut", "expected": ["shut"]}',
+            "answers:1: error: this line is a case, not an answer [results]\n",
+        ),
     ],
 )
 def test_bad_recordings(judge, text, said):
     run = judge(text)
     assert (run.status, run.out) == (2, "")
-    assert said in run.err
+    assert run.err == said
 
 
 @pytest.mark.parametrize(
@@ -166,21 +201,48 @@ def test_what_z3_cannot_express_is_a_located_error(cli, door):
     edit(door / "door.etcs", "wind > 50 km/h", "sqrt(wind * wind) > 50 km/h")
     run = cli("suite", "--srs", door)
     assert run.status == 2
-    assert "door.etcs:17: error: z3 cannot derive cases for mode: a square root" in run.err
+    assert run.err == (
+        "door.etcs:17: error: z3 cannot derive cases for mode: a square root [undecided]\n"
+        "  hint: choose other tables with --table\n"
+    )
 
 
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [
-        (["suite", "--table", "9.9"], "it has 1.4, 1.5"),
-        (["suite", "--table", "1.5", "--sequences"], "no case to run"),
-        (["suite", "--mutate", "--inputs", "signals"], "whole tables"),
-        (["conform"], "either a command or --results"),
-        (["conform", "--timeout", "nan", "--", "true"], "more than 0 seconds"),
-        (["conform", "--results", "nothing"], "cannot read it"),
+        (
+            ["suite", "--table", "9.9"],
+            "--table: error: the suite of Door 1 has no table `9.9` [no-table]\n"
+            "  hint: it has 1.4, 1.5\n",
+        ),
+        (
+            ["suite", "--table", "1.5", "--sequences"],
+            "Door: error: there is no case to run [no-cases]\n"
+            "  hint: sequences are for the main machine, and `--inputs conditions` needs "
+            "numbered ones\n",
+        ),
+        (
+            ["suite", "--mutate", "--inputs", "signals"],
+            "--mutate: error: it measures whole tables, and reports as text or JSON [option]\n"
+            "  hint: leave out the other option\n",
+        ),
+        (
+            ["conform"],
+            "etcs conform: error: give either a command or --results [option]\n"
+            "  hint: for example: etcs conform --table 4.6.2 --inputs conditions -- "
+            "./my-adapter\n",
+        ),
+        (
+            ["conform", "--timeout", "nan", "--", "true"],
+            "--timeout: error: the time must be more than 0 seconds [option]\n",
+        ),
+        (
+            ["conform", "--results", "nothing"],
+            "nothing: error: cannot read it: No such file or directory [unreadable]\n",
+        ),
     ],
 )
 def test_bad_options(cli, door, arguments, said):
     run = cli(arguments[0], "--srs", door, *arguments[1:])
     assert run.status == 2
-    assert said in run.err
+    assert run.err == said

@@ -35,6 +35,8 @@ with open("pids.tmp", "w") as file:
 os.rename("pids.tmp", "pids")
 """
 OPTIONS = ("--table", "1.4", "--inputs", "conditions", "--format", "json")
+FOURTH = "request 4 (1.4/conditions/shut/stuck over ajar)"
+BROKEN = f"the answer to {FOURTH} breaks the protocol: "
 
 
 @pytest.fixture
@@ -78,24 +80,50 @@ def assert_ended(folder):
 @pytest.mark.parametrize(
     ("fault", "said"),
     [
-        ("raise ValueError('boom')", "exited with status 1 before it answered request 4"),
-        ("os.kill(os.getpid(), 9)", "killed by signal 9"),
-        ("os.close(1); time.sleep(600)", "closed its output"),
-        ("print('hello \\x1b[2J', flush=True)", "not a JSON object: `hello  [2J`"),
-        ("os.write(1, b'\\xff\\xfe\\n')", "not a JSON object"),
-        ("print('[' * 50000, flush=True)", "not a JSON object"),
-        ("say(id=request['id'] + 1, mode='shut')", "should have `id` 4"),
-        ("say(id=request['id'])", "no value for `mode`"),
-        ("say(id=request['id'], mode=['shut'])", "no value for `mode`"),
-        ("say(unsupported={'mode': ['ajar']})", "may hold the lists"),
-        ("while True: print('x' * 1000, end='')", "more than 65,536 bytes"),
-        ("while True: say(id=4, mode='shut')", "should have `id` 5"),
+        (
+            "raise ValueError('boom')",
+            f"the program exited with status 1 before it answered {FOURTH}",
+        ),
+        (
+            "os.kill(os.getpid(), 9)",
+            f"the program was killed by signal 9 (Killed) before it answered {FOURTH}",
+        ),
+        (
+            "os.close(1); time.sleep(600)",
+            f"the program closed its output before it answered {FOURTH}",
+        ),
+        ("print('hello \\x1b[2J', flush=True)", BROKEN + "this is not a JSON object: `hello  [2J`"),
+        ("os.write(1, b'\\xff\\xfe\\n')", BROKEN + "this is not a JSON object: `\ufffd\ufffd`"),
+        ("print('[' * 50000, flush=True)", BROKEN + f"this is not a JSON object: `{'[' * 120}...`"),
+        (
+            "say(id=request['id'] + 1, mode='shut')",
+            BROKEN + 'it should have `id` 4: `{"id": 5, "mode": "shut"}`',
+        ),
+        ("say(id=request['id'])", BROKEN + 'it gives no value for `mode`: `{"id": 4}`'),
+        (
+            "say(id=request['id'], mode=['shut'])",
+            BROKEN + 'it gives no value for `mode`: `{"id": 4, "mode": ["shut"]}`',
+        ),
+        (
+            "say(unsupported={'mode': ['ajar']})",
+            BROKEN + "`unsupported` may hold the lists `tables`, `modes` and `conditions`, not "
+            '`{"mode": ["ajar"]}`',
+        ),
+        (
+            "while True: print('x' * 1000, end='')",
+            BROKEN + "it is a line of more than 65,536 bytes",
+        ),
+        (
+            "while True: say(id=4, mode='shut')",
+            "the answer to request 5 (1.4/conditions/shut/ignores [3]) breaks the protocol: "
+            'it should have `id` 5: `{"id": 4, "mode": "shut"}`',
+        ),
     ],
 )
 def test_a_broken_program(conform, program, fault, said):
     status, report = conform(program(fault))
     assert (status, report["verdict"]) == (1, "aborted")
-    assert said in report["summary"]
+    assert report["summary"] == f"ABORTED: {said}"
     assert report["counts"]["passed"] >= 3
     assert report["counts"]["not_run"] > 0
 
@@ -111,7 +139,9 @@ def test_a_broken_program(conform, program, fault, said):
 )
 def test_a_program_that_never_answers(conform, program, fault):
     _, report = conform(program(fault, good=0), timeout=0.5)
-    assert "did not answer request 1" in report["summary"]
+    assert report["summary"] == (
+        "ABORTED: the program did not answer request 1 (1.4/conditions/shut/stay) within 0.5 s"
+    )
     assert len(report["problem"]) < 2_000
 
 
@@ -149,12 +179,19 @@ def test_a_cancelled_run_keeps_its_results(program, door, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "said"),
-    [("./nothing", "there is no such program"), ("door/door.etcs", "cannot run it: Permission")],
+    [
+        (
+            "./nothing",
+            "there is no such program [no-program]\n"
+            "  hint: give the program and its arguments as separate words after `--`\n",
+        ),
+        ("door/door.etcs", "cannot run it: Permission denied [no-program]\n"),
+    ],
 )
 def test_a_program_that_cannot_start(cli, door, name, said):
     run = cli("conform", "--srs", door, "--", name)
     assert (run.status, run.out) == (2, "")
-    assert f"{name}: error: {said}" in run.err
+    assert run.err == f"{name}: error: {said}"
 
 
 def test_a_program_that_answers_only_at_the_end(conform, program):

@@ -138,22 +138,90 @@ def test_a_functional_requirement_shows_where_its_clause_of_chapter_5_is_cited(t
 @pytest.mark.parametrize(
     ("file", "old", "new", "error"),
     [
-        ("model/timers.py", "3.8.4.2.3", "3.8.4.2.33", "timers.py:5: error: there is no clause"),
-        ("model/timers.py", "FRS-26", "FRS-1", "timers.py:6: error: there is no clause FRS-1"),
-        ("model/timers.py", "class", "klass", "timers.py:3: error: invalid syntax"),
-        ("tests/test_a.py", '"3.8.4.2.5"', '"3.88"', "test_a.py:3: error: there is no clause 3.88"),
-        ("tests/test_a.py", '"3.8.4.2.5"', "NAME", "test_a.py:3: error: there is no clause NAME"),
-        ("spec/srs/4.0.0/a.etcs", "# 3.8.4.1.4", "# 3.8.44.1", "a.etcs:3: error: there is no"),
-        ("spec/srs/4.0.0/a.etcs", "@4.8.3", "@4.8.33", "there is no clause 4.8.33"),
-        ("spec/srs/4.0.0/tracing/functional.toml", "A.3.11", "A.3.99", "no clause A.3.99"),
-        ("spec/srs/4.0.0/tracing/functional.toml", "label =", "lable =", "lines.1.label"),
+        (
+            "model/timers.py",
+            "3.8.4.2.3",
+            "3.8.4.2.33",
+            "model/timers.py:5: error: there is no clause 3.8.4.2.33 [unknown-clause]\n"
+            "  hint: check the number; write SUBSET-nnn before a clause of another document\n",
+        ),
+        (
+            "model/timers.py",
+            "FRS-26",
+            "FRS-1",
+            "model/timers.py:6: error: there is no clause FRS-1 [unknown-clause]\n"
+            "  hint: only a line that no clause carries out is cited directly\n",
+        ),
+        (
+            "model/timers.py",
+            "class",
+            "klass",
+            "model/timers.py:3: error: invalid syntax [syntax]\n",
+        ),
+        (
+            "tests/test_a.py",
+            '"3.8.4.2.5"',
+            '"3.88"',
+            "tests/test_a.py:3: error: there is no clause 3.88 [unknown-clause]\n"
+            "  hint: check the number; a mark takes each one written out, as a string of its "
+            "own\n",
+        ),
+        (
+            "tests/test_a.py",
+            '"3.8.4.2.5"',
+            "NAME",
+            "tests/test_a.py:3: error: there is no clause NAME [unknown-clause]\n"
+            "  hint: check the number; a mark takes each one written out, as a string of its "
+            "own\n",
+        ),
+        (
+            "spec/srs/4.0.0/a.etcs",
+            "# 3.8.4.1.4",
+            "# 3.8.44.1",
+            "spec/srs/4.0.0/a.etcs:3: error: there is no clause 3.8.44.1 [unknown-clause]\n"
+            "  hint: check the number; write SUBSET-nnn before a clause of another document\n",
+        ),
+        (
+            "spec/srs/4.0.0/a.etcs",
+            "@4.8.3",
+            "@4.8.33",
+            "spec/srs/4.0.0/a.etcs:2:78: error: there is no clause 4.8.33 [unknown-clause]\n"
+            '     2 | define quick "a rule that names 3.8.4.2.1 in its text" @3.8.4.1.1 '
+            "@3.8.4.1.2 @4.8.33\n"
+            "       |                                                                        "
+            "      ^^^^^^^\n"
+            "  hint: check the number; a new clause goes in the folder's .clauses file\n",
+        ),
+        (
+            "spec/srs/4.0.0/tracing/functional.toml",
+            "A.3.11",
+            "A.3.99",
+            "spec/srs/4.0.0/tracing/functional.toml: error: there is no clause A.3.99 "
+            "[unknown-clause]\n",
+        ),
+        (
+            "spec/srs/4.0.0/tracing/functional.toml",
+            "label =",
+            "lable =",
+            "spec/srs/4.0.0/tracing/functional.toml:7:1: error: `lines.1.label` is missing "
+            "[value]\n"
+            '     7 | 1 = { lable = "information for safe driving", clauses = "4.7.2.1.1 '
+            '4.4.9.1.6" }\n'
+            "       | ^\n"
+            "spec/srs/4.0.0/tracing/functional.toml:7:7: error: unknown key `lines.1.lable` "
+            "[value]\n"
+            '     7 | 1 = { lable = "information for safe driving", clauses = "4.7.2.1.1 '
+            '4.4.9.1.6" }\n'
+            "       |       ^^^^^\n"
+            "  hint: did you mean `label`?\n",
+        ),
     ],
 )
 def test_a_bad_reference_is_an_error(cli, tiny, file, old, new, error):
     edit(tiny / file, old, new)
     run = cli("trace", "--out", "out")
     assert (run.status, (tiny / "out").exists()) == (2, False)
-    assert error in run.err
+    assert run.err.replace(f"{tiny}/", "") == error
 
 
 def test_the_filters_select_and_decide_the_exit_status(cli, tiny):
@@ -169,16 +237,28 @@ def test_the_filters_select_and_decide_the_exit_status(cli, tiny):
 @pytest.mark.parametrize(
     ("arguments", "error"),
     [
-        ("--section 3.1", "nothing is traced in `3.1`"),
-        ("--status mising", "did you mean `missing`?"),
-        ("--srs 3.6.0", "only 4.0.0"),
-        ("nowhere", "not in a checkout"),
+        (
+            "--section 3.1",
+            "--section: error: nothing is traced in `3.1` [option]\n"
+            "  hint: name one such as 3.8, 4.4.11, A.3 or FRS\n",
+        ),
+        (
+            "--status mising",
+            "--status: error: unknown status `mising` [option]\n  hint: did you mean `missing`?\n",
+        ),
+        ("--srs 3.6.0", "3.6.0: error: only 4.0.0, or an edit of it, can be traced [no-spec]\n"),
+        (
+            "nowhere",
+            "nowhere: error: this is not in a checkout of the project [no-checkout]\n"
+            "  hint: the tests are not installed with the package: run this in a clone, or "
+            "name one\n",
+        ),
     ],
 )
 def test_a_bad_option_is_refused(cli, tiny, arguments, error):
     run = cli("trace", *arguments.split())
     assert (run.status, run.out) == (2, "")
-    assert error in run.err
+    assert run.err == error
 
 
 def test_the_outputs_agree_and_keep_text_as_text(cli, tiny):
