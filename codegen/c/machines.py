@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from etcs.codegen.c.printer import SIGNALS, CPrinter
 from etcs.codegen.c.syntax import CSource, comment, statement, unused
-from etcs.codegen.python.text import cited
+from etcs.codegen.python.syntax import cited
 from etcs.spec.language.tree import Machine, MachineTransition
 
 

@@ -2,7 +2,7 @@
 
 from etcs.codegen.c.printer import CPrinter, is_function
 from etcs.codegen.c.syntax import CSource, comment, unused
-from etcs.codegen.python.text import cited
+from etcs.codegen.python.syntax import cited
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Use
 from etcs.spec.language.tree import Variable

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from etcs.codegen.python.text import plain
+from etcs.codegen.python.syntax import plain
 
 WIDTH = 100
 

@@ -4,7 +4,7 @@ import itertools
 
 from etcs.codegen.c.printer import CPrinter
 from etcs.codegen.c.syntax import CSource, comment, statement, unused
-from etcs.codegen.python.text import cited
+from etcs.codegen.python.syntax import cited
 from etcs.spec.language.tree import Cell, Table
 from etcs.spec.language.types import Enumeration
 

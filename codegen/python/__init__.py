@@ -7,7 +7,7 @@ names of those files begin with the part's name, except for the files of `logic`
 import importlib
 import pkgutil
 
-from etcs.codegen.python.text import formatted, header
+from etcs.codegen.python.syntax import formatted, header
 from etcs.spec.language.specification import Spec
 
 PARTS = sorted(module.name for module in pkgutil.iter_modules(__path__) if module.ispkg)

@@ -14,7 +14,7 @@ from etcs.codegen.python.braking.scalar import (
     parameter_name,
     python_name,
 )
-from etcs.codegen.python.text import cited, docstring, plain
+from etcs.codegen.python.syntax import cited, docstring, plain
 from etcs.spec.language.tree import Definition, Rule, Variable
 from etcs.spec.language.types import BOOL, Quantity, Type
 

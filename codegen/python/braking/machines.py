@@ -2,7 +2,7 @@
 
 from etcs.codegen.python.braking.interface import Reads, ResultRecord
 from etcs.codegen.python.braking.scalar import indented
-from etcs.codegen.python.text import cited, docstring
+from etcs.codegen.python.syntax import cited, docstring
 from etcs.spec.language.tree import Machine, MachineTransition
 
 

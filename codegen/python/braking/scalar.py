@@ -21,7 +21,7 @@ from etcs.codegen.python.expressions import (
     ExpressionPrinter,
     number,
 )
-from etcs.codegen.python.text import identifier
+from etcs.codegen.python.syntax import identifier
 from etcs.spec.language.expressions import (
     Apply,
     Expression,

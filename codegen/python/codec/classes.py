@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from etcs.codegen.python.codec.names import call, condition, guard, indented, sequence, span
-from etcs.codegen.python.text import cited, docstring, plain
+from etcs.codegen.python.syntax import cited, docstring, plain
 from etcs.spec.language.layouts.tree import (
     Field,
     Item,

@@ -3,7 +3,7 @@
 import textwrap
 
 from etcs.codegen.python.codec.names import call, guard, sequence, span, unit, wire_order
-from etcs.codegen.python.text import plain
+from etcs.codegen.python.syntax import plain
 from etcs.spec.language.layouts.tree import Carried, Edit, Layouts, Outcome, Values, WireVariable
 
 

@@ -5,7 +5,7 @@ baseline's signatures and the edited spec's arithmetic.
 """
 
 from etcs.codegen.python.contract import accessors, interface
-from etcs.codegen.python.text import docstring
+from etcs.codegen.python.syntax import docstring
 from etcs.spec.baselines import load
 from etcs.spec.contract.needs import onboard_needs
 from etcs.spec.language.specification import Spec

@@ -6,7 +6,7 @@ from math import lcm
 
 from etcs.codegen.python.contract.records import newest_records
 from etcs.codegen.python.logic.printer import MEMBER_TAKEN, Printer
-from etcs.codegen.python.text import cited, docstring, identifier
+from etcs.codegen.python.syntax import cited, docstring, identifier
 from etcs.spec.baselines import DEFAULT
 from etcs.spec.contract.coded_values import CONVERSIONS, newest_variables, unit_of, with_names
 from etcs.spec.contract.needs import Needs, is_infinite

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from etcs.codegen.python.contract.records import newest_records
 from etcs.codegen.python.logic.printer import MEMBER_TAKEN, Printer
-from etcs.codegen.python.text import cited, docstring, identifier
+from etcs.codegen.python.syntax import cited, docstring, identifier
 from etcs.spec.contract.coded_values import newest_variables
 from etcs.spec.contract.needs import Needs
 from etcs.spec.language.layouts.tree import WireVariable

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from etcs.codegen.python.logic import machines, signals, steps, tables
 from etcs.codegen.python.logic.printer import Printer
-from etcs.codegen.python.text import cited, docstring, identifier
+from etcs.codegen.python.syntax import cited, docstring, identifier
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.expressions import Use

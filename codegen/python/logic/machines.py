@@ -2,7 +2,7 @@
 
 from etcs.codegen.python.logic.printer import Printer
 from etcs.codegen.python.logic.signals import remembered_variables
-from etcs.codegen.python.text import cited, docstring, plain, tuple_of
+from etcs.codegen.python.syntax import cited, docstring, plain, tuple_of
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, MachineCondition, MachineTransition
 

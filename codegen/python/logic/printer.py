@@ -6,7 +6,7 @@ from enum import StrEnum
 from fractions import Fraction
 
 from etcs.codegen.python.expressions import ATOM, COMPARE, SIGN, SUM, Code, ExpressionPrinter
-from etcs.codegen.python.text import cited, docstring, identifier
+from etcs.codegen.python.syntax import cited, docstring, identifier
 from etcs.spec.language.expressions import (
     Expression,
     Literal,

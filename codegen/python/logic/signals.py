@@ -1,7 +1,7 @@
 """Generates the enumerations and the signals."""
 
 from etcs.codegen.python.logic.printer import MEMBER_TAKEN, Printer
-from etcs.codegen.python.text import cited, docstring, identifier, plain, tuple_of
+from etcs.codegen.python.syntax import cited, docstring, identifier, plain, tuple_of
 from etcs.spec.language import analysis
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Variable, signal_key

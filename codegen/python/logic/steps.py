@@ -6,7 +6,7 @@ from etcs.codegen.python.expressions import OR
 from etcs.codegen.python.logic.machines import class_name
 from etcs.codegen.python.logic.printer import Printer
 from etcs.codegen.python.logic.signals import outside_variables, remembered_variables
-from etcs.codegen.python.text import cited, docstring
+from etcs.codegen.python.syntax import cited, docstring
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Literal
 from etcs.spec.language.specification import Spec

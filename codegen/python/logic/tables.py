@@ -4,7 +4,7 @@ import itertools
 
 from etcs.codegen.python.expressions import AND
 from etcs.codegen.python.logic.printer import Printer
-from etcs.codegen.python.text import cited, docstring, plain, tuple_of
+from etcs.codegen.python.syntax import cited, docstring, plain, tuple_of
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition, Table, TableException
 
