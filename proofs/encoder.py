@@ -21,7 +21,7 @@ from etcs.spec.language.expressions import (
     Use,
 )
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Cell, Table, signal_key
+from etcs.spec.language.tree import Assignment, Cell, Table, bind, combinations, signal_key
 from etcs.spec.language.types import BOOL, Enumeration, Type
 
 Bindings = Mapping[str, Symbolic]
@@ -92,6 +92,37 @@ def cases(arguments: Sequence[Symbolic]) -> Iterator[tuple[tuple[str, ...], Term
         yield tuple(m for m, _ in combination), all_of(term for _, term in combination)
 
 
+def as_members(members: Mapping[str, str]) -> dict[str, Symbolic]:
+    """Bindings of parameters to fixed members, in symbolic form."""
+    return {name: {member: True} for name, member in members.items()}
+
+
+def assigned(
+    assignment: Assignment,
+    read: Callable[[Expression, Bindings], Symbolic],
+    before: Callable[[str], Symbolic],
+    runs: Term = True,
+) -> dict[str, Symbolic]:
+    """The new value of each state that an assignment may change, by its key.
+
+    `read` gives the value of an expression, `before` gives the old value of a state, and `runs`
+    says whether the assignment's step runs at all.
+    """
+    guard = all_of([runs, assignment.guard is None or read(assignment.guard, {})])
+    changes: dict[str, Symbolic] = {}
+    for members in combinations(assignment.each) if guard is not False else ():
+        bound = as_members(bind(assignment.each, members))
+        applies = all_of([guard, assignment.selector is None or read(assignment.selector, bound)])
+        if applies is False:
+            continue
+        value = read(assignment.value, bound)
+        for indices, chosen in cases([read(index, bound) for index in assignment.indices]):
+            key = signal_key(assignment.name, indices)
+            old = changes[key] if key in changes else before(key)
+            changes[key] = choose(all_of([applies, chosen]), value, old)
+    return changes
+
+
 class Encoder:
     """Encodes over one set of signal values, which `signal(key, type)` supplies."""
 
@@ -129,7 +160,7 @@ class Encoder:
         )
         if key not in self._known:
             rule = self.spec.tables.get(name) or self.spec.definitions[name]
-            bound = {n: a for (n, _), a in zip(rule.parameters, arguments, strict=True)}
+            bound = bind(rule.parameters, arguments)
             found = (
                 self._look_up(rule, bound)
                 if isinstance(rule, Table)

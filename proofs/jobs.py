@@ -1,16 +1,10 @@
-"""Finds the proof jobs of a specification and runs them side by side.
-
-Each subpackage of `etcs.proofs` that defines `jobs(spec)` contributes its checks to the report.
-"""
+"""Runs the jobs of a proof side by side. A job is a group of checks that share solver work."""
 
 import gc
-import importlib
-import pkgutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from etcs import proofs
 from etcs.proofs.evidence import Evidence, Obligation
 from etcs.proofs.results import Check, Verdict
 from etcs.spec.language.specification import Spec
@@ -36,12 +30,6 @@ MOST_WORKERS = 4
 # z3 can overrun both of its own limits on non-linear arithmetic.
 SILENCE_LIMIT_S: float = 900
 Result = tuple[list[Check], list[Obligation]]
-
-
-def jobs_of(spec: Spec) -> list[Job]:
-    names = [module.name for module in pkgutil.iter_modules(proofs.__path__) if module.ispkg]
-    packages = [importlib.import_module(f"{proofs.__name__}.{name}") for name in sorted(names)]
-    return [job for package in packages if hasattr(package, "jobs") for job in package.jobs(spec)]
 
 
 def _run(spec: Spec, with_evidence: bool, job: Job) -> Result:

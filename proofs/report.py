@@ -7,8 +7,9 @@ from typing import Any
 
 import z3
 
+from etcs.proofs import braking, composed, machine, tables
 from etcs.proofs.evidence import Obligation
-from etcs.proofs.jobs import Job, Result, jobs_of, run_jobs
+from etcs.proofs.jobs import Job, Result, run_jobs
 from etcs.proofs.results import Check, Verdict
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import SEVERITIES, Known
@@ -94,6 +95,11 @@ def _finding_json(known: Known, checks: Sequence[Check]) -> dict[str, Any]:
     }
 
 
+def jobs_of(spec: Spec) -> list[Job]:
+    """Every job that proving a spec takes, in the order of the report."""
+    return [*braking.jobs(spec), *composed.jobs(spec), *machine.jobs(spec), *tables.jobs(spec)]
+
+
 def prove(
     spec: Spec,
     *,
@@ -159,8 +165,8 @@ def _stale_records(spec: Spec, checks: Sequence[Check], table: str) -> list[Chec
     matched = {check.known for check in checks}
 
     def in_scope(known: Known) -> bool:
-        machine = spec.machines.get(known.machine)
-        return not table or (machine is not None and machine.clause == table)
+        owner = spec.machines.get(known.machine)
+        return not table or (owner is not None and owner.clause == table)
 
     return [
         Check(

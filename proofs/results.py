@@ -1,10 +1,11 @@
 """What a proof may say."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from etcs.spec.language.tree import Excerpt, Value
+from etcs.spec.language.tree import Excerpt, Rule, Value
 
 
 class Verdict(StrEnum):
@@ -12,6 +13,11 @@ class Verdict(StrEnum):
     ASSUMED = "assumed"
     REFUTED = "refuted"
     UNKNOWN = "unknown"
+
+    @staticmethod
+    def under(assumptions: Collection[str]) -> "Verdict":
+        """The verdict on a claim that has been shown to hold under these assumptions."""
+        return Verdict.ASSUMED if assumptions else Verdict.PROVED
 
 
 @dataclass(frozen=True)
@@ -81,3 +87,14 @@ class Check:
             "trace": None if self.trace is None else [step.as_json() for step in self.trace],
             "source": [f"{excerpt.file}:{excerpt.line}" for excerpt in self.excerpts],
         }
+
+
+def check_of(rule: Rule, kind: str, subject: str, title: str, **fields: Any) -> Check:
+    """A check that cites a rule and quotes its text. It is unknown until it is given a verdict."""
+    usual: dict[str, Any] = {
+        "table": rule.clause,
+        "clauses": rule.clauses,
+        "excerpts": (rule.excerpt,),
+        "verdict": Verdict.UNKNOWN,
+    }
+    return Check(name=f"{kind} {subject}".strip(), kind=kind, title=title, **(usual | fields))

@@ -1,8 +1,7 @@
 """Asks z3, and turns its answers into verdicts with minimal sets of premises."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, TypeVar
 
 import z3
@@ -131,7 +130,7 @@ class SolverAnswer:
     def never(self) -> Verdict:
         """The verdict on the claim that the situation never arises."""
         if self.status == "unsat":
-            return Verdict.ASSUMED if self.premises else Verdict.PROVED
+            return Verdict.under(self.premises)
         return Verdict.REFUTED if self.status == "sat" else Verdict.UNKNOWN
 
     @property
@@ -143,19 +142,13 @@ class SolverAnswer:
 class Prover:
     """Answers questions about one moment, under named premises. List the least trusted first."""
 
-    def __init__(
-        self,
-        vocabulary: SignalSymbols,
-        premises: Mapping[str, Term],
-        default: Callable[[str], Value],
-        evidence: Evidence,
-    ) -> None:
-        self.vocabulary = vocabulary
-        self.premises = premises
-        self.default = default
+    def __init__(self, encoder: Encoder, claims: Iterable[Claim], evidence: Evidence) -> None:
+        assert isinstance(encoder.signal, SignalSymbols)
+        self.spec, self.encoder, self.vocabulary = encoder.spec, encoder, encoder.signal
+        self.premises = {c.name: encoder.value(c.body) for c in least_trusted_first(claims)}
         self.evidence = evidence
         self.solver = Solver()
-        self.switches = {name: self.solver.switch(term) for name, term in premises.items()}
+        self.switches = {name: self.solver.switch(term) for name, term in self.premises.items()}
         self._domains_added = 0
         self._defaults: dict[str, Term] = {}
 
@@ -178,6 +171,10 @@ class Prover:
             self.evidence.record(name, formulas, answer.status)
         return answer
 
+    def excludes(self, goal: Term, name: str = "") -> bool:
+        """Whether z3 shows that `goal` cannot hold under the premises."""
+        return self.ask(name, goal, witness=False).status == "unsat"
+
     def _answer(self, switches: Mapping[str, Any], witness: bool) -> SolverAnswer:
         status = self.solver.check(switches.values())
         if status == "unsat":
@@ -191,7 +188,7 @@ class Prover:
     def _witness(self, fixed: Sequence[Term]) -> dict[str, Value]:
         symbols = self.vocabulary.symbols
         for key in list(symbols)[len(self._defaults) :]:
-            self._defaults[key] = self.vocabulary.has(key, self.default(key))
+            self._defaults[key] = self.vocabulary.has(key, analysis.default_of(self.spec, key))
         wishes = {key: self._defaults[key] for key in symbols}
         model, unmet = self.solver.quietest(fixed, wishes)
         return {key: read(model, symbols[key]) for key in unmet}
@@ -205,13 +202,6 @@ def least_trusted_first(claims: Iterable[Claim]) -> list[Claim]:
 def logic_assumptions(spec: Spec) -> list[Claim]:
     """The assumptions about the cycle and the tables."""
     return least_trusted_first(analysis.assumptions_about(spec, analysis.logic_expressions(spec)))
-
-
-def prover_under(
-    encoder: Encoder, vocabulary: SignalSymbols, claims: Iterable[Claim], evidence: Evidence
-) -> Prover:
-    premises = {claim.name: encoder.value(claim.body) for claim in least_trusted_first(claims)}
-    return Prover(vocabulary, premises, partial(analysis.default_of, encoder.spec), evidence)
 
 
 def all_hold(spec: Spec, claims: Iterable[Claim], valuation: Mapping[str, Value]) -> bool:

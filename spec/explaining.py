@@ -1,7 +1,7 @@
 """Answers a question from the tables, with the cells and clauses that decide it."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from etcs.spec.language.evaluator import Evaluator
@@ -153,19 +153,7 @@ def _shortest(
     return paths.get(end)
 
 
-def _leg(machine: Machine, transition: MachineTransition) -> Leg:
-    def rivals() -> Iterator[str]:
-        for other in machine.exits[transition.source]:
-            tie = (transition.source, other.target, transition.target)
-            if other.priority < transition.priority or tie in machine.beats:
-                yield other.target
-
-    conditions = {label: machine.conditions[label].description for label in transition.conditions}
-    return Leg(
-        transition.source,
-        transition.target,
-        transition.priority,
-        transition.clause,
-        conditions,
-        tuple(rivals()),
-    )
+def _leg(machine: Machine, cell: MachineTransition) -> Leg:
+    conditions = {label: machine.conditions[label].description for label in cell.conditions}
+    opponents = tuple(other.target for other in machine.opponents(cell))
+    return Leg(cell.source, cell.target, cell.priority, cell.clause, conditions, opponents)

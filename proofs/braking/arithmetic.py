@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import z3
@@ -14,9 +13,8 @@ from etcs.proofs.solver import Prover, SolverAnswer
 from etcs.proofs.symbols import SignalSymbols, Symbolic
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
-from etcs.spec.language.expressions import Apply, Expression
+from etcs.spec.language.expressions import Expression
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.types import BOOL
 
 
 class RealEncoder(Encoder):
@@ -70,32 +68,20 @@ _SIGNS = z3.And(
 )
 
 
-def both(*parts: Expression) -> Expression:
-    return Apply(BOOL, "and", parts)
-
-
-def either(*parts: Expression) -> Expression:
-    return Apply(BOOL, "or", parts)
-
-
-def never(part: Expression) -> Expression:
-    return Apply(BOOL, "not", (part,))
-
-
 class ArithmeticProver:
     """Under the assumptions that bear on `subjects`. Linear first; exact only if that misleads."""
 
     def __init__(self, spec: Spec, subjects: Sequence[Expression], evidence: Evidence) -> None:
         self.spec, self.evidence = spec, evidence
-        self.claims = sorted(analysis.assumptions_about(spec, subjects), key=lambda c: not c.belief)
-        self._provers: dict[bool, tuple[RealEncoder, Prover]] = {}
+        self.claims = analysis.assumptions_about(spec, subjects)
+        self._provers: dict[bool, Prover] = {}
 
     def ask(self, name: str, goal: Expression) -> SolverAnswer:
         for exact in (False, True):
             recorded = len(self.evidence.obligations)
             try:
-                encoder, prover = self._prover(exact)
-                answer = prover.ask(name, encoder.value(goal))
+                prover = self._prover(exact)
+                answer = prover.ask(name, prover.encoder.value(goal))
             except UnsupportedError as error:
                 return SolverAnswer("unknown", reason=f"z3 has no exact form for {error}")
             if answer.status != "sat" or self._confirms(answer, goal):
@@ -105,13 +91,10 @@ class ArithmeticProver:
             "unknown", reason="z3 found a case, but evaluating it does not confirm it"
         )
 
-    def _prover(self, exact: bool) -> tuple[RealEncoder, Prover]:
+    def _prover(self, exact: bool) -> Prover:
         if exact not in self._provers:
-            vocabulary = SignalSymbols()
-            encoder = RealEncoder(self.spec, vocabulary, exact)
-            premises = {claim.name: encoder.value(claim.body) for claim in self.claims}
-            default = partial(analysis.default_of, self.spec)
-            self._provers[exact] = encoder, Prover(vocabulary, premises, default, self.evidence)
+            encoder = RealEncoder(self.spec, SignalSymbols(), exact)
+            self._provers[exact] = Prover(encoder, self.claims, self.evidence)
         return self._provers[exact]
 
     def _confirms(self, answer: SolverAnswer, goal: Expression) -> bool:
@@ -121,18 +104,18 @@ class ArithmeticProver:
         except (ArithmeticError, ValueError):
             return False
 
-    def excluded(self, goal: Expression, failure: str, **about: Any) -> Check:
-        """The check that a situation never arises. `failure` says what it means if it does."""
-        answer = self.ask(about["name"], goal)
-        check = Check(
-            verdict=answer.never, assumptions=answer.premises, reason=answer.reason, **about
-        )
-        refuted = check.verdict is Verdict.REFUTED
-        return replace(check, reason=failure, witness=answer.witness) if refuted else check
+    def excluded(self, check: Check, goal: Expression, failure: str) -> Check:
+        """Decide the check that a situation never arises. `failure` explains it if it does."""
+        answer = self.ask(check.name, goal)
+        return _answered(check, answer, answer.never, failure)
 
-    def possible(self, goal: Expression, failure: str, **about: Any) -> Check:
-        """The check that a situation can arise."""
-        answer = self.ask(about["name"], goal)
-        reason = failure if answer.status == "unsat" else answer.reason
-        check = Check(verdict=answer.sometimes, reason=reason, **about)
-        return replace(check, assumptions=answer.premises, witness=answer.witness)
+    def possible(self, check: Check, goal: Expression, failure: str) -> Check:
+        """Decide the check that a situation can arise. `failure` explains it if it cannot."""
+        answer = self.ask(check.name, goal)
+        return _answered(check, answer, answer.sometimes, failure)
+
+
+def _answered(check: Check, answer: SolverAnswer, verdict: Verdict, failure: str) -> Check:
+    reason = failure if verdict is Verdict.REFUTED else answer.reason
+    check = replace(check, assumptions=answer.premises, witness=answer.witness)
+    return replace(check, verdict=verdict, reason=reason)

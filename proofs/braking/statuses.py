@@ -6,13 +6,13 @@ then it must leave a state that it does not use; under `alarms_M` it must leave 
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
-from etcs.proofs.braking.arithmetic import ArithmeticProver, both, either, never
+from etcs.proofs.braking.arithmetic import ArithmeticProver
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.results import Check
+from etcs.proofs.results import Check, check_of
 from etcs.spec.language import analysis
-from etcs.spec.language.expressions import Expression
+from etcs.spec.language.expressions import Expression, both, either, negated
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, MachineTransition
 
@@ -25,42 +25,33 @@ def machines_of(spec: Spec) -> list[Machine]:
 def check_machines(spec: Spec, evidence: Evidence) -> Iterator[Check]:
     machines = machines_of(spec)
     conditions = [body for machine in machines for body in analysis.machine_expressions(machine)]
-    questions = ArithmeticProver(spec, conditions, evidence)
+    prover = ArithmeticProver(spec, conditions, evidence)
     for machine in machines:
-        table = _StatusMachine(questions, machine)
+        table = _StatusMachine(prover, machine)
         yield from (*table.conflicts(), *table.flicker(), *table.gaps(), *table.transitions())
     for kind in dict.fromkeys(machine.type for machine in machines):
-        tables = [
-            _StatusMachine(questions, machine) for machine in machines if machine.type == kind
-        ]
+        tables = [_StatusMachine(prover, machine) for machine in machines if machine.type == kind]
         yield from (_reachable(tables, state) for state in kind.names)
 
 
 class _StatusMachine:
-    def __init__(self, questions: ArithmeticProver, machine: Machine) -> None:
-        self.questions, self.machine = questions, machine
-
-    def enabled(self, transition: MachineTransition) -> Expression:
-        return either(*(self.machine.conditions[label].body for label in transition.conditions))
+    def __init__(self, prover: ArithmeticProver, machine: Machine) -> None:
+        self.prover, self.machine = prover, machine
 
     def taken(self, transition: MachineTransition) -> Expression:
         exits = self.machine.exits[transition.source]
         earlier = exits[: exits.index(transition)]
-        return both(self.enabled(transition), *(never(self.enabled(other)) for other in earlier))
+        return both(
+            self.machine.guard(transition),
+            *(negated(self.machine.guard(other)) for other in earlier),
+        )
 
-    def about(
-        self, kind: str, subject: str, title: str, *cells: MachineTransition
-    ) -> dict[str, Any]:
+    def check(self, kind: str, subject: str, title: str, *cells: MachineTransition) -> Check:
         machine = self.machine
         conditions = (machine.conditions[label] for cell in cells for label in cell.conditions)
-        return {
-            "name": f"{kind} {machine.clause} {subject}",
-            "kind": kind,
-            "table": machine.clause,
-            "title": f"{machine.description or machine.name}: {title}",
-            "clauses": machine.clauses,
-            "excerpts": tuple(dict.fromkeys(rule.excerpt for rule in (*cells, *conditions))),
-        }
+        excerpts = tuple(dict.fromkeys(rule.excerpt for rule in (*cells, *conditions)))
+        title = f"{machine.description or machine.name}: {title}"
+        return check_of(machine, kind, f"{machine.clause} {subject}", title, excerpts=excerpts)
 
     def conflicts(self) -> Iterator[Check]:
         for source, exits in self.machine.exits.items():
@@ -68,25 +59,25 @@ class _StatusMachine:
                 if one.priority == other.priority:
                     ends = " or ".join(sorted((one.target, other.target)))
                     title = f"from {source}, it is never open whether to go to {ends}"
-                    yield self.questions.excluded(
-                        both(self.enabled(one), self.enabled(other)),
+                    yield self.prover.excluded(
+                        self.check("conflict", f"{source}: {ends}", title, one, other),
+                        both(self.machine.guard(one), self.machine.guard(other)),
                         "Both transitions are enabled, and neither has priority.",
-                        **self.about("conflict", f"{source}: {ends}", title, one, other),
                     )
 
     def flicker(self) -> Iterator[Check]:
-        cells = {(t.source, t.target): t for t in self.machine.transitions}
+        cells = self.machine.cells
         for first, second in itertools.combinations(self.machine.type.names, 2):
             if (there := cells.get((first, second))) and (back := cells.get((second, first))):
                 title = f"steady inputs never make {first} and {second} alternate"
-                yield self.questions.excluded(
+                yield self.prover.excluded(
+                    self.check("flicker", f"{first} and {second}", title, there, back),
                     both(self.taken(there), self.taken(back)),
                     "Both are taken under the same inputs, so the state changes every cycle.",
-                    **self.about("flicker", f"{first} and {second}", title, there, back),
                 )
 
     def gaps(self) -> Iterator[Check]:
-        machine, definitions = self.machine, self.questions.spec.definitions
+        machine, definitions = self.machine, self.prover.spec.definitions
         entered = {transition.target for transition in machine.transitions}
         entry, alarm = (definitions.get(f"{verb}_{machine.name}") for verb in ("enters", "alarms"))
         for state in machine.type.names:
@@ -99,19 +90,19 @@ class _StatusMachine:
 
     def _gap(self, state: str, subject: str, title: str, given: list[Expression]) -> Check:
         exits = self.machine.exits[state]
-        return self.questions.excluded(
-            both(*given, *(never(self.enabled(transition)) for transition in exits)),
+        return self.prover.excluded(
+            self.check("gap", subject, title, *exits),
+            both(*given, *(negated(self.machine.guard(transition)) for transition in exits)),
             f"No transition out of {state} is enabled.",
-            **self.about("gap", subject, title, *exits),
         )
 
     def transitions(self) -> Iterator[Check]:
         for cell in self.machine.transitions:
             subject = f"{cell.source} to {cell.target}"
-            yield self.questions.possible(
+            yield self.prover.possible(
+                self.check("transition", subject, f"{subject} can be taken", cell),
                 self.taken(cell),
                 "Its conditions never hold, or another transition always comes first.",
-                **self.about("transition", subject, f"{subject} can be taken", cell),
             )
 
 
@@ -119,9 +110,9 @@ def _reachable(tables: list[_StatusMachine], state: str) -> Check:
     """The tables of one type hand the state on to each other, so any of them may enter it."""
     ways = [(t, cell) for t in tables for cell in t.machine.transitions if cell.target == state]
     first = ways[0][0] if ways else tables[0]
-    about = first.about("reachable", state, "")
-    return first.questions.possible(
+    title = f"{first.machine.type} {state} can be entered"
+    return first.prover.possible(
+        replace(first.check("reachable", state, ""), title=title),
         either(*(table.taken(cell) for table, cell in ways)),
         "No transition into it can be taken.",
-        **about | {"title": f"{first.machine.type} {state} can be entered"},
     )

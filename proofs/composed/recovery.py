@@ -13,7 +13,7 @@ from etcs.proofs.composed.explorer import Explorer
 from etcs.proofs.composed.search import BoundedSearch, ReplayedRun, resting_in
 from etcs.proofs.composed.system import System
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.results import Check, TraceStep, Verdict
+from etcs.proofs.results import Check, TraceStep, Verdict, check_of
 from etcs.proofs.solver import GaveUpError, Solver
 from etcs.proofs.symbols import constant, read
 from etcs.proofs.terms import Term, all_of, any_of, as_z3, negation
@@ -51,15 +51,13 @@ class WaysBack:
                 verdicts |= dict.fromkeys(covered, tuple(sorted(assumed)))
         avoided = " or ".join(rule.avoiding)
         for state in states:
-            check = Check(
-                name=f"recover {rule.name} {state}",
-                kind="recover",
-                table=rule.clause,
-                title=f"From {state} there is always a way to {rule.goal} without {avoided}",
-                verdict=Verdict.ASSUMED if verdicts.get(state) else Verdict.PROVED,
-                clauses=rule.clauses,
+            check = check_of(
+                rule,
+                "recover",
+                f"{rule.name} {state}",
+                f"From {state} there is always a way to {rule.goal} without {avoided}",
+                verdict=Verdict.under(verdicts.get(state, ())),
                 assumptions=verdicts.get(state, ()),
-                excerpts=(rule.excerpt,),
                 details={"from": state, "to": [rule.goal], "composed": True},
             )
             yield check if state in verdicts else self._refuted(state, check)
@@ -122,7 +120,7 @@ class WaysBack:
         hints = lemma_hints(system)
         there = Explorer(system, check.name, [entry], self.evidence, hints).explore()[entry.name]
         if there.assumptions is not None:
-            verdict = Verdict.ASSUMED if there.assumptions else Verdict.PROVED
+            verdict = Verdict.under(there.assumptions)
             return replace(
                 check, verdict=verdict, assumptions=there.assumptions, reason="No run gets there."
             )
@@ -134,13 +132,8 @@ class WaysBack:
             )
             if (stuck := onward.explore()[home.name].assumptions) is not None:
                 reason = f"After this trace, no run leads to {self.rule.goal}."
-                return replace(
-                    check,
-                    verdict=Verdict.REFUTED,
-                    trace=there.run.steps,
-                    assumptions=stuck,
-                    reason=reason,
-                )
+                check = replace(check, trace=there.run.steps, assumptions=stuck)
+                return replace(check, verdict=Verdict.REFUTED, reason=reason)
         reason = f"For some states no way of up to {MOST_CYCLES} cycles was found."
         return replace(check, verdict=Verdict.UNKNOWN, reason=reason)
 

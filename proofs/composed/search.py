@@ -62,11 +62,8 @@ def _run_cycle(
     for name, decision in outcome.decisions.items():
         if (taken := decision.taken) is None:
             continue
-        machine = spec.machines[name]
-        held = (
-            c for c in taken.conditions if c in decision.holding and machine.conditions[c].numbered
-        )
-        moves.append((name, taken.source, taken.target, tuple(held)))
+        held = spec.machines[name].numbered(c for c in taken.conditions if c in decision.holding)
+        moves.append((name, taken.source, taken.target, held))
     changes = {
         key: outcome.end[key]
         for key in interpreter.initial

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 
-from etcs.proofs.encoder import Encoder, cases
+from etcs.proofs.encoder import Encoder, assigned
 from etcs.proofs.machine.guards import Guards
 from etcs.proofs.solver import logic_assumptions
-from etcs.proofs.symbols import SignalSymbols, Symbolic, choose
+from etcs.proofs.symbols import SignalSymbols, Symbolic
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Expression
 from etcs.spec.language.interpreter import Interpreter
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Assignment, Machine, combinations, signal_key
+from etcs.spec.language.tree import Assignment, Machine
 from etcs.spec.language.types import Type
 
 
@@ -92,18 +92,5 @@ class System:
         return taken
 
     def _assign(self, assignment: Assignment, runs: Term) -> None:
-        encoder = self._reading(self._values)
-        guard = True if assignment.guard is None else encoder.value(assignment.guard)
-        guard = all_of([runs, guard])
-        changes: dict[str, Symbolic] = {}
-        for members in combinations(assignment.each):
-            bound = {name: {m: True} for (name, _), m in zip(assignment.each, members, strict=True)}
-            selector = assignment.selector is None or encoder.value(assignment.selector, bound)
-            if (applies := all_of([guard, selector])) is False:
-                continue
-            value = encoder.value(assignment.value, bound)
-            for indices, chosen in cases([encoder.value(i, bound) for i in assignment.indices]):
-                key = signal_key(assignment.name, indices)
-                old = changes[key] if key in changes else encoder.signal(key, assignment.value.type)
-                changes[key] = choose(all_of([applies, chosen]), value, old)
-        self._values.update(changes)
+        encoder, kind = self._reading(self._values), assignment.value.type
+        self._values |= assigned(assignment, encoder.value, lambda k: encoder.signal(k, kind), runs)

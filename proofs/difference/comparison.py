@@ -6,8 +6,7 @@ from typing import Any
 
 from etcs.proofs.difference.pair import matched
 from etcs.proofs.difference.results import Divergence, RuleChange
-from etcs.proofs.jobs import jobs_of
-from etcs.proofs.report import prove
+from etcs.proofs.report import jobs_of, prove
 from etcs.proofs.results import Check, Verdict
 from etcs.spec.language.specification import Spec
 

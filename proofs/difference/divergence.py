@@ -25,8 +25,8 @@ def divergences(pair: SpecPair, name: str) -> list[Divergence]:
 
 
 def _premises(spec: Spec, machine: Machine) -> list[Expression]:
-    facts = [fact for fact in spec.claims_of("fact") if fact.machine == machine.name]
-    return [claim.body for claim in (*analysis.assumptions_at(spec, machine), *facts)]
+    claims = (*analysis.assumptions_at(spec, machine), *spec.facts_of(machine.name))
+    return [claim.body for claim in claims]
 
 
 @dataclass
@@ -106,7 +106,7 @@ class _State:
         enabled = {t.target: any_of(holds[c] for c in t.conditions) for t in exits}
         may: dict[str, Term] = dict.fromkeys(self.targets, False)
         for t in exits:
-            higher = any_of(enabled[o.target] for o in exits if o.priority < t.priority)
+            higher = any_of(enabled[o.target] for o in machine.opponents(t, by_choice=False))
             may[t.target] = all_of([enabled[t.target], negation(higher)])
         outcome = {f"[{label}]": term for label, term in holds.items()}
         for target, term in may.items():
@@ -135,7 +135,7 @@ class _State:
         tied = tuple(t.target for t in decision.tied) if len(decision.tied) > 1 else ()
         if decision.taken is None:
             return MachineMove(None, tied=tied)
-        labels = (c for c in decision.taken.conditions if machine.conditions[c].numbered)
+        labels = machine.numbered(decision.taken.conditions)
         return MachineMove(decision.taken.target, tuple(c for c in labels if c in holding), tied)
 
 

@@ -32,7 +32,7 @@ from etcs.proofs.solver import GaveUpError, Solver
 from etcs.proofs.symbols import Symbolic, equal
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language import analysis
-from etcs.spec.language.expressions import Expression, Local, walk
+from etcs.spec.language.expressions import Expression, locals_in
 from etcs.spec.language.tree import Parameters
 from etcs.spec.language.types import BOOL, Quantity
 
@@ -241,7 +241,7 @@ def compare_expressions(
 
     def probe(world: Valuation, side: int) -> Observed:
         body = (old, new)[side]
-        read = {part.name for part in walk(body) if isinstance(part, Local)}
+        read = locals_in(body)
         bound = {n: world.given(u) for n, u in zip(names[side], unknowns, strict=True) if n in read}
         return {"value": world.reader(side, {})(body, bound)}
 

@@ -5,9 +5,7 @@ from collections.abc import Collection, Iterator
 from etcs.proofs.difference.equivalence import ONLY_FOREIGN, compare_expressions
 from etcs.proofs.difference.pair import SpecPair, matched
 from etcs.proofs.difference.results import RuleChange, change_of
-from etcs.spec.language.expressions import Apply, Expression
 from etcs.spec.language.tree import Machine, MachineTransition
-from etcs.spec.language.types import BOOL
 
 
 def machine_changes(pair: SpecPair, name: str, diverging: Collection[str]) -> Iterator[RuleChange]:
@@ -19,36 +17,26 @@ def machine_changes(pair: SpecPair, name: str, diverging: Collection[str]) -> It
     yield from _conditions(pair, old, new, affected)
 
 
-def _cells(machine: Machine) -> dict[tuple[str, str], MachineTransition]:
-    return {(t.source, t.target): t for t in machine.transitions}
-
-
-def _numbered(machine: Machine, transition: MachineTransition) -> list[str]:
-    return [label for label in transition.conditions if machine.conditions[label].numbered]
-
-
-def _guard(machine: Machine, transition: MachineTransition) -> Expression:
-    return Apply(BOOL, "or", tuple(machine.conditions[c].body for c in transition.conditions))
-
-
 def _text(machine: Machine, transition: MachineTransition | None) -> str:
     if transition is None:
         return ""
     priority = [f"p{transition.priority}"] if transition.priority else []
-    return " ".join([*priority, *(f"[{label}]" for label in _numbered(machine, transition))])
+    return " ".join(
+        [*priority, *(f"[{label}]" for label in machine.numbered(transition.conditions))]
+    )
 
 
 def _transitions(
     pair: SpecPair, old: Machine, new: Machine, affected: set[str]
 ) -> Iterator[RuleChange]:
     """A cell that lists the same numbers is unchanged: its conditions speak for themselves."""
-    for (source, target), was, now in matched(_cells(old), _cells(new)):
+    for (source, target), was, now in matched(old.cells, new.cells):
         told = {}
         if was and now:
-            labels = set(_numbered(old, was)), set(_numbered(new, now))
+            labels = set(old.numbered(was.conditions)), set(new.numbered(now.conditions))
             relabelled = labels[0] != labels[1]
             if relabelled or not labels[0]:
-                guards = _guard(old, was), _guard(new, now)
+                guards = old.guard(was), new.guard(now)
                 meaning = compare_expressions(pair, *guards, pair.formulas)
                 told = meaning.told if relabelled or not meaning.same else {}
             if not told and was.priority == now.priority:
@@ -70,7 +58,7 @@ def _transitions(
 
 def _ties(old: Machine, new: Machine, affected: set[str]) -> Iterator[RuleChange]:
     """Transitions that share a priority on both sides, where the choice between them differs."""
-    before, after = _cells(old), _cells(new)
+    before, after = old.cells, new.cells
     for source, winner, loser in sorted(old.beats ^ new.beats):
         keys = (source, winner), (source, loser)
         if not all(
@@ -110,7 +98,7 @@ def _conditions(
         meaning = was and now and compare_expressions(pair, was.body, now.body, pair.formulas)
         if meaning and meaning.same:
             continue
-        users = [key for m in (new, old) for key, t in _cells(m).items() if label in t.conditions]
+        users = [key for m in (new, old) for key, t in m.cells.items() if label in t.conditions]
         foreign = bool(meaning and meaning.note == ONLY_FOREIGN)
         yield change_of(
             "condition",

@@ -1,6 +1,6 @@
 """What a comparison of two specifications may say."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
@@ -39,9 +39,6 @@ class Example:
     inputs: dict[str, Value]
     old: dict[str, Value]
     new: dict[str, Value]
-
-    def as_json(self) -> dict[str, Any]:
-        return {"inputs": self.inputs, "old": self.old, "new": self.new}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +83,7 @@ class RuleChange:
             "behaviour": self.behaviour,
             "relation": self.relation and str(self.relation),
             "note": self.note or None,
-            "examples": [example.as_json() for example in self.examples],
+            "examples": [asdict(example) for example in self.examples],
             "through": list(self.through),
             "source": {side: at and f"{at.file}:{at.line}" for side, at in places.items()},
         }

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from etcs.proofs.difference.equivalence import (
     SAME,
@@ -14,13 +15,12 @@ from etcs.proofs.difference.equivalence import (
 )
 from etcs.proofs.difference.pair import NEW, OLD, SIDES, SpecPair, matched, same_signature
 from etcs.proofs.difference.results import ChangeKind, Example, RuleChange, change_of, not_specified
-from etcs.proofs.difference.valuations import Valuation, Written, lifted
-from etcs.proofs.encoder import cases
-from etcs.proofs.symbols import Symbolic, choose
-from etcs.proofs.terms import all_of
+from etcs.proofs.difference.valuations import Valuation, lifted
+from etcs.proofs.encoder import assigned
+from etcs.proofs.symbols import Symbolic
 from etcs.spec.language import analysis
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Assignment, Step, combinations, signal_key
+from etcs.spec.language.tree import Step
 
 
 def step_changes(pair: SpecPair) -> Iterator[RuleChange]:
@@ -66,7 +66,8 @@ def _compare(pair: SpecPair, old: Step, new: Step) -> Comparison:
     def probe(world: Valuation, side: int) -> Observed:
         written: dict[str, Symbolic] = {}
         for assignment in steps[side].assignments:
-            written = {**written, **_assigned(world, side, assignment, written)}
+            before = partial(world.signal, side, written=written)
+            written = written | assigned(assignment, world.reader(side, written), before)
         return {key: world.signal(side, key, written) for key in keys}
 
     meaning = meaning_of(Inquiry(pair, probe, read, pair.common).find(any_differs))
@@ -81,23 +82,6 @@ def _common_slots(pair: SpecPair, names: dict[str, None]) -> list[str]:
             before = {slot.key for slot in analysis.slots(old)}
             keys += [slot.key for slot in analysis.slots(new) if slot.key in before]
     return keys
-
-
-def _assigned(world: Valuation, side: int, assignment: Assignment, written: Written) -> Written:
-    read = world.reader(side, written)
-    guard = assignment.guard is None or read(assignment.guard, {})
-    changes: dict[str, Symbolic] = {}
-    for members in combinations(assignment.each) if guard is not False else ():
-        bound = {name: {m: True} for (name, _), m in zip(assignment.each, members, strict=True)}
-        chosen = all_of([guard, assignment.selector is None or read(assignment.selector, bound)])
-        if chosen is False:
-            continue
-        value = read(assignment.value, bound)
-        for indices, term in cases([read(index, bound) for index in assignment.indices]):
-            key = signal_key(assignment.name, indices)
-            before = changes[key] if key in changes else world.signal(side, key, written)
-            changes[key] = choose(all_of([chosen, term]), value, before)
-    return changes
 
 
 def _where_unequal(example: Example) -> Example:

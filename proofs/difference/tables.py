@@ -14,7 +14,7 @@ from etcs.proofs.difference.pair import SpecPair, matched, same_signature, signa
 from etcs.proofs.difference.results import ChangeKind, Relation, RuleChange, change_of
 from etcs.proofs.difference.valuations import Valuation
 from etcs.spec.language import analysis
-from etcs.spec.language.expressions import Literal, Local, Use, walk
+from etcs.spec.language.expressions import Literal, Use, locals_in
 from etcs.spec.language.tree import Cell, Table, TableException, combinations
 
 Key = tuple[str, ...]
@@ -108,7 +108,7 @@ class _TablePair:
         tables = self.old, self.new
         cells = [table.entries[key][1] for table in tables]
         rules = [t.exceptions[m] for t, cell in zip(tables, cells, strict=True) for m in cell.marks]
-        keyed = any(isinstance(p, Local) for rule in rules if rule.body for p in walk(rule.body))
+        keyed = any(locals_in(rule.body) for rule in rules if rule.body)
         if (alike := (*cells, keyed and key)) not in self.verdicts:
             self.verdicts[alike] = self._asked(key)
         return self.verdicts[alike]

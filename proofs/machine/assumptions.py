@@ -1,25 +1,24 @@
 """The assumptions can hold together, and each of them says something."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from etcs.proofs.encoder import Encoder
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.results import Check, Verdict
-from etcs.proofs.solver import Prover, logic_assumptions, prover_under
+from etcs.proofs.results import Check, Verdict, check_of
+from etcs.proofs.solver import Prover, logic_assumptions
 from etcs.proofs.symbols import SignalSymbols
 from etcs.proofs.terms import negation
-from etcs.spec.language.expressions import Apply
+from etcs.spec.language.expressions import premise_of
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Claim, Machine
 
 
 def check_assumptions(spec: Spec, machine: Machine, evidence: Evidence) -> Iterator[Check]:
-    vocabulary = SignalSymbols()
-    encoder = Encoder(spec, vocabulary)
     claims = logic_assumptions(spec)
-    prover = prover_under(encoder, vocabulary, claims, evidence)
+    prover = Prover(Encoder(spec, SignalSymbols()), claims, evidence)
     yield _check_consistent(machine, prover)
-    yield from (_check_meaningful(machine, claim, encoder, prover) for claim in claims)
+    yield from (_check_meaningful(machine, claim, prover) for claim in claims)
 
 
 def _check_consistent(machine: Machine, prover: Prover) -> Check:
@@ -42,26 +41,14 @@ def _check_consistent(machine: Machine, prover: Prover) -> Check:
     )
 
 
-def _check_meaningful(machine: Machine, claim: Claim, encoder: Encoder, prover: Prover) -> Check:
-    name = f"assumption {claim.name}"
-    answer = prover.ask(name, negation(prover.premises[claim.name]), premises=(), witness=False)
-    reason = "It is true of any values, so it assumes nothing."
-    if (
-        answer.status == "sat"
-        and isinstance(claim.body, Apply)
-        and claim.body.operator == "implies"
-    ):
-        answer = prover.ask(
-            f"{name} premise", encoder.value(claim.body.arguments[0]), witness=False
-        )
-        reason = "The case that it speaks of cannot arise under the assumptions."
-    return Check(
-        name=name,
-        kind="assumption",
-        table=machine.clause,
-        title=f"The assumption {claim.name} is not vacuous",
-        verdict=answer.sometimes,
-        reason=reason if answer.status == "unsat" else answer.reason,
-        clauses=claim.clauses,
-        excerpts=(claim.excerpt,),
-    )
+def _check_meaningful(machine: Machine, claim: Claim, prover: Prover) -> Check:
+    title = f"The assumption {claim.name} is not vacuous"
+    check = check_of(claim, "assumption", claim.name, title, table=machine.clause)
+    broken = negation(prover.premises[claim.name])
+    answer = prover.ask(check.name, broken, premises=(), witness=False)
+    failure = "It is true of any values, so it assumes nothing."
+    if answer.status == "sat" and (premise := premise_of(claim.body)):
+        answer = prover.ask(f"{check.name} premise", prover.encoder.value(premise), witness=False)
+        failure = "The case that it speaks of cannot arise under the assumptions."
+    reason = failure if answer.status == "unsat" else answer.reason
+    return replace(check, verdict=answer.sometimes, reason=reason)

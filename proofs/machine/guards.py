@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from etcs.proofs.encoder import Encoder
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.solver import all_hold, prover_under
+from etcs.proofs.solver import Prover, all_hold
 from etcs.proofs.symbols import SignalSymbols, equal
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language import analysis
@@ -33,16 +33,8 @@ class Guards:
         return self._enabled[transition.source, transition.target]
 
     def unopposed(self, transition: MachineTransition, by_choice: bool = False) -> Term:
-        """Nothing of a higher priority is enabled; with `by_choice`, nor is a tie lost."""
-        source, target = transition.source, transition.target
-        return negation(
-            any_of(
-                self.enabled(other)
-                for other in self.machine.exits[source]
-                if other.priority < transition.priority
-                or (by_choice and (source, other.target, target) in self.machine.beats)
-            )
-        )
+        """No transition is enabled that has a higher priority or, with `by_choice`, wins a tie."""
+        return negation(any_of(map(self.enabled, self.machine.opponents(transition, by_choice))))
 
     def wins(self, transition: MachineTransition, by_choice: bool = False) -> Term:
         """The machine is in its source, and it is enabled and unopposed."""
@@ -61,13 +53,16 @@ class IsolatedMachine(Guards):
         self.vocabulary = SignalSymbols()
         self.encoder = Encoder(spec, self.vocabulary)
         super().__init__(machine, self.encoder)
-        facts = [fact for fact in spec.claims_of("fact") if fact.machine == machine.name]
-        self.premises = [*analysis.assumptions_at(spec, machine), *facts]
-        self.prover = prover_under(
-            self.encoder, self.vocabulary, self.premises, evidence or Evidence()
-        )
+        self.premises = [*analysis.assumptions_at(spec, machine), *spec.facts_of(machine.name)]
+        self.prover = Prover(self.encoder, self.premises, evidence or Evidence())
         self.usual = self._usual()
         self._tie_previous_values()
+
+    def named(self, subject: str) -> str:
+        """How the name of a check speaks of a subject. The main machine's own name is left out."""
+        return (
+            subject if self.machine is self.spec.main_machine else f"{self.machine.name} {subject}"
+        )
 
     def _usual(self) -> tuple[Term, Term]:
         """What makes a witness lifelike, where it can be had.

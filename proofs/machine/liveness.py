@@ -1,9 +1,10 @@
 """Every transition and condition can fire, and every state can be entered and left."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from etcs.proofs.machine.guards import IsolatedMachine
-from etcs.proofs.results import Check, TraceStep, Verdict
+from etcs.proofs.results import Check, TraceStep, Verdict, check_of
 from etcs.proofs.terms import Term, all_of, negation
 from etcs.spec.language.tree import MachineTransition
 
@@ -22,33 +23,27 @@ def check_liveness(moment: IsolatedMachine) -> Iterator[Check]:
     yield from (_check_way_out(moment, state, verdicts) for state in moment.machine.type.names)
 
 
-def _name(moment: IsolatedMachine, kind: str, subject: str) -> str:
-    prefix = "" if moment.machine is moment.spec.main_machine else f"{moment.machine.name} "
-    return f"{kind} {prefix}{subject}"
-
-
 def _check_fires(moment: IsolatedMachine, transition: MachineTransition, label: str = "") -> Check:
     source, target = transition.source, transition.target
     kind, by = ("condition", f" [{label}]") if label else ("transition", "")
-    name = _name(moment, kind, f"{source}>{target}{by}")
+    subject = moment.named(f"{source}>{target}{by}")
     due = all_of(
         [moment.at(source), moment.conditions[label] if label else moment.enabled(transition)]
     )
     answer = moment.prover.ask(
-        name, all_of([due, moment.unopposed(transition, True)]), witness=False
+        f"{kind} {subject}", all_of([due, moment.unopposed(transition, True)]), witness=False
     )
     assumptions, facts = moment.split(answer.premises)
-    return Check(
-        name=name,
-        kind=kind,
+    return check_of(
+        transition,
+        kind,
+        subject,
+        f"The transition from {source} to {target} can be taken{by and ' by'}{by}",
         table=moment.machine.clause,
-        title=f"The transition from {source} to {target} can be taken{by and ' by'}{by}",
         verdict=answer.sometimes,
         reason=_why_dead(moment, transition, due) if answer.status == "unsat" else answer.reason,
-        clauses=transition.clauses,
         assumptions=assumptions,
         facts=facts,
-        excerpts=(transition.excerpt,),
         details={"from": source, "to": [target]},
     )
 
@@ -66,10 +61,7 @@ def _why_dead(moment: IsolatedMachine, transition: MachineTransition, due: Term)
     rivals = [
         f"{other.target} (p{other.priority})"
         for other in ahead[: ahead.index(transition)]
-        if moment.prover.ask(
-            "", all_of([due, negation(moment.enabled(other))]), witness=False
-        ).status
-        == "unsat"
+        if moment.prover.excludes(all_of([due, negation(moment.enabled(other))]))
     ]
     return f"It is always outranked by {' and '.join(rivals) or 'one transition or another'}."
 
@@ -78,16 +70,10 @@ def _unused_conditions(moment: IsolatedMachine) -> Iterator[Check]:
     machine = moment.machine
     used = {label for transition in machine.transitions for label in transition.conditions}
     for condition in (c for c in machine.conditions.values() if c.label not in used):
-        yield Check(
-            name=_name(moment, "condition", f"[{condition.label}]"),
-            kind="condition",
-            table=machine.clause,
-            title=f"Condition [{condition.label}] can trigger a transition",
-            verdict=Verdict.REFUTED,
-            reason="No transition uses it.",
-            clauses=condition.clauses,
-            excerpts=(condition.excerpt,),
-        )
+        subject = moment.named(f"[{condition.label}]")
+        title = f"Condition [{condition.label}] can trigger a transition"
+        check = check_of(condition, "condition", subject, title, table=machine.clause)
+        yield replace(check, verdict=Verdict.REFUTED, reason="No transition uses it.")
 
 
 def _step(moment: IsolatedMachine, transition: MachineTransition) -> TraceStep | None:
@@ -121,7 +107,7 @@ def _check_reachable(moment: IsolatedMachine, fires: Verdicts) -> Iterator[Check
     missing = Verdict.UNKNOWN if doubt else Verdict.REFUTED
     for state in machine.type.names:
         yield Check(
-            name=_name(moment, "reachable", state),
+            name=f"reachable {moment.named(state)}",
             kind="reachable",
             table=machine.clause,
             title=f"The table leads from {machine.initial} to {state}",
@@ -145,7 +131,7 @@ def _check_way_out(moment: IsolatedMachine, state: str, fires: Verdicts) -> Chec
         reason = "A transition leaves it." if final else "No transition out of it can fire."
         verdict = Verdict.REFUTED
     return Check(
-        name=_name(moment, "way_out", state),
+        name=f"way_out {moment.named(state)}",
         kind="way_out",
         table=machine.clause,
         title=f"{state} has no way out, as is meant" if final else f"{state} has a way out",

@@ -22,8 +22,7 @@ def equal_pairs(machine: Machine) -> Iterator[TransitionPair]:
 
 
 def pair_name(moment: IsolatedMachine, pair: TransitionPair) -> str:
-    prefix = "" if moment.machine is moment.spec.main_machine else f"{moment.machine.name} "
-    return f"{prefix}{pair[0].source} {pair[0].target}/{pair[1].target}"
+    return moment.named(f"{pair[0].source} {pair[0].target}/{pair[1].target}")
 
 
 def check_priorities(moment: IsolatedMachine) -> Iterator[Check]:
@@ -104,8 +103,6 @@ def record_for(moment: IsolatedMachine, pair: TransitionPair) -> Known | None:
             other_cause = all_of(
                 [moment.together(*pair), negation(moment.encoder.value(known.when))]
             )
-            answer = moment.prover.ask(
-                f"cause of {pair_name(moment, pair)}", other_cause, witness=False
-            )
-            return known if answer.status == "unsat" else None
+            name = f"cause of {pair_name(moment, pair)}"
+            return known if moment.prover.excludes(other_cause, name) else None
     return None

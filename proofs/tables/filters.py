@@ -1,11 +1,12 @@
 """Every kind of information can pass a filter."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from etcs.proofs.encoder import Encoder
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.results import Check, Verdict
-from etcs.proofs.solver import prover_under
+from etcs.proofs.results import Check, Verdict, check_of
+from etcs.proofs.solver import Prover
 from etcs.proofs.symbols import SignalSymbols
 from etcs.proofs.terms import all_of
 from etcs.spec.language.evaluator import Evaluator
@@ -16,14 +17,17 @@ from etcs.spec.language.tree import combinations
 def check_filter(name: str, spec: Spec, evidence: Evidence) -> Iterator[Check]:
     """Only combinations of states that a `reach` allows count, such as a mode in its levels."""
     rule = spec.definitions[name]
-    vocabulary = SignalSymbols()
-    encoder = Encoder(spec, vocabulary)
-    prover = prover_under(encoder, vocabulary, [], evidence)
+    encoder = Encoder(spec, SignalSymbols())
+    prover = Prover(encoder, [], evidence)
     allowed = all_of(encoder.value(reach.body) for reach in spec.reaches.values())
     for members in combinations(rule.parameters):
         subject = ", ".join(members)
         passes = encoder.use(name, *({member: True} for member in members)).get(rule.passes, False)
-        answer = prover.ask(f"accepted {name} {subject}", all_of([allowed, passes]))
+        title = f"Some level and mode lets {subject or name} pass"
+        check = replace(
+            check_of(rule, "accepted", "", title, excerpts=()), name=f"accepted {name} {subject}"
+        )
+        answer = prover.ask(check.name, all_of([allowed, passes]))
         verdict, reason = answer.sometimes, answer.reason
         if answer.status == "unsat":
             reason = "In every level and mode, one table or another stops it."
@@ -32,13 +36,4 @@ def check_filter(name: str, spec: Spec, evidence: Evidence) -> Iterator[Check]:
             and Evaluator(spec, answer.witness).use(name, *members) != rule.passes
         ):
             verdict, reason = Verdict.UNKNOWN, "z3's witness does not replay"
-        yield Check(
-            name=f"accepted {name} {subject}",
-            kind="accepted",
-            table=rule.clause,
-            title=f"Some level and mode lets {subject or name} pass",
-            verdict=verdict,
-            reason=reason,
-            clauses=rule.clauses,
-            witness=answer.witness,
-        )
+        yield replace(check, verdict=verdict, reason=reason, witness=answer.witness)

@@ -4,16 +4,16 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from etcs.proofs.encoder import Encoder
+from etcs.proofs.encoder import Encoder, as_members
 from etcs.proofs.evidence import Evidence
-from etcs.proofs.results import Check, Verdict
-from etcs.proofs.solver import SolverAnswer, prover_under
+from etcs.proofs.results import Check, Verdict, check_of
+from etcs.proofs.solver import Prover, SolverAnswer
 from etcs.proofs.symbols import SignalSymbols
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language.evaluator import Evaluator
-from etcs.spec.language.expressions import Local, walk
+from etcs.spec.language.expressions import locals_in
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Table, TableException, combinations
+from etcs.spec.language.tree import Table, TableException, bind, combinations
 
 Keys = tuple[str, ...]
 
@@ -24,24 +24,18 @@ def listed(cells: Sequence[Keys], most: int = 6) -> str:
 
 
 def _check(table: Table, kind: str, title: str, subject: str = "") -> Check:
-    return Check(
-        name=f"{kind} {table.name} {subject}".strip(),
-        kind=kind,
-        table=table.clause,
-        title=title,
-        verdict=Verdict.PROVED,
-        clauses=table.clauses,
-    )
+    subject = f"{table.name} {subject}"
+    return check_of(table, kind, subject, title, verdict=Verdict.PROVED, excerpts=())
 
 
 def check_complete(spec: Spec, table: Table) -> Iterator[Check]:
     """One check, or one for each row heading that lacks cells, so that each is known apart."""
-    names, value = [name for name, _ in table.parameters], Evaluator(spec, {}).value
+    value = Evaluator(spec, {}).value
     missing = [
         keys
         for keys in combinations(table.parameters)
         if keys not in table.entries
-        and (table.domain is None or value(table.domain, dict(zip(names, keys, strict=True))))
+        and (table.domain is None or value(table.domain, bind(table.parameters, keys)))
     ]
     if not missing:
         yield _check(table, "complete", f"Table {table.clause} has a cell for every case")
@@ -51,7 +45,7 @@ def check_complete(spec: Spec, table: Table) -> Iterator[Check]:
             _check(table, "complete", f"Table {table.clause} has every cell of {heading}", heading),
             verdict=Verdict.REFUTED,
             reason=f"There is no cell for {listed(cells)}.",
-            witness=dict(zip(names, cells[0], strict=True)),
+            witness=bind(table.parameters, cells[0]),
         )
 
 
@@ -63,21 +57,18 @@ class ExceptionChecks:
         self.table = table
         self.vocabulary = SignalSymbols()
         self.encoder = Encoder(spec, self.vocabulary)
-        self.prover = prover_under(self.encoder, self.vocabulary, [], evidence)
+        self.prover = Prover(self.encoder, [], evidence)
         self._terms: dict[tuple[str, Keys], Term] = {}
 
     def _rules(self, keys: Keys) -> list[TableException]:
         rules = (self.table.exceptions[mark] for mark in self.table.entries[keys][1].marks)
         return [rule for rule in rules if rule.body is not None]
 
-    def _bound(self, keys: Keys) -> dict[str, str]:
-        return dict(zip((name for name, _ in self.table.parameters), keys, strict=True))
-
     def _signals(self, keys: Keys) -> dict[str, str]:
         variables, kinds = self.spec.variables, dict(self.table.parameters)
         return {
             name: key
-            for name, key in self._bound(keys).items()
+            for name, key in bind(self.table.parameters, keys).items()
             if name in variables
             and variables[name].type == kinds[name]
             and not variables[name].parameters
@@ -89,12 +80,12 @@ class ExceptionChecks:
 
     def _holds(self, rule: TableException, keys: Keys) -> Term:
         assert rule.body is not None
-        read = {part.name for part in walk(rule.body) if isinstance(part, Local)}
-        bound = {name: key for name, key in self._bound(keys).items() if name in read}
+        read = locals_in(rule.body)
+        bound = {
+            name: key for name, key in bind(self.table.parameters, keys).items() if name in read
+        }
         if (known := (rule.mark, tuple(bound.values()))) not in self._terms:
-            self._terms[known] = self.encoder.value(
-                rule.body, {n: {k: True} for n, k in bound.items()}
-            )
+            self._terms[known] = self.encoder.value(rule.body, as_members(bound))
         return self._terms[known]
 
     def check_unambiguous(self) -> Check:
@@ -115,7 +106,9 @@ class ExceptionChecks:
             return replace(check, verdict=answer.never, reason=answer.reason)
         value = Evaluator(self.spec, answer.witness).value
         for keys, (a, b), _ in clashes:
-            if all(rule.body and value(rule.body, self._bound(keys)) for rule in (a, b)):
+            if all(
+                rule.body and value(rule.body, bind(self.table.parameters, keys)) for rule in (a, b)
+            ):
                 return replace(
                     check,
                     verdict=Verdict.REFUTED,

@@ -1,8 +1,7 @@
 """Takes a table from a spreadsheet into a spec folder."""
 
-import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,7 +14,7 @@ from etcs.spec.editing.grids import read_grid
 from etcs.spec.editing.matrix import read_matrix
 from etcs.spec.editing.sheets import conditions_in, find_table, machines_within, table
 from etcs.spec.editing.transitions import read_rows, refuse_other_titles
-from etcs.spec.language.loader import load_files
+from etcs.spec.language.loader import load_edited
 from etcs.spec.language.source import SpecFile
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, Table
@@ -119,7 +118,7 @@ def _edits(spec: Spec, revisions: list[Revision]) -> Iterator[tuple[SpecFile, st
 def _check(spec: Spec, edits: dict[SpecFile, str], revisions: list[Revision], name: str) -> None:
     """The edited spec must be sound, and its tables must be the ones that were read."""
     try:
-        edited = _loaded([replace(s, text=edits.get(s, s.text)) for s in spec.sources])
+        edited = load_edited(spec, edits)
     except InputError as error:
         message = "importing this would leave errors in the spec, so nothing is written"
         raise InputError([Diagnostic(Place(name), "import", message), *error.diagnostics]) from None
@@ -127,28 +126,3 @@ def _check(spec: Spec, edits: dict[SpecFile, str], revisions: list[Revision], na
         if not revision.holds_in(edited):
             message = f"the text of {revision.rule.name} cannot be edited safely"
             raise input_error(revision.rule.excerpt.file, "import", message, "change it by hand")
-
-
-def _loaded(sources: list[SpecFile]) -> Spec:
-    """Check texts that are not yet in their files. Errors name the files that they are for."""
-    with tempfile.TemporaryDirectory() as folder:
-        drafts = {Path(folder, f"{number}.etcs"): source for number, source in enumerate(sources)}
-        for path, source in drafts.items():
-            path.write_text(_without_includes(source), "utf-8")
-        try:
-            return load_files(Path(folder), drafts)
-        except InputError as error:
-            real = {str(path): str(source.path) for path, source in drafts.items()}
-            raise InputError(
-                replace(d, place=replace(d.place, file=real.get(d.place.file, d.place.file)))
-                for d in error.diagnostics
-            ) from None
-
-
-def _without_includes(source: SpecFile) -> str:
-    """What a file includes is among the sources already. Every other line keeps its number."""
-    lines = list(source.lines)
-    for chunk in (chunk for chunk in source.chunks() if chunk.keyword.startswith("include")):
-        count = chunk.text.count("\n")
-        lines[chunk.line - 1 : chunk.line + count] = ["format 1", *[""] * count]
-    return "\n".join(lines)

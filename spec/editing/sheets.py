@@ -21,9 +21,13 @@ class Sheet:
     is_matrix: bool = False
 
 
+def _tables(spec: Spec) -> list[Machine | Table]:
+    return [*spec.machines.values(), *spec.tables.values()]
+
+
 def find_table(spec: Spec, clause: str) -> Machine | Table:
     """The machine or grid with this clause or name."""
-    rules: list[Machine | Table] = [*spec.machines.values(), *spec.tables.values()]
+    rules = _tables(spec)
     found = [rule for rule in rules if clause in (rule.clause, rule.name)]
     if len(found) > 1:
         hint = f"name one of {', '.join(rule.name for rule in found)}"
@@ -45,7 +49,7 @@ def machines_within(spec: Spec, clause: str) -> dict[str, Machine]:
 
     The title of a machine that is described as `Table 7` is 7; that of any other is its name.
     """
-    if any(clause == rule.clause for rule in (*spec.machines.values(), *spec.tables.values())):
+    if any(clause == rule.clause for rule in _tables(spec)):
         return {}
     inside = [m for m in spec.machines.values() if m.clause.startswith(f"{clause}.")]
     inside.sort(key=lambda machine: clause_order(machine.clause))
@@ -56,7 +60,7 @@ def machines_within(spec: Spec, clause: str) -> dict[str, Machine]:
 
 def conditions_in(spec: Spec, clause: str) -> list[MachineCondition]:
     """The numbered conditions that make up a clause such as 4.6.3."""
-    if any(clause == rule.clause for rule in (*spec.machines.values(), *spec.tables.values())):
+    if any(clause == rule.clause for rule in _tables(spec)):
         return []
     conditions = (c for machine in spec.machines.values() for c in machine.conditions.values())
     found = [c for c in conditions if c.numbered and c.clause == clause]

@@ -17,7 +17,7 @@ from etcs.spec.language.expressions import (
     Use,
 )
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Cell, Machine, MachineTransition, Table, Value, signal_key
+from etcs.spec.language.tree import Cell, Machine, MachineTransition, Table, Value, bind, signal_key
 
 Bindings: TypeAlias = Mapping[str, Value]
 
@@ -114,15 +114,14 @@ class Evaluator:
         if name in self.spec.tables:
             return self.look_up(self.spec.tables[name], arguments).result
         definition = self.spec.definitions[name]
-        bound = {name: a for (name, _), a in zip(definition.parameters, arguments, strict=True)}
-        return self.value(definition.body, bound)
+        return self.value(definition.body, bind(definition.parameters, arguments))
 
     def look_up(self, table: Table, arguments: tuple[str, ...]) -> Lookup:
         """The cell's value, unless one of its exceptions holds: then the first that does."""
         if arguments not in table.entries:
             return Lookup(table, arguments, None, "", table.otherwise)
         _, cell = table.entries[arguments]
-        bound = {name: a for (name, _), a in zip(table.parameters, arguments, strict=True)}
+        bound = bind(table.parameters, arguments)
         for mark in cell.marks:
             rule = table.exceptions[mark]
             if rule.body is not None and self.value(rule.body, bound):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
-from etcs.spec.language.types import Enumeration, Type
+from etcs.spec.language.types import BOOL, Enumeration, Type
 
 
 @dataclass(frozen=True)
@@ -84,3 +84,30 @@ def walk(expression: Expression) -> Iterator[Expression]:
     while pending:
         yield (part := pending.pop())
         pending.extend(reversed(children(part)))
+
+
+def locals_in(expression: Expression) -> set[str]:
+    """The names of the parameters and bound variables that the expression reads."""
+    return {part.name for part in walk(expression) if isinstance(part, Local)}
+
+
+def both(*parts: Expression) -> Expression:
+    """The expression that all of the parts hold."""
+    return Apply(BOOL, "and", parts)
+
+
+def either(*parts: Expression) -> Expression:
+    """The expression that at least one of the parts holds."""
+    return Apply(BOOL, "or", parts)
+
+
+def negated(part: Expression) -> Expression:
+    """The expression that `part` does not hold."""
+    return Apply(BOOL, "not", (part,))
+
+
+def premise_of(expression: Expression) -> Expression | None:
+    """The `a` of `a implies b`, or None if the expression is not an implication."""
+    if isinstance(expression, Apply) and expression.operator == "implies":
+        return expression.arguments[0]
+    return None

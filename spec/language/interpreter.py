@@ -1,7 +1,7 @@
 """The reference semantics of one cycle."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Decision, Evaluator
@@ -11,6 +11,7 @@ from etcs.spec.language.tree import (
     Machine,
     MachineTransition,
     Value,
+    bind,
     combinations,
     signal_key,
 )
@@ -72,9 +73,7 @@ class Interpreter:
             targets = " and ".join(t.target for t in decision.tied)
             raise InterpreterTieError(f"from {values[machine.name]}, {targets} tie")
         outcome.at_decision[machine.name] = dict(values)
-        outcome.decisions[machine.name] = Decision(
-            decision.holding, decision.enabled, decision.tied, taken
-        )
+        outcome.decisions[machine.name] = replace(decision, taken=taken)
         if taken is not None:
             values[machine.name] = taken.target
         return taken is not None
@@ -97,7 +96,7 @@ class Interpreter:
             return
         changes = {}
         for members in combinations(assignment.each):
-            bound = {name: m for (name, _), m in zip(assignment.each, members, strict=True)}
+            bound = bind(assignment.each, members)
             if assignment.selector is None or evaluate(assignment.selector, bound):
                 indices = tuple(evaluate(index, bound) for index in assignment.indices)
                 changes[signal_key(assignment.name, indices)] = evaluate(assignment.value, bound)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from etcs.spec.language.parser import core_parser, parse
 from etcs.spec.language.source import Chunk, SpecFile
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import InputError, Place, input_error
-from etcs.support.text_files import read_text
+from etcs.support.text_files import MOST_BYTES, read_text
 
 FORMAT = 1
 MOST_FILES = 200
@@ -43,6 +43,22 @@ def load_files(folder: Path, paths: Iterable[Path], clause_lists: Sequence[Path]
     lists = [SpecFile(path, path.name, read_text(path)) for path in clause_lists]
     reader = _SpecReader(folder, Scope(read_clauses(lists) if lists else None))
     reader.pending += paths
+    return reader.finish()
+
+
+def load_edited(spec: Spec, edits: Mapping[SpecFile, str]) -> Spec:
+    """Check what a spec would be if some of its files had new text. No file is read."""
+    reader = _SpecReader(Path(), Scope(None))
+    for source in spec.sources:
+        reader.add(replace(source, text=edits.get(source, source.text)))
+    reader.pending.clear()  # what the files include is among them already
+    if sum(len(source.text) for source in reader.sources) > MOST_CHARACTERS or any(
+        len(text.encode()) > MOST_BYTES for text in edits.values()
+    ):
+        limit = f"{MOST_BYTES:,} bytes a file or {MOST_CHARACTERS:,} characters in all"
+        raise input_error(
+            next(iter(edits)).path, "too-large", f"the spec passes the limit of {limit}"
+        )
     return reader.finish()
 
 

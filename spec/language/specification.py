@@ -63,5 +63,9 @@ class Spec:
     def claims_of(self, kind: str) -> list[Claim]:
         return [claim for claim in self.claims.values() if claim.kind == kind]
 
+    def facts_of(self, machine: str) -> list[Claim]:
+        """The facts that are claimed for the moment at which a machine decides."""
+        return [fact for fact in self.claims_of("fact") if fact.machine == machine]
+
     def on_entering(self, machine: str) -> list[Step]:
         return [step for step in self.steps.values() if step.on_entering == machine]

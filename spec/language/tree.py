@@ -1,14 +1,15 @@
 """The checked declarations of a specification."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
-from etcs.spec.language.expressions import Expression, Use
+from etcs.spec.language.expressions import Expression, Use, either
 from etcs.spec.language.types import Enumeration, Type
 
+T = TypeVar("T")
 Value: TypeAlias = bool | str | float
 Parameters: TypeAlias = tuple[tuple[str, Type], ...]
 
@@ -47,6 +48,11 @@ def combinations(parameters: Parameters) -> Iterator[tuple[str, ...]]:
     return itertools.product(
         *(t.names if isinstance(t, Enumeration) else () for _, t in parameters)
     )
+
+
+def bind(parameters: Parameters, arguments: Iterable[T]) -> dict[str, T]:
+    """The arguments by the names of their parameters."""
+    return {name: argument for (name, _), argument in zip(parameters, arguments, strict=True)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +120,6 @@ class Machine(Rule):
     conditions: dict[str, MachineCondition]
     final: dict[str, Rule]
     preference: tuple[str, ...] = ()
-    preference_reason: str = ""
     beats: frozenset[tuple[str, str, str]] = frozenset()
 
     @cached_property
@@ -129,6 +134,33 @@ class Machine(Rule):
             state: tuple(sorted((t for t in self.transitions if t.source == state), key=rank))
             for state in self.type.names
         }
+
+    @cached_property
+    def cells(self) -> dict[tuple[str, str], MachineTransition]:
+        """Each transition by its source and target."""
+        return {(t.source, t.target): t for t in self.transitions}
+
+    def guard(self, transition: MachineTransition) -> Expression:
+        """The expression that enables a transition: any one of its conditions holds."""
+        return either(*(self.conditions[label].body for label in transition.conditions))
+
+    def numbered(self, labels: Iterable[str]) -> tuple[str, ...]:
+        """Those of the labels that belong to numbered conditions, and not to `when` guards."""
+        return tuple(label for label in labels if self.conditions[label].numbered)
+
+    def opponents(
+        self, transition: MachineTransition, by_choice: bool = True
+    ) -> list[MachineTransition]:
+        """The transitions that are taken before this one if they are enabled too.
+
+        They have a higher priority or, with `by_choice`, win the tie by a recorded choice.
+        """
+        return [
+            other
+            for other in self.exits[transition.source]
+            if other.priority < transition.priority
+            or (by_choice and (other.source, other.target, transition.target) in self.beats)
+        ]
 
 
 @dataclass(frozen=True)

@@ -1,61 +1,37 @@
 """Turns parsed declarations into the typed tree, or into all the errors that they hold."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 from etcs.spec.language.checker import claims, dependencies, machines, steps, tables, values
-from etcs.spec.language.checker.scope import Declaration, Scope, unquote
+from etcs.spec.language.checker.scope import Declaration, Passes, Scope, unquote
 from etcs.spec.language.source import SpecFile
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Known, Machine, Table
-
-T = TypeVar("T")
+from etcs.spec.language.tree import Known, Machine, Table, TableException
 
 
-class _Checker:
-    """Names and types first, then bodies: so the order of declarations does not matter."""
+def _machines(passes: Passes, known: Sequence[Known]) -> list[Machine]:
+    owned = defaultdict(list)
+    for owner, condition in passes.each(machines.check_condition, "condition"):
+        owned[owner].append(condition)
+    names = passes.scope.names_of("machine")
+    main = "mode" if "mode" in names else next(iter(names), "")
 
-    def __init__(self, scope: Scope, declarations: Sequence[Declaration]) -> None:
-        self.scope = scope
-        self.declarations = list(declarations)
+    def check(scope: Scope, declaration: Declaration) -> Machine:
+        name = declaration.parts[0]
+        shared = owned[""] if name == main else []
+        visible = {condition.label: condition for condition in (*shared, *owned[name])}
+        machine = machines.check_machine(scope, declaration, visible)
+        return claims.settle_ties(scope, name, machine, known)
 
-    def each(self, check: Callable[[Scope, Declaration], T], *kinds: str) -> list[T]:
-        """Check the declarations of these kinds. One that fails is dropped from later passes."""
-        results, failed = [], set()
-        for declaration in self.declarations:
-            if declaration.node.data in kinds:
-                failed.add(id(declaration))
-                with self.scope.checking(declaration):
-                    results.append(check(self.scope, declaration))
-                    failed.remove(id(declaration))
-        self.declarations = [d for d in self.declarations if id(d) not in failed]
-        return results
+    return passes.each(check, "machine")
 
-    def machines(self, known: Sequence[Known]) -> list[Machine]:
-        owned = defaultdict(list)
-        for owner, condition in self.each(machines.check_condition, "condition"):
-            owned[owner].append(condition)
-        names = [name for name, symbol in self.scope.symbols.items() if symbol.kind == "machine"]
-        main = "mode" if "mode" in names else next(iter(names), "")
 
-        def check(scope: Scope, declaration: Declaration) -> Machine:
-            name = declaration.parts[0]
-            shared = owned[""] if name == main else []
-            visible = {condition.label: condition for condition in (*shared, *owned[name])}
-            machine = machines.check_machine(scope, declaration, visible)
-            return claims.settle_ties(scope, name, machine, known)
-
-        return self.each(check, "machine")
-
-    def tables(self) -> list[Table]:
-        owned = defaultdict(list)
-        for owner, exception in self.each(tables.check_exception, "exception"):
-            owned[owner].append(exception)
-        return self.each(
-            lambda scope, d: tables.check_table(scope, d, {e.mark: e for e in owned[d.parts[0]]}),
-            "table",
-        )
+def _tables(passes: Passes) -> list[Table]:
+    owned = defaultdict[str, dict[str, TableException]](dict)
+    for owner, exception in passes.each(tables.check_exception, "exception"):
+        owned[owner][exception.mark] = exception
+    return passes.each(lambda scope, d: tables.check_table(scope, d, owned[d.parts[0]]), "table")
 
 
 def _standard(scope: Scope, declaration: Declaration) -> tuple[str, str]:
@@ -66,13 +42,13 @@ def _standard(scope: Scope, declaration: Declaration) -> tuple[str, str]:
 
 def check(scope: Scope, declarations: Sequence[Declaration], sources: Sequence[SpecFile]) -> Spec:
     """The specification. It is whole only if `scope.errors` is empty afterwards."""
-    checker = _Checker(scope, declarations)
-    each = checker.each
+    passes = Passes(scope, declarations)
+    each = passes.each
     each(values.declare_enum, "enum")
     each(values.declare_value, "variable", "constant", "definition", "machine", "table")
     each(tables.declare_filter, "filter")
     known = each(claims.check_known, "known")
-    all_machines = checker.machines(known)
+    all_machines = _machines(passes, known)
     all_steps = each(steps.check_step, "step")
     entries = [m.name for m in all_machines] + [s.name for s in all_steps if not s.on_entering]
     variables = [*map(machines.state_of, all_machines), *each(values.check_variable, "variable")]
@@ -84,7 +60,7 @@ def check(scope: Scope, declarations: Sequence[Declaration], sources: Sequence[S
         enums=scope.enums,
         variables={variable.name: variable for variable in variables},
         definitions={d.name: d for d in (*definitions, *each(tables.check_filter, "filter"))},
-        tables={table.name: table for table in checker.tables()},
+        tables={table.name: table for table in _tables(passes)},
         machines={machine.name: machine for machine in all_machines},
         steps={step.name: step for step in all_steps},
         cycle=next(iter(each(lambda s, d: steps.check_cycle(s, d, entries), "cycle")), None),

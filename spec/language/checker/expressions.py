@@ -16,6 +16,8 @@ from etcs.spec.language.expressions import (
     Quantified,
     SignalRead,
     Use,
+    both,
+    negated,
 )
 from etcs.spec.language.parser import Node
 from etcs.spec.language.types import BOOL, NUMBER, UNITS, Enumeration, Quantity, Type
@@ -123,7 +125,7 @@ class Typer:
         return Apply(BOOL, "in", (found, *(Literal(enum, name) for name in names)))
 
     def _outside(self, _: Any, subject: Node, members: Node) -> Expression:
-        return Apply(BOOL, "not", (self._within(None, subject, members),))
+        return negated(self._within(None, subject, members))
 
     def _signal(self, node: Node) -> SignalRead:
         found = self.infer(node)
@@ -147,7 +149,7 @@ class Typer:
         else:
             signal = self._signal(node)
             now = Apply(BOOL, "==", (signal, self.check(value, signal.type)))
-        return Apply(BOOL, "and", (now, self._changes(None, node)))
+        return both(now, self._changes(None, node))
 
     def _arithmetic(self, _: Any, left: Node, sign: Token, right: Node) -> Expression:
         if sign in ("+", "-"):

@@ -43,7 +43,7 @@ def check_machine(
         line = next(t for t in transitions if t.priority == 0).excerpt.line
         message = f"the transition on line {line} has no priority, but others have"
         scope.fail(name, "no-priority", message, "give every transition a priority, or none")
-    preference, reason = _preference(scope, declaration.node, enum)
+    preference = _preference(scope, declaration.node, enum)
     return Machine(
         name=str(name),
         type=enum,
@@ -52,7 +52,6 @@ def check_machine(
         conditions=conditions,
         final=dict(_final_states(scope, declaration.node, enum)),
         preference=preference,
-        preference_reason=reason,
         **told,
     )
 
@@ -80,8 +79,7 @@ def _transitions(
 ) -> Iterator[MachineTransition]:
     priority, target, guard, about = node.children
     scope.member(target, scope.machine_type(machine))
-    told = scope.about(about, part=node)
-    told["clauses"] = told["clauses"] or clauses
+    told = scope.about(about, part=node, inherited=clauses)
     if priority and int(priority[1:]) == 0:
         raise scope.fail(priority, "no-priority", "priorities start at p1")
     if guard.data == "labels":
@@ -121,11 +119,13 @@ def _final_states(scope: Scope, node: Any, enum: Enumeration) -> Iterator[tuple[
         yield from ((state, rule) for state in scope.members(names, enum))
 
 
-def _preference(scope: Scope, node: Node, enum: Enumeration) -> tuple[tuple[str, ...], str]:
+def _preference(scope: Scope, node: Node, enum: Enumeration) -> tuple[str, ...]:
     found = subtrees(node, "prefer")
     if len(found) > 1:
         raise scope.fail(found[1], "duplicate", "a machine has one `prefer`")
     if not found:
-        return (), ""
+        return ()
     names, about = subtrees(found[0], "names", "about")
-    return scope.members(names, enum), scope.about(about)["description"]
+    preference = scope.members(names, enum)
+    scope.about(about)  # its clauses must exist
+    return preference

@@ -1,10 +1,10 @@
 """What the checker knows while it works: declared names, and the errors so far."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from typing import Any, TypedDict, TypeVar
 
 from lark import Token, Tree
 
@@ -23,6 +23,8 @@ RESERVED = frozenset(
     )
 )
 MOST_VALUES = 20_000
+
+T = TypeVar("T")
 
 
 class AbandonedError(Exception):
@@ -119,6 +121,10 @@ class Scope:
             raise self.fail(token, "reserved-name", f"`{token}` cannot be a name", hint)
         return name
 
+    def names_of(self, kind: str) -> list[str]:
+        """The declared names of one kind, such as `machine` or `table`."""
+        return [name for name, symbol in self.symbols.items() if symbol.kind == kind]
+
     def type(self, token: Token) -> Type:
         known: dict[str, Type] = {"bool": BOOL, **QUANTITIES, **self.enums}
         if token not in known:
@@ -146,7 +152,7 @@ class Scope:
         return tuple(found)
 
     def machine_type(self, token: Token) -> Enumeration:
-        machines = [name for name, symbol in self.symbols.items() if symbol.kind == "machine"]
+        machines = self.names_of("machine")
         if token not in machines:
             raise self.unknown(token, "machine", machines)
         found = self.symbols[token].type
@@ -167,7 +173,11 @@ class Scope:
         return tuple(found.items())
 
     def about(
-        self, node: Node, needs_clause: Token | None = None, part: Node | None = None
+        self,
+        node: Node,
+        needs_clause: Token | None = None,
+        part: Node | None = None,
+        inherited: tuple[str, ...] = (),
     ) -> About:
         """The description, clauses and text of a declaration, or of one `part` of it."""
         texts = [unquote(t) for t in tokens(node) if t.type == "STRING"]
@@ -179,7 +189,7 @@ class Scope:
         if needs_clause is not None and not cited:
             hint = "add the clause that it comes from, such as @4.6.3"
             self.fail(needs_clause, "no-clause", f"`{needs_clause}` cites no clause", hint)
-        clauses = tuple(token[1:] for token in cited)
+        clauses = tuple(token[1:] for token in cited) or inherited
         return About(description=" ".join(texts), clauses=clauses, excerpt=self.excerpt(part))
 
     def excerpt(self, part: Node | Token | None = None) -> Excerpt:
@@ -188,6 +198,25 @@ class Scope:
             return Excerpt(source.name, self.chunk.line, self.chunk.text)
         lines = [token.line or 0 for token in tokens(part)]
         return Excerpt(source.name, lines[0], "\n".join(source.lines[lines[0] - 1 : lines[-1]]))
+
+
+class Passes:
+    """Runs checks over the declarations, and leaves one that fails out of later passes."""
+
+    def __init__(self, scope: Scope, declarations: Iterable[Declaration]) -> None:
+        self.scope = scope
+        self.declarations = list(declarations)
+
+    def each(self, check: Callable[[Scope, Declaration], T], *kinds: str) -> list[T]:
+        """Check the declarations of these kinds, and give the results of those that pass."""
+        results, kept = [], []
+        for declaration in self.declarations:
+            with self.scope.checking(declaration):
+                if declaration.node.data in kinds:
+                    results.append(check(self.scope, declaration))
+                kept.append(declaration)
+        self.declarations = kept
+        return results
 
 
 def subtrees(node: Node, *kinds: str) -> list[Node]:

@@ -5,9 +5,8 @@ from typing import Any
 
 from etcs.spec.language.checker.expressions import Typer
 from etcs.spec.language.checker.scope import Declaration, Scope, tokens
-from etcs.spec.language.expressions import Apply, Expression, Local, walk
+from etcs.spec.language.expressions import Apply, Expression, Local, both, locals_in
 from etcs.spec.language.tree import Assignment, Cycle, Step
-from etcs.spec.language.types import BOOL
 
 
 def check_step(scope: Scope, declaration: Declaration) -> Step:
@@ -46,15 +45,14 @@ def _assignment(scope: Scope, node: Any, clauses: tuple[str, ...]) -> Assignment
         for index, kind in pairs
     ]
     terms = _conjuncts(typer.optional(when))
-    told = scope.about(about, part=node)
-    told["clauses"] = told["clauses"] or clauses
+    told = scope.about(about, part=node, inherited=clauses)
     return Assignment(
         name=str(name),
         indices=tuple(indices),
         each=tuple(each.items()),
         value=typer.check(value, symbol.type),
-        guard=_conjunction([term for term in terms if not _mentions(term, each)]),
-        selector=_conjunction([term for term in terms if _mentions(term, each)]),
+        guard=_conjunction([term for term in terms if not locals_in(term) & each.keys()]),
+        selector=_conjunction([term for term in terms if locals_in(term) & each.keys()]),
         **told,
     )
 
@@ -66,11 +64,7 @@ def _conjuncts(expression: Expression | None) -> tuple[Expression, ...]:
 
 
 def _conjunction(terms: Sequence[Expression]) -> Expression | None:
-    return Apply(BOOL, "and", tuple(terms)) if len(terms) > 1 else next(iter(terms), None)
-
-
-def _mentions(expression: Expression, names: Collection[str]) -> bool:
-    return any(isinstance(part, Local) and part.name in names for part in walk(expression))
+    return both(*terms) if len(terms) > 1 else next(iter(terms), None)
 
 
 def check_cycle(scope: Scope, declaration: Declaration, entries: Collection[str]) -> Cycle:

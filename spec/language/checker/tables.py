@@ -9,7 +9,7 @@ from lark import Token
 
 from etcs.spec.language.checker.expressions import Typer
 from etcs.spec.language.checker.scope import AbandonedError, Declaration, Scope, Symbol, unquote
-from etcs.spec.language.expressions import Apply, Expression, Literal, Use
+from etcs.spec.language.expressions import Apply, Expression, Literal, Use, both
 from etcs.spec.language.tree import Cell, Definition, FilterStage, Table, TableException, TableRow
 from etcs.spec.language.types import BOOL, Enumeration
 from etcs.support.diagnostics import suggestion
@@ -43,7 +43,7 @@ def _fields(row: Token) -> tuple[list[Token], tuple[str, ...]]:
 
 
 def _table_symbol(scope: Scope, name: Token) -> tuple[Symbol, Enumeration]:
-    tables = [n for n, symbol in scope.symbols.items() if symbol.kind == "table"]
+    tables = scope.names_of("table")
     if name not in tables:
         raise scope.unknown(name, "table", tables)
     symbol = scope.symbols[name]
@@ -185,7 +185,7 @@ def check_filter(scope: Scope, declaration: Declaration) -> Definition:
     for stage in reversed(stages[:-1]):
         stops: Expression = Apply(BOOL, "!=", (stage.lookup, passed))
         if stage.guard is not None:
-            stops = Apply(BOOL, "and", (stage.guard, stops))
+            stops = both(stage.guard, stops)
         body = Apply(enum, "if", (stops, stage.lookup, body))
     return Definition(
         kind="filter",
