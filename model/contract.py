@@ -6,9 +6,7 @@ spec has classes of its own. Members are equal by name, so compare them with `==
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import fields
 from importlib import import_module
-from types import ModuleType
 from typing import Any, Self, TypeGuard, TypeVar
 
 from etcs.model.braking.contract import Rules
@@ -35,12 +33,6 @@ Task = names.Function
 U = TypeVar("U", bound=Unit)
 
 _TO_SI = {"km/h": (5, 18), "permille": (1, 1000)}
-_STAGES = ("filter_orders", "filter_message", "store", "release_set", "mode")
-_NAMES = ("Mode", "Level", "Data", "Information", "Origin", "BrakeReason", "Dmi", "Function")
-
-
-class UnsuitableStandardError(Exception):
-    """The spec and the on-board do not speak of the same signals."""
 
 
 def is_a(unit: object, layout: type[U]) -> TypeGuard[U]:
@@ -62,8 +54,6 @@ class Standard:
             import_module(package + part) for part in ("", ".cycle", ".codec", ".braking")
         )
         self.order: tuple[str, ...] = cycle.ORDER
-        if problems := _mismatches(logic, self.order):
-            raise UnsuitableStandardError("; ".join(problems))
         self.Cycle: type[Cycle] = logic.Cycle
         self.Inputs: type[Sensed] = logic.Inputs
         self.Signals: type[Signals] = logic.Signals
@@ -115,23 +105,3 @@ class Standard:
     def label(self, name: str, raw: int) -> str:
         """What a value means, in the spec's words."""
         return self.variable(name).meaning(raw).text
-
-
-def _mismatches(logic: ModuleType, order: tuple[str, ...]) -> list[str]:
-    ours, theirs = ({f.name for f in fields(code.Inputs)} for code in (v4_0_0, logic))
-    states = {f.name for f in fields(v4_0_0.Signals) if not f.name.startswith("previous_")} - ours
-    lacking = [
-        *sorted(states - {f.name for f in fields(logic.Signals)}),
-        *(stage for stage in _STAGES if stage not in order),
-        *(
-            f"{name}.{member}"
-            for name in _NAMES
-            for member in getattr(v4_0_0, name)
-            if member not in list(getattr(logic, name, ()))
-        ),
-    ]
-    listed = {
-        "the on-board cannot supply": sorted(theirs - ours),
-        "the spec lacks": [*sorted(ours - theirs), *lacking],
-    }
-    return [f"{what} {', '.join(names)}" for what, names in listed.items() if names]

@@ -51,6 +51,8 @@ CORE = _EVERYWHERE | {
 }
 ROW = _EVERYWHERE | {"keyword": r'\bas(?=\s+")', "bar": r"\|"}
 LAYOUT = _EVERYWHERE | {
+    # The name of a coded value stands between its number and its label.
+    "label": rf'{_EVERYWHERE["label"]}|(?<=[0-9] )(?!bits? )[A-Za-z]\w*(?= ")',
     "declaration": f"^{any_word(LAYOUT_DECLARATIONS)}",
     "keyword": any_word(LAYOUT_KEYWORDS),
     "type": any_word(MEDIA),

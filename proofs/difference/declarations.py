@@ -20,6 +20,7 @@ from etcs.proofs.difference.results import (
     not_specified,
     value_text,
 )
+from etcs.spec.contract.coded_values import renamed_values
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.expressions import Literal, Use, walk
@@ -108,6 +109,8 @@ def layout_changes(pair: SpecPair) -> Iterator[RuleChange]:
             details={"missing_from": "new" if before else "old"},
         )
         return
+    for name, was, now in renamed_values(pair.old, pair.new):
+        before[name], after[name] = was, now
     for name, old, new in matched(before, after):
         if old != new:
             kind = (

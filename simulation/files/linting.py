@@ -9,7 +9,6 @@ from etcs.onboard import standard_of
 from etcs.simulation import lint as checks
 from etcs.simulation.braking.formats import printable
 from etcs.simulation.files.documents import Document
-from etcs.simulation.files.edits import naming_what_lacks
 from etcs.simulation.files.lines import line_in
 from etcs.simulation.files.scenarios import scenario_in
 from etcs.simulation.lint import Report
@@ -29,9 +28,8 @@ def lint(
         hint = f"expected one of {', '.join(Level)}"
         raise input_error("--level", "option", f"unknown level `{level}`", hint)
     standard, document = standard_of(srs), Document.read(Path(path))
-    with naming_what_lacks(standard, srs):
-        scenario = _scenario(document, standard, repaired)
-        return checks.lint(standard, scenario, _LEVELS[level.upper()] if level else None)
+    scenario = _scenario(document, standard, repaired)
+    return checks.lint(standard, scenario, _LEVELS[level.upper()] if level else None)
 
 
 def _scenario(document: Document, standard: Standard, repaired: bool) -> Scenario:

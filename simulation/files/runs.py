@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from etcs.model.contract import Signals
 from etcs.onboard import standard_of
 from etcs.simulation.files.documents import Document
-from etcs.simulation.files.edits import naming_what_lacks
 from etcs.simulation.files.juridical import Juridical
 from etcs.simulation.files.scenarios import read_scenario, scenario_in
 from etcs.simulation.player import WhyNot, play
@@ -49,12 +48,11 @@ class _Job:
 def run(scenario: str | Path | Mapping[str, Any], srs: str | Path = "4.0.0") -> Record:
     """Run a scenario file, or the data of one. Raises `InputError` if it is faulty."""
     standard = standard_of(srs)
-    with naming_what_lacks(standard, srs):
-        if isinstance(scenario, Mapping):
-            read = scenario_in(Document(scenario, "<scenario>"), standard)
-        else:
-            read = read_scenario(Path(scenario), standard)
-        return play(read, standard, srs=str(srs), why_not=_explainer(srs))
+    if isinstance(scenario, Mapping):
+        read = scenario_in(Document(scenario, "<scenario>"), standard)
+    else:
+        read = read_scenario(Path(scenario), standard)
+    return play(read, standard, srs=str(srs), why_not=_explainer(srs))
 
 
 def run_all(
@@ -66,8 +64,8 @@ def run_all(
 ) -> list[Outcome]:
     """A folder stands for the files in it. Every file is checked before any is run."""
     _standard.cache_clear()
-    with naming_what_lacks(_standard(srs), srs):
-        jobs = _jobs([file for path in paths for file in _files(path)], srs, out)
+    _standard(srs)
+    jobs = _jobs([file for path in paths for file in _files(path)], srs, out)
     return results_in_order(_run, jobs, workers, progress)
 
 
@@ -118,8 +116,7 @@ def _jobs(files: list[Path], srs: str | Path, out: Path | None) -> list[_Job]:
 
 
 def _run(job: _Job) -> Outcome:
-    with naming_what_lacks(_standard(job.srs), job.srs):
-        return _outcome(job)
+    return _outcome(job)
 
 
 def _outcome(job: _Job) -> Outcome:

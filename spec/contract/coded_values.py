@@ -1,6 +1,7 @@
 """Gives every coded value a name, also in a spec that has only labels."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from operator import attrgetter
@@ -59,3 +60,25 @@ def unit_of(variable: WireVariable) -> str | None:
     units |= {code.worth[1] for code in variable.codes if code.worth}
     converted = {CONVERSIONS[unit][0] if unit in CONVERSIONS else unit for unit in units}
     return " or ".join(sorted(converted)) if units else None
+
+
+def renamed_values(old: Spec, new: Spec) -> Iterator[tuple[str, str, str]]:
+    """Each coded value whose name or amount differs between two specs: its title and both forms.
+
+    A value that one side leaves without a name is taken to have the other side's.
+    """
+    before, after = ({(v.name, v.versions): v for v in _variables(spec)} for spec in (old, new))
+    for key in sorted(before.keys() & after.keys()):
+        was = {code.raw: code for code in before[key].codes if code.name}
+        for code in (code for code in after[key].codes if code.name and code.raw in was):
+            if _spelling(was[code.raw]) != _spelling(code):
+                title = f"value {code.raw} of {key[0]} up to {key[1][-1]}"
+                yield title, _spelling(was[code.raw]), _spelling(code)
+
+
+def _variables(spec: Spec) -> tuple[WireVariable, ...]:
+    return spec.layouts.variables if spec.layouts else ()
+
+
+def _spelling(code: Code) -> str:
+    return f"{code.name} is {code.worth[0]:f} {code.worth[1]}".strip() if code.worth else code.name

@@ -16,10 +16,12 @@ class Needs:
 
     enum: tuple[str, ...]
     stage: tuple[str, ...]
+    previous: tuple[str, ...]
     rule: tuple[str, ...]
     table: tuple[str, ...]
     constant: tuple[str, ...]
     national: tuple[str, ...]
+    braking: tuple[str, ...]
     message: tuple[str, ...]
     packet: tuple[str, ...]
     variable: tuple[str, ...]

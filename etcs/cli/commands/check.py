@@ -1,5 +1,6 @@
 """`etcs check`"""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -22,7 +23,13 @@ def command(
         if output is Format.JSON:
             print_json({"errors": [diagnostic.as_json() for diagnostic in error.diagnostics]})
         raise
+    from etcs.codegen.python.contract import warnings_about
+
+    warnings = warnings_about(spec)
     if output is Format.JSON:
-        print_json({"errors": [], "spec_sha256": spec.digest})
+        listed = {"warnings": [each.as_json() for each in warnings]} if warnings else {}
+        print_json({"errors": [], **listed, "spec_sha256": spec.digest})
     else:
+        for each in warnings:
+            print(str(each).replace(": error: ", ": warning: ", 1), file=sys.stderr)
         print(f"{spec.standard} {spec.version}: no errors in {len(spec.sources)} files")

@@ -70,11 +70,9 @@ def command(
 
 def _serve(srs: str) -> int:
     from etcs.onboard import standard_of
-    from etcs.simulation.files.edits import naming_what_lacks
     from etcs.simulation.files.stdio import Session
 
-    with naming_what_lacks(standard := standard_of(srs), srs):
-        session = Session(standard)
-        for answer in session.answers(sys.stdin.buffer if sys.stdin else ()):
-            print(answer, flush=True)
+    session = Session(standard_of(srs))
+    for answer in session.answers(sys.stdin.buffer if sys.stdin else ()):
+        print(answer, flush=True)
     return 2 if session.errors else int(bool(session.violations))

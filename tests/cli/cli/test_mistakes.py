@@ -129,7 +129,7 @@ def test_a_constant_that_an_edit_has_renamed_is_named(cli, tmp_path, copy, monke
     for command in (("run", "s.toml"), ("run", "--stdio"), ("lint", "s.toml")):
         status, _, err = cli(*command, "--srs", copy)
         assert status == 2
-        assert err.startswith(f"{copy}: error: the spec lacks `V_NVSTFF`")
+        assert err.startswith(f"{copy}/modes/values.etcs:4: error: the spec lacks `V_NVSTFF`")
 
 
 def test_a_worker_that_cannot_write_is_reported(cli, tmp_path):

@@ -5481,22 +5481,6 @@ class Encode:
         """Track kilometre reference (7.5.1.76)."""
         return {"no_more_positions": 16777215}[code]
 
-    def M_TRACKCOND(self, code: codes.M_TRACKCOND) -> int:
-        """Kind of track condition (7.5.1.77)."""
-        return {
-            "non_stopping_area": 0,
-            "tunnel_stopping_area": 1,
-            "sound_horn": 2,
-            "lower_pantograph": 3,
-            "radio_hole": 4,
-            "air_tightness": 5,
-            "no_regenerative_brake": 6,
-            "no_eddy_current_service_brake": 7,
-            "no_magnetic_shoe_brake": 8,
-            "open_main_switch": 9,
-            "no_eddy_current_emergency_brake": 10,
-        }[code]
-
     def M_VERSION(self, code: codes.M_VERSION) -> int:
         """System version (7.5.1.79)."""
         return {
