@@ -2,21 +2,27 @@ PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := support spec codegen proofs conformance model simulation
 
-.PHONY: report test verify lint generate benchmark
+.PHONY: report test coverage verify lint generate benchmark
 
 report: .venv/run.stamp  ## Prove 4.0.0 and write report/report.html
+	@$(BIN)/python editors/pyright.py
 	$(BIN)/etcs prove --out report
 
 test: .venv/dev.stamp  ## The tests
 	$(BIN)/pytest -q -n auto --dist loadfile
 
+coverage: .venv/dev.stamp  ## The tests, with their branch coverage of the written code
+	$(BIN)/pytest -q -n auto --dist loadfile --cov
+
 verify: .venv/dev.stamp  ## The slow, exhaustive checks
 	$(BIN)/pytest -q -n auto -m exhaustive
 
 # mypy cannot follow setuptools' package-dir, so it reads the package from a folder of links.
-lint: .venv/dev.stamp  ## ruff on all code, mypy on the source
+lint: .venv/dev.stamp  ## ruff on all code; the import contracts and mypy on the source
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python .ci/layers.py
+	@$(BIN)/python editors/pyright.py
 	@rm -rf .typing && mkdir -p .typing/etcs
 	@for path in $(FOLDERS) etcs/*; do ln -s ../../$$path .typing/etcs/; done
 	cd .typing && ../$(BIN)/mypy --config-file ../pyproject.toml --cache-dir ../.mypy_cache -p etcs

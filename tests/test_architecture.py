@@ -1,39 +1,65 @@
-"""Each folder imports only what the architecture allows."""
+"""The import contracts that `make lint` checks do refuse the imports that they forbid."""
 
-import ast
+import shutil
+import subprocess
+import sys
 
 import pytest
 
 from helpers.files import ROOT
 
-MAY_IMPORT = {
-    "spec": set(),
-    "codegen": {"spec"},
-    "proofs": {"spec"},
-    "conformance": {"spec", "proofs", "model"},
-    "model": set(),
-    "simulation": {"model"},
+FOLDERS = ("etcs", "support", "spec", "codegen", "proofs", "conformance", "model", "simulation")
+FORBIDDEN = [
+    ("support", "etcs.spec.baselines"),
+    ("spec", "etcs.proofs.report"),
+    ("codegen", "etcs.proofs.report"),
+    ("codegen", "etcs.model.units"),
+    ("proofs", "etcs.model.units"),
+    ("conformance", "etcs.testing"),
+    ("simulation", "etcs.spec.baselines"),
+    ("simulation", "etcs.codegen.loader"),
+    ("model", "etcs.support.diagnostics"),
+    ("model", "etcs.simulation.player"),
+    *(("model", name) for name in ("lark", "z3", "os", "pathlib", "time", "random")),
+]
+FORMS = {
+    "plain": "import {}\n",
+    "for_types": "from typing import TYPE_CHECKING\nif TYPE_CHECKING:\n    import {}\n",
+    "in_function": "def late():\n    import {}\n",
 }
-NOT_IN_THE_MODEL = {"lark", "z3", "os", "sys", "io", "pathlib", "time", "datetime", "random"}
 
 
-def imports(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from ((path, alias.name.split(".")) for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and not node.level:
-                yield from ((path, [*node.module.split("."), alias.name]) for alias in node.names)
+def check(root):
+    command = [sys.executable, ROOT / ".ci/layers.py", root]
+    done = subprocess.run(command, capture_output=True, text=True)
+    return done.returncode, " ".join((done.stdout + done.stderr).split())
 
 
-@pytest.mark.parametrize("folder", MAY_IMPORT)
-def test_a_folder_keeps_to_its_layer(folder):
-    ours = [(path, name[1]) for path, name in imports(folder) if name[0] == "etcs"]
-    assert ours
-    assert [
-        (path, name) for path, name in ours if name not in {folder, "support", *MAY_IMPORT[folder]}
-    ] == []
+@pytest.fixture
+def checkout(tmp_path):
+    for folder in FOLDERS:
+        ignored = shutil.ignore_patterns("__pycache__", "srs")
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=ignored)
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    return tmp_path
 
 
-def test_the_model_has_no_solver_parser_clock_or_io():
-    assert [(path, name) for path, name in imports("model") if name[0] in NOT_IN_THE_MODEL] == []
+def test_the_project_keeps_its_contracts():
+    status, said = check(ROOT)
+    assert status == 0, said
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_forbidden_import_is_named(checkout, form):
+    for number, (folder, module) in enumerate(FORBIDDEN):
+        (checkout / folder / f"seeded_{number}.py").write_text(FORMS[form].format(module))
+    status, said = check(checkout)
+    imports = [f"etcs.{it}.seeded_{n} -> {module} " for n, (it, module) in enumerate(FORBIDDEN)]
+    assert (status, [each for each in imports if each not in said]) == (1, [])
+
+
+def test_a_cycle_behind_type_checking_is_refused(checkout):
+    (checkout / "support/hen.py").write_text(FORMS["plain"].format("etcs.support.egg"))
+    (checkout / "support/egg.py").write_text(FORMS["for_types"].format("etcs.support.hen"))
+    status, said = check(checkout)
+    assert (status, "No cycles are allowed in etcs.support." in said) == (1, True)

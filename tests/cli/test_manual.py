@@ -114,7 +114,7 @@ def fits(printed, shown):
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     """Its `.venv` is this environment, and its `make test` is narrowed to one test."""
-    for folder in ("examples", "spec", "model", "simulation", "tests"):
+    for folder in ("editors", "examples", "spec", "model", "simulation", "tests"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.pyc"))
     for file in ("Makefile", "pyproject.toml", "constraints.txt", "README.md"):
         shutil.copy(ROOT / file, tmp_path)
