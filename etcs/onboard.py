@@ -6,9 +6,9 @@ from etcs.codegen.loader import codec_of, committed_package, load_package
 from etcs.model.braking.train_data import BrakeInterfaces, Train
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import Level, Mode, Standard
-from etcs.model.onboard.interface import Action, Balise, Event, Inputs, Outputs, RadioEvent
+from etcs.model.interface.cycle import Action, Balise, Event, Inputs, Outputs, RadioEvent
+from etcs.model.interface.setup import Equipment, Start
 from etcs.model.onboard.onboard import OnBoard
-from etcs.model.onboard.start import Equipment, Start
 from etcs.support.diagnostics import InputError
 
 __all__ = [

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from operator import attrgetter
 
 from etcs.model.contract import Level, Mode, Request
-from etcs.model.onboard.interface import Action
+from etcs.model.interface.cycle import Action
 from etcs.simulation.line import value_at
 from etcs.simulation.scenario import Style
 from etcs.simulation.trackside import SIGNAL_GROUP_OFFSET

@@ -9,7 +9,7 @@ from functools import cached_property
 from importlib import import_module
 
 from etcs.model.contract import Signals, Standard
-from etcs.model.onboard.interface import Action
+from etcs.model.interface.cycle import Action
 from etcs.simulation.dynamics import Dynamics
 from etcs.simulation.expectations import Miss, misses
 from etcs.simulation.groups import SPACING

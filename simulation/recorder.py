@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from etcs.model.onboard.interface import Outputs
+from etcs.model.interface.cycle import Outputs
 from etcs.simulation.record import Entry, Failure, Record, Sample
 
 # An entry, the state of the train at that moment, and the entry's details as plain JSON.

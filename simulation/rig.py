@@ -10,9 +10,9 @@ from etcs.model.codec.encoder import write_telegram
 from etcs.model.codec.language import version_number
 from etcs.model.codec.records import Header, Packet, Telegram
 from etcs.model.contract import Standard
-from etcs.model.onboard.interface import Action, Balise, Event, Inputs, Outputs, RadioEvent
+from etcs.model.interface.cycle import Action, Balise, Event, Inputs, Outputs, RadioEvent
+from etcs.model.interface.setup import Equipment, Start
 from etcs.model.onboard.onboard import OnBoard
-from etcs.model.onboard.start import Equipment, Start
 
 BALISE_SPACING = 3.0
 _MOST_SETTLING = 50

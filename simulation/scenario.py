@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.interface import Action
-from etcs.model.onboard.start import Equipment, Start
+from etcs.model.interface.cycle import Action
+from etcs.model.interface.setup import Equipment, Start
 from etcs.simulation.line import Line
 from etcs.simulation.rbc import Faults, Policy
 

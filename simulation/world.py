@@ -6,8 +6,8 @@ from typing import Any
 
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import Standard
-from etcs.model.onboard import interface
-from etcs.model.onboard.interface import Inputs, Outputs
+from etcs.model.interface import cycle as interface
+from etcs.model.interface.cycle import Inputs, Outputs
 from etcs.model.onboard.onboard import OnBoard
 from etcs.simulation.groups import header_of
 from etcs.simulation.line import Group, Line

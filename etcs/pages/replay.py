@@ -4,8 +4,8 @@ import json
 import math
 from collections.abc import Iterator, Sequence
 
-from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.speeds import Planning, Speeds
+from etcs.model.interface.cycle import Outputs
+from etcs.model.interface.speeds import Planning, Speeds
 from etcs.simulation.record import Sample
 
 PLANNING_RANGE = 8000

@@ -1,87 +1,131 @@
-"""The symbols for the track conditions that need no braking curve (5.18)."""
+"""What the driver (5.18) and the train's own functions (5.20) are told of a track condition."""
 
-from etcs.model.conditions.condition import POWERLESS, Condition
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.lineside import Indication, Kind, Stage
+from etcs.model.conditions.stored_condition import LOCATIONS, POWERLESS, StoredCondition
+from etcs.model.interface.setup import Equipment
+from etcs.model.interface.track_conditions import (
+    ConditionKind,
+    ConditionOrder,
+    ConditionSymbol,
+    SymbolStage,
+)
+from etcs.model.position.train_position import TrainPosition
 
 BRAKES = frozenset(
     {
-        Kind.regenerative_brake,
-        Kind.eddy_current_service,
-        Kind.eddy_current_emergency,
-        Kind.magnetic_shoe_brake,
+        ConditionKind.regenerative_brake,
+        ConditionKind.eddy_current_service,
+        ConditionKind.eddy_current_emergency,
+        ConditionKind.magnetic_shoe_brake,
     }
 )
 
 
-def indication(board: Board, condition: Condition) -> Indication | None:
+def indication(
+    condition: StoredCondition, lingers: bool, equipment: Equipment
+) -> ConditionSymbol | None:
     """Platforms and changes of current have none (3.12.1.5)."""
     kind = condition.kind
-    stage = _STAGES[kind](board, condition) if kind in _STAGES else None
+    stage = _STAGES[kind](condition, lingers) if kind in _STAGES else None
     if stage is None:
         return None
-    return Indication(
-        kind, stage, _automatic(board, kind, stage), details=condition.details or None
+    return ConditionSymbol(
+        kind, stage, _automatic(equipment, kind, stage), details=condition.details or None
     )
 
 
-def _automatic(board: Board, kind: Kind, stage: Stage) -> bool | None:
+def _automatic(equipment: Equipment, kind: ConditionKind, stage: SymbolStage) -> bool | None:
     """Who acts (5.18.2.2.2, 5.18.2.5.1, 5.18.3.2.2, 5.18.3.4.1, 5.18.6.2.2, 5.18.6.4.1, 5.18.7.3.1,
     5.18.10.4).
     """
-    return None if stage == Stage.active else kind.name in board.equipment.automatic_conditions
+    return None if stage == SymbolStage.active else kind.name in equipment.automatic_conditions
 
 
-def lingers(board: Board, condition: Condition) -> bool:
-    """Until a fixed time after the rear has passed (5.18.2.6, 5.18.3.5, 5.18.6.5, 5.18.10.6)."""
-    cleared_at = condition.cleared_at
-    return cleared_at is None or board.time < cleared_at + board.standard.values.T_condition_shown
-
-
-def _with_ending(board: Board, condition: Condition) -> Stage | None:
+def _with_ending(condition: StoredCondition, lingers: bool) -> SymbolStage | None:
     """Powerless sections and air tightness."""
     if condition.left:  # 5.18.2.5, 5.18.3.4, 5.18.6.4
-        return Stage.ended if lingers(board, condition) else None
+        return SymbolStage.ended if lingers else None
     if condition.entered:  # 5.18.2.3, 5.18.3.3, 5.18.6.3
-        return Stage.active
-    return Stage.announced if condition.announced else None  # 5.18.2.2, 5.18.3.2, 5.18.6.2
+        return SymbolStage.active
+    return SymbolStage.announced if condition.announced else None  # 5.18.2.2, 5.18.3.2, 5.18.6.2
 
 
-def _brake(board: Board, condition: Condition) -> Stage | None:
+def _brake(condition: StoredCondition, lingers: bool) -> SymbolStage | None:
     if condition.left:  # 5.18.7.5
         return None
     if condition.entered:  # 5.18.7.4
-        return Stage.active
-    return Stage.announced if condition.announced else None  # 5.18.7.3
+        return SymbolStage.active
+    return SymbolStage.announced if condition.announced else None  # 5.18.7.3
 
 
-def _traction(board: Board, condition: Condition) -> Stage | None:
+def _traction(condition: StoredCondition, lingers: bool) -> SymbolStage | None:
     if condition.entered:  # 5.18.10.5
-        return Stage.active if lingers(board, condition) else None
-    return Stage.announced if condition.announced else None  # 5.18.10.2
+        return SymbolStage.active if lingers else None
+    return SymbolStage.announced if condition.announced else None  # 5.18.10.2
 
 
-def _radio_hole(board: Board, condition: Condition) -> Stage | None:
+def _radio_hole(condition: StoredCondition, lingers: bool) -> SymbolStage | None:
     """While the engine overlaps it (5.18.5.2, 5.18.5.3)."""
-    return Stage.active if condition.entered and not condition.left else None
+    return SymbolStage.active if condition.entered and not condition.left else None
 
 
-def _horn(board: Board, condition: Condition) -> Stage | None:
+def _horn(condition: StoredCondition, lingers: bool) -> SymbolStage | None:
     """From point C to the end (5.18.9.2, 5.18.9.3)."""
-    return Stage.active if condition.announced and not condition.left else None
+    return SymbolStage.active if condition.announced and not condition.left else None
 
 
 _STAGES = {
-    **dict.fromkeys((*POWERLESS, Kind.air_tightness), _with_ending),
+    **dict.fromkeys((*POWERLESS, ConditionKind.air_tightness), _with_ending),
     **dict.fromkeys(BRAKES, _brake),
-    Kind.traction: _traction,
-    Kind.radio_hole: _radio_hole,
-    Kind.horn: _horn,
+    ConditionKind.traction: _traction,
+    ConditionKind.radio_hole: _radio_hole,
+    ConditionKind.horn: _horn,
 }
 
 
-def without_contradictions(indications: list[Indication]) -> tuple[Indication, ...]:
+def without_contradictions(indications: list[ConditionSymbol]) -> tuple[ConditionSymbol, ...]:
     """Each symbol once, and no end of an area while the train is in another of its kind."""
-    active = {each.kind for each in indications if each.stage == Stage.active}
+    active = {each.kind for each in indications if each.stage == SymbolStage.active}
     unique = {(each.kind, each.stage): each for each in indications}.values()
-    return tuple(each for each in unique if each.stage != Stage.ended or each.kind not in active)
+    return tuple(
+        each for each in unique if each.stage != SymbolStage.ended or each.kind not in active
+    )
+
+
+def order(position: TrainPosition, condition: StoredCondition) -> ConditionOrder | None:
+    """The on-board keeps the other kinds to itself (3.12.1.5)."""
+    kind = condition.kind
+    # 5.20.2.2, 5.20.3.2, 5.20.4.2, 5.20.5.3, 5.20.6.2, 5.20.7.2, 5.20.8.2
+    if not condition.announced:
+        return None
+    # 5.20.2.5, 5.20.3.5, 5.20.4.5, 5.20.5.6, 5.20.6.4, 5.20.7.5, 5.20.8.6
+    if condition.cleared_at is not None:
+        return None
+    if kind in POWERLESS or kind == ConditionKind.platform:
+        return _by_vehicle(position, condition)
+    if kind in BRAKES or kind == ConditionKind.air_tightness:
+        return _whole_train(position, condition)
+    return _change(position, condition) if kind in LOCATIONS else None
+
+
+def _to_start(position: TrainPosition, condition: StoredCondition) -> float:
+    """Negative once the train's end is in advance of it (5.20.1.2)."""
+    return condition.start.max - position.front_max
+
+
+def _by_vehicle(position: TrainPosition, condition: StoredCondition) -> ConditionOrder:
+    """Both distances are the front end's (5.20.2.3, 5.20.3.3, 5.20.8.4)."""
+    # 5.20.2.4, 5.20.3.4, 5.20.8.5
+    to_start = None if condition.rear_entered else _to_start(position, condition)
+    to_end = condition.end.min - position.front_min
+    return ConditionOrder(condition.kind, to_start, to_end, condition.details or None)
+
+
+def _whole_train(position: TrainPosition, condition: StoredCondition) -> ConditionOrder:
+    """From the front end to the start, and from the rear end to the end (5.20.4.3, 5.20.5.4)."""
+    to_start = None if condition.entered else _to_start(position, condition)  # 5.20.4.4, 5.20.5.5
+    return ConditionOrder(condition.kind, to_start, condition.end.min - position.rear_min)
+
+
+def _change(position: TrainPosition, condition: StoredCondition) -> ConditionOrder:
+    """With the new traction system (5.20.6.3) or current (5.20.7.4)."""
+    return ConditionOrder(condition.kind, _to_start(position, condition), None, condition.details)

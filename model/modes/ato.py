@@ -1,39 +1,38 @@
 """The ATO selector (3.15.11), and the ATO's request for Automatic Driving (4.4.16)."""
 
 from etcs.model.contract import Dmi, Mode, Sensed
-from etcs.model.modes.desk import Desk, Values
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.start import Start
+from etcs.model.dmi.desk import Desk
+from etcs.model.interface.setup import Start
+from etcs.model.kernel.function import Entered, Function, Kernel
 
 
-class Ato(Function):
+class AtoSelector(Function):
     """The selector keeps its position without power (3.15.11.2)."""
 
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
+    def __init__(self, kernel: Kernel, desk: Desk) -> None:
+        super().__init__(kernel)
+        self._desk = desk
         self.on = False
-        self._desk = board[Desk]
 
     def start(self, start: Start) -> None:
         self.on = start.mode == Mode.AD
-        self._desk.handle(Dmi.set_ato_selector, self._set_selector)
-        self._desk.handle(Dmi.select_ato_engage, self._engage)
+        self.on_action(Dmi.set_ato_selector, self._set_selector)
+        self.on_action(Dmi.select_ato_engage, self._engage)
 
-    def _set_selector(self, values: Values) -> str | None:
+    def _set_selector(self, values: Entered) -> str | None:
         if not isinstance(on := values.get("on"), bool):
             return "`on` must be true or false"
         self.on = on
         return None
 
-    def _engage(self, values: Values) -> str | None:
+    def _engage(self, values: Entered) -> str | None:
         if not self.on:
             return "the ATO selector is at Stand-by"
-        return None if self.board.inputs.ato_requests_ad else "the ATO is not ready"
+        return None if self.state.inputs.ato_requests_ad else "the ATO is not ready"
 
     def sense(self, sensed: Sensed) -> None:
         """3.15.11.2. Stand-by ends AD by [53], and is not the ATO's withdrawal of [33]."""
-        if self.on or self.board.mode == Mode.AD:
-            sensed.ato_requests_ad = self.board.inputs.ato_requests_ad
+        if self.on or self.state.mode == Mode.AD:
+            sensed.ato_requests_ad = self.state.inputs.ato_requests_ad
         if not self.on and (action := self._desk.action):
             sensed.sets_ato_standby = action.name == Dmi.set_ato_selector

@@ -2,24 +2,34 @@
 
 import math
 
+from etcs.model.authority.authority import Authority
 from etcs.model.braking.track import Restriction
 from etcs.model.contract import Data, Dmi, Level, Mode, Sensed, Task, packets
-from etcs.model.modes.desk import Desk, Values
-from etcs.model.modes.staff import StaffResponsible, says_stop_if_in_sr
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.places import Place
-from etcs.model.onboard.plan import Plan
-from etcs.model.onboard.start import Start
-from etcs.model.profiles.elements import ROUNDING
+from etcs.model.data.national_values import NationalValues
+from etcs.model.interface.setup import Start
+from etcs.model.kernel.function import Entered, Function, Kernel
+from etcs.model.kernel.locations import Place
+from etcs.model.kernel.messages import Message
+from etcs.model.kernel.plan import Plan
+from etcs.model.modes.staff_responsible import StaffResponsible, says_stop_if_in_sr
+from etcs.model.position.train_position import TrainPosition
+from etcs.model.profiles.stored_profile import ROUNDING
 
 
 class OverrideFunction(Function):
     """Passing the former EOA happens in one cycle. If Override ends by it, no trip follows."""
 
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
+    def __init__(
+        self,
+        kernel: Kernel,
+        position: TrainPosition,
+        national: NationalValues,
+        authority: Authority,
+        staff_responsible: StaffResponsible,
+    ) -> None:
+        super().__init__(kernel)
+        self._position, self._national, self._authority = position, national, authority
+        self._staff_responsible = staff_responsible
         self.active = False
         self._since, self._way = 0.0, 0.0
         self._selected_in = Level.L0
@@ -28,54 +38,57 @@ class OverrideFunction(Function):
         self._beyond = self._passes = False
 
     def start(self, start: Start) -> None:
-        self.board[Desk].handle(Dmi.select_override, self._select)
+        self.on_action(Dmi.select_override, self._select)
 
     @property
     def shown(self) -> bool:
         """5.8.3.7, 5.8.3.7.2"""
-        return self.active and (self.board.level != Level.NTC or self._selected_in == Level.NTC)
+        return self.active and (self.state.level != Level.NTC or self._selected_in == Level.NTC)
 
-    def _select(self, values: Values) -> None:
+    def _select(self, values: Entered) -> None:
         """Each selection starts time and distance anew (5.8.3.9)."""
-        board, staff = self.board, self.board[StaffResponsible]
-        self._since, self._way, self._selected_in = board.time, 0.0, board.level
-        self._former_sr_end = staff.end if board.mode == Mode.SR else None
+        state, staff = self.state, self._staff_responsible
+        self._since, self._way, self._selected_in = state.time, 0.0, state.level
+        self._former_sr_end = staff.end if state.mode == Mode.SR else None
         staff.override()
-        if board.mode != Mode.SR:
+        if state.mode != Mode.SR:
             self._former_eoa = eoa = self._eoa_to_pass()
-            self._beyond = eoa is not None and board.position.antenna_min > eoa.min + ROUNDING
+            self._beyond = eoa is not None and self._position.antenna_min > eoa.min + ROUNDING
 
     def _eoa_to_pass(self) -> Place | None:
         """5.8.3.1.1, on a virtual position if need be (4.4.11.1.8). Only "min" is ever used."""
-        board, position = self.board, self.board.position
-        if board.mode in (Mode.SB, Mode.PT):
-            known = board.stored(Data.train_position)
+        state, position = self.state, self._position
+        if state.mode in (Mode.SB, Mode.PT):
+            known = state.stored(Data.train_position)
             return self._place(position.front) if known else position.virtual().at(0)
-        if (ma := board.authority.ma) is None or not board.active(Task.monitor_ma):
+        if (ma := self._authority.ma) is None or not state.active(Task.monitor_ma):
             return None
-        board.call("plan", plan := Plan())
+        plan = self.planner.preview()
         ends = (end.trip_location for end in plan.temporary_ends)
         if (temporary := min(ends, default=math.inf)) < ma.passed_at:
             return self._place(temporary)  # 5.8.1.9
         return ma.end + (ma.passed_at - ma.end.min)
 
     def _place(self, location: float) -> Place:
-        here = self.board.position.here()
+        here = self._position.here()
         return here.at(location - here.min)
 
+    def is_watching(self) -> bool:
+        return self.active or self._former_eoa is not None
+
     def update(self) -> None:
-        if self.active and self.board.time > self._since:
-            self._way += self.board.position.moved  # 3.6.7.2
+        if self.active and self.state.time > self._since:
+            self._way += self._position.moved  # 3.6.7.2
         if self._former_eoa:
             self._follow_antenna(self._former_eoa)
 
     def _follow_antenna(self, eoa: Place) -> None:
         """A group that was read in rear of the former EOA is dealt with first (A.3.5.2)."""
-        board, inputs, self._passes = self.board, self.board.inputs, False
-        if board.position.reading_group or any(m.medium == "balise" for m in board.inbox):
+        inputs, self._passes = self.state.inputs, False
+        if self.inbox.balise_group_waits():
             return
         since = abs(inputs.odometer - inputs.balises[-1].odometer) if inputs.balises else 0.0
-        beyond = board.position.antenna_min - since > eoa.min + ROUNDING
+        beyond = self._position.antenna_min - since > eoa.min + ROUNDING
         self._passes, self._beyond = (
             beyond and not self._beyond,
             beyond or (self._beyond and since > 0),
@@ -85,20 +98,20 @@ class OverrideFunction(Function):
         """5.8.4.1"""
         sensed.passes_former_eoa = self._passes
         if self.active:
-            board, national = self.board, self.board.national
-            late = board.time - self._since >= national.T_NVOVTRP
+            national = self._national
+            late = self.state.time - self._since >= national.T_NVOVTRP
             sensed.override_expires = late or abs(self._way) > national.D_NVOVTRP
             if self._former_sr_end:
-                sensed.passes_sr_distance |= board.position.front > self._former_sr_end.est
+                sensed.passes_sr_distance |= self._position.front > self._former_sr_end.est
 
     def take(self, message: Message) -> None:
-        if says_stop_if_in_sr(self.board, message.taken(packets.StopIfInStaffResponsible)):
+        if says_stop_if_in_sr(self.standard, message.taken(packets.StopIfInStaffResponsible)):
             self._delete_former_eoa()
 
     def react(self) -> None:
-        board = self.board
-        self.active = board.standard.rules.override_active(board.signals)
-        if board.mode != Mode.SR:
+        state = self.state
+        self.active = self.standard.rules.override_active(state.signals)
+        if state.mode != Mode.SR:
             self._delete_former_eoa()
             self._former_sr_end = None
 
@@ -108,7 +121,7 @@ class OverrideFunction(Function):
 
     def plan(self, plan: Plan) -> None:
         """3.11.10.1, 5.8.3.6"""
-        board = self.board
-        active = board.standard.rules.override_active(board.signals)
-        if active and board.level != Level.NTC and board.active(Task.mrsp_override):
-            plan.restrictions.append(Restriction(-math.inf, math.inf, board.national.V_NVSUPOVTRP))
+        state = self.state
+        active = self.standard.rules.override_active(state.signals)
+        if active and state.level != Level.NTC and state.active(Task.mrsp_override):
+            plan.restrictions.append(Restriction(-math.inf, math.inf, self._national.V_NVSUPOVTRP))

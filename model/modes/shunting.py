@@ -1,19 +1,20 @@
 """Shunting: its speed from trackside, its list of balise groups, and danger for it (4.4.8)."""
 
 from etcs.model.contract import Data, Information, Mode, Sensed, packets
-from etcs.model.modes.ceiling import supervise_ceiling
-from etcs.model.modes.profile import ModeProfile
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.places import GroupId, Place
-from etcs.model.onboard.plan import Plan
-from etcs.model.position.groups import named_groups
+from etcs.model.data.national_values import NationalValues
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.locations import GroupId, Place
+from etcs.model.kernel.messages import Message
+from etcs.model.kernel.plan import Plan
+from etcs.model.modes.mode_profile import ModeProfile
+from etcs.model.modes.mode_speed import supervise_ceiling
+from etcs.model.position.passed_groups import named_groups
 
 
 class Shunting(Function):
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
+    def __init__(self, kernel: Kernel, national: NationalValues, mode_profile: ModeProfile) -> None:
+        super().__init__(kernel)
+        self._national, self._mode_profile = national, mode_profile
         self._groups: frozenset[GroupId] | None = None
         """The groups that may be passed. Without a list, all may."""
         self._speed: float | None = None
@@ -23,14 +24,14 @@ class Shunting(Function):
         """4.4.8.1.1"""
         sensed.has_balise_list |= bool(message.find(packets.ShuntingBalises))
         sensed.group_in_sh_list = self._groups is None or message.group in self._groups
-        if self.board.mode == Mode.SH:
+        if self.state.mode == Mode.SH:
             orders = message.find(packets.DangerForShunting)
-            label = self.board.standard.label
+            label = self.standard.label
             sensed.says_stop = any(label("Q_ASPECT", order.Q_ASPECT) == "stop" for order in orders)
 
     def take(self, message: Message) -> None:
         """A list replaces the stored one, and so does the lack of one (5.6.2.2, 3.12.4.3.1)."""
-        profile = self.board[ModeProfile]
+        profile = self._mode_profile
         granted = message.accepted(Information.sh_authorised)
         if granted or profile.replaced:
             lists = message.find(packets.ShuntingBalises)
@@ -41,13 +42,13 @@ class Shunting(Function):
                 self._drop()
 
     def update(self) -> None:
-        if self._groups is None or self.board.mode in (Mode.SH, Mode.PS):
+        if self._groups is None or self.state.mode in (Mode.SH, Mode.PS):
             return
-        if not self.board[ModeProfile].shunting_area:
+        if not self._mode_profile.shunting_area:
             self._drop()  # 3.12.4.4
 
     def _drop(self) -> None:
-        self._groups, self._dropped = None, self.board.stored(Data.sh_balise_list)
+        self._groups, self._dropped = None, self.state.stored(Data.sh_balise_list)
 
     def sense(self, sensed: Sensed) -> None:
         if self._dropped:
@@ -62,17 +63,17 @@ class Shunting(Function):
             self._drop()
 
     def react(self) -> None:
-        board = self.board
-        if (move := board.moves.get("mode")) is None:
+        state = self.state
+        if (move := state.moves.get("mode")) is None:
             return
         if move.target == Mode.SH and move.source != Mode.PS:
-            area = board[ModeProfile].used_for_shunting
+            area = self._mode_profile.used_for_shunting
             self._speed = area.speed if area else None  # 3.11.7.1.1
-            if not area and Information.sh_authorised not in board.signals.accepted:
+            if not area and Information.sh_authorised not in state.signals.accepted:
                 self._drop()  # The driver has selected it (5.6.2.2).
         elif move.target == Mode.PS and self._speed is not None:
-            self._speed = min(self._speed, board.national.V_NVSHUNT)
+            self._speed = min(self._speed, self._national.V_NVSHUNT)
 
     def plan(self, plan: Plan) -> None:
-        if self.board.mode == Mode.SH:
-            supervise_ceiling(self.board, plan, self._speed)
+        if self.state.mode == Mode.SH:
+            supervise_ceiling(self.state, plan, self._speed)

@@ -1,1 +1,1 @@
-"""The on-board's frame: its interface, its cycle, and what its functions share."""
+"""The on-board as a whole: its functions wired together, around the spec's cycle."""

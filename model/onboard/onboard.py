@@ -1,19 +1,8 @@
-"""The on-board: the functions of chapter 3 around the generated cycle."""
+"""The on-board that users step: the functions of chapter 3 around the generated cycle."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
-from etcs.model import (
-    authority,
-    balises,
-    conditions,
-    data,
-    modes,
-    position,
-    profiles,
-    radio,
-    supervision,
-)
 from etcs.model.contract import (
     BrakeReason,
     Data,
@@ -25,14 +14,15 @@ from etcs.model.contract import (
     Status,
     Trip,
 )
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.interface import Cab, Inputs, Outputs
-from etcs.model.onboard.logic import Logic
-from etcs.model.onboard.measurements import Totals, checked
-from etcs.model.onboard.start import Equipment, Start
+from etcs.model.interface.cycle import Cab, Inputs, Outputs
+from etcs.model.interface.setup import Equipment, Start
+from etcs.model.kernel.function import Kernel
+from etcs.model.kernel.schedule import Hooks, QuietSpell
+from etcs.model.onboard.input_checks import Totals, checked, circumstances
+from etcs.model.onboard.spec_cycle import SpecCycle
+from etcs.model.onboard.wiring import wire
 
-# Each may use what those before it have worked out in the same cycle.
-_FOLDERS = (data, position, modes, balises, radio, profiles, authority, conditions, supervision)
+_WITHOUT_MISSION = (Mode.NP, Mode.SB, Mode.SH, Mode.PS, Mode.SL, Mode.SF, Mode.IS)
 
 
 class OnBoard:
@@ -47,77 +37,98 @@ class OnBoard:
         start = start or Start()
         inputs = Inputs(time=start.time, odometer=start.odometer)
         self._measured = checked(inputs, Totals(start.time, 0.0, 0.0))
-        self._board = board = Board(standard or Standard(), equipment or Equipment(), inputs)
-        _set_up(board, start)
-        board.install(kind for folder in _FOLDERS for kind in folder.FUNCTIONS)
-        board.call("start", start)
-        board.signals_changed()
-        self._logic = Logic(board)
+        self._kernel = kernel = Kernel(standard or Standard(), equipment or Equipment(), inputs)
+        _set_up(kernel.state.signals, start)
+        self._hooks = hooks = Hooks(wire(kernel))
+        kernel.planner.contributors, kernel.shortenings.holders = hooks.plan, hooks.cut
+        for function in hooks.functions:
+            function.start(start)
+        kernel.state.signals_changed()
+        self._cycle = SpecCycle(kernel, hooks)
+        self._quiet: QuietSpell | None = None
+        self._circumstances: tuple[object, ...] | None = None
         self._cab: Cab | None = None
         self._note_commands()
 
     def step(self, inputs: Inputs) -> Outputs:
-        """One cycle. A measurement that cannot be true raises ValueError and changes nothing."""
-        board = self._board
+        """Run one cycle. An impossible measurement raises ValueError and changes nothing."""
+        kernel, state = self._kernel, self._kernel.state
         self._measured = checked(inputs, self._measured)
-        board.inputs, board.time = self._one_desk_at_a_time(inputs), inputs.time
-        board.moves.clear()
-        for update in board.hooks["update"]:
-            update()
-        if self._logic.run():
-            board.call("react")
+        state.begin(self._one_desk_at_a_time(inputs))
+        before, self._circumstances = self._circumstances, circumstances(state.inputs)
+        news = before is None or before != self._circumstances or bool(kernel.inbox)
+        quiet = None if news or state.eventful else self._quiet
+        state.eventful = news
+        if quiet is None:
+            for update in self._hooks.update:
+                update()
+        outputs = quiet.outputs() if quiet and quiet.update() else self._decide_and_show()
+        if kernel.log.events:
+            outputs.events = kernel.log.drain()
+        return outputs
+
+    def _decide_and_show(self) -> Outputs:
+        """Finish a cycle with all the functions. If nothing has happened, a quiet spell begins."""
+        if self._cycle.run():
+            for react in self._hooks.react:
+                react()
             self._note_commands()
-        signals = board.signals
-        outputs = Outputs(
-            mode=signals.mode,
-            level=signals.level,
-            emergency_brake=self._emergency_brake,
-            service_brake=self._service_brake,
-            requests=self._requests,
-            events=(),
-        )
-        for show in board.hooks["show"]:
+        outputs = self._commands()
+        for show in self._hooks.show:
             show(outputs)
-        if board.events:
-            outputs.events, board.events = tuple(board.events), []
+        self._quiet = None
+        if not (self._kernel.state.eventful or self.busy):
+            self._quiet = QuietSpell(self._kernel, self._hooks.functions, self._commands())
         return outputs
 
     @property
     def busy(self) -> bool:
         """Whether another step at the same time and place could still change something."""
-        return bool(self._board.inbox or self._board.situations) or not self._logic.at_rest
+        return (
+            bool(self._kernel.inbox or self._kernel.shortenings.pending) or not self._cycle.at_rest
+        )
 
     @property
     def signals(self) -> Signals:
         """The spec's inputs and states as the last cycle left them, to be read only."""
-        return self._board.signals
+        return self._kernel.state.signals
 
     def witness(self, call: Callable[[Signals], None] | None) -> None:
         """Have the signals shown to a function whenever the mode is about to be decided."""
-        self._logic.witness = call
+        self._cycle.witness = call
 
     def _one_desk_at_a_time(self, inputs: Inputs) -> Inputs:
-        """One desk closes a cycle before the other opens (5.12.2.3, 5.12.2.4)."""
+        """Close one desk a cycle before the other opens (5.12.2.3, 5.12.2.4)."""
         if self._cab and inputs.cab and inputs.cab != self._cab:
             inputs = replace(inputs, cab=None)
         self._cab = inputs.cab
         return inputs
 
     def _note_commands(self) -> None:
-        signals, rules = self._board.signals, self._board.standard.rules
+        signals, rules = self.signals, self._kernel.standard.rules
         self._emergency_brake = rules.emergency_brake(signals)
         self._service_brake = rules.service_brake(signals)
         self._requests = tuple(request for request in Request if request in signals.requested)
 
+    def _commands(self) -> Outputs:
+        """The outputs that come from the spec alone."""
+        return Outputs(
+            mode=self.signals.mode,
+            level=self.signals.level,
+            emergency_brake=self._emergency_brake,
+            service_brake=self._service_brake,
+            requests=self._requests,
+            events=(),
+        )
 
-def _set_up(board: Board, start: Start) -> None:
-    """The spec's own states. Each function then sets the status of the data that it holds."""
-    signals, off = board.signals, start.mode == Mode.NP
+
+def _set_up(signals: Signals, start: Start) -> None:
+    """Set the spec's own states. Each function then sets the status of the data that it holds."""
     signals.mode, signals.level = start.mode, start.level
     signals.status[Data.operated_level] = start.level_status or (
-        Status.unknown if off else Status.valid
+        Status.unknown if start.mode == Mode.NP else Status.valid
     )
-    if start.mode not in (Mode.NP, Mode.SB, Mode.SH, Mode.PS, Mode.SL, Mode.SF, Mode.IS):
+    if start.mode not in _WITHOUT_MISSION:
         signals.mission = Mission.ongoing
     if start.mode == Mode.TR:
         signals.braking.add(BrakeReason.tripped)

@@ -1,119 +1,47 @@
 """The stored linking information (3.4.4.2)."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
-
-from etcs.model.contract import Data, Origin, Reaction, Sensed, Task, packets
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.places import Anchor, GroupId, Place
-from etcs.model.position.anchors import Last, Tracked
-from etcs.model.position.groups import UNKNOWN_GROUP, Reference, named_groups
+from etcs.model.contract import Data, Origin, Reaction, Sensed, packets
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.locations import Place
+from etcs.model.kernel.messages import Message
+from etcs.model.position.announced_groups import AnnouncedGroup, AnnouncedGroups, GroupSpot
+from etcs.model.position.passed_groups import UNKNOWN_GROUP, PassedGroup, named_groups
+from etcs.model.position.reference_frame import RelocatedAnchor
+from etcs.model.position.train_position import TrainPosition
 
 _REACTIONS = (Reaction.trip_reaction, Reaction.apply_brake, Reaction.no_reaction)  # 7.5.1.117
 
 
-class Spot(NamedTuple):
-    """Where a group is. Beyond a repositioning group that is only known to lie within a stretch."""
-
-    anchor: Tracked
-    nearest: float
-    furthest: float
-    chain: int | None
-    chainage: float
-
-
-@dataclass(eq=False)
-class Link:
-    """An announced group (3.4.4.2.1). Without an identity it is one that holds repositioning."""
-
-    group: GroupId | None
-    distance: float
-    accuracy: float
-    nominal: bool
-    reaction: Reaction
-    before: Spot
-    """Where the group before it is."""
-    heard: bool = False
-    """Whether any balise was detected since its expectation window began."""
-
-    def __str__(self) -> str:
-        return f"balise group {self.group}" if self.group else "the repositioning group"
-
-    def spot(self, sign: int) -> Spot:
-        """Its distance is an increment on that of the group before (3.6.3.2.3)."""
-        anchor, nearest, furthest, chain, chainage = self.before
-        if self.group is None:
-            return Spot(anchor, nearest, furthest + self.distance, None, 0.0)
-        distance = self.distance
-        return Spot(
-            anchor, nearest + distance, furthest + distance, chain, chainage + sign * distance
-        )
-
-    @property
-    def first(self) -> float:
-        """Its first possible location (3.4.4.4.3.1), or that of repositioning (3.4.4.4.4)."""
-        way = self.distance - self.accuracy if self.group else 0.0
-        return self.before.anchor.max + self.before.nearest + way
-
-    @property
-    def last(self) -> float:
-        """Its last possible location (3.4.4.4.3.1)."""
-        return self.before.anchor.min + self.before.furthest + self.distance + self.accuracy
-
-
 class Linking(Function):
-    """`ahead` are the groups still to come. The first is the expected one (3.4.4.4.5)."""
+    """Stores linking information, and follows the train through the announced groups."""
 
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
-        self.ahead: list[Link] = []
-        self.last_known: Reference | None = None
-        """The last group received that the linking refers to or announces."""
+    def __init__(self, kernel: Kernel, position: TrainPosition, announced: AnnouncedGroups) -> None:
+        super().__init__(kernel)
+        self._position, self._announced = position, announced
 
-    @property
-    def checked(self) -> bool:
-        """Whether linking consistency is checked (3.4.4.2.1.1)."""
-        return bool(self.ahead) and self.board.active(Task.check_linking)
-
-    def find(self, group: GroupId | None) -> Link | None:
-        return next((link for link in self.ahead if link.group == group), None)
-
-    def anchor_of(self, group: GroupId, shift: float = 0.0) -> Anchor | None:
-        """A new anchor at an announced group, unless repositioning lies before it."""
-        frame, link = self.board.position.frame, self.find(group)
-        if link is None or (spot := link.spot(frame.sign)).chain is None:
-            return None
-        anchor = replace(spot.anchor, reference=None)
-        if spot.chain == frame.solr.chain:
-            anchor.min = anchor.est = anchor.max = frame.linked(spot.chainage - frame.solr.chainage)
-            anchor.last = Last.linking
-        else:
-            anchor.move((spot.furthest,) * 3)
-        anchor.move((shift,) * 3)
-        return frame.anchors.add(anchor)
-
-    def found(self, link: Link, reference: Reference, placed: bool = False) -> None:
+    def found(self, link: AnnouncedGroup, reference: PassedGroup, placed: bool = False) -> None:
         """An announced group is received. Unless it is `placed` already, it joins the chain."""
-        spot = link.spot(self.board.position.sign)
-        self.ahead = self.ahead[self.ahead.index(link) + 1 :]
-        self.last_known = reference
+        spot = link.spot(self._position.sign)
+        self._announced.ahead = self._announced.ahead[self._announced.ahead.index(link) + 1 :]
+        self._announced.last_known = reference
         if spot.chain is not None and not placed:
             reference.chain, reference.chainage = spot.chain, spot.chainage
 
-    def count_from(self, reference: Reference) -> None:
+    def count_from(self, reference: PassedGroup) -> None:
         """Once a group is placed, the groups after it count from there if they could not before."""
-        if self.ahead and self.ahead[0].before.chain is None:
-            self._lay(self.ahead, _spot_at(self.board.position.anchor_at(reference), reference, 0))
+        if self._announced.ahead and self._announced.ahead[0].before.chain is None:
+            self._lay(
+                self._announced.ahead, _spot_at(self._position.anchor_at(reference), reference, 0)
+            )
 
     def give_up(self) -> None:
         """Stop expecting a group, and expect the next (3.4.4.4.6)."""
-        del self.ahead[0]
-        self.board.position.choose_solr()
+        del self._announced.ahead[0]
+        self.state.wake_all()
+        self._position.choose_solr()
 
     def sense(self, sensed: Sensed) -> None:
-        if not self.ahead:
+        if not self._announced.ahead:
             sensed.expires.add(Data.linking)
 
     def take(self, message: Message) -> None:
@@ -122,69 +50,85 @@ class Linking(Function):
         for packet in message.taken(packets.Linking):
             if message.origin == Origin.infill:
                 self._extend(packet, message)
-            elif isinstance(anchor, Tracked) and anchor.reference:
+            elif isinstance(anchor, RelocatedAnchor) and anchor.reference:
                 self._replace(packet, message, anchor, anchor.reference)
 
     def forget(self, data: Data) -> None:
         if data == Data.linking:
-            self.ahead, self.last_known = [], None
-            self.board.position.choose_solr()
+            self._position.delete_linking()
 
     def cut(self, data: Data, beyond: Place | None) -> None:
         if data == Data.linking:
-            sign = self.board.position.sign
-            self.ahead = [k for k in self.ahead if beyond and _nearest(k, sign) <= beyond.max]
-            self.board.position.choose_solr()
+            sign = self._position.sign
+            self._announced.ahead = [
+                k for k in self._announced.ahead if beyond and _nearest(k, sign) <= beyond.max
+            ]
+            self._position.choose_solr()
 
     def _replace(
-        self, packet: packets.Linking, message: Message, anchor: Tracked, reference: Reference
+        self,
+        packet: packets.Linking,
+        message: Message,
+        anchor: RelocatedAnchor,
+        reference: PassedGroup,
     ) -> None:
         """New linking replaces all from its reference group on (3.7.3.1)."""
-        position = self.board.position
+        position = self._position
         spot = _spot_at(anchor, reference, position.sign)
-        self.ahead = self._links(packet, spot, message)
-        self.last_known = reference
+        self._announced.ahead = self._links(packet, spot, message)
+        self._announced.last_known = reference
         self._skip_received(position.groups.since(reference))
         position.choose_solr()
         position.frame.put(anchor, reference)
-        if self.ahead and (base := self.ahead[0].before.anchor).reference:
+        if self._announced.ahead and (base := self._announced.ahead[0].before.anchor).reference:
             position.frame.put(base, base.reference)
         # 3.4.4.4.5.1
-        while self.ahead and self.ahead[0].last < position.antenna_min:
+        while self._announced.ahead and self._announced.ahead[0].last < position.antenna_min:
             self.give_up()
 
     def _extend(self, packet: packets.Linking, message: Message) -> None:
         """Infill replaces only what lies beyond the group at the main signal (3.7.3.1)."""
         for group in named_groups(message.find(packets.InfillLocationReference)[:1], message):
-            if link := self.find(group):
-                spot = link.spot(self.board.position.sign)
-                self.ahead[self.ahead.index(link) + 1 :] = self._links(packet, spot, message)
+            if link := self._announced.find(group):
+                spot = link.spot(self._position.sign)
+                self._announced.ahead[self._announced.ahead.index(link) + 1 :] = self._links(
+                    packet, spot, message
+                )
 
-    def _skip_received(self, received: list[Reference]) -> None:
+    def _skip_received(self, received: list[PassedGroup]) -> None:
         """Announced groups that the train has behind it are not expected again."""
-        position = self.board.position
+        position = self._position
         for reference in received[1:]:
             reference.unlink()
         for reference in received:
-            link = self.find(reference.group) or self._repositioning_at(reference, received[0])
+            link = self._announced.find(reference.group) or self._repositioning_at(
+                reference, received[0]
+            )
             behind = position.frame.place(reference.mark) <= position.antenna
             if link and behind and link.first <= position.antenna_max:
                 self.found(link, reference, placed=reference is received[0])
                 self.count_from(reference)
 
-    def _repositioning_at(self, reference: Reference, origin: Reference) -> Link | None:
+    def _repositioning_at(
+        self, reference: PassedGroup, origin: PassedGroup
+    ) -> AnnouncedGroup | None:
         """The expected repositioning group, if a group received earlier meets its description."""
-        link, frame = self.ahead[0] if self.ahead else None, self.board.position.frame
+        link, frame = (
+            self._announced.ahead[0] if self._announced.ahead else None,
+            self._position.frame,
+        )
         if link is None or link.group or reference is origin or not reference.repositions:
             return None
         fits = (reference.nominal == frame.sign) == link.nominal
-        return link if fits and self.board.position.anchor_at(reference).max <= link.last else None
+        return link if fits and self._position.anchor_at(reference).max <= link.last else None
 
-    def _links(self, packet: packets.Linking, spot: Spot, message: Message) -> list[Link]:
+    def _links(
+        self, packet: packets.Linking, spot: GroupSpot, message: Message
+    ) -> list[AnnouncedGroup]:
         """Each distance counts from the group before (3.6.3.2.6)."""
-        standard, links = self.board.standard, []
+        standard, links = self.standard, []
         for each, group in zip(packet.links, named_groups(packet.links, message), strict=True):
-            link = Link(
+            link = AnnouncedGroup(
                 group=None if group.nid_bg == UNKNOWN_GROUP else group,
                 distance=standard.number("D_LINK", each.D_LINK, packet.Q_SCALE),
                 accuracy=standard.number("Q_LOCACC", each.Q_LOCACC),
@@ -197,21 +141,21 @@ class Linking(Function):
         self._lay(links, spot)
         return links
 
-    def _inherit(self, link: Link) -> None:
+    def _inherit(self, link: AnnouncedGroup) -> None:
         """A group keeps the accuracy with which it was first announced (3.6.4.1.4)."""
-        if link.group and (known := self.find(link.group)):
+        if link.group and (known := self._announced.find(link.group)):
             link.accuracy, link.heard = known.accuracy, known.heard
 
-    def _lay(self, links: list[Link], spot: Spot) -> None:
+    def _lay(self, links: list[AnnouncedGroup], spot: GroupSpot) -> None:
         for link in links:
             link.before = spot
-            spot = link.spot(self.board.position.sign)
+            spot = link.spot(self._position.sign)
 
 
-def _spot_at(anchor: Tracked, reference: Reference, sign: int) -> Spot:
-    return Spot(anchor, 0.0, 0.0, reference.chain, reference.chainage + sign * anchor.shift)
+def _spot_at(anchor: RelocatedAnchor, reference: PassedGroup, sign: int) -> GroupSpot:
+    return GroupSpot(anchor, 0.0, 0.0, reference.chain, reference.chainage + sign * anchor.shift)
 
 
-def _nearest(link: Link, sign: int) -> float:
+def _nearest(link: AnnouncedGroup, sign: int) -> float:
     spot = link.spot(sign)
     return spot.anchor.max + spot.nearest

@@ -2,17 +2,17 @@
 
 from typing import NamedTuple
 
-from etcs.model.onboard.interface import Inputs
+from etcs.model.interface.cycle import Inputs
 
 
-class Mark(NamedTuple):
+class OdometerMark(NamedTuple):
     """A reading, with all the doubt that had built up towards cab B and towards cab A by then."""
 
     way: float
     towards_b: float
     towards_a: float
 
-    def doubt_since(self, earlier: "Mark", sign: int) -> tuple[float, float]:
+    def doubt_since(self, earlier: "OdometerMark", sign: int) -> tuple[float, float]:
         """The over-reading and the under-reading amount, for a train that faces `sign`."""
         to_b, to_a = self.towards_b - earlier.towards_b, self.towards_a - earlier.towards_a
         return (to_b, to_a) if sign > 0 else (to_a, to_b)
@@ -56,13 +56,13 @@ class Odometry:
         self._reading = inputs.odometer
         self._over, self._under = inputs.over_reading, inputs.under_reading
 
-    def now(self) -> Mark:
-        return Mark(self.way, self.towards_b, self.towards_a)
+    def now(self) -> OdometerMark:
+        return OdometerMark(self.way, self.towards_b, self.towards_a)
 
-    def at(self, odometer: float) -> Mark:
+    def at(self, odometer: float) -> OdometerMark:
         """A reading within the last cycle, over whose way the doubt has grown evenly."""
         way, (was, to_b, to_a) = odometer - self._uncounted, self._before
         part = min(1.0, max(0.0, (way - was) / (self.way - was))) if self.way != was else 1.0
-        return Mark(
+        return OdometerMark(
             way, to_b + part * (self.towards_b - to_b), to_a + part * (self.towards_a - to_a)
         )

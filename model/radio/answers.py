@@ -4,28 +4,27 @@ from collections.abc import Mapping
 from typing import Any
 
 from etcs.model.contract import Data, Dmi, Sensed, messages
-from etcs.model.modes.desk import Desk
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.places import Place
-from etcs.model.onboard.start import Start
-from etcs.model.radio import contents
+from etcs.model.interface.setup import Start
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.locations import Place
+from etcs.model.kernel.messages import Message
+from etcs.model.position.train_position import TrainPosition
 from etcs.model.radio.sessions import Sessions
+from etcs.model.radio.train_packets import code
 
 
-class Answers(Function):
+class RbcAnswers(Function):
     """The authority decides. A message that the filters reject gets no answer (A.3.3.2)."""
 
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
-        self._sessions = board[Sessions]
+    def __init__(self, kernel: Kernel, sessions: Sessions) -> None:
+        super().__init__(kernel)
+        self._sessions = sessions
         self._stops: list[tuple[Message, int, bool]] = []
 
     def take(self, message: Message) -> None:
         if message.peer is None:
             return
-        signals = self.board.signals
+        signals = self.state.signals
         for request in message.taken(messages.ShorteningRequest):  # 3.8.6.1
             answer = "ShorteningGranted" if signals.shortening_granted else "ShorteningRejected"
             self._sessions.send_to(message.peer, answer, T_TRAIN_request=request.T_TRAIN)
@@ -43,34 +42,38 @@ class Answers(Function):
 
     def _acknowledge(self, message: Message, identifier: int, outcome: str) -> None:
         """Each emergency message is answered with its identifier and its use (3.10.1.4)."""
-        use = contents.code(self.board.standard, "Q_EMERGENCYSTOP", outcome)
+        use = code(self.standard, "Q_EMERGENCYSTOP", outcome)
         if message.peer:
             name = "EmergencyStopAcknowledgement"
             self._sessions.send_to(message.peer, name, NID_EM=identifier, Q_EMERGENCYSTOP=use)
 
 
 class TrackAheadFree(Function):
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
+    def __init__(self, kernel: Kernel, sessions: Sessions, position: TrainPosition) -> None:
+        super().__init__(kernel)
+        self._sessions, self._position = sessions, position
         self._area: tuple[Place, Place] | None = None
         self._reached = False
 
     def start(self, start: Start) -> None:
-        self.board[Desk].handle("confirm_track_ahead_free", self._confirm)
+        self.on_action("confirm_track_ahead_free", self._confirm)
 
     @property
     def shown(self) -> bool:
         """In the modes that ask the driver (4.4.11.1.9, 4.4.12.1.5, 4.4.19.1.5)."""
-        return self._reached and self.board.offered(Dmi.show_taf_request)
+        return self._reached and self.state.offered(Dmi.show_taf_request)
 
     def _confirm(self, _: Mapping[str, Any]) -> str | None:
         """The request goes from the display, and the RBC is told (3.15.5.3, 3.15.5.4)."""
         if not self.shown:
             return "the RBC does not ask"
         self.forget(Data.taf_request)
-        if session := self.board[Sessions].serving:
-            self.board[Sessions].send_to(session.contact.peer, "TrackAheadFreeGranted")
+        if session := self._sessions.serving:
+            self._sessions.send_to(session.contact.peer, "TrackAheadFreeGranted")
         return None
+
+    def is_watching(self) -> bool:
+        return self._area is not None
 
     def update(self) -> None:
         """It is shown between two locations (3.15.5.2), each of which counts once (A.3.5.1).
@@ -78,7 +81,7 @@ class TrackAheadFree(Function):
         Staff Responsible (4.4.11.1.9) and On Sight (4.4.12.1.5) are among its modes.
         """
         if self._area:
-            front, (start, end) = self.board.position.front, self._area
+            front, (start, end) = self._position.front, self._area
             self._reached |= front >= start.est
             if front > end.est:
                 self.forget(Data.taf_request)
@@ -89,7 +92,7 @@ class TrackAheadFree(Function):
 
     def take(self, message: Message) -> None:
         """A new request replaces the stored one (3.15.5.6)."""
-        number = self.board.standard.number
+        number = self.standard.number
         if message.anchor is None:
             return
         for request in message.taken(messages.TrackAheadFreeRequest):

@@ -2,34 +2,31 @@
 
 from typing import Any
 
-from etcs.model.contract import (
-    Dmi,
-    Information,
-    Mode,
-    Move,
-    RadioRequest,
-    Sensed,
-)
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.radio import contents
-from etcs.model.radio.notices import notify
-from etcs.model.radio.session import Awaited, Draft, Session
+from etcs.model.contract import Dmi, Information, Mode, Move, RadioRequest, Sensed
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.messages import Message
+from etcs.model.radio.session_state import Awaited, MessageDraft, Session
 from etcs.model.radio.sessions import Sessions
+from etcs.model.radio.train_packets import TrainPackets
 
 
 class DriverRequests(Function):
     """Shunting (5.6.2.2) and Supervised Manoeuvre (5.21.2.2) at the driver's request."""
 
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
-        self._sessions = board[Sessions]
+    def __init__(self, kernel: Kernel, sessions: Sessions, packets: TrainPackets) -> None:
+        super().__init__(kernel)
+        self._sessions, self._packets = sessions, packets
         self._unanswered = False
+
+    def is_watching(self) -> bool:
+        return RadioRequest.waiting in (
+            self.state.signals.shunting_request,
+            self.state.signals.manoeuvre_request,
+        )
 
     def update(self) -> None:
         """With no session, no answer can come. The driver is told (5.6.4.1.2, 5.21.4.1)."""
-        signals, session = self.board.signals, self._sessions.serving
+        signals, session = self.state.signals, self._sessions.serving
         self._unanswered = False
         if signals.shunting_request == RadioRequest.waiting and _given_up(
             session, Awaited.shunting
@@ -42,7 +39,7 @@ class DriverRequests(Function):
 
     def _tell(self, item: Dmi, text: str, clause: str) -> None:
         self._unanswered = True
-        notify(self.board, item, text, clause)
+        self.log.notify(item, text, clause)
 
     def describe(self, message: Message, sensed: Sensed) -> None:
         """Exception [14] of 4.8.4."""
@@ -56,25 +53,26 @@ class DriverRequests(Function):
         sensed.request_unanswered = self._unanswered
 
     def take(self, message: Message) -> None:
-        board = self.board
         if message.accepted(Information.sh_refused):
-            notify(board, Dmi.show_sh_refused, "Shunting refused", "5.6.2.2")
+            self.log.notify(Dmi.show_sh_refused, "Shunting refused", "5.6.2.2")
         if message.accepted(Information.sm_refused):
-            notify(board, Dmi.show_sm_refused, "Supervised Manoeuvre refused", "5.21.2.2")
+            self.log.notify(Dmi.show_sm_refused, "Supervised Manoeuvre refused", "5.21.2.2")
         if message.accepted(Information.sm_ma) and (session := self._sessions.serving):
             session.report()
 
     def react(self) -> None:
-        board, session = self.board, self._sessions.serving
-        if session and (move := board.moves.get("shunting_request")):
-            self._ask(session, move, Awaited.shunting, Draft("ShuntingRequest"), "5.6.4.1.1")
-        if session and (move := board.moves.get("manoeuvre_request")):
-            defaults = () if board.mode == Mode.SM else (contents.default_train_data(board),)
-            request = Draft("ManoeuvreRequest", {}, (contents.consist_length(board), *defaults))
+        state, session = self.state, self._sessions.serving
+        if session and (move := state.moves.get("shunting_request")):
+            self._ask(session, move, Awaited.shunting, MessageDraft("ShuntingRequest"), "5.6.4.1.1")
+        if session and (move := state.moves.get("manoeuvre_request")):
+            defaults = () if state.mode == Mode.SM else (self._packets.default_train_data(),)
+            request = MessageDraft(
+                "ManoeuvreRequest", {}, (self._packets.consist_length(), *defaults)
+            )
             self._ask(session, move, Awaited.manoeuvre, request, "5.21.4.1")
 
     def _ask(
-        self, session: Session, move: Move[Any], answer: Awaited, request: Draft, clause: str
+        self, session: Session, move: Move[Any], answer: Awaited, request: MessageDraft, clause: str
     ) -> None:
         """A request is repeated while its machine waits (5.6.4.1.1, 5.21.4.1)."""
         if move.target == RadioRequest.waiting:

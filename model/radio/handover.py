@@ -4,19 +4,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from etcs.model.contract import Data, Mode, Sensed, Task, packets
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.places import Place
-from etcs.model.radio.contacts import Contacts
-from etcs.model.radio.passing import front_beyond, rear_beyond
-from etcs.model.radio.reports import Reports
-from etcs.model.radio.session import REPORT, Awaited, Contact, Phase, Session
+from etcs.model.data.radio_networks import Contact
+from etcs.model.data.system_version import OperatedVersion
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.locations import Place
+from etcs.model.kernel.messages import Message
+from etcs.model.position.train_position import TrainPosition
+from etcs.model.radio.position_reports import PositionReports
+from etcs.model.radio.rbc_contacts import RbcContacts
+from etcs.model.radio.session_state import REPORT, Awaited, Session, SessionPhase
 from etcs.model.radio.sessions import Sessions
 
 
 @dataclass
-class Order:
+class HandoverOrder:
     """Each step is taken once, whichever way the train then moves (A.3.5.1)."""
 
     contact: Contact
@@ -37,10 +38,19 @@ def _orders(message: Message, taken: bool) -> list[Any]:
 class Handover(Function):
     """One at a time: a new order replaces the stored one (3.15.1.3.2.2)."""
 
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
-        self.order: Order | None = None
-        self._sessions, self._contacts = board[Sessions], board[Contacts]
+    def __init__(
+        self,
+        kernel: Kernel,
+        sessions: Sessions,
+        contacts: RbcContacts,
+        reports: PositionReports,
+        position: TrainPosition,
+        version: OperatedVersion,
+    ) -> None:
+        super().__init__(kernel)
+        self._sessions, self._contacts, self._reports = sessions, contacts, reports
+        self._position, self._version = position, version
+        self.order: HandoverOrder | None = None
         self._drops = self._substitutes = self._passes = False
         self._buffering: Session | None = None
 
@@ -59,12 +69,12 @@ class Handover(Function):
         for packet in _orders(message, taken=True):
             contact = self._contacts.named(packet)
             if contact and message.anchor:
-                distance = self.board.standard.number("D_RBCTR", packet.D_RBCTR, packet.Q_SCALE)
+                distance = self.standard.number("D_RBCTR", packet.D_RBCTR, packet.Q_SCALE)
                 immediate = not (distance or getattr(message.header, "D_REF", 0))
-                order = Order(contact, message.anchor.at(distance), immediate)
+                order = HandoverOrder(contact, message.anchor.at(distance), immediate)
                 self._store(order, self._contacts.concerns_us(packet))
 
-    def _store(self, order: Order, with_session: bool) -> None:
+    def _store(self, order: HandoverOrder, with_session: bool) -> None:
         """While shunting only the contact counts (4.4.8.1.5.3, 4.4.20.1.13)."""
         sessions, stored = self._sessions, self.order
         if stored and stored.contact.peer == order.contact.peer:
@@ -73,7 +83,7 @@ class Handover(Function):
         else:
             self._replace(stored)
             supervises = sessions.supervisor and sessions.supervisor is sessions.find(order.contact)
-            order.contact_only = bool(supervises) or self.board.mode in (Mode.SH, Mode.PS)
+            order.contact_only = bool(supervises) or self.state.mode in (Mode.SH, Mode.PS)
         self.order = order
         if with_session and not (order.contact_only or order.taken_over):
             self._call(order.contact)
@@ -82,31 +92,31 @@ class Handover(Function):
         """At once (3.15.1.3.1), beside the session with the supervising RBC (3.5.3.5.2.1)."""
         sessions = self._sessions
         if self._contacts.may_call(contact):
-            sessions.accepting = sessions.add(contact, "3.15.1.3.1")
-            if sessions.former is sessions.accepting:
-                sessions.former = None
-            sessions.accepting.awaited.pop(Awaited.termination_order, None)
+            sessions.begin_handover(contact, "3.15.1.3.1")
         for other in sessions.of("rbc"):
             if other not in (sessions.supervisor, sessions.accepting):
                 sessions.terminate(other, "3.15.1.3.2.3")
 
-    def _replace(self, stored: Order | None) -> None:
+    def _replace(self, stored: HandoverOrder | None) -> None:
         """The RBC that does not supervise is left (3.15.1.3.2.3), unless the train is already in
         its area and only waits for its one terminal (3.15.1.3.2.4).
         """
         sessions, accepting = self._sessions, self._sessions.accepting
         if stored is None or accepting is None:
             return
-        if stored.front_passed and accepting.phase == Phase.waiting:
+        if stored.front_passed and accepting.phase == SessionPhase.waiting:
             if sessions.supervisor:
                 sessions.terminate(sessions.supervisor, "3.15.1.3.2.4")
-            sessions.supervisor = accepting
+            sessions.end_handover(taken_over=True, keep_former=False)
         else:
             sessions.terminate(accepting, "3.15.1.3.2.3")
-        sessions.accepting = None
+            sessions.end_handover(taken_over=False)
         self._note_accepting()
 
     # The border
+
+    def is_watching(self) -> bool:
+        return self.order is not None
 
     def update(self) -> None:
         self._drops = self._substitutes = self._passes = False
@@ -122,9 +132,9 @@ class Handover(Function):
             self._drops = True
         self._buffering = accepting
 
-    def _advance(self, order: Order) -> None:
-        border, active = order.border, self.board.active(Task.rbc_handover)
-        beyond = (self.board.position.front - border.est) * border.anchor.direction >= 0
+    def _advance(self, order: HandoverOrder) -> None:
+        active = self.state.active(Task.rbc_handover)
+        beyond = self._position.has_reached(order.border)
         if not order.substituted and (order.immediate or (active and beyond)):
             self._substitute(order)
         if order.contact_only:
@@ -132,48 +142,48 @@ class Handover(Function):
         elif active:
             self._cross(order)
 
-    def _substitute(self, order: Order) -> None:
+    def _substitute(self, order: HandoverOrder) -> None:
         """The accepting RBC's contact becomes the valid one (3.15.1.3.7)."""
-        order.substituted, self._contacts.contact = True, order.contact
-        self._substitutes = True
+        self._contacts.substitute(order.contact)
+        order.substituted = self._substitutes = True
 
-    def _cross(self, order: Order) -> None:
+    def _cross(self, order: HandoverOrder) -> None:
         """The announcement is enough, without the group at the border (5.15.1.4)."""
-        board, sessions = self.board, self._sessions
+        sessions = self._sessions
         if not order.front_passed and (
-            order.immediate or front_beyond(board.position, order.border)
+            order.immediate or self._position.front_beyond(order.border)
         ):
             order.front_passed = True
-            board[Reports].send(Task.report_rbc_border)  # 3.15.1.3.1
+            self._reports.send(Task.report_rbc_border)  # 3.15.1.3.1
         accepting = sessions.accepting
         # What has come in before the border is filtered first, all but this cycle's message.
-        if accepting and accepting.is_open and order.front_passed and len(board.inbox) < 2:
+        if accepting and accepting.is_open and order.front_passed and len(self.inbox) < 2:
             self._take_over(order, accepting)
         if (
             order.front_passed
             and not order.rear_passed
-            and rear_beyond(board.position, order.border)
+            and self._position.rear_beyond(order.border)
         ):
             self._leave(order)
         if order.rear_passed and (order.taken_over or not sessions.all):
             self.order = None
 
-    def _take_over(self, order: Order, accepting: Session) -> None:
+    def _take_over(self, order: HandoverOrder, accepting: Session) -> None:
         """With the first report from beyond the border, it supervises (3.15.1.3.5), even if the
         report is lost with the connection (3.5.4.5).
         """
         sessions = self._sessions
         accepting.report()
-        sessions.former, sessions.supervisor = sessions.supervisor, accepting
-        sessions.accepting = self._buffering = None
+        sessions.end_handover(taken_over=True)
+        self._buffering = None
         order.taken_over = True
         self._passes = True
-        self.board.log("radio", f"{accepting.contact} takes over", "3.15.1.3.5")
+        self.log("radio", f"{accepting.contact} takes over", "3.15.1.3.5")
 
-    def _leave(self, order: Order) -> None:
+    def _leave(self, order: HandoverOrder) -> None:
         """The rear end is reported until the session is ordered to end (3.15.1.3.9, 5.15.4.3)."""
         sessions, order.rear_passed = self._sessions, True
-        self.board[Reports].send(Task.report_rbc_border)
+        self._reports.send(Task.report_rbc_border)
         session = sessions.former if order.taken_over else sessions.supervisor
         if session and session.is_open:
             sessions.expect(session, Awaited.termination_order, REPORT, "3.15.1.3.9")
@@ -185,7 +195,7 @@ class Handover(Function):
         sessions, order = self._sessions, self.order
         crossing = order and order.front_passed and not order.taken_over
         session = sessions.accepting if crossing else sessions.supervisor
-        self.board.rbc_version = session.version if session else None
+        self._version.note_rbc(session.version if session else None)
 
     def sense(self, sensed: Sensed) -> None:
         sensed.drops_accepting_rbc, sensed.passes_rbc_border = self._drops, self._passes
@@ -200,9 +210,9 @@ class Handover(Function):
         if data == Data.rbc_transition_order and order and not self._outlives(order):
             self._drop(order)
 
-    def _outlives(self, order: Order) -> bool:
+    def _outlives(self, order: HandoverOrder) -> bool:
         """Once the accepting RBC supervises, the rear end is still to be reported."""
-        return order.taken_over and self.board.active(Task.rbc_handover)
+        return order.taken_over and self.state.active(Task.rbc_handover)
 
     def cut(self, data: Data, beyond: Place | None) -> None:
         order = self.order
@@ -210,9 +220,7 @@ class Handover(Function):
         if data == Data.rbc_transition_order and order and ahead:
             self._drop(order)
 
-    def _drop(self, order: Order) -> None:
+    def _drop(self, order: HandoverOrder) -> None:
         """Beyond the border the train belongs to the accepting RBC, and else it stays behind."""
         sessions, self.order, self._buffering = self._sessions, None, None
-        if order.substituted and sessions.accepting:
-            sessions.former, sessions.supervisor = sessions.supervisor, sessions.accepting
-        sessions.accepting = None
+        sessions.end_handover(taken_over=order.substituted)

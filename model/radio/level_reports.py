@@ -1,34 +1,40 @@
 """What the RBC is told when the level changes (5.10)."""
 
-from etcs.model.contract import (
-    Dmi,
-    Level,
-    Mode,
-    Task,
-)
-from etcs.model.modes.levels import Levels
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.places import Place
-from etcs.model.radio.contacts import Contacts
-from etcs.model.radio.notices import notify
-from etcs.model.radio.passing import rear_beyond
-from etcs.model.radio.reports import Reports
-from etcs.model.radio.session import REPORT, Awaited, Session
+from etcs.model.contract import Dmi, Level, Mode, Task
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.locations import Place
+from etcs.model.levels.transitions import LevelTransitions
+from etcs.model.position.train_position import TrainPosition
+from etcs.model.radio.position_reports import PositionReports
+from etcs.model.radio.rbc_contacts import RbcContacts
+from etcs.model.radio.session_state import REPORT, Awaited, Session
 from etcs.model.radio.sessions import Sessions
 
 
 class LevelReports(Function):
     """Changes of level, and the end of the session beyond level 2 (5.10.3)."""
 
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
-        self._sessions, self._level = board[Sessions], board.level
+    def __init__(
+        self,
+        kernel: Kernel,
+        sessions: Sessions,
+        contacts: RbcContacts,
+        reports: PositionReports,
+        position: TrainPosition,
+        levels: LevelTransitions,
+    ) -> None:
+        super().__init__(kernel)
+        self._sessions, self._contacts, self._reports = sessions, contacts, reports
+        self._position, self._levels = position, levels
+        self._level = self.state.level
         self._border: Place | None = None
         self._left_behind: list[Session] = []
 
+    def is_watching(self) -> bool:
+        return self._border is not None
+
     def update(self) -> None:
-        if self._border and rear_beyond(self.board.position, self._border):
+        if self._border and self._position.rear_beyond(self._border):
             self._border = None
             self._leave_area()
 
@@ -42,36 +48,35 @@ class LevelReports(Function):
                 continue
             if not session.is_open:
                 self._sessions.terminate(session, "3.5.3.8")
-            elif self.board.active(Task.report_level_border):
+            elif self.state.active(Task.report_level_border):
                 session.report()
                 self._sessions.expect(session, Awaited.termination_order, REPORT, clause)
         self._left_behind = []
 
     def react(self) -> None:
         """Each change is reported (5.10.3.1.5, 5.10.3.2.5, 5.10.3.7.5, 5.10.3.15.3)."""
-        board, before = self.board, self._level
-        if board.position.turned or board.mode == Mode.NP:
+        state, before = self.state, self._level
+        if self._position.turned or state.mode == Mode.NP:
             self._border = None
-        if board.level == before:
+        if state.level == before:
             return
-        self._level, ordered = board.level, board.signals.level_by_order
-        board[Reports].send(Task.report_ordered_level if ordered else Task.report_selected_level)
-        if board.level == Level.L2:
+        self._level, ordered = state.level, state.signals.level_by_order
+        self._reports.send(Task.report_ordered_level if ordered else Task.report_selected_level)
+        if state.level == Level.L2:
             self._enter_level_2(ordered)
         elif before == Level.L2 and ordered:
-            self._border = board[Levels].last_border or board.position.here().at(0)
+            self._border = self._levels.last_border or self._position.here().at(0)
             self._left_behind = self._sessions.of("rbc")
         elif before == Level.L2:
             self._leave_by_hand()
 
     def _enter_level_2(self, ordered: bool) -> None:
         """The driver's change calls the stored RBC, or else waits for radio data (5.10.3.15.2)."""
-        board = self.board
         self._border, self._left_behind = None, []
         if session := self._sessions.serving:
             session.awaited.pop(Awaited.termination_order, None)
-        if not ordered and board.mode != Mode.SB and not board[Contacts].call("5.10.3.15.2"):
-            notify(board, Dmi.show_rbc_contact, "radio data is needed", "5.10.3.15.2")
+        if not ordered and self.state.mode != Mode.SB and not self._contacts.call("5.10.3.15.2"):
+            self.log.notify(Dmi.show_rbc_contact, "radio data is needed", "5.10.3.15.2")
 
     def _leave_by_hand(self) -> None:
         for session in self._sessions.open_rbcs():

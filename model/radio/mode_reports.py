@@ -2,44 +2,36 @@
 
 from typing import Any
 
-from etcs.model.contract import (
-    Information,
-    Level,
-    Mission,
-    Mode,
-    Move,
-    Sensed,
-    Task,
-    Trip,
-)
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.radio import contents
-from etcs.model.radio.contacts import Contacts
-from etcs.model.radio.reports import Reports
-from etcs.model.radio.session import REPORT, Awaited, Draft, Phase
+from etcs.model.contract import Information, Level, Mission, Mode, Move, Sensed, Task, Trip
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.messages import Message
+from etcs.model.radio.position_reports import PositionReports
+from etcs.model.radio.rbc_contacts import RbcContacts
+from etcs.model.radio.session_state import REPORT, Awaited, MessageDraft, SessionPhase
 from etcs.model.radio.sessions import Sessions
+from etcs.model.radio.train_packets import code
 
 
 class ModeReports(Function):
     """Changes of mode, End of Mission, and the exit from Trip."""
 
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
-        self._sessions = board[Sessions]
-        self._recognised_at = board.time
+    def __init__(
+        self, kernel: Kernel, sessions: Sessions, contacts: RbcContacts, reports: PositionReports
+    ) -> None:
+        super().__init__(kernel)
+        self._sessions, self._contacts, self._reports = sessions, contacts, reports
+        self._recognised_at = self.state.time
 
     def update(self) -> None:
         if self._sessions.established:
             self._await_recognition()
 
     def describe(self, message: Message, sensed: Sensed) -> None:
-        if self.board.mode == Mode.PT and message.medium == "rbc":
+        if self.state.mode == Mode.PT and message.medium == "rbc":
             sensed.newer_than_recognition = message.time >= self._recognised_at
 
     def sense(self, sensed: Sensed) -> None:
-        if self.board.signals.mission == Mission.ending:
+        if self.state.signals.mission == Mission.ending:
             sensed.session_ends = self._sessions.serving is None
 
     def take(self, message: Message) -> None:
@@ -47,13 +39,13 @@ class ModeReports(Function):
             self._recognised_at = message.time
 
     def react(self) -> None:
-        board = self.board
-        mission = board.moves.get("mission")
+        state = self.state
+        mission = state.moves.get("mission")
         if mission and mission.source == Mission.ongoing:
             self._end_mission()
-        elif move := board.moves.get("mode"):
+        elif move := state.moves.get("mode"):
             self._report_mode(move)
-        if "trip" in board.moves:
+        if "trip" in state.moves:
             self._await_recognition()
 
     def _end_mission(self) -> None:
@@ -61,10 +53,8 @@ class ModeReports(Function):
 
         Sessions with an RIU end (5.5.3.1.2), and those on their way are given up (3.5.3.8).
         """
-        desk = "open" if self.board.signals.desk_open else "closed"
-        report = Draft(
-            "EndOfMission", {"Q_DESK": contents.code(self.board.standard, "Q_DESK", desk)}
-        )
+        desk = "open" if self.state.signals.desk_open else "closed"
+        report = MessageDraft("EndOfMission", {"Q_DESK": code(self.standard, "Q_DESK", desk)})
         for session in self._sessions.all[:]:
             if session.contact.medium == "riu" or not session.is_open:
                 self._sessions.terminate(session, "5.5.3.1.2" if session.is_open else "3.5.3.8")
@@ -75,29 +65,29 @@ class ModeReports(Function):
 
     def _report_mode(self, move: Move[Any]) -> None:
         """Shunting without a mission waits for the order to end the session (5.6.4.2)."""
-        board = self.board
-        if not board.active(Task.report_mode_change):
+        state = self.state
+        if not state.active(Task.report_mode_change):
             return
-        board[Reports].send(Task.report_mode_change)
-        if board.level != Level.L2:
+        self._reports.send(Task.report_mode_change)
+        if state.level != Level.L2:
             return
-        if not any(session.phase != Phase.closing for session in self._sessions.of("rbc")):
+        if not any(session.phase != SessionPhase.closing for session in self._sessions.of("rbc")):
             self._call(move)
         elif move.target == Mode.SH and (session := self._sessions.serving):
             self._sessions.expect(session, Awaited.termination_order, REPORT, "5.6.4.2")
 
     def _call(self, move: Move[Any]) -> None:
         """Items c and g of 3.5.3.4, also for Sleeping (4.4.6.1.10, 5.12.3.3.3)."""
-        board, contacts = self.board, self.board[Contacts]
-        if "start_of_mission" not in board.moves:
-            contacts.call("3.5.3.4", attempts=board.standard.values.N_connect)
+        contacts = self._contacts
+        if "start_of_mission" not in self.state.moves:
+            contacts.call("3.5.3.4", attempts=self.standard.values.N_connect)
         elif move.source == Mode.SB:
             contacts.call("3.5.3.4", timed=False)
 
     def _await_recognition(self) -> None:
         """The report of Post Trip is repeated until it is recognised (5.11.4.1.1)."""
         if session := self._sessions.serving:
-            if self.board.signals.trip == Trip.S120:
+            if self.state.signals.trip == Trip.S120:
                 self._sessions.expect(session, Awaited.trip_exit, REPORT, "5.11.4.1.1")
             else:
                 session.awaited.pop(Awaited.trip_exit, None)

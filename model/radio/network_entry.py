@@ -1,37 +1,33 @@
 """The driver's choice of radio network (3.18.4.3.6, and steps S3 and S5 of 5.4.3.2)."""
 
 from etcs.model.contract import Dmi, Sensed, StartOfMission
-from etcs.model.modes.desk import Desk, Values
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.start import Start
-from etcs.model.radio import contents
-from etcs.model.radio.networks import BOTH, FRMCS, GSMR, Networks
-from etcs.model.radio.notices import notify
-from etcs.model.radio.session import Link
+from etcs.model.data.radio_networks import BOTH, FRMCS, GSMR, RadioNetworks
+from etcs.model.interface.setup import Start
+from etcs.model.kernel.function import Entered, Function, Kernel
+from etcs.model.radio.session_state import SafeConnection
 from etcs.model.radio.sessions import Sessions
+from etcs.model.reception.translation import fits
 
 _NOT_ON_OFFER = "that GSM-R network is not on offer"
 
 
 class NetworkEntry(Function):
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
+    def __init__(self, kernel: Kernel, sessions: Sessions, networks: RadioNetworks) -> None:
+        super().__init__(kernel)
+        self._sessions, self._networks = sessions, networks
         self.on_offer: tuple[str, ...] | None = None
         """The list of GSM-R networks from which the driver is to choose."""
-        self._sessions, self._networks = board[Sessions], board[Networks]
         self._searching = False
         self._wanted: str | None = None
         self._noted: list[str] = []
         self._inputs: list[str] = []
 
     def start(self, start: Start) -> None:
-        desk = self.board[Desk]
-        desk.handle("enter_radio_network", self._enter)
-        desk.handle("select_one_radio", self._select_one_radio)
-        desk.handle("decline_one_radio", self._decline_one_radio)
+        self.on_action("enter_radio_network", self._enter)
+        self.on_action("select_one_radio", self._select_one_radio)
+        self.on_action("decline_one_radio", self._decline_one_radio)
 
-    def _enter(self, values: Values) -> str | None:
+    def _enter(self, values: Entered) -> str | None:
         """A new type, or the wish for another GSM-R network, which may name it (3.18.4.3.6)."""
         networks = self._networks
         kind = values.get("type", networks.kind)
@@ -41,7 +37,7 @@ class NetworkEntry(Function):
             return f"the type of network is none of {FRMCS}, {BOTH} and {GSMR}"
         if search and (kind == FRMCS or not networks.terminals):
             return "there is no GSM-R network to choose"
-        if wanted is not None and not contents.fits(self.board.standard, "NID_MN", wanted):
+        if wanted is not None and not fits(self.standard, "NID_MN", wanted):
             return _NOT_ON_OFFER
         if search or kind != networks.kind:
             self._sessions.terminate_all("3.18.4.3.6.1")
@@ -53,9 +49,9 @@ class NetworkEntry(Function):
 
     def _search(self) -> None:
         """The terminals are asked for their list once no connection is left (3.18.4.3.6.2)."""
-        if any(session.link != Link.down for session in self._sessions.all):
+        if any(session.link != SafeConnection.down for session in self._sessions.all):
             return
-        networks, wanted, found = self._networks, self._wanted, self.board.inputs.gsmr_networks
+        networks, wanted, found = self._networks, self._wanted, self.state.inputs.gsmr_networks
         if found is None:
             found = (wanted or networks.network,)
         self._searching, self._wanted = False, None
@@ -67,7 +63,7 @@ class NetworkEntry(Function):
             self.on_offer = found
             if wanted is not None:
                 why, name = f"{_NOT_ON_OFFER}: {wanted}", "enter_radio_network"
-                self.board.log("refused", f"{name}: {why}", "3.18.4.3.6.2", action=name)
+                self.log("refused", f"{name}: {why}", "3.18.4.3.6.2", action=name)
 
     def _store(self, kind: str, network: str | None) -> None:
         """A change puts the RBC contact in doubt (3.18.4.3.6.3)."""
@@ -86,25 +82,28 @@ class NetworkEntry(Function):
         networks = self._networks
         for system in systems or (s for s in networks.needed() if not networks.registered(s)):
             text = f"{system} network registration failed"
-            notify(self.board, Dmi.show_registration_failure, text, "5.4.3.2")
+            self.log.notify(Dmi.show_registration_failure, text, "5.4.3.2")
 
-    def _select_one_radio(self, _: Values) -> str | None:
+    def _select_one_radio(self, _: Entered) -> str | None:
         """At S3 it leads to the question of S5, and there it is the answer (5.4.3.2)."""
-        step, system = self.board.signals.start_of_mission, self._networks.one_left
+        step, system = self.state.signals.start_of_mission, self._networks.one_left
         if system is None or step not in (StartOfMission.S3, StartOfMission.S5, StartOfMission.S0):
             return "there is no choice between one and two radio systems"
         if step == StartOfMission.S3:
             self.tell_failure()
         else:
-            self._networks.only = system
+            self._networks.run_with_one(system)
         self._noted.append("selects_one_radio")
         return None
 
-    def _decline_one_radio(self, _: Values) -> str | None:
-        if self.board.signals.start_of_mission != StartOfMission.S5:
+    def _decline_one_radio(self, _: Entered) -> str | None:
+        if self.state.signals.start_of_mission != StartOfMission.S5:
             return "the driver is not asked"
         self._noted.append("declines_one_radio")
         return None
+
+    def is_watching(self) -> bool:
+        return bool(self._searching or self.on_offer or self._noted or self._inputs)
 
     def update(self) -> None:
         if self._searching or self.on_offer:
@@ -114,9 +113,9 @@ class NetworkEntry(Function):
 
     def _follow_entry(self) -> None:
         """The entry ends when the train moves, the desk closes or the mode has no such entry."""
-        board = self.board
-        attended = board.inputs.powered and board.inputs.cab and board.position.standstill
-        if not (attended and board.offered(Dmi.enter_radio_network)):
+        state = self.state
+        attended = state.inputs.powered and state.inputs.cab and state.standstill
+        if not (attended and state.offered(Dmi.enter_radio_network)):
             self._searching, self._wanted, self.on_offer = False, None, None
         elif self._searching:
             self._search()

@@ -9,38 +9,52 @@ from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Header, Telegram
 from etcs.model.codec.remarks import remarks
 from etcs.model.contract import Sender, Task
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.radio import contents
-from etcs.model.radio.clock import Clock
-from etcs.model.radio.reading import sets_of
-from etcs.model.radio.session import Awaited, Draft, Phase, Session
+from etcs.model.data.train_data import TrainData
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.messages import Message
+from etcs.model.position.train_position import TrainPosition
+from etcs.model.radio.message_reader import RadioMessageReader
+from etcs.model.radio.session_state import Awaited, MessageDraft, Session, SessionPhase
 from etcs.model.radio.sessions import Sessions
+from etcs.model.radio.time_stamps import RadioClock
+from etcs.model.radio.train_packets import code
+from etcs.model.reception.translation import Translator
 
-_ONLY_IN = {Phase.opening: "SystemVersion", Phase.closing: "TerminationAcknowledgement"}
+_ONLY_IN = {
+    SessionPhase.opening: "SystemVersion",
+    SessionPhase.closing: "TerminationAcknowledgement",
+}
 _ACKNOWLEDGES = {
     "TrainDataAcknowledgement": ("ValidatedTrainData", "StartOfMissionReport"),
     "ConsistLengthAcknowledgement": ("ConsistLengthReport",),
 }
 
 
-class Receiver(Function):
+class RadioReceiver(Function):
     """A message is looked at only when the filters are free, so it meets what those before did."""
 
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
-        self._sessions, self._clock = board[Sessions], Clock(board.standard)
+    def __init__(
+        self,
+        kernel: Kernel,
+        sessions: Sessions,
+        position: TrainPosition,
+        train: TrainData,
+        translator: Translator,
+    ) -> None:
+        super().__init__(kernel)
+        self._sessions, self._clock = sessions, RadioClock(self.standard)
+        self._reader = RadioMessageReader(kernel, position, train, translator)
 
     def update(self) -> None:
         received = self._sessions.received
-        while received and not self.board.inbox:
+        while received and not self.inbox:
             session, data = received.pop(0)
-            if session.phase not in (Phase.ended, Phase.waiting):
+            self.state.wake_all()
+            if session.phase not in (SessionPhase.ended, SessionPhase.waiting):
                 self._receive(session, data)
 
     def _receive(self, session: Session, data: Bits) -> None:
-        language = self.board.standard.language
+        language = self.standard.language
         reading = read_message(language, data, session.version or language.newest.version)
         if fault := next(self._faults(session, reading), None):
             if fault.clause == "3.17.3.11":  # A later version may add messages (3.17.3.11).
@@ -59,7 +73,7 @@ class Receiver(Function):
     def _faults(self, session: Session, reading: Reading) -> Iterator[Fault]:
         """Spare values, a wrong length, or misplaced packets (3.16.1.1, 3.16.3.1.1, 3.9.3.14)."""
         yield from reading.faults
-        yield from remarks(self.board.standard.language, reading)
+        yield from remarks(self.standard.language, reading)
         medium = session.contact.medium.upper()
         for unit in filter(None, (reading.header, *reading.packets)):
             layout = unit.LAYOUT
@@ -71,7 +85,7 @@ class Receiver(Function):
         """After the termination only its acknowledgement counts (3.5.5.6)."""
         if _ONLY_IN.get(session.phase) in (None, type(header).__name__):
             return True
-        if session.phase == Phase.opening:
+        if session.phase == SessionPhase.opening:
             self._ignore(session, header, "the session is not yet established", "3.5.3.7")
         else:
             self._ignore(session, header, "the session is being terminated", "3.5.5.6")
@@ -84,19 +98,19 @@ class Receiver(Function):
             return last is None
         if last is not None and not self._clock.follows(stamp, last):
             return False
-        session.last_stamp, session.heard = stamp, self._clock.time_of(stamp, self.board.time)
+        session.last_stamp, session.heard = stamp, self._clock.time_of(stamp, self.state.time)
         return True
 
     def _ignore(self, session: Session, header: Header | None, why: str, clause: str) -> None:
         what = f"message {header.LAYOUT.number}" if header else "a message"
-        self.board.log("ignored", f"{what} from {session.contact}: {why}", clause)
+        self.log("ignored", f"{what} from {session.contact}: {why}", clause)
 
     def _reject(self, session: Session, reading: Reading, why: str, clause: str, kind: str) -> None:
         """An inconsistent message is rejected (3.16.1.4), and its sender told (3.16.3.1.1.2)."""
-        board, standard = self.board, self.board.standard
+        standard = self.standard
         self._ignore(session, reading.header, why, clause)
-        if session.contact.medium == "rbc" and board.active(Task.report_error):
-            session.errors.append(contents.code(standard, "M_ERROR", kind))
+        if session.contact.medium == "rbc" and self.state.active(Task.report_error):
+            session.errors.append(code(standard, "M_ERROR", kind))
 
     def _use(self, session: Session, telegram: Telegram) -> None:
         header, sessions = telegram.header, self._sessions
@@ -107,19 +121,19 @@ class Receiver(Function):
         if name == "SessionAcknowledgement":
             session.awaited.pop(Awaited.session_ack, None)
         elif name == "TerminationAcknowledgement":
-            if session.phase == Phase.closing:
+            if session.phase == SessionPhase.closing:
                 sessions.end(session, "the session is terminated", "3.5.5.2")
         elif name in _ACKNOWLEDGES and not _answers_latest(session, header):
             self._ignore(session, header, "it does not answer what was last sent", "4.8.3")
         elif name != "SystemVersion":
-            for message in sets_of(self.board, session, telegram):
+            for message in self._reader.sets_of(session, telegram):
                 self._deliver(session, message)
 
     def _acknowledge(self, session: Session, header: Header) -> None:
         """Whatever the filters make of the message (3.16.3.5.1, 3.16.3.5.3, 3.10.3.2)."""
         values = header.values()
         if values["M_ACK"]:
-            session.send(Draft("Acknowledgement", {"T_TRAIN_request": values["T_TRAIN"]}))
+            session.send(MessageDraft("Acknowledgement", {"T_TRAIN_request": values["T_TRAIN"]}))
 
     def _deliver(self, session: Session, message: Message) -> None:
         """What the accepting RBC sends must wait for its turn (3.15.1.3.6)."""
@@ -130,7 +144,7 @@ class Receiver(Function):
             self._keep_disconnection(session, message)
             if not message.packets:
                 return
-        self.board.inbox.append(message)
+        self.inbox.append(message)
 
     def _keep_disconnection(self, session: Session, message: Message) -> None:
         """An RBC that no longer supervises can only end its session (3.15.1.3.5)."""
@@ -138,7 +152,7 @@ class Receiver(Function):
         if not orders or orders != message.packets:
             self._ignore(session, message.header, "that RBC does not supervise", "3.15.1.3.5")
         values = message.header.values() if message.header else {}
-        message.header = self.board.standard.messages.GeneralMessage.of(values)
+        message.header = self.standard.messages.GeneralMessage.of(values)
         message.packets = orders
 
 

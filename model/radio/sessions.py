@@ -1,37 +1,44 @@
 """Establishing, maintaining and terminating communication sessions (3.5.3 to 3.5.5)."""
 
 import math
+from functools import partial
 from typing import Any
 
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import version_number
-from etcs.model.contract import ConnectionEvent, ConnectionStatus, Dmi, Mode, Sensed, StartOfMission
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.interface import RadioEvent
-from etcs.model.radio.networks import GSMR, Networks
-from etcs.model.radio.notices import notify
-from etcs.model.radio.session import (
-    UNKNOWN_RBC,
+from etcs.model.conditions.track_conditions import TrackConditions
+from etcs.model.contract import Dmi, Mode, Sensed, StartOfMission
+from etcs.model.data.radio_networks import GSMR, UNKNOWN_RBC, Contact, Peer, RadioNetworks
+from etcs.model.data.system_version import OperatedVersion
+from etcs.model.generated.v4_0_0 import ConnectionEvent, ConnectionStatus
+from etcs.model.interface.cycle import RadioEvent
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.radio.session_state import (
     Awaited,
-    Contact,
-    Draft,
-    Link,
-    Peer,
-    Phase,
+    ConnectionIndication,
+    MessageDraft,
     Repetition,
+    SafeConnection,
     Session,
+    SessionPhase,
 )
 
 SILENT_MODES = (Mode.NP, Mode.SF, Mode.IS)
-_ROLES = ("supervisor", "accepting", "former")
 
 
 class Sessions(Function):
     """All sessions that have not ended, and the part that each RBC plays."""
 
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
+    def __init__(
+        self,
+        kernel: Kernel,
+        networks: RadioNetworks,
+        version: OperatedVersion,
+        conditions: TrackConditions,
+    ) -> None:
+        super().__init__(kernel)
+        self._networks, self._version, self._conditions = networks, version, conditions
+        self._new_indication = partial(ConnectionIndication, kernel)
         self.all: list[Session] = []
         self.supervisor: Session | None = None
         self.accepting: Session | None = None
@@ -43,7 +50,6 @@ class Sessions(Function):
         self.established: list[Session] = []
         """This and the next hold what has happened in this cycle."""
         self.reconnected: list[Session] = []
-        self._networks = board[Networks]
         self._in_hole = False
 
     # What the other functions use
@@ -51,7 +57,7 @@ class Sessions(Function):
     def find(self, contact: Contact) -> Session | None:
         """The session with a peer, unless it is being terminated."""
         found = (s for s in self.all if _same_peer(s.contact, contact))
-        return next((s for s in found if s.phase != Phase.closing), None)
+        return next((s for s in found if s.phase != SessionPhase.closing), None)
 
     def of(self, medium: str) -> list[Session]:
         return [session for session in self.all if session.contact.medium == medium]
@@ -67,23 +73,27 @@ class Sessions(Function):
     def send_to(self, peer: Peer, name: str, **values: Any) -> None:
         """Send an RBC the message whose layout has this name, if a session with it is open."""
         if session := self.find(Contact(peer)):
-            session.send(Draft(name, values))
+            session.send(MessageDraft(name, values))
 
     def add(self, contact: Contact, clause: str, **options: Any) -> Session:
         """Begin a session, unless one with that peer is open or on its way (3.5.3.4.1)."""
         if (session := self.find(contact)) is None:
-            self.all.append(session := Session(contact, **options))
+            self.all.append(session := Session(contact, self._new_indication(), **options))
             self._log(session, "a session is to be established", clause)
         return session
 
     def resume(self, contact: Contact, version: str | None) -> None:
         """Begin with a session that is already established."""
-        session = Session(contact, phase=Phase.open, link=Link.up)
-        session.version = version or self.board.standard.language.newest.version
-        session.system = self._networks.preferred = self._networks.systems_for(contact)[0]
+        session = Session(
+            contact, self._new_indication(), phase=SessionPhase.open, link=SafeConnection.up
+        )
+        session.version = version or self.standard.language.newest.version
+        session.system = self._networks.systems_for(contact)[0]
+        self._networks.prefer(session.system)
         session.indication.status = ConnectionStatus.connection_up
         self._equip(session)
-        self.all, self.supervisor, self.board.rbc_version = [session], session, session.version
+        self.all, self.supervisor = [session], session
+        self._version.note_rbc(session.version)
 
     def establish(self, contact: Contact, clause: str, **options: Any) -> None:
         """Turn to an RBC, which ends the sessions with all others (3.5.3.5.2)."""
@@ -94,35 +104,54 @@ class Sessions(Function):
                     self.terminate(other, "3.5.3.5.2")
             self.supervisor = session
 
+    def begin_handover(self, contact: Contact, clause: str) -> None:
+        """Give an RBC the part of the accepting one, and begin a session with it if need be."""
+        self.accepting = self.add(contact, clause)
+        if self.former is self.accepting:
+            self.former = None
+        self.accepting.awaited.pop(Awaited.termination_order, None)
+
+    def end_handover(self, taken_over: bool, keep_former: bool = True) -> None:
+        """End the part of the accepting RBC. If it has taken over, it supervises from now on."""
+        if taken_over and self.accepting:
+            self.former = self.supervisor if keep_former else self.former
+            self.supervisor = self.accepting
+        self.accepting = None
+
+    def pop_requests(self) -> tuple[RadioEvent, ...]:
+        """Give out what the radio equipment is asked to do in this cycle."""
+        requests, self.requests = tuple(self.requests), []
+        return requests
+
     def terminate(self, session: Session, clause: str) -> None:
         """End a session (3.5.5.1, 3.5.5.2), or give up establishing it (3.5.3.8)."""
-        if session.phase in (Phase.waiting, Phase.opening):
+        if session.phase in (SessionPhase.waiting, SessionPhase.opening):
             self.end(session, "the establishment is aborted", clause)
         elif session.is_open:
             self._log(session, "the session is to be terminated", clause)
             session.awaited.clear()
-            session.send(draft := Draft("SessionTermination"))
+            session.send(draft := MessageDraft("SessionTermination"))
             self.expect(session, Awaited.termination_ack, draft, "3.5.5.3.1")
-            session.phase = Phase.closing
+            session.phase = SessionPhase.closing
 
     def terminate_all(self, clause: str) -> None:
         for session in self.all[:]:
             self.terminate(session, clause)
 
-    def expect(self, session: Session, answer: Awaited, draft: Draft, clause: str) -> None:
+    def expect(self, session: Session, answer: Awaited, draft: MessageDraft, clause: str) -> None:
         """Repeat a message that has just been sent, until it is answered."""
-        values = self.board.standard.values
+        values = self.standard.values
         once = answer == Awaited.session_ack
         period, times = (values.T_session_ack, 1) if once else (values.T_repeat, values.N_repeat)
         if session.is_open:
-            due = self.board.time + period
+            due = self.state.time + period
             session.awaited[answer] = Repetition(draft, clause, due, period, int(times))
 
     def end(self, session: Session, why: str, clause: str) -> None:
         self._log(session, why, clause)
         self._give_up(session)
         self._free_terminal(session)
-        session.phase = Phase.ended
+        session.phase = SessionPhase.ended
         self.all.remove(session)
         self._hand_on(session, None)
 
@@ -130,14 +159,14 @@ class Sessions(Function):
         """Release the connection and set it up again, within the session."""
         self._log(session, "the connection is released, to be set up again", clause)
         self._release(session)
-        session.indication.note(self.board, ConnectionEvent.released)
+        session.indication.note(ConnectionEvent.released)
         self._await_connection(session)
 
     def accept_version(self, session: Session, version: str) -> None:
         """Step d of 3.5.3.7. In an existing session, only the report is repeated (3.5.4.7)."""
-        if session.phase == Phase.opening:
-            session.phase, session.deadline = Phase.open, math.inf
-            if self.board.standard.language.dialect(version) is None:
+        if session.phase == SessionPhase.opening:
+            session.phase, session.deadline = SessionPhase.open, math.inf
+            if self.standard.language.dialect(version) is None:
                 self._refuse_version(session, version)
                 return
             session.version = version
@@ -147,36 +176,43 @@ class Sessions(Function):
 
     def _report_session(self, session: Session) -> None:
         """From version 2.3 on, the report is acknowledged (3.5.3.7.4, 6.6.3.4.1.2)."""
-        standard = self.board.standard
+        standard = self.standard
         numbers = [version_number(name) for name in reversed(standard.language.versions)]
         versions = standard.packets.SupportedVersions.of({"versions": numbers})
-        session.send(draft := Draft("SessionEstablished", packets=(versions,)))
+        session.send(draft := MessageDraft("SessionEstablished", packets=(versions,)))
         if not session.older_than("2.3"):
             self.expect(session, Awaited.session_ack, draft, "3.5.3.7.4")
-        elif self.board.mode == Mode.SM:
+        elif self.state.mode == Mode.SM:
             self.terminate(session, "6.6.3.4.1.3")
 
     def _refuse_version(self, session: Session, version: str) -> None:
         """No supported version fits (3.17.3.7). A sleeping engine tells no driver (4.4.6.1.13)."""
-        session.send(Draft("NoCompatibleVersion"))
+        session.send(MessageDraft("NoCompatibleVersion"))
         text = f"trackside not compatible: {session.contact} has version {version}"
-        notify(self.board, Dmi.show_incompatible_trackside, text, "3.5.3.7")
+        self.log.notify(Dmi.show_incompatible_trackside, text, "3.5.3.7")
         self.terminate(session, "3.5.3.7")
 
     # The cycle
 
+    def is_watching(self) -> bool:
+        return bool(self.all)
+
     def update(self) -> None:
-        board = self.board
+        state = self.state
         if self.established or self.reconnected:
             self.established, self.reconnected = [], []
-        if board.in_radio_hole != self._in_hole:
-            self._in_hole = board.in_radio_hole
+        if self._conditions.in_radio_hole != self._in_hole:
+            self._in_hole = self._conditions.in_radio_hole
             if self._in_hole:
                 self._enter_hole()
-        for event in board.inputs.radio:
+        for event in state.inputs.radio:
             self._follow(event)
         for session in self.all[:]:
-            if session.link is not Link.up or session.awaited or board.time >= session.deadline:
+            if (
+                session.link is not SafeConnection.up
+                or session.awaited
+                or state.time >= session.deadline
+            ):
                 self._supervise(session)
 
     def sense(self, sensed: Sensed) -> None:
@@ -184,9 +220,9 @@ class Sessions(Function):
             sensed.session_open = session.version is not None
 
     def react(self) -> None:
-        if self.all and self.board.mode in SILENT_MODES:
+        if self.all and self.state.mode in SILENT_MODES:
             for session in self.all[:]:
-                self.end(session, f"the session is dropped in {self.board.mode}", "4.5.2")
+                self.end(session, f"the session is dropped in {self.state.mode}", "4.5.2")
 
     def call(self, session: Session) -> None:
         """Ask for a connection if it can be had, which it cannot in a radio hole (3.5.4.4)."""
@@ -202,24 +238,27 @@ class Sessions(Function):
 
     def _request(self, session: Session) -> None:
         """Step a of 3.5.3.7. A lost connection is sought by the same system (3.5.4.2)."""
-        contact, first = session.contact, session.phase in (Phase.waiting, Phase.opening)
+        contact, first = (
+            session.contact,
+            session.phase in (SessionPhase.waiting, SessionPhase.opening),
+        )
         if first:
             systems = self._networks.systems_for(contact)
             session.system = systems[session.failures % len(systems)]
         if not self._equip(session):
             return
-        if session.phase == Phase.waiting:
-            session.phase = Phase.opening
+        if session.phase == SessionPhase.waiting:
+            session.phase = SessionPhase.opening
         if not first or (session.timed and not session.failures):
             self._time_attempts(session)
-        session.link = Link.requested
+        session.link = SafeConnection.requested
         number = contact.number if session.system == GSMR else ""
         event = RadioEvent("connect", contact.peer, None, contact.medium, session.system, number)
         self.requests.append(event)
 
     def _time_attempts(self, session: Session) -> None:
         if session.indication.status != ConnectionStatus.connection_lost:
-            session.indication.start_timer(self.board)
+            session.indication.start_timer()
 
     def _equip(self, session: Session) -> bool:
         """With one terminal, the accepting RBC must wait for it (3.15.1.3.2)."""
@@ -238,97 +277,100 @@ class Sessions(Function):
             session.terminal = None
 
     def _release(self, session: Session) -> None:
-        if session.link != Link.down:
-            contact, session.link = session.contact, Link.down
+        if session.link != SafeConnection.down:
+            contact, session.link = session.contact, SafeConnection.down
             self.requests.append(RadioEvent("disconnect", contact.peer, None, contact.medium))
 
     def _give_up(self, session: Session) -> None:
         events = [ConnectionEvent.released, ConnectionEvent.lost_for_good]
-        if self.board.signals.start_of_mission == StartOfMission.S0:
+        if self.state.signals.start_of_mission == StartOfMission.S0:
             events.append(ConnectionEvent.attempts_stopped)
-        session.indication.note(self.board, *events)
+        session.indication.note(*events)
         self._release(session)
 
     def _enter_hole(self) -> None:
         """Attempts stop here and go on beyond the hole (3.5.3.8, 3.5.4.4)."""
         for session in self.all:
-            if session.phase == Phase.opening:
+            if session.phase == SessionPhase.opening:
                 self._give_up(session)
-                session.phase, session.deadline, session.failures = Phase.waiting, math.inf, 0
-            elif session.link != Link.up:
+                session.phase, session.deadline, session.failures = (
+                    SessionPhase.waiting,
+                    math.inf,
+                    0,
+                )
+            elif session.link != SafeConnection.up:
                 self._give_up(session)
 
     def _follow(self, event: RadioEvent) -> None:
         """An indication for a connection that was never asked for is ignored (3.5.2.5)."""
-        linked = [s for s in self.of(event.medium) if s.link != Link.down]
+        linked = [s for s in self.of(event.medium) if s.link != SafeConnection.down]
         named = [s for s in linked if s.contact.peer == event.peer]
         session = next(iter(named or (s for s in linked if s.contact.peer == UNKNOWN_RBC)), None)
         if session is None:
             return
-        if event.kind == "connected" and session.link == Link.requested:
+        if event.kind == "connected" and session.link == SafeConnection.requested:
             session.contact = session.contact._replace(peer=event.peer)
             self._connected(session)
         elif event.kind in ("failed", "lost"):
             self._disconnected(session)
-        elif event.kind == "data" and session.link == Link.up:
+        elif event.kind == "data" and session.link == SafeConnection.up:
             self.received.append((session, event.data or Bits()))
 
     def _connected(self, session: Session) -> None:
-        board = self.board
-        session.link, session.deadline = Link.up, math.inf
-        session.indication.note(board, ConnectionEvent.set_up)
+        session.link, session.deadline = SafeConnection.up, math.inf
+        session.indication.note(ConnectionEvent.set_up)
         self._log(session, f"the connection is set up by {session.system}", "3.5.3.7")
-        if session.phase != Phase.opening:
+        if session.phase != SessionPhase.opening:
             self.reconnected.append(session)
             return
-        self._networks.preferred = session.system  # 3.5.3.7.2
-        session.outbox.append(Draft("SessionInitiation"))
+        self._networks.prefer(session.system)  # 3.5.3.7.2
+        session.outbox.append(MessageDraft("SessionInitiation"))
         session.last_stamp = None
-        session.deadline = board.time + board.standard.values.T_system_version
+        session.deadline = self.state.time + self.standard.values.T_system_version
 
     def _disconnected(self, session: Session) -> None:
         """The next attempt follows in the same cycle (3.5.3.7, 3.5.4.3)."""
-        was_up, session.link = session.link == Link.up, Link.down
-        if session.phase == Phase.opening:
+        was_up, session.link = session.link == SafeConnection.up, SafeConnection.down
+        if session.phase == SessionPhase.opening:
             self._attempt_failed(session)
         elif was_up:
             self._log(session, "the connection is lost", "3.5.4.1")
             self._await_connection(session)
             if self._in_hole:
-                session.indication.note(self.board, ConnectionEvent.lost_in_hole)
+                session.indication.note(ConnectionEvent.lost_in_hole)
 
     def _await_connection(self, session: Session) -> None:
         """The session outlives its connection for a while (3.5.4.1)."""
-        limit = self.board.time + self.board.standard.values.T_maintain
+        limit = self.state.time + self.standard.values.T_maintain
         session.deadline = min(session.deadline, limit)
 
     def _attempt_failed(self, session: Session) -> None:
         session.failures, session.deadline = session.failures + 1, math.inf
         if session.indication.status == ConnectionStatus.connection_up:
-            session.indication.note(self.board, ConnectionEvent.released)
+            session.indication.note(ConnectionEvent.released)
         if session.failures >= session.attempts:
             self.end(session, f"no connection after {session.failures} attempts", "3.5.3.7")
-            if self.board.signals.start_of_mission != StartOfMission.S0:
-                session.indication.note(self.board, ConnectionEvent.last_attempt_failed)
+            if self.state.signals.start_of_mission != StartOfMission.S0:
+                session.indication.note(ConnectionEvent.last_attempt_failed)
 
     # The timers
 
     def _supervise(self, session: Session) -> None:
-        time = self.board.time
+        time = self.state.time
         if time >= session.indication.expiry:
-            session.indication.note(self.board, ConnectionEvent.timer_expired)
+            session.indication.note(ConnectionEvent.timer_expired)
         for answer, repetition in list(session.awaited.items()):
             if time >= repetition.due and answer in session.awaited:
                 self._repeat(session, answer, repetition)
-        if time >= session.deadline and session.phase == Phase.opening:
+        if time >= session.deadline and session.phase == SessionPhase.opening:
             self._start_again(session)
-        elif time >= session.deadline and session.phase != Phase.ended:
+        elif time >= session.deadline and session.phase != SessionPhase.ended:
             self._lose(session)
 
     def _start_again(self, session: Session) -> None:
         self._log(session, "no system version has come: the set-up begins again", "3.5.3.7.3")
         self._release(session)
-        session.indication.note(self.board, ConnectionEvent.released)
+        session.indication.note(ConnectionEvent.released)
         session.deadline, session.failures = math.inf, 0
 
     def _lose(self, session: Session) -> None:
@@ -339,7 +381,7 @@ class Sessions(Function):
         self.end(session, "the connection has not come back: the session is over", "3.5.4.2.1")
 
     def _renew(self, session: Session) -> Session:
-        renewed = Session(session.contact, timed=False)
+        renewed = Session(session.contact, self._new_indication(), timed=False)
         # It keeps the turn for a terminal, before the accepting RBC (3.15.1.3.2).
         self.all.insert(self.all.index(session) + 1, renewed)
         # The peer keeps its part in a handover, whatever the stored contact is (3.15.1.3.8).
@@ -347,14 +389,13 @@ class Sessions(Function):
         return renewed
 
     def _hand_on(self, session: Session, heir: Session | None) -> None:
-        for role in _ROLES:
-            if getattr(self, role) is session:
-                setattr(self, role, heir)
+        roles = self.supervisor, self.accepting, self.former
+        self.supervisor, self.accepting, self.former = (heir if s is session else s for s in roles)
 
     def _repeat(self, session: Session, answer: Awaited, repetition: Repetition) -> None:
         if repetition.left:
             repetition.left -= 1
-            repetition.due = self.board.time + repetition.period
+            repetition.due = self.state.time + repetition.period
             session.outbox.append(repetition.draft)
             self._log(session, f"{answer.value} is still awaited", repetition.clause)
         else:
@@ -373,7 +414,7 @@ class Sessions(Function):
 
     def _log(self, session: Session, text: str, clause: str) -> None:
         contact = session.contact
-        self.board.log("radio", f"{contact}: {text}", clause, peer=list(contact.peer))
+        self.log("radio", f"{contact}: {text}", clause, peer=list(contact.peer))
 
 
 def _same_peer(one: Contact, other: Contact) -> bool:

@@ -5,25 +5,38 @@ from typing import Any
 from etcs.model.codec.encoder import write_telegram
 from etcs.model.codec.records import Telegram
 from etcs.model.codec.translation import to_older
-from etcs.model.contract import IntegrityEvent, Level
-from etcs.model.modes.levels import Levels
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.interface import Outputs, RadioEvent
-from etcs.model.onboard.message import Message
-from etcs.model.radio import contents, integrity
-from etcs.model.radio.clock import Clock
-from etcs.model.radio.session import Draft, Link, Session
+from etcs.model.contract import Level
+from etcs.model.generated.v4_0_0 import IntegrityEvent
+from etcs.model.interface.cycle import Outputs, RadioEvent
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.messages import Message
+from etcs.model.levels.transitions import LevelTransitions
+from etcs.model.radio.session_state import MessageDraft, SafeConnection, Session
 from etcs.model.radio.sessions import Sessions
+from etcs.model.radio.time_stamps import RadioClock
+from etcs.model.radio.train_integrity import TrainIntegrity
+from etcs.model.radio.train_packets import TrainPackets
+from etcs.model.reception.translation import coded_digits
 
 _POSITION_REPORT = 0
 _LEVEL_2, _FORMER_LEVEL_3 = 3, 4  # M_LEVEL and M_LEVELTR before version 3.0
 
 
-class Transmitter(Function):
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
-        self._sessions, self._clock = board[Sessions], Clock(board.standard)
+class RadioTransmitter(Function):
+    def __init__(
+        self,
+        kernel: Kernel,
+        sessions: Sessions,
+        packets: TrainPackets,
+        integrity: TrainIntegrity,
+        levels: LevelTransitions,
+    ) -> None:
+        super().__init__(kernel)
+        self._sessions, self._packets, self._levels = sessions, packets, levels
+        self._integrity, self._clock = integrity, RadioClock(self.standard)
+
+    def is_watching(self) -> bool:
+        return bool(self._sessions.all)
 
     def show(self, outputs: Outputs) -> None:
         """A report thus shows the consequences of what caused it (3.6.5.1.4.1, 3.6.5.1.6)."""
@@ -33,36 +46,35 @@ class Transmitter(Function):
                 for draft in session.outbox:
                     self._send(session, draft)
                 session.outbox.clear()
-            if session.link is Link.down:
+            if session.link is SafeConnection.down:
                 sessions.call(session)
-        if sessions.requests:
-            outputs.radio, sessions.requests = tuple(sessions.requests), []
+        outputs.radio = sessions.pop_requests()
 
-    def _send(self, session: Session, draft: Draft) -> None:
+    def _send(self, session: Session, draft: MessageDraft) -> None:
         """While the connection is lost, a message counts as sent (3.5.4.5)."""
-        board, contact = self.board, session.contact
+        contact = session.contact
         if (message := self._compose(session, draft)) is None:
             return
         layout = message.header.LAYOUT
         text = f"message {layout.number} to {contact}: {layout.title}"
-        data = write_telegram(board.standard.language, message, allow_spare=True).user_data
-        if session.link == Link.up:
+        data = write_telegram(self.standard.language, message, allow_spare=True).user_data
+        if session.link == SafeConnection.up:
             self._sessions.requests.append(RadioEvent("data", contact.peer, data, contact.medium))
         else:
             text += " (lost, for want of a connection)"
-        board.log("sent", text, layout.clause, message=layout.number, hex=data.hex())
+        self.log("sent", text, layout.clause, message=layout.number, hex=data.hex())
 
-    def _compose(self, session: Session, draft: Draft) -> Telegram | None:
+    def _compose(self, session: Session, draft: MessageDraft) -> Telegram | None:
         """In the peer's version (6.6.3.4.4, 6.6.5.3.6, 6.6.5.4.5, 6.6.5.5.5, 6.6.5.6.2)."""
-        board, language = self.board, self.board.standard.language
+        language = self.standard.language
         session.stamps.pop(draft.name, None)
-        session.stamps[draft.name] = stamp = self._clock.stamp(board.time)
-        values = {"T_TRAIN": stamp, "NID_ENGINE": board.equipment.nid_engine, **draft.values}
-        header, packets = getattr(board.standard.messages, draft.name).of(values), draft.packets
+        session.stamps[draft.name] = stamp = self._clock.stamp(self.state.time)
+        values = {"T_TRAIN": stamp, "NID_ENGINE": self.equipment.nid_engine, **draft.values}
+        header, packets = getattr(self.standard.messages, draft.name).of(values), draft.packets
         if any(_POSITION_REPORT in choice for choice in header.LAYOUT.required):
             consist = draft.name == "ManoeuvreRequest"
-            packets = (contents.position_report(board, session, consist), *packets)
-            integrity.note(board, session, IntegrityEvent.confirmation_sent)
+            packets = (self._packets.position_report(session, consist), *packets)
+            self._integrity.note(session, IntegrityEvent.confirmation_sent)
         message = Telegram(header, packets, language.newest.version)
         version = (language.dialect(session.version or "") or language.newest).version
         if version == message.version:
@@ -71,14 +83,14 @@ class Transmitter(Function):
 
     def _known(self) -> dict[str, Any]:
         """What the translations of chapter 6 take from the on-board's own state."""
-        board, standard = self.board, self.board.standard
-        numbers = board.equipment.telephone_numbers
+        state, standard = self.state, self.standard
+        numbers = self.equipment.telephone_numbers
         known: dict[str, Any] = {
-            "NID_OPERATIONAL": contents.running_number(board),
-            "numbers": [contents.coded_digits(standard, "NID_RADIO", each) for each in numbers],
+            "NID_OPERATIONAL": self._packets.running_number(),
+            "numbers": [coded_digits(standard, "NID_RADIO", each) for each in numbers],
         }
-        order = board[Levels].last_order
-        if board.level == Level.L2 and order and _prefers_former_level_3(order):
+        order = self._levels.last_order
+        if state.level == Level.L2 and order and _prefers_former_level_3(order):
             known["M_LEVEL"] = _FORMER_LEVEL_3
         return known
 

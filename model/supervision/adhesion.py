@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from etcs.model.contract import Data, Dmi, packets
-from etcs.model.modes.desk import Desk
-from etcs.model.onboard.board import Board
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.interface import Outputs
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.places import Place
-from etcs.model.onboard.plan import Plan
-from etcs.model.onboard.start import Start
+from etcs.model.data.national_values import NationalValues
+from etcs.model.interface.cycle import Outputs
+from etcs.model.interface.setup import Start
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.locations import Place
+from etcs.model.kernel.messages import Message
+from etcs.model.kernel.plan import Plan
+from etcs.model.position.train_position import TrainPosition
 
 _EVERYWHERE = (-float("inf"), float("inf"))
 
@@ -19,34 +19,37 @@ _EVERYWHERE = (-float("inf"), float("inf"))
 class Adhesion(Function):
     """The rail is not slippery unless trackside or the driver says so (3.18.4.6.4)."""
 
-    def __init__(self, board: Board) -> None:
-        super().__init__(board)
+    def __init__(self, kernel: Kernel, position: TrainPosition, national: NationalValues) -> None:
+        super().__init__(kernel)
+        self._position, self._national = position, national
         self._areas: list[tuple[Place, Place]] = []
         self._by_driver = False
 
     def start(self, start: Start) -> None:
-        self.board[Desk].handle("enter_adhesion", self._enter)
+        self.on_action("enter_adhesion", self._enter)
 
     def _enter(self, values: Mapping[str, Any]) -> str | None:
         """Slippery or not (3.18.4.6.3), if the national value allows it (3.18.4.6.2.1)."""
-        if not self.board.national.Q_NVDRIVER_ADHES:
+        if not self._national.Q_NVDRIVER_ADHES:
             return "the national values do not let the driver set the adhesion (3.18.4.6.2.1)"
         if values.keys() != {"slippery"} or not isinstance(values["slippery"], bool):
             return "`slippery` must be true or false (3.18.4.6.3)"
         self._by_driver = values["slippery"]
-        self.board.replan()
+        self.planner.replan()
         return None
 
+    def is_watching(self) -> bool:
+        return bool(self._areas)
+
     def update(self) -> None:
-        board = self.board
         # 3.18.4.6.2.1
-        if self._by_driver and not board.national.Q_NVDRIVER_ADHES:
-            board.log("deleted", "the driver may no longer set the adhesion", "3.18.4.6.2.1")
+        if self._by_driver and not self._national.Q_NVDRIVER_ADHES:
+            self.log("deleted", "the driver may no longer set the adhesion", "3.18.4.6.2.1")
             self.forget(Data.driver_adhesion)
-            board.replan()
+            self.planner.replan()
         # A.3.6.2.1
         if self._areas:
-            kept_from = board.position.rear_min - board.standard.values.D_keep
+            kept_from = self._position.rear_min - self.standard.values.D_keep
             if self._areas[0][1].min < kept_from:
                 del self._areas[0]
 
@@ -54,7 +57,7 @@ class Adhesion(Function):
         """It may change on the move (3.18.4.6.2)."""
         for packet in message.taken(packets.AdhesionFactor):
             if message.anchor:
-                number, scale = self.board.standard.number, packet.Q_SCALE
+                number, scale = self.standard.number, packet.Q_SCALE
                 start = message.anchor.at(number("D_ADHESION", packet.D_ADHESION, scale))
                 end = start + number("L_ADHESION", packet.L_ADHESION, scale)
                 self._replace(start, end, slippery=packet.M_ADHESION == 0)
@@ -86,9 +89,9 @@ class Adhesion(Function):
 
     def show(self, outputs: Outputs) -> None:
         """3.18.4.6.2.3"""
-        if (self._areas or self._by_driver) and self.board.offered(Dmi.show_slippery_rail):
+        if (self._areas or self._by_driver) and self.state.offered(Dmi.show_slippery_rail):
             outputs.slippery_rail = self._by_driver or self._under_train()
 
     def _under_train(self) -> bool:
-        front, rear = self.board.position.front_max, self.board.position.rear_min
+        front, rear = self._position.front_max, self._position.rear_min
         return any(start.max <= front and rear <= end.min for start, end in self._areas)

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from etcs.model.contract import Level, Standard
-from etcs.model.onboard.start import Start
+from etcs.model.interface.setup import Start
 from etcs.onboard import standard_of
 from etcs.simulation import lint as checks
 from etcs.simulation.braking.formats import printable

@@ -9,9 +9,9 @@ from etcs.model.braking.train_data import Consist, Train
 from etcs.model.codec.bits import FaultError
 from etcs.model.contract import Level, Mode, Standard, Status
 from etcs.model.data.checks import fault
-from etcs.model.onboard.interface import Inputs
+from etcs.model.interface.cycle import Inputs
+from etcs.model.interface.setup import Equipment, Start
 from etcs.model.onboard.onboard import OnBoard
-from etcs.model.onboard.start import Equipment, Start
 from etcs.model.units import from_kmh
 from etcs.simulation.braking.rolling_stock import brake_bits
 from etcs.simulation.files import line_schema, schema, trains

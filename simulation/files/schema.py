@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from etcs.model.contract import Data, Level, Mode, Request, Status
-from etcs.model.modes import actions
+from etcs.model.dmi import driver_actions as actions
 from etcs.simulation.braking import schema as braking
 from etcs.simulation.braking.schema import Distance, Keys, Location, Speed
 from etcs.simulation.files.line_schema import Country, Duration, GroupNumber, Table, Version
@@ -172,7 +172,7 @@ class Step(Keys):
     balise_positions_m: list[Location] = []
     loop: Telegram | None = None
     radio: Telegram | None = None
-    driver: Annotated[str, _one_of(actions.NAMES)] | None = None
+    driver: Annotated[str, _one_of(actions.ACTION_NAMES)] | None = None
     level: LevelName | None = None
     nid_ntc: NationalSystem | None = None
     values: Table = {}

@@ -8,11 +8,11 @@ from typing import Any
 from etcs.model.braking.contract import BrakingError
 from etcs.model.contract import Reaction, Standard
 from etcs.model.data.checks import fault
-from etcs.model.data.national import defaults
-from etcs.model.onboard.interface import Inputs
-from etcs.model.onboard.measurements import Totals
+from etcs.model.data.national_values import defaults
+from etcs.model.interface.cycle import Inputs
+from etcs.model.interface.setup import Equipment, Start
+from etcs.model.onboard.input_checks import Totals
 from etcs.model.onboard.onboard import OnBoard
-from etcs.model.onboard.start import Equipment, Start
 from etcs.simulation.files.values import BadValueError, fields_in, fields_of, plain
 from etcs.simulation.telegrams.draft import DraftError, dialect_of
 from etcs.support.diagnostics import suggestion

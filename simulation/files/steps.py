@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.interface import Action, Inputs
-from etcs.model.onboard.start import Start
+from etcs.model.interface.cycle import Action, Inputs
+from etcs.model.interface.setup import Start
 from etcs.model.units import from_kmh
 from etcs.simulation.braking.schema import Keys
 from etcs.simulation.files import line_schema, schema

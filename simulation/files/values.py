@@ -13,8 +13,8 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.braking.train_data import Consist, Train
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.lineside import Kind
-from etcs.model.onboard.speeds import Planning
+from etcs.model.interface.speeds import Planning
+from etcs.model.interface.track_conditions import ConditionKind
 from etcs.model.units import from_kmh
 from etcs.simulation.telegrams.notation import parse
 from etcs.support.diagnostics import InputError, suggestion
@@ -39,7 +39,7 @@ _RANGES = {
     "inactive_brakes": (0, sum(SpecialBrake)),
 }
 _NAMES = {
-    "automatic_conditions": tuple(Kind.__members__),
+    "automatic_conditions": tuple(ConditionKind.__members__),
     "validated_items": tuple(Train.__dataclass_fields__),
     "radio": ("connected", "failed", "data", "lost"),
 }

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from etcs.model.contract import Origin
-from etcs.model.onboard.start import Start
+from etcs.model.interface.setup import Start
 from etcs.simulation.line import Line, Profile
 from etcs.simulation.lint.findings import Finding, metres
 from etcs.simulation.lint.levels import Taken

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from etcs.model.codec.information import kinds, told
 from etcs.model.contract import Acceptance, Answer, Level
-from etcs.model.onboard.start import Start
+from etcs.model.interface.setup import Start
 from etcs.simulation.lint.findings import Finding
 from etcs.simulation.lint.survey import Item, Survey, Transmission, is_a, title_of
 

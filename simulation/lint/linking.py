@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from etcs.model.codec.translation import NOMINAL, REVERSE, directions
-from etcs.model.onboard.start import Start
+from etcs.model.interface.setup import Start
 from etcs.simulation.lint.findings import Finding, metres
 from etcs.simulation.lint.references import only_opposed
 from etcs.simulation.lint.survey import (

@@ -12,7 +12,7 @@ from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Unit
 from etcs.model.codec.translation import NOMINAL, REVERSE, directions, to_newest
 from etcs.model.contract import Origin, Standard
-from etcs.model.onboard.start import Start
+from etcs.model.interface.setup import Start
 from etcs.simulation.line import Group, Line, RecordedMessage
 from etcs.simulation.lint.findings import Finding, Kind, Severity
 

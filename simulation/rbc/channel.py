@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from random import Random
 
 from etcs.model.codec.bits import Bits
-from etcs.model.onboard.interface import RadioEvent
+from etcs.model.interface.cycle import RadioEvent
 
 Periods = tuple[tuple[float, float], ...]
 

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.records import Packet
-from etcs.model.onboard.interface import RadioEvent
+from etcs.model.interface.cycle import RadioEvent
 from etcs.simulation.rbc.recording import Recording, number_of, restamped
 from etcs.simulation.rbc.vocabulary import Vocabulary
 

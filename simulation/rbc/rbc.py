@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import Standard
-from etcs.model.onboard.interface import Outputs, RadioEvent
-from etcs.model.onboard.start import Start
+from etcs.model.interface.cycle import Outputs, RadioEvent
+from etcs.model.interface.setup import Start
 from etcs.simulation.line import Line
 from etcs.simulation.rbc.channel import Channel, Faults, within
 from etcs.simulation.rbc.dispatcher import Dispatcher

@@ -4,9 +4,12 @@ import math
 from itertools import pairwise
 
 from etcs.model.braking.profiles import Stretch, lowest
-from etcs.model.contract import Level, Mode, packets
-from etcs.model.onboard.start import Start
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.setup import Start
 from etcs.simulation.rig import Rig
+from etcs.telegrams import packets
+
+from helpers.inside import Inside
 
 CALCULATED, NATIONAL, FOR_EVER = 126 * 5, 127 * 5, 1023
 USUAL = {"Q_DIR": 1, "Q_SCALE": 1}
@@ -93,14 +96,8 @@ def in_level_1(*given, accuracy=0, equipment=None, **start):
     return rig
 
 
-def board_of(rig):
-    return rig.onboard._board
-
-
 def plan_of(rig):
-    plan = board_of(rig).plan()
-    board_of(rig).replan()
-    return plan
+    return Inside(rig).kernel.planner.preview()
 
 
 def kmh(speed):
@@ -124,7 +121,7 @@ def _steps(stretches, unit):
 
 def speeds_of(rig, first=0):
     """The changes of the lowest restriction for the front end, from a location on."""
-    length = board_of(rig).train.length
+    length = Inside(rig).train.length
     stretches = [
         Stretch(max(r.start, first), r.end + length * r.until_rear_passes, r.speed)
         for r in plan_of(rig).restrictions

@@ -1,10 +1,12 @@
 """Trains in a given mode, and the packets that order modes and levels, in metres and km/h."""
 
-from etcs.model.contract import Level, Mode, packets
-from etcs.model.onboard.start import Equipment, Start
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.setup import Equipment, Start
 from etcs.simulation.rig import Rig
+from etcs.telegrams import packets
 
-from helpers.authorities import USUAL, board_of, kmh, ma, plan_of, track
+from helpers.authorities import USUAL, kmh, ma, plan_of, track
+from helpers.inside import Inside
 
 NOW = 32767
 _LEVELS = {"L0": 0, "NTC": 1, "L1": 2, "L2": 3}
@@ -90,7 +92,7 @@ def danger_for_sh(stop=True):
 
 def limit_at(rig, location=None):
     """The lowest restriction that the functions give for a location, by default the front end."""
-    location = board_of(rig).position.front if location is None else location
+    location = Inside(rig).position.front if location is None else location
     found = [r.speed for r in plan_of(rig).restrictions if r.start <= location < r.end]
     return kmh(min(found, default=None))
 
@@ -109,4 +111,4 @@ def conditions(rig):
 
 
 def brakes(rig):
-    return set(board_of(rig).signals.braking)
+    return set(Inside(rig).signals.braking)

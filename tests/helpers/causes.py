@@ -4,7 +4,7 @@ from collections import defaultdict, namedtuple
 from functools import partial
 
 from etcs.model.codec.bits import Bits
-from etcs.model.contract import packets
+from etcs.telegrams import packets
 
 from helpers.authorities import USUAL, ma, track
 from helpers.cabs import NOW, area, danger_for_sh, groups, order, profile, stop_if_in_sr

@@ -14,10 +14,10 @@ from dataclasses import replace
 import etcs.onboard
 from etcs.model.braking.train_data import BrakeInterfaces, Consist
 from etcs.model.contract import Level, Mode
-from etcs.model.modes.actions import NAMES
-from etcs.model.onboard.interface import Action, Balise, Inputs, RadioEvent
-from etcs.model.onboard.start import Equipment, Start
-from etcs.model.onboard.views import StmSpeed
+from etcs.model.dmi.driver_actions import ACTION_NAMES
+from etcs.model.interface.cycle import Action, Balise, Inputs, RadioEvent
+from etcs.model.interface.desk import StmSpeed
+from etcs.model.interface.setup import Equipment, Start
 from etcs.simulation.files.values import plain
 from etcs.spec.language.layouts.tree import Field, Length, Repeat, Rest, When
 from etcs.telegrams import Bits
@@ -71,7 +71,7 @@ ENTRIES = {
     "set_vbc": [{"nid_c": 1, "marker": 0, "days": 1}],
     "remove_vbc": [{"nid_c": 1, "marker": 0}],
 }
-ACTIONS = [name for name in NAMES if name != "select_isolation"]
+ACTIONS = [name for name in ACTION_NAMES if name != "select_isolation"]
 CHANGES_OF_MODE = [
     "select_sm",
     "select_sm",

@@ -1,12 +1,13 @@
 """Balise groups and linking for tests, and a look at the train position."""
 
-from etcs.model.contract import Level, Mode, Origin, packets
-from etcs.model.onboard.function import Function
-from etcs.model.onboard.message import Message
-from etcs.model.onboard.notes import Notes
-from etcs.model.onboard.places import GroupId
-from etcs.model.onboard.start import Equipment, Start
+from etcs.model.contract import Level, Mode, Origin
+from etcs.model.interface.setup import Equipment, Start
+from etcs.model.kernel.locations import GroupId
+from etcs.model.kernel.messages import Message, MessageNotes
 from etcs.simulation.rig import Rig
+from etcs.telegrams import packets
+
+from helpers.inside import Inside
 
 TRIP, BRAKE, NOTHING = 0, 1, 2
 REVERSE, NOMINAL, BOTH = 0, 1, 2
@@ -34,13 +35,6 @@ def probe(number=1, way=BOTH):
     return packets.TsrRevocation(Q_DIR=way, NID_TSR=number)
 
 
-class Spy(Function):
-    """Keeps every message that has been through the filters."""
-
-    def take(self, message):
-        self.board.seen.append(message)
-
-
 class Train(Rig):
     """A rig with long cycles, whose odometer may be in doubt by a share of the way."""
 
@@ -49,16 +43,17 @@ class Train(Rig):
         self.doubt, self._odometer = doubt, start.get("odometer", 0.0)
         start = Start(mode=Mode(mode), level=Level(level), **start)
         super().__init__(start, Equipment(**equipment or {}), cycle=1.0)
-        self.board.seen = []
-        self.board.hooks["take"].append(Spy(self.board).take)
+        self.seen = []
+        """Every message that has been through the filters."""
+        self.inside.hooks.take.append(self.seen.append)
 
     @property
-    def board(self):
-        return self.onboard._board
+    def inside(self):
+        return Inside(self)
 
     @property
     def position(self):
-        return self.board.position
+        return self.inside.position
 
     def step(self, **new):
         way, self._odometer = abs(self.inputs.odometer - self._odometer), self.inputs.odometer
@@ -87,8 +82,10 @@ class Train(Rig):
         anchor = None if notes.get("turns_train") else self.position.anchor_of(group, shift)
         values = {"header": header, "packets": given, "anchor": anchor, "group": group}
         time = self.inputs.time
-        self.board.inbox.append(
-            Message(medium="rbc", origin=Origin.rbc, time=time, notes=Notes(**notes), **values)
+        self.inside.inbox.append(
+            Message(
+                medium="rbc", origin=Origin.rbc, time=time, notes=MessageNotes(**notes), **values
+            )
         )
         return self.settle()
 
@@ -115,7 +112,7 @@ class Train(Rig):
 
     @property
     def probes(self):
-        found = (message.find(packets.TsrRevocation) for message in self.board.seen)
+        found = (message.find(packets.TsrRevocation) for message in self.seen)
         return [packet.NID_TSR for some in found for packet in some]
 
     @property

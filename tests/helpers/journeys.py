@@ -4,9 +4,9 @@ import pickle
 from functools import cache, partial
 
 from etcs.model.braking.train_data import Consist
-from etcs.model.contract import packets
-from etcs.model.onboard.start import Equipment
+from etcs.model.interface.setup import Equipment
 from etcs.simulation.rig import Rig
+from etcs.telegrams import packets
 
 from helpers.authorities import USUAL, ma, track
 from helpers.cabs import NOW, area, danger_for_sh, groups, order, profile, stop_if_in_sr

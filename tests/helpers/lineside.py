@@ -5,9 +5,10 @@ end at x, the max safe front end is at x + 12, the min safe one at x - 12, and t
 at x - 212. It runs at 10 m/s, and needs 10 s to act on a track condition.
 """
 
-from etcs.model.contract import Level, Mode, packets
-from etcs.model.onboard.start import Start
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.setup import Start
 from etcs.simulation.rig import Rig
+from etcs.telegrams import packets
 
 NOMINAL = {"Q_DIR": 1, "Q_SCALE": 1}
 

@@ -2,10 +2,11 @@
 
 from etcs.model.codec.decoder import read_message
 from etcs.model.codec.language import version_number
-from etcs.model.contract import Level, Mode, messages, packets
-from etcs.model.onboard.interface import RadioEvent
-from etcs.model.onboard.start import Equipment, Start
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.cycle import RadioEvent
+from etcs.model.interface.setup import Equipment, Start
 from etcs.simulation.rig import Rig
+from etcs.telegrams import messages, packets
 
 RBC, NEXT, THIRD = (1, 1), (1, 2), (1, 3)
 UNKNOWN = 16777215

@@ -6,9 +6,10 @@ At 72 km/h they lie in rear of an EOA by: I 740 m, P 560, W 520, SBI1 480 and EB
 from dataclasses import replace
 
 from etcs.model.braking.train_data import BrakeInterfaces, BrakeModel, Steps, Train
-from etcs.model.contract import Level, Mode, packets
-from etcs.model.onboard.start import Equipment, Start
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.setup import Equipment, Start
 from etcs.simulation.rig import Rig
+from etcs.telegrams import packets
 
 KMH = 5 / 18
 DEFAULTS = {

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from etcs.model.braking.train_data import Consist
 from etcs.model.contract import Level, Mode, Reaction
-from etcs.model.onboard.interface import Balise
-from etcs.model.onboard.start import Start
+from etcs.model.interface.cycle import Balise
+from etcs.model.interface.setup import Start
 from etcs.simulation.line import Change, Group, Line, ModeArea, Signal
 from etcs.simulation.rbc import Faults, Policy, Rbc
 from etcs.simulation.rig import Rig

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import etcs
 from etcs.model.contract import Request
-from etcs.model.modes.desk import Desk
+from etcs.model.dmi.desk import Desk
 from etcs.onboard import OnBoard
 from etcs.simulation.rig import Rig
 
@@ -307,10 +307,11 @@ def test_an_assumption_that_the_on_board_breaks_in_mid_run_fails_it(monkeypatch)
 
     def faulty(self, sensed):
         sense(self, sensed)
-        if self.board.time >= 2:
+        if self.state.time >= 2:
             sensed.acknowledges.add(Request.train_trip)
 
     monkeypatch.setattr(Desk, "sense", faulty)
+    monkeypatch.setattr(Desk, "is_watching", lambda _: True)
     (failure,) = etcs.run({"initial": {"mode": "FS"}, "steps": [{"wait_s": 5}]}).failures
     assert (failure.kind, failure.time) == ("violation", 2)
     assert "the assumption only_requests_acknowledged does not hold" in failure.text

@@ -10,8 +10,8 @@ import pytest
 
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import Standard
-from etcs.model.onboard.interface import RadioEvent
-from etcs.model.onboard.start import Start
+from etcs.model.interface.cycle import RadioEvent
+from etcs.model.interface.setup import Start
 from etcs.simulation.line import Change, Group, Line, ModeArea, Signal
 from etcs.simulation.rbc import Faults, Policy, Rbc, authority_packets
 from etcs.simulation.rbc.vocabulary import Vocabulary

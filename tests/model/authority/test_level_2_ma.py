@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from etcs.model.braking.train_data import Consist
-from etcs.model.contract import Level, Mode, packets
+from etcs.model.contract import Level, Mode
+from etcs.telegrams import packets
 
 from helpers.authorities import (
     FOR_EVER,

@@ -2,7 +2,10 @@
 
 import pytest
 
-from helpers.authorities import FOR_EVER, board_of, end_of, gradients_of, in_level_1, ma, track
+from etcs.model.radio.ma_requests import AuthorityRequests
+
+from helpers.authorities import FOR_EVER, end_of, gradients_of, in_level_1, ma, track
+from helpers.inside import Inside
 
 
 def until(rig, time):
@@ -149,10 +152,13 @@ def test_a_repeated_ma_keeps_the_overlap_timer_running_with_the_new_value():
 @pytest.mark.parametrize(("described", "reason"), [(5000, True), (1050, False)])
 def test_a_time_out_is_a_reason_to_ask_for_an_ma_if_it_deletes_track_description(described, reason):
     rig = in_level_1(ma(1000, loa=(60, 30), dp=(50, 15)), *track(described))
-    seen = []
-    board_of(rig).hooks["update"].append(lambda: seen.append(board_of(rig).track_deleted))
+    until(rig, 29)
+    inside = Inside(rig)
+    shortening = inside[AuthorityRequests]._shortening
+    inside.hooks.update.remove(inside[AuthorityRequests].update)  # It would use the reason up.
+    inside.hooks.functions.remove(inside[AuthorityRequests])
     until(rig, 31)
-    assert any(seen) == reason
+    assert shortening.pop_track_deleted() == reason
 
 
 @pytest.mark.clause("3.8.4.1.1", "3.8.4.4.1")

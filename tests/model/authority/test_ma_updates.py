@@ -2,8 +2,8 @@
 
 import pytest
 
-from etcs.model.contract import messages, packets
-from etcs.model.onboard.start import Equipment
+from etcs.model.interface.setup import Equipment
+from etcs.telegrams import messages, packets
 
 from helpers.authorities import (
     USUAL,

@@ -4,13 +4,12 @@ import random
 
 import pytest
 
-from etcs.model.contract import packets
-from etcs.model.profiles.description import TrackDescription
+from etcs.model.profiles.track_description import TrackDescription
+from etcs.telegrams import packets
 
 from helpers.authorities import (
     CALCULATED,
     FOR_EVER,
-    board_of,
     gradient,
     in_level_1,
     linking,
@@ -20,6 +19,7 @@ from helpers.authorities import (
     track,
     tsr,
 )
+from helpers.inside import Inside
 
 
 def some_packets(chance):
@@ -64,11 +64,11 @@ def test_an_accepted_ma_is_described_up_to_its_svl(seed):
         else:
             rig.group(*some_packets(chance))
         rig.wait(chance.choice([0, 6]))
-        board, end = board_of(rig), plan_of(rig).end
+        inside, end = Inside(rig), plan_of(rig).end
         is_new = len(rig.logged("authority")) > accepted
-        if is_new and end and end.svl and end.location >= board.position.front:
-            for profile in board[TrackDescription].ssp, board[TrackDescription].gradient:
-                assert profile.known_until(board.position.front) >= end.svl
+        if is_new and end and end.svl and end.location >= inside.position.front:
+            for profile in inside[TrackDescription].ssp, inside[TrackDescription].gradient:
+                assert profile.known_until(inside.position.front) >= end.svl
     assert not rig.logged("violation")
 
 

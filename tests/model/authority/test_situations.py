@@ -6,11 +6,12 @@ import pytest
 
 from etcs.model.contract import Data, Extent, Level, Mode, Situation
 from etcs.model.generated import v4_0_0 as srs
-from etcs.model.onboard.start import Start
+from etcs.model.interface.setup import Start
 from etcs.simulation.rig import Rig
 
-from helpers.authorities import board_of, end_of, gradients_of, in_level_1, linking, ma, track, tsr
+from helpers.authorities import end_of, gradients_of, in_level_1, linking, ma, track, tsr
 from helpers.files import shared
+from helpers.inside import Inside
 
 # Rows of the standard that are several kinds of data here, or that share one.
 ROWS = """national_values future_national_values linking ma+sm_ma gradient ssp axle_load_profile
@@ -58,7 +59,7 @@ def test_a_shortening_to_the_train(letter):
     rig = in_level_1(*given, accuracy=10)
     rig.move(300, 100)
     rig.wait(1)
-    board_of(rig).shorten(letter)
+    Inside(rig).kernel.shortenings.report(list(Situation)[ord(letter) - ord("a")])
     rig.settle()
     assert (end_of(rig), gradients_of(rig)) == ((300, 310, None), [(0, 0), (310, None)])
     assert [e.details["data"] for e in rig.logged("deleted")] == ["linking"]
@@ -75,7 +76,7 @@ def test_closing_the_desk_in_start_of_mission_puts_what_was_entered_in_doubt():
     rig.driver("enter_running_number", number=12)
     rig.group(tsr(500, 100, 40))
     watched = (Data.driver_id, Data.train_data, Data.train_running_number, Data.tsr)
-    status = board_of(rig).signals.status
+    status = Inside(rig).signals.status
     assert {status[data] for data in watched} == {"valid"}
     rig.set(cab=None)
     assert [status[data] for data in watched] == ["invalid", "invalid", "invalid", "unknown"]

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etcs.model.codec.bits import Bits
-from etcs.model.contract import packets
+from etcs.telegrams import packets
 
 from helpers.authorities import end_of
 from helpers.groups import BOTH, NOMINAL, REVERSE, Train, probe, supervised
@@ -22,7 +22,7 @@ def outside(user, way=NOMINAL):
 
 
 def users(train):
-    return [p.NID_XUSER for m in train.board.seen for p in m.find(packets.OutsideData)]
+    return [p.NID_XUSER for m in train.seen for p in m.find(packets.OutsideData)]
 
 
 @pytest.mark.clause("3.4.2.2.2", "3.6.3.1.3", "3.6.3.1.1", "3.6.3.1.2")
@@ -154,7 +154,7 @@ def test_a_default_telegram_gives_way_to_its_duplicate(both):
 def test_one_duplicate_is_enough_unless_it_needs_a_direction(linked, content, taken):
     train = Train()
     train.balises([train.telegram(*content, M_DUP=1, Q_LINK=linked), None])
-    assert (len(train.board.seen), train.out.service_brake) == (taken, not taken)
+    assert (len(train.seen), train.out.service_brake) == (taken, not taken)
 
 
 @pytest.mark.clause("3.16.2.4.4.1")

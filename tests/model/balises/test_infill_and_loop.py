@@ -3,8 +3,9 @@
 import pytest
 
 from etcs.model.codec.bits import Bits
-from etcs.model.contract import Data, messages, packets
-from etcs.model.onboard.interface import Balise
+from etcs.model.contract import Data
+from etcs.model.interface.cycle import Balise
+from etcs.telegrams import messages, packets
 
 from helpers.authorities import end_of, ma, track
 from helpers.cabs import order
@@ -39,7 +40,7 @@ def from_loop(train, *given, loop=7, version=48):
 def test_what_follows_packet_136_counts_from_the_main_signal():
     train = approaching(LINKS)
     train.pair(100, 9, probe(), reference(), ma(1000), Q_LINK=0)
-    assert [message.origin for message in train.board.seen[1:]] == ["non_infill", "infill"]
+    assert [message.origin for message in train.seen[1:]] == ["non_infill", "infill"]
     assert (end_of(train)[:2], train.logged("rejected")) == ((1500, 1500), [])
 
 
@@ -96,7 +97,7 @@ def test_after_the_main_signal_the_loop_gives_no_infill():
     train = approaching(LINKS, marker())
     train.pair(500, 2)
     from_loop(train, reference(), ma(1000))
-    assert (end_of(train)[0], train.board.stored(Data.eolm)) == (520, True)
+    assert (end_of(train)[0], train.inside.stored(Data.eolm)) == (520, True)
     assert train.clauses("rejected")[0] == "3.8.4.6.4"
 
 
@@ -117,7 +118,7 @@ def test_the_marker_is_deleted_on_leaving_the_loop_area(moves, kept):
     train.pair(0, 1, marker())
     for to in moves:
         train.run(to)
-    assert train.board.stored(Data.eolm) == kept
+    assert train.inside.stored(Data.eolm) == kept
 
 
 def into_level_1(distance, *given):

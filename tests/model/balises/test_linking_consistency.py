@@ -2,9 +2,10 @@
 
 import pytest
 
-from etcs.model.contract import Data, Mode, packets
-from etcs.model.onboard.interface import Balise
-from etcs.model.onboard.places import GroupId
+from etcs.model.contract import Data, Mode
+from etcs.model.interface.cycle import Balise
+from etcs.model.kernel.locations import GroupId
+from etcs.telegrams import packets
 
 from helpers.authorities import end_of, ma, track
 from helpers.groups import BRAKE, NOTHING, REVERSE, UNKNOWN, Train, link, linking, probe, supervised
@@ -48,7 +49,7 @@ def test_the_service_brake_lasts_until_standstill_and_shortens_the_ma():
     assert end_of(train)[0] == 3000
     train.wait(1)
     assert end_of(train)[:2] == (150, 162)
-    assert "linking_error" not in train.board.signals.braking
+    assert "linking_error" not in train.inside.signals.braking
 
 
 @pytest.mark.clause("3.16.4.2", "3.4.4.4.6", "3.4.4.4.5", "3.6.3.2.6", "3.6.3.2.3")
@@ -93,7 +94,7 @@ def test_an_unlinked_group_is_taken_but_is_no_lrbg():
 def test_after_the_last_announced_group_all_are_taken():
     train = supervised(link(100, 2))
     train.pair(100, 2)
-    assert not train.board.stored(Data.linking)
+    assert not train.inside.stored(Data.linking)
     train.pair(130, 9, probe())
     assert (train.probes, train.lrbg) == ([1], 9)
 
@@ -102,7 +103,7 @@ def test_after_the_last_announced_group_all_are_taken():
 def test_linking_is_not_checked_in_staff_responsible():
     train = Train("SR", "L1")
     train.pair(0, 1, linking(link(50, 2), link(100, 3)))
-    assert train.board.stored(Data.linking)
+    assert train.inside.stored(Data.linking)
     train.pair(30, 9, probe())
     train.pair(150, 3)
     assert (train.out.mode, train.probes, train.errors, train.interval) == ("SR", [1], [], (5, 5))
@@ -251,9 +252,9 @@ def test_two_groups_in_one_cycle_are_checked_one_after_the_other():
     second = [train.telegram(NID_BG=3), train.telegram(NID_BG=3, N_PIG=1)]
     train.run(20)
     train.step(balises=tuple(Balise(data, 17 + n) for n, data in enumerate(first + second)))
-    assert train.position.reading_group
+    assert train.inside.inbox.group_unchecked
     train.settle()
-    assert (train.lrbg, train.position.reading_group) == (2, False)
+    assert (train.lrbg, train.inside.inbox.group_unchecked) == (2, False)
 
 
 def test_the_search_for_a_second_repositioning_group_ends_with_the_power():
@@ -262,8 +263,8 @@ def test_the_search_for_a_second_repositioning_group_ends_with_the_power():
     train.wait(1)
     train.set(powered=False)
     train.set(powered=True)
-    train.board.signals.mode = Mode.OS
-    train.board.signals_changed()
+    train.inside.signals.mode = Mode.OS
+    train.inside.state.signals_changed()
     group = train.telegram(REPOSITION, NID_BG=9), train.telegram(NID_BG=9, N_PIG=1)
     train.step(odometer=63, balises=tuple(map(Balise, group, (60, 63))))
     assert train.errors == []

@@ -6,10 +6,11 @@ import pytest
 
 from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits
-from etcs.model.contract import packets
+from etcs.telegrams import packets
 
 from helpers.files import shared
 from helpers.groups import Train
+from helpers.inside import Inside
 
 
 def bits(text):
@@ -25,7 +26,7 @@ def drive(linking_from, last):
     for group in line["balise_groups"][2:]:
         balises = sorted(group["balises"], key=lambda each: each["position_m"])
         train.balises([bits(b["hex"]) for b in balises], [b["position_m"] for b in balises])
-        train.onboard._board.national.T_NVCONTACT = float("inf")  # No RBC keeps the link alive.
+        Inside(train).national.T_NVCONTACT = float("inf")  # No RBC keeps the link alive.
         if group["nid_bg"] == 354:
             train.from_rbc(
                 354, *[p for p in reading.packets if type(p) is packets.Linking], nid_c=426

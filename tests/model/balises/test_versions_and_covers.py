@@ -2,10 +2,10 @@
 
 import pytest
 
-from etcs.model.balises.version import OperatedVersion
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.records import UnknownPacket
-from etcs.model.contract import packets
+from etcs.model.data.system_version import OperatedVersion
+from etcs.telegrams import packets
 
 from helpers.groups import BOTH, Train, link, probe, supervised
 
@@ -73,7 +73,7 @@ def test_in_level_2_the_version_of_the_rbc_prevails():
 def test_a_group_that_orders_a_level_counts_under_the_version_of_that_level(level, to, x):
     train, versions = supervised(level=level, rbc=(1, 1), system_version="2.1"), []
     assert train.out.system_version == {"L1": "3.0", "L2": "2.3"}[level]
-    train.board.hooks["take"].insert(0, lambda _: versions.append(train.board[OperatedVersion].x))
+    train.inside.hooks.take.insert(0, lambda _: versions.append(train.inside[OperatedVersion].x))
     now = {"D_LEVELTR": 32767, "levels": [{"M_LEVELTR": to, "L_ACKLEVELTR": 0}]}
     train.pair(50, 2, order(1), packets.LevelTransitionOrder.of({"Q_DIR": 1, "Q_SCALE": 1} | now))
     assert (versions[0], train.out.level != level) == (x, True)
@@ -251,5 +251,5 @@ def test_an_frmcs_order_of_version_1_keeps_gsmr_in_level_2(level, kind):
     """Translation [23] of 6.6.3.2.3."""
     train = Train("SR", level)
     train.pair(0, 1, packets.RadioNetworkOrderV2(Q_DIR=1, NID_MN=0x901999), version="1.1")
-    [order] = train.board.seen[-1].find(packets.RadioNetworkOrder)
+    [order] = train.seen[-1].find(packets.RadioNetworkOrder)
     assert train.standard.label("Q_NETWORKTYPE", order.Q_NETWORKTYPE) == kind

@@ -3,8 +3,9 @@
 import pytest
 
 from etcs.model.braking.train_data import Train
-from etcs.model.contract import Mode, packets
-from etcs.model.onboard.start import Equipment
+from etcs.model.contract import Mode
+from etcs.model.interface.setup import Equipment
+from etcs.telegrams import packets
 
 from helpers.authorities import ma
 from helpers.cabs import area, profile

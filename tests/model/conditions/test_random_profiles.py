@@ -5,7 +5,7 @@ import pickle
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from etcs.model.contract import packets
+from etcs.telegrams import packets
 
 from helpers.lineside import NOMINAL, conditions, resume, shorter_authority, train
 

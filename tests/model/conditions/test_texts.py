@@ -5,9 +5,10 @@ import pytest
 from etcs.model.braking.train_data import BrakeInterfaces
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.decoder import read_message
-from etcs.model.conditions.texts import MOST_TEXTS
-from etcs.model.contract import Level, Mode, messages, packets
-from etcs.model.onboard.start import Equipment
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.setup import Equipment
+from etcs.model.texts.trackside_texts import MOST_TEXTS
+from etcs.telegrams import messages, packets
 
 from helpers.lineside import NOMINAL, engage_ato, shorter_authority, train
 

@@ -7,11 +7,13 @@ import pytest
 
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.braking.train_data import BrakeInterfaces, BrakeModel, Steps, Train
-from etcs.model.contract import Level, Mode, messages, packets
-from etcs.model.onboard.lineside import Conditions
-from etcs.model.onboard.start import Equipment
+from etcs.model.conditions.track_conditions import TrackConditions
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.setup import Equipment
+from etcs.model.interface.track_conditions import Conditions
+from etcs.telegrams import messages, packets
 
-from helpers.authorities import board_of
+from helpers.inside import Inside
 from helpers.lineside import NOMINAL, conditions, resume, shorter_authority, train
 from helpers.supervised import towards
 
@@ -306,9 +308,12 @@ def test_silence_in_a_radio_hole_is_not_supervised():
 @pytest.mark.clause("3.12.1.6")
 def test_the_initial_state_holds_until_a_condition_is_told_and_after_it_is_deleted():
     rig = train()
-    assert (rig.move(600).conditions, board_of(rig).in_radio_hole) == (Conditions(), False)
+    assert (rig.move(600).conditions, Inside(rig)[TrackConditions].in_radio_hole) == (
+        Conditions(),
+        False,
+    )
     rig.group(conditions((RADIO_HOLE, 0, 900), (PANTOGRAPH, 0, 900)))
-    assert board_of(rig).in_radio_hole
+    assert Inside(rig)[TrackConditions].in_radio_hole
     rig.wait(1)
     assert rig.driver("select_override").conditions == Conditions()
-    assert not board_of(rig).in_radio_hole
+    assert not Inside(rig)[TrackConditions].in_radio_hole

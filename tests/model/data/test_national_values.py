@@ -4,12 +4,14 @@ import math
 
 import pytest
 
-from etcs.model.contract import Mode, packets
+from etcs.model.contract import Mode
+from etcs.model.interface.setup import Start
 from etcs.model.onboard.onboard import OnBoard
-from etcs.model.onboard.start import Start
-from etcs.model.supervision.speed import SpeedMonitoring
+from etcs.model.supervision.speed_monitoring import SpeedMonitoring
+from etcs.telegrams import packets
 
-from helpers.authorities import board_of, ma, track
+from helpers.authorities import ma, track
+from helpers.inside import Inside
 from helpers.supervised import KMH, national, on_authority, running, towards
 
 
@@ -20,11 +22,11 @@ def ceiling(out):
 @pytest.mark.clause("A.3.2")
 def test_the_defaults_are_those_of_a_3_2():
     values = dict(
-        board_of(running(values={"Q_NVLOCACC": 12, "Q_NVINHSMICPERM": False})).national.values
+        Inside(running(values={"Q_NVLOCACC": 12, "Q_NVINHSMICPERM": False})).national.values
     )
     rig = running()
     rig.group(national(Q_NVLOCACC=12))
-    received = dict(board_of(rig).national.values)
+    received = dict(Inside(rig).national.values)
     assert received.pop("M_NVEBCL") == pytest.approx(values.pop("M_NVEBCL"), abs=1e-15)
     assert received == values
     assert values["T_NVCONTACT"] == values["D_NVSTFF"] == math.inf
@@ -83,7 +85,7 @@ def test_a_shortened_authority_deletes_values_that_start_beyond_it(start, roll):
     rig.group(ma(1000))
     rig.group(ma(2000), *track())
     rig.move(1200)
-    assert roll == board_of(rig).national.D_NVROLL
+    assert roll == Inside(rig).national.D_NVROLL
 
 
 @pytest.mark.clause("6.6.3.2.3")
@@ -95,7 +97,7 @@ def test_an_older_packet_leaves_what_it_does_not_hold_with_its_own_countries(ope
     rig.group(order, version="2.0")
     older = national(packets.NationalValuesV1, V_NVSTFF=12, D_VALIDNV=0, countries=[1, 2])
     assert ceiling(rig.group(older, version="1.0")) == 60
-    values = board_of(rig).national
+    values = Inside(rig).national
     assert (values.Q_NVLOCACC, values.values["Q_NVGUIPERM"]) == (accuracy, True)
     assert ceiling(rig.group(NID_C=2, version="1.0")) == 60
     assert (values.Q_NVLOCACC, values.values["Q_NVGUIPERM"]) == (12, False)
@@ -114,7 +116,7 @@ def factors(passenger=(40, 45)):
 def svl_of(packet, **train):
     rig = towards(train={"brake_models": (), "brake_percentage": 100} | train)
     rig.group(packet)
-    return board_of(rig)[SpeedMonitoring].monitor.route.ends[1]
+    return Inside(rig)[SpeedMonitoring].monitor.route.ends[1]
 
 
 @pytest.mark.clause("3.13.2.3.7.10", "3.13.2.3.7.11", "3.13.2.3.7.11.1", "3.13.2.3.7.11.3")
@@ -143,7 +145,7 @@ def test_a_set_without_correction_factors_brings_their_defaults_back():
     rig = running()
     rig.group(factors())
     rig.group(national())
-    assert board_of(rig).national.values["Kt_int"] == 1.1
+    assert Inside(rig).national.values["Kt_int"] == 1.1
 
 
 def test_an_unknown_national_value_is_refused():

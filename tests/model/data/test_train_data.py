@@ -5,9 +5,10 @@ import pytest
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.braking.train_data import Consist, Steps
 from etcs.model.contract import Data, Level, Mode
-from etcs.model.supervision.speed import SpeedMonitoring
+from etcs.model.supervision.speed_monitoring import SpeedMonitoring
 
-from helpers.authorities import board_of, ma, track
+from helpers.authorities import ma, track
+from helpers.inside import Inside
 from helpers.supervised import KMH, brakes, flat, on_authority, running, towards
 
 BEHIND = Consist(0, 0, 0, 300, 290, 310)
@@ -25,7 +26,7 @@ def test_the_driver_changes_it_at_standstill_only():
     assert (out.limits.mrsp, out.train_data.length) == (80 * KMH, 350)
     rig.move(10)
     assert rig.driver("enter_train_data", max_speed=60 * KMH).limits.mrsp == 80 * KMH
-    assert board_of(rig).train.changes == 1
+    assert Inside(rig).train.changes == 1
 
 
 @pytest.mark.clause("3.18.3.2.2", "3.18.3.2.3", "A.3.11")
@@ -66,7 +67,7 @@ def test_what_the_driver_may_not_enter_is_refused(entered, words):
 def test_the_conversion_model_is_used_within_its_limits(train, converted):
     """It gives 0.826 * 0.7 * 0.9 m/s2, and the braking model 1 m/s2."""
     rig = towards(train={"brake_percentage": 100} | train)
-    svl = board_of(rig)[SpeedMonitoring].monitor.route.ends[1]
+    svl = Inside(rig)[SpeedMonitoring].monitor.route.ends[1]
     assert 2000 - svl.ebd.location(20) == pytest.approx(200 / (0.826 * 0.63 if converted else 1))
 
 
@@ -92,7 +93,7 @@ def test_a_lambda_train_has_its_shorter_service_time_only_with_its_special_brake
     train = {"brake_percentage": 100, "T_brake_basic_sb": 3}
     rig = towards(train=train, interfaces={"ep": "service_only"})
     rig.set(inactive_brakes=inactive)
-    assert board_of(rig)[SpeedMonitoring].monitor.route.ends[0].rules.T_bs == pytest.approx(time)
+    assert Inside(rig)[SpeedMonitoring].monitor.route.ends[0].rules.T_bs == pytest.approx(time)
 
 
 @pytest.mark.clause("3.18.3.3.1")
@@ -128,7 +129,7 @@ def test_another_source_changes_the_speed_on_the_move():
     rig.move(10)
     out = rig.set(train_data={"max_speed": 80 * KMH})
     assert (out.limits.mrsp, out.service_brake) == (80 * KMH, False)
-    assert (notices(rig), board_of(rig).train.changes) == (["Train data changed"], 1)
+    assert (notices(rig), Inside(rig).train.changes) == (["Train data changed"], 1)
 
 
 @pytest.mark.clause("5.17.2.2", "3.14.1.7.2", "3.18.3.7")
@@ -188,10 +189,10 @@ def test_the_train_length_follows_the_consist_and_stays_in_a_mission():
     waiting, started = running(Mode.SB), towards()
     waiting.set(consist=AROUND)
     started.set(consist=BEHIND)
-    assert [board_of(rig).train.length for rig in (waiting, started)] == [365, 310]
+    assert [Inside(rig).train.length for rig in (waiting, started)] == [365, 310]
     waiting.set(consist=None)
     started.set(consist=None)
-    assert [board_of(rig).train.length for rig in (waiting, started)] == [100, 310]
+    assert [Inside(rig).train.length for rig in (waiting, started)] == [100, 310]
 
 
 @pytest.mark.clause("3.18.3.5")
@@ -205,7 +206,7 @@ def test_vehicles_in_front_of_the_engine_leave_no_valid_train_data():
     assert rig.driver("ack_sr").mode == Mode.SB
     rig.driver("enter_driver_id", id="a")
     rig.driver("enter_train_data")
-    assert not board_of(rig).stored(Data.train_data)
+    assert not Inside(rig).stored(Data.train_data)
     assert "in front of the engine" in rig.logged("refused")[-1].text
     assert towards().set(consist=AROUND).mode == Mode.SB
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from etcs.model.contract import packets
+from etcs.telegrams import packets
 
 from helpers.authorities import USUAL, ma
 from helpers.cabs import authority, brakes, danger_for_sh, limit_at, stop_if_in_sr, train

@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etcs.model.contract import Mode
-from etcs.model.modes.actions import NAMES
-from etcs.model.onboard.interface import Action
+from etcs.model.dmi.driver_actions import ACTION_NAMES
+from etcs.model.interface.cycle import Action
 
-from helpers.authorities import board_of
 from helpers.cabs import NOW, area, authority, awake, order, ready, refusals, stop_if_in_sr, train
+from helpers.inside import Inside
 
 clause = pytest.mark.clause
 
@@ -147,7 +147,7 @@ _VALUES = st.fixed_dictionaries(
     optional={"level": st.sampled_from(["L0", "NTC", "L1", "L2"])},
 )
 _USEFUL = ["ack_mode", "ack_trip", "start", "override", "enter_level", "enter_driver_id"]
-_ACTION = st.builds(Action, st.sampled_from(NAMES) | st.sampled_from(_USEFUL), _VALUES)
+_ACTION = st.builds(Action, st.sampled_from(ACTION_NAMES) | st.sampled_from(_USEFUL), _VALUES)
 _LASTING = st.one_of(
     st.fixed_dictionaries({"cab": st.sampled_from(["A", "A", "B", None])}),
     st.fixed_dictionaries({"speed": st.sampled_from([0.0, 0.0, 3.0])}),
@@ -194,7 +194,7 @@ def test_a_change_of_cab_closes_the_desk_however_fast_it_is(mode):
     rig = train(mode)
     desk = rig.set(cab="B").desk
     assert [event.details["target"] for event in rig.logged("mode")] == ["SB"]
-    assert (desk.step, board_of(rig).position.sign) == ("S1", -1)
+    assert (desk.step, Inside(rig).position.sign) == ("S1", -1)
 
 
 @clause("3.18.4.5.1")

@@ -2,12 +2,11 @@
 
 import pytest
 
-from etcs.model.contract import packets
-from etcs.model.onboard.start import Equipment
-from etcs.model.onboard.views import DeskView
+from etcs.model.interface.desk import DeskView
+from etcs.model.interface.setup import Equipment
 from etcs.simulation.rig import Rig
+from etcs.telegrams import packets
 
-from helpers.authorities import board_of
 from helpers.cabs import (
     NOW,
     area,
@@ -20,6 +19,7 @@ from helpers.cabs import (
     stop_if_in_sr,
     train,
 )
+from helpers.inside import Inside
 from helpers.radios import Radio
 
 clause = pytest.mark.clause
@@ -79,10 +79,10 @@ def test_without_power_nothing_is_supervised_entered_or_sent():
     rig = Radio()
     rig.set(powered=False)
     rig.news()
-    logged, front = len(rig.events), board_of(rig).position.front
+    logged, front = len(rig.events), Inside(rig).position.front
     rig.move(6000, 300)
     rig.driver("enter_language", language="en")
-    assert (rig.news(), board_of(rig).position.front) == ([], front)
+    assert (rig.news(), Inside(rig).position.front) == ([], front)
     [event] = rig.events[logged:]
     assert event.text == "enter_language: the on-board is not in service"
 
@@ -250,7 +250,7 @@ def test_a_trip_brakes_shows_its_reason_and_is_acknowledged_at_standstill():
 def test_a_national_system_takes_only_some_data():
     rig = train("SN")
     assert rig.group(*authority(), order(500, "L0")).desk.announced_level.level == "L0"
-    assert not board_of(rig).stored("ma")
+    assert not Inside(rig).stored("ma")
 
 
 def engaged(selector=True, ready_to_drive=True):
@@ -293,8 +293,8 @@ def test_the_driver_sees_local_time():
 
 def test_a_notice_stays_for_half_a_minute_in_the_modes_of_its_row():
     rig = ready()
-    board_of(rig).log("notice", "Rejected", "5.4.3.2", dmi="show_train_rejected")
-    board_of(rig).log("notice", "Anywhere", "4.7.2")
+    Inside(rig).kernel.log("notice", "Rejected", "5.4.3.2", dmi="show_train_rejected")
+    Inside(rig).kernel.log("notice", "Anywhere", "4.7.2")
     assert rig.wait(1).texts == ["Rejected", "Anywhere"]
     assert rig.driver("shunting").texts == ["Anywhere"]
     assert rig.wait(31).texts == []

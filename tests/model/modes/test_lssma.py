@@ -2,7 +2,7 @@
 
 import pytest
 
-from etcs.model.contract import packets
+from etcs.telegrams import packets
 
 from helpers.authorities import kmh, tsr
 from helpers.cabs import area, authority, order, train

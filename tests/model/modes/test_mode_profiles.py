@@ -2,10 +2,11 @@
 
 import pytest
 
-from etcs.model.contract import Origin, packets
-from etcs.model.onboard.message import Message
+from etcs.model.contract import Origin, Situation
+from etcs.model.kernel.messages import Message
+from etcs.telegrams import packets
 
-from helpers.authorities import board_of, ma, plan_of
+from helpers.authorities import ma, plan_of
 from helpers.cabs import (
     area,
     authority,
@@ -18,6 +19,7 @@ from helpers.cabs import (
     temporary_ends,
     train,
 )
+from helpers.inside import Inside
 
 clause = pytest.mark.clause
 
@@ -29,12 +31,12 @@ def given(*areas, mode="SR", accuracy=0, more=(), **options):
 
 
 def infill(rig, reference, *content):
-    board = board_of(rig)
-    anchor = board.position.anchor_of(board.position.lrbg, reference)
+    inside = Inside(rig)
+    anchor = inside.position.anchor_of(inside.position.lrbg, reference)
     message = Message(
-        medium="loop", origin=Origin.infill, time=board.time, packets=content, anchor=anchor
+        medium="loop", origin=Origin.infill, time=inside.state.time, packets=content, anchor=anchor
     )
-    board.inbox.append(message)
+    inside.inbox.append(message)
     return rig.settle()
 
 
@@ -205,7 +207,7 @@ def test_shortening_to_the_train_leaves_it_in_its_area():
     rig = given(area("OS", 0, 500), accuracy=12)
     rig.driver("ack_mode")
     rig.wait(1)
-    board_of(rig).shorten("h")
+    Inside(rig).kernel.shortenings.report(Situation.linking_brake)
     assert rig.settle().mode == "OS"
     assert rig.move(4, 1).mode == "OS"
 
@@ -230,9 +232,9 @@ def test_danger_for_shunting(stop, mode):
 @clause("3.12.4.4")
 def test_the_list_goes_with_its_profile():
     rig = given(area("SH", 300), more=[groups(packets.ShuntingBalises, 7)])
-    assert board_of(rig).stored("sh_balise_list")
+    assert Inside(rig).stored("sh_balise_list")
     infill(rig, 200, *authority())
-    assert not board_of(rig).stored("sh_balise_list")
+    assert not Inside(rig).stored("sh_balise_list")
 
 
 @clause("5.6.2.2")

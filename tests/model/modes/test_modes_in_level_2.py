@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from etcs.model.braking.train_data import Consist, Train
-from etcs.model.contract import Mode, packets
+from etcs.model.contract import Mode
+from etcs.telegrams import packets
 
 from helpers.authorities import USUAL, kmh, ma, track
 from helpers.cabs import NOW, area, brakes, order, profile, refusals

@@ -3,8 +3,8 @@
 import pytest
 
 from etcs.model.codec.bits import Bits
-from etcs.model.contract import packets
-from etcs.model.onboard.views import StmData, StmSpeed
+from etcs.model.interface.desk import StmData, StmSpeed
+from etcs.telegrams import packets
 
 from helpers.cabs import NOW, conditions, limit_at, order, train
 

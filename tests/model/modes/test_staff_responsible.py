@@ -2,11 +2,12 @@
 
 import pytest
 
-from etcs.model.contract import Origin, messages, packets
-from etcs.model.onboard.interface import Balise
-from etcs.model.onboard.message import Message
+from etcs.model.contract import Origin
+from etcs.model.interface.cycle import Balise
+from etcs.model.kernel.messages import Message
+from etcs.telegrams import messages, packets
 
-from helpers.authorities import USUAL, board_of, ma, plan_of, track
+from helpers.authorities import USUAL, ma, plan_of, track
 from helpers.cabs import (
     NOW,
     area,
@@ -22,6 +23,7 @@ from helpers.cabs import (
     stop_if_in_sr,
     train,
 )
+from helpers.inside import Inside
 
 clause = pytest.mark.clause
 KMH = 5 / 18
@@ -29,18 +31,18 @@ KMH = 5 / 18
 
 def deliver(rig, medium, origin, header=None, *content):
     """Hand the filters a message that has passed the checks of its medium."""
-    board = board_of(rig)
-    lrbg = board.position.lrbg
+    inside = Inside(rig)
+    lrbg = inside.position.lrbg
     message = Message(
         medium=medium,
         origin=origin,
-        time=board.time,
+        time=inside.state.time,
         header=header,
         packets=content,
         group=lrbg,
-        anchor=board.position.anchor_of(lrbg),
+        anchor=inside.position.anchor_of(lrbg),
     )
-    board.inbox.append(message)
+    inside.inbox.append(message)
     return rig.settle()
 
 
@@ -351,7 +353,7 @@ def test_a_group_read_just_in_rear_of_the_former_eoa_is_taken_before_that_is_pas
 def test_only_a_proceed_aspect_ends_override(main, mode, active):
     rig = overridden()
     rig.group(ma(0 if main == 0 else 1000, main=main), *track())
-    assert (rig.out.mode, board_of(rig).signals.override == "active") == (mode, active)
+    assert (rig.out.mode, Inside(rig).signals.override == "active") == (mode, active)
 
 
 @clause("5.8.4.1", "5.8.4.2")

@@ -3,10 +3,11 @@
 import pytest
 
 from etcs.model.codec.bits import Bits
-from etcs.model.contract import packets
+from etcs.telegrams import packets
 
-from helpers.authorities import USUAL, board_of, kmh, tsr
+from helpers.authorities import USUAL, kmh, tsr
 from helpers.cabs import area, authority, brakes, train
+from helpers.inside import Inside
 
 clause = pytest.mark.clause
 
@@ -164,5 +165,5 @@ def test_without_a_train_the_rear_is_that_of_the_engine(mode, valid, length):
     rig.driver("select_continue_sh")
     rig.set(passive_shunting_permitted=True, **lasting.get(mode, {}))
     rig.driver("select_nl")
-    position = board_of(rig).position
+    position = Inside(rig).position
     assert (rig.out.mode, position.front_min - position.rear_min) == (mode, length)

@@ -6,11 +6,12 @@ import pickle
 
 import pytest
 
-from etcs.model.contract import Level, Mode, packets
-from etcs.model.onboard.interface import Balise, Inputs
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.cycle import Balise, Inputs
+from etcs.model.interface.setup import Start
 from etcs.model.onboard.onboard import OnBoard
-from etcs.model.onboard.start import Start
 from etcs.simulation.rig import Rig
+from etcs.telegrams import packets
 
 
 @pytest.mark.clause("3.20.1.2")

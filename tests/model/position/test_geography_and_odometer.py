@@ -2,7 +2,8 @@
 
 import pytest
 
-from etcs.model.contract import Data, Status, packets
+from etcs.model.contract import Data, Status
+from etcs.telegrams import packets
 
 from helpers.authorities import ma, track
 from helpers.cabs import order
@@ -131,7 +132,7 @@ def test_the_request_does_not_outlast_the_power():
     train.set(powered=False)
     train.set(powered=True)
     train.driver("enter_driver_id", id="a")
-    train.board.signals.status[Data.train_data] = Status.valid
+    train.inside.signals.status[Data.train_data] = Status.valid
     train.pair(0, 1, kilometres((1, 0, 5000, 1)))
     assert train.out.geographical_position is None
     assert asking(train).out.geographical_position == 5003

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from etcs.model.contract import packets
-from etcs.model.onboard.places import GroupId
+from etcs.model.kernel.locations import GroupId
+from etcs.telegrams import packets
 
 from helpers.authorities import end_of, ma, track
 from helpers.groups import NOTHING, Train, link, linking, supervised
@@ -19,7 +19,7 @@ DOUBT = {"doubt": (0.02, 0.04)}
 
 def located(train, distance):
     """A location given in the last message."""
-    return train.board.seen[-1].anchor.at(distance)
+    return train.seen[-1].anchor.at(distance)
 
 
 @pytest.mark.clause("3.6.4.1.5", "3.6.4.1.3", "3.6.1.7")
@@ -28,7 +28,7 @@ def test_the_interval_is_the_accuracy_and_the_doubt_since_the_group():
     train.pair(100, 1)
     train.run(200)
     assert train.interval == (7 + 1 + 2, 7 + 1 + 4)
-    assert train.position.rear_min == pytest.approx(200 - 10 - train.board.train.length)
+    assert train.position.rear_min == pytest.approx(200 - 10 - train.inside.train.length)
 
 
 @pytest.mark.clause("3.6.4.1.5")
@@ -165,7 +165,7 @@ def test_a_virtual_position_is_followed_until_it_is_let_go():
 
 def test_memory_does_not_grow_with_the_line():
     train, sizes = Train(), []
-    train.board.hooks["take"].pop()
+    train.inside.hooks.take.pop()
     for group in range(1, 61):
         train.single(10 * group, group)
         train.position.virtual()
@@ -205,7 +205,7 @@ def test_the_true_distance_always_lies_between_the_items(groups, scale, linked):
     for at, (kind, error) in zip(places, groups, strict=True):
         if kind != "missing":
             train.pair((at + 4 * error) * scale, at, Q_LINK=int(kind == "announced"))
-            assert train.board.seen[-1].group == GroupId(1, at)
+            assert train.seen[-1].group == GroupId(1, at)
             ends.append(located(train, 1000 - at))
         for most, _, least in map(train.left, ends):
             assert least - 1e-5 <= 1000 - train.inputs.odometer / scale <= most + 1e-5

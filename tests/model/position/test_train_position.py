@@ -5,12 +5,14 @@ from dataclasses import replace
 import pytest
 
 from etcs.model.braking.train_data import Consist
-from etcs.model.contract import Data, Mode, messages
-from etcs.model.onboard.places import GroupId
-from etcs.model.position.report import Report
+from etcs.model.contract import Data, Mode
+from etcs.model.kernel.locations import GroupId
+from etcs.model.position.train_position import ReportedPosition
+from etcs.telegrams import messages
 
-from helpers.authorities import board_of, end_of, ma, track
+from helpers.authorities import end_of, ma, track
 from helpers.groups import NOMINAL, REVERSE, Train, probe
+from helpers.inside import Inside
 from helpers.radios import Radio
 
 CONSIST = Consist(50, 48, 53, 100, 99, 104)
@@ -18,7 +20,7 @@ ENGINE = {"antenna_to_front": 5, "antenna_to_rear": 15}
 
 
 def status(train):
-    return train.board.signals.status[Data.train_position]
+    return train.inside.signals.status[Data.train_position]
 
 
 def directions(train):
@@ -41,9 +43,9 @@ def switch_off(train, *moves):
 @pytest.mark.clause("3.6.2.2.2.1", "3.6.1.4")
 def test_an_unlinked_group_gives_a_position_but_no_lrbg():
     train = Train()
-    assert (status(train), train.position.report()) == ("unknown", Report())
+    assert (status(train), train.position.report()) == ("unknown", ReportedPosition())
     train.pair(0, 1, Q_LINK=0)
-    assert (status(train), train.position.report()) == ("valid", Report())
+    assert (status(train), train.position.report()) == ("valid", ReportedPosition())
 
 
 @pytest.mark.clause("3.6.2.2.2", "3.4.2.2.1")
@@ -52,7 +54,7 @@ def test_a_report_counts_from_the_first_balise_to_the_front_end(way):
     train = Train(equipment=ENGINE, doubt=(0.1, 0.2))
     train.pair(10, 4, way=way)
     train.run(60)
-    expected = Report(GroupId(1, 4), False, None, 55, 17, 22, way, way, way)
+    expected = ReportedPosition(GroupId(1, 4), False, None, 55, 17, 22, way, way, way)
     assert train.position.report()[:3] == expected[:3]
     assert train.position.report()[3:] == pytest.approx(expected[3:])
 
@@ -60,7 +62,7 @@ def test_a_report_counts_from_the_first_balise_to_the_front_end(way):
 @pytest.mark.clause("3.6.5.1.8")
 def test_a_group_is_reported_only_once_its_message_is_taken():
     train, during = Train(), []
-    train.board.hooks["describe"].append(lambda *_: during.append(train.position.report().lrbg))
+    train.inside.hooks.describe.append(lambda *_: during.append(train.position.report().lrbg))
     train.pair(0, 1)
     assert (during, train.lrbg, train.position.passages) == ([None], 1, 1)
 
@@ -69,7 +71,7 @@ def test_a_group_is_reported_only_once_its_message_is_taken():
 def test_the_last_active_cab_is_the_front():
     train = Train(equipment=ENGINE, doubt=(0.1, 0.2))
     train.pair(0, 1)
-    place = train.board.seen[-1].anchor.at(500)
+    place = train.seen[-1].anchor.at(500)
     train.run(100)
     for cab in (None, "B", None):
         train.set(cab=cab, speed=0)
@@ -85,7 +87,7 @@ def test_from_the_other_cab_information_counts_along_the_new_orientation():
     train.set(cab="B")
     train.pair(-10, 1, probe(0, REVERSE), probe(1, NOMINAL))
     assert train.probes == [NOMINAL]
-    assert train.left(train.board.seen[-1].anchor.at(100))[1] == 97
+    assert train.left(train.seen[-1].anchor.at(100))[1] == 97
 
 
 @pytest.mark.clause("3.6.1.3.4", "3.6.4.1.5", "3.6.1.7", "6.6.2.1.2")
@@ -107,7 +109,7 @@ def test_an_sm_authorisation_turns_the_train_until_the_mission_ends():
     rig.driver("select_sm")
     backwards = [replace(packet, Q_DIR=REVERSE) for packet in (ma(900, level=2), *track())]
     assert rig.ask(131, "ManoeuvreAuthorisation", *backwards, V_SM=6, D_REF=10).mode == "SM"
-    position = board_of(rig).position
+    position = Inside(rig).position
     assert position.report()[3:7] == (100, 1, 4, False)
     assert end_of(rig)[0] - position.front == 900 - 10 - 100
     rig.driver("select_exit_sm")

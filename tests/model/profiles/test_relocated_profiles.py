@@ -6,9 +6,14 @@ import random
 import pytest
 
 from etcs.model.braking.profiles import lowest
-from etcs.model.onboard.places import Anchor
-from etcs.model.profiles.continuous import Continuous, chained, safe_stretches
-from etcs.model.profiles.elements import Element, Elements
+from etcs.model.kernel.locations import Anchor
+from etcs.model.profiles.stored_profile import (
+    ContinuousProfile,
+    ProfileElement,
+    StoredProfile,
+    chained,
+    safe_stretches,
+)
 
 from helpers.authorities import gradient, gradients_of, in_level_1, ma, plan_of, speeds_of, ssp, tsr
 
@@ -36,31 +41,38 @@ def steps(profile):
     ],
 )
 def test_a_change_that_overtakes_another_leaves_the_lowest_parts(changes, recomposed):
-    assert steps(Continuous(read(BLURRED, (0, 60), *changes)[1])) == [(-10, 60), *recomposed]
+    assert steps(ContinuousProfile(read(BLURRED, (0, 60), *changes)[1])) == [(-10, 60), *recomposed]
 
 
 @pytest.mark.clause("3.6.4.2.6")
 def test_items_that_part_the_other_way_leave_no_gap_and_lose_no_restriction():
-    profile = Continuous(read(Anchor(-10, 0, 10), (0, 100), (100, 40), (105, 120), (200, 80))[1])
+    profile = ContinuousProfile(
+        read(Anchor(-10, 0, 10), (0, 100), (100, 40), (105, 120), (200, 80))[1]
+    )
     assert steps(profile) == [(10, 100), (95, 40), (110, 120), (210, 80)]
 
 
 @pytest.mark.clause("3.6.4.2.4")
 def test_the_end_of_a_profile_is_a_min_item():
-    assert steps(Continuous(read(BLURRED, (0, 60), (100, None))[1])) == [(-10, 60), (110, math.inf)]
+    assert steps(ContinuousProfile(read(BLURRED, (0, 60), (100, None))[1])) == [
+        (-10, 60),
+        (110, math.inf),
+    ]
 
 
 @pytest.mark.clause("3.7.3.1.1", "3.7.3.1.2")
 def test_where_a_new_profile_may_start_both_count():
-    profile = Continuous(read(SHARP, (0, 100), (95, 40), (98, 70), (105, 120))[1])
+    profile = ContinuousProfile(read(SHARP, (0, 100), (95, 40), (98, 70), (105, 120))[1])
     profile.replace(*read(BLURRED, (100, 80), (300, 50)))
     assert steps(profile) == [(0, 100), (90, 80), (95, 40), (98, 70), (105, 80), (290, 50)]
 
 
 @pytest.mark.clause("3.7.3.1.3", "3.7.3.1.4")
 def test_stored_areas_last_as_far_as_new_ones_may_start():
-    areas = Elements([Element(SHARP.at(a), SHARP.at(a + 50), 40) for a in (80, 105, 111)])
-    areas.replace(BLURRED.at(100), [Element(BLURRED.at(100), BLURRED.at(200), 80)])
+    areas = StoredProfile(
+        [ProfileElement(SHARP.at(a), SHARP.at(a + 50), 40) for a in (80, 105, 111)]
+    )
+    areas.replace(BLURRED.at(100), [ProfileElement(BLURRED.at(100), BLURRED.at(200), 80)])
     assert [(e.start.max, e.end.min) for e in areas] == [(80, 110), (105, 110), (90, 210)]
 
 

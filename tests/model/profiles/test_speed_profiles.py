@@ -3,12 +3,12 @@
 import pytest
 
 from etcs.model.braking.train_data import Train
-from etcs.model.contract import Level, Mode, packets
-from etcs.model.onboard.start import Equipment
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.setup import Equipment
+from etcs.telegrams import packets
 
 from helpers.authorities import (
     USUAL,
-    board_of,
     gradient,
     gradients_of,
     in_level_1,
@@ -20,6 +20,7 @@ from helpers.authorities import (
     track,
     tsr,
 )
+from helpers.inside import Inside
 
 LEVEL = gradient((0, 0))
 
@@ -311,7 +312,7 @@ def test_a_train_in_rear_of_a_profile_is_tripped(late):
 def test_the_profiles_cover_the_train_once_its_min_safe_rear_end_is_on_them(front, covered):
     rig = in_level_1(ma(3000), *track(), accuracy=10)
     rig.move(front)
-    assert board_of(rig).signals.profiles_cover_train == covered
+    assert Inside(rig).signals.profiles_cover_train == covered
 
 
 @pytest.mark.clause("A.3.6.1.1", "A.3.6.2.1")

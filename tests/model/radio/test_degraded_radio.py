@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from etcs.model.contract import Level, Mode, Reaction
-from etcs.model.onboard.interface import Action, RadioEvent
+from etcs.model.interface.cycle import Action, RadioEvent
 
 from helpers.authorities import end_of, ma, track
 from helpers.radios import (

@@ -2,10 +2,12 @@
 
 import pytest
 
-from etcs.model.contract import Mode, packets
-from etcs.model.radio.contacts import Contacts
+from etcs.model.contract import Mode
+from etcs.model.radio.rbc_contacts import RbcContacts
+from etcs.telegrams import packets
 
 from helpers.authorities import end_of, ma, track
+from helpers.inside import Inside
 from helpers.radios import NEXT, RBC, THIRD, Radio, handover, report_parameters, session_order
 
 
@@ -241,7 +243,7 @@ def test_a_sleeping_engine_that_is_hauled_backwards_passes_the_border_too():
     rig.set(cab=None, sleeping_requested=True)
     group = [rig.telegram(handover(300), NID_BG=9), rig.telegram(NID_BG=9, N_PIG=1)]
     rig.balises(group, at=[-10, -13])
-    contacts = rig.onboard._board[Contacts]
+    contacts = Inside(rig)[RbcContacts]
     rig.move(-300)
     assert contacts.contact is None
     rig.move(-320)

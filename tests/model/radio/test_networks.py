@@ -2,7 +2,8 @@
 
 import pytest
 
-from etcs.model.contract import Mode, packets
+from etcs.model.contract import Mode
+from etcs.telegrams import packets
 
 from helpers.radios import NEXT, RBC, Radio, session_order, unconnected
 

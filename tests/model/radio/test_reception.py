@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from etcs.model.codec.bits import Bits
-from etcs.model.contract import Level, Mode, packets
-from etcs.model.onboard.interface import RadioEvent
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.cycle import RadioEvent
+from etcs.telegrams import packets
 
 from helpers.authorities import end_of, ma, track, tsr
 from helpers.radios import (

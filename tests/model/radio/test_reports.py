@@ -2,7 +2,8 @@
 
 import pytest
 
-from etcs.model.contract import Level, Mode, packets
+from etcs.model.contract import Level, Mode
+from etcs.telegrams import packets
 
 from helpers.authorities import ma, track
 from helpers.radios import (

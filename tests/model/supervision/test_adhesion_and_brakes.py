@@ -4,10 +4,10 @@ import pytest
 
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.braking.train_data import NormalService, Steps
-from etcs.model.contract import packets
-from etcs.model.onboard.function import Function
+from etcs.telegrams import packets
 
-from helpers.authorities import board_of, gradient
+from helpers.authorities import gradient
+from helpers.inside import Inside
 from helpers.supervised import brakes, braking_distance, flat, national, towards
 
 STRONG = {"brake_models": (brakes(1, 2),)}
@@ -101,13 +101,9 @@ def test_the_status_of_a_special_brake_selects_the_model(inactive, interfaces, d
     ],
 )
 def test_a_track_condition_takes_a_brake_from_the_last_100_metres(brake, needs_line, distance):
-    class Condition(Function):
-        def plan(self, plan):
-            plan.brakes_off.append((1900, brake))
-
     rig = towards(train=SPECIAL, interfaces=FITTED | {"regenerative_needs_line": needs_line})
-    board_of(rig).install([Condition])
-    board_of(rig).replan()
+    Inside(rig).hooks.plan.append(lambda plan: plan.brakes_off.append((1900, brake)))
+    Inside(rig).kernel.planner.replan()
     assert ebd(rig) == pytest.approx(distance)
 
 

@@ -5,9 +5,10 @@ import pytest
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.braking.train_data import Steps
 from etcs.model.contract import Level, Mode
-from etcs.model.onboard.interface import Action
+from etcs.model.interface.cycle import Action
 
-from helpers.authorities import board_of, gradient, linking, ma, ssp, track
+from helpers.authorities import gradient, linking, ma, ssp, track
+from helpers.inside import Inside
 from helpers.lineside import conditions
 from helpers.supervised import (
     KMH,
@@ -106,7 +107,7 @@ def test_each_item_of_the_end_of_authority_has_its_own_use():
 def test_a_linked_group_trips_the_train_from_the_max_item_of_the_eoa_on(group, mode):
     rig = relocated(ma(2000, dp=(100, 40)), *track())
     rig.group(linking((group - 500, 7)))
-    board_of(rig).signals.level = Level.L2
+    Inside(rig).signals.level = Level.L2
     assert rig.move(group, kmh=10).limits.monitoring == "RSM"
     assert rig.group(NID_BG=7).mode == mode
 

@@ -10,9 +10,10 @@ import pytest
 from etcs.braking import Curves
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.braking.train_data import BrakeInterfaces, BrakeModel, NormalService, Steps, Train
-from etcs.model.contract import Level, Mode, packets
-from etcs.model.onboard.start import Equipment, Start
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.setup import Equipment, Start
 from etcs.simulation.rig import Rig
+from etcs.telegrams import packets
 
 from helpers.authorities import CALCULATED, gradient, ma, ssp
 from helpers.cabs import order

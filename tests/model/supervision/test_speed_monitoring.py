@@ -9,11 +9,13 @@ import pytest
 
 from etcs.model.braking.track import End
 from etcs.model.braking.train_data import NormalService
-from etcs.model.contract import Level, Mode, packets
-from etcs.model.onboard.interface import Balise
-from etcs.model.supervision.speed import SpeedMonitoring
+from etcs.model.contract import Level, Mode
+from etcs.model.interface.cycle import Balise
+from etcs.model.supervision.speed_monitoring import SpeedMonitoring
+from etcs.telegrams import packets
 
-from helpers.authorities import CALCULATED, board_of, gradient, ma, ssp, track, tsr
+from helpers.authorities import CALCULATED, gradient, ma, ssp, track, tsr
+from helpers.inside import Inside
 from helpers.supervised import KMH, brakes, brief, flat, national, on_authority, running, towards
 
 
@@ -172,7 +174,7 @@ def test_in_level_2_a_group_that_linking_puts_at_the_eoa_trips_the_train(distanc
     link |= {"Q_LINKREACTION": 2, "Q_LOCACC": 20}
     linking = packets.Linking.of({"Q_DIR": 1, "Q_SCALE": 1, "links": [link]})
     rig.group(ma(1000, dp=(200, 20)), *track(), linking)
-    board_of(rig).signals.level = Level.L2
+    Inside(rig).signals.level = Level.L2
     assert rig.move(975, 10).limits.monitoring == "RSM"
     assert rig.group(NID_BG=7).mode == mode
 
@@ -209,7 +211,7 @@ def test_a_relocation_does_not_end_target_speed_monitoring():
 def test_a_shorter_authority_can_be_kept_only_from_in_rear_of_its_indication():
     rig = towards(5000)
     rig.move(1000, 72)
-    judge = board_of(rig)[SpeedMonitoring].in_rear_of_indication
+    judge = Inside(rig)[SpeedMonitoring].in_rear_of_indication
     assert [judge(End("EOA", at)) for at in (1741, 1739)] == [True, False]
 
 
@@ -218,7 +220,7 @@ def test_a_shorter_authority_can_be_kept_only_from_in_rear_of_its_indication():
 def test_where_a_crossing_may_be_passed_at_its_speed(emergency, limit):
     """At 10 m/s, P lies 100 + 80 m in rear by the SBD, or 200 + 100 m by a weak EBD."""
     rig = towards(5000, train={"brake_models": (brakes(emergency),)})
-    reached = board_of(rig)[SpeedMonitoring].crossing_reached
+    reached = Inside(rig)[SpeedMonitoring].crossing_reached
     found = [rig.move(limit + way, 20) and reached(End("EOA", 2000), 10) for way in (-1, 1)]
     assert found == [None, pytest.approx(limit)]
 
@@ -227,9 +229,9 @@ def test_where_a_crossing_may_be_passed_at_its_speed(emergency, limit):
 def test_an_authority_is_due_t_mar_before_the_perturbation_location():
     """At 72 km/h that lies 740 m in rear, and 10 s at 76 km/h are 211.1 m."""
     rig = towards(line_speed=20)
-    board = board_of(rig)
-    board.T_MAR = 10
-    assert [rig.move(at, 30) and board.ma_request_due for at in (1048, 1049)] == [False, True]
+    monitoring = Inside(rig)[SpeedMonitoring]
+    monitoring.watch_perturbation(10)
+    assert [rig.move(at, 30) and monitoring.ma_request_due for at in (1048, 1049)] == [False, True]
 
 
 @pytest.mark.clause("3.15.10.1", "3.15.10.2", "3.15.10.3", "3.15.10.3.1")
@@ -294,7 +296,7 @@ def test_the_speed_for_a_braking_distance_follows_the_train_and_nothing_else():
     slot = next(slot.name for slot in packets.PermittedBrakingDistance.SLOTS if slot.counter)
     order = {"Q_DIR": 1, "Q_SCALE": 1, "Q_TRACKINIT": 0, slot: [area]}
     rig = on_authority(ma(3000), *track(), packets.PermittedBrakingDistance.of(order))
-    route = board_of(rig)[SpeedMonitoring].monitor.route
+    route = Inside(rig)[SpeedMonitoring].monitor.route
     assert rig.group().limits.mrsp == pytest.approx(70 * KMH)
-    assert board_of(rig)[SpeedMonitoring].monitor.route is route
+    assert Inside(rig)[SpeedMonitoring].monitor.route is route
     assert rig.set(train_data={"T_traction_cut_off": 3}).limits.mrsp == pytest.approx(65 * KMH)

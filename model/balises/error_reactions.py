@@ -1,0 +1,161 @@
+"""Errors in the reading of balises: message consistency, and the reactions (3.16.2, 3.14.1.6)."""
+
+from etcs.model.balises.group_passage import GroupPassage
+from etcs.model.balises.message_content import valid
+from etcs.model.contract import (
+    BrakeReason,
+    Dmi,
+    Information,
+    Reaction,
+    Sensed,
+    Situation,
+    of_layout,
+    packets,
+)
+from etcs.model.kernel.function import Component, Function, Kernel
+from etcs.model.kernel.messages import Message
+from etcs.model.position.announced_groups import AnnouncedGroup
+from etcs.model.position.errors import Error
+from etcs.model.reception.translation import Translator
+
+
+class BaliseErrorReactions(Function):
+    """Brakes or trips the train, and tells the driver and the RBC."""
+
+    def __init__(self, kernel: Kernel) -> None:
+        super().__init__(kernel)
+        self._trip = self._wrong_direction = self._version_too_high = False
+        self._until_standstill: list[tuple[BrakeReason, Situation]] = []
+
+    def update(self) -> None:
+        self._trip = self._wrong_direction = self._version_too_high = False
+        if self._until_standstill:
+            self._release()
+
+    def _release(self) -> None:
+        """At standstill the brake is released (3.14.1.6), and location based information is cut
+        back to the train (3.16.2.4.4.2, 3.16.2.5.2, 3.16.2.6.2).
+        """
+        state = self.state
+        braking = [each for each in self._until_standstill if each[0] in state.signals.braking]
+        self._until_standstill = [] if state.standstill else braking
+        for reason, situation in braking if state.standstill else ():
+            self.brakes.release(reason)
+            self.shortenings.report(situation)
+
+    def sense(self, sensed: Sensed) -> None:
+        if self._trip:
+            sensed.linking_inconsistent, sensed.linking_reaction = True, Reaction.trip_reaction
+        sensed.group_in_wrong_direction = self._wrong_direction
+        sensed.version_too_high = self._version_too_high
+
+    def take(self, message: Message) -> None:
+        if message.accepted(Information.default_information):
+            row = str(Dmi.show_trackside_malfunction)
+            self.log("notice", "Trackside malfunction", "3.16.2.4.9", dmi=row)
+
+    def report(self, error: Error, text: str, clause: str) -> None:
+        """The RBC hears of an error whether or not there is a reaction (3.16.4.2)."""
+        self.errors.append(error)
+        self.log("inconsistent", text, clause, error=int(error))
+
+    def report_wrong_direction(self, text: str) -> None:
+        """Have the spec trip the train, as an announced group is passed the wrong way."""
+        self._wrong_direction = True
+        self.report(Error.linking, text, "3.4.4.4.7")
+
+    def report_version_too_high(self) -> None:
+        """Tell the spec that a balise has a system version which the on-board does not support."""
+        self._version_too_high = True
+
+    def linking(self, link: AnnouncedGroup, error: Error, text: str, clause: str) -> None:
+        """React as linking says for this group, and tell the driver why (3.16.2.6.1)."""
+        self.report(error, text, clause)
+        if link.reaction == Reaction.trip_reaction:
+            self._trip = True
+            self._tell("3.16.2.6.1", Dmi.show_trip_reason)
+        elif link.reaction == Reaction.apply_brake:
+            self.brake(
+                BrakeReason.linking_error, Situation.linking_brake, text, clause, "3.16.2.6.1"
+            )
+
+    def brake(
+        self, reason: BrakeReason, situation: Situation, text: str, clause: str, told: str
+    ) -> None:
+        """The service brake until standstill. `told` is the clause that informs the driver."""
+        if not self.standard.rules.can_trigger(self.state.signals, reason):
+            return
+        self.brakes.trigger(reason, text, clause)
+        self._tell(told, Dmi.show_brake_reason)
+        if (reason, situation) not in self._until_standstill:
+            self._until_standstill.append((reason, situation))
+
+    def _tell(self, clause: str, row: Dmi) -> None:
+        self.log("notice", "Balise read error", clause, dmi=str(row))
+
+
+class MessageConsistency(Component):
+    """Checks the message of a group that linking does not announce."""
+
+    def __init__(
+        self, kernel: Kernel, reactions: BaliseErrorReactions, translator: Translator
+    ) -> None:
+        super().__init__(kernel)
+        self._reactions, self._translator = reactions, translator
+
+    def consistent(self, passage: GroupPassage, nominal: bool | None) -> bool:
+        """An inconsistent message is rejected (3.16.1.4), and as a rule the train is braked."""
+        fault = passage.fault()
+        problem = fault or passage.gap() or self._direction_lost(passage)
+        if problem:
+            braked = bool(fault) or not _inhibited(passage, nominal)
+            react = _linked if passage.linked else _unlinked
+            react(self._reactions, f"{passage}: {problem}", braked)
+        return not problem
+
+    def _direction_lost(self, passage: GroupPassage) -> str:
+        """A duplicate makes up for a balise only if its information for ETCS can still be given a
+        direction (3.16.2.4.4.1, 3.16.2.5.1.1).
+        """
+        if not passage.lacking or passage.nominal is not None:
+            return ""
+        [telegram] = passage.read.values()
+        outside = packets.OutsideData.LAYOUT.number
+        directed = [
+            p for p in telegram.packets if not valid(p, None) and p.LAYOUT.number != outside
+        ]
+        directed = [
+            p for p in directed if not of_layout([p], packets.ConsistencyReactionInhibition)
+        ]
+        lost = self._translator.packets([(packet, telegram.version) for packet in directed])
+        return "only one duplicate is read, and its information needs a direction" if lost else ""
+
+
+def _linked(reactions: BaliseErrorReactions, text: str, braked: bool) -> None:
+    reactions.report(Error.linked_message, text, "3.16.2.4.4")
+    if braked:
+        reactions.brake(
+            BrakeReason.message_error,
+            Situation.linked_group_fault,
+            text,
+            "3.16.2.4.4",
+            "3.16.2.4.4.3",
+        )
+
+
+def _unlinked(reactions: BaliseErrorReactions, text: str, braked: bool) -> None:
+    reactions.report(Error.unlinked_message, text, "3.16.2.5.1")
+    if braked:
+        reactions.brake(
+            BrakeReason.message_error,
+            Situation.unlinked_group_fault,
+            text,
+            "3.16.2.5.1",
+            "3.16.2.5.3",
+        )
+
+
+def _inhibited(passage: GroupPassage, nominal: bool | None) -> bool:
+    """Packet 145 spares the brake for a lacking balise (3.16.2.4.4.1, 3.16.2.5.1.1, 4.8.2.2)."""
+    found = [packet for telegram in passage.used() for packet in telegram.packets]
+    return any(valid(p, nominal) for p in of_layout(found, packets.ConsistencyReactionInhibition))

@@ -1,0 +1,210 @@
+"""The telegrams of one balise group, as the antenna passes them (3.4.2, 3.16.2.2)."""
+
+from dataclasses import dataclass
+from typing import cast
+
+from etcs.model.codec import decoder
+from etcs.model.codec.bits import Bits
+from etcs.model.codec.language import Language
+from etcs.model.codec.records import Packet
+from etcs.model.contract import messages, of_layout, packets
+from etcs.model.kernel.locations import GroupId
+from etcs.model.position.odometry import OdometerMark
+from etcs.model.position.passed_groups import UNKNOWN_GROUP
+
+
+@dataclass(frozen=True)
+class ReceivedTelegram:
+    """`fault` says how it breaks the standard, if it does (3.16.1.1)."""
+
+    header: messages.BaliseTelegram
+    packets: tuple[Packet, ...]
+    version: str
+    mark: OdometerMark
+    marker: int | None
+    """Its marker for a virtual balise cover."""
+    fault: str
+
+    @property
+    def group(self) -> GroupId:
+        return GroupId(self.header.NID_C, self.header.NID_BG)
+
+    def has(self, layout: type[Packet]) -> bool:
+        return bool(of_layout(self.packets, layout))
+
+
+def read_balise(
+    language: Language, data: Bits | None, mark: OdometerMark
+) -> ReceivedTelegram | None:
+    """User data or a shaped telegram. None if not even the header can be decoded."""
+    if data is None:
+        return None
+    if language.shaping and language.shaping.resembles(data):
+        reading = decoder.read_shaped(language, language.shaping, data)
+    else:
+        reading = decoder.read_telegram(language, data, "balise")
+    if reading.header is None:
+        return None
+    header = cast(messages.BaliseTelegram, reading.header)
+    # Spare values are among the faults of a reading (3.16.1.1.1).
+    fault = str(reading.faults[0]) if reading.faults else _header_fault(header)
+    marker = _marker(language, reading.user_data, reading.version, reading.packets)
+    return ReceivedTelegram(header, reading.packets, reading.version, mark, marker, fault)
+
+
+def _header_fault(header: messages.BaliseTelegram) -> str:
+    if header.Q_UPDOWN != 1 or header.LAYOUT.number != header.Q_MEDIA:
+        return "its header is not that of a balise sending to the train"
+    if header.N_PIG > header.N_TOTAL:
+        return "N_PIG lies outside the group"
+    return "its identity is unknown" if header.NID_BG == UNKNOWN_GROUP else ""
+
+
+def _marker(language: Language, data: Bits, version: str, read: tuple[Packet, ...]) -> int | None:
+    """In a version that is not known, packet 0 still follows the header (8.4.2.4)."""
+    if language.dialect(version) is None:
+        size = data.size - language.end_of("Q_LINK")
+        rest = Bits(data.value & (1 << size) - 1, size)
+        read = decoder.read_packet(language, rest, language.newest.version).packets
+    markers = (
+        packets.VirtualBaliseCoverMarker.__name__,
+        packets.VirtualBaliseCoverMarkerV1.__name__,
+    )
+    found = (packet.values()["NID_VBCMK"] for packet in read if type(packet).__name__ in markers)
+    return next(found, None)
+
+
+DUPLICATES_NEXT, DUPLICATES_PREVIOUS = 1, 2  # 7.5.1.63
+LARGEST_GROUP = 8  # 3.4.1.1
+FITS_NONE, FITS_ALL = 254, 255  # 7.5.1.71
+
+
+class GroupPassage:
+    """`read` has the telegrams by N_PIG, in the order of reception."""
+
+    def __init__(self, mark: OdometerMark, running: int, time: float = 0.0) -> None:
+        self.time = time
+        """When its first balise was passed."""
+        self.read: dict[int, ReceivedTelegram] = {}
+        self.undecoded = 0
+        self.first = self.last = mark
+        self.running = running
+        """The direction of movement, +1 towards cab A."""
+        self._undecoded_since = 0
+        self.group: GroupId | None = None
+        # A group of which nothing can be read counts as unlinked (3.16.2.2.1).
+        self.linked = False
+        self._size = 0
+
+    def __str__(self) -> str:
+        return f"balise group {self.group}" if self.group else "an unreadable balise group"
+
+    def add(self, telegram: ReceivedTelegram | None, mark: OdometerMark, running: int) -> None:
+        self.last, self.running = mark, running
+        if telegram is None:
+            self.undecoded += 1
+            self._undecoded_since += 1
+            return
+        header = telegram.header
+        if not self.read:
+            self.group, self._size = telegram.group, header.N_TOTAL + 1
+            self.linked = bool(header.Q_LINK)
+        self.read.pop(header.N_PIG, None)
+        self.read[header.N_PIG], self._undecoded_since = telegram, 0
+
+    def admits(self, telegram: ReceivedTelegram | None) -> bool:
+        """Not a balise of another group (3.16.2.2.2), or of one too small for what came before."""
+        if telegram is None:
+            return True
+        if self.group is None:
+            return self.undecoded <= telegram.header.N_TOTAL
+        return telegram.group == self.group
+
+    def to_come(self) -> int:
+        """The most balises that may still follow."""
+        if not self.read:
+            return int(self.undecoded < LARGEST_GROUP)
+        *before, last = self.read
+        up, down = self._size - 1 - last, last
+        beyond = max(up, down) if not before else up if last > before[-1] else down
+        return min(beyond - self._undecoded_since, self._size - len(self.read) - self.undecoded)
+
+    @property
+    def nominal(self) -> int | None:
+        """The direction of rising numbers (3.4.2.2.2). One balise alone has none (3.4.2.4.1)."""
+        if len(self.read) < 2:
+            return None
+        *_, one, other = self.read.values()
+        way = other.mark.way - one.mark.way or self.running
+        return 1 if (way > 0) == (other.header.N_PIG > one.header.N_PIG) else -1
+
+    @property
+    def location(self) -> OdometerMark | None:
+        """The first balise, or else its duplicate (3.4.2.2.1.1, 3.16.2.3.4)."""
+        telegram = self.read.get(0) or self.duplicate(0)
+        return telegram.mark if telegram else None
+
+    def duplicate(self, number: int) -> ReceivedTelegram | None:
+        """The telegram that says that it duplicates a balise."""
+        for other, says in ((number - 1, DUPLICATES_NEXT), (number + 1, DUPLICATES_PREVIOUS)):
+            if (telegram := self.read.get(other)) and says == telegram.header.M_DUP:
+                return telegram
+        return None
+
+    @property
+    def lacking(self) -> list[int]:
+        """The balises that were missed (3.16.2.2.2) or not decoded."""
+        return [n for n in range(self._size or 1) if n not in self.read]
+
+    def used(self) -> list[ReceivedTelegram]:
+        """Those that make up the message, in the order of their numbers."""
+        return [self.read[n] for n in sorted(self.read) if not self._superseded(self.read[n])]
+
+    def repeated(self) -> list[ReceivedTelegram]:
+        """Those left out only because their duplicate came later."""
+        left_out = [telegram for telegram in self.read.values() if self._superseded(telegram)]
+        return [telegram for telegram in left_out if not self._default_alone(telegram)]
+
+    def defaulted(self) -> list[ReceivedTelegram]:
+        """Those of which only the default information counts (3.16.2.4.8.1)."""
+        return [telegram for telegram in self.read.values() if self._default_alone(telegram)]
+
+    def _twin(self, telegram: ReceivedTelegram) -> ReceivedTelegram | None:
+        twin = self.duplicate(telegram.header.N_PIG)
+        return twin if twin and self.duplicate(twin.header.N_PIG) is telegram else None
+
+    def _default_alone(self, telegram: ReceivedTelegram) -> bool:
+        """A default telegram gives way to a duplicate that is none (3.16.2.4.8.1)."""
+        twin, default = self._twin(telegram), packets.DefaultInformation
+        return twin is not None and telegram.has(default) and not twin.has(default)
+
+    def _superseded(self, telegram: ReceivedTelegram) -> bool:
+        """Otherwise the later of two duplicates counts (3.16.2.4.8.2)."""
+        if (twin := self._twin(telegram)) is None or self._default_alone(twin):
+            return False
+        order = list(self.read)
+        earlier = order.index(telegram.header.N_PIG) < order.index(twin.header.N_PIG)
+        return earlier or self._default_alone(telegram)
+
+    def fault(self) -> str:
+        """What makes the message inconsistent, apart from balises that are lacking (3.16.1.1)."""
+        for number, telegram in self.read.items():
+            if telegram.fault:
+                return f"balise {number + 1}: {telegram.fault}"
+        if len({(t.header.N_TOTAL, t.header.Q_LINK) for t in self.read.values()}) > 1:
+            return "its headers disagree"
+        return "" if self._counters_match() else "its message counters do not match"
+
+    def _counters_match(self) -> bool:
+        """All fit one message (3.16.2.4.7), even that of a single balise (3.16.2.4.7.1)."""
+        counters = {telegram.header.M_MCOUNT for telegram in self.used()} - {FITS_ALL}
+        return len(counters) <= 1 and FITS_NONE not in counters
+
+    def gap(self) -> str:
+        """The first lacking balise that no duplicate makes up for (3.16.2.4.2)."""
+        for number in self.lacking:
+            if not self.duplicate(number):
+                return (
+                    f"balise {number + 1} is missed or not decoded" if self.read else "no telegram"
+                )
+        return ""

@@ -1,0 +1,1 @@
+"""The driver's desk: which actions the DMI offers, and its system messages (4.7)."""

@@ -1,0 +1,1 @@
+"""What every function of the on-board builds on. The kernel itself knows none of them."""

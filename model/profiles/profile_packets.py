@@ -1,0 +1,175 @@
+"""Reads the packets of the track description, and picks the speeds for a train's categories."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from etcs.model.contract import Standard, packets
+from etcs.model.kernel.locations import Anchor, Place
+from etcs.model.profiles.stored_profile import ProfileElement, V, chained
+
+CANT_DEFICIENCY, REPLACING, NOT_REPLACING = 0, 1, 2
+
+
+class CategorySpeed(NamedTuple):
+    """A speed for one category. `kind` is Q_DIFF, which system version 1 leaves open."""
+
+    kind: int | None
+    category: int
+    speed: float
+
+
+class StaticSpeed(NamedTuple):
+    """The speeds of one element of the SSP."""
+
+    basic: float
+    specific: tuple[CategorySpeed, ...] = ()
+
+    def for_train(self, nc_cdtrain: int, nc_train: int) -> float:
+        """A train has one cant deficiency and any other categories (3.11.3.3.2). The lowest of
+        their speeds counts, unless another replaces that by cant deficiency (3.11.3.2.6).
+        """
+        by_cant = self._by_cant_deficiency(nc_cdtrain)
+        others = self._others(nc_train)
+        speeds = [other.speed for other in others]
+        if not any(_replaces(other, by_cant is not None) for other in others):
+            speeds.append(self.basic if by_cant is None else by_cant)
+        return min(speeds)
+
+    def _by_cant_deficiency(self, nc_cdtrain: int) -> float | None:
+        """The train's own category, or else the highest below it (3.11.3.2.3)."""
+        fit = [s for s in self.specific if s.kind == CANT_DEFICIENCY and s.category <= nc_cdtrain]
+        return max(fit, key=lambda s: (s.category, -s.speed)).speed if fit else None
+
+    def _others(self, nc_train: int) -> list[CategorySpeed]:
+        """Categories that the train does not belong to are ignored (3.11.3.2.5)."""
+        others = (s for s in self.specific if s.kind != CANT_DEFICIENCY)
+        return [s for s in others if nc_train >> s.category & 1]
+
+
+def _replaces(other: CategorySpeed, cant_deficiency_listed: bool) -> bool:
+    """In system version 1, only the basic speed is ever replaced (6.6.3.2.3)."""
+    return not cant_deficiency_listed if other.kind is None else other.kind == REPLACING
+
+
+def own_axle_load(speeds: Sequence[tuple[int, float]], category: int) -> float | None:
+    """Only the train's own category counts (3.11.4.3)."""
+    return min((speed for each, speed in speeds if each == category), default=None)
+
+
+def up_to_axle_load(speeds: Sequence[tuple[int, float]], category: int) -> float | None:
+    """In older system versions, lighter categories count too (6.6.2.1.4, 6.6.4.1.3)."""
+    return min((speed for each, speed in speeds if each <= category), default=None)
+
+
+Read = tuple[Place, list[ProfileElement[V]]]
+"""Where new information starts, and its elements."""
+AxleSpeeds = tuple[tuple[int, float], ...]
+
+
+class BrakingOrder(NamedTuple):
+    """What a permitted braking distance is calculated from (3.11.11.2)."""
+
+    distance: float
+    gradient: float
+    by_service_brake: bool
+
+
+def until_rear_passes(q_front: int) -> bool:
+    """Whether an increase waits for the rear of the train (3.11.3.1.3, 3.11.4.6, 3.11.5.3)."""
+    return q_front == 0
+
+
+def signed(size: float, q_gdir: int) -> float:
+    """Uphill is positive (3.11.12.3)."""
+    return size if q_gdir else -size
+
+
+def static_speeds(
+    standard: Standard, packet: packets.StaticSpeedProfile, anchor: Anchor
+) -> Read[StaticSpeed]:
+    changes = [
+        (
+            standard.number("D_STATIC", change.D_STATIC, packet.Q_SCALE),
+            _static_speed(standard, change),
+            until_rear_passes(change.Q_FRONT),
+        )
+        for change in packet.speeds
+    ]
+    return chained(anchor, changes)
+
+
+def _static_speed(
+    standard: Standard, change: packets.StaticSpeedProfile.Speed
+) -> StaticSpeed | None:
+    """The basic speed and those of the categories (3.11.3.2.1)."""
+    specific = tuple(
+        CategorySpeed(c.Q_DIFF, c.NC_CDDIFF or c.NC_DIFF or 0, standard.number("V_DIFF", c.V_DIFF))
+        for c in change.categories
+    )
+    basic = standard.amount("V_STATIC", change.V_STATIC)
+    return None if basic is None else StaticSpeed(basic, specific)
+
+
+def gradients(standard: Standard, packet: packets.GradientProfile, anchor: Anchor) -> Read[float]:
+    """Each value holds up to the next (3.11.12.1, 3.11.12.2, 3.11.12.4)."""
+    changes = []
+    for change in packet.gradients:
+        size = standard.amount("G_A", change.G_A)
+        increment = standard.number("D_GRADIENT", change.D_GRADIENT, packet.Q_SCALE)
+        changes.append((increment, None if size is None else signed(size, change.Q_GDIR), False))
+    return chained(anchor, changes)
+
+
+def axle_loads(
+    standard: Standard, packet: packets.AxleLoadProfile, anchor: Anchor
+) -> Read[AxleSpeeds]:
+    """Areas (3.11.4.1), each with speeds by category (3.11.4.2)."""
+    increments = [standard.number("D_AXLELOAD", a.D_AXLELOAD, packet.Q_SCALE) for a in packet.areas]
+    elements = [
+        ProfileElement(
+            start,
+            start + standard.number("L_AXLELOAD", area.L_AXLELOAD, packet.Q_SCALE),
+            tuple(
+                (c.M_AXLELOADCAT, standard.number("V_AXLELOAD", c.V_AXLELOAD))
+                for c in area.categories
+            ),
+            until_rear_passes(area.Q_FRONT),
+        )
+        for start, area in zip(_starts(anchor, increments), packet.areas, strict=True)
+    ]
+    return elements[0].start if elements else _resumption(standard, packet, anchor), elements
+
+
+def braking_distances(
+    standard: Standard, packet: packets.PermittedBrakingDistance, anchor: Anchor
+) -> Read[BrakingOrder]:
+    """Orders to calculate a speed (3.11.11.1). D_PBD is the distance to keep (3.11.11.2)."""
+    increments = [standard.number("D_PBDSR", a.D_PBDSR, packet.Q_SCALE) for a in packet.areas]
+    elements = [
+        ProfileElement(
+            start,
+            start + standard.number("L_PBDSR", area.L_PBDSR, packet.Q_SCALE),
+            BrakingOrder(
+                standard.number("D_PBD", area.D_PBD, packet.Q_SCALE),
+                signed(standard.number("G_PBDSR", area.G_PBDSR), area.Q_GDIR),
+                by_service_brake=bool(area.Q_PBDSR),
+            ),
+        )
+        for start, area in zip(_starts(anchor, increments), packet.areas, strict=True)
+    ]
+    return elements[0].start if elements else _resumption(standard, packet, anchor), elements
+
+
+def _starts(anchor: Anchor, increments: list[float]) -> list[Place]:
+    """Each increment counts from the start of the area before (3.6.3.2.4)."""
+    return [anchor.at(distance) for distance in accumulate(increments)]
+
+
+def _resumption(
+    standard: Standard,
+    packet: packets.AxleLoadProfile | packets.PermittedBrakingDistance,
+    anchor: Anchor,
+) -> Place:
+    """From here on (3.7.3.2) there is no restriction (3.11.4.5, 3.11.11.11)."""
+    return anchor.at(standard.number("D_TRACKINIT", packet.D_TRACKINIT, packet.Q_SCALE))

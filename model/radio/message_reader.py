@@ -1,0 +1,192 @@
+"""Turns a consistent radio message into sets of information for the filters (A.3.3)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from etcs.model.codec import translation
+from etcs.model.codec.records import Header, Packet, Telegram, Unit, number_of
+from etcs.model.contract import Origin, messages, packets
+from etcs.model.data.train_data import TrainData
+from etcs.model.kernel.function import Component, Kernel
+from etcs.model.kernel.locations import GroupId
+from etcs.model.kernel.messages import Message, MessageNotes
+from etcs.model.position.passed_groups import BY_CROSSING
+from etcs.model.position.train_position import TrainPosition
+from etcs.model.radio.session_state import Session
+from etcs.model.radio.train_packets import group_of
+from etcs.model.reception.translation import Translator
+
+# A packet with distances needs no reference location if this variable has a special value.
+_STARTS = ("D_VALIDNV", "D_LEVELTR", "D_TEXTDISPLAY")
+_AUTHORITIES = ("Level1MovementAuthority", "Level2MovementAuthority")
+_WITH_AN_AUTHORITY = ("ModeProfile", "ShuntingBalises")
+
+
+class RadioMessageReader(Component):
+    """Translates a message, and keeps the parts whose direction and location are valid."""
+
+    def __init__(
+        self, kernel: Kernel, position: TrainPosition, train: TrainData, translator: Translator
+    ) -> None:
+        super().__init__(kernel)
+        self._position, self._train, self._translator = position, train, translator
+
+    def sets_of(self, session: Session, telegram: Telegram) -> Iterator[Message]:
+        message = self._translated(session, telegram)
+        if not (self._directed(message) and self._located(message) and self._whole(message)):
+            return
+        if message.find(messages.ShuntingAuthorised):
+            yield from self._beside_the_grant(message)
+        if message.packets or not message.find(messages.GeneralMessage):
+            yield message
+
+    def _translated(self, session: Session, telegram: Telegram) -> Message:
+        standard = self.standard
+        units = [(unit, telegram.version) for unit in (telegram.header, *telegram.packets)]
+        header, *rest = self._translator.units(units)
+        assert isinstance(header, Header)
+        return Message(
+            medium=session.contact.medium,
+            origin=Origin.rbc if session.contact.medium == "rbc" else Origin.non_infill,
+            time=self.state.time if session.heard is None else session.heard,
+            header=header,
+            packets=tuple(unit for unit in rest if isinstance(unit, Packet)),
+            group=group_of(standard, header.values()["NID_LRBG"]),
+            version=telegram.version,
+            peer=session.contact.peer,
+            notes=MessageNotes(untranslated=telegram.packets),
+        )
+
+    def _ignore(self, message: Message, unit: Unit | None, why: str, clause: str) -> bool:
+        what = f"packet {number_of(unit)} of " if isinstance(unit, Packet) else ""
+        self.log("ignored", f"{what}{message}: {why}", clause)
+        return False
+
+    def _way(self, group: GroupId | None) -> int:
+        """-1 if a sleeping or shunting engine has crossed the LRBG rear end first (3.6.3.1.3.1)."""
+        position = self._position
+        reference = (
+            position.groups.find(group) if group and self.state.mode in BY_CROSSING else None
+        )
+        return reference.running * position.sign if reference else 1
+
+    def _faces_nominal(self, message: Message) -> bool | None:
+        """Whether it is the LRBG's nominal direction that counts for this train."""
+        faces = self._position.faces_nominal(message.group) if message.group else None
+        return None if faces is None else faces == (self._way(message.group) > 0)
+
+    def _directed(self, message: Message) -> bool:
+        """Keep what is valid for the train orientation, against the LRBG (3.6.3.1.1, 3.6.3.1.3).
+
+        An SM authorisation counts for the direction of its MA (3.6.3.1.3.2).
+        """
+        nominal = self._faces_nominal(message)
+        if nominal is not None and message.find(messages.ManoeuvreAuthorisation):
+            ways = [
+                translation.directions(p) for p in message.find(packets.Level2MovementAuthority)
+            ]
+            if all(nominal not in way for way in ways):
+                nominal, message.notes.turns_train = not nominal, True
+        message.packets = tuple(p for p in message.packets if self._is_valid(message, p, nominal))
+        return message.header is None or self._is_valid(message, message.header, nominal)
+
+    def _is_valid(self, message: Message, unit: Unit, nominal: bool | None) -> bool:
+        """With no known orientation, only what holds in both directions is valid (3.6.3.1.4)."""
+        ways = translation.directions(unit)
+        if len(ways) > 1 or nominal in ways:
+            return True
+        if nominal is not None:
+            return self._ignore(message, unit, "it is for the other direction", "3.6.3.1.3")
+        if getattr(unit, "NID_NTC", None) is not None:  # 3.6.3.1.4.1
+            return True
+        return self._ignore(message, unit, "the train's direction is not known", "3.6.3.1.4")
+
+    def _located(self, message: Message) -> bool:
+        """Distances count from the LRBG that the message names (3.6.2.2.1), if that is known."""
+        known = self._position.knows(message.group)
+        for reference in message.find(packets.InfillLocationReference):
+            return self._locate_infill(message, reference)
+        if known and message.medium == "rbc" and self._place(message):
+            return True
+        why, clause = "its reference location is not known", "3.6.2.2.2"
+        if hasattr(message.header, "D_REF"):
+            return self._ignore(message, message.header, why, clause)
+        message.anchor = self._position.here()
+        message.packets = tuple(
+            packet
+            for packet in message.packets
+            if not self._needs_location(packet) or self._ignore(message, packet, why, clause)
+        )
+        return True
+
+    def _place(self, message: Message) -> bool:
+        """D_REF shifts the reference in the nominal direction of the LRBG (7.5.1.22)."""
+        values = message.header.values() if message.header else {}
+        shift = self.standard.amount("D_REF", values.get("D_REF"), values.get("Q_SCALE")) or 0.0
+        nominal = self._faces_nominal(message)
+        if message.group is None or (shift and nominal is None):
+            return False
+        if message.notes.turns_train:
+            message.notes.front_after_turn = self._front_after_turn(message.group, shift)
+            return True
+        way = self._way(message.group)
+        message.anchor = self._position.anchor_of(
+            message.group, way * (shift if nominal else -shift)
+        )
+        if message.anchor:
+            message.anchor.direction = way
+        return message.anchor is not None
+
+    def _front_after_turn(self, group: GroupId, shift: float) -> float:
+        """From the shifted reference to the other end of the consist, along the new orientation."""
+        position, consist = self._position, self._train.consist
+        anchor = position.anchor_of(group, shift if position.faces_nominal(group) else -shift)
+        far_end = position.front
+        if consist:
+            cab_leads = (position.sign > 0) == (self.state.inputs.cab != "B")
+            far_end -= consist.rear + (position.frame.consist[1] if cab_leads else consist.front)
+        return anchor.est - far_end if anchor else 0.0
+
+    def _needs_location(self, packet: Packet) -> bool:
+        values = packet.values()
+        for name in _STARTS:
+            if name in values:
+                return self.standard.amount(name, values[name], values["Q_SCALE"]) is not None
+        return bool(values["locations"]) if "T_CYCLOC" in values else "Q_SCALE" in values
+
+    def _locate_infill(self, message: Message, reference: packets.InfillLocationReference) -> bool:
+        """Infill for a main signal that is read or missed is ignored (3.9.3.15)."""
+        country = message.group.nid_c if message.group else 0
+        group = GroupId(country if reference.NID_C is None else reference.NID_C, reference.NID_BG)
+        message.origin, message.anchor = Origin.infill, self._position.announced(group)
+        message.notes.infill_reference = group
+        why = f"linking does not announce balise group {group} ahead"
+        return message.anchor is not None or self._ignore(message, None, why, "3.9.3.15")
+
+    def _whole(self, message: Message) -> bool:
+        """What comes with an MA goes with it, and so does a message that is made of one."""
+        names = {type(packet).__name__ for packet in message.packets}
+        if names.isdisjoint(_AUTHORITIES) and not message.find(messages.ShuntingAuthorised):
+            kept = (p for p in message.packets if type(p).__name__ not in _WITH_AN_AUTHORITY)
+            message.packets = tuple(kept)
+        if type(message.header).__name__ in ("ShorteningRequest", "ManoeuvreAuthorisation"):
+            numbers = set(map(number_of, message.packets))
+            required = message.header.LAYOUT.required if message.header else ()
+            if any(numbers.isdisjoint(choice) for choice in required):
+                return self._ignore(message, None, "too little of it is valid", "3.6.3.1.3")
+        if message.origin == Origin.non_infill:
+            message.packets = tuple(
+                p for p in message.packets if type(p).__name__ not in _AUTHORITIES
+            )
+        return True
+
+    def _beside_the_grant(self, grant: Message) -> Iterator[Message]:
+        """What only version 1 lets a grant of Shunting hold is filtered first, on its own."""
+        standard, header = self.standard, grant.header
+        assert header is not None
+        newest = standard.language.newest.version
+        others = tuple(p for p in grant.packets if not header.LAYOUT.holds(number_of(p), newest))
+        if others:
+            grant.packets = tuple(packet for packet in grant.packets if packet not in others)
+            general = standard.messages.GeneralMessage.of(header.values())
+            yield replace(grant, header=general, packets=others, items=[], passed=[], waiting=[])

@@ -1,0 +1,145 @@
+"""When the train reports its position, and errors with it (3.6.5.1, 3.16.4)."""
+
+import math
+from dataclasses import dataclass, field
+
+from etcs.model.contract import Data, Level, Mode, StartOfMission, Task, packets
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.locations import Place
+from etcs.model.kernel.messages import Message
+from etcs.model.position.train_position import TrainPosition
+from etcs.model.radio.rbc_contacts import RbcContacts
+from etcs.model.radio.session_state import SafeConnection
+from etcs.model.radio.sessions import Sessions
+from etcs.model.radio.train_packets import code
+
+
+@dataclass
+class ReportParameters:
+    """Both cycles count from their reception."""
+
+    period: float
+    spacing: float
+    at_groups: bool
+    since: float
+    run: float = 0.0
+    fronts: list[Place] = field(default_factory=list)
+    rears: list[Place] = field(default_factory=list)
+
+
+class PositionReports(Function):
+    def __init__(
+        self, kernel: Kernel, sessions: Sessions, contacts: RbcContacts, position: TrainPosition
+    ) -> None:
+        super().__init__(kernel)
+        self._sessions, self._contacts, self._position = sessions, contacts, position
+        self._parameters: ReportParameters | None = None
+        self._standing, self._passages, self._faulty = True, 0, False
+
+    def send(self, task: Task) -> None:
+        """To both RBCs of a handover (3.15.1.3.4), if the mode does so (3.6.5.1.4, 4.4.15.1.4)."""
+        if self._sessions.all and self.state.active(task):
+            for session in self._sessions.open_rbcs():
+                session.report()
+
+    def is_watching(self) -> bool:
+        return self._parameters is not None
+
+    def update(self) -> None:
+        state = self.state
+        if state.standstill != self._standing:
+            self._standing = state.standstill
+            self.send(Task.report_standstill)
+        if self._sessions.established:
+            self._report_sessions()
+        if self._parameters and self._is_due(self._parameters):
+            self.send(Task.report_as_requested)
+        if state.inputs.safety_fault != self._faulty:
+            self._faulty = state.inputs.safety_fault
+            self._report_fault()
+        if self.errors:
+            self._note_errors()
+        for session in self._sessions.all:
+            while (
+                session.errors and session.is_open and session.link == SafeConnection.up
+            ):  # 3.16.4.1
+                session.report(self.standard.packets.ErrorReport(M_ERROR=session.errors.popleft()))
+
+    def _report_sessions(self) -> None:
+        """Start of Mission has a report of its own (3.6.5.1.4)."""
+        starting = self.state.signals.start_of_mission == StartOfMission.A31
+        for session in self._sessions.established:
+            rbc = session.contact.medium == "rbc"
+            if rbc and not starting and self.state.active(Task.report_session):
+                session.report()
+
+    def _is_due(self, parameters: ReportParameters) -> bool:
+        """By time, by distance, or at a location (3.6.5.1.5); in Non Leading too (4.4.15.1.4)."""
+        time, position, due = self.state.time, self._position, False
+        parameters.run += abs(position.moved)
+        if time > parameters.since and round(time - parameters.since, 6) >= parameters.period:
+            parameters.since, due = time, True
+        if parameters.run and parameters.run >= parameters.spacing:
+            parameters.run, due = parameters.run % (parameters.spacing or parameters.run), True
+        while parameters.fronts and position.front_beyond(parameters.fronts[0]):
+            parameters.fronts, due = parameters.fronts[1:], True
+        while parameters.rears and position.rear_beyond(parameters.rears[0]):
+            parameters.rears, due = parameters.rears[1:], True
+        return due
+
+    def _report_fault(self) -> None:
+        """A slave engine runs on, and tells the RBC (4.4.6.1.6, 4.4.6.1.10, 4.4.15.1.5)."""
+        state = self.state
+        if self._faulty and state.mode in (Mode.SL, Mode.NL) and state.level == Level.L2:
+            if state.mode == Mode.SL and not self._sessions.serving:
+                self._contacts.call("4.4.6.1.10", timed=False)
+            if session := self._sessions.supervisor:
+                session.errors.append(code(self.standard, "M_ERROR", "safety critical fault"))
+
+    def _note_errors(self) -> None:
+        """In level 2 with a session, they wait for the connection (3.16.4.1)."""
+        state = self.state
+        if state.level == Level.L2 and state.active(Task.report_error):
+            for session in self._sessions.open_rbcs():
+                session.errors += self.errors
+        self.errors.clear()
+
+    def take(self, message: Message) -> None:
+        for packet in message.taken(packets.PositionReportParameters):
+            self._store(packet, message)
+
+    def _store(self, packet: packets.PositionReportParameters, message: Message) -> None:
+        """They hold until new ones come (3.6.5.1.7)."""
+        standard = self.standard
+        period = standard.amount("T_CYCLOC", packet.T_CYCLOC)
+        spacing = standard.amount("D_CYCLOC", packet.D_CYCLOC, packet.Q_SCALE)
+        when = standard.label("M_LOC", packet.M_LOC)
+        self._parameters = parameters = ReportParameters(
+            period=math.inf if period is None else period,
+            spacing=math.inf if spacing is None else spacing,
+            at_groups=when == "at every group",
+            since=self.state.time,
+        )
+        if message.anchor:
+            place = message.anchor.at(0)
+            for each in packet.locations:
+                place += standard.number("D_LOC", each.D_LOC, packet.Q_SCALE)
+                (parameters.fronts if each.Q_LGTLOC else parameters.rears).append(place)
+        if when == "now":
+            self.send(Task.report_as_requested)
+
+    def forget(self, data: Data) -> None:
+        if data == Data.position_report_parameters:
+            self._parameters = None
+
+    def react(self) -> None:
+        """A new LRBG is reported unless parameters say otherwise (3.6.5.1.4, 3.6.5.1.5)."""
+        position, parameters = self._position, self._parameters
+        if position.passages != self._passages:
+            self._passages = position.passages
+            if parameters is None:
+                self.send(Task.report_every_lrbg)
+            elif parameters.at_groups:
+                self.send(Task.report_as_requested)
+        if position.turned and parameters:
+            parameters.fronts, parameters.rears = [], []

@@ -1,0 +1,181 @@
+"""The state of one communication session (3.5.2.1), and the status shown for it (3.5.7)."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, NamedTuple, TypeVar
+
+from etcs.model.codec.records import Packet
+from etcs.model.contract import Answer, Signals
+from etcs.model.data.radio_networks import Contact
+from etcs.model.generated.v4_0_0 import ConnectionEvent, ConnectionStatus, Integrity, Rank
+from etcs.model.kernel.function import MOST_ERRORS, Component
+from etcs.model.position.odometry import OdometerMark
+from etcs.model.position.train_position import TrainPosition
+
+Event = TypeVar("Event")
+State = TypeVar("State")
+_RANKS = list(Rank)
+
+
+def winner(
+    signals: Signals,
+    table: Callable[[Signals, Event, State], Answer[Rank]],
+    events: Iterable[Event],
+    state: State,
+) -> Event | None:
+    """The condition whose transition has the highest priority, if any has one."""
+    ranks = {event: table(signals, event, state).result for event in events}
+    allowed = [event for event, rank in ranks.items() if rank != Rank.barred]
+    return min(allowed, key=lambda event: _RANKS.index(ranks[event]), default=None)
+
+
+class ConnectionIndication(Component):
+    """The status of one safe connection as it is displayed, and its timer."""
+
+    status = ConnectionStatus.no_connection
+    expiry = math.inf
+
+    def start_timer(self) -> None:
+        """The first of a series of requests for a connection is sent (3.5.7.2, 3.5.7.3)."""
+        self.expiry = min(self.expiry, self.state.time + self.standard.values.T_connection_status)
+
+    def note(self, *events: ConnectionEvent) -> None:
+        """Follow Table 1 (3.5.7.5). Each of its conditions also stops the timer (3.5.7.4)."""
+        tables, self.expiry = self.standard.tables, math.inf
+        if event := winner(self.state.signals, tables.connection_rank, events, self.status):
+            self.status = tables.connection_target(self.state.signals, event).result
+
+
+class Confirmation(NamedTuple):
+    mark: OdometerMark
+    behind: float
+    """From the estimated front end back to the min safe rear end, without the odometer's doubt."""
+
+    @classmethod
+    def at(cls, position: TrainPosition, mark: OdometerMark) -> "Confirmation":
+        shortest, nominal, _ = position.frame.consist
+        return cls(mark, nominal - shortest + position.front_min - position.rear_min)
+
+    def length(self, position: TrainPosition) -> float:
+        """From the min safe rear end of then to the estimated front end of now (3.6.5.2.4).
+
+        Both refer to the present LRBG, which may have been passed in between.
+        """
+        frame, sign = position.frame, position.sign
+        lrbg = position.groups.find(position.lrbg) if position.lrbg else None
+        reference = lrbg or frame.solr
+        accuracy, _ = frame.doubt(reference, reference.mark)
+        over_since, _ = self.mark.doubt_since(reference.mark, sign)
+        _, under_until = reference.mark.doubt_since(self.mark, sign)
+        run = sign * (frame.odometry.way - self.mark.way)
+        return self.behind + accuracy + max(over_since, under_until) + run
+
+
+class SessionPhase(Enum):
+    waiting = auto()
+    """For a terminal, for the end of a radio hole, or for an earlier session to end."""
+    opening = auto()
+    open = auto()
+    closing = auto()
+    ended = auto()
+
+
+class SafeConnection(Enum):
+    """The safe connection."""
+
+    down = auto()
+    requested = auto()
+    up = auto()
+
+
+class Awaited(Enum):
+    """An answer for which a message is repeated."""
+
+    session_ack = "the acknowledgement of the session"
+    termination_order = "the order to terminate the session"
+    termination_ack = "the acknowledgement of the termination"
+    trip_exit = "the recognition of the exit from Trip"
+    shunting = "the answer to the request for Shunting"
+    manoeuvre = "the answer to the request for Supervised Manoeuvre"
+
+
+class MessageDraft(NamedTuple):
+    """A message that lacks only its time stamp and its position report."""
+
+    name: str
+    values: Mapping[str, Any] = {}
+    packets: tuple[Packet, ...] = ()
+
+
+REPORT = MessageDraft("TrainPositionReport")
+
+
+@dataclass
+class Repetition:
+    draft: MessageDraft
+    clause: str
+    due: float
+    period: float
+    left: int
+
+
+@dataclass(eq=False)
+class Session:
+    contact: Contact
+    indication: ConnectionIndication
+    attempts: float = math.inf
+    """How often the set-up of the first connection is tried."""
+    timed: bool = True
+    """Whether the connection status timer runs for the first connection."""
+    phase: SessionPhase = SessionPhase.waiting
+    link: SafeConnection = SafeConnection.down
+    failures: int = 0
+    system: str = ""
+    terminal: int | None = None
+    deadline: float = math.inf
+    """For the system version, or for a lost connection to come back."""
+    version: str | None = None
+    """That of the trackside, if it is compatible."""
+    last_stamp: int | None = None
+    heard: float | None = None
+    """The time that the latest stamp stands for."""
+    outbox: list[MessageDraft] = field(default_factory=list)
+    stamps: dict[str, int] = field(default_factory=dict)
+    """When each kind of message was last sent, the latest last."""
+    awaited: dict[Awaited, Repetition] = field(default_factory=dict)
+    train_data_sent: Packet | None = None
+    """Train Data that is still to be acknowledged."""
+    train_data_acknowledged: Packet | None = None
+    errors: deque[int] = field(default_factory=lambda: deque(maxlen=MOST_ERRORS))
+    """Values of M_ERROR that wait for the connection."""
+    integrity: Integrity = Integrity.no_information
+    confirmation: Confirmation | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self.phase is SessionPhase.open
+
+    def older_than(self, version: str) -> bool:
+        return self.version is not None and _key(self.version) < _key(version)
+
+    def send(self, draft: MessageDraft) -> None:
+        """Nothing follows the termination (3.5.5.3)."""
+        if self.is_open:
+            self.outbox.append(draft)
+
+    def report(self, packet: Packet | None = None) -> None:
+        """Send a position report. One serves all that happens in a cycle, as far as it can."""
+        added = (packet,) if packet else ()
+        for index, draft in enumerate(self.outbox):
+            if draft.name == REPORT.name and type(packet) not in map(type, draft.packets):
+                packets = sorted((*draft.packets, *added), key=lambda p: p.LAYOUT.number)
+                self.outbox[index] = draft._replace(packets=tuple(packets))
+                return
+        self.send(REPORT._replace(packets=added))
+
+
+def _key(version: str) -> list[int]:
+    return [int(part) for part in version.split(".")]

@@ -1,0 +1,198 @@
+"""Train Data, the running number and the consist length on their way to the RBC (3.18.3)."""
+
+from etcs.model.codec.records import Packet
+from etcs.model.contract import (
+    Data,
+    Information,
+    Level,
+    Mode,
+    RadioRequest,
+    Sensed,
+    StartOfMission,
+    Status,
+)
+from etcs.model.data.driver_data import DriverData
+from etcs.model.data.radio_networks import Contact
+from etcs.model.data.train_data import TrainData
+from etcs.model.interface.setup import Start
+from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.messages import Message
+from etcs.model.position.train_position import TrainPosition
+from etcs.model.radio.session_state import MessageDraft, Session
+from etcs.model.radio.sessions import Sessions
+from etcs.model.radio.train_packets import TrainPackets, build, code
+
+_ROUTE_DATA = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "traction_systems")
+_ENTERING = (StartOfMission.S12, StartOfMission.S13)
+_POSITION_STATUS = {Status.valid: "valid", Status.invalid: "invalid", Status.unknown: "no LRBG"}
+
+
+class TrainDataReports(Function):
+    """It runs before the messages of a cycle are read, so that none can answer what is newer."""
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        sessions: Sessions,
+        packets: TrainPackets,
+        position: TrainPosition,
+        train: TrainData,
+        driver_data: DriverData,
+    ) -> None:
+        super().__init__(kernel)
+        self._sessions, self._packets, self._position = sessions, packets, position
+        self._train, self._driver_data = train, driver_data
+        self._changes = self._number_changes = 0
+        self._consist = self.state.inputs.consist
+        self._sends_consist = False
+
+    def start(self, start: Start) -> None:
+        self._changes = self._train.changes
+
+    def update(self) -> None:
+        state, sessions = self.state, self._sessions
+        self._sends_consist = False
+        for session in sessions.reconnected:
+            self._send_again(session)
+        if state.inputs.consist != self._consist:
+            self._consist = state.inputs.consist
+            self._consist_changed()
+        if self._train.changes != self._changes and state.stored(Data.train_data):
+            self.react()
+
+    def introduce(self, session: Session) -> None:
+        """A new RBC is told what is valid (3.18.3.4, 3.18.4.5.4, 3.15.1.3.3)."""
+        if session.contact.medium != "rbc":
+            return
+        if self.state.mode == Mode.SM:
+            self._send_consist(session)
+        self._send_data(session)
+        if not session.older_than("2.0"):
+            self._send_number(session)
+
+    def _send_again(self, session: Session) -> None:
+        """What was not acknowledged before the connection was lost (3.18.3.4.2, 3.18.3.10.2)."""
+        if session.train_data_sent:
+            self._send_data(session)
+        if self.state.signals.consist_length_unacknowledged:
+            self._send_consist(session)
+
+    def _valid_data(self) -> Packet | None:
+        """Only a leading engine sends it (5.10.3.1.3, 5.10.3.2.2, 5.10.3.7.2)."""
+        state = self.state
+        leading = state.mode not in (Mode.SL, Mode.NL)
+        return self._packets.train_data() if leading and state.stored(Data.train_data) else None
+
+    def _send_data(self, session: Session) -> None:
+        if (data := self._valid_data()) and session.is_open:
+            session.outbox[:] = [d for d in session.outbox if d.name != "ValidatedTrainData"]
+            session.send(MessageDraft("ValidatedTrainData", packets=(data,)))
+            session.train_data_sent = data
+
+    def _number(self) -> Packet | None:
+        if (
+            not self.state.stored(Data.train_running_number)
+            or self._driver_data.running_number is None
+        ):
+            return None
+        values = {"NID_OPERATIONAL": self._packets.running_number()}
+        return build(self.standard, "RunningNumber", values)
+
+    def _send_number(self, session: Session) -> None:
+        """Version 1 has it in the Train Data (6.6.3.4.2)."""
+        if session.older_than("2.0"):
+            self._send_data(session)
+        elif number := self._number():
+            session.report(number)
+
+    def _consist_changed(self) -> None:
+        """In Stand By, and from a request for Supervised Manoeuvre on (3.18.3.10)."""
+        state = self.state
+        asked = self._train.manoeuvring or state.signals.manoeuvre_request == RadioRequest.waiting
+        if asked or (state.mode == Mode.SB and state.level == Level.L2):
+            for session in self._sessions.open_rbcs():
+                self._send_consist(session)
+
+    def _send_consist(self, session: Session) -> None:
+        """No RBC before version 2.3 knows it (6.6.3.4.1.6)."""
+        if session.is_open and session.contact.medium == "rbc" and not session.older_than("2.3"):
+            session.send(MessageDraft("ConsistLengthReport", {}, (self._packets.consist_length(),)))
+            self._sends_consist = True
+
+    def report_start_of_mission(self, session: Session) -> None:
+        """A33 and A34 of 5.4.3.2. Before version 2.2 the Train Data follows (6.6.3.4.3.1)."""
+        state, data = self.state, self._valid_data()
+        status = state.signals.status[Data.train_position] if self._position.lrbg else "unknown"
+        label = _POSITION_STATUS[Status(status)]
+        consist = None
+        if not state.stored(Data.train_data) and state.inputs.consist is not None:
+            consist = self._packets.consist_length()
+        values = {"Q_STATUSLRBG": code(self.standard, "Q_STATUSLRBG", label)}
+        packets = tuple(filter(None, (self._number(), consist, data)))
+        session.send(MessageDraft("StartOfMissionReport", values, packets))
+        session.train_data_sent = data
+        if session.older_than("2.2"):
+            self._send_data(session)
+
+    def sense(self, sensed: Sensed) -> None:
+        """Start of Mission waits for the answer to whatever is validated (D15 of 5.4.3.2)."""
+        sensed.sends_consist_length = self._sends_consist
+        if (session := self._sessions.supervisor) is None:
+            return
+        if self.state.signals.start_of_mission in _ENTERING:
+            outstanding = sensed.validates_train_data or bool(session.train_data_sent)
+            sensed.train_data_unacknowledged = outstanding
+        elif session.train_data_sent:
+            sensed.train_data_unacknowledged = _bears_on_route(session)
+
+    def take(self, message: Message) -> None:
+        if message.peer and message.accepted(Information.train_data_ack):
+            session = self._sessions.find(Contact(message.peer))
+            if session and session.train_data_sent:
+                session.train_data_acknowledged = session.train_data_sent
+                session.train_data_sent = None
+
+    def react(self) -> None:
+        """Each validation or change is sent (3.18.3.4), and so is a running number (3.18.4.5.4)
+        unless it came from the RBC (3.18.4.5.4.1, 6.6.3.4.3).
+        """
+        changes, number_changes = self._train.changes, self._driver_data.running_number_changes
+        for session in self._sessions.open_rbcs():
+            if changes != self._changes:
+                self._send_data(session)
+            if number_changes != self._number_changes:
+                self._send_number(session)
+        self._changes, self._number_changes = changes, number_changes
+
+
+class RbcIntroductions(Function):
+    """Start of Mission has a message of its own."""
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        sessions: Sessions,
+        packets: TrainPackets,
+        train_data_reports: TrainDataReports,
+    ) -> None:
+        super().__init__(kernel)
+        self._sessions, self._packets, self._train_data_reports = (
+            sessions,
+            packets,
+            train_data_reports,
+        )
+
+    def start(self, start: Start) -> None:
+        if (session := self._sessions.supervisor) and start.train_data_valid:
+            session.train_data_acknowledged = self._packets.train_data()
+
+    def update(self) -> None:
+        for session in self._sessions.established:
+            if self.state.signals.start_of_mission != StartOfMission.A31:
+                self._train_data_reports.introduce(session)
+
+
+def _bears_on_route(session: Session) -> bool:
+    """Exception [3] of 4.8.3."""
+    sent, agreed = session.train_data_sent, session.train_data_acknowledged
+    return agreed is None or any(getattr(sent, n) != getattr(agreed, n) for n in _ROUTE_DATA)

@@ -1,0 +1,1 @@
+"""What balises and radio share: older system versions, and new national values."""

@@ -1,0 +1,1 @@
+"""Text messages from trackside (3.12.3)."""

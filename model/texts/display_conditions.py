@@ -1,0 +1,164 @@
+"""One text from trackside, and the conditions for its display (3.12.3.4)."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from etcs.model.codec.language import version_number
+from etcs.model.contract import Data, Level, Mode, Standard, packets
+from etcs.model.data.driver_data import FIXED_TEXTS, DriverData
+from etcs.model.data.system_version import OperatedVersion
+from etcs.model.interface.track_conditions import ShownText
+from etcs.model.kernel.function import Component, Kernel
+from etcs.model.kernel.locations import Place
+from etcs.model.kernel.messages import Message
+from etcs.model.levels.transitions import LevelTransitions
+from etcs.model.position.train_position import TrainPosition
+
+TextPacket = packets.PlainText | packets.FixedText
+_LEVELS = {"level 0": Level.L0, "level NTC": Level.NTC, "level 1": Level.L1, "level 2": Level.L2}
+_FIRST_WITH_AD = version_number("2.2") or 0
+
+
+class ModeAndLevel(NamedTuple):
+    """A mode and a level, which for level NTC includes the system. None stands for any."""
+
+    mode: str | None
+    level: tuple[Level, int | None] | None
+
+
+def _state(standard: Standard, mode: int, level: int, nid_ntc: int | None) -> ModeAndLevel:
+    name = standard.label("M_MODETEXTDISPLAY", mode)
+    named = _LEVELS.get(standard.label("M_LEVELTEXTDISPLAY", level))
+    return ModeAndLevel(None if name == "any mode" else name, (named, nid_ntc) if named else None)
+
+
+class TracksideText(Component):
+    """It waits, is displayed from `since` on, and is `over` once nothing more is to be done."""
+
+    def __init__(
+        self,
+        kernel: Kernel,
+        position: TrainPosition,
+        version: OperatedVersion,
+        levels: LevelTransitions,
+        driver_data: DriverData,
+        message: Message,
+        packet: TextPacket,
+    ) -> None:
+        super().__init__(kernel)
+        self._position, self._version = position, version
+        self._levels, self._driver_data = levels, driver_data
+        standard, values, anchor = self.standard, packet.values(), message.anchor
+        self.packet = packet
+        self.data = Data.fixed_text if "Q_TEXT" in values else Data.plain_text
+        self._plain = "".join(map(chr, values.get("text", ())))
+        self._number: int | None = values.get("Q_TEXT")
+        distance = standard.amount("D_TEXTDISPLAY", packet.D_TEXTDISPLAY, packet.Q_SCALE)
+        self.location = anchor.at(distance) if anchor and distance is not None else None
+        self._length = standard.amount("L_TEXTDISPLAY", packet.L_TEXTDISPLAY, packet.Q_SCALE)
+        self._duration = standard.amount("T_TEXTDISPLAY", packet.T_TEXTDISPLAY)
+        self._starts_in = _state(
+            standard, packet.M_MODETEXTDISPLAY, packet.M_LEVELTEXTDISPLAY, packet.NID_NTC
+        )
+        self._ends_from = _state(
+            standard,
+            packet.M_MODETEXTDISPLAY_end,
+            packet.M_LEVELTEXTDISPLAY_end,
+            packet.NID_NTC_end,
+        )
+        self._knows_no_ad = (version_number(message.version) or _FIRST_WITH_AD) < _FIRST_WITH_AD
+        self.since: float | None = None
+        self.unacknowledged = packet.Q_TEXTCONFIRM != 0
+        self.ended = self.over = False
+        self._end: Place | None = None
+        self._before = ModeAndLevel(None, None)
+        self._fulfilled: dict[str, bool] = {}
+
+    @property
+    def words(self) -> str:
+        """A fixed text is in the driver's language (3.12.3.3.1)."""
+        if self._number is None:
+            return self._plain
+        known = FIXED_TEXTS[self._driver_data.language]
+        added = self._number >= len(known)
+        return self.standard.label("Q_TEXT", self._number) if added else known[self._number]
+
+    @property
+    def shown(self) -> ShownText:
+        """Its class and the request go with it (3.12.3.1.10)."""
+        important = self.standard.label("Q_TEXTCLASS", self.packet.Q_TEXTCLASS) == "important"
+        return ShownText(self.words, self.data == Data.fixed_text, important, self.unacknowledged)
+
+    @property
+    def brake(self) -> str | None:
+        """The brake that trackside wants once the acknowledgement is overdue (3.12.3.4.7)."""
+        if not (self.ended and self.unacknowledged):
+            return None
+        meaning = self.standard.label("Q_TEXTCONFIRM", self.packet.Q_TEXTCONFIRM)
+        return next((brake for brake in ("service", "emergency") if brake in meaning), None)
+
+    def advance(self) -> None:
+        """The start is never evaluated again (3.12.3.4.5), whatever the train does (A.3.5.1)."""
+        now = self._now()
+        starting = self.since is None
+        if starting and not self._starts(now):
+            return
+        if starting:
+            self._begin(now)
+        self.ended = self.ended or self._ends(now)
+        self._before = now
+        if self.ended and starting:  # 3.12.3.4.4
+            self.over = True
+        self.over |= self.ended and not self.unacknowledged  # 3.12.3.4.7.1
+
+    def acknowledge(self) -> None:
+        """It ends the display alone, or with the end condition (3.12.3.4.3.2, 3.12.3.4.7.2)."""
+        self.unacknowledged = False
+        self.over = self.ended or not self.packet.Q_CONFTEXTDISPLAY
+        self.over |= self._version.x == 1  # 6.6.2.1.1
+
+    def _now(self) -> ModeAndLevel:
+        state = self.state
+        nid_ntc = self._levels.nid_ntc if state.level == Level.NTC else None
+        mode = Mode.FS if state.mode == Mode.AD and self._takes_ad_for_fs() else state.mode
+        return ModeAndLevel(mode, (state.level, nid_ntc))
+
+    def _takes_ad_for_fs(self) -> bool:
+        """6.6.2.2.4, 6.6.2.2.5, 6.6.2.2.6, 6.6.4.2.2"""
+        x = self._version.x
+        named = Mode.AD in (self._starts_in.mode, self._ends_from.mode)
+        return not named and (x == 1 or (x == 2 and self._knows_no_ad))
+
+    def _starts(self, now: ModeAndLevel) -> bool:
+        """Location, mode and level (3.12.3.4.2), which must hold at once (3.12.3.4.3.1.1)."""
+        used = [want == have for want, have in zip(self._starts_in, now, strict=True) if want]
+        if self.location:
+            used.append(self._position.front >= self.location.est)
+        return self._combined(used) if used else True  # 3.12.3.4.3.1.3
+
+    def _begin(self, now: ModeAndLevel) -> None:
+        """The length counts from the start location, whatever started the text (3.12.3.4.6)."""
+        self.since, self._before = self.state.time, now
+        if self._length is not None:
+            self._end = (self.location or self._position.here().at(0.0)) + self._length
+
+    def _ends(self, now: ModeAndLevel) -> bool:
+        """Location, time, mode and level (3.12.3.4.3)."""
+        used = {}
+        if self._end:
+            used["location"] = self._position.front >= self._end.est
+        if self._duration is not None and self.since is not None:
+            used["time"] = self.state.time >= self.since + self._duration
+        for name, left, was, have in zip(
+            now._fields, self._ends_from, self._before, now, strict=True
+        ):
+            if left:
+                used[name] = was == left != have
+        for name, holds in used.items():  # 3.12.3.4.3.1.2
+            self._fulfilled[name] = holds or self._fulfilled.get(name, False)
+        return self._combined(self._fulfilled.values()) if used else False  # 3.12.3.4.3.1.4
+
+    def _combined(self, sub_conditions: Iterable[bool]) -> bool:
+        """One of them, or all (3.12.3.4.3.1)."""
+        needed = self.standard.label("Q_TEXTDISPLAY", self.packet.Q_TEXTDISPLAY)
+        return all(sub_conditions) if needed == "all" else any(sub_conditions)
