@@ -9,15 +9,10 @@ from typing import Any, TypeAlias
 
 from etcs.conformance.judging import Judge, SuiteRun
 from etcs.conformance.program_under_test import ProgramUnderTest, running
-from etcs.conformance.protocol import (
-    ProtocolError,
-    is_declaration,
-    parse,
-    printable,
-    request_line,
-)
-from etcs.conformance.suite import Progress, Suite
+from etcs.conformance.protocol import ProtocolError, is_declaration, parse, printable, request_line
+from etcs.conformance.suite import Suite
 from etcs.support.diagnostics import input_error
+from etcs.support.progress import Progress, unshown
 
 Implementation: TypeAlias = Callable[[dict[str, Any]], Any]
 
@@ -34,7 +29,7 @@ def run_program(
     suite: Suite,
     command: Sequence[str],
     timeout: float = TIMEOUT_S,
-    progress: Progress = lambda done, total: None,
+    progress: Progress = unshown,
 ) -> SuiteRun:
     """Put the suite to a command, which has `timeout` seconds for each answer.
 

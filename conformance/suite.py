@@ -1,6 +1,6 @@
 """Derives the suite of a specification, or a part of it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -16,9 +16,9 @@ from etcs.spec.language.specification import Spec
 from etcs.spec.language.testable import TARGET_LIMITS, Testable, testable_rules
 from etcs.spec.language.tree import Machine, Table
 from etcs.support.diagnostics import Place, input_error, suggestion
+from etcs.support.progress import Progress, unshown
 
 INPUTS = ("conditions", "signals")
-Progress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def derive(
     tables: Sequence[str] = (),
     inputs: str | None = None,
     sequences: bool = False,
-    progress: Progress = lambda done, total: None,
+    progress: Progress = unshown,
 ) -> Suite:
     """The cases of these tables, or of all. `inputs` says how machines are driven; None is both.
 

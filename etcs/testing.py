@@ -12,9 +12,10 @@ from etcs.conformance.diagnosis import Fault, faults
 from etcs.conformance.judging import SuiteRun
 from etcs.conformance.recorded_answers import judge_file
 from etcs.conformance.runner import TIMEOUT_S, Implementation, run_function, run_program
-from etcs.conformance.suite import Progress, Suite, derive
+from etcs.conformance.suite import Suite, derive
 from etcs.spec.baselines import DEFAULT, load
 from etcs.spec.language.specification import Spec
+from etcs.support.progress import Progress, unshown
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -98,7 +99,7 @@ def conform(
     implementation: Implementation | Sequence[str | Path],
     *,
     timeout: float = TIMEOUT_S,
-    progress: Progress = lambda done, total: None,
+    progress: Progress = unshown,
 ) -> Report:
     """Run a function, or a command that speaks the line protocol, through the suite.
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import TypeAlias
 
+from etcs.codegen.rewriting import spelt_out
 from etcs.spec.language.expressions import Apply, Expression, Literal
 from etcs.spec.language.types import BOOL
 
@@ -22,19 +23,6 @@ _FUNCTIONS = {"^": "math.pow", "sqrt": "math.sqrt"}
 def number(value: float | Fraction) -> Code:
     """A number as a float."""
     return repr(float(value)), ATOM if value >= 0 else SIGN
-
-
-def spelt_out(expression: Apply) -> Expression:
-    """Rewrite `implies` with `or`, and `steps` with `if`. Any other operator is left as it is."""
-    first, *rest = expression.arguments
-    if expression.operator == "implies":
-        return Apply(BOOL, "or", (Apply(BOOL, "not", (first,)), *rest))
-    if expression.operator != "steps":
-        return expression
-    result = rest[-1]
-    for value, end in reversed(list(zip(rest[:-1:2], rest[1::2], strict=True))):
-        result = Apply(result.type, "if", (Apply(BOOL, "<=", (first, end)), value, result))
-    return result
 
 
 class ExpressionPrinter(ABC):

@@ -1,6 +1,7 @@
 """The cases of a formula: the commands of 3.13.10, and the limits of 3.13.9."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from etcs.conformance.cases import Case, CaseKind
 from etcs.conformance.derivation.input_space import Space, Valuation, tolerance
@@ -11,7 +12,7 @@ from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.expressions import SignalRead
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Definition
+from etcs.spec.language.tree import Definition, Value
 from etcs.spec.language.types import BOOL
 
 
@@ -53,17 +54,24 @@ class FormulaCases:
         """The case for one input, with the evaluator's result as the expected answer."""
         keys = {name: found[signal.name] for name, signal in self.arguments.items()}
         listed, unusual = self.space.split(found, self.space.extra)
-        name = self.rule.name
-        return Case(
-            name=f"{self.table}/{name}/{title}",
-            clause=self.rule.clause,
-            rule=name,
-            kind=kind,
-            purpose=f"{name}: {title}",
-            request={"table": self.table, "formula": name, "keys": keys, "signals": listed},
-            answer_key="result",
-            expected=(Evaluator(self.spec, found).use(name, *keys.values()),),
-            tolerance=self.tolerance,
-            place=(name,),
-            unusual=keys | unusual,
-        )
+        result = Evaluator(self.spec, found).use(self.rule.name, *keys.values())
+        case = formula_case(self.table, self.rule, title, {"keys": keys, "signals": listed}, result)
+        return replace(case, kind=kind, unusual=keys | unusual)
+
+
+def formula_case(
+    table: str, rule: Definition, title: str, given: dict[str, Valuation], result: Value
+) -> Case:
+    """The case that expects `result` of a formula. `given` has its `keys` and `signals`."""
+    return Case(
+        name=f"{table}/{rule.name}/{title}",
+        clause=rule.clause,
+        rule=rule.name,
+        kind=CaseKind.VALUE,
+        purpose=f"{rule.name}: {title}",
+        request={"table": table, "formula": rule.name, **given},
+        answer_key="result",
+        expected=(result,),
+        tolerance=0.0 if rule.type == BOOL else float(tolerance(rule.type)),
+        place=(rule.name,),
+    )

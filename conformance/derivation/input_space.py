@@ -16,11 +16,11 @@ from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Apply, Expression, Literal, SignalRead, children, walk
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Claim, Value
-from etcs.spec.language.types import BOOL, LENGTH, SPEED, Enumeration, Quantity, Type
+from etcs.spec.language.types import BOOL, LENGTH, SPEED, UNITS, Enumeration, Quantity, Type
 
 Valuation = dict[str, Value]
 
-_KMH = Fraction(10, 36)
+_KMH = UNITS["km/h"][0]
 _TOLERANCES = {SPEED: _KMH / 10, LENGTH: Fraction(1, 10)}
 _ROUND_SPEEDS = (80, 160, 40, 120, 240, 20)
 _ROUND_NUMBERS = (1, 10, 100, 1000)

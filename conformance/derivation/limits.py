@@ -6,17 +6,20 @@ the target speed, of the cap on A_est2, and of the times at which a formula chan
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
-from etcs.conformance.cases import Case, CaseKind
-from etcs.conformance.derivation.input_space import Valuation, tolerance
+from etcs.conformance.cases import Case
+from etcs.conformance.derivation.formulas import formula_case
+from etcs.conformance.derivation.input_space import Valuation
+from etcs.model.units import from_kmh
 from etcs.spec.language import analysis
 from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition
 from etcs.spec.language.types import Quantity
 
-_KMH = 1 / 3.6
+_KMH = from_kmh(1.0)
 _LOCATION = 5_000.0
 _A_SAFE, _A_EXPECTED = 0.7, 0.8
 
@@ -97,20 +100,9 @@ class LimitCases:
         foot = Evaluator(self.spec, target).use("V_EBD_at_target")
         given = self.usual | _TRAIN | {"d_target": _LOCATION} | varied | _curves(foot)
         signals = {k: v for k, v in given.items() if k.partition("[")[0] in self.spec.variables}
-        name = self.rule.name
-        return Case(
-            name=f"{self.table}/{name}/{title}",
-            clause=self.rule.clause,
-            rule=name,
-            kind=CaseKind.VALUE,
-            purpose=f"{name}: {title}",
-            request={"table": self.table, "formula": name, "keys": {}, "signals": signals},
-            answer_key="result",
-            expected=(Evaluator(self.spec, with_functions(signals)).use(name),),
-            tolerance=float(tolerance(self.rule.type)),
-            place=(name,),
-            unusual=varied,
-        )
+        result = Evaluator(self.spec, with_functions(signals)).use(self.rule.name)
+        case = formula_case(self.table, self.rule, title, {"keys": {}, "signals": signals}, result)
+        return replace(case, unusual=varied)
 
     def drawn(self, choose: Callable[[list[Any]], Any], title: str) -> Case:
         """A case for any speed above the target's, and any acceleration."""

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import TypeAlias
 
+from etcs.codegen.rewriting import lowered, spelt_out
 from etcs.spec.language.expressions import (
     Apply,
     Expression,
@@ -30,35 +31,24 @@ def inline(
     spec: Spec, expression: Expression, bound: Mapping[str, Expression] | None = None
 ) -> Expression:
     """The expression without definitions or quantifiers, and with `if` for min, max and steps."""
-    bound = bound or {}
-    match expression:
-        case Literal():
-            return expression
-        case Local():
-            return bound.get(expression.name, expression)
-        case Quantified(name=name, over=over, body=body):
-            each = (inline(spec, body, {**bound, name: Literal(over, m)}) for m in over.names)
-            return Apply(BOOL, "or" if expression.operator == "any" else "and", tuple(each))
-    parts = tuple(inline(spec, part, bound) for part in expression.arguments)
-    if isinstance(expression, Use) and expression.name in spec.definitions:
-        rule = spec.definitions[expression.name]
-        return inline(spec, rule.body, dict(zip(dict(rule.parameters), parts, strict=True)))
-    if isinstance(expression, Apply):
-        return _as_choices(replace(expression, arguments=parts))
-    return replace(expression, arguments=parts)
+
+    def rewrite(part: Expression) -> Expression:
+        if isinstance(part, Use) and (rule := spec.definitions.get(part.name)):
+            arguments = dict(zip(dict(rule.parameters), part.arguments, strict=True))
+            return lowered(rule.body, arguments, rewrite)
+        return _as_choices(part) if isinstance(part, Apply) else part
+
+    return lowered(expression, bound or {}, rewrite)
 
 
 def _as_choices(expression: Apply) -> Expression:
-    def choice(sign: str, a: Expression, b: Expression, *branches: Expression) -> Expression:
-        return Apply(expression.type, "if", (Apply(BOOL, sign, (a, b)), *branches))
+    def choice(a: Expression, b: Expression) -> Expression:
+        test = Apply(BOOL, "<=" if expression.operator == "min" else ">=", (a, b))
+        return Apply(expression.type, "if", (test, a, b))
 
-    first, *rest = expression.arguments
-    if sign := {"min": "<=", "max": ">="}.get(expression.operator):
-        return reduce(lambda a, b: choice(sign, a, b, a, b), rest, first)
-    if expression.operator == "steps":
-        stairs = reversed(list(zip(rest[:-1:2], rest[1::2], strict=True)))
-        return reduce(lambda above, s: choice("<=", first, s[1], s[0], above), stairs, rest[-1])
-    return expression
+    if expression.operator in ("min", "max"):
+        return reduce(choice, expression.arguments)
+    return spelt_out(expression) if expression.operator == "steps" else expression
 
 
 def with_children(expression: Expression, parts: tuple[Expression, ...]) -> Expression:

@@ -19,13 +19,14 @@ from etcs.conformance.mutation.trials import (
     TableTrial,
     Trial,
 )
-from etcs.conformance.suite import Progress, Suite
+from etcs.conformance.suite import Suite
 from etcs.proofs.encoder import UnsupportedError
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Use
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.testable import TARGET_LIMITS, Testable, testable_rules
 from etcs.spec.language.tree import Machine, Table
+from etcs.support.progress import Progress, unshown
 
 FATES = ("killed", "equivalent", "survived")
 
@@ -99,9 +100,7 @@ def _fate(mutant: Mutant, spec: Spec, trials: Sequence[Trial]) -> str:
     return "survived" if harmful else "equivalent"
 
 
-def measure(
-    suite: Suite, every: int = 1, progress: Progress = lambda done, total: None
-) -> Strength:
+def measure(suite: Suite, every: int = 1, progress: Progress = unshown) -> Strength:
     """Mutate each rule that the suite has cases for. `every` thins the mutants to a sample."""
     spec, strength = suite.spec, Strength()
     affected: dict[str, list[Trial]] = {}

@@ -1,13 +1,13 @@
 """Writes a trace as text, CSV or JSON."""
 
-import csv
-import io
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
 from etcs.conformance.tracing.citations import CitationKind
 from etcs.conformance.tracing.matrix import Trace, TraceRow, TraceStatus
+from etcs.spec.editing import exporting
+from etcs.spec.editing.sheets import Sheet
 
 
 def counts(rows: Iterable[TraceRow]) -> dict[TraceStatus, int]:
@@ -72,39 +72,15 @@ def _summary(trace: Trace) -> Iterator[str]:
 
 def as_csv(trace: Trace) -> str:
     """The trace as CSV, with a line for each requirement."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    heads = [
-        "id",
-        "label",
-        "status",
-        "category",
-        "says_shall",
-        "clauses",
-        "note",
-        *CitationKind,
-        "format",
-    ]
-    writer.writerow(heads)
-    for row in trace.rows:
-        places = ["; ".join(map(str, row.cited(kind))) for kind in CitationKind]
-        shall = "yes" if row.says_shall else "no"
-        cells = [
-            row.id,
-            row.label,
-            row.status,
-            row.category,
-            shall,
-            "; ".join(row.clauses),
-            row.note,
-        ]
-        writer.writerow([*map(_inert, [*cells, *places]), 1])
-    return text.getvalue()
+    heads = ("id", "label", "status", "category", "says_shall", "clauses", "note")
+    rows = tuple(map(_cells, trace.rows))
+    return exporting.as_csv(Sheet("", (*heads, *CitationKind, "format"), rows))
 
 
-def _inert(cell: str) -> str:
-    """Keep a spreadsheet from reading text as a formula."""
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+def _cells(row: TraceRow) -> tuple[str, ...]:
+    places = ("; ".join(map(str, row.cited(kind))) for kind in CitationKind)
+    shall, clauses = "yes" if row.says_shall else "no", "; ".join(row.clauses)
+    return row.id, row.label, row.status, row.category, shall, clauses, row.note, *places, "1"
 
 
 def as_json(trace: Trace) -> dict[str, object]:

@@ -7,13 +7,7 @@ from etcs.codegen.python.braking.arrays import ArrayBody
 from etcs.codegen.python.braking.interface import LIMITS, Reads, ResultRecord
 from etcs.codegen.python.braking.machines import transition_function
 from etcs.codegen.python.braking.program import Program
-from etcs.codegen.python.braking.scalar import (
-    Body,
-    indented,
-    literal,
-    parameter_name,
-    python_name,
-)
+from etcs.codegen.python.braking.scalar import Body, indented, literal, parameter_name, python_name
 from etcs.codegen.python.syntax import cited, docstring, plain
 from etcs.spec.language.tree import Definition, Rule, Variable
 from etcs.spec.language.types import BOOL, Quantity, Type

@@ -18,25 +18,59 @@ class Reads(Flag):
     BOTH = TARGET | MOMENT
 
 
-def _words(text: str) -> list[str]:
-    return text.split()
-
-
 # Any other input belongs to the train.
 SUPPLIED = dict.fromkeys(
-    _words(
-        "target_kind d_target V_target speed_decrease d_EBD V_EBD d_SBD V_SBD d_GUI V_GUI "
-        "least_A_brake_safe most_A_safe least_A_brake_service most_A_expected slippery_from"
-    ),
+    [
+        "target_kind",
+        "d_target",
+        "V_target",
+        "speed_decrease",
+        "d_EBD",
+        "V_EBD",
+        "d_SBD",
+        "V_SBD",
+        "d_GUI",
+        "V_GUI",
+        "least_A_brake_safe",
+        "most_A_safe",
+        "least_A_brake_service",
+        "most_A_expected",
+        "slippery_from",
+    ],
     Reads.TARGET,
 ) | dict.fromkeys(
-    _words(
-        "V_est V_ura A_est d_estfront d_maxsafefront d_minsafefront V_MRSP V_release d_trip "
-        "trips_by_antenna d_reference Q_locacc_refBG L_train_doubt p_pipe p_reference "
-        "Q_feedback_active Q_Tbslocked passed_I passed_P passed_W passed_SBI passed_EBI left_TSM "
-        "indication_reached release_start_reached MRDT_removed targets_updated V_MRSP_updated "
-        "V_MRDT selected_before"
-    ),
+    [
+        "V_est",
+        "V_ura",
+        "A_est",
+        "d_estfront",
+        "d_maxsafefront",
+        "d_minsafefront",
+        "V_MRSP",
+        "V_release",
+        "d_trip",
+        "trips_by_antenna",
+        "d_reference",
+        "Q_locacc_refBG",
+        "L_train_doubt",
+        "p_pipe",
+        "p_reference",
+        "Q_feedback_active",
+        "Q_Tbslocked",
+        "passed_I",
+        "passed_P",
+        "passed_W",
+        "passed_SBI",
+        "passed_EBI",
+        "left_TSM",
+        "indication_reached",
+        "release_start_reached",
+        "MRDT_removed",
+        "targets_updated",
+        "V_MRSP_updated",
+        "V_MRDT",
+        "selected_before",
+    ],
     Reads.MOMENT,
 )
 

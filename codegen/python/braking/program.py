@@ -1,41 +1,14 @@
 """Selects the formulas that the braking engine needs, and finds what each depends on."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 from etcs.codegen.python.braking.interface import STEPPED, SUPPLIED, Reads, ResultRecord, parts_of
-from etcs.codegen.python.expressions import spelt_out
-from etcs.spec.language.expressions import (
-    Apply,
-    Expression,
-    Literal,
-    Local,
-    Quantified,
-    SignalRead,
-    Use,
-    walk,
-)
+from etcs.codegen.rewriting import lowered
+from etcs.spec.language.expressions import Apply, Expression, Local, SignalRead, Use, walk
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition, Rule, Variable
-from etcs.spec.language.types import BOOL
 from etcs.support.diagnostics import InputError, Place, input_error
-
-
-def lowered(expression: Expression, bound: Mapping[str, Expression]) -> Expression:
-    """Rewrite an expression with `bound` put in, and without `steps`, `implies`, `any` or `all`."""
-    if isinstance(expression, Literal):
-        return expression
-    if isinstance(expression, Local):
-        return bound.get(expression.name, expression)
-    if isinstance(expression, Quantified):
-        each = (
-            {**bound, expression.name: Literal(expression.over, m)} for m in expression.over.names
-        )
-        join = "or" if expression.operator == "any" else "and"
-        return Apply(BOOL, join, tuple(lowered(expression.body, inner) for inner in each))
-    parts = tuple(lowered(argument, bound) for argument in expression.arguments)
-    inner = replace(expression, arguments=parts)
-    return spelt_out(inner) if isinstance(inner, Apply) else inner
 
 
 def decided(expression: Expression, test: Use, value: bool) -> Expression:

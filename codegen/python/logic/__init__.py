@@ -74,13 +74,8 @@ def _values_module(spec: Spec) -> str:
     for rule in spec.definitions.values():
         if rule.kind == "constant":
             value = evaluator.use(rule.name)
-            text += f"{identifier(rule.name)}: Final = "
-            text += (
-                f"{value!r}\n"
-                if isinstance(value, str)
-                else f"{printer.constant(rule.type, value)}\n"
-            )
-            text += docstring(cited(rule))
+            code = repr(value) if isinstance(value, str) else printer.constant(rule.type, value)
+            text += f"{identifier(rule.name)}: Final = {code}\n{docstring(cited(rule))}"
     return text
 
 

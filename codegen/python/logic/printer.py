@@ -7,14 +7,7 @@ from fractions import Fraction
 
 from etcs.codegen.python.expressions import ATOM, COMPARE, SIGN, SUM, Code, ExpressionPrinter
 from etcs.codegen.python.syntax import cited, docstring, identifier
-from etcs.spec.language.expressions import (
-    Expression,
-    Literal,
-    Local,
-    Quantified,
-    SignalRead,
-    Use,
-)
+from etcs.spec.language.expressions import Expression, Literal, Local, Quantified, SignalRead, Use
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Parameters, Rule, Value
 from etcs.spec.language.types import BOOL, Enumeration, Type
