@@ -8,7 +8,7 @@ from etcs.codegen.c.printer import CPrinter, is_function
 from etcs.codegen.c.signals import indices
 from etcs.codegen.c.syntax import statement, string, unused
 from etcs.spec.language.testable import testable_rules
-from etcs.spec.language.tree import Definition, Machine, Table, Variable, signal_key
+from etcs.spec.language.tree import Definition, LogicVariable, Machine, Table, signal_key
 from etcs.spec.language.types import BOOL, Enumeration, Quantity, Type
 
 _INTERFACE = """
@@ -115,7 +115,7 @@ class _Writer:
             "        return at >= 0;\n    }\n"
         )
 
-    def _polynomial(self, variable: Variable, held: str) -> str:
+    def _polynomial(self, variable: LogicVariable, held: str) -> str:
         """The protocol gives a function of quantities as three coefficients."""
         kinds = (variable.type, *(kind for _, kind in variable.parameters))
         if not all(isinstance(kind, Quantity) for kind in kinds):

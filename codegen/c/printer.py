@@ -18,7 +18,7 @@ from etcs.spec.language.expressions import (
 )
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.testable import testable_formulas
-from etcs.spec.language.tree import Definition, Parameters, Value, Variable
+from etcs.spec.language.tree import Definition, LogicVariable, Parameters, Value
 from etcs.spec.language.types import BOOL, Enumeration, Type
 
 SIGNALS = "const etcs_signals *s"
@@ -26,7 +26,7 @@ SIGNALS = "const etcs_signals *s"
 _INFIX = {"and": "&&", "or": "||"}
 
 
-def is_function(variable: Variable) -> bool:
+def is_function(variable: LogicVariable) -> bool:
     """Whether a signal takes a quantity as an argument, and so is a function pointer in C."""
     return not all(isinstance(kind, Enumeration) for _, kind in variable.parameters)
 
@@ -56,7 +56,7 @@ class CPrinter:
         return list(analysis.reached(spec, [*roots, *(rule.body for rule in self.exported)]))
 
     @cached_property
-    def fields(self) -> list[tuple[Variable, bool]]:
+    def fields(self) -> list[tuple[LogicVariable, bool]]:
         """Each signal that is read, and whether it is the previous value."""
         read = {(part.name, part.previous) for part in self.parts if isinstance(part, SignalRead)}
         every = ((v, previous) for previous in (False, True) for v in self.spec.variables.values())

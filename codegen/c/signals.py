@@ -5,7 +5,7 @@ from etcs.codegen.c.syntax import CSource, comment, unused
 from etcs.codegen.python.syntax import cited
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Use
-from etcs.spec.language.tree import Variable
+from etcs.spec.language.tree import LogicVariable
 from etcs.spec.language.types import Enumeration
 
 
@@ -19,7 +19,7 @@ def _enum(printer: CPrinter, enum: Enumeration) -> str:
     return f"\n{about}typedef enum {{\n{members}}} {printer.type(enum)};\n"
 
 
-def _field(printer: CPrinter, variable: Variable, previous: bool) -> str:
+def _field(printer: CPrinter, variable: LogicVariable, previous: bool) -> str:
     name, kinds = printer.field(variable.name, previous), [k for _, k in variable.parameters]
     about = cited(variable, "As the previous cycle left it:" * previous)
     if is_function(variable):
@@ -32,7 +32,7 @@ def _field(printer: CPrinter, variable: Variable, previous: bool) -> str:
     return f"{comment(about, 4)}    {printer.type(variable.type)} {declarator};\n"
 
 
-def _defaults(printer: CPrinter, unit: CSource, variable: Variable, previous: bool) -> str:
+def _defaults(printer: CPrinter, unit: CSource, variable: LogicVariable, previous: bool) -> str:
     """Statements that set what is not zero at first."""
     held = f"s->{printer.field(variable.name, previous)}"
     value = printer.constant(variable.type, variable.default)
@@ -49,7 +49,7 @@ def _defaults(printer: CPrinter, unit: CSource, variable: Variable, previous: bo
     return "".join(f"    {held}{index} = {value};\n" for _, index in indices(printer, variable))
 
 
-def indices(printer: CPrinter, variable: Variable) -> list[tuple[tuple[str, ...], str]]:
+def indices(printer: CPrinter, variable: LogicVariable) -> list[tuple[tuple[str, ...], str]]:
     """The members that select each value of a signal, and the same as C."""
     kinds = [kind for _, kind in variable.parameters]
     return [

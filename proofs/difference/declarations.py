@@ -26,7 +26,7 @@ from etcs.spec.language.evaluator import Evaluator
 from etcs.spec.language.expressions import Literal, Use, walk
 from etcs.spec.language.layouts.description import describe
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Claim, Definition, Table, Variable
+from etcs.spec.language.tree import Claim, Definition, LogicVariable, Table
 from etcs.spec.language.types import UNITS, Enumeration, Quantity
 
 LAYOUTS = "7"
@@ -51,7 +51,7 @@ def member_changes(pair: SpecPair) -> Iterator[RuleChange]:
 def _enumerations(pair: SpecPair) -> list[tuple[Enumeration, Enumeration]]:
     """Those that bear the same name, or stand in the same place of a signal or table."""
     found = [(old, new) for _, old, new in matched(pair.old.enums, pair.new.enums)]
-    rules: list[dict[str, Variable | Table | Definition]] = [
+    rules: list[dict[str, LogicVariable | Table | Definition]] = [
         {**spec.variables, **spec.tables, **spec.definitions} for spec in (pair.old, pair.new)
     ]
     for _, was, now in matched(*rules):
@@ -99,7 +99,7 @@ def _declared(pair: SpecPair, side: int, name: str, written: bool) -> str:
 
 
 def layout_changes(pair: SpecPair) -> Iterator[RuleChange]:
-    before, after = describe(pair.old), describe(pair.new)
+    before, after = describe(pair.old.layouts), describe(pair.new.layouts)
     if bool(before) != bool(after):
         yield RuleChange(
             table=LAYOUTS,

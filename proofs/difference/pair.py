@@ -8,7 +8,7 @@ from typing import TypeVar
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Expression, Use, walk
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Definition, Table, Variable
+from etcs.spec.language.tree import Definition, LogicVariable, Table
 from etcs.spec.language.types import Enumeration, Type
 
 OLD, NEW = SIDES = 0, 1
@@ -31,12 +31,14 @@ def compatible(old: Type, new: Type) -> bool:
     return old == new
 
 
-def same_signature(old: Variable | Definition | Table, new: Variable | Definition | Table) -> bool:
+def same_signature(
+    old: LogicVariable | Definition | Table, new: LogicVariable | Definition | Table
+) -> bool:
     kinds = [[rule.type, *(kind for _, kind in rule.parameters)] for rule in (old, new)]
     return len(kinds[OLD]) == len(kinds[NEW]) and all(map(compatible, *kinds))
 
 
-def signature(rule: Variable | Definition | Table) -> str:
+def signature(rule: LogicVariable | Definition | Table) -> str:
     parameters = ", ".join(str(kind) for _, kind in rule.parameters)
     return f"({parameters}) : {rule.type}" if parameters else str(rule.type)
 

@@ -10,10 +10,10 @@ from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Use
 from etcs.spec.language.layouts.tree import Field, Item, Repeat, WireVariable, members
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Definition, Excerpt, Table, Variable
+from etcs.spec.language.tree import Definition, Excerpt, LogicVariable, Table
 from etcs.support.diagnostics import Diagnostic, Place
 
-Typed = Definition | Table | Variable
+Typed = Definition | Table | LogicVariable
 
 _NOT_READ = "code is generated only for what the cycle, a table or a claim uses"
 
@@ -183,7 +183,7 @@ def _declarations(spec: Spec) -> Mapping[str, Typed]:
     return {**spec.variables, **spec.definitions, **spec.tables}
 
 
-def _inputs(spec: Spec) -> dict[str, Variable]:
+def _inputs(spec: Spec) -> dict[str, LogicVariable]:
     """The signals of the cycle that no step or machine sets."""
     written = analysis.written_by(spec, spec.order)
     return {each.name: each for each in analysis.logic_variables(spec) if each.name not in written}

@@ -9,9 +9,8 @@ from lark import Token
 
 from etcs.spec.baselines import locate
 from etcs.spec.language.checker.tables import split_row
-from etcs.spec.language.layouts.checker import KEYWORDS, layout_parser
 from etcs.spec.language.loader import files_in
-from etcs.spec.language.parser import Node, core_parser, parse
+from etcs.spec.language.parser import LAYOUT_WORDS, Node, parse
 from etcs.spec.language.source import Chunk, SpecFile
 from etcs.support.diagnostics import Diagnostic, InputError, input_error
 from etcs.support.outputs import write_files
@@ -100,7 +99,7 @@ def format_declaration(text: str) -> str:
     """One declaration of several lines, with its rows, transitions or members aligned."""
     heading, *body = text.split("\n")
     keyword = heading.split(None, 1)[0]
-    about = [] if keyword in KEYWORDS else list(itertools.takewhile(_ABOUT.match, body))
+    about = [] if keyword in LAYOUT_WORDS else list(itertools.takewhile(_ABOUT.match, body))
     body[: len(about)] = [_tidy(line, INDENT) for line in about]
     if align := {"table": _grid, "machine": _machine, "enum": _members}.get(keyword):
         body = list((dict(enumerate(body)) | align(body)).values())
@@ -129,7 +128,13 @@ def _runs(chunks: list[Chunk]) -> Iterator[list[Chunk]]:
 
     def key(numbered: tuple[int, Chunk]) -> object:
         index, chunk = numbered
-        if "\n" in chunk.text or chunk.keyword in (*KEYWORDS, "table", "machine", "step", "known"):
+        if "\n" in chunk.text or chunk.keyword in (
+            *LAYOUT_WORDS,
+            "table",
+            "machine",
+            "step",
+            "known",
+        ):
             return index
         return _FAMILIES.get(chunk.keyword, chunk.keyword), chunk.line - index
 
@@ -229,8 +234,7 @@ def _meanings(source: SpecFile) -> list[object]:
     meanings = []
     for chunk in source.chunks():
         try:
-            parser = layout_parser() if chunk.keyword in KEYWORDS else core_parser()
-            meanings.append(_meaning(parse(chunk, parser)))
+            meanings.append(_meaning(parse(chunk)))
         except InputError as error:
             errors += error.diagnostics
     if errors:

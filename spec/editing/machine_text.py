@@ -10,7 +10,7 @@ from lark import Lark
 from etcs.spec.editing.formatter import INDENT, format_declaration, split_comment
 from etcs.spec.editing.transitions import StatePair, TransitionEntry, entries_of
 from etcs.spec.language.checker.scope import subtrees
-from etcs.spec.language.parser import grammar_text
+from etcs.spec.language.parser import LOGIC_GRAMMAR, grammar_text
 from etcs.spec.language.tree import Machine
 
 # Marks where text was cut, so that a line with nothing else left can be dropped.
@@ -22,7 +22,12 @@ TextEdit = tuple[int, int, str]
 
 @cache
 def _parser() -> Lark:
-    return Lark(grammar_text(), parser="lalr", maybe_placeholders=True, propagate_positions=True)
+    return Lark(
+        grammar_text(LOGIC_GRAMMAR),
+        parser="lalr",
+        maybe_placeholders=True,
+        propagate_positions=True,
+    )
 
 
 def edit_machine(machine: Machine, entries: dict[StatePair, TransitionEntry]) -> str:

@@ -8,11 +8,11 @@ from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import (
     Assignment,
     Claim,
+    LogicVariable,
     Machine,
     Step,
     Table,
     Value,
-    Variable,
     combinations,
     signal_key,
 )
@@ -22,7 +22,7 @@ from etcs.spec.language.tree import (
 class SignalSlot:
     """One value that a valuation holds."""
 
-    variable: Variable
+    variable: LogicVariable
     arguments: tuple[str, ...] = ()
     previous: bool = False
 
@@ -31,7 +31,7 @@ class SignalSlot:
         return signal_key(self.variable.name, self.arguments, self.previous)
 
 
-def slots(variable: Variable, previous: bool = False) -> list[SignalSlot]:
+def slots(variable: LogicVariable, previous: bool = False) -> list[SignalSlot]:
     return [
         SignalSlot(variable, members, previous) for members in combinations(variable.parameters)
     ]
@@ -129,7 +129,7 @@ def logic_expressions(spec: Spec) -> list[Expression]:
     return expressions + [claim.body for claim in assumptions_about(spec, expressions)]
 
 
-def logic_variables(spec: Spec) -> list[Variable]:
+def logic_variables(spec: Spec) -> list[LogicVariable]:
     """The inputs and states of the cycle and the tables, as against those of the formulas."""
     names = {signal.name for signal in signals_read(spec, logic_expressions(spec))}
     names |= written_by(spec, spec.order)

@@ -9,8 +9,8 @@ from pathlib import Path
 from etcs.spec.language import checker
 from etcs.spec.language.checker.scope import Declaration, Scope, unquote
 from etcs.spec.language.clauses import read_clauses
-from etcs.spec.language.layouts.checker import KEYWORDS, check_layouts, layout_parser
-from etcs.spec.language.parser import core_parser, parse
+from etcs.spec.language.layouts.checker import check_layouts
+from etcs.spec.language.parser import LAYOUT_WORDS, parse
 from etcs.spec.language.source import Chunk, SpecFile
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import InputError, Place, input_error
@@ -123,13 +123,13 @@ class _SpecReader:
 
     def _add_chunk(self, chunk: Chunk) -> None:
         try:
-            if chunk.keyword in KEYWORDS:
-                self.layouts.append(Declaration(chunk, parse(chunk, layout_parser())))
-                return
-            declaration = Declaration(chunk, parse(chunk, core_parser()))
+            declaration = Declaration(chunk, parse(chunk))
         except InputError as error:
             self.scope.errors += error.diagnostics
             self.scope.broken.update(_declared_by(chunk))
+            return
+        if chunk.keyword in LAYOUT_WORDS:
+            self.layouts.append(declaration)
             return
         self.scope.chunk = chunk
         first = declaration.parts[0]

@@ -11,7 +11,14 @@ from etcs.spec.language.source import Chunk
 from etcs.support.diagnostics import InputError, suggestion
 
 MOST_NESTING = 50
-GRAMMAR_FILES = ("declarations.lark", "expressions.lark")
+LOGIC_GRAMMAR = ("declarations.lark", "expressions.lark")
+LAYOUT_GRAMMAR = ("layouts/layouts.lark",)
+# The words that start a declaration of the layout grammar.
+LAYOUT_WORDS = frozenset(
+    re.findall(
+        r"\w+", "versions variable packet message telegram block translation carriers shaping"
+    )
+)
 
 Node = Tree[Token]
 
@@ -31,26 +38,24 @@ _TERMINALS = {
 }
 
 
-def grammar_text() -> str:
-    return "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in GRAMMAR_FILES)
+def grammar_text(grammar: tuple[str, ...]) -> str:
+    """The joined text of a grammar's files."""
+    return "\n".join((Path(__file__).parent / name).read_text("utf-8") for name in grammar)
 
 
 @cache
-def core_parser() -> Lark:
-    return quick_parser(grammar_text())
-
-
-def quick_parser(grammar: str) -> Lark:
+def parser_of(grammar: tuple[str, ...]) -> Lark:
     """Without lark's search for overlapping terminals, which is slow and which the tests run."""
     installed, lexer.has_interegular = lexer.has_interegular, False
     try:
-        return Lark(grammar, parser="lalr", maybe_placeholders=True)
+        return Lark(grammar_text(grammar), parser="lalr", maybe_placeholders=True)
     finally:
         lexer.has_interegular = installed
 
 
-def parse(chunk: Chunk, parser: Lark) -> Node:
+def parse(chunk: Chunk) -> Node:
     """The parse tree of a declaration, its tokens placed on the lines of the file."""
+    parser = parser_of(LAYOUT_GRAMMAR if chunk.keyword in LAYOUT_WORDS else LOGIC_GRAMMAR)
     state = parser.parse_interactive(chunk.text)
     last = Token("NAME", "", 0, 1, 1, 1, 1, 0)
     try:

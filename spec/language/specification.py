@@ -11,12 +11,12 @@ from etcs.spec.language.tree import (
     Cycle,
     Definition,
     Known,
+    LogicVariable,
     Machine,
     Reach,
     Recovery,
     Step,
     Table,
-    Variable,
 )
 from etcs.spec.language.types import Enumeration
 
@@ -28,7 +28,7 @@ class Spec:
     standard: str
     version: str
     enums: dict[str, Enumeration]
-    variables: dict[str, Variable]
+    variables: dict[str, LogicVariable]
     definitions: dict[str, Definition]
     tables: dict[str, Table]
     machines: dict[str, Machine]

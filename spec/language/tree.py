@@ -56,7 +56,7 @@ def bind(parameters: Parameters, arguments: Iterable[T]) -> dict[str, T]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Variable(Rule):
+class LogicVariable(Rule):
     """An `input` or a `state`; with parameters, one for each choice of them."""
 
     kind: str

@@ -11,8 +11,7 @@ from etcs.pages import highlight as vocabulary
 from etcs.pages.highlight import CORE, LAYOUT, ROW, highlight, spans
 from etcs.spec.language import layouts, types
 from etcs.spec.language.checker.expressions import BUILT_IN
-from etcs.spec.language.layouts.checker import KEYWORDS, layout_parser
-from etcs.spec.language.parser import core_parser
+from etcs.spec.language.parser import LAYOUT_GRAMMAR, LAYOUT_WORDS, LOGIC_GRAMMAR, parser_of
 
 from helpers.files import ROOT
 
@@ -36,18 +35,19 @@ def without_tags(markup):
 
 def test_the_words_are_those_of_the_grammar():
     declarations = set(vocabulary.DECLARATIONS.split())
-    assert declarations == first_words_of(core_parser())
+    assert declarations == first_words_of(parser_of(LOGIC_GRAMMAR))
     others = {*vocabulary.KEYWORDS.split(), "true", "false"}
-    assert others == words_of(core_parser()) - declarations
+    assert others == words_of(parser_of(LOGIC_GRAMMAR)) - declarations
     assert set(vocabulary.FUNCTIONS.split()) == set(BUILT_IN)
     assert set(vocabulary.TYPES.split()) == {"bool", *types.QUANTITIES}
     assert set(vocabulary.UNITS.split()) == set(types.UNITS)
 
 
 def test_the_layout_words_are_those_of_the_headings_and_rows():
-    assert set(vocabulary.LAYOUT_DECLARATIONS.split()) == KEYWORDS
+    assert set(vocabulary.LAYOUT_DECLARATIONS.split()) == LAYOUT_WORDS
     assert (
-        "|".join(vocabulary.MEDIA.split()) == layout_parser().get_terminal("MEDIUM").pattern.value
+        "|".join(vocabulary.MEDIA.split())
+        == parser_of(LAYOUT_GRAMMAR).get_terminal("MEDIUM").pattern.value
     )
     modules = (layouts.carriers, layouts.records, layouts.shaping, layouts.translations)
     forms = [
@@ -58,7 +58,7 @@ def test_the_layout_words_are_those_of_the_headings_and_rows():
         for pattern in table.values()
     ]
     in_rows = set(re.findall("[a-z_]+", re.sub(r"\[.*?\]|\\.|\(\?:_", " ", " ".join(forms))))
-    expected = in_rows | (words_of(layout_parser()) - KEYWORDS) | {"use", "nothing"}
+    expected = in_rows | (words_of(parser_of(LAYOUT_GRAMMAR)) - LAYOUT_WORDS) | {"use", "nothing"}
     assert set(vocabulary.LAYOUT_KEYWORDS.split()) == expected
 
 

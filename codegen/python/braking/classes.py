@@ -9,7 +9,7 @@ from etcs.codegen.python.braking.machines import transition_function
 from etcs.codegen.python.braking.program import Program
 from etcs.codegen.python.braking.scalar import Body, indented, literal, parameter_name, python_name
 from etcs.codegen.python.syntax import cited, docstring, plain
-from etcs.spec.language.tree import Definition, Rule, Variable
+from etcs.spec.language.tree import Definition, LogicVariable, Rule
 from etcs.spec.language.types import BOOL, Quantity, Type
 
 _SCALAR_HEAD = '''"""Speed and distance monitoring (3.13).
@@ -68,7 +68,7 @@ def _comment(rule: Rule) -> str:
     return f"#: {text}\n" if text else ""
 
 
-def _field(variable: Variable) -> str:
+def _field(variable: LogicVariable) -> str:
     kind, default = _type(variable.type), literal(variable.default)[0]
     if variable.parameters:
         kind = f"Callable[[{', '.join(_type(t) for _, t in variable.parameters)}], {kind}]"

@@ -7,7 +7,7 @@ from etcs.codegen.python.braking.interface import STEPPED, SUPPLIED, Reads, Resu
 from etcs.codegen.rewriting import lowered
 from etcs.spec.language.expressions import Apply, Expression, Local, SignalRead, Use, walk
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Definition, Rule, Variable
+from etcs.spec.language.tree import Definition, LogicVariable, Rule
 from etcs.support.diagnostics import InputError, Place, input_error
 
 
@@ -52,7 +52,7 @@ class Program:
         """The constants and formulas that are needed, in the order of the spec."""
         return [rule for name, rule in self.spec.definitions.items() if name in self.bodies]
 
-    def inputs(self, reads: Reads) -> list[Variable]:
+    def inputs(self, reads: Reads) -> list[LogicVariable]:
         """The inputs that belong to the train, the target or the moment.
 
         Besides those that a formula reads, the other inputs of the same files are included, because

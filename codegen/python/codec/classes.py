@@ -9,14 +9,14 @@ from etcs.codegen.python.syntax import cited, docstring, plain
 from etcs.spec.language.layouts.tree import (
     Field,
     Item,
-    Layout,
     Layouts,
     Length,
-    Member,
+    RecordMember,
     Repeat,
     Rest,
     Test,
     When,
+    WireLayout,
     members,
 )
 
@@ -47,7 +47,7 @@ def module(air: Layouts, packets: bool) -> str:
     return text + "".join(_Classes(air, layout, _open(air, layout)).top() for layout in chosen)
 
 
-def _open(air: Layouts, layout: Layout) -> set[str]:
+def _open(air: Layouts, layout: WireLayout) -> set[str]:
     """The fields that a translation may leave for the on-board to supply."""
     names: set[str] = set()
     for edit in (e for each in air.translations if each.target == layout.name for e in each.edits):
@@ -75,7 +75,7 @@ class _Classes:
     """Writes the class of one layout, with a nested class for each kind of repeated element."""
 
     air: Layouts
-    layout: Layout
+    layout: WireLayout
     open: set[str]
 
     def top(self) -> str:
@@ -104,14 +104,14 @@ class _Classes:
         head = f"{_DECORATOR}\nclass {name}({base}):\n"
         return head + indented(body) + "\n"
 
-    def _type(self, member: Member, conditional: bool, path: str) -> str:
+    def _type(self, member: RecordMember, conditional: bool, path: str) -> str:
         if isinstance(member, Repeat):
             return f"tuple[{'int' if member.single else f'{path}.{member.element}'}, ...]"
         if isinstance(member, Rest):
             return "Bits"
         return "int | None" if conditional or member.name in self.open else "int"
 
-    def _attribute(self, member: Member, conditional: bool, path: str) -> str:
+    def _attribute(self, member: RecordMember, conditional: bool, path: str) -> str:
         text = f"{member.name}: {self._type(member, conditional, path)}"
         if isinstance(member, Repeat):
             return text + " = ()" * (conditional or not member.once)
@@ -155,7 +155,7 @@ class _Classes:
         return f"def write(self, w: Writer{outer}) -> None:\n{indented(lines)}"
 
 
-def _slot(member: Member, tests: tuple[Test, ...]) -> str:
+def _slot(member: RecordMember, tests: tuple[Test, ...]) -> str:
     repeat = member if isinstance(member, Repeat) else None
     field = member if isinstance(member, Field) else repeat and repeat.single
     return call(

@@ -13,12 +13,12 @@ from etcs.spec.language.layouts.records import NUMBERED_BY, SCALE
 from etcs.spec.language.layouts.tree import (
     Field,
     Item,
-    Layout,
     Layouts,
     Length,
     Repeat,
     Rest,
     When,
+    WireLayout,
     WireVariable,
     members,
 )
@@ -87,7 +87,7 @@ class _DecoderWriter:
 
     variables: dict[str, WireVariable]
 
-    def function(self, layout: Layout, kind: str) -> Iterator[str]:
+    def function(self, layout: WireLayout, kind: str) -> Iterator[str]:
         number = [] if layout.kind == "telegram" else [("number_", NUMBERED_BY[layout.kind])]
         yield from self._record(layout.items, kind, "return {}", _Nesting(), number)
 

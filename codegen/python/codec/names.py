@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable
 
-from etcs.spec.language.layouts.tree import Layout, Layouts, Test, Versions
+from etcs.spec.language.layouts.tree import Layouts, Test, Versions, WireLayout
 
 
 def span(air: Layouts, versions: Versions) -> str:
@@ -18,7 +18,7 @@ def unit(air: Layouts, name: str) -> str:
     return f"{'packets' if air.layouts[name].kind == 'packet' else 'messages'}.{name}"
 
 
-def wire_order(layout: Layout) -> tuple[bool, int, Versions]:
+def wire_order(layout: WireLayout) -> tuple[bool, int, Versions]:
     """Sort layouts by their direction and number, as the standard lists them."""
     return layout.to_track, layout.number, layout.versions
 

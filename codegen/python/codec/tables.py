@@ -4,7 +4,14 @@ import textwrap
 
 from etcs.codegen.python.codec.names import call, guard, sequence, span, unit, wire_order
 from etcs.codegen.python.syntax import plain
-from etcs.spec.language.layouts.tree import Carried, Edit, Layouts, Outcome, Values, WireVariable
+from etcs.spec.language.layouts.tree import (
+    Carried,
+    Edit,
+    Layouts,
+    TranslatedValue,
+    Values,
+    WireVariable,
+)
 
 
 def _listed(parts: list[str]) -> str:
@@ -104,7 +111,7 @@ VARIABLES = {_listed([_variable(air, each) for each in ordered])}
 '''
 
 
-def _outcome(outcome: Outcome) -> str:
+def _outcome(outcome: TranslatedValue) -> str:
     if not outcome.open:
         return str(outcome.value)
     return "Open()" if outcome.value is None else f"Open({outcome.value})"

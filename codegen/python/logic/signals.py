@@ -4,7 +4,7 @@ from etcs.codegen.python.logic.printer import MEMBER_TAKEN, Printer
 from etcs.codegen.python.syntax import cited, docstring, identifier, plain, tuple_of
 from etcs.spec.language import analysis
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Variable, signal_key
+from etcs.spec.language.tree import LogicVariable, signal_key
 from etcs.spec.language.types import BOOL
 
 
@@ -22,26 +22,26 @@ def enums_module(spec: Spec) -> str:
     return text
 
 
-def outside_variables(spec: Spec) -> list[Variable]:
+def outside_variables(spec: Spec) -> list[LogicVariable]:
     """The signals that a cycle is given: the inputs, and the states that no step writes."""
     written = analysis.written_by(spec, spec.order)
     return [v for v in analysis.logic_variables(spec) if v.name not in written]
 
 
-def remembered_variables(spec: Spec) -> list[Variable]:
+def remembered_variables(spec: Spec) -> list[LogicVariable]:
     """The signals whose previous value some rule reads."""
     read = analysis.signals_read(spec, analysis.logic_expressions(spec))
     names = {signal.name for signal in read if signal.previous}
     return [variable for variable in spec.variables.values() if variable.name in names]
 
 
-def _members(printer: Printer, variable: Variable) -> str:
+def _members(printer: Printer, variable: LogicVariable) -> str:
     """All the indices of a family, as Python."""
     enums = [printer.type(kind) for _, kind in variable.parameters]
     return enums[0] if len(enums) == 1 else f"itertools.product({', '.join(enums)})"
 
 
-def _field(printer: Printer, variable: Variable, previous: bool = False) -> str:
+def _field(printer: Printer, variable: LogicVariable, previous: bool = False) -> str:
     """A family of truth values is the set of its true members; any other family is a dict."""
     kind = printer.type(variable.type)
     default = printer.constant(variable.type, variable.default)
@@ -55,7 +55,7 @@ def _field(printer: Printer, variable: Variable, previous: bool = False) -> str:
     return f"    {printer.field(variable.name, previous)}: {kind} = {default}\n{about}"
 
 
-def _fields(printer: Printer, listed: list[tuple[Variable, bool]], inherits: bool) -> str:
+def _fields(printer: Printer, listed: list[tuple[LogicVariable, bool]], inherits: bool) -> str:
     text = "".join(_field(printer, *entry) for entry in listed)
     text += "\n    def __post_init__(self) -> None:\n"
     text += docstring("A dict may be given in part: the rest has its default.", 8)
@@ -69,7 +69,7 @@ def _fields(printer: Printer, listed: list[tuple[Variable, bool]], inherits: boo
     return text
 
 
-def _layout(printer: Printer, variable: Variable, previous: bool) -> str:
+def _layout(printer: Printer, variable: LogicVariable, previous: bool) -> str:
     arguments = [repr(printer.field(variable.name, previous)), printer.type(variable.type)]
     if variable.parameters:
         arguments.append(tuple_of(printer.type(kind) for _, kind in variable.parameters))

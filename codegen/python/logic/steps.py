@@ -10,7 +10,7 @@ from etcs.codegen.python.syntax import cited, docstring
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Literal
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Assignment, Step, Variable
+from etcs.spec.language.tree import Assignment, LogicVariable, Step
 from etcs.spec.language.types import BOOL
 
 _RUNNING = '''\
@@ -95,7 +95,9 @@ def steps_module(spec: Spec) -> str:
     return f'"""The steps that change the states."""\n\n{printer.imports()}{steps}'
 
 
-def _copy(printer: Printer, variable: Variable, target: str, source: str, previous: bool) -> str:
+def _copy(
+    printer: Printer, variable: LogicVariable, target: str, source: str, previous: bool
+) -> str:
     value = f"{source}.{printer.field(variable.name)}{'.copy()' if variable.parameters else ''}"
     return f"        {target}.{printer.field(variable.name, previous)} = {value}\n"
 

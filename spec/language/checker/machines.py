@@ -6,7 +6,13 @@ from typing import Any
 from etcs.spec.language.checker.expressions import Typer
 from etcs.spec.language.checker.scope import Declaration, Scope, subtrees, tokens
 from etcs.spec.language.parser import Node
-from etcs.spec.language.tree import Machine, MachineCondition, MachineTransition, Rule, Variable
+from etcs.spec.language.tree import (
+    LogicVariable,
+    Machine,
+    MachineCondition,
+    MachineTransition,
+    Rule,
+)
 from etcs.spec.language.types import BOOL, Enumeration
 
 
@@ -56,8 +62,8 @@ def check_machine(
     )
 
 
-def state_of(machine: Machine) -> Variable:
-    return Variable(
+def state_of(machine: Machine) -> LogicVariable:
+    return LogicVariable(
         kind="machine",
         name=machine.name,
         parameters=(),

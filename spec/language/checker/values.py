@@ -5,7 +5,7 @@ from fractions import Fraction
 from etcs.spec.language.checker.expressions import Typer
 from etcs.spec.language.checker.scope import Declaration, Scope, Symbol, tokens, unquote
 from etcs.spec.language.expressions import Literal
-from etcs.spec.language.tree import Definition, Value, Variable
+from etcs.spec.language.tree import Definition, LogicVariable, Value
 from etcs.spec.language.types import BOOL, QUANTITIES, Enumeration, Member, Type
 
 MOST_MEMBERS = 500
@@ -48,7 +48,7 @@ def declare_value(scope: Scope, declaration: Declaration) -> None:
     scope.symbols[scope.declare(name, "value")] = symbol
 
 
-def check_variable(scope: Scope, declaration: Declaration) -> Variable:
+def check_variable(scope: Scope, declaration: Declaration) -> LogicVariable:
     kind, name, _, _, initial, about = declaration.parts
     symbol = scope.symbols[name]
     default = _first_value(symbol.type)
@@ -59,7 +59,7 @@ def check_variable(scope: Scope, declaration: Declaration) -> Variable:
         default = float(found.value) if isinstance(found.value, Fraction) else found.value
     elif kind == "state":
         raise scope.fail(name, "no-initial", f"`{name}` has no initial value", "add `= ...`")
-    return Variable(
+    return LogicVariable(
         kind=str(kind),
         name=str(name),
         parameters=symbol.parameters,

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from etcs.spec.language.checker.scope import Declaration, unquote
-from etcs.spec.language.layouts.rows import TEST, Context, Row, parse_test
-from etcs.spec.language.layouts.tree import Carried, Field, Layout, Test, walk
+from etcs.spec.language.layouts.rows import TEST, LayoutRow, LayoutScope, parse_test
+from etcs.spec.language.layouts.tree import Carried, Field, Test, WireLayout, walk
 from etcs.spec.language.types import BOOL, Enumeration
 
 NOTHING = "nothing"
@@ -21,11 +21,11 @@ _FORMS = {
 
 @dataclass
 class _Rows:
-    context: Context
+    context: LayoutScope
     kinds: tuple[str, ...]
-    received: Mapping[str, Layout]
+    received: Mapping[str, WireLayout]
 
-    def carried(self, row: Row) -> list[Carried]:
+    def carried(self, row: LayoutRow) -> list[Carried]:
         self.context.leaf(row)
         example, groups = self.context.match(row, _FORMS)
         if example.startswith("tells"):
@@ -49,20 +49,20 @@ class _Rows:
             Carried(name, kind, self._test(row, name, groups[3]), within) for name in names.split()
         ]
 
-    def _layout(self, row: Row, name: str) -> Layout:
+    def _layout(self, row: LayoutRow, name: str) -> WireLayout:
         if name not in self.received:
             what = "packet or message from the track in the newest version,"
             raise self.context.unknown(row, name, what, self.received)
         return self.received[name]
 
-    def _test(self, row: Row, name: str, text: str) -> Test | None:
+    def _test(self, row: LayoutRow, name: str, text: str) -> Test | None:
         fields = [x.name for x in walk(self._layout(row, name).items) if isinstance(x, Field)]
         test = parse_test(text) if text else None
         if test and test.field not in fields:
             raise self.context.unknown(row, test.field, "field", fields)
         return test
 
-    def _signal(self, row: Row, name: str, member: str) -> None:
+    def _signal(self, row: LayoutRow, name: str, member: str) -> None:
         symbols = self.context.scope.symbols
         inputs = [
             key for key, each in symbols.items() if each.kind == "input" and not each.parameters
@@ -78,7 +78,7 @@ class _Rows:
 
 
 def check_carriers(
-    context: Context, declaration: Declaration, layouts: Mapping[str, Layout]
+    context: LayoutScope, declaration: Declaration, layouts: Mapping[str, WireLayout]
 ) -> list[Carried]:
     """Every kind has a carrier, and every received layout a kind, or else a stated reason."""
     token, about, _ = declaration.parts

@@ -1,55 +1,17 @@
 """Turns the layout declarations of a spec into its `Layouts`, or into the errors that they hold."""
 
-import re
 from collections.abc import Callable, Sequence
-from functools import cache
-from pathlib import Path
 from typing import TypeVar
 
-from lark import Lark
-
-from etcs.spec.language.checker.scope import Declaration, Scope
+from etcs.spec.language.checker.scope import Declaration, Passes, Scope
 from etcs.spec.language.layouts import carriers, records, shaping, translations, variables
-from etcs.spec.language.layouts.rows import Context
+from etcs.spec.language.layouts.rows import LayoutScope
 from etcs.spec.language.layouts.tree import Layouts
-from etcs.spec.language.parser import quick_parser
-
-KEYWORDS = frozenset(
-    re.findall(
-        r"\w+", "versions variable packet message telegram block translation carriers shaping"
-    )
-)
 
 T = TypeVar("T")
 
 
-def grammar_text() -> str:
-    return Path(__file__).with_name("layouts.lark").read_text("utf-8")
-
-
-@cache
-def layout_parser() -> Lark:
-    return quick_parser(grammar_text())
-
-
-class _Checker:
-    def __init__(self, scope: Scope, declarations: Sequence[Declaration]) -> None:
-        self.context = Context(scope)
-        self.declarations = list(declarations)
-
-    def each(self, kind: str, check: Callable[[Context, Declaration], T]) -> list[T]:
-        """Check the declarations of a kind. One that fails is dropped from later passes."""
-        results, kept = [], []
-        for declaration in self.declarations:
-            with self.context.scope.checking(declaration):
-                if declaration.node.data == kind:
-                    results.append(check(self.context, declaration))
-                kept.append(declaration)
-        self.declarations = kept
-        return results
-
-
-def _versions(context: Context, declaration: Declaration) -> None:
+def _versions(context: LayoutScope, declaration: Declaration) -> None:
     *found, about = declaration.parts
     context.scope.declare(found[0].update(value="versions"), "versions")
     context.scope.about(about, found[0])
@@ -60,7 +22,7 @@ def _versions(context: Context, declaration: Declaration) -> None:
     context.versions = tuple(f"{x}.{y}" for x, y in pairs)
 
 
-def _block(context: Context, declaration: Declaration) -> None:
+def _block(context: LayoutScope, declaration: Declaration) -> None:
     token, about, _ = declaration.parts
     context.scope.about(about)
     context.blocks[context.scope.declare(token, "block")] = context.cut(declaration)
@@ -68,8 +30,11 @@ def _block(context: Context, declaration: Declaration) -> None:
 
 def check_layouts(scope: Scope, declarations: Sequence[Declaration]) -> Layouts | None:
     """The layouts, if there are any. They are whole only if `scope.errors` is empty afterwards."""
-    checker = _Checker(scope, declarations)
-    each, context = checker.each, checker.context
+    passes, context = Passes(scope, declarations), LayoutScope(scope)
+
+    def each(kind: str, check: Callable[[LayoutScope, Declaration], T]) -> list[T]:
+        return passes.each(lambda _, declaration: check(context, declaration), kind)
+
     each("versions", _versions)
     if not context.versions:
         if declarations and not scope.errors:

@@ -1,32 +1,28 @@
 """One canonical line for each layout, so that two specs can be compared."""
 
 import hashlib
-from typing import TYPE_CHECKING
 
 from etcs.spec.language.layouts.tree import (
     Carried,
     Edit,
     Field,
     Item,
-    Layout,
     Layouts,
     Length,
-    Outcome,
     Repeat,
     Rest,
+    TranslatedValue,
     Values,
     Versions,
     When,
+    WireLayout,
     WireVariable,
 )
 
-if TYPE_CHECKING:
-    from etcs.spec.language.specification import Spec
 
-
-def describe(spec: "Spec") -> dict[str, str]:
+def describe(air: Layouts | None) -> dict[str, str]:
     """What each variable, packet, message and translation says, without its prose and clauses."""
-    if (air := spec.layouts) is None:
+    if air is None:
         return {}
     lines = {"system versions": " ".join(air.versions)}
     for variable in air.variables:
@@ -81,7 +77,7 @@ def _item(item: Item) -> str:
             return f"{'once and ' * once}{count} times {name} ({' '.join(map(_item, items))})"
 
 
-def _layout(air: Layouts, layout: Layout) -> str:
+def _layout(air: Layouts, layout: WireLayout) -> str:
     parts = [f"{layout.name} by {' '.join(sorted(layout.media))}"]
     parts += [" ".join(map(_item, layout.items)), *layout.marks]
     parts += [f"packet {' or '.join(map(str, choice))}" for choice in layout.required]
@@ -98,7 +94,7 @@ def _carried(each: Carried) -> str:
     )
 
 
-def _outcome(outcome: Outcome) -> str:
+def _outcome(outcome: TranslatedValue) -> str:
     return "?" * outcome.open + ("" if outcome.value is None else str(outcome.value)) or "-"
 
 

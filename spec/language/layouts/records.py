@@ -6,16 +6,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from etcs.spec.language.checker.scope import Declaration, tokens
-from etcs.spec.language.layouts.rows import FIELD, TEST, Context, Row, field_name, parse_test
+from etcs.spec.language.layouts.rows import (
+    FIELD,
+    TEST,
+    LayoutRow,
+    LayoutScope,
+    field_name,
+    parse_test,
+)
 from etcs.spec.language.layouts.tree import (
     Field,
     Item,
-    Layout,
     Length,
     Repeat,
     Rest,
     Versions,
     When,
+    WireLayout,
     walk,
 )
 from etcs.spec.language.layouts.variables import check_name
@@ -47,15 +54,17 @@ _MESSAGE_ROWS = {
 class _Body:
     """Checks the items of one layout. `seen` holds the fields that are surely read by then."""
 
-    context: Context
+    context: LayoutScope
     versions: Versions
 
-    def items(self, rows: list[Row], seen: dict[str, str], names: set[str]) -> tuple[Item, ...]:
+    def items(
+        self, rows: list[LayoutRow], seen: dict[str, str], names: set[str]
+    ) -> tuple[Item, ...]:
         """`names` are those taken in the record that the items go into."""
         seen = dict(seen)
         return tuple(item for row in rows for item in self._row(row, seen, names))
 
-    def _row(self, row: Row, seen: dict[str, str], names: set[str]) -> Iterator[Item]:
+    def _row(self, row: LayoutRow, seen: dict[str, str], names: set[str]) -> Iterator[Item]:
         example, groups = self.context.match(row, _ITEMS)
         if example.startswith("if"):
             yield self._when(row, groups[0], seen, names)
@@ -68,7 +77,7 @@ class _Body:
             self.context.leaf(row)
             yield from (self._field(row, word, seen, names) for word in row.words)
 
-    def _claim(self, row: Row, name: str, names: set[str]) -> str:
+    def _claim(self, row: LayoutRow, name: str, names: set[str]) -> str:
         if name in names:
             hint = "give the second a tag, as in T_TRAIN(request)"
             raise self.context.fail(row, "duplicate", f"`{name}` is there twice", hint, name)
@@ -77,7 +86,7 @@ class _Body:
         names.add(name)
         return name
 
-    def _widths(self, row: Row, name: str) -> list[int]:
+    def _widths(self, row: LayoutRow, name: str) -> list[int]:
         """The variable's widths. It must exist in every version of the layout."""
         if name not in self.context.variables:
             raise self.context.unknown(row, name, "variable", self.context.variables)
@@ -88,7 +97,7 @@ class _Body:
             raise self.context.fail(row, "unknown-version", message, word=name)
         return [form.width for form in forms if set(form.versions) & set(self.versions)]
 
-    def _field(self, row: Row, word: str, seen: dict[str, str], names: set[str]) -> Item:
+    def _field(self, row: LayoutRow, word: str, seen: dict[str, str], names: set[str]) -> Item:
         variable = word.partition("(")[0]
         self._widths(row, variable)
         name = self._claim(row, field_name(word), names)
@@ -101,7 +110,7 @@ class _Body:
         seen[name] = variable
         return Field(name, variable)
 
-    def _when(self, row: Row, text: str, seen: dict[str, str], names: set[str]) -> When:
+    def _when(self, row: LayoutRow, text: str, seen: dict[str, str], names: set[str]) -> When:
         test = parse_test(text)
         if test.field not in seen:
             raise self.context.unknown(row, row.words[1], "earlier field", seen)
@@ -113,7 +122,7 @@ class _Body:
         return When(test, self.items(row.below, seen, names))
 
     def _repeat(
-        self, row: Row, groups: tuple[str, ...], seen: dict[str, str], names: set[str]
+        self, row: LayoutRow, groups: tuple[str, ...], seen: dict[str, str], names: set[str]
     ) -> Repeat:
         once, count, name = groups
         if max(self._widths(row, count), default=0) > MOST_COUNT_WIDTH:
@@ -128,7 +137,7 @@ class _Body:
         return repeat
 
 
-def check_layout(context: Context, declaration: Declaration) -> Layout:
+def check_layout(context: LayoutScope, declaration: Declaration) -> WireLayout:
     kind, number, token, direction, media, _, about, _ = declaration.parts
     scope = context.scope
     pattern = rf"(?!{_TAKEN.pattern})[A-Z][a-z][A-Za-z0-9]*"
@@ -141,7 +150,7 @@ def check_layout(context: Context, declaration: Declaration) -> Layout:
     for row in extra:
         context.leaf(row)
         context.match(row, _MESSAGE_ROWS if kind == "message" else _PACKET_ROWS)
-    layout = Layout(
+    layout = WireLayout(
         **scope.about(about, token),
         kind=str(kind),
         number=int(number),
@@ -159,11 +168,11 @@ def check_layout(context: Context, declaration: Declaration) -> Layout:
     return layout
 
 
-def _numbers(row: Row) -> tuple[int, ...]:
+def _numbers(row: LayoutRow) -> tuple[int, ...]:
     return tuple(int(word) for word in row.words if word.isdigit())
 
 
-def _optional(context: Context, row: Row) -> list[tuple[int, Versions]]:
+def _optional(context: LayoutScope, row: LayoutRow) -> list[tuple[int, Versions]]:
     if row.words[0] != "optional":
         return []
     if not (versions := context.span(*context.match(row, _MESSAGE_ROWS)[1][1:])):
@@ -171,7 +180,7 @@ def _optional(context: Context, row: Row) -> list[tuple[int, Versions]]:
     return [(number, versions) for number in _numbers(row)]
 
 
-def _check_number(context: Context, declaration: Declaration, versions: Versions) -> None:
+def _check_number(context: LayoutScope, declaration: Declaration, versions: Versions) -> None:
     kind, number, _, direction = declaration.parts[:4]
     space = f"{kind} {direction}" if kind == "packet" else str(kind)
     for version in versions:
@@ -183,7 +192,7 @@ def _check_number(context: Context, declaration: Declaration, versions: Versions
         context.scope.declare(number, space, f"{kind} {int(number)} of version {version}")
 
 
-def _frame_problem(context: Context, layout: Layout) -> str:
+def _frame_problem(context: LayoutScope, layout: WireLayout) -> str:
     """What keeps a reader from finding the layout's version, length or end."""
     everywhere = list(walk(layout.items))
     lengths = [item for item in everywhere if isinstance(item, Length)]
@@ -205,7 +214,9 @@ def _frame_problem(context: Context, layout: Layout) -> str:
     return ""
 
 
-def check_references(context: Context, declaration: Declaration, layouts: list[Layout]) -> None:
+def check_references(
+    context: LayoutScope, declaration: Declaration, layouts: list[WireLayout]
+) -> None:
     """The packets that a message names exist, and all telegrams start alike."""
     token = declaration.parts[2]
     layout = next(layout for layout in layouts if layout.name == token)

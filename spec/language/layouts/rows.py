@@ -20,13 +20,13 @@ _WORD = re.compile(r'"(?:[^"\\]|\\.)*"|#.*|!?=|->|(?:(?!->)[^\s#=!])+|\S')
 
 
 @dataclass
-class Row:
+class LayoutRow:
     """One line, with the lines indented below it. `text` has one space between its words."""
 
     chunk: Chunk
     line: int
     words: list[str]
-    below: list["Row"] = field(default_factory=list)
+    below: list["LayoutRow"] = field(default_factory=list)
 
     @property
     def text(self) -> str:
@@ -53,17 +53,17 @@ def parse_test(text: str) -> Test:
 
 
 @dataclass
-class Context:
+class LayoutScope:
     """What the rows of a declaration can refer to."""
 
     scope: Scope
     versions: Versions = ()
-    blocks: dict[str, list[Row]] = field(default_factory=dict)
+    blocks: dict[str, list[LayoutRow]] = field(default_factory=dict)
     variables: dict[str, list[WireVariable]] = field(default_factory=dict)
     expanded: int = 0
 
     def fail(
-        self, row: Row, code: str, message: str, hint: str = "", word: str = ""
+        self, row: LayoutRow, code: str, message: str, hint: str = "", word: str = ""
     ) -> AbandonedError:
         """Record an error at a word of a row, or at all of it."""
         line = row.chunk.source.lines[row.line - 1]
@@ -73,13 +73,13 @@ class Context:
         self.scope.errors.append(row.chunk.source.diagnostic(*place, code, message, hint))
         return AbandonedError()
 
-    def unknown(self, row: Row, word: str, what: str, known: Iterable[str]) -> AbandonedError:
+    def unknown(self, row: LayoutRow, word: str, what: str, known: Iterable[str]) -> AbandonedError:
         if word in self.scope.broken:
             return AbandonedError()
         hint = suggestion(word, known) if len(self.scope.errors) < 100 else ""
         return self.fail(row, "unknown-name", f"unknown {what} `{word}`", hint, word)
 
-    def match(self, row: Row, forms: Mapping[str, str]) -> tuple[str, tuple[str, ...]]:
+    def match(self, row: LayoutRow, forms: Mapping[str, str]) -> tuple[str, tuple[str, ...]]:
         """The example of the first form whose pattern fits the row, and the pattern's groups."""
         text = row.text
         for example, pattern in forms.items():
@@ -88,7 +88,7 @@ class Context:
         hint = f"a row here looks like {', '.join(f'`{example}`' for example in forms)}"
         raise self.fail(row, "syntax", "this row cannot be read", hint)
 
-    def leaf(self, row: Row) -> None:
+    def leaf(self, row: LayoutRow) -> None:
         if row.below:
             raise self.fail(row.below[0], "syntax", "this row is indented too far")
 
@@ -109,14 +109,14 @@ class Context:
     def variable(self, name: str, version: str) -> WireVariable | None:
         return next((v for v in self.variables.get(name, ()) if version in v.versions), None)
 
-    def cut(self, declaration: Declaration) -> list[Row]:
+    def cut(self, declaration: Declaration) -> list[LayoutRow]:
         """The rows of a declaration, nested by their indentation."""
-        top: list[Row] = []
-        open_levels: list[tuple[int, list[Row]]] = []
+        top: list[LayoutRow] = []
+        open_levels: list[tuple[int, list[LayoutRow]]] = []
         for line, text in enumerate(declaration.chunk.text.split("\n")[1:], 1):
             if not (words := [word for word in _WORD.findall(text) if word[0] != "#"]):
                 continue
-            row = Row(declaration.chunk, declaration.chunk.line + line, words)
+            row = LayoutRow(declaration.chunk, declaration.chunk.line + line, words)
             text = text.expandtabs(4)
             indent = len(text) - len(text.lstrip())
             if not open_levels or indent > open_levels[-1][0]:
@@ -128,11 +128,11 @@ class Context:
             open_levels[-1][1].append(row)
         return top
 
-    def rows(self, declaration: Declaration) -> list[Row]:
+    def rows(self, declaration: Declaration) -> list[LayoutRow]:
         """The rows of a declaration, with a block's rows in place of each `use`."""
         return list(self._expand(self.cut(declaration), 0))
 
-    def _expand(self, rows: list[Row], depth: int) -> Iterator[Row]:
+    def _expand(self, rows: list[LayoutRow], depth: int) -> Iterator[LayoutRow]:
         for row in rows:
             self.expanded += 1
             if depth > MOST_DEPTH or self.expanded > MOST_ROWS:
@@ -145,7 +145,9 @@ class Context:
                     raise self.unknown(row, row.words[1], "block", self.blocks)
                 yield from self._expand(self.blocks[row.words[1]], depth + 1)
             else:
-                yield Row(row.chunk, row.line, row.words, list(self._expand(row.below, depth + 1)))
+                yield LayoutRow(
+                    row.chunk, row.line, row.words, list(self._expand(row.below, depth + 1))
+                )
 
 
 def _text_or_none(part: object) -> str | None:

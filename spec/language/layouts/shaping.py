@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from etcs.spec.language.checker.scope import Declaration
-from etcs.spec.language.layouts.rows import Context, Row
+from etcs.spec.language.layouts.rows import LayoutRow, LayoutScope
 from etcs.spec.language.layouts.tree import ShapedFormat, Shaping
 
 _NUMBERS = r"(?: [0-9]{1,3})+"
@@ -25,7 +25,7 @@ def _polynomial(exponents: list[int]) -> int:
     return sum(1 << exponent for exponent in set(exponents))
 
 
-def _format(context: Context, row: Row) -> ShapedFormat:
+def _format(context: LayoutScope, row: LayoutRow) -> ShapedFormat:
     said = defaultdict[str, list[int]](list)
     for inner in row.below:
         context.leaf(inner)
@@ -48,7 +48,7 @@ def _format(context: Context, row: Row) -> ShapedFormat:
     )
 
 
-def check_shaping(context: Context, declaration: Declaration) -> Shaping:
+def check_shaping(context: LayoutScope, declaration: Declaration) -> Shaping:
     said = defaultdict[str, list[str]](list)
     formats = []
     for row in context.rows(declaration):

@@ -10,8 +10,8 @@ from etcs.spec.language.layouts.rows import (
     FIELD,
     NUMBER,
     TEST,
-    Context,
-    Row,
+    LayoutRow,
+    LayoutScope,
     bounds,
     field_name,
     number,
@@ -20,11 +20,11 @@ from etcs.spec.language.layouts.rows import (
 from etcs.spec.language.layouts.tree import (
     Edit,
     Item,
-    Layout,
-    Member,
-    Outcome,
+    RecordMember,
     Repeat,
+    TranslatedValue,
     Translation,
+    WireLayout,
     members,
 )
 
@@ -45,7 +45,7 @@ _ENTRIES = {
 }
 
 
-def _all_members(items: tuple[Item, ...]) -> Iterator[Member]:
+def _all_members(items: tuple[Item, ...]) -> Iterator[RecordMember]:
     """The members of a layout and of its elements."""
     for member, _ in members(items):
         yield member
@@ -53,25 +53,27 @@ def _all_members(items: tuple[Item, ...]) -> Iterator[Member]:
             yield from _all_members(member.items)
 
 
-def _names(layout: Layout | None) -> dict[str, Member]:
+def _names(layout: WireLayout | None) -> dict[str, RecordMember]:
     return {member.name: member for member in _all_members(layout.items)} if layout else {}
 
 
-def _outcome(word: str) -> Outcome:
+def _outcome(word: str) -> TranslatedValue:
     digits = word.lstrip("?-")
-    return Outcome(number(digits) if digits else None, word.startswith("?"))
+    return TranslatedValue(number(digits) if digits else None, word.startswith("?"))
 
 
 @dataclass
 class _Edits:
     """Checks the rows of one translation against the fields of its two layouts."""
 
-    context: Context
-    layouts: Mapping[str, Layout]
-    source: dict[str, Member]
-    target: dict[str, Member]
+    context: LayoutScope
+    layouts: Mapping[str, WireLayout]
+    source: dict[str, RecordMember]
+    target: dict[str, RecordMember]
 
-    def _known(self, row: Row, words: str, fields: dict[str, Member]) -> tuple[str, ...]:
+    def _known(
+        self, row: LayoutRow, words: str, fields: dict[str, RecordMember]
+    ) -> tuple[str, ...]:
         for word in words.split():
             if field_name(word) not in fields:
                 raise self.context.unknown(row, word, "field", fields)
@@ -82,7 +84,7 @@ class _Edits:
                 raise self.context.fail(row, "wrong-type", message, word=word)
         return tuple(map(field_name, words.split()))
 
-    def edit(self, row: Row) -> Edit:
+    def edit(self, row: LayoutRow) -> Edit:
         example, groups = self.context.match(row, _FORMS)
         verb = "beside" if row.words[1] == "beside" else row.words[0]
         if verb in ("map", "add"):
@@ -104,9 +106,9 @@ class _Edits:
         targets = self._known(row, groups[0], self.target)
         return Edit(verb, targets=targets, value=number(groups[1]), test=test)
 
-    def _lookup(self, row: Row, verb: str, source: str, to: str) -> Edit:
+    def _lookup(self, row: LayoutRow, verb: str, source: str, to: str) -> Edit:
         targets = self._known(row, to, self.target)
-        table: list[tuple[int, int, tuple[Outcome, ...]]] = []
+        table: list[tuple[int, int, tuple[TranslatedValue, ...]]] = []
         for entry in row.below:
             self.context.leaf(entry)
             if not (groups := self.context.match(entry, _ENTRIES)[1]):
@@ -125,7 +127,7 @@ class _Edits:
 
 
 def check_translation(
-    context: Context, declaration: Declaration, layouts: Mapping[str, Layout]
+    context: LayoutScope, declaration: Declaration, layouts: Mapping[str, WireLayout]
 ) -> Translation:
     first, second, _, about, _ = declaration.parts
     scope = context.scope
@@ -154,7 +156,7 @@ def check_translation(
     )
 
 
-def _shape(member: Member) -> tuple[type, bool]:
+def _shape(member: RecordMember) -> tuple[type, bool]:
     return type(member), isinstance(member, Repeat) and member.single is None
 
 
@@ -173,7 +175,7 @@ def _unsupplied(
 
 
 def check_translated(
-    context: Context, token: Token, layout: Layout, translations: list[Translation]
+    context: LayoutScope, token: Token, layout: WireLayout, translations: list[Translation]
 ) -> None:
     """A layout that the newest version lacks is translated in each of its own versions."""
     if context.versions[-1] in layout.versions or layout.to_track or context.scope.errors:

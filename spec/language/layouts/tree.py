@@ -116,12 +116,12 @@ class Repeat:
 
 
 Item: TypeAlias = Field | Length | Rest | When | Repeat
-Member: TypeAlias = Field | Rest | Repeat
+RecordMember: TypeAlias = Field | Rest | Repeat
 
 
 def members(
     items: tuple[Item, ...], tests: tuple[Test, ...] = ()
-) -> Iterator[tuple[Member, tuple[Test, ...]]]:
+) -> Iterator[tuple[RecordMember, tuple[Test, ...]]]:
     """What one record holds, each with the tests under which it is there."""
     for item in items:
         if isinstance(item, When):
@@ -138,7 +138,7 @@ def walk(items: tuple[Item, ...]) -> Iterator[Item]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Layout(Rule):
+class WireLayout(Rule):
     """A packet, a radio message or the header of a telegram."""
 
     kind: str
@@ -154,7 +154,7 @@ class Layout(Rule):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TranslatedValue:
     """A value that a translation gives. One that is `open` is the on-board's to supply."""
 
     value: int | None
@@ -168,7 +168,7 @@ class Edit:
     verb: str
     source: str = ""
     targets: tuple[str, ...] = ()
-    table: tuple[tuple[int, int, tuple[Outcome, ...]], ...] = ()
+    table: tuple[tuple[int, int, tuple[TranslatedValue, ...]], ...] = ()
     value: int = 0
     test: Test | None = None
     else_drop: bool = False
@@ -223,7 +223,7 @@ class Layouts:
 
     versions: Versions
     variables: tuple[WireVariable, ...]
-    layouts: dict[str, Layout]
+    layouts: dict[str, WireLayout]
     translations: tuple[Translation, ...]
     carried: tuple[Carried, ...]
     shaping: Shaping | None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from etcs.spec.language.checker.scope import Declaration, unquote
-from etcs.spec.language.layouts.rows import NUMBER, Context, Row, bounds, number
+from etcs.spec.language.layouts.rows import NUMBER, LayoutRow, LayoutScope, bounds, number
 from etcs.spec.language.layouts.tree import Code, Values, WireVariable
 
 MOST_WIDTH = 64
@@ -34,7 +34,7 @@ _FORMS = {
 class _Parts:
     """What the rows of one variable have said so far."""
 
-    context: Context
+    context: LayoutScope
     width: int
     form: str = "number"
     values: list[Values] = field(default_factory=list)
@@ -43,7 +43,7 @@ class _Parts:
     joins: tuple[str, ...] = ()
     codes: list[Code] = field(default_factory=list)
 
-    def add(self, row: Row) -> None:
+    def add(self, row: LayoutRow) -> None:
         self.context.leaf(row)
         example, groups = self.context.match(row, _FORMS)
         match example.split()[0]:
@@ -62,7 +62,7 @@ class _Parts:
                     self._code(row, self.values[-1].low, *groups[1:])
 
     def _code(
-        self, row: Row, raw: int, name: str, label: str, amount: str = "", unit: str = ""
+        self, row: LayoutRow, raw: int, name: str, label: str, amount: str = "", unit: str = ""
     ) -> None:
         if name and any(name == other.name for other in self.codes):
             message = f"an earlier row already has the name `{name}`"
@@ -70,19 +70,19 @@ class _Parts:
         worth = (Decimal(amount), unit) if amount else None
         self.codes.append(Code(raw, name, unquote(label), worth))
 
-    def _take_form(self, row: Row, form: str) -> None:
+    def _take_form(self, row: LayoutRow, form: str) -> None:
         fits = {"digits": self.width % 4 == 0, "character": self.width == 8}.get(form, True)
         if self.form not in ("number", form) or not fits:
             raise self.context.fail(row, "wrong-type", f"this variable cannot hold {form}")
         self.form = form
 
-    def _flag(self, row: Row, bit: int, label: str) -> None:
+    def _flag(self, row: LayoutRow, bit: int, label: str) -> None:
         self._take_form(row, "bits")
         if bit >= self.width or bit in self.flags:
             raise self.context.fail(row, "out-of-range", f"there is no free bit {bit}")
         self.flags[bit] = label
 
-    def _run(self, row: Row, run: Values) -> None:
+    def _run(self, row: LayoutRow, run: Values) -> None:
         signed = any(other.low < 0 for other in (*self.values, run))
         least = -(1 << self.width - 1) if signed else 0
         if not all(
@@ -112,7 +112,7 @@ def _values(example: str, groups: tuple[str, ...]) -> Values:
     return Values(low, high)
 
 
-def check_name(context: Context, declaration: Declaration, pattern: str, hint: str) -> str:
+def check_name(context: LayoutScope, declaration: Declaration, pattern: str, hint: str) -> str:
     """The declared name, which generated code uses as it is."""
     token = next(part for part in declaration.parts if getattr(part, "type", "") == "NAME")
     if not re.fullmatch(pattern, token):
@@ -120,7 +120,7 @@ def check_name(context: Context, declaration: Declaration, pattern: str, hint: s
     return str(token)
 
 
-def check_variable(context: Context, declaration: Declaration) -> None:
+def check_variable(context: LayoutScope, declaration: Declaration) -> None:
     token, width, _, about, _ = declaration.parts
     scope = context.scope
     name = check_name(context, declaration, r"[A-Z]+(_[A-Z0-9]+)+", "write it like D_LINK")
@@ -147,7 +147,7 @@ def check_variable(context: Context, declaration: Declaration) -> None:
     context.variables.setdefault(name, []).append(variable)
 
 
-def check_joins(context: Context, declaration: Declaration) -> None:
+def check_joins(context: LayoutScope, declaration: Declaration) -> None:
     """A variable that joins others is as wide as they are together."""
     token = declaration.parts[0]
     for variable in (v for v in context.variables.get(token, ()) if v.joins):

@@ -1,7 +1,14 @@
+"""Each grammar reads a text in only one way."""
+
+import pytest
 from lark import Lark
 
-from etcs.spec.language.parser import grammar_text
+from etcs.spec.language.parser import LAYOUT_GRAMMAR, LOGIC_GRAMMAR, grammar_text
 
 
-def test_the_grammar_has_no_conflict():
-    assert Lark(grammar_text(), parser="lalr", strict=True).parse("format 1").data == "format"
+@pytest.mark.parametrize(
+    ("grammar", "text"), [(LOGIC_GRAMMAR, "format 1"), (LAYOUT_GRAMMAR, "versions 1.0")]
+)
+def test_the_grammar_has_no_conflict(grammar, text):
+    parser = Lark(grammar_text(grammar), parser="lalr", strict=True)
+    assert parser.parse(text).data == text.split()[0]

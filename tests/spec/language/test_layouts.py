@@ -2,12 +2,10 @@ import random
 import re
 
 import pytest
-from lark import Lark
 
 from etcs.codegen.loader import load_package
 from etcs.spec.baselines import load
-from etcs.spec.language.layouts import describe
-from etcs.spec.language.layouts.checker import grammar_text
+from etcs.spec.language.layouts.description import describe
 from etcs.spec.language.loader import load_text
 from etcs.support.diagnostics import InputError
 
@@ -46,10 +44,6 @@ carriers of Kind @1
     other in nothing "it is not sent"
     tells stopping in Speeds if V_TOP = 0
 """
-
-
-def test_the_grammar_has_no_conflict():
-    assert Lark(grammar_text(), parser="lalr", strict=True).parse("versions 1.0").data == "versions"
 
 
 @pytest.mark.parametrize(
@@ -116,14 +110,16 @@ def test_a_packet_of_the_baseline_cannot_go_without_its_kind_of_information(copy
 def test_places_and_blocks_do_not_count():
     moved = load_text("# moved\n\n" + SPEC.replace("use head", "L_PACKET  Q_SCALE # inline"))
     assert moved.layouts == load_text(SPEC).layouts
-    assert describe(moved) == describe(load_text(SPEC))
+    assert describe(moved.layouts) == describe(load_text(SPEC).layouts)
 
 
 def test_the_description_shows_a_change():
-    old, new = (describe(load_text(text)) for text in (SPEC, SPEC.replace("0..120", "0..100")))
+    old, new = (
+        describe(load_text(text).layouts) for text in (SPEC, SPEC.replace("0..120", "0..100"))
+    )
     assert {key for key in old if old[key] != new[key]} == {"variable V_TOP"}
     assert "N_ITER times limits (V_TOP if V_TOP != 0 (D_END))" in old["packet 1 to train in 2.0"]
-    assert describe(load_text("enum Mode { on }")) == {}
+    assert describe(load_text("enum Mode { on }").layouts) == {}
 
 
 def test_a_small_spec_generates_and_its_text_stays_text():
