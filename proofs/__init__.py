@@ -1,1 +1,1 @@
-"""Turns the checked tree into questions for z3."""
+"""Proves the claims of a specification with z3, and compares two specifications."""

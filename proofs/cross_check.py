@@ -19,6 +19,7 @@ _FOR_CIRCUITS = {
 
 
 def cvc5_version() -> str:
+    """The name and version of cvc5. Raises InputError if it is not installed."""
     try:
         import cvc5
     except ImportError:

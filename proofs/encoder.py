@@ -87,7 +87,9 @@ OPERATORS: dict[str, Callable[..., Symbolic]] = {
 
 
 def cases(arguments: Sequence[Symbolic]) -> Iterator[tuple[tuple[str, ...], Term]]:
-    """Each combination of members that enumerated arguments may be, and when they are it."""
+    """Each combination of members that enumerated arguments may be, with the term for when they
+    are.
+    """
     for combination in itertools.product(*(argument.items() for argument in arguments)):
         yield tuple(m for m, _ in combination), all_of(term for _, term in combination)
 
@@ -132,6 +134,7 @@ class Encoder:
         self._known: dict[tuple[object, ...], tuple[Symbolic, object]] = {}
 
     def value(self, expression: Expression, bound: Bindings | None = None) -> Symbolic:
+        """The symbolic value of an expression. `bound` gives the values of its parameters."""
         match expression:
             case Apply():
                 return self._apply(expression, bound)
@@ -217,4 +220,5 @@ class Encoder:
         return self.operate(expression.operator, list(parts))
 
     def operate(self, operator: str, parts: Sequence[Symbolic]) -> Symbolic:
+        """Apply an operator. Raises UnsupportedError if z3 has no exact form for it."""
         return OPERATORS[operator](*parts)

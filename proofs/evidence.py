@@ -19,7 +19,10 @@ class Obligation:
 
 @dataclass
 class Evidence:
-    """Collects obligations if `wanted`; writing them out takes longer than solving them."""
+    """Collects the obligations of a job.
+
+    It does so only if they are `wanted`, because writing them out takes longer than solving them.
+    """
 
     wanted: bool = False
     obligations: list[Obligation] = field(default_factory=list)

@@ -31,15 +31,17 @@ class Report:
 
     @property
     def failures(self) -> list[Check]:
+        """The checks that are unknown, or refuted without being a known finding."""
         return [check for check in self.checks if check.fails]
 
     @property
     def passed(self) -> bool:
-        """Nothing is unknown, and whatever is refuted is a known finding."""
+        """Whether nothing is unknown, and all that is refuted is a known finding."""
         return not self.failures
 
     @property
     def counts(self) -> dict[str, int]:
+        """How many checks have each verdict."""
         counted = Counter(check.verdict for check in self.checks)
         return {str(verdict): counted[verdict] for verdict in Verdict}
 
@@ -57,6 +59,7 @@ class Report:
         return [check for check in self.checks if name in (*check.assumptions, *check.facts)]
 
     def as_json(self) -> dict[str, Any]:
+        """The content of report.json."""
         return {
             "format": FORMAT,
             "standard": self.spec.standard,

@@ -1,4 +1,4 @@
-"""What a proof may say."""
+"""The checks, verdicts and traces that a proof gives."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -9,6 +9,11 @@ from etcs.spec.language.tree import Excerpt, Rule, Value
 
 
 class Verdict(StrEnum):
+    """The answer to a check.
+
+    `assumed` means that it holds under named assumptions, and `unknown` never passes.
+    """
+
     PROVED = "proved"
     ASSUMED = "assumed"
     REFUTED = "refuted"
@@ -32,6 +37,7 @@ class TraceStep:
     moves: tuple[tuple[str, str, str, tuple[str, ...]], ...] = ()
 
     def as_json(self) -> dict[str, Any]:
+        """The cycle as an entry of a `trace` in report.json."""
         keys = ("machine", "from", "to", "conditions")
         moves = [dict(zip(keys, move, strict=True)) for move in self.moves]
         return {"inputs": self.inputs, "changes": self.changes, "moves": moves}
@@ -64,12 +70,13 @@ class Check:
 
     @property
     def fails(self) -> bool:
-        """Unknown never passes; refuted passes only as a known finding."""
+        """Whether the check fails the proof: it is unknown, or refuted and not a known finding."""
         return self.verdict is Verdict.UNKNOWN or (
             self.verdict is Verdict.REFUTED and not self.known
         )
 
     def as_json(self) -> dict[str, Any]:
+        """The check as an entry of `checks` in report.json."""
         return {
             "name": self.name,
             "kind": self.kind,

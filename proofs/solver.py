@@ -41,6 +41,7 @@ class Solver:
             self.z3.set(probing=False, scc=False, asymm_branch=False, subsumption=False)
 
     def add(self, *terms: Term) -> None:
+        """Assert the terms for every later query."""
         for term in terms:
             formula = as_z3(term)
             z3.Z3_solver_assert(self.z3.ctx.ref(), self.z3.solver, formula.ast)
@@ -52,6 +53,7 @@ class Solver:
         return literal
 
     def check(self, literals: Iterable[Term] = ()) -> str:
+        """Whether the assertions and these literals can hold: `sat`, `unsat` or `unknown`."""
         given = [
             FALSE if literal is False else literal for literal in literals if literal is not True
         ]
@@ -61,6 +63,7 @@ class Solver:
         ]
 
     def model(self) -> Any:
+        """The model of the last query that was `sat`."""
         return self.z3.model()
 
     def core(self, switches: Mapping[str, Any]) -> list[str]:
@@ -69,7 +72,10 @@ class Solver:
         return [name for name, literal in switches.items() if literal.get_id() in used]
 
     def minimal_core(self, fixed: Sequence[Term], switches: Mapping[str, Any]) -> list[str]:
-        """After `unsat`: a set of switches from which none can go. Earlier ones go first."""
+        """After `unsat`, find a minimal set of the switches that still gives `unsat`.
+
+        Earlier switches are dropped first.
+        """
         needed = list(switches)
         used = set(self.core(switches))
         for name in switches:
@@ -83,10 +89,11 @@ class Solver:
     def quietest(
         self, fixed: Sequence[Term], wishes: Mapping[K, Term], model: Any = None
     ) -> tuple[Any, list[K]]:
-        """From a model of `fixed` (by default the last), one with few unmet wishes, and those.
+        """Find a model of `fixed` that meets as many of the `wishes` as it can.
 
-        None of them can be met on top of the others. A wish is dropped only when it turns up in a
-        conflict, so the work grows with the few that matter, not with the many that do not.
+        The search starts from `model`, by default the last one. It gives the new model and the
+        wishes left unmet, none of which can be met on top of the others. A wish is dropped only
+        when it turns up in a conflict, so the work grows with the few that matter.
         """
         model = self.model() if model is None else model
         keys = {wish.ast.value: key for key, wish in wishes.items()}
@@ -140,7 +147,10 @@ class SolverAnswer:
 
 
 class Prover:
-    """Answers questions about one moment, under named premises. List the least trusted first."""
+    """Answers questions about one moment, with `claims` as its premises.
+
+    The encoder must read its signals from a `SignalSymbols`.
+    """
 
     def __init__(self, encoder: Encoder, claims: Iterable[Claim], evidence: Evidence) -> None:
         assert isinstance(encoder.signal, SignalSymbols)
@@ -155,7 +165,10 @@ class Prover:
     def ask(
         self, name: str, goal: Term, premises: Iterable[str] | None = None, witness: bool = True
     ) -> SolverAnswer:
-        """Can `goal` hold under the premises (by default, all)? A named query is recorded."""
+        """Whether `goal` can hold under the premises, by default under all of them.
+
+        A query that has a name is recorded as evidence.
+        """
         self.solver.add(*self.vocabulary.domains[self._domains_added :])
         self._domains_added = len(self.vocabulary.domains)
         switches = {p: self.switches[p] for p in (self.switches if premises is None else premises)}
@@ -195,7 +208,10 @@ class Prover:
 
 
 def least_trusted_first(claims: Iterable[Claim]) -> list[Claim]:
-    """Beliefs, then what a clause grants, then facts: a proof sheds them in this order."""
+    """Sort claims into beliefs, then assumptions that a clause grants, then facts.
+
+    A proof tries to do without them in this order.
+    """
     return sorted(claims, key=lambda claim: (not claim.belief, claim.kind == "fact"))
 
 
@@ -205,5 +221,5 @@ def logic_assumptions(spec: Spec) -> list[Claim]:
 
 
 def all_hold(spec: Spec, claims: Iterable[Claim], valuation: Mapping[str, Value]) -> bool:
-    """By the reference evaluator, not by z3."""
+    """Whether the reference evaluator, and not z3, finds all of the claims true."""
     return all(Evaluator(spec, valuation).value(claim.body) for claim in claims)

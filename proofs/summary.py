@@ -1,4 +1,4 @@
-"""A proof report for the terminal, and as JUnit cases."""
+"""Writes a proof report as text for the terminal, and as JUnit cases."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,6 +12,8 @@ MOST_FAILURES = 10
 
 
 def signals_text(values: Mapping[str, Value]) -> str:
+    """Signal values in short, such as `standstill, not desk_open, level = L1`."""
+
     def told(key: str, value: Value) -> str:
         return f"{key} = {value}" if not isinstance(value, bool) else key if value else f"not {key}"
 
@@ -43,6 +45,7 @@ def check_lines(report: Report, check: Check) -> Iterator[str]:
 
 
 def headline(report: Report) -> str:
+    """The sentence that sums up a report."""
     if not report.passed:
         count = len(report.failures)
         return f"{count} {'check fails' if count == 1 else 'checks fail'}"
@@ -55,6 +58,7 @@ def headline(report: Report) -> str:
 
 
 def summary(report: Report) -> str:
+    """The whole text that `etcs prove` prints."""
     spec = report.spec
     only = f", table {report.only} only" if report.only else ""
     counts = ", ".join(f"{count} {verdict}" for verdict, count in report.counts.items())
@@ -79,7 +83,10 @@ def summary(report: Report) -> str:
 
 
 def junit_cases(report: Report) -> list[Case]:
-    """A known finding is skipped, not passed; an unknown verdict is an error."""
+    """A JUnit case for each check.
+
+    A known finding is skipped, and an unknown verdict is an error.
+    """
 
     def case(check: Check) -> Case:
         outcomes = {

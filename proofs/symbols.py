@@ -17,12 +17,14 @@ Symbolic: TypeAlias = Any
 
 
 def constant(kind: Type, value: Value | Fraction) -> Symbolic:
+    """A fixed value in symbolic form."""
     if isinstance(kind, Enumeration):
         return {value: True}
     return value if kind == BOOL else z3.RealVal(Fraction(value))
 
 
 def equal(left: Symbolic, right: Symbolic) -> Term:
+    """The term which says that two symbolic values are equal."""
     if isinstance(left, dict):
         return any_of(
             all_of([term, right[member]]) for member, term in left.items() if member in right
@@ -31,6 +33,7 @@ def equal(left: Symbolic, right: Symbolic) -> Term:
 
 
 def choose(test: Term, then: Symbolic, otherwise: Symbolic) -> Symbolic:
+    """The symbolic value that is `then` if the test holds, and `otherwise` if it does not."""
     if isinstance(test, bool):
         return then if test else otherwise
     if isinstance(then, dict):
@@ -78,4 +81,5 @@ class SignalSymbols:
         return members
 
     def has(self, key: str, value: Value) -> Term:
+        """The term which says that a signal has this value."""
         return equal(self.symbols[key], constant(self.types[key], value))

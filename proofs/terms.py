@@ -12,6 +12,7 @@ Term: TypeAlias = Any  # a Python bool or a z3.BoolRef
 
 
 def ast_array(terms: Sequence[Any]) -> Any:
+    """The terms as an array for z3's C interface."""
     return (z3.Ast * len(terms))(*[term.ast for term in terms])
 
 
@@ -29,24 +30,29 @@ def _joined(make: Any, neutral: bool, terms: Iterable[Term]) -> Term:
 
 
 def all_of(terms: Iterable[Term]) -> Term:
+    """The term which says that all of the terms hold."""
     return _joined(z3.Z3_mk_and, True, terms)
 
 
 def any_of(terms: Iterable[Term]) -> Term:
+    """The term which says that at least one of the terms holds."""
     return _joined(z3.Z3_mk_or, False, terms)
 
 
 def negation(term: Term) -> Term:
+    """The term which says that a term does not hold."""
     if isinstance(term, bool):
         return not term
     return z3.BoolRef(z3.Z3_mk_not(term.ctx.ref(), term.ast), term.ctx)
 
 
 def implication(premise: Term, conclusion: Term) -> Term:
+    """The term which says that the conclusion holds if the premise does."""
     return any_of([negation(premise), conclusion])
 
 
 def if_else(test: Term, then: Term, otherwise: Term) -> Term:
+    """The term that is `then` if the test holds, and `otherwise` if it does not."""
     if isinstance(test, bool) or then is otherwise:
         return otherwise if test is False else then
     if isinstance(then, bool):
@@ -57,6 +63,7 @@ def if_else(test: Term, then: Term, otherwise: Term) -> Term:
 
 
 def same(left: Term, right: Term) -> Term:
+    """The term which says that two terms are equal."""
     if isinstance(left, bool):
         return right if left else negation(right)
     if isinstance(right, bool):
@@ -65,6 +72,7 @@ def same(left: Term, right: Term) -> Term:
 
 
 def at_most_one(terms: Iterable[Term]) -> Term:
+    """The term which says that no two of the terms hold together."""
     earlier: Term = False
     clashes = []
     for term in terms:
@@ -74,6 +82,7 @@ def at_most_one(terms: Iterable[Term]) -> Term:
 
 
 def as_z3(term: Term) -> Any:
+    """The term as a z3 expression, even if it is a Python bool."""
     return z3.BoolVal(term) if isinstance(term, bool) else term
 
 

@@ -17,7 +17,11 @@ def baselines() -> list[str]:
 
 
 def locate(srs: str | Path) -> Path:
-    """A string names a baseline if it can; `./4.0.0` names a folder called like one."""
+    """The folder or file of a spec.
+
+    A string that is a baseline's name means that baseline; write `./4.0.0` for a folder of that
+    name.
+    """
     if isinstance(srs, str) and srs in baselines():
         return BASELINES / srs
     if not str(srs) or not Path(srs).exists():

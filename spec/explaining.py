@@ -1,4 +1,4 @@
-"""Answers a question from the tables, with the cells and clauses that decide it."""
+"""Answers the questions of `etcs explain`, with the cells and clauses that decide them."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -13,7 +13,7 @@ from etcs.support.diagnostics import input_error, suggestion
 
 @dataclass(frozen=True)
 class Proviso:
-    """An exception of a cell: what it turns the answer into, and when."""
+    """An exception of a cell: the answer that it gives instead, and a description of when."""
 
     mark: str
     result: str
@@ -35,7 +35,7 @@ class Consulted:
 
 @dataclass(frozen=True)
 class Fate:
-    """What becomes of information from one origin if no exception holds, and by which cells."""
+    """What becomes of information from one origin if no exception holds, and which cells say so."""
 
     information: str
     origin: str
@@ -87,7 +87,7 @@ def _enum_of(spec: Spec, signal: str) -> Enumeration:
 
 
 def fates(spec: Spec, information: str, mode: str, level: str, origin: str = "") -> list[Fate]:
-    """What the filter does with information in a mode and level, from one origin or from each."""
+    """What the filter does with information in a mode and level, for one origin or for each."""
     rule = next((d for d in spec.definitions.values() if d.stages and d.parameters), None)
     if rule is None or not isinstance(kinds := rule.parameters[0][1], Enumeration):
         raise input_error("--srs", "no-table", "the spec has no filter for received information")

@@ -18,6 +18,7 @@ MACHINE_LIMITS = (
 
 
 def jobs(spec: Spec) -> list[Job]:
+    """The jobs that check the supervision statuses and the braking theorems."""
     found = []
     if machines := machines_of(spec):
         tables = tuple(machine.clause for machine in machines)

@@ -1,4 +1,8 @@
-"""Encodes products, quotients and roots so that no proof depends on z3's total division."""
+"""Decides questions about speeds and distances, whose arithmetic need not be linear.
+
+No proof depends on the value that z3 gives to a division by zero, and no witness is trusted until
+the evaluator has confirmed it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,11 +22,12 @@ from etcs.spec.language.specification import Spec
 
 
 class RealEncoder(Encoder):
-    """Gives what is not linear a variable of its own, and adds what is known of it to the domains.
+    """An encoder that gives each non-linear term a variable of its own.
 
-    Unless `exact`, that is only the sign of a product, so the query is linear. A quotient by zero
-    and the root of a negative number stay free, each occurrence apart. Either way `unsat` carries
-    over to the true operations, but `sat` must be confirmed.
+    What is known of that variable is added to the domains. Unless `exact`, that is only the sign of
+    a product, so the query stays linear. Each quotient by zero and each root of a negative number
+    may have any value. Either way `unsat` carries over to the true operations, but `sat` must be
+    confirmed.
     """
 
     def __init__(self, spec: Spec, vocabulary: SignalSymbols, exact: bool) -> None:
@@ -69,7 +74,11 @@ _SIGNS = z3.And(
 
 
 class ArithmeticProver:
-    """Under the assumptions that bear on `subjects`. Linear first; exact only if that misleads."""
+    """Answers questions under the assumptions that bear on `subjects`.
+
+    It asks the linear form first, and the exact form only if the evaluator does not confirm the
+    linear witness.
+    """
 
     def __init__(self, spec: Spec, subjects: Sequence[Expression], evidence: Evidence) -> None:
         self.spec, self.evidence = spec, evidence
@@ -77,6 +86,7 @@ class ArithmeticProver:
         self._provers: dict[bool, Prover] = {}
 
     def ask(self, name: str, goal: Expression) -> SolverAnswer:
+        """Whether the goal can hold. A witness that the evaluator rejects gives `unknown`."""
         for exact in (False, True):
             recorded = len(self.evidence.obligations)
             try:

@@ -18,11 +18,13 @@ from etcs.spec.language.tree import Machine, MachineTransition
 
 
 def machines_of(spec: Spec) -> list[Machine]:
+    """The machines that the cycle does not run, such as the tables of 3.13.10."""
     found = [machine for name, machine in spec.machines.items() if name not in spec.order]
     return sorted(found, key=lambda machine: machine.clause)
 
 
 def check_machines(spec: Spec, evidence: Evidence) -> Iterator[Check]:
+    """Check each machine for conflicts, flicker and gaps, and that its transitions can be taken."""
     machines = machines_of(spec)
     conditions = [body for machine in machines for body in analysis.machine_expressions(machine)]
     prover = ArithmeticProver(spec, conditions, evidence)

@@ -1,4 +1,4 @@
-"""A `theorem` holds for all values of the inputs that it reads."""
+"""Checks that each `theorem` holds for all values of the inputs that it reads."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,6 +12,7 @@ from etcs.spec.language.tree import Claim
 
 
 def check_theorems(spec: Spec, evidence: Evidence) -> Iterator[Check]:
+    """Check every theorem. One that holds only because its premise never does is `unknown`."""
     theorems = spec.claims_of("theorem")
     prover = ArithmeticProver(spec, [theorem.body for theorem in theorems], evidence)
     return (_check(prover, theorem) for theorem in theorems)

@@ -21,6 +21,7 @@ LIMITS = (
 
 
 def jobs(spec: Spec) -> list[Job]:
+    """The jobs that check whole runs: with the recorded choices, with ties open, and the facts."""
     if not spec.order:
         return []
     found = [

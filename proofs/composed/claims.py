@@ -1,4 +1,4 @@
-"""Invariants, facts, and situations that must never or must sometimes arise."""
+"""Turns each claim about whole runs into the question whether some run meets a goal."""
 
 import itertools
 from collections.abc import Iterator, Mapping
@@ -30,12 +30,16 @@ from etcs.spec.language.types import BOOL
 
 @dataclass(frozen=True)
 class Question:
-    """The check holds if a wanted goal is met, or any other never. `check` is its outline."""
+    """A check that is still to be decided, and the goal that decides it.
+
+    The check holds if a wanted goal is met by some run, or if an unwanted goal is met by none.
+    """
 
     check: Check
     goal: RunGoal
 
     def answered(self, finding: Reachability) -> Check:
+        """The check with its verdict, given what the search found out about the goal."""
         check = replace(self.check, details={**self.check.details, "composed": True}, known="")
         if finding.run is not None:
             check = replace(check, trace=finding.run.steps)
@@ -60,7 +64,7 @@ def goal_at_end(
     wanted: bool = False,
     members: Mapping[str, str] | None = None,
 ) -> RunGoal:
-    """A cycle ends in this situation. `members` are the values of its parameters."""
+    """The goal that a cycle ends in this situation. `members` are the values of its parameters."""
     bound = as_members(members or {})
 
     def met(outcome: CycleResult) -> bool:
@@ -77,6 +81,7 @@ def at_end(
     wanted: bool = False,
     members: Mapping[str, str] | None = None,
 ) -> Question:
+    """The question whether some cycle ends in this situation."""
     return Question(check, goal_at_end(system, check.name, situation, wanted, members))
 
 
@@ -87,12 +92,13 @@ def _outline(claim: Claim, kind: str, suffix: str = "") -> Check:
 
 
 def lemma_hints(system: System) -> list[Term]:
-    """Every invariant and fact that speaks of the state alone may help to prove anything else."""
+    """The invariants and facts that speak only of the state. They may help to prove any goal."""
     claims = (*system.spec.claims_of("invariant"), *system.spec.claims_of("fact"))
     return [term for claim in claims if (term := system.before(claim.body)) is not None]
 
 
 def invariants(system: System) -> Iterator[Question]:
+    """For each invariant, the question whether a run breaks it."""
     ties = "open" if system.open_ties else "chosen"
     for claim in system.spec.claims_of("invariant"):
         check = _outline(claim, "invariant", f"with ties {ties}")
@@ -101,6 +107,10 @@ def invariants(system: System) -> Iterator[Question]:
 
 
 def premises(system: System) -> Iterator[Question]:
+    """For each invariant `A implies B`, the question whether A can happen.
+
+    If it cannot, the invariant says nothing.
+    """
     for claim in system.spec.claims_of("invariant"):
         if premise := premise_of(claim.body):
             title = f"The premise of {claim.name} can arise"
@@ -109,6 +119,7 @@ def premises(system: System) -> Iterator[Question]:
 
 
 def situations(system: System) -> Iterator[Question]:
+    """For each `never` and `possible`, with each choice of parameters, whether a run meets it."""
     for claim in (*system.spec.claims_of("never"), *system.spec.claims_of("possible")):
         for members in combinations(claim.parameters):
             check = _outline(claim, claim.kind, subject := ", ".join(members))
@@ -119,6 +130,7 @@ def situations(system: System) -> Iterator[Question]:
 
 
 def facts(system: System) -> Iterator[Question]:
+    """For each fact, the question whether it can be false when its machine decides."""
     return (_fact(system, claim) for claim in system.spec.claims_of("fact"))
 
 
@@ -133,7 +145,7 @@ def _fact(system: System, claim: Claim) -> Question:
 
 
 def being(spec: Spec, values: Mapping[str, str]) -> Expression:
-    """These states have these values."""
+    """The expression that these states have these values."""
     kinds = {name: spec.variables[name].type for name in values}
     tests = (
         Apply(BOOL, "==", (SignalRead(kinds[n], n), Literal(kinds[n], v)))
@@ -143,6 +155,7 @@ def being(spec: Spec, values: Mapping[str, str]) -> Expression:
 
 
 def declared_combinations(system: System) -> Iterator[Question]:
+    """For each combination of states that a `reach` speaks of, whether a run reaches it."""
     spec = system.spec
     for reach in spec.reaches.values():
         for members in combinations(tuple((n, spec.variables[n].type) for n in reach.states)):
@@ -158,7 +171,10 @@ def declared_combinations(system: System) -> Iterator[Question]:
 
 
 def machine_states(system: System) -> Iterator[Question]:
-    """Each state that no `reach` speaks of already, but for those that a run starts in."""
+    """For each state of a machine, whether a run reaches it.
+
+    Initial states, and machines that a `reach` speaks of, are left out.
+    """
     spec = system.spec
     declared = set(itertools.chain(*(reach.states for reach in spec.reaches.values())))
     for machine in (spec.machines[name] for name in system.guards if name not in declared):
@@ -169,6 +185,7 @@ def machine_states(system: System) -> Iterator[Question]:
 
 
 def overlaps(system: System) -> Iterator[Question]:
+    """For each two transitions of equal priority that can overlap, whether a run gets there."""
     for machine in (system.spec.machines[name] for name in system.guards):
         if pairs := list(equal_pairs(machine)):
             moment = IsolatedMachine(system.spec, machine)

@@ -1,4 +1,4 @@
-"""The part of a system that bears on some goals, and copies of it for later cycles."""
+"""The cone of influence: the part of a system that bears on some goals, and its unrolling."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -18,10 +18,11 @@ _VARIABLE = re.compile(r"\|(\$[^|]*)\||(\$[^\s()]+)")
 
 @dataclass(frozen=True)
 class RunGoal:
-    """A situation in some cycle: as a term, and as a test of a cycle that the interpreter ran.
+    """A situation that a run may get into.
 
-    `state` is the same as a property of the state, if it is one. A `wanted` goal is expected to be
-    met, and any run to it will do; the run to any other is a shortest one.
+    `term` states it for z3, and `met` tests a cycle that the interpreter ran. `state` is the same
+    situation as a property of the state alone, if it is one. A `wanted` goal is expected to be met,
+    and any run to it will do. The run to any other goal is a shortest one.
     """
 
     name: str
@@ -32,6 +33,7 @@ class RunGoal:
 
 
 def atoms(symbolic: Symbolic) -> list[Any]:
+    """The z3 terms that make up a symbolic value: one for each member, or just the one."""
     return list(symbolic.values()) if isinstance(symbolic, dict) else [symbolic]
 
 
@@ -86,7 +88,7 @@ class Cone:
         )
 
     def literals(self, valuation: Mapping[str, Value]) -> list[Term]:
-        """That the state before the cycle is this one."""
+        """The literals which say that the state before the cycle is this one."""
         found = []
         for pair in ((key, valuation[key]) for key in self.keys):
             if pair not in self._literals:
@@ -95,10 +97,11 @@ class Cone:
         return found
 
     def is_in(self, valuation: Mapping[str, Value]) -> Term:
+        """The term which says that the state before the cycle is this one."""
         return all_of(self.literals(valuation))
 
     def next(self, terms: Sequence[Term]) -> list[Term]:
-        """Properties of the state, said of the state after the cycle."""
+        """Turn properties of the state before the cycle into those of the state after it."""
         return substituted(terms, self.now, self.then)
 
 
@@ -109,7 +112,10 @@ def _domains(vocabulary: SignalSymbols, keys: Iterable[str]) -> list[Term]:
 
 
 def substituted(terms: Sequence[Term], old: Sequence[Any], new: Sequence[Any]) -> list[Term]:
-    """Several terms in one pass, so that what they share is rewritten once."""
+    """Put `new` in place of `old` in several terms.
+
+    This is done in one pass, so that what the terms share is rewritten once.
+    """
     parts = [as_z3(term) for term in terms]
     if not parts:
         return []
@@ -123,7 +129,10 @@ def substituted(terms: Sequence[Term], old: Sequence[Any], new: Sequence[Any]) -
 
 
 class UnrolledCycle:
-    """The cone's variables and terms for one cycle of a run. Frame 0 is the cone itself."""
+    """A copy of the cone's variables and terms for one cycle of a run.
+
+    The copy for cycle 0 uses the cone's own variables.
+    """
 
     def __init__(self, cone: Cone, index: int, terms: Sequence[Term]) -> None:
         system = cone.system

@@ -17,7 +17,11 @@ PATIENCE = 5  # cycles without a new goal, before Spacer is asked about the rest
 
 @dataclass(frozen=True)
 class Reachability:
-    """A run to a goal, or the assumptions that exclude it, or neither and why."""
+    """What is known of a goal.
+
+    That is a run that meets it, or the assumptions under which no run does, or else the reason why
+    neither was found.
+    """
 
     run: ReplayedRun | None = None
     assumptions: tuple[str, ...] | None = None
@@ -25,7 +29,11 @@ class Reachability:
 
 
 class Explorer:
-    """`hints` are properties of the state that may serve as lemmas, if they prove inductive."""
+    """Decides goals by induction where it can, and by a search for runs where it cannot.
+
+    `hints` are properties of the state that serve as lemmas if they prove inductive. Runs begin
+    with `start`, and end as soon as their state is not `within`.
+    """
 
     def __init__(
         self,
@@ -54,6 +62,7 @@ class Explorer:
         return Induction(self.cone, self.cone.is_in(self.start.state), self.goals, self.lemmas)
 
     def explore(self) -> dict[str, Reachability]:
+        """Decide every goal, and give the results by the goals' names."""
         suspects = [g for g in self.goals if not g.wanted and not self.induction.excludes(g)]
         wanted = [goal for goal in self.goals if goal.wanted]
         if suspects:

@@ -44,7 +44,10 @@ class Induction:
         return [*switches, *(self._holds[index] for index in lemmas)]
 
     def inductive(self, assumed: Assumed) -> list[int]:
-        """Drop every lemma that a cycle can break, until none can be broken."""
+        """The indices of the lemmas that keep each other true under these assumptions.
+
+        Every lemma that a cycle can break is dropped, until none can be broken.
+        """
         if assumed not in self._inductive:
             wider = (found for key, found in self._inductive.items() if key >= assumed)
             alive = min(wider, key=len, default=list(range(len(self.lemmas))))
@@ -62,11 +65,12 @@ class Induction:
         return self._inductive[assumed]
 
     def invariant(self, assumed: Assumed | None = None) -> Term:
-        """By default, under all the assumptions."""
+        """The inductive invariant under some assumptions, by default under all of them."""
         alive = self.inductive(self.everything if assumed is None else assumed)
         return all_of(self.lemmas[index] for index in alive)
 
     def excludes(self, goal: RunGoal, assumed: Assumed | None = None) -> bool:
+        """Whether the invariant rules out the goal under some assumptions, by default under all."""
         key = goal.name, self.everything if assumed is None else assumed
         if key not in self._excludes:
             given = self._given(key[1], self.inductive(key[1]))
@@ -74,7 +78,7 @@ class Induction:
         return self._excludes[key]
 
     def needs(self, goal: RunGoal) -> Assumed | None:
-        """Assumptions that exclude the goal, none of which this proof can do without."""
+        """A minimal set of assumptions under which the goal is ruled out, or None if it is not."""
         if not self.excludes(goal):
             return None
         likely = [*self._sufficient, self._used.get(self.everything, self.everything)]
@@ -90,7 +94,7 @@ class Induction:
     def recheck(
         self, title: str, goals: Sequence[RunGoal], assumed: Assumed, evidence: Evidence
     ) -> bool:
-        """The proof again as three plain queries, each in a solver of its own."""
+        """Confirm the proof by three plain queries, each in a solver of its own."""
         cone, invariant = self.cone, self.invariant(assumed)
         premises = [term for name, term in cone.system.assumptions.items() if name in assumed]
         cycle = [cone.state_domain, cone.input_domain, *premises, invariant]
@@ -119,7 +123,10 @@ SPACER_LIMIT = 10_000_000
 
 
 def find_lemma(cone: Cone, start: Term, known: Term, goal: RunGoal) -> Term | None:
-    """A property of the state that should exclude the goal. It is checked like any other."""
+    """Ask z3's Spacer engine for a property of the state that rules out the goal.
+
+    The answer is not trusted: it is checked like any other lemma.
+    """
     reached = z3.Function("reached", *(variable.sort() for variable in cone.now), z3.BoolSort())
     after = [z3.FreshConst(variable.sort()) for variable in cone.now]
     cycle = [reached(*cone.now), cone.state_domain, known, cone.admissible]

@@ -24,6 +24,8 @@ MOST_WAYS = 30
 
 
 class WaysBack:
+    """Checks one `recover` claim, by collecting sequences of inputs that lead to its goal."""
+
     def __init__(self, system: System, rule: Recovery, evidence: Evidence) -> None:
         self.system = system
         self.rule = rule
@@ -41,6 +43,7 @@ class WaysBack:
         return goal_at_end(self.system, f"{self.rule.name} {state}", situation, wanted=True)
 
     def checks(self) -> Iterator[Check]:
+        """A check for each state of the machine from which a way back is claimed."""
         rule, induction = self.rule, self.explorer.induction
         states = [s for s in self.machine.type.names if s not in (*rule.exempt, rule.goal)]
         verdicts: dict[str, tuple[str, ...]] = {}

@@ -1,4 +1,4 @@
-"""Finds runs to goals, one cycle deeper at a time.
+"""Finds runs that meet goals, one cycle deeper at a time, and replays them in the interpreter.
 
 A goal is first sought one cycle beyond the runs just found, which is cheap. Only what is left is
 put to the full unrolling, whose `unsat` shows that no run of this length is missed.
@@ -20,7 +20,7 @@ from etcs.spec.language.tree import Value
 
 @dataclass(frozen=True)
 class ReplayedRun:
-    """The cycles so far, and the last of them."""
+    """A run that the reference interpreter has made: its cycles so far, and the last of them."""
 
     steps: tuple[TraceStep, ...]
     last: CycleResult
@@ -30,11 +30,12 @@ class ReplayedRun:
 
     @property
     def state(self) -> dict[str, Value]:
+        """The values that the last cycle left."""
         return self.last.end
 
 
 def resting_in(system: System, values: Mapping[str, Value]) -> ReplayedRun:
-    """A run of no cycles, from the initial state but for `values`."""
+    """A run of no cycles. Its state is the initial one, except for `values`."""
     state = {**system.interpreter.initial, **values}
     return ReplayedRun((), CycleResult(state, state))
 
@@ -42,7 +43,7 @@ def resting_in(system: System, values: Mapping[str, Value]) -> ReplayedRun:
 def extended(
     system: System, run: ReplayedRun, inputs: Mapping[str, Value], choices: Mapping[str, str]
 ) -> ReplayedRun:
-    """The run one cycle on. The inputs must satisfy the assumptions."""
+    """The run with one more cycle. The inputs must satisfy the assumptions."""
     if (key := frozenset(inputs.items())) in run.sequels:
         return run.sequels[key]
     longer = _run_cycle(system, run, inputs, choices)
@@ -73,7 +74,11 @@ def _run_cycle(
 
 
 class BoundedSearch:
-    """`found` has a run for each goal met so far. `known` holds before every cycle."""
+    """A search for runs from `starts` to the goals.
+
+    `found` has a run for each goal met so far, and `known` is a property that holds before every
+    cycle.
+    """
 
     def __init__(
         self, cone: Cone, starts: Sequence[ReplayedRun], goals: Sequence[RunGoal], known: Term
@@ -89,7 +94,10 @@ class BoundedSearch:
         self._last_cycle.grow(known, goals)
 
     def deepen(self, title: str, evidence: Evidence) -> None:
-        """Go one cycle deeper. While some goal is not wanted, wanted ones may be missed."""
+        """Search one cycle deeper.
+
+        While an unwanted goal is still open, wanted ones may be missed.
+        """
         self.depth += 1
         earlier, self._latest = self._latest, []
         self._extend(earlier)

@@ -1,4 +1,4 @@
-"""One whole cycle in z3. It mirrors the interpreter."""
+"""Encodes one whole cycle for z3, step by step as the interpreter runs it."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""Gathers the changed rules, the findings and the braking limits of two specifications."""
+"""The whole result of comparing two specifications, and how their findings differ."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,21 +15,28 @@ _OPEN = (Verdict.REFUTED, Verdict.UNKNOWN)
 
 @dataclass(frozen=True)
 class FindingChange:
-    """`check` is refuted or unknown. `other` is the other side's verdict, if it has the check."""
+    """A check that is refuted or unknown on one side.
+
+    `other` is the other side's verdict, or None if that side has no such check.
+    """
 
     check: Check
     other: Verdict | None
 
     def as_json(self) -> dict[str, Any]:
+        """The check as in report.json, with the other side's verdict."""
         return self.check.as_json() | {"other_verdict": self.other and str(self.other)}
 
 
 @dataclass(frozen=True)
 class Findings:
+    """The findings that only the new side has, and those that only the old side has."""
+
     appeared: tuple[FindingChange, ...] = ()
     disappeared: tuple[FindingChange, ...] = ()
 
     def as_json(self) -> dict[str, Any]:
+        """The `findings` of diff.json."""
         return {
             "appeared": [change.as_json() for change in self.appeared],
             "disappeared": [change.as_json() for change in self.disappeared],
@@ -43,7 +50,7 @@ def _key(check: Check) -> str:
 
 
 def compare_findings(old: Sequence[Check], new: Sequence[Check]) -> Findings:
-    """A finding that has become unknown has not disappeared."""
+    """Compare the checks of two proofs. A finding that has become unknown has not disappeared."""
     appeared, disappeared = [], []
     for _, was, now in matched({_key(c): c for c in old}, {_key(c): c for c in new}):
         before, after = (check.verdict if check else None for check in (was, now))
@@ -59,7 +66,11 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Difference:
-    """`names` are what to call the two sides. `findings` is None if the proofs were not run."""
+    """Everything that differs between two specifications.
+
+    `names` are what to call the two sides. `findings` is None if the proofs were not run. `limits`
+    are the braking limits that move, to the millimetre.
+    """
 
     old: Spec
     new: Spec
@@ -71,10 +82,11 @@ class Difference:
 
     @property
     def differs(self) -> bool:
-        """Behaviour differs, or could not be shown to be the same."""
+        """Whether behaviour differs, or could not be shown to be the same."""
         return bool(self.divergences or self.limits or any(c.behaviour for c in self.changes))
 
     def as_json(self) -> dict[str, Any]:
+        """The content of diff.json."""
         sides = zip(("old", "new"), self.names, (self.old, self.new), strict=True)
         return {
             "format": FORMAT,

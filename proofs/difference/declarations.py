@@ -1,4 +1,8 @@
-"""Changes to enumerations, signals and the layouts of messages."""
+"""Finds the changes to enumerations, signals, layouts, constants, formulas, filters and claims.
+
+A `define` that the logic uses is no change by itself. The rules that read it are compared with it
+written out, so such helpers can be added, renamed and inlined freely.
+"""
 
 from collections.abc import Iterator
 
@@ -33,7 +37,7 @@ LAYOUTS = "7"
 
 
 def member_changes(pair: SpecPair) -> Iterator[RuleChange]:
-    """A mode, a level or a kind of information that only one side has."""
+    """The members that only one side has, such as a mode, a level or a kind of information."""
     main = pair.new.main_machine
     for old, new in sorted(_enumerations(pair), key=lambda e: not (main and e[1] == main.type)):
         for name, was, now in matched(old.by_name, new.by_name):
@@ -66,7 +70,11 @@ def _enumerations(pair: SpecPair) -> list[tuple[Enumeration, Enumeration]]:
 
 
 def signal_changes(pair: SpecPair) -> Iterator[RuleChange]:
-    """A new input matters only where it is read, but a state that a cycle writes is an output."""
+    """The inputs and states that differ.
+
+    A new input changes behaviour only where it is read, but a state that a cycle writes is an
+    output in its own right.
+    """
     written = [analysis.written_by(pair[side], pair[side].order) for side in SIDES]
     machines = {*pair.old.machines, *pair.new.machines}
     for name, old, new in matched(pair.old.variables, pair.new.variables):
@@ -99,6 +107,7 @@ def _declared(pair: SpecPair, side: int, name: str, written: bool) -> str:
 
 
 def layout_changes(pair: SpecPair) -> Iterator[RuleChange]:
+    """The variables, packets, messages and translations whose bit layouts differ."""
     before, after = describe(pair.old.layouts), describe(pair.new.layouts)
     if bool(before) != bool(after):
         yield RuleChange(
@@ -129,6 +138,7 @@ _ARITHMETIC = ("formula", "constant")
 
 
 def definition_changes(pair: SpecPair) -> Iterator[RuleChange]:
+    """The constants, formulas and filters that differ."""
     used = _used(pair.old), _used(pair.new)
     bare = _lacks_formulas(pair.old), _lacks_formulas(pair.new)
     for name, old, new in matched(pair.old.definitions, pair.new.definitions):
@@ -192,7 +202,7 @@ def _amount(spec: Spec, constant: Definition) -> str:
 
 
 def claim_changes(pair: SpecPair) -> Iterator[RuleChange]:
-    """What is assumed or claimed bears on the proofs, and not on what the on-board does."""
+    """The assumptions and claims that differ. They bear on the proofs, but not on behaviour."""
     for name, old, new in matched(pair.old.claims, pair.new.claims):
         claim = new or old
         assert claim is not None

@@ -1,4 +1,4 @@
-"""Inputs on which two machines go different ways."""
+"""Finds inputs on which two versions of a machine take different transitions."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

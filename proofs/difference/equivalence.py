@@ -1,7 +1,7 @@
-"""Looks for signal values on which the two sides differ.
+"""Decides whether the two sides mean the same, by looking for signal values on which they differ.
 
-Only z3's `unsat` shows that there are none, and only the evaluator shows that there are some.
-Anything else is unknown.
+Only z3's `unsat` shows that there are no such values, and only the evaluator shows that there are
+some. Anything else is unknown.
 """
 
 import math
@@ -46,18 +46,20 @@ ARITHMETIC_LIMIT = 1_000_000
 
 
 def unequal(old: Symbolic, new: Symbolic) -> Term:
+    """The term which says that two values differ. Numbers may differ by a rounding error."""
     if isinstance(old, float | int) and not isinstance(old, bool):
         return not math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-9)
     return negation(equal(old, new))
 
 
 def any_differs(old: Observed, new: Observed) -> Term:
+    """The term which says that the sides differ in at least one observed value."""
     return any_of(unequal(old[key], new[key]) for key in old)
 
 
 @dataclass(frozen=True)
 class InquiryResult:
-    """An example, or with none, whether z3 showed that there can be none."""
+    """An example, or else whether z3 showed that there can be none."""
 
     example: Example | None = None
     impossible: bool = False
@@ -77,7 +79,11 @@ class _Trial:
 
 @dataclass
 class Inquiry:
-    """Questions about what `probe` gives on each side. `expressions` is all that it reads."""
+    """Answers questions about the values that `probe` observes on each side.
+
+    `expressions` is all that the probe reads on each side. The old side takes the rules in
+    `borrowed` from the new. `premise` gives the assumptions that an example may be asked to keep.
+    """
 
     pair: SpecPair
     probe: Probe
@@ -89,7 +95,11 @@ class Inquiry:
     def find(
         self, goal: DifferenceGoal, *, foreign: bool = False, assumed: bool = False
     ) -> InquiryResult:
-        """With `foreign`, a signal may have a value that only one side knows, such as level 3."""
+        """Look for signal values that meet the goal.
+
+        With `foreign`, a signal may have a value that only one side knows, such as level 3. With
+        `assumed`, the values must satisfy the premise.
+        """
         for seed in range(SAMPLES if self._numeric else 0):
             if seed == len(self._samples):
                 self._samples.append(self._tried(arbitrary(seed)))
@@ -195,6 +205,11 @@ class Inquiry:
 
 @dataclass(frozen=True)
 class Comparison:
+    """How a new rule relates to the old one, with examples.
+
+    `through` names the definitions behind it that are written differently.
+    """
+
     relation: Relation
     examples: tuple[Example, ...] = ()
     note: str = ""
@@ -202,11 +217,12 @@ class Comparison:
 
     @property
     def same(self) -> bool:
+        """Whether the two were proved to mean the same."""
         return self.relation is Relation.EQUIVALENT
 
     @property
     def told(self) -> dict[str, Any]:
-        """As fields of a `Change`."""
+        """This comparison as keyword arguments of a `RuleChange`."""
         return dict(vars(self))
 
 
@@ -230,7 +246,10 @@ def compare_expressions(
     borrowed: Collection[str],
     parameters: tuple[Parameters, Parameters] = ((), ()),
 ) -> Comparison:
-    """Given that the rules in `borrowed` are the same. Parameters are matched by position."""
+    """Compare an old and a new expression, taking the rules in `borrowed` to be the same.
+
+    Parameters are matched by their position.
+    """
     names = [[name for name, _ in listed] for listed in parameters]
     helpers = pair.changed_helpers([old], [new], borrowed)
     if old == new and names[0] == names[1] and not helpers:
@@ -251,6 +270,7 @@ def compare_expressions(
 
 
 def meaning_of(difference: InquiryResult) -> Comparison:
+    """The comparison that follows from a search for a difference."""
     if difference.example:
         return Comparison(Relation.DIFFERENT, (difference.example,))
     return SAME if difference.impossible else UNKNOWN

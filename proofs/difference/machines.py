@@ -9,7 +9,10 @@ from etcs.spec.language.tree import Machine, MachineTransition
 
 
 def machine_changes(pair: SpecPair, name: str, diverging: Collection[str]) -> Iterator[RuleChange]:
-    """`diverging` are the states that the two machines may leave in different ways."""
+    """The changed transitions, ties and conditions of a machine.
+
+    `diverging` are the states that the two versions may leave in different ways.
+    """
     old, new = pair.old.machines[name], pair.new.machines[name]
     affected = {*diverging, *(set(old.type.names) ^ set(new.type.names))}
     yield from _transitions(pair, old, new, affected)

@@ -36,6 +36,7 @@ _LISTED = ("signal", "claim", "formula")
 
 
 def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    """The items by their keys, in the order in which each key first appears."""
     groups: dict[K, list[T]] = {}
     for item in items:
         groups.setdefault(key(item), []).append(item)
@@ -44,7 +45,11 @@ def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
 
 @dataclass(frozen=True)
 class ChangeSection:
-    """`changes` get an entry each; `listed` are bare names, by whether added or removed."""
+    """The changes under one heading.
+
+    Each of `changes` gets an entry of its own, and `listed` holds the names that are only listed as
+    added or removed.
+    """
 
     title: str
     count: int
@@ -53,6 +58,8 @@ class ChangeSection:
 
 
 def sections(difference: Difference) -> list[ChangeSection]:
+    """The changes under their headings, without what only one side specifies."""
+
     def title(change: RuleChange) -> str:
         return _TITLES.get(change.subject, "{table} Table {owner}").format(**vars(change)).strip()
 
@@ -102,6 +109,7 @@ def unspecified(difference: Difference) -> dict[str, list[str]]:
 
 
 def ways(difference: Difference) -> dict[str, list[Divergence]]:
+    """The inputs on which a machine goes different ways, by the machine's name."""
     return grouped(difference.divergences, lambda d: d.machine)
 
 
@@ -117,6 +125,8 @@ def values_text(values: Mapping[str, Value]) -> str:
 
 
 def outcomes_text(example: Example) -> tuple[str, str]:
+    """What the old side and the new side make of an example, as text."""
+
     def text(outcome: Mapping[str, Value]) -> str:
         return value_text(outcome["value"]) if list(outcome) == ["value"] else values_text(outcome)
 
@@ -156,15 +166,20 @@ def largest_shifts(difference: Difference) -> list[dict[str, Any]]:
 
 
 def shift(row: Mapping[str, Any]) -> float | None:
-    """Metres further in rear of the target. None if only one side has the limit."""
+    """How many metres further in rear of the target a limit moves.
+
+    It is None if only one side has the limit.
+    """
     return None if None in (row["old_m"], row["new_m"]) else row["new_m"] - row["old_m"]
 
 
 def metres(value: float | None, sign: str = "") -> str:
+    """A distance to the centimetre, or `none`."""
     return "none" if value is None else f"{value:{sign}.2f}"
 
 
 def verdict(difference: Difference) -> str:
+    """The sentence that sums up a difference."""
     count = len(difference.changes)
     changes = f"{count} change{'s' * (count != 1)}"
     if difference.differs:

@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 
 def matched(old: Mapping[K, T], new: Mapping[K, T]) -> Iterator[tuple[K, T | None, T | None]]:
-    """Each name that either side has, with what it means to both."""
+    """Each name that either side has, with its old value and its new value, or None."""
     for name in {**new, **old}:
         yield name, old.get(name), new.get(name)
 
@@ -34,17 +34,21 @@ def compatible(old: Type, new: Type) -> bool:
 def same_signature(
     old: LogicVariable | Definition | Table, new: LogicVariable | Definition | Table
 ) -> bool:
+    """Whether two rules have compatible results and parameters."""
     kinds = [[rule.type, *(kind for _, kind in rule.parameters)] for rule in (old, new)]
     return len(kinds[OLD]) == len(kinds[NEW]) and all(map(compatible, *kinds))
 
 
 def signature(rule: LogicVariable | Definition | Table) -> str:
+    """The types of a rule's parameters and result, as text."""
     parameters = ", ".join(str(kind) for _, kind in rule.parameters)
     return f"({parameters}) : {rule.type}" if parameters else str(rule.type)
 
 
 @dataclass(frozen=True)
 class SpecPair:
+    """The old and the new specification. Index it with OLD or NEW."""
+
     old: Spec
     new: Spec
 
@@ -52,11 +56,15 @@ class SpecPair:
         return (self.old, self.new)[side]
 
     def rule(self, side: int, name: str) -> Definition | Table | None:
+        """The table or definition of this name on one side, if there is one."""
         return self[side].tables.get(name) or self[side].definitions.get(name)
 
     @cached_property
     def common(self) -> frozenset[str]:
-        """The tables, filters, formulas and constants of both sides. Each is compared by itself."""
+        """The tables, filters, formulas and constants that both sides have.
+
+        Each of them is compared by itself.
+        """
         return frozenset(
             name
             for name, old, new in (
@@ -69,6 +77,7 @@ class SpecPair:
 
     @cached_property
     def formulas(self) -> frozenset[str]:
+        """The formulas that both sides have."""
         return self.common & {d.name for d in self.new.definitions.values() if d.kind == "formula"}
 
     @cached_property
@@ -93,7 +102,10 @@ class SpecPair:
     def changed_helpers(
         self, old: Iterable[Expression], new: Iterable[Expression], borrowed: Collection[str]
     ) -> tuple[str, ...]:
-        """What the expressions use, short of `borrowed`, that the sides write differently."""
+        """The definitions and tables that the expressions use and that the sides write differently.
+
+        Those in `borrowed` are not looked into.
+        """
         names = {**_uses(self.old, old, borrowed), **_uses(self.new, new, borrowed)}
         return tuple(n for n in names if _text(self.rule(OLD, n)) != _text(self.rule(NEW, n)))
 

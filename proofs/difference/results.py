@@ -1,4 +1,4 @@
-"""What a comparison of two specifications may say."""
+"""The changes and examples that a comparison of two specifications gives."""
 
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
@@ -8,6 +8,8 @@ from etcs.spec.language.tree import Excerpt, Rule, Value
 
 
 class ChangeKind(StrEnum):
+    """What happened to a rule. It is `not_specified` if one side leaves a whole table out."""
+
     ADDED = "added"
     REMOVED = "removed"
     CHANGED = "changed"
@@ -69,6 +71,7 @@ class RuleChange:
     details: dict[str, Any] = field(default_factory=dict)
 
     def as_json(self) -> dict[str, Any]:
+        """The change as an entry of `changes` in diff.json."""
         places = {"old": self.old_source, "new": self.new_source}
         return {
             "table": self.table,
@@ -92,7 +95,7 @@ class RuleChange:
 def change_of(
     subject: str, name: str, old: Rule | None, new: Rule | None, /, **more: Any
 ) -> RuleChange:
-    """A change to a rule, which at least one side has."""
+    """The change to a rule that at least one side has. `more` sets further fields."""
     rule = new or old
     assert rule is not None
     told: dict[str, Any] = {
@@ -110,7 +113,10 @@ def change_of(
 
 
 def not_specified(subject: str, name: str, old: Rule | None, new: Rule | None) -> RuleChange:
-    """A spec that leaves a whole table out says nothing of it, so it is not added or removed."""
+    """The change for a rule that one side leaves out.
+
+    That side says nothing about the subject, so the rule counts as neither added nor removed.
+    """
     details = {"missing_from": "new" if old else "old"}
     return change_of(subject, name, old, new, kind=ChangeKind.NOT_SPECIFIED, details=details)
 
@@ -134,6 +140,7 @@ class MachineMove:
         return f"{self.to}{labels}" + (f" (tied with {others})" if others else "")
 
     def as_json(self) -> dict[str, Any]:
+        """The move as the `old` or `new` of a divergence in diff.json."""
         return {"to": self.to, "conditions": list(self.conditions), "tied": list(self.tied)}
 
 
@@ -153,6 +160,7 @@ class Divergence:
     within_assumptions: bool = True
 
     def as_json(self) -> dict[str, Any]:
+        """The divergence as an entry of `divergences` in diff.json."""
         return {
             "table": self.table,
             "machine": self.machine,

@@ -24,6 +24,7 @@ from etcs.spec.language.tree import Step
 
 
 def step_changes(pair: SpecPair) -> Iterator[RuleChange]:
+    """The steps that leave different values, and any change to the order of the cycle."""
     for name, old, new in matched(pair.old.steps, pair.new.steps):
         if not (old and new):
             yield not_specified("step", name, old, new)

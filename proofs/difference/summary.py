@@ -1,4 +1,4 @@
-"""A difference as plain text."""
+"""Writes a difference as text for the terminal."""
 
 import textwrap
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ _SIGNS = {ChangeKind.ADDED: "+", ChangeKind.REMOVED: "-", ChangeKind.CHANGED: "~
 
 
 def as_text(difference: Difference) -> str:
+    """The whole text that `etcs diff` prints."""
     blocks = [
         *_changes(difference),
         *_ways(difference),

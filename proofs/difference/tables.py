@@ -21,6 +21,7 @@ Key = tuple[str, ...]
 
 
 def table_changes(pair: SpecPair, name: str) -> Iterator[RuleChange]:
+    """The rows, columns, cells and exceptions that differ in a table which both sides have."""
     old, new = pair.old.tables[name], pair.new.tables[name]
     if not same_signature(old, new):
         yield change_of("table", name, old, new, old=signature(old), new=signature(new))

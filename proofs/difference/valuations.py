@@ -1,7 +1,7 @@
-"""One set of signal values, read by both specifications: z3 variables, or plain values.
+"""One set of signal values that both specifications read: z3 variables, or plain values.
 
-A question is written once against `World`. It is put to z3 in a `Symbols` world, and the answer
-is confirmed by the reference evaluator in a `Values` world.
+A question is written once, against `Valuation`. It is put to z3 in a `SymbolicValuation`, and the
+reference evaluator confirms the answer in a `ConcreteValuation`.
 """
 
 import math
@@ -27,7 +27,10 @@ Read: TypeAlias = Callable[[Expression, Bindings], Symbolic]
 
 @dataclass(frozen=True)
 class FreeSignal:
-    """A signal or parameter. Its type has the members of both sides; `foreign` are one side's."""
+    """A signal or parameter that may take any value.
+
+    Its type has the members of both sides, and `foreign` are those that only one side has.
+    """
 
     key: str
     type: Type
@@ -36,7 +39,7 @@ class FreeSignal:
 
 
 def free(key: str, kinds: Sequence[Type], defaults: Collection[Value] = ()) -> FreeSignal:
-    """It has no default if the sides disagree on one."""
+    """A free signal whose type joins `kinds`. It has no default if the sides disagree on one."""
     default = next(iter(defaults)) if len(set(defaults)) == 1 else None
     enums = [kind for kind in kinds if isinstance(kind, Enumeration)]
     if not enums:
@@ -47,18 +50,23 @@ def free(key: str, kinds: Sequence[Type], defaults: Collection[Value] = ()) -> F
 
 
 def lifted(value: Value) -> Symbolic:
+    """A plain value in symbolic form."""
     return {value: True} if isinstance(value, str) else value
 
 
 def plain(symbolic: Symbolic) -> Any:
-    """The inverse of `lifted`."""
+    """The plain value of a symbolic value that depends on no variable."""
     if isinstance(symbolic, dict):
         return next(member for member, term in symbolic.items() if term)
     return symbolic
 
 
 class Valuation(ABC):
-    """The old side takes the rules in `borrowed` from the new, so a change shows at its root."""
+    """The signal values that both sides read.
+
+    The old side takes the rules in `borrowed` from the new side, so that a change shows only where
+    it is written.
+    """
 
     def __init__(self, pair: SpecPair, borrowed: Collection[str]) -> None:
         self.pair = pair
@@ -68,24 +76,32 @@ class Valuation(ABC):
         self._readings: dict[tuple[int, int, bool], _Sided] = {}
 
     @abstractmethod
-    def given(self, unknown: FreeSignal) -> Symbolic: ...
+    def given(self, unknown: FreeSignal) -> Symbolic:
+        """The value of a free signal."""
 
     @abstractmethod
     def reader(self, side: int, written: Written) -> Read:
-        """Gives the value of a side's expressions, once `written` has been assigned."""
+        """A function that evaluates one side's expressions, after `written` has been assigned."""
 
     def reading(self, kind: "type[_Sided]", side: int, written: Written, borrows: bool) -> Any:
-        """One for each state, so that a borrowed rule is worked out once for both sides."""
+        """The encoder or evaluator of one side in one state.
+
+        It is kept, so that a borrowed rule is worked out once for both sides.
+        """
         key = side, id(written) if written else 0, borrows
         if key not in self._readings:
             self._readings[key] = kind(self, side, written, borrows)  # it keeps `written` alive
         return self._readings[key]
 
     def signal(self, side: int, key: str, written: Written) -> Symbolic:
+        """The value of a signal: the one that was `written`, or else its free value."""
         return written[key] if key in written else self.given(self.unknown(side, key))
 
     def unknown(self, side: int, key: str) -> FreeSignal:
-        """The sides share a signal by name, unless its types have nothing in common."""
+        """The free signal behind a key.
+
+        The sides share a signal by its name, unless its two types have nothing in common.
+        """
         if (side, key) not in self._signals:
             name = key.removeprefix("previous ").partition("(")[0]
             both = [v for s in SIDES if (v := self.pair[s].variables.get(name))]
@@ -147,6 +163,8 @@ def _opaque(operator: str, parts: Sequence[Symbolic]) -> Symbolic:
 
 
 class SymbolicValuation(Valuation):
+    """A valuation in which every signal is a z3 variable."""
+
     def __init__(self, pair: SpecPair, borrowed: Collection[str]) -> None:
         super().__init__(pair, borrowed)
         self.vocabulary = SignalSymbols()
@@ -185,7 +203,10 @@ class _SideEvaluator(_Sided, Evaluator):
 
 
 class ConcreteValuation(Valuation):
-    """`source` chooses each value when it is first read; `values` keeps them."""
+    """A valuation of plain values.
+
+    `source` chooses each value when it is first read, and `values` keeps them.
+    """
 
     def __init__(
         self, pair: SpecPair, borrowed: Collection[str], source: Callable[[FreeSignal], Value]
@@ -222,13 +243,14 @@ def resting(unknown: FreeSignal) -> Value:
 
 
 def holding(values: Mapping[str, Value]) -> ValueSource:
+    """A source that gives these values, and the default for any other signal."""
     return lambda unknown: values.get(unknown.key, resting(unknown))
 
 
 def arbitrary(seed: int) -> ValueSource:
-    """Such values often show a difference in arithmetic that is too hard for z3.
+    """A source of random values, which often show a difference that is too hard for z3.
 
-    Under every other seed, half the quantities keep their defaults, to reach the corners.
+    Under every other seed, half the quantities keep their defaults, to reach the corner cases.
     """
 
     def choose(unknown: FreeSignal) -> Value:
@@ -245,13 +267,13 @@ def arbitrary(seed: int) -> ValueSource:
 
 
 def varied(source: ValueSource, seed: int) -> ValueSource:
-    """The same choices, with arbitrary quantities."""
+    """A source that gives arbitrary quantities, and takes every other value from `source`."""
     other = arbitrary(seed)
     return lambda unknown: (other if isinstance(unknown.type, Quantity) else source)(unknown)
 
 
 def modelled(model: Any, world: SymbolicValuation) -> ValueSource:
-    """What a z3 model says of a signal, or of one point of an input that is a function."""
+    """A source that reads a z3 model, for a signal or for one point of an input function."""
     functions = {function.name(): function for function in model.decls() if function.arity()}
 
     def look_up(unknown: FreeSignal) -> Value:

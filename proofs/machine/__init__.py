@@ -19,6 +19,7 @@ LIMITS = (
 
 
 def jobs(spec: Spec) -> list[Job]:
+    """A job for each machine of the cycle, the main machine first."""
     machines = [spec.machines[name] for name in spec.order if name in spec.machines]
     machines.sort(key=lambda machine: machine is not spec.main_machine)
     return [

@@ -1,4 +1,4 @@
-"""The assumptions can hold together, and each of them says something."""
+"""Checks that the assumptions can hold together, and that each of them says something."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,6 +15,7 @@ from etcs.spec.language.tree import Claim, Machine
 
 
 def check_assumptions(spec: Spec, machine: Machine, evidence: Evidence) -> Iterator[Check]:
+    """Check that the assumptions are consistent in each state, and that none is vacuous."""
     claims = logic_assumptions(spec)
     prover = Prover(Encoder(spec, SignalSymbols()), claims, evidence)
     yield _check_consistent(machine, prover)

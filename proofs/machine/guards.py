@@ -1,4 +1,4 @@
-"""The moment at which a machine decides, in z3."""
+"""Encodes for z3 when the transitions of a machine are enabled, and when each is taken."""
 
 from collections.abc import Iterable, Mapping
 
@@ -26,27 +26,32 @@ class Guards:
         }
 
     def at(self, state: str) -> Term:
+        """The term which says that the machine is in this state."""
         return self.state.get(state, False)
 
     def enabled(self, transition: MachineTransition) -> Term:
-        """One of its conditions holds, whatever the state."""
+        """The term which says that one of the transition's conditions holds, whatever the state."""
         return self._enabled[transition.source, transition.target]
 
     def unopposed(self, transition: MachineTransition, by_choice: bool = False) -> Term:
-        """No transition is enabled that has a higher priority or, with `by_choice`, wins a tie."""
+        """The term which says that none of the transition's opponents is enabled."""
         return negation(any_of(map(self.enabled, self.machine.opponents(transition, by_choice))))
 
     def wins(self, transition: MachineTransition, by_choice: bool = False) -> Term:
-        """The machine is in its source, and it is enabled and unopposed."""
+        """The term which says that the transition is enabled and unopposed in its source state."""
         parts = self.at(transition.source), self.enabled(transition)
         return all_of([*parts, self.unopposed(transition, by_choice)])
 
     def together(self, first: MachineTransition, second: MachineTransition) -> Term:
+        """The term which says that two transitions are both enabled in their source state."""
         return all_of([self.at(first.source), self.enabled(first), self.enabled(second)])
 
 
 class IsolatedMachine(Guards):
-    """A machine on its own: every signal is free, but for its assumptions and facts."""
+    """A machine on its own, at the moment when it decides.
+
+    Every signal may have any value that the machine's assumptions and facts allow.
+    """
 
     def __init__(self, spec: Spec, machine: Machine, evidence: Evidence | None = None) -> None:
         self.spec = spec
@@ -99,7 +104,7 @@ class IsolatedMachine(Guards):
         return Evaluator(self.spec, witness).decide(self.machine)
 
     def split(self, premises: Iterable[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        """The assumptions among some premises, and the facts."""
+        """Divide the names of some premises into assumptions and facts."""
         names = list(premises)
         facts = tuple(name for name in names if self.spec.claims[name].kind == "fact")
         return tuple(name for name in names if name not in facts), facts

@@ -1,4 +1,4 @@
-"""Every transition and condition can fire, and every state can be entered and left."""
+"""Checks that every transition can be taken, and that every state can be entered and left."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -12,6 +12,7 @@ Verdicts = Mapping[tuple[str, str], Verdict]
 
 
 def check_liveness(moment: IsolatedMachine) -> Iterator[Check]:
+    """Check each transition, each of its conditions and each state of a machine."""
     transitions = moment.machine.transitions
     fires = {(t.source, t.target): _check_fires(moment, t) for t in transitions}
     yield from fires.values()

@@ -1,4 +1,4 @@
-"""Transitions of equal priority never coincide (4.6.1.5)."""
+"""Checks that transitions of equal priority are never due in the same cycle (4.6.1.5)."""
 
 import itertools
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ TransitionPair = tuple[MachineTransition, MachineTransition]
 
 
 def equal_pairs(machine: Machine) -> Iterator[TransitionPair]:
+    """Every two transitions that have the same source and the same priority."""
     for exits in machine.exits.values():
         in_order = sorted(exits, key=lambda t: machine.type.names.index(t.target))
         yield from (
@@ -22,10 +23,12 @@ def equal_pairs(machine: Machine) -> Iterator[TransitionPair]:
 
 
 def pair_name(moment: IsolatedMachine, pair: TransitionPair) -> str:
+    """How the name of a check speaks of a pair, such as `OS FS/UN`."""
     return moment.named(f"{pair[0].source} {pair[0].target}/{pair[1].target}")
 
 
 def check_priorities(moment: IsolatedMachine) -> Iterator[Check]:
+    """For each pair of equal priority, prove that it never overlaps or give a witness."""
     return (_check_pair(moment, pair) for pair in equal_pairs(moment.machine))
 
 

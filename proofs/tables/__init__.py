@@ -12,6 +12,7 @@ from etcs.spec.language.specification import Spec
 
 
 def jobs(spec: Spec) -> list[Job]:
+    """A job for each grid table and for each filter."""
     found = [Job(t.name, (t.clause,), partial(_run_table, t.name)) for t in spec.tables.values()]
     filters = (rule for rule in spec.definitions.values() if rule.stages)
     return found + [Job(f.name, (f.clause,), partial(check_filter, f.name)) for f in filters]

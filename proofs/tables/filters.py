@@ -1,4 +1,4 @@
-"""Every kind of information can pass a filter."""
+"""Checks that every kind of information can pass a filter."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,7 +15,10 @@ from etcs.spec.language.tree import combinations
 
 
 def check_filter(name: str, spec: Spec, evidence: Evidence) -> Iterator[Check]:
-    """Only combinations of states that a `reach` allows count, such as a mode in its levels."""
+    """For each kind of information, check that some situation lets it pass.
+
+    Only the combinations of states that a `reach` allows count, such as a mode in its own levels.
+    """
     rule = spec.definitions[name]
     encoder = Encoder(spec, SignalSymbols())
     prover = Prover(encoder, [], evidence)

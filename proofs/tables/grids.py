@@ -1,4 +1,4 @@
-"""A table has every cell, no cell says two things, and every exception can apply."""
+"""Checks that a table has every cell, that no cell has two answers, and that exceptions apply."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -19,6 +19,7 @@ Keys = tuple[str, ...]
 
 
 def listed(cells: Sequence[Keys], most: int = 6) -> str:
+    """The keys of the first few cells, as text."""
     more = f" and {len(cells) - most} more" if len(cells) > most else ""
     return "; ".join(" / ".join(keys) for keys in cells[:most]) + more
 
@@ -29,7 +30,11 @@ def _check(table: Table, kind: str, title: str, subject: str = "") -> Check:
 
 
 def check_complete(spec: Spec, table: Table) -> Iterator[Check]:
-    """One check, or one for each row heading that lacks cells, so that each is known apart."""
+    """Check that a table has a cell for every case.
+
+    Each row heading that lacks cells gets a check of its own, so that a known finding can cover
+    just that one.
+    """
     value = Evaluator(spec, {}).value
     missing = [
         keys
@@ -50,7 +55,11 @@ def check_complete(spec: Spec, table: Table) -> Iterator[Check]:
 
 
 class ExceptionChecks:
-    """The exceptions of a table, cell by cell. A key is also the value of a signal of its name."""
+    """Checks the exceptions of a table, cell by cell.
+
+    Within a cell, a signal that is named like a parameter, such as `mode`, has the value of that
+    key.
+    """
 
     def __init__(self, spec: Spec, table: Table, evidence: Evidence) -> None:
         self.spec = spec
@@ -89,6 +98,7 @@ class ExceptionChecks:
         return self._terms[known]
 
     def check_unambiguous(self) -> Check:
+        """Check that no two exceptions of a cell can hold together and give different answers."""
         table = self.table
         check = _check(table, "unambiguous", f"No cell of table {table.clause} has two answers")
         clashes = [
@@ -126,6 +136,7 @@ class ExceptionChecks:
         return all_of([changes, self._in_cell(keys), self._holds(rule, keys), *earlier])
 
     def check_applies(self, rule: TableException) -> Check:
+        """Check that an exception can change the answer in every cell that cites it."""
         table = self.table
         title = f"Exception {rule.mark} of table {table.clause} can apply wherever it is cited"
         check = replace(_check(table, "exception", title, rule.mark), excerpts=(rule.excerpt,))

@@ -28,20 +28,23 @@ _TYPOGRAPHY = {
 
 
 def clean(text: str) -> str:
-    """One line of plain characters, without the apostrophe that keeps a formula away."""
+    """A cell's text as one line of plain characters.
+
+    The apostrophe that stops a spreadsheet from reading it as a formula is removed.
+    """
     # Not NFKC, which would make 41 of a 4 with a footnote mark.
     text = unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY)
     return re.sub(r"^'(?= ?[-=+@])", "", " ".join(text.split())).strip()
 
 
 def fold(text: str) -> str:
-    """What is left of a name when case, spacing and quotation marks do not count."""
+    """A name without its letter case, spacing and quotation marks, for loose matching."""
     return re.sub("[ _'\"\u2018-\u201f]", "", clean(text).casefold().replace("\u2026", "..."))
 
 
 @dataclass(frozen=True)
 class SheetCell:
-    """One cell. `row` and `column` count from 0; `line` is 0 in a workbook.
+    """One cell of a user's file. `row` and `column` count from 0, and `line` is 0 in a workbook.
 
     A `merged` cell repeats the text of the first cell of its range. `doubt` says why the text
     cannot be relied on.
@@ -56,6 +59,7 @@ class SheetCell:
 
     @property
     def name(self) -> str:
+        """The name that a spreadsheet gives the cell, such as `D3`."""
         letters, number = "", self.column + 1
         while number:
             number, letter = divmod(number - 1, 26)
@@ -64,6 +68,7 @@ class SheetCell:
 
     @property
     def own(self) -> str:
+        """The cell's text, or nothing if it only repeats the cell that it is merged with."""
         return "" if self.merged else self.text
 
 
@@ -71,18 +76,23 @@ class SheetRow(list[SheetCell]):
     """A row of cells. Those beyond its end are blank."""
 
     def at(self, column: int) -> SheetCell:
+        """The cell in a column, which is blank if the row ends before it."""
         return (
             self[column] if column < len(self) else SheetCell("", self[0].row, column, self[0].line)
         )
 
     @property
     def filled(self) -> list[SheetCell]:
+        """The cells that have a text of their own."""
         return [cell for cell in self if cell.own]
 
 
 @dataclass
 class InputSheet:
-    """One way to read a file: a worksheet, or text in one encoding, split at one separator."""
+    """One reading of a user's file, with the notes and errors that it has given.
+
+    It is a worksheet, or the file's text in one encoding and split at one separator.
+    """
 
     file: str
     lines: list[SheetRow]
@@ -93,27 +103,30 @@ class InputSheet:
     errors: list[Diagnostic] = field(default_factory=list)
 
     def fail(self, cell: SheetCell, code: str, message: str, hint: str = "") -> InputError:
+        """An error that names a cell of this sheet."""
         name = f"{self.worksheet}!{cell.name}" if self.worksheet else cell.name
         place = Place(self.file, cell.line)
         return InputError([Diagnostic(place, code, f"cell {name}: {message}", hint)])
 
     def read(self, cell: SheetCell) -> str:
-        """The text of a cell that is part of the table."""
+        """The text of a cell that is part of the table. It is an error if the text is doubtful."""
         if cell.doubt:
             hint = "format the cell as text and type it again"
             raise self.fail(cell, "ambiguous", cell.doubt, hint)
         return cell.text
 
     def skip(self, cell: SheetCell, what: str) -> None:
+        """Leave a note for the user that a cell is not read."""
         self.notes.append(f"cell {cell.name}: {what} {quoted(cell.text)} is not read")
 
     def body(self, header: SheetRow) -> list[SheetRow]:
-        """The filled rows below a header, but for the repeats of it that page breaks leave."""
+        """The filled rows below a header, without the repeats of it that page breaks leave."""
         headings = [fold(cell.text) for cell in header.filled]
         below = (line for line in self.lines if line[0].row > header[0].row and line.filled)
         return [line for line in below if [fold(c.text) for c in line.filled] != headings]
 
     def refuse_strays(self, header: SheetRow, line: SheetRow, after: int) -> None:
+        """Refuse a filled cell that stands right of column `after` and under no heading."""
         for cell in line.filled:
             if cell.column > after and not header.at(cell.column).text:
                 hint = "in CSV, a cell that holds the separator is put in quotes"
@@ -121,7 +134,7 @@ class InputSheet:
 
     @contextmanager
     def checking(self) -> Iterator[None]:
-        """Keep an error, so that all are reported together."""
+        """Keep any error that the block raises, so that all errors are reported together."""
         try:
             yield
         except InputError as error:
@@ -130,6 +143,7 @@ class InputSheet:
                 self.finish()
 
     def finish(self) -> None:
+        """Raise the errors that were kept, if there are any."""
         if self.errors and self.code_page:
             message = f"the file is not Unicode, and is read as {self.code_page}"
             hint = "if that garbles it, save it as UTF-8"
@@ -139,6 +153,7 @@ class InputSheet:
 
 
 def quoted(text: str) -> str:
+    """A user's text as a message quotes it: printable, and cut short if it is long."""
     shown = "".join(c if c.isprintable() else " " for c in text[:60])
     return f"`{shown}{'...' * (len(text) > 60)}`"
 
@@ -163,10 +178,15 @@ class Spellings(Generic[T]):
         return list(indexes)
 
     def matches(self, text: str) -> set[T]:
+        """Everything that a text could stand for."""
         keys = [text] * len(self.groups) + [fold(text)] * len(self.groups)
         return next((i[key] for i, key in zip(self._indexes, keys, strict=True) if key in i), set())
 
     def find(self, page: InputSheet, cell: SheetCell, text: str | None = None) -> T:
+        """The one thing that a cell, or a `text` within it, stands for.
+
+        It is an error if there is none, or more than one.
+        """
         whole = page.read(cell)
         text = whole if text is None else text
         if len(found := self.matches(text)) == 1:
@@ -182,7 +202,7 @@ class Spellings(Generic[T]):
 
 
 def members(enum: Enumeration) -> Spellings[str]:
-    """A member goes by what the standard prints, by its name, or by its description."""
+    """The spellings of an enumeration's members: as printed, by name, or by description."""
     return Spellings(
         enum.name,
         ((" | ".join(member.printed), member.name) for member in enum.members),

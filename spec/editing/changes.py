@@ -1,4 +1,4 @@
-"""What a table that was read changes in a machine or a grid."""
+"""Works out what an imported table changes in a machine or a grid."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,7 +15,10 @@ from etcs.support.diagnostics import input_error
 
 @dataclass(frozen=True)
 class TableChange:
-    """A transition, row or cell of the machine or grid `name`. None stands for none."""
+    """A changed transition, row or cell of the machine or grid `name`.
+
+    `old` is None if it is added, and `new` is None if it is removed.
+    """
 
     name: str
     where: str
@@ -24,6 +27,7 @@ class TableChange:
 
     @property
     def kind(self) -> str:
+        """Whether it is `added`, `removed` or `changed`."""
         return "added" if self.old is None else "removed" if self.new is None else "changed"
 
     def __str__(self) -> str:
@@ -33,7 +37,7 @@ class TableChange:
 
 @dataclass(frozen=True)
 class Revision:
-    """A machine or grid, what it is to hold, and the text of its declaration then."""
+    """The new content of a machine or grid, and the new text of its declaration."""
 
     rule: Machine | Table
     content: dict[StatePair, TransitionEntry] | Grid
@@ -41,6 +45,7 @@ class Revision:
     text: str
 
     def holds_in(self, spec: Spec) -> bool:
+        """Whether the edited spec really has the content that was read from the file."""
         if isinstance(self.rule, Table):
             return grid_of(spec.tables[self.rule.name]) == self.content
         edited = spec.machines[self.rule.name]
@@ -57,6 +62,10 @@ def _guards(machine: Machine, entries: dict[Any, TransitionEntry]) -> dict[Any, 
 
 
 def revise_machine(page: InputSheet, machine: Machine, read: Entries, partial: bool) -> Revision:
+    """Revise a machine to the transitions that were read.
+
+    With `partial`, the transitions that the file does not mention are kept.
+    """
     old = entries_of(machine)
     new = {pair: entry for pair, entry in ((old | read) if partial else read).items() if entry}
     if not new:
@@ -75,6 +84,10 @@ def _text(entry: TransitionEntry | None) -> str | None:
 
 
 def revise_grid(page: InputSheet, table: Table, read: Grid, partial: bool) -> Revision:
+    """Revise a grid to the rows that were read.
+
+    With `partial`, the rows and columns that the file leaves out are kept.
+    """
     if not read:
         raise input_error(page.file, "empty", "there is no row under the header")
     old = grid_of(table)

@@ -1,4 +1,4 @@
-"""A sheet as text."""
+"""Writes a table of a spec as TSV, CSV, Markdown, JSON or an Excel workbook."""
 
 import csv
 import io
@@ -11,11 +11,13 @@ from etcs.support.outputs import write_files
 
 
 def inert(cell: str) -> str:
-    """An apostrophe keeps a spreadsheet from reading the text as a formula."""
+    """The cell, with a leading apostrophe if a spreadsheet would read it as a formula."""
     return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") else cell
 
 
 def as_tsv(sheet: Sheet) -> str:
+    """The table as tab-separated text."""
+
     def field(cell: str) -> str:
         text = inert(cell.replace("\t", " "))
         return '"' + text.replace('"', '""') + '"' if text.startswith('"') else text
@@ -24,6 +26,7 @@ def as_tsv(sheet: Sheet) -> str:
 
 
 def as_csv(sheet: Sheet) -> str:
+    """The table as comma-separated text."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         map(inert, row) for row in (sheet.columns, *sheet.rows)
@@ -32,6 +35,8 @@ def as_csv(sheet: Sheet) -> str:
 
 
 def as_markdown(sheet: Sheet) -> str:
+    """The table as aligned Markdown, with any markup in its cells escaped."""
+
     def escaped(cell: str) -> str:
         return re.sub(r"[\\|<>*`&]|(?<=\])\(", r"\\\g<0>", cell)
 
@@ -42,6 +47,7 @@ def as_markdown(sheet: Sheet) -> str:
 
 
 def as_json(sheet: Sheet) -> str:
+    """The table as JSON, with an object for each row."""
     rows = [dict(zip(sheet.columns, row, strict=True)) for row in sheet.rows]
     document = {"format": 1, "table": sheet.clause, "columns": sheet.columns, "rows": rows}
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"

@@ -1,4 +1,8 @@
-"""Aligns the files of a spec."""
+"""Aligns the files of a spec, for `etcs fmt`.
+
+Only white space changes, and no line is ever split or joined. Expressions of several lines, and the
+rows of layouts, stay as their author laid them out.
+"""
 
 import itertools
 import re

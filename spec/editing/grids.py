@@ -1,4 +1,4 @@
-"""Reads a grid table, such as 4.8.4, from a user's file."""
+"""Reads a grid table, such as 4.8.4, from a user's file, and writes its rows into the spec."""
 
 import itertools
 import re
@@ -29,11 +29,13 @@ _CELL = re.compile(rf"([^\[{{]*)({_MARKS.pattern})?")
 
 
 def grid_of(table: Table) -> Grid:
+    """The cells of a table, by row and then by column."""
     columns = table.columns or ("",)
     return {row.keys: dict(zip(columns, row.cells, strict=True)) for row in table.rows}
 
 
 def enums_of(table: Table) -> list[Enumeration]:
+    """The enumerations of a table's parameters."""
     return [kind for _, kind in table.parameters if isinstance(kind, Enumeration)]
 
 
@@ -213,7 +215,7 @@ def _headings(line: SheetRow, header: _Header, above: list[SheetCell]) -> list[S
 
 
 def edit_grid(table: Table, grid: Grid) -> str:
-    """The declaration of a table, with these rows in place of its own."""
+    """The declaration of a table with these rows in place of its own. Its comments stay."""
     lines = [[line] for line in table.excerpt.text.split("\n")]
     places = {row.keys: row.excerpt.line - table.excerpt.line for row in table.rows}
     header = next(n for n, (line,) in enumerate(lines) if _bar(line) >= 0)

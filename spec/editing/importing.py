@@ -35,6 +35,7 @@ class TableImport:
 
     @property
     def files(self) -> list[Path]:
+        """The spec files that `write` would change."""
         return [source.path for source, _ in self._edits]
 
     def write(self) -> None:
@@ -47,6 +48,7 @@ class TableImport:
 
 
 def refuse_baseline(path: Path) -> None:
+    """Raise InputError if the path lies within a shipped baseline."""
     if path.resolve().is_relative_to(BASELINES.resolve()):
         hint = "copy it with `etcs init DIR`, and import with --srs DIR"
         raise input_error(path, "read-only", "a shipped baseline is never changed", hint)

@@ -1,4 +1,7 @@
-"""Finds a table in a user's file, whichever worksheet, separator or encoding holds it."""
+"""Finds a table in a user's file, whichever worksheet, separator or encoding holds it.
+
+A text file may be CSV or TSV as Excel saves them, a paste from Word, or Markdown.
+"""
 
 import csv
 import io
@@ -41,7 +44,10 @@ def read_bytes(file: Path | BinaryIO) -> tuple[bytes, str]:
 def find(
     data: bytes, name: str, worksheet: str | None, read: Callable[[InputSheet], T | None]
 ) -> tuple[T, list[str]] | None:
-    """What `read` makes of the one page that holds its table, and the notes that it left."""
+    """Try `read` on each reading of the file, and give its result and its notes.
+
+    The result is None if the table is not in the file.
+    """
     is_workbook = data.startswith(b"PK\x03\x04")
     if len(data) > (limit := MOST_BYTES if is_workbook else MOST_TEXT):
         raise input_error(
@@ -117,7 +123,7 @@ Rows = Iterator[tuple[int, list[str]]]
 
 
 def text_pages(data: bytes, name: str) -> Iterator[InputSheet]:
-    """Each way to read the text, the likeliest first."""
+    """Each way to decode a text file and to split it into cells, the likeliest first."""
     for text, code_page in _decodings(
         data.replace(b"\x1e", b"-") if b"\0" not in data else data, name
     ):

@@ -41,6 +41,7 @@ def find_table(spec: Spec, clause: str) -> Machine | Table:
 
 
 def clause_order(clause: str) -> list[tuple[int, str]]:
+    """A sort key that puts 4.9 before 4.10."""
     return [(len(part), part) for part in clause.split(".")]
 
 

@@ -38,6 +38,7 @@ class TransitionEntry:
 
     @classmethod
     def of(cls, priority: int, conditions: tuple[str, ...]) -> "TransitionEntry":
+        """The entry with this priority and these condition labels."""
         return cls(priority, frozenset(conditions), conditions)
 
     def __str__(self) -> str:
@@ -50,6 +51,7 @@ Entries = dict[StatePair, TransitionEntry | None]
 
 
 def entries_of(machine: Machine) -> dict[StatePair, TransitionEntry]:
+    """The transitions of a machine, by source and target."""
     return {
         (t.source, t.target): TransitionEntry.of(t.priority, t.conditions)
         for t in machine.transitions
@@ -68,6 +70,7 @@ class TransitionReader:
         self.labels = Spellings("condition", ((label, label) for label in self.numbered))
 
     def priority(self, cell: SheetCell, text: str) -> int:
+        """The priority that a text such as `4` or `-p4-` gives, or 0 if the machine has none."""
         match = re.fullmatch(r"-? ?[pP]? ?([0-9]{1,4})(?:[.,]0+)? ?-?", text)
         if self.has_priorities and not (match and int(match[1])):
             message = f"{quoted(text)} is not a priority" if text else "the priority is missing"
@@ -77,6 +80,7 @@ class TransitionReader:
         return int(match[1]) if match else 0
 
     def conditions(self, cell: SheetCell, text: str, pair: StatePair) -> tuple[str, ...]:
+        """The labels of the conditions that a text such as `5,6` or `[5] [6]` lists."""
         present = self.present[pair].conditions if pair in self.present else ()
         if fold(text) == fold(",".join(present)) != "":
             return present
@@ -91,7 +95,10 @@ class TransitionReader:
         return labels
 
     def refuse_lost_zero(self, cell: SheetCell, pair: StatePair) -> None:
-        """With a decimal comma, Excel reads 15,40 as a number and saves it as 15,4."""
+        """Refuse a list such as `15,4` if it may have been `15,40`.
+
+        With a decimal comma, Excel reads that as a number and drops the zero.
+        """
         if not re.fullmatch(r"[0-9]+,[0-9]+", cell.text):
             return
         present = self.present[pair].labels if pair in self.present else frozenset()
@@ -137,7 +144,7 @@ def read_rows(page: InputSheet, machine: Machine, title: str | None = None) -> E
 
 
 def refuse_other_titles(page: InputSheet, titles: list[str]) -> None:
-    """In the table of several machines, every row must belong to one."""
+    """In a table of several machines, refuse a row that belongs to none of them."""
     known = Spellings("table", ((title, title) for title in titles))
     for header in [line for line in page.lines if {"from", "table"} <= _columns(line).keys()][:1]:
         for line in (line for line in page.body(header) if len(line.filled) > 1):

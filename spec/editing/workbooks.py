@@ -35,7 +35,10 @@ _RANGE = re.compile(rb"""<(?:\w+:)?(?:mergeCell|hyperlink)\b[^>]*?\bref\s*=\s*["
 
 
 def as_xlsx(sheet: Sheet) -> bytes:
-    """Every cell is text and formatted so: Excel makes no formula, number or date of it."""
+    """The table as a workbook.
+
+    Every cell is formatted as text, so that Excel makes no formula, number or date of it.
+    """
     book = openpyxl.Workbook()
     page = book.worksheets[0]
     page.title = sheet.clause[:31] or "table"
@@ -68,7 +71,7 @@ def _write(cell: Any, text: str, heading: bool, centred: bool) -> None:
 
 
 def workbook_pages(data: bytes, name: str) -> list[InputSheet]:
-    """A page for each worksheet."""
+    """Read each worksheet of a workbook."""
     try:
         _check_archive(data, name)
         with warnings.catch_warnings(action="ignore"):

@@ -1,4 +1,4 @@
-"""What reads what, and what writes what."""
+"""Works out which signals an expression reads, and which states a step writes."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -20,7 +20,10 @@ from etcs.spec.language.tree import (
 
 @dataclass(frozen=True)
 class SignalSlot:
-    """One value that a valuation holds."""
+    """One value of a signal, such as `status(ma)` or `previous mode`.
+
+    A signal with parameters has a slot for each choice of them.
+    """
 
     variable: LogicVariable
     arguments: tuple[str, ...] = ()
@@ -28,23 +31,26 @@ class SignalSlot:
 
     @property
     def key(self) -> str:
+        """The name under which a valuation holds this slot."""
         return signal_key(self.variable.name, self.arguments, self.previous)
 
 
 def slots(variable: LogicVariable, previous: bool = False) -> list[SignalSlot]:
+    """The slots of an input or state: one for each choice of its parameters."""
     return [
         SignalSlot(variable, members, previous) for members in combinations(variable.parameters)
     ]
 
 
 def slot_of(spec: Spec, key: str) -> SignalSlot:
-    """The inverse of `Slot.key`."""
+    """The slot that a key such as `previous status(ma)` names."""
     name, _, inside = key.removeprefix("previous ").removesuffix(")").partition("(")
     arguments = tuple(inside.split(", ")) if inside else ()
     return SignalSlot(spec.variables[name], arguments, key.startswith("previous "))
 
 
 def default_of(spec: Spec, key: str) -> Value:
+    """The default value of the signal that a key names."""
     return slot_of(spec, key).variable.default
 
 
@@ -56,15 +62,18 @@ def bodies(spec: Spec, name: str) -> list[Expression]:
 
 
 def table_expressions(table: Table) -> list[Expression]:
+    """The conditions of a table's exceptions."""
     return [rule.body for rule in table.exceptions.values() if rule.body is not None]
 
 
 def assignment_expressions(assignment: Assignment) -> list[Expression]:
+    """The indices, the value and the conditions of an assignment."""
     parts = (*assignment.indices, assignment.value, assignment.guard, assignment.selector)
     return [part for part in parts if part is not None]
 
 
 def machine_expressions(machine: Machine) -> list[Expression]:
+    """The conditions of a machine."""
     return [condition.body for condition in machine.conditions.values()]
 
 
@@ -80,11 +89,12 @@ def reached(spec: Spec, expressions: Iterable[Expression]) -> Iterator[Expressio
 
 
 def signals_read(spec: Spec, expressions: Iterable[Expression]) -> list[SignalRead]:
+    """The signals that the expressions read, directly or through definitions and tables."""
     return [part for part in reached(spec, expressions) if isinstance(part, SignalRead)]
 
 
 def slots_read(spec: Spec, expressions: Iterable[Expression]) -> list[SignalSlot]:
-    """The values that the expressions may read. A computed index counts as any index."""
+    """The slots that the expressions may read. An index that is computed may be any member."""
     found: dict[str, SignalSlot] = {}
     for signal in dict.fromkeys(signals_read(spec, expressions)):
         for slot in slots(spec.variables[signal.name], signal.previous):
@@ -109,7 +119,7 @@ def written_by(spec: Spec, entries: Iterable[str]) -> set[str]:
 
 
 def cycle_expressions(spec: Spec) -> list[Expression]:
-    """Everything that one cycle evaluates."""
+    """Every expression that one cycle evaluates."""
     expressions = []
     for entry in spec.order:
         if entry in spec.machines:
@@ -120,7 +130,10 @@ def cycle_expressions(spec: Spec) -> list[Expression]:
 
 
 def logic_expressions(spec: Spec) -> list[Expression]:
-    """The cycle, the tables and filters, and what is claimed or assumed about them."""
+    """The expressions of the cycle, the tables, the filters and the claims about them.
+
+    The braking formulas and their theorems are left out.
+    """
     expressions = cycle_expressions(spec)
     expressions += [e for table in spec.tables.values() for e in table_expressions(table)]
     expressions += [d.body for d in spec.definitions.values() if d.stages]
@@ -130,7 +143,7 @@ def logic_expressions(spec: Spec) -> list[Expression]:
 
 
 def logic_variables(spec: Spec) -> list[LogicVariable]:
-    """The inputs and states of the cycle and the tables, as against those of the formulas."""
+    """The inputs and states of the cycle and the tables, without those of the braking formulas."""
     names = {signal.name for signal in signals_read(spec, logic_expressions(spec))}
     names |= written_by(spec, spec.order)
     return [variable for variable in spec.variables.values() if variable.name in names]

@@ -14,6 +14,7 @@ _ENTRY = re.compile(r"((?:(?:A|\d+)\.)*)(\d{1,3})(?:-(\d{1,3}))?")
 
 
 def read_clauses(sources: Iterable[SpecFile]) -> frozenset[str]:
+    """Every clause number that the files list, and every section above one."""
     numbers: set[str] = set()
     errors = []
     for source in sources:
@@ -32,7 +33,7 @@ def read_clauses(sources: Iterable[SpecFile]) -> frozenset[str]:
 
 
 def numbers_in(text: str) -> tuple[str, ...]:
-    """The numbers that a list names, in its order and without their sections."""
+    """The clause numbers that a text lists, in its order, with each run written out."""
     numbers: list[str] = []
     for word in text.split():
         if not (entry := _ENTRY.fullmatch(word)):

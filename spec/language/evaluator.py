@@ -1,4 +1,8 @@
-"""The reference semantics of expressions, tables and machines: plain, and in no hurry."""
+"""The reference semantics of expressions, tables and machines.
+
+The generated code and the z3 encoding are tested against it, so it is written to be plain rather
+than fast.
+"""
 
 import math
 import operator
@@ -59,8 +63,9 @@ class Lookup:
 class Decision:
     """What a machine does in one cycle.
 
-    `enabled` has a condition that holds; `tied` is the highest priority among those. `taken` is
-    None if nothing is enabled, or if no recorded choice settles the tie.
+    `holding` are the labels of the conditions that hold, and `enabled` the transitions that have
+    such a condition. `tied` are those of them with the highest priority. `taken` is None if nothing
+    is enabled, or if no recorded choice settles the tie.
     """
 
     holding: frozenset[str]
@@ -90,6 +95,7 @@ class Evaluator:
         self.valuation = valuation
 
     def value(self, expression: Expression, bound: Bindings | None = None) -> Any:
+        """The value of an expression. `bound` gives the values of its parameters."""
         match expression:
             case Apply():
                 return self._apply(expression, bound)
@@ -117,7 +123,7 @@ class Evaluator:
         return self.value(definition.body, bind(definition.parameters, arguments))
 
     def look_up(self, table: Table, arguments: tuple[str, ...]) -> Lookup:
-        """The cell's value, unless one of its exceptions holds: then the first that does."""
+        """Look up a cell. If one of its exceptions holds, the first that does gives the result."""
         if arguments not in table.entries:
             return Lookup(table, arguments, None, "", table.otherwise)
         _, cell = table.entries[arguments]
@@ -129,6 +135,7 @@ class Evaluator:
         return Lookup(table, arguments, cell, "", cell.value)
 
     def decide(self, machine: Machine) -> Decision:
+        """What a machine does from its present state."""
         state = self.valuation.get(machine.name, machine.initial)
         labels = {label for t in machine.exits[state] for label in t.conditions}
         return decide(machine, state, {c for c in labels if self.value(machine.conditions[c].body)})

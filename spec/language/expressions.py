@@ -27,7 +27,7 @@ class Local:
 
 @dataclass(frozen=True)
 class SignalRead:
-    """An input or a state, now or as the previous cycle left it."""
+    """The value of an input or a state, either now or as the previous cycle left it."""
 
     type: Type
     name: str
@@ -73,6 +73,7 @@ Expression: TypeAlias = Literal | Local | SignalRead | Use | Apply | Quantified
 
 
 def children(expression: Expression) -> tuple[Expression, ...]:
+    """The direct parts of an expression."""
     if isinstance(expression, SignalRead | Use | Apply):
         return expression.arguments
     return (expression.body,) if isinstance(expression, Quantified) else ()

@@ -1,4 +1,4 @@
-"""The reference semantics of one cycle."""
+"""The reference semantics of one cycle, in which the steps and machines run in order."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -32,9 +32,11 @@ class CycleResult:
 
 
 class Interpreter:
-    """Runs cycles. A state that no step writes is supplied from outside, like an input.
+    """Runs cycles of a specification.
 
-    With `open_ties`, the choices given to `run` may go against the recorded ones.
+    A state that no step writes is supplied from outside, like an input. `initial` holds the values
+    before the first cycle, and `quiet` the defaults of all that is supplied. With `open_ties`, the
+    choices given to `run` may go against the recorded ones.
     """
 
     def __init__(self, spec: Spec, open_ties: bool = False) -> None:
@@ -53,7 +55,10 @@ class Interpreter:
         inputs: Mapping[str, Value],
         choices: Mapping[str, str] | None = None,
     ) -> CycleResult:
-        """The cycle that follows `before`. `choices` names the target that a tie is to go to."""
+        """Run one cycle from the state `before`.
+
+        `choices` says, for each machine, which target to take if there is a tie.
+        """
         memory = {f"previous {key}": before[key] for key in self.remembered}
         start = {**before, **memory, **self.quiet, **inputs}
         outcome = CycleResult(start, dict(start))

@@ -40,6 +40,10 @@ def load_folder(folder: Path) -> Spec:
 
 
 def load_files(folder: Path, paths: Iterable[Path], clause_lists: Sequence[Path] = ()) -> Spec:
+    """Read and check these files and those that they include.
+
+    Messages name each file by its path within `folder`.
+    """
     lists = [SpecFile(path, path.name, read_text(path)) for path in clause_lists]
     reader = _SpecReader(folder, Scope(read_clauses(lists) if lists else None))
     reader.pending += paths

@@ -45,7 +45,10 @@ def grammar_text(grammar: tuple[str, ...]) -> str:
 
 @cache
 def parser_of(grammar: tuple[str, ...]) -> Lark:
-    """Without lark's search for overlapping terminals, which is slow and which the tests run."""
+    """The parser of a grammar.
+
+    It skips lark's slow search for overlapping terminals, which the tests run instead.
+    """
     installed, lexer.has_interegular = lexer.has_interegular, False
     try:
         return Lark(grammar_text(grammar), parser="lalr", maybe_placeholders=True)
@@ -54,7 +57,7 @@ def parser_of(grammar: tuple[str, ...]) -> Lark:
 
 
 def parse(chunk: Chunk) -> Node:
-    """The parse tree of a declaration, its tokens placed on the lines of the file."""
+    """Parse one declaration. Its tokens carry the line numbers of the file."""
     parser = parser_of(LAYOUT_GRAMMAR if chunk.keyword in LAYOUT_WORDS else LOGIC_GRAMMAR)
     state = parser.parse_interactive(chunk.text)
     last = Token("NAME", "", 0, 1, 1, 1, 1, 0)

@@ -21,16 +21,21 @@ class SpecFile:
 
     @cached_property
     def lines(self) -> list[str]:
+        """The lines of the file, without their line ends."""
         return self.text.split("\n")
 
     def diagnostic(
         self, line: int, column: int, width: int, code: str, message: str, hint: str = ""
     ) -> Diagnostic:
+        """An error that points at a stretch of one line of this file."""
         place = Place(str(self.path), line, column, width)
         return Diagnostic(place, code, message, hint, self.lines[line - 1])
 
     def chunks(self) -> Iterator["Chunk"]:
-        """A declaration starts in column 1 and runs on through the indented lines below it."""
+        """Cut the file into declarations.
+
+        Each starts in column 1 and runs on through the indented lines below it.
+        """
         starts = sorted({0, *(match.start() for match in _DECLARATION_START.finditer(self.text))})
         line = 1
         for start, end in zip(starts, [*starts[1:], len(self.text)], strict=True):
@@ -51,4 +56,5 @@ class Chunk:
 
     @property
     def keyword(self) -> str:
+        """The first word of the declaration, such as `machine`."""
         return self.text.split(None, 1)[0]

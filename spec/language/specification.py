@@ -61,6 +61,7 @@ class Spec:
         return self.machines.get("mode") or next(iter(self.machines.values()), None)
 
     def claims_of(self, kind: str) -> list[Claim]:
+        """The claims of one kind, such as `invariant` or `assume`."""
         return [claim for claim in self.claims.values() if claim.kind == kind]
 
     def facts_of(self, machine: str) -> list[Claim]:
@@ -68,4 +69,5 @@ class Spec:
         return [fact for fact in self.claims_of("fact") if fact.machine == machine]
 
     def on_entering(self, machine: str) -> list[Step]:
+        """The steps that run whenever a machine has taken a transition."""
         return [step for step in self.steps.values() if step.on_entering == machine]

@@ -16,14 +16,18 @@ _COMMAND = re.compile(r"[CTR]SM_(triggers|revokes)_(TCO|SB|EB)")
 
 
 def testable_machines(spec: Spec) -> list[Machine]:
-    """The main machine, and those with numbered conditions: the others' states are our design."""
+    """The main machine, and the machines that have numbered conditions.
+
+    The states of any other machine are this project's own design, so no other on-board can be asked
+    about them.
+    """
     main = spec.main_machine
     numbered = (m for m in spec.machines.values() if any(c.numbered for c in m.conditions.values()))
     return [*filter(None, [main]), *(machine for machine in numbered if machine is not main)]
 
 
 def testable_formulas(spec: Spec) -> list[Definition]:
-    """The limits, and the commands that a table of conditions gives."""
+    """The formulas of the supervision limits, and of the commands that the standard tabulates."""
     tabled = {c.clause for m in testable_machines(spec) for c in m.conditions.values()}
     has_targets = "d_EBD" in spec.variables and "V_EBD_at_target" in spec.definitions
     limits = (*_CEILING_LIMITS, *TARGET_LIMITS) if has_targets else _CEILING_LIMITS
@@ -35,7 +39,10 @@ def testable_formulas(spec: Spec) -> list[Definition]:
 
 
 def testable_rules(spec: Spec) -> list[tuple[str, Testable]]:
-    """Each rule with what a request calls its table: the clause, or the name if that is shared."""
+    """Each testable rule, with the name by which a request asks for it.
+
+    That name is the rule's clause, or its own name if several rules share the clause.
+    """
     grids: list[Machine | Table] = [*testable_machines(spec), *spec.tables.values()]
     count = Counter(rule.clause for rule in grids)
     return [

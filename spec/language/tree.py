@@ -25,7 +25,7 @@ class Excerpt:
 
 @dataclass(frozen=True, kw_only=True)
 class Rule:
-    """What every declaration carries."""
+    """The description, clauses and text that every declaration carries."""
 
     description: str
     clauses: tuple[str, ...]
@@ -33,18 +33,25 @@ class Rule:
 
     @property
     def clause(self) -> str:
+        """The first clause that the rule cites, or an empty string."""
         return self.clauses[0] if self.clauses else ""
 
 
 @lru_cache(maxsize=1 << 16)
 def signal_key(name: str, arguments: tuple[Value, ...] = (), previous: bool = False) -> str:
-    """How a valuation names a signal: as the language does, such as `previous status(linking)`."""
+    """The name of a signal in a valuation.
+
+    It is written as in the language, for example `previous status(linking)`.
+    """
     key = f"{name}({', '.join(map(str, arguments))})" if arguments else name
     return f"previous {key}" if previous else key
 
 
 def combinations(parameters: Parameters) -> Iterator[tuple[str, ...]]:
-    """Every choice of a member for each parameter. None if a parameter is not an enumeration."""
+    """Every choice of one member for each parameter.
+
+    There is no choice at all if a parameter is not an enumeration.
+    """
     return itertools.product(
         *(t.names if isinstance(t, Enumeration) else () for _, t in parameters)
     )
@@ -57,7 +64,10 @@ def bind(parameters: Parameters, arguments: Iterable[T]) -> dict[str, T]:
 
 @dataclass(frozen=True, kw_only=True)
 class LogicVariable(Rule):
-    """An `input` or a `state`; with parameters, one for each choice of them."""
+    """An `input`, a `state`, or the state of a machine.
+
+    With parameters, it has a value for each choice of them.
+    """
 
     kind: str
     name: str
@@ -98,7 +108,10 @@ class MachineCondition(Rule):
 
 @dataclass(frozen=True, kw_only=True)
 class MachineTransition(Rule):
-    """One cell of a machine. 1 is the highest priority; 0 means that the machine has none."""
+    """One transition of a machine.
+
+    Priority 1 is the highest, and 0 means that the machine has no priorities.
+    """
 
     source: str
     target: str
@@ -124,7 +137,7 @@ class Machine(Rule):
 
     @cached_property
     def exits(self) -> dict[str, tuple[MachineTransition, ...]]:
-        """The transitions out of each state, the one that would win first."""
+        """The transitions out of each state, in the order in which they would win."""
 
         def rank(t: MachineTransition) -> tuple[int, int, int]:
             losses = sum((t.source, other, t.target) in self.beats for other in self.type.names)
@@ -165,7 +178,7 @@ class Machine(Rule):
 
 @dataclass(frozen=True)
 class Cell:
-    """A member of the table's type, and the marks of its exceptions, such as `[2]`."""
+    """One cell of a grid: a member of the table's type, and the marks of its exceptions."""
 
     value: str
     marks: tuple[str, ...] = ()
@@ -173,7 +186,10 @@ class Cell:
 
 @dataclass(frozen=True)
 class TableRow:
-    """A row as written. A key may list several members; `printed` is the standard's heading."""
+    """A row of a grid.
+
+    One key may list several members. `printed` holds the headings that the standard gives the row.
+    """
 
     keys: tuple[tuple[str, ...], ...]
     cells: tuple[Cell, ...]
@@ -183,7 +199,10 @@ class TableRow:
 
 @dataclass(frozen=True, kw_only=True)
 class TableException(Rule):
-    """Turns a marked cell into `result` when `body` holds. A mere remark has no body."""
+    """An exception that turns a marked cell into `result` when `body` holds.
+
+    A mere remark has no body.
+    """
 
     mark: str
     result: str
@@ -225,9 +244,9 @@ class Table(Rule):
 
 @dataclass(frozen=True, kw_only=True)
 class Assignment(Rule):
-    """`set name(indices) to value`, for all members of `each` at once.
+    """One line `set name(indices) to value`, which assigns for all members of `each` at once.
 
-    The `when` is split in two: `guard` does not depend on `each`, and `selector` does.
+    Its `when` is split in two: `guard` does not depend on `each`, and `selector` does.
     """
 
     name: str
@@ -268,7 +287,7 @@ class Claim(Rule):
 
 @dataclass(frozen=True, kw_only=True)
 class Reach(Rule):
-    """The combinations of `states` that can be reached are exactly those where `body` holds."""
+    """The claim that runs reach exactly those combinations of `states` for which `body` holds."""
 
     name: str
     states: tuple[str, ...]
@@ -277,7 +296,10 @@ class Reach(Rule):
 
 @dataclass(frozen=True, kw_only=True)
 class Recovery(Rule):
-    """Outside `exempt`, there is always a way to `goal` that enters no state of `avoiding`."""
+    """The claim that a machine can always get back to `goal` without entering `avoiding`.
+
+    Nothing is claimed for the states in `exempt`.
+    """
 
     name: str
     machine: str

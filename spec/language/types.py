@@ -8,6 +8,8 @@ from typing import TypeAlias
 
 @dataclass(frozen=True)
 class Boolean:
+    """The type `bool`."""
+
     def __str__(self) -> str:
         return "bool"
 
@@ -23,6 +25,8 @@ class Member:
 
 @dataclass(frozen=True)
 class Enumeration:
+    """A type with named members. Two enumerations are equal if their names are."""
+
     name: str
     members: tuple[Member, ...] = field(compare=False)
     description: str = field(default="", compare=False)
@@ -30,10 +34,12 @@ class Enumeration:
 
     @cached_property
     def by_name(self) -> dict[str, Member]:
+        """The members by their names."""
         return {member.name: member for member in self.members}
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The names of the members, in the order of their declaration."""
         return tuple(self.by_name)
 
     def __str__(self) -> str:
@@ -42,7 +48,10 @@ class Enumeration:
 
 @dataclass(frozen=True)
 class Quantity:
-    """A real number of metres ** length times seconds ** time. Values are held in SI units."""
+    """The type of a real number with a dimension, such as a speed.
+
+    `length` and `time` are the powers of metres and seconds. Values are held in SI units.
+    """
 
     length: Fraction = Fraction(0)
     time: Fraction = Fraction(0)

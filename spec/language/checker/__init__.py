@@ -41,7 +41,11 @@ def _standard(scope: Scope, declaration: Declaration) -> tuple[str, str]:
 
 
 def check(scope: Scope, declarations: Sequence[Declaration], sources: Sequence[SpecFile]) -> Spec:
-    """The specification. It is whole only if `scope.errors` is empty afterwards."""
+    """Check the declarations and build the specification.
+
+    Names and types are entered before any body is checked, so the order of declarations does not
+    matter. The result is complete only if `scope.errors` is empty afterwards.
+    """
     passes = Passes(scope, declarations)
     each = passes.each
     each(values.declare_enum, "enum")

@@ -12,6 +12,7 @@ from etcs.spec.language.types import BOOL, Enumeration
 
 
 def check_claim(scope: Scope, declaration: Declaration) -> Claim:
+    """Check an `assume`, `fact`, `invariant`, `never`, `possible` or `theorem`."""
     kind, name, head, body = declaration.parts
     nodes, machine, about, belief = head.children
     scope.declare(name, "claim")
@@ -41,6 +42,7 @@ def check_claim(scope: Scope, declaration: Declaration) -> Claim:
 
 
 def check_reach(scope: Scope, declaration: Declaration) -> Reach:
+    """Check a `reach`, which says which combinations of states a run can reach."""
     name, names, about, body = declaration.parts
     scope.declare(name, "claim")
     states = [
@@ -59,6 +61,7 @@ def check_reach(scope: Scope, declaration: Declaration) -> Reach:
 
 
 def check_recovery(scope: Scope, declaration: Declaration) -> Recovery:
+    """Check a `recover`, which says that there is always a way back to a state."""
     name, machine, about, goal, avoiding, exempt = declaration.parts
     scope.declare(name, "claim")
     enum = scope.machine_type(machine)
@@ -73,6 +76,7 @@ def check_recovery(scope: Scope, declaration: Declaration) -> Recovery:
 
 
 def check_known(scope: Scope, declaration: Declaration) -> Known:
+    """Check a `known` finding, with the ties that it settles and the checks that it covers."""
     name, about, severity, cause, choice, ties, covers = declaration.parts
     scope.declare(name, "known")
     if severity not in SEVERITIES:

@@ -22,7 +22,7 @@ def _error(spec: Spec, rule: Rule, code: str, message: str, hint: str = "") -> D
 
 
 def check_expansion(spec: Spec) -> Iterator[Diagnostic]:
-    """Definitions must not be circular, nor too deep or too large once written out."""
+    """Find definitions that are circular, or too deep or too large once they are written out."""
     rules: dict[str, Rule] = {**spec.definitions, **spec.tables}
     uses = {
         name: [p.name for e in analysis.bodies(spec, name) for p in walk(e) if isinstance(p, Use)]
@@ -71,7 +71,10 @@ def _measure(parts: Iterable[Expression], sizes: Mapping[str, tuple[int, int]]) 
 
 
 def check_usage(spec: Spec) -> Iterator[Diagnostic]:
-    """Run only on a specification that has no other error."""
+    """Find rules that read what they may not read, and steps that never run.
+
+    Call this only on a specification that has no other error.
+    """
     for definition in spec.definitions.values():
         if definition.kind == "constant" and analysis.signals_read(spec, [definition.body]):
             yield _error(spec, definition, "not-fixed", "a constant reads a signal")

@@ -27,13 +27,17 @@ SIGNAL_KINDS = ("input", "state", "machine")
 
 
 class Typer:
-    """Checks expressions among local names. A method per rule of the grammar."""
+    """Checks expressions, given the local names that they may use.
+
+    Each rule of the expression grammar has a private method of the same name.
+    """
 
     def __init__(self, scope: Scope, local: Mapping[str, Type] | None = None) -> None:
         self.scope = scope
         self.local = dict(local or {})
 
     def check(self, node: Node, expected: Type) -> Expression:
+        """The typed expression, which must have the expected type."""
         found = self.infer(node, expected)
         if found.type != expected:
             units = [name for name, (_, kind) in UNITS.items() if kind == expected]
@@ -46,10 +50,14 @@ class Typer:
         return found
 
     def optional(self, node: Node | None) -> Expression | None:
+        """The typed condition, or None if the declaration leaves it out."""
         return None if node is None else self.check(node, BOOL)
 
     def infer(self, node: Node, hint: Type | None = None) -> Expression:
-        """`hint` only tells which enumeration a member belongs to."""
+        """The typed expression, whatever its type.
+
+        `hint` only tells which enumeration a bare member belongs to.
+        """
         found: Expression = getattr(self, f"_{node.data}")(hint, *node.children)
         return found
 

@@ -17,7 +17,10 @@ from etcs.spec.language.types import BOOL, Enumeration
 
 
 def check_condition(scope: Scope, declaration: Declaration) -> tuple[str, MachineCondition]:
-    """The condition, and the machine that its `of` names, if any."""
+    """Check a numbered condition.
+
+    Gives the machine that its `of` names (or an empty string) and the condition.
+    """
     label, owner, about, body = declaration.parts
     if owner is not None:
         scope.machine_type(owner)
@@ -32,6 +35,7 @@ def check_condition(scope: Scope, declaration: Declaration) -> tuple[str, Machin
 def check_machine(
     scope: Scope, declaration: Declaration, numbered: Mapping[str, MachineCondition]
 ) -> Machine:
+    """Check a machine and its transitions, given the numbered conditions that belong to it."""
     name, _, initial, about, *_ = declaration.parts
     enum = scope.machine_type(name)
     told = scope.about(about, needs_clause=name)
@@ -63,6 +67,7 @@ def check_machine(
 
 
 def state_of(machine: Machine) -> LogicVariable:
+    """The signal through which expressions read a machine's state."""
     return LogicVariable(
         kind="machine",
         name=machine.name,

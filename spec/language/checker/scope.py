@@ -40,6 +40,7 @@ class Declaration:
 
     @property
     def parts(self) -> list[Any]:
+        """The children of the declaration's parse tree, in the order of its grammar rule."""
         return self.node.children
 
 
@@ -53,24 +54,32 @@ class Symbol:
 
 
 class About(TypedDict):
+    """The fields that every checked rule has: its description, its clauses and its text."""
+
     description: str
     clauses: tuple[str, ...]
     excerpt: Excerpt
 
 
 def tokens(node: Node | Token) -> list[Token]:
+    """The tokens of a part of a parse tree, from left to right."""
     if isinstance(node, Token):
         return [node]
     return [t for child in node.children if child is not None for t in tokens(child)]
 
 
 def unquote(token: str) -> str:
+    """The text of a quoted string, without its quotes and escapes."""
     return re.sub(r"\\(.)", r"\1", token[1:-1])
 
 
 @dataclass
 class Scope:
-    """`broken` names a declaration that has an error, so that its uses raise no more."""
+    """The names that are declared so far, and the errors that are found so far.
+
+    `broken` holds the names of declarations that have an error, so that using one of them does not
+    give a second error. `clauses` is None if the spec has no list of clause numbers.
+    """
 
     clauses: frozenset[str] | None
     errors: list[Diagnostic] = field(default_factory=list)
@@ -104,13 +113,17 @@ class Scope:
         return AbandonedError()
 
     def unknown(self, token: Token, what: str, known: Any) -> AbandonedError:
+        """Record that a name is unknown, and suggest the nearest of the `known` names."""
         if token in self.broken:
             return AbandonedError()
         hint = suggestion(token, known) if len(self.errors) < 100 else ""
         return self.fail(token, "unknown-name", f"unknown {what} `{token}`", hint)
 
     def declare(self, token: Token, space: str, shown: str = "") -> str:
-        """Claim a name within a name space."""
+        """Enter a name in a name space.
+
+        It is an error if the name is already there or is reserved.
+        """
         name = shown or str(token)
         if (space, name) in self.places:
             hint = f"the first is at {self.places[space, name]}"
@@ -126,24 +139,28 @@ class Scope:
         return [name for name, symbol in self.symbols.items() if symbol.kind == kind]
 
     def type(self, token: Token) -> Type:
+        """The type that a token names."""
         known: dict[str, Type] = {"bool": BOOL, **QUANTITIES, **self.enums}
         if token not in known:
             raise self.unknown(token, "type", known)
         return known[token]
 
     def enum(self, token: Token) -> Enumeration:
+        """The enumeration that a token names."""
         found = self.type(token)
         if not isinstance(found, Enumeration):
             raise self.fail(token, "wrong-type", f"expected an enumeration, found {found}")
         return found
 
     def member(self, token: Token, enum: Enumeration) -> str:
+        """The member of an enumeration that a token names."""
         if token not in enum.by_name:
             message = f"`{token}` is not a member of {enum}"
             raise self.fail(token, "unknown-name", message, suggestion(token, enum.names))
         return str(token)
 
     def members(self, node: Node | None, enum: Enumeration) -> tuple[str, ...]:
+        """The members in a list of names. None of them may be listed twice."""
         found: list[str] = []
         for token in tokens(node) if node else ():
             if token in found:
@@ -152,6 +169,7 @@ class Scope:
         return tuple(found)
 
     def machine_type(self, token: Token) -> Enumeration:
+        """The enumeration of the states of the machine that a token names."""
         machines = self.names_of("machine")
         if token not in machines:
             raise self.unknown(token, "machine", machines)
@@ -160,6 +178,7 @@ class Scope:
         return found
 
     def parameters(self, node: Node, finite: bool = False) -> Parameters:
+        """The names and types of a list of parameters. With `finite`, all must be enumerations."""
         found: dict[str, Type] = {}
         count = 1
         for name, type_name in map(tokens, node.children):
@@ -179,7 +198,11 @@ class Scope:
         part: Node | None = None,
         inherited: tuple[str, ...] = (),
     ) -> About:
-        """The description, clauses and text of a declaration, or of one `part` of it."""
+        """The description, clauses and text of a declaration, or of one `part` of it.
+
+        If `needs_clause` is given, a missing clause is an error at that token. A part that cites no
+        clause takes the `inherited` ones.
+        """
         texts = [unquote(t) for t in tokens(node) if t.type == "STRING"]
         cited = [t for t in tokens(node) if t.type == "CLAUSE"]
         for token in cited:
@@ -193,6 +216,7 @@ class Scope:
         return About(description=" ".join(texts), clauses=clauses, excerpt=self.excerpt(part))
 
     def excerpt(self, part: Node | Token | None = None) -> Excerpt:
+        """The lines of the declaration that is being checked, or of one part of it."""
         source = self.chunk.source
         if part is None:
             return Excerpt(source.name, self.chunk.line, self.chunk.text)
@@ -220,4 +244,5 @@ class Passes:
 
 
 def subtrees(node: Node, *kinds: str) -> list[Node]:
+    """The direct children of a parse tree that are of these kinds."""
     return [child for child in node.children if isinstance(child, Tree) and child.data in kinds]

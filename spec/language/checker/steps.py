@@ -10,6 +10,7 @@ from etcs.spec.language.tree import Assignment, Cycle, Step
 
 
 def check_step(scope: Scope, declaration: Declaration) -> Step:
+    """Check a step and its assignments."""
     name, machine, about, *nodes = declaration.parts
     scope.declare(name, "value")
     if machine is not None:
@@ -68,6 +69,7 @@ def _conjunction(terms: Sequence[Expression]) -> Expression | None:
 
 
 def check_cycle(scope: Scope, declaration: Declaration, entries: Collection[str]) -> Cycle:
+    """Check that the `cycle` lists only `entries`, and no machine twice."""
     about, names = declaration.parts
     listed = tokens(names)
     scope.declare(listed[0].update(value="cycle"), "cycle")

@@ -52,6 +52,7 @@ def _table_symbol(scope: Scope, name: Token) -> tuple[Symbol, Enumeration]:
 
 
 def check_exception(scope: Scope, declaration: Declaration) -> tuple[str, TableException]:
+    """Check an exception such as `[2]`. Gives the name of its table, and the exception."""
     mark, owner, about, result, body = declaration.parts
     symbol, enum = _table_symbol(scope, owner)
     scope.declare(mark, f"exception of {owner}")
@@ -115,6 +116,7 @@ class _RowChecker:
 def check_table(
     scope: Scope, declaration: Declaration, exceptions: Mapping[str, TableException]
 ) -> Table:
+    """Check a grid's header and rows, given the exceptions that belong to it."""
     name, _, _, about, domain, otherwise, first, *lines = declaration.parts
     symbol, result = _table_symbol(scope, name)
     names = [parameter for parameter, _ in symbol.parameters]
@@ -159,7 +161,7 @@ def check_table(
 
 
 def declare_filter(scope: Scope, declaration: Declaration) -> None:
-    """A filter has the type of its first table."""
+    """Enter a filter's name. Its type is that of its first table."""
     name, parameters, _, _, first, *_ = declaration.parts
     _, result = _table_symbol(scope, first.children[0].children[0])
     symbol = Symbol("filter", scope.parameters(parameters, finite=True), result)
@@ -167,7 +169,10 @@ def declare_filter(scope: Scope, declaration: Declaration) -> None:
 
 
 def check_filter(scope: Scope, declaration: Declaration) -> Definition:
-    """The answer of the first stage that does not let the information pass."""
+    """Check a filter, and write it out as one expression.
+
+    Its value is the answer of the first table that does not let the information pass.
+    """
     name, _, passes, about, *nodes = declaration.parts
     symbol = scope.symbols[name]
     typer = Typer(scope, dict(symbol.parameters))

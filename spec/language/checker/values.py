@@ -12,6 +12,7 @@ MOST_MEMBERS = 500
 
 
 def declare_enum(scope: Scope, declaration: Declaration) -> None:
+    """Check an enumeration, and enter it as a type."""
     name, about, *nodes = declaration.parts
     scope.declare(name, "type")
     if name == "bool" or name in QUANTITIES:
@@ -49,6 +50,7 @@ def declare_value(scope: Scope, declaration: Declaration) -> None:
 
 
 def check_variable(scope: Scope, declaration: Declaration) -> LogicVariable:
+    """Check an `input` or a `state`, and work out its default value."""
     kind, name, _, _, initial, about = declaration.parts
     symbol = scope.symbols[name]
     default = _first_value(symbol.type)
@@ -76,6 +78,7 @@ def _first_value(kind: Type) -> Value:
 
 
 def check_definition(scope: Scope, declaration: Declaration) -> Definition:
+    """Check a `constant`, a `define` or a `formula`."""
     if declaration.node.data == "constant":
         name, _, body, about = declaration.parts
     else:

@@ -80,7 +80,11 @@ class _Rows:
 def check_carriers(
     context: LayoutScope, declaration: Declaration, layouts: Mapping[str, WireLayout]
 ) -> list[Carried]:
-    """Every kind has a carrier, and every received layout a kind, or else a stated reason."""
+    """Check that every kind of information has a packet or message that carries it.
+
+    Each received packet or message must also carry some kind. A row may give a reason for an
+    exception to either rule.
+    """
     token, about, _ = declaration.parts
     scope, newest = context.scope, context.versions[-1]
     scope.about(about, token)

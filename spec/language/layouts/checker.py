@@ -29,7 +29,10 @@ def _block(context: LayoutScope, declaration: Declaration) -> None:
 
 
 def check_layouts(scope: Scope, declarations: Sequence[Declaration]) -> Layouts | None:
-    """The layouts, if there are any. They are whole only if `scope.errors` is empty afterwards."""
+    """Check the layout declarations, if there are any.
+
+    The result is complete only if `scope.errors` is empty afterwards.
+    """
     passes, context = Passes(scope, declarations), LayoutScope(scope)
 
     def each(kind: str, check: Callable[[LayoutScope, Declaration], T]) -> list[T]:

@@ -1,4 +1,4 @@
-"""One canonical line for each layout, so that two specs can be compared."""
+"""Describes each layout in one canonical line, so that two specs can be compared."""
 
 import hashlib
 

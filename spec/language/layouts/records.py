@@ -138,6 +138,7 @@ class _Body:
 
 
 def check_layout(context: LayoutScope, declaration: Declaration) -> WireLayout:
+    """Check a packet, a message or a telegram header, with its rows of variables."""
     kind, number, token, direction, media, _, about, _ = declaration.parts
     scope = context.scope
     pattern = rf"(?!{_TAKEN.pattern})[A-Z][a-z][A-Za-z0-9]*"
@@ -217,7 +218,7 @@ def _frame_problem(context: LayoutScope, layout: WireLayout) -> str:
 def check_references(
     context: LayoutScope, declaration: Declaration, layouts: list[WireLayout]
 ) -> None:
-    """The packets that a message names exist, and all telegrams start alike."""
+    """Check that the packets which a message names exist, and that all telegrams start alike."""
     token = declaration.parts[2]
     layout = next(layout for layout in layouts if layout.name == token)
     if layout.kind == "telegram":

@@ -21,7 +21,7 @@ _WORD = re.compile(r'"(?:[^"\\]|\\.)*"|#.*|!?=|->|(?:(?!->)[^\s#=!])+|\S')
 
 @dataclass
 class LayoutRow:
-    """One line, with the lines indented below it. `text` has one space between its words."""
+    """One line of a layout declaration, with the lines that are indented below it."""
 
     chunk: Chunk
     line: int
@@ -30,31 +30,35 @@ class LayoutRow:
 
     @property
     def text(self) -> str:
+        """The row with one space between its words."""
         return " ".join(self.words)
 
 
 def number(word: str) -> int:
+    """The value of a decimal number, or of a hexadecimal one such as `0xFF`."""
     return int(word, 16 if "x" in word.lower() else 10)
 
 
 def bounds(word: str) -> tuple[int, int]:
-    """The ends of `3..7`, or `3` twice."""
+    """The two ends of a range such as `3..7`. A single number is both ends."""
     low, _, high = word.partition("..")
     return number(low), number(high or low)
 
 
 def field_name(word: str) -> str:
+    """The name of a field: `T_TRAIN(request)` is called `T_TRAIN_request`."""
     return word.replace("(", "_").removesuffix(")")
 
 
 def parse_test(text: str) -> Test:
+    """Read a test such as `Q_DIR = 0 1` or `V_MAIN != 0`."""
     name, operator, *values = text.split()
     return Test(field_name(name), tuple(map(number, values)), operator == "!=")
 
 
 @dataclass
 class LayoutScope:
-    """What the rows of a declaration can refer to."""
+    """The system versions, blocks and variables that the rows of a layout can refer to."""
 
     scope: Scope
     versions: Versions = ()
@@ -74,13 +78,18 @@ class LayoutScope:
         return AbandonedError()
 
     def unknown(self, row: LayoutRow, word: str, what: str, known: Iterable[str]) -> AbandonedError:
+        """Record that a word of a row is unknown, and suggest the nearest of the `known` names."""
         if word in self.scope.broken:
             return AbandonedError()
         hint = suggestion(word, known) if len(self.scope.errors) < 100 else ""
         return self.fail(row, "unknown-name", f"unknown {what} `{word}`", hint, word)
 
     def match(self, row: LayoutRow, forms: Mapping[str, str]) -> tuple[str, tuple[str, ...]]:
-        """The example of the first form whose pattern fits the row, and the pattern's groups."""
+        """Find the first form that fits the row, or record a syntax error.
+
+        `forms` gives a pattern for each example row. The result is the example and the pattern's
+        groups.
+        """
         text = row.text
         for example, pattern in forms.items():
             if found := re.fullmatch(pattern, text, re.ASCII):
@@ -89,17 +98,19 @@ class LayoutScope:
         raise self.fail(row, "syntax", "this row cannot be read", hint)
 
     def leaf(self, row: LayoutRow) -> None:
+        """Check that no row is indented below this one."""
         if row.below:
             raise self.fail(row.below[0], "syntax", "this row is indented too far")
 
     def span(self, since: str | None, until: str | None) -> Versions:
-        """The versions from one to another; none if either is not a version."""
+        """The system versions from `since` to `until`. It is empty if either is not a version."""
         known = self.versions
         if not known or not {since, until} <= {None, "", *known}:
             return ()
         return known[known.index(since or known[0]) : known.index(until or known[-1]) + 1]
 
     def heading_span(self, declaration: Declaration) -> Versions:
+        """The system versions that the `since` and `until` of a declaration's heading select."""
         node = next(declaration.node.find_data("span"))
         if found := self.span(*map(_text_or_none, node.children)):
             return found
@@ -107,6 +118,7 @@ class LayoutScope:
         raise self.scope.fail(node, "unknown-version", "this names no system version", hint)
 
     def variable(self, name: str, version: str) -> WireVariable | None:
+        """A variable as one system version defines it, or None if that version lacks it."""
         return next((v for v in self.variables.get(name, ()) if version in v.versions), None)
 
     def cut(self, declaration: Declaration) -> list[LayoutRow]:

@@ -49,6 +49,7 @@ def _format(context: LayoutScope, row: LayoutRow) -> ShapedFormat:
 
 
 def check_shaping(context: LayoutScope, declaration: Declaration) -> Shaping:
+    """Check the constants that turn a telegram's user bits into the bits that a balise sends."""
     said = defaultdict[str, list[str]](list)
     formats = []
     for row in context.rows(declaration):

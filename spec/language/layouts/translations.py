@@ -129,6 +129,7 @@ class _Edits:
 def check_translation(
     context: LayoutScope, declaration: Declaration, layouts: Mapping[str, WireLayout]
 ) -> Translation:
+    """Check a translation between an older packet or message and the newest one."""
     first, second, _, about, _ = declaration.parts
     scope = context.scope
     for token in (first, second):
@@ -177,7 +178,10 @@ def _unsupplied(
 def check_translated(
     context: LayoutScope, token: Token, layout: WireLayout, translations: list[Translation]
 ) -> None:
-    """A layout that the newest version lacks is translated in each of its own versions."""
+    """Check that a received layout which the newest version lacks has a translation.
+
+    It needs one for each of its own versions.
+    """
     if context.versions[-1] in layout.versions or layout.to_track or context.scope.errors:
         return
     covered = {v for each in translations if each.source == layout.name for v in each.versions}

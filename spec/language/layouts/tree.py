@@ -54,7 +54,7 @@ class WireVariable(Rule):
 
 @dataclass(frozen=True)
 class Test:
-    """Whether an earlier field has one of some values, or none of them."""
+    """The test that an earlier field has one of some values or, if `negated`, none of them."""
 
     field: str
     values: tuple[int, ...]
@@ -74,7 +74,7 @@ class Field:
 
 @dataclass(frozen=True)
 class Length:
-    """L_PACKET or L_MESSAGE."""
+    """The field that gives the length of its packet or message: L_PACKET or L_MESSAGE."""
 
     variable: str
 
@@ -88,6 +88,8 @@ class Rest:
 
 @dataclass(frozen=True)
 class When:
+    """Items that are present only if a test of an earlier field holds."""
+
     test: Test
     items: tuple["Item", ...]
 
@@ -122,7 +124,7 @@ RecordMember: TypeAlias = Field | Rest | Repeat
 def members(
     items: tuple[Item, ...], tests: tuple[Test, ...] = ()
 ) -> Iterator[tuple[RecordMember, tuple[Test, ...]]]:
-    """What one record holds, each with the tests under which it is there."""
+    """The fields of one record, each with the tests that must hold for it to be present."""
     for item in items:
         if isinstance(item, When):
             yield from members(item.items, (*tests, item.test))
@@ -131,6 +133,7 @@ def members(
 
 
 def walk(items: tuple[Item, ...]) -> Iterator[Item]:
+    """Every item, including those under an `if` and those within a repetition."""
     for item in items:
         yield item
         if isinstance(item, When | Repeat):
@@ -155,7 +158,7 @@ class WireLayout(Rule):
 
 @dataclass(frozen=True)
 class TranslatedValue:
-    """A value that a translation gives. One that is `open` is the on-board's to supply."""
+    """A value that a translation gives. If it is `open`, the on-board has to supply it."""
 
     value: int | None
     open: bool = False
@@ -186,7 +189,11 @@ class Translation(Rule):
 
 @dataclass(frozen=True)
 class Carried:
-    """A kind of information in a layout, the reason that it has none, or an input that it sets."""
+    """One row of `carriers`, for one packet or message.
+
+    It names a kind of information that the layout carries, gives the `reason` why it carries none,
+    or `tells` which input it sets.
+    """
 
     layout: str
     information: str
@@ -211,6 +218,8 @@ class ShapedFormat:
 
 @dataclass(frozen=True, kw_only=True)
 class Shaping(Rule):
+    """The constants that turn a telegram's user bits into the bits that a balise sends."""
+
     multiplier: int
     scrambler: int
     formats: tuple[ShapedFormat, ...]

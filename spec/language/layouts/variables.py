@@ -113,7 +113,7 @@ def _values(example: str, groups: tuple[str, ...]) -> Values:
 
 
 def check_name(context: LayoutScope, declaration: Declaration, pattern: str, hint: str) -> str:
-    """The declared name, which generated code uses as it is."""
+    """Check the declared name against a pattern, because generated code uses it as it is."""
     token = next(part for part in declaration.parts if getattr(part, "type", "") == "NAME")
     if not re.fullmatch(pattern, token):
         raise context.scope.fail(token, "reserved-name", f"`{token}` cannot be a name", hint)
@@ -121,6 +121,7 @@ def check_name(context: LayoutScope, declaration: Declaration, pattern: str, hin
 
 
 def check_variable(context: LayoutScope, declaration: Declaration) -> None:
+    """Check a variable and the meanings of its values, and enter it in the scope."""
     token, width, _, about, _ = declaration.parts
     scope = context.scope
     name = check_name(context, declaration, r"[A-Z]+(_[A-Z0-9]+)+", "write it like D_LINK")
@@ -148,7 +149,7 @@ def check_variable(context: LayoutScope, declaration: Declaration) -> None:
 
 
 def check_joins(context: LayoutScope, declaration: Declaration) -> None:
-    """A variable that joins others is as wide as they are together."""
+    """Check that a variable which joins others is as wide as they are together."""
     token = declaration.parts[0]
     for variable in (v for v in context.variables.get(token, ()) if v.joins):
         for version in variable.versions:
