@@ -1,6 +1,5 @@
 """The curves of a target for numpy arrays. Each function mirrors one in `curves`."""
 
-import dataclasses
 import functools
 from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias
@@ -8,7 +7,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from etcs.model.braking.contract import Moment, TargetLimits
+from etcs.model.braking.contract import Moment, TargetLimits, with_declared
 from etcs.model.braking.curves import Curve, Extreme
 from etcs.model.braking.targets import Aim
 
@@ -16,6 +15,8 @@ Floats: TypeAlias = NDArray[np.float64]
 
 
 class TargetArrays(Protocol):
+    """The generated formulas of one target, for arrays of speeds and locations."""
+
     def limits(self, now: Moment) -> TargetLimits: ...
     def f41(self, speeds: Floats, /) -> Floats: ...
 
@@ -33,6 +34,7 @@ def _count_below(edges: list[float], values: Any) -> Any:
 
 
 def locations(curve: Curve, speeds: Any) -> Floats:
+    """Give the location at which a curve has each of the speeds."""
     curve.location(max(float(np.max(speeds)), np.nextafter(curve.speeds[0], np.inf)))
     speeds = np.maximum(speeds, curve.speeds[0])
     arc = _count_below(curve.speeds[1:], speeds)
@@ -44,11 +46,13 @@ def locations(curve: Curve, speeds: Any) -> Floats:
 
 
 def speeds_at(curve: Curve, places: Any) -> Floats:
+    """Give a curve's speed at each of the locations."""
     found: Floats = np.vectorize(curve.speed, otypes=[float])(places)
     return found
 
 
 def extremes(extreme: Extreme, speeds: Any, places: Any) -> Floats:
+    """Give `Extreme.between` for each pair of a speed and a location."""
     extreme.between(0.0, float(np.min(places)))
     back = np.maximum(extreme.segment - _count_below(extreme.field.places, places), 0)
     above = np.maximum(_count_below(extreme.field.speeds, speeds) - extreme.band, 0)
@@ -57,7 +61,7 @@ def extremes(extreme: Extreme, speeds: Any, places: Any) -> Floats:
 
 
 def with_arrays(make: Any, aim: Aim) -> TargetArrays:
-    """The target as the generated class `make`, which is `TargetArrays`, wants it."""
+    """Build the generated class `make`, which is `TargetArrays`, on the curves of a target."""
     curves: dict[str, Callable[..., Any]] = {
         "d_EBD": functools.partial(locations, aim.ebd),
         "V_EBD": functools.partial(speeds_at, aim.ebd),
@@ -66,8 +70,9 @@ def with_arrays(make: Any, aim: Aim) -> TargetArrays:
         "d_GUI": lambda speeds, foot: locations(aim.guidance(float(foot)), speeds),
         "V_GUI": lambda places, foot: speeds_at(aim.guidance(float(foot)), places),
         "slippery_from": aim.rules.slippery_from,
-        **{name: functools.partial(extremes, e) for name, e in aim.extremes.items()},
+        **{name: functools.partial(extremes, e) for name, e in aim.extremes._asdict().items()},
     }
-    wanted = {f.name: curves[f.name] for f in dataclasses.fields(make) if f.name in curves}
-    arrays: TargetArrays = make(train=aim.terrain.brakes.train, target=aim.rules, **wanted)
+    arrays: TargetArrays = with_declared(
+        make, {"train": aim.terrain.brakes.train, "target": aim.rules, **curves}
+    )
     return arrays

@@ -8,7 +8,9 @@ from etcs.model.braking.contract import CommandRow
 
 @dataclass(slots=True)
 class Commands:
-    """`substitute` is an emergency brake in place of the service brake (3.13.10.2.3)."""
+    """The commands in force. `substitute` is an emergency brake that stands in for the service
+    brake (3.13.10.2.3).
+    """
 
     traction_cut_off: bool = False
     service: bool = False
@@ -17,16 +19,20 @@ class Commands:
 
     @property
     def braking(self) -> bool:
+        """Whether any brake is commanded."""
         return self.service or self.substitute or self.emergency
 
     @property
     def any(self) -> bool:
+        """Whether any brake, or the traction cut-off, is commanded."""
         return self.traction_cut_off or self.service or self.substitute or self.emergency
 
     def update(self, rows: Sequence[CommandRow], has_service_brake: bool) -> None:
-        """Any target triggers a command, and only all revoke it (3.13.10.4.14). Triggers win.
+        """Trigger and revoke the commands by the rows of this cycle, one row for each target.
 
-        A command outlasts a change of the type of monitoring (3.13.10.2.2, 3.13.10.6.2).
+        Any target triggers a command, and only all together revoke it (3.13.10.4.14). A trigger
+        wins over a revocation. A command outlasts a change of the type of monitoring (3.13.10.2.2,
+        3.13.10.6.2).
         """
         if self.traction_cut_off and all(row.revokes_TCO for row in rows):
             self.traction_cut_off = False

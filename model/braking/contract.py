@@ -32,7 +32,7 @@ def with_declared(kind: Callable[..., T], values: Mapping[str, Any]) -> T:
 
 
 class Moment(Protocol):
-    """What changes from cycle to cycle."""
+    """The inputs of the formulas that change from cycle to cycle, such as speed and position."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
     V_est: float
@@ -68,6 +68,8 @@ class Moment(Protocol):
 
 
 class TargetLimits(Protocol):
+    """The locations of a target's supervision limits, for the present speed (3.13.9.3)."""
+
     d_EBI_or_SBD: float
     d_SBI: float
     d_W: float
@@ -76,6 +78,8 @@ class TargetLimits(Protocol):
 
 
 class Sight(Protocol):
+    """Which limits of one target the train has passed, and the speeds to display for it."""
+
     beyond_I: bool
     beyond_P: bool
     beyond_W: bool
@@ -89,6 +93,8 @@ class Sight(Protocol):
 
 
 class CommandRow(Protocol):
+    """Which commands the conditions of a table of 3.13.10 trigger and revoke in this cycle."""
+
     triggers_TCO: bool
     triggers_SB: bool
     triggers_EB: bool
@@ -98,7 +104,10 @@ class CommandRow(Protocol):
 
 
 class TrainFormulas(Protocol):
-    """A train under some national values."""
+    """The generated formulas of a train under some national values.
+
+    Each member is a formula or an input of the same name in the spec, and is described there.
+    """
 
     L_TRAIN: float
     V_MAXTRAIN: float
@@ -154,7 +163,7 @@ class TrainFormulas(Protocol):
 
 
 class TargetFormulas(Protocol):
-    """One target of a train. The engine hands it its curves."""
+    """The generated formulas of one target. The engine hands them the target's curves."""
 
     target_kind: str
     d_target: float

@@ -7,22 +7,29 @@ from collections.abc import Callable
 
 from etcs.model.braking.contract import BrakingError
 from etcs.model.braking.decelerations import BySpeed, DecelerationField
+from etcs.model.units import to_kmh, to_permille
 
 
 def _deceleration(field: DecelerationField, segment: int, band: int, location: float) -> float:
     value = field.row(segment)[band]
     if not value > 0:
-        speed = field.speeds[band - 1] * 3.6 if band else 0.0
+        speed = to_kmh(field.speeds[band - 1]) if band else 0.0
         raise BrakingError(
             f"the brakes cannot hold the train at {location:.0f} m: {field.name} is "
             f"{value:.3f} m/s2 above {speed:.4g} km/h, "
-            f"on a gradient of {field.grounds[segment].gradient * 1000:.4g} permille"
+            f"on a gradient of {to_permille(field.grounds[segment].gradient):.4g} permille"
         )
     return value
 
 
+def _bounds(edges: list[float], index: int) -> tuple[float, float]:
+    return edges[index - 1] if index else -math.inf, edges[index] if index < len(
+        edges
+    ) else math.inf
+
+
 def foot_of(field: DecelerationField, location: float, speed: float, final_speed: float) -> float:
-    """Where a train that brakes from this location and speed is down to the final speed."""
+    """Find where a train that brakes from a location and speed is down to the final speed."""
     segment, band = bisect_right(field.places, location), bisect_left(field.speeds, speed)
     while speed > final_speed:
         twice = 2 * _deceleration(field, segment, band, location)
@@ -38,10 +45,10 @@ def foot_of(field: DecelerationField, location: float, speed: float, final_speed
 
 
 class Curve:
-    """Grows rearwards from its foot, only as far as it is read.
+    """A deceleration curve. It is built rearwards from its foot, only as far as it is read.
 
-    Node i is at `-rears[i]` with speed `speeds[i]`; the arc in rear of it decelerates by
-    `twice[i] / 2`. In advance of the foot the speed stays that of the foot.
+    Node i is at `-rears[i]` with speed `speeds[i]`; the arc in rear of it decelerates by `twice[i]
+    / 2`. In advance of the foot the speed stays that of the foot.
     """
 
     def __init__(self, field: DecelerationField, foot: float, speed: float) -> None:
@@ -52,6 +59,7 @@ class Curve:
         self._band = bisect_right(field.speeds, speed)
 
     def location(self, speed: float) -> float:
+        """Give the location at which the curve has a speed."""
         speeds = self.speeds
         while speed > speeds[-1]:
             self._grow()
@@ -62,6 +70,7 @@ class Curve:
         return -self.rears[arc] - (speed * speed - low * low) / self.twice[arc]
 
     def speed(self, location: float) -> float:
+        """Give the speed of the curve at a location."""
         rears = self.rears
         while -location > rears[-1]:
             self._grow()
@@ -105,15 +114,25 @@ class Extreme:
         self.segment = bisect_left(field.places, location)
         self.band = bisect_left(field.speeds, speed)
         self.rows: list[BySpeed] = []
+        self._cell, self._value = (0.0, 0.0, 0.0, 0.0), math.nan
 
     def between(self, speed: float, location: float) -> float:
-        back = self.segment - bisect_left(self.field.places, location)
-        above = bisect_left(self.field.speeds, speed) - self.band
-        if back < 0:
-            back = 0
+        """Give the extreme for a train that has this speed and location."""
+        slow, fast, rear, front = self._cell
+        if slow < speed <= fast and rear < location <= front:
+            return self._value
+        return self._look_up(speed, location)
+
+    def _look_up(self, speed: float, location: float) -> float:
+        """Read the table, and note the cell of the grid: a train stays in one for many cycles."""
+        speeds, places = self.field.speeds, self.field.places
+        band, segment = bisect_left(speeds, speed), bisect_left(places, location)
+        back, above = max(self.segment - segment, 0), max(band - self.band, 0)
         while back >= len(self.rows):
             self._grow()
-        return self.rows[back][above if above > 0 else 0]
+        self._cell = (*_bounds(speeds, band), *_bounds(places, segment))
+        self._value = self.rows[back][above]
+        return self._value
 
     def _grow(self) -> None:
         values = self.field.row(self.segment - len(self.rows))[self.band :]

@@ -57,7 +57,10 @@ class Brakes:
 
 
 class DecelerationField:
-    """One deceleration. A segment includes its far end; its row is computed when first read."""
+    """One deceleration, such as A_safe, over the segments of the line and the bands of speed.
+
+    A segment includes its far end. Its values are computed when they are first read.
+    """
 
     def __init__(self, terrain: "Terrain", name: str, row_for: Callable[[Ground], BySpeed]) -> None:
         self.name = name
@@ -67,11 +70,15 @@ class DecelerationField:
         self._row_for = functools.cache(row_for)
 
     def row(self, segment: int) -> BySpeed:
+        """Give the deceleration in a segment, for each band of speed."""
         return self._row_for(self.grounds[segment])
 
 
 class Terrain:
-    """The line as the train feels it. `uncovered` stands for a missing gradient (3.13.4.1.3)."""
+    """The line as it acts on a braking train: gradients, adhesion and inhibited brakes.
+
+    `uncovered` is the gradient that is taken where trackside has given none (3.13.4.1.3).
+    """
 
     def __init__(self, brakes: Brakes, track: Track, uncovered: float = 0.0) -> None:
         self.brakes = brakes
@@ -99,6 +106,7 @@ class Terrain:
         self._slippery_starts = [stretch.start for stretch in self._slippery]
 
     def ground_at(self, location: float) -> Ground:
+        """Give the gradient, adhesion and inhibited brakes at a location."""
         return self.grounds[bisect_left(self.places, location)]
 
     def slippery_until(self, location: float) -> float:

@@ -24,14 +24,20 @@ def most_relevant(now: Moment, sights: Mapping[Aim, Sight]) -> Aim | None:
 
 
 class Ratchet:
-    """One displayed value (3.13.10.4.8.1). Feedback locks it until it next falls (A.3.10.4)."""
+    """A displayed value that may be kept from rising (3.13.10.4.8.1).
+
+    Service brake feedback locks it until it next falls (A.3.10.4).
+    """
 
     def __init__(self) -> None:
         self.shown: float | None = None
         self.locked = False
 
     def show(self, value: float, is_held: Callable[[], bool] | None = None) -> float:
-        """`is_held` is Q_display_pawl (A.3.13), worked out only if the value would rise."""
+        """Give the value to display in place of a newly computed one.
+
+        `is_held` is Q_display_pawl (A.3.13). It is called only if the value would rise.
+        """
         if self.shown is not None:
             if value < self.shown:
                 self.locked = False
@@ -41,4 +47,5 @@ class Ratchet:
         return value
 
     def release(self) -> None:
+        """Forget what was displayed, so that the next value is shown as it is."""
         self.shown, self.locked = None, False

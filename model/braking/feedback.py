@@ -6,7 +6,7 @@ from etcs.model.braking.contract import Moment, Rules, TrainFormulas
 
 
 class Feedback:
-    """Feedback has no effect until a first stable pressure has set the reference."""
+    """Follows the brake pressure, which has no effect until a stable one has set the reference."""
 
     def __init__(self, rules: Rules, train: TrainFormulas) -> None:
         self.rules, self.train = rules, train
@@ -16,7 +16,7 @@ class Feedback:
         self._share = 1.0
 
     def __getstate__(self) -> dict[str, object]:
-        """Its monitor gives it the rules and the train again."""
+        """Leave the rules and the train out of a copy. Its monitor hands them in again."""
         return {name: value for name, value in vars(self).items() if name not in ("rules", "train")}
 
     def read(self, now: Moment, time: float, pressure: float) -> None:
@@ -38,12 +38,13 @@ class Feedback:
             self.reference, self._adapted_at = pressure, time
 
     def advance(self, now: Moment) -> bool:
-        """One cycle of target or release speed monitoring. True if T_bs1 has just shrunk."""
+        """Run one cycle of TSM or RSM, and tell whether T_bs1 has just shrunk."""
         now.Q_Tbslocked = self.train.feedback_locks(now)
         now.Q_feedback_active = self.train.feedback_starts(now)
         before, self._share = self._share, self.train.feedback_share(now)
         return now.Q_feedback_active and self._share < before
 
     def reset(self, now: Moment) -> None:
+        """End the feedback, as ceiling speed monitoring does."""
         now.Q_Tbslocked = now.Q_feedback_active = False
         self._share = 1.0

@@ -13,7 +13,7 @@ from etcs.model.braking.route import Route
 from etcs.model.braking.search import Search
 from etcs.model.braking.targets import Aim
 
-_GRAVITY = {"normal": 0, "indication": 1, "overspeed": 2, "warning": 3, "intervention": 4}
+_SEVERITY = {"normal": 0, "indication": 1, "overspeed": 2, "warning": 3, "intervention": 4}
 _AUTHORITY = ("EOA", "SvL")
 _OF_THE_ROUTE = ("route", "rules", "train", "_search", "_release_speed")
 
@@ -32,10 +32,11 @@ class SpeedDisplay:
 
 
 class RouteMonitor:
-    """Measure into `now`, call `step`, and read `monitoring`, `status` and `commands`.
+    """Supervises a train along a route, cycle by cycle.
 
-    `rows` are those that the last step judged by, in TSM each for the target in `judged`.
-    A copy leaves the curves behind, and needs `resume`.
+    Write the measurements into `now`, call `step`, and read `monitoring`, `status` and `commands`.
+    `rows` are the table rows that the last step judged by; in TSM there is one for each target in
+    `judged`. A copy leaves the curves behind, and needs `resume`.
     """
 
     def __init__(self, route: Route, now: Moment) -> None:
@@ -90,6 +91,7 @@ class RouteMonitor:
         self.feedback.rules, self.feedback.train = route.rules, route.train
 
     def step(self) -> SpeedDisplay:
+        """Run one cycle: choose the type of monitoring, then the status, commands and display."""
         now = self.now
         self.target_is_new = False
         self._locate(now)
@@ -104,8 +106,13 @@ class RouteMonitor:
                 return self._in_ceiling(now, first, release)
             self._take_feedback(now)
         near = self._search.near(now, top, reach)
-        self.sights = sights = {aim: aim.rules.sight(now) for group in near for aim in group}
-        now.indication_reached = any(sight.target_starts_TSM for sight in sights.values())
+        sights: dict[Aim, Sight] = {}
+        now.indication_reached = False
+        for group in near:
+            for aim in group:
+                sights[aim] = sight = aim.rules.sight(now)
+                now.indication_reached |= sight.target_starts_TSM
+        self.sights = sights
         if self._change_type(now) == "CSM":
             self._leave_targets(now)
             return self._in_ceiling(now, self._first_indication(now), release)
@@ -114,7 +121,7 @@ class RouteMonitor:
         return self._in_target(now, near, sights, release)
 
     def _locate(self, now: Moment) -> None:
-        """V_MRSP, and what has happened to the list of targets."""
+        """Find V_MRSP at the train, and note what has happened to the list of targets."""
         speed = self.route.mrsp.least(now.d_minsafefront, now.d_maxsafefront)
         now.V_MRSP_updated, now.V_MRSP = speed != now.V_MRSP, speed
         now.targets_updated, self._updated = self._updated or now.V_MRSP_updated, False
@@ -132,7 +139,7 @@ class RouteMonitor:
                 ratchet.locked = True
 
     def _release(self, now: Moment, top: float, reach: float) -> Release | None:
-        """Far from the EOA, all that matters is that the train is faster than the release speed."""
+        """Find the release speed, unless the train is faster than it and far from the EOA."""
         source = self._release_speed
         now.V_release, now.release_start_reached = source.at_most if source else 0.0, False
         if source is None or not (
@@ -181,12 +188,12 @@ class RouteMonitor:
         self.commands.update(rows, usable and not self.reversing)  # 4.4.18.1.6
         if before != "intervention" or not self.commands.braking:  # 3.13.10.2.5
             self.status = move(before, given)
-        if _GRAVITY[self.status] < _GRAVITY[before]:
+        if self.status != before and _SEVERITY[self.status] < _SEVERITY[before]:
             # A status is not eased further than what is triggered in the same cycle.
             self.status = move(self.status, given)
 
     def _shows_sbi(self) -> bool:
-        return _GRAVITY[self.status] >= _GRAVITY["overspeed"]
+        return self.status in ("overspeed", "warning", "intervention")
 
     def _in_ceiling(
         self, now: Moment, first: tuple[float, Aim | None], release: Release | None
@@ -225,7 +232,10 @@ class RouteMonitor:
         self._act(self.rules.next_target_status, rows, rows)
         self._choose_target(now, sights)
         # 3.13.10.4.3
-        permitted = min([now.V_MRSP, *(sight.V_P_shown for sight in sights.values())])
+        permitted = now.V_MRSP
+        for sight in sights.values():
+            if sight.V_P_shown < permitted:
+                permitted = sight.V_P_shown
         display = self._towards_target(now, permitted)
         if self._shows_sbi():
             sbi = min([self.train.V_SBI_ceiling(now), *(s.V_SBI_shown for s in sights.values())])
@@ -237,7 +247,7 @@ class RouteMonitor:
         return display
 
     def _choose_target(self, now: Moment, sights: dict[Aim, Sight]) -> None:
-        """3.13.10.4.5"""
+        """Change the displayed target if another has become the most relevant (3.13.10.4.5)."""
         aim = most_relevant(now, sights)
         if aim is not None and aim is not self._mrdt:
             now.selected_before = aim.key in self._selected
@@ -257,16 +267,18 @@ class RouteMonitor:
         return display
 
     def _towards_target(self, now: Moment, permitted: float) -> SpeedDisplay:
-        """The values that may be kept from rising (3.13.10.4.8.1, 3.13.10.5.3.1)."""
+        """Display the values that may be kept from rising (3.13.10.4.8.1, 3.13.10.5.3.1)."""
         display = SpeedDisplay(self._permitted.show(permitted, self._is_held), target=self._mrdt)
         if self._mrdt is not None:
             display.target_distance = self._distance.show(self._distance_to(now, self._mrdt))
         return display
 
     def _distance_to(self, now: Moment, target: Aim) -> float:
-        """3.13.10.4.7, 3.13.10.4.8, 3.13.10.5.2"""
-        aims = self.route.ends if target.kind in _AUTHORITY else (target,)
-        return min(aim.rules.D_target_shown(now) for aim in aims)
+        """Give the target distance to display (3.13.10.4.7, 3.13.10.4.8, 3.13.10.5.2)."""
+        if target.kind not in _AUTHORITY:
+            return target.rules.D_target_shown(now)
+        eoa, svl = self.route.ends
+        return min(eoa.rules.D_target_shown(now), svl.rules.D_target_shown(now))
 
     def _is_held(self) -> bool:
         return any(aim.rules.holds_display(self.now) for aim in self._search.most_reduced(self.now))

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 
 class Stretch(NamedTuple):
+    """A value, such as a speed or a gradient, that holds between two locations."""
+
     start: float
     end: float
     value: float
@@ -16,24 +18,30 @@ class Stretch(NamedTuple):
 
 @dataclass(frozen=True)
 class Profile:
-    """`values[i]` holds from `edges[i - 1]` up to `edges[i]`. The first and last have no end."""
+    """A value that changes in steps along the track.
+
+    `values[i]` holds from `edges[i - 1]` up to `edges[i]`. The first and the last have no end.
+    """
 
     edges: tuple[float, ...]
     values: tuple[float, ...]
 
     def at(self, location: float) -> float:
+        """Give the value at a location."""
         return self.values[bisect_right(self.edges, location)]
 
     def least(self, start: float, end: float) -> float:
+        """Give the lowest value between two locations, both included."""
         first, last = bisect_right(self.edges, start), bisect_right(self.edges, end)
         return self.values[first] if first >= last else min(self.values[first : last + 1])
 
     def stretches(self) -> Iterator[Stretch]:
+        """List the steps of the profile in their order."""
         return map(Stretch, (-math.inf, *self.edges), (*self.edges, math.inf), self.values)
 
 
 def lowest(stretches: Iterable[Stretch], elsewhere: float) -> Profile:
-    """At each location, the lowest value of the stretches that cover it."""
+    """Build the profile that has, at each location, the lowest of the stretches that cover it."""
     waiting = sorted((s for s in stretches if s.start < s.end), reverse=True)
     places = {-math.inf, *(place for s in waiting for place in s[:2])} - {math.inf}
     covering: list[tuple[float, float]] = []

@@ -6,14 +6,18 @@ from dataclasses import dataclass
 from etcs.model.braking.contract import Moment
 from etcs.model.braking.route import Route, highest_speed
 from etcs.model.braking.targets import Aim
+from etcs.model.units import from_kmh
 
 # A calculated release speed is rounded down to this. The standard allows 1 km/h (3.13.9.4.8.2).
-RESOLUTION = 0.1 * 5 / 18
+RESOLUTION = from_kmh(0.1)
 
 
 @dataclass(slots=True)
 class Release:
-    """`start` is where release speed monitoring starts for the front end that `aim` goes by."""
+    """A release speed, and the location `start` at which its monitoring starts.
+
+    `aim` is the target that sets the start, and `distance` is how far the train is in rear of it.
+    """
 
     speed: float
     start: float
@@ -22,7 +26,7 @@ class Release:
 
 
 class ReleaseSpeed:
-    """Only for a route that ends at an EOA with a release speed."""
+    """Works out the release speed of a route that ends at an EOA which has one."""
 
     def __init__(self, route: Route) -> None:
         assert route.track.end is not None
@@ -35,18 +39,21 @@ class ReleaseSpeed:
 
     @staticmethod
     def of(route: Route) -> "ReleaseSpeed | None":
-        """None for an LOA, or an MA that names none (3.13.9.4.4)."""
+        """Give a route's release speed, or None for an LOA or an MA that has none (3.13.9.4.4)."""
         end = route.track.end
         exists = end and (end.release_speed is not None or end.calculates_release_speed)
         return ReleaseSpeed(route) if exists else None
 
     @functools.cached_property
     def at_most(self) -> float:
-        """No train position gives a higher one: this is the EBD's speed at the EOA."""
+        """A bound on the release speed wherever the train is: the given one, or the EBD's at the
+        EOA.
+        """
         first = self.eoa.location + min(self._later, 0.0)
         return self.svl.ebd.speed(first) if self.given is None else self.given
 
     def at(self, now: Moment) -> Release:
+        """Give the release speed, and the start of its monitoring, as seen from the train."""
         train = self.route.train
         now.d_trip = trip = train.d_tripEOA(now, self.eoa.location) + self._later
         if self.given is None:  # 3.13.9.4.3
@@ -59,7 +66,7 @@ class ReleaseSpeed:
         return self._starting(now, lowest, [self.svl]) if lowest < release.speed else release
 
     def _calculate(self, now: Moment, aims: list[Aim]) -> float:
-        """3.13.9.4.8.2. From one cycle to the next it seldom changes, which two trials confirm."""
+        """Calculate the release speed (3.13.9.4.8.2). Two trials may confirm the last one."""
         fits = functools.partial(self._fits, now, aims)
         if not fits(self._calculated) or fits(self._calculated + RESOLUTION):
             self._calculated = highest_speed(fits, RESOLUTION)
@@ -76,9 +83,15 @@ class ReleaseSpeed:
         measured = now.V_est, now.V_ura, now.A_est  # A copy of `now` costs as much as a limit.
         now.V_est, now.V_ura, now.A_est = speed, self.route.train.f41(speed), 0.0
         try:
-            starts = [(aim.rules.limits(now).d_SBI, aim) for aim in (self.eoa, *aims)]
+            first = self._start_for(self.eoa, now)
+            for aim in aims:
+                if (other := self._start_for(aim, now)).distance < first.distance:
+                    first = other
         finally:
             now.V_est, now.V_ura, now.A_est = measured
-        distances = [start - aim.rules.d_front(now) for start, aim in starts]
-        start, aim = starts[distances.index(distance := min(distances))]
-        return Release(speed, start, distance, aim)
+        return first
+
+    @staticmethod
+    def _start_for(aim: Aim, now: Moment) -> Release:
+        start = aim.rules.limits(now).d_SBI
+        return Release(now.V_est, start, start - aim.rules.d_front(now), aim)

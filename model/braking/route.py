@@ -11,19 +11,24 @@ from etcs.model.braking.decelerations import Brakes, Terrain
 from etcs.model.braking.profiles import Stretch, lowest
 from etcs.model.braking.targets import Aim
 from etcs.model.braking.track import BrakingDistance, Track
+from etcs.model.units import from_kmh, to_round_kmh
 
-TOP_SPEED = 600 * 5 / 18  # A.3.11
+TOP_SPEED = from_kmh(600.0)  # A.3.11
 
 
 def highest_speed(fits: Callable[[float], bool], step: float) -> float:
-    """The highest multiple of `step` that fits, or zero. Whatever is below one that fits, fits."""
+    """Find the highest multiple of `step` that fits, or zero. Speeds below a fitting one fit."""
     multiples = range(1, round(TOP_SPEED / step) + 1)
     speed = step * bisect_left(multiples, True, key=lambda n: not fits(n * step))
-    return round(speed * 18 / 5, 9) * 5 / 18  # the very float that the same km/h gives elsewhere
+    return from_kmh(to_round_kmh(speed))  # the very float that the same km/h gives elsewhere
 
 
 class Route:
-    """`steps` are the MRSP's targets, in order. `ends` are the EOA and SvL, or one other end."""
+    """The MRSP and the targets of one train on one track.
+
+    `steps` are the targets of the MRSP, in their order. `ends` are the EOA and the SvL, or else an
+    LOA or the end of the Staff Responsible distance.
+    """
 
     def __init__(self, rules: Rules, brakes: Brakes, track: Track) -> None:
         self.rules, self.brakes, self.track, self.train = rules, brakes, track, brakes.train
@@ -51,7 +56,7 @@ class Route:
                 yield Aim(self.rules, self.terrain, "SvL", svl)
 
     def _steps(self) -> Iterator[Aim]:
-        """None in advance of where the train must stop: its curve would lie beyond that one's."""
+        """List the MRSP's targets, but none in advance of where the train must stop anyway."""
         stop = max((a.location for a in self.ends if a.kind != "LOA"), default=math.inf)
         temporary = {(r.start, r.speed) for r in self.track.restrictions if r.temporary}
         values = self.mrsp.values

@@ -17,12 +17,15 @@ _HEADROOM = 1.15
 
 
 class Search:
+    """Picks out the targets of a route whose limits the train may be near."""
+
     def __init__(self, route: Route) -> None:
         self.train, self.steps, self.ends = route.train, route.steps, route.ends
         self._places = [aim.location for aim in self.steps]
         self._by_speed: dict[float, list[Aim]] = {}
         for aim in sorted(self.steps, key=lambda aim: aim.speed):
             self._by_speed.setdefault(aim.speed, []).append(aim)
+        self._last_by_speed = [aims[-1] for aims in self._by_speed.values()]
         self._next_slower = _next_slower(self.steps)
         top = max(route.mrsp.values)
         self._prepare((top + self.train.dV_ebi(top) + self.train.f41(top)) * _HEADROOM)
@@ -32,8 +35,7 @@ class Search:
         self._top = speed
         firsts = [aim.first_at(speed) for aim in reversed(self.steps)]
         self._rearmost = list(itertools.accumulate(firsts, min))[::-1]
-        for aim in self.ends:
-            aim.first_at(speed)
+        self._rearmost_end = min((aim.first_at(speed) for aim in self.ends), default=math.inf)
 
     def horizon(self, now: Moment, speed: float) -> tuple[float, float]:
         """The speed to read the curves at, and how far ahead of the train to look."""
@@ -46,23 +48,32 @@ class Search:
         """The distance to the first I limit that counts, and its target (3.13.10.3.8)."""
         best, chosen = math.inf, None
         index, count = bisect_left(self._places, now.d_maxsafefront), len(self.steps)
-        while index < count and self._rearmost[index] - reach <= max(best, 0):
+        while index < count and self._rearmost[index] - reach <= (best if best > 0 else 0):
             aim = self.steps[index]
             if not aim.rules.gives_indication(now):
                 too_fast = aim.speed >= now.V_est or not aim.rules.is_supervised(now)
                 index = self._next_slower[index] if too_fast else index + 1
                 continue
-            if aim.first_at(top) - reach <= best and (gap := aim.rules.D_to_indication(now)) < best:
+            counts = chosen is None or aim.first_at(top) - reach <= best
+            if counts and (gap := aim.rules.D_to_indication(now)) < best:
                 best, chosen = gap, aim
             index += 1
-        for aim in self.ends:
-            counts = aim.first_at(top) - reach <= best and aim.rules.gives_indication(now)
-            if counts and (gap := aim.rules.D_to_indication(now)) < best:
+        for aim in self.ends if self._rearmost_end - reach <= best else ():
+            counts = chosen is None or aim.first_at(top) - reach <= best
+            if (
+                counts
+                and aim.rules.gives_indication(now)
+                and (gap := aim.rules.D_to_indication(now)) < best
+            ):
                 best, chosen = gap, aim
         return best, chosen
 
     def ends_are_near(self, top: float, reach: float) -> bool:
-        return any(aim.first_at(top) <= reach for aim in self.ends)
+        """Tell whether the curves of the route's end, read at speed `top`, begin within reach."""
+        ends = self.ends
+        if not ends or self._rearmost_end > reach:
+            return False
+        return ends[0].first_at(top) <= reach or ends[-1].first_at(top) <= reach
 
     def near(self, now: Moment, top: float, reach: float) -> list[tuple[Aim, ...]]:
         """The supervised targets within reach. The EOA and the SvL come as one."""
@@ -78,13 +89,19 @@ class Search:
         return found
 
     def slowest_far(self, now: Moment, near: list[tuple[Aim, ...]]) -> Aim | None:
-        """It stands for all that are out of reach, on which only the ceiling speeds bear."""
-        last = [aims[-1] for aims in self._by_speed.values()] if self.steps else []
+        """Find the slowest target that is out of reach.
+
+        Only the ceiling speeds bear on such targets, so this one stands for them all.
+        """
+        last = self._last_by_speed
         if self.ends and self.ends not in near:
             if self.ends[0].speed == 0:
                 return self.ends[0]
             last = sorted([*last, self.ends[0]], key=lambda aim: aim.speed)
-        return next((a for a in last if (a,) not in near and self.holds(now, a)), None)
+        for aim in last:
+            if self.holds(now, aim) and (aim,) not in near:
+                return aim
+        return None
 
     def holds(self, now: Moment, aim: Aim) -> bool:
         """Whether a target of this route is on the list now (3.13.8.2.1, 3.13.8.2.3)."""
@@ -92,8 +109,10 @@ class Search:
         return ahead and aim.rules.is_supervised(now)
 
     def most_reduced(self, now: Moment) -> Iterator[Aim]:
-        """The targets whose build-up times may be the first to shrink: a nearer and faster
-        target always has times that are at least as short."""
+        """List the targets whose build-up times may be the first to shrink (A.3.12).
+
+        A nearer and faster target always has times that are at least as short.
+        """
         nearest = math.inf
         for aims in reversed(self._by_speed.values()):
             index = bisect_left(aims, now.d_maxsafefront, key=lambda aim: aim.location)

@@ -1,10 +1,20 @@
 """A target, joined to its curves."""
 
 import functools
+from typing import NamedTuple
 
 from etcs.model.braking.contract import Rules, TargetFormulas
 from etcs.model.braking.curves import Curve, Extreme, foot_of
 from etcs.model.braking.decelerations import Terrain
+
+
+class Extremes(NamedTuple):
+    """The least and greatest decelerations on the way to a target, which A.3.12 needs."""
+
+    least_A_brake_safe: Extreme
+    most_A_safe: Extreme
+    least_A_brake_service: Extreme
+    most_A_expected: Extreme
 
 
 class Aim:
@@ -38,14 +48,16 @@ class Aim:
         self.ebd = Curve(terrain.safe, foot, self.speed)
         self.sbd = Curve(terrain.expected, *at)
         self.curve = self.sbd if self.kind == "EOA" else self.ebd
-        self.extremes = {
-            "least_A_brake_safe": Extreme(terrain.brake_safe, min, *at),
-            "most_A_safe": Extreme(terrain.safe, max, *at),
-            "least_A_brake_service": Extreme(terrain.brake_service, min, *at),
-            "most_A_expected": Extreme(terrain.expected, max, *at),
-        }
-        for name, extreme in self.extremes.items():
-            setattr(target, name, extreme.between)
+        self.extremes = Extremes(
+            Extreme(terrain.brake_safe, min, *at),
+            Extreme(terrain.safe, max, *at),
+            Extreme(terrain.brake_service, min, *at),
+            Extreme(terrain.expected, max, *at),
+        )
+        target.least_A_brake_safe = self.extremes.least_A_brake_safe.between
+        target.most_A_safe = self.extremes.most_A_safe.between
+        target.least_A_brake_service = self.extremes.least_A_brake_service.between
+        target.most_A_expected = self.extremes.most_A_expected.between
         target.d_EBD, target.V_EBD = self.ebd.location, self.ebd.speed
         target.d_SBD, target.V_SBD = self.sbd.location, self.sbd.speed
         target.d_GUI = lambda speed, foot: self.guidance(foot).location(speed)

@@ -56,12 +56,17 @@ class End:
 
     @property
     def trip_location(self) -> float:
+        """The location whose passing trips the train."""
         return self.location if self.passed_at is None else self.passed_at
 
 
 @dataclass(frozen=True)
 class Track:
-    """`brakes_off` holds (location, bits): from there on, those special brakes do not count."""
+    """All that the braking curves need to know of the line.
+
+    `brakes_off` holds pairs of a location and `SpecialBrake` bits: from there on, those brakes do
+    not count.
+    """
 
     start: float = -math.inf
     gradients: tuple[Stretch, ...] = ()

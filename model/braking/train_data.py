@@ -14,7 +14,7 @@ ALL_WORKING = SpecialBrake(0)
 
 @dataclass(frozen=True)
 class Steps:
-    """`values[i]` holds up to and including `edges[i]`, so there is one edge fewer."""
+    """A step function. `values[i]` holds up to and including `edges[i]`; the last has no edge."""
 
     values: tuple[float, ...]
     edges: tuple[float, ...] = ()

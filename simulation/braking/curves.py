@@ -101,7 +101,7 @@ class CaseCurves:
 
     @property
     def release_speed_kmh(self) -> float | None:
-        """Given, national or calculated, and then limited by the MRSP (3.13.9.4.9)."""
+        """The given, national or calculated release speed, limited by the MRSP (3.13.9.4.9)."""
         return to_round_kmh(self._release.speed) if self._release else None
 
     @cached_property
@@ -126,7 +126,7 @@ class CaseCurves:
 
     @cached_property
     def _release(self) -> Release | None:
-        """As seen from the start of release speed monitoring, unless the file places the train."""
+        """The release speed as seen from where its monitoring starts, or from `train_front`."""
         setting = self._setting
         if (source := ReleaseSpeed.of(setting.route)) is None:
             return None

@@ -20,7 +20,7 @@ def example_trains() -> list[str]:
 
 @dataclass(frozen=True)
 class BrakingDocument(documents.Document):
-    """`train_from` is the file that supplied the train."""
+    """The data of a braking file. `train_from` is another file that supplied the train."""
 
     train_from: "BrakingDocument | None" = None
 
@@ -44,14 +44,16 @@ class BrakingDocument(documents.Document):
         return replace(self, data={**self.data, "train": named}, train_from=other)
 
     def with_value(self, path: KeyPath, value: float) -> Self:
+        """Give the same case with another number at one key, as a sweep needs it."""
         return replace(self, data=_replaced(self.data, path, value))
 
     def resolved(self) -> Self:
-        """With a train that is given by name filled in."""
+        """Give the same case with the keys of its train filled in, if it only names the train."""
         train = self.data.get("train")
         return self.with_train(train, Path(self.name).parent) if isinstance(train, str) else self
 
     def case(self) -> schema.CaseKeys:
+        """Check the keys of the file, and give their values."""
         return self.validated(schema.CaseKeys)
 
     def diagnostic(self, path: KeyPath, message: str, hint: str = "") -> Diagnostic:

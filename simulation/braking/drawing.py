@@ -20,6 +20,8 @@ POINTS = 160
 
 @dataclass(frozen=True)
 class Drawing:
+    """The lines of one plot. `marks` are the EOA and the like, and `span` is the stretch shown."""
+
     limits: dict[str, Line]
     ceilings: dict[str, Line]
     gradient_sent: Line
@@ -29,7 +31,7 @@ class Drawing:
 
 
 def draw(setting: Setting, targets: Sequence[tuple[Aim, ...]]) -> Drawing:
-    """Each limit is drawn between its ceiling speeds, which is where it is supervised."""
+    """Draw each limit between its ceiling speeds, which is where it is supervised."""
     route, train = setting.route, setting.train
     margins = {"EBI": train.dV_ebi, "SBI": train.dV_sbi, "W": train.dV_warning, "P": _none}
     limits: dict[str, Line] = {}

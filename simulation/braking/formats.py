@@ -21,7 +21,7 @@ PLACES = {
 def as_json(
     runs: Sequence[CurvesRun], srs: str, values: Sequence[Intermediate] = ()
 ) -> dict[str, Any]:
-    """`limits` and its neighbours repeat those of the first run's last target."""
+    """Give the runs as a JSON object. Its `limits` repeat those of the first run's last target."""
     first = runs[0]
     document = {
         "format": FORMAT,
@@ -44,6 +44,7 @@ def as_json(
 
 
 def as_csv(runs: Sequence[CurvesRun]) -> str:
+    """Give the runs as CSV, with a row for each run, target and speed."""
     names = [n for n in LIMITS if any(n in table.rows[0] for run in runs for table in run.tables)]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -58,12 +59,14 @@ def as_csv(runs: Sequence[CurvesRun]) -> str:
 
 
 def title_of(target: Target) -> str:
+    """Name a target and its location, for the heading of its table."""
     kinds = {"EOA_SvL": "EOA", "SR_distance": "End of the Staff Responsible distance"}
     what = kinds.get(target.type, f"Target of {target.speed_kmh:g} km/h")
     return f"{what} at {target.location_m:.10g} m"
 
 
 def facts_of(run: CurvesRun) -> Iterator[str]:
+    """List a run's release speed, single locations and warnings, a line for each."""
     if run.release_speed_kmh is not None:
         yield f"release speed: {run.release_speed_kmh:g} km/h"
     yield from (f"{PLACES[name]}: {at:.1f} m in rear" for name, at in run.locations.items())
@@ -71,6 +74,7 @@ def facts_of(run: CurvesRun) -> Iterator[str]:
 
 
 def as_text(runs: Sequence[CurvesRun], srs: str, values: Sequence[Intermediate] = ()) -> str:
+    """Give the runs as tables for a terminal, followed by any intermediate values."""
     blocks = [f"SUBSET-026 {printable(srs)}: metres in rear of the target"]
     for run in runs:
         prefix = f"{printable(run.name)}: " * (len(runs) > 1)
@@ -87,13 +91,14 @@ def as_text(runs: Sequence[CurvesRun], srs: str, values: Sequence[Intermediate] 
 
 
 def shown(value: Intermediate) -> str:
+    """Write an intermediate value with its unit."""
     if isinstance(value.value, float):
         return f"{round(value.value, 3) + 0.0:.10g} {value.unit}".strip()
     return str(value.value).lower() if isinstance(value.value, bool) else value.value
 
 
 def cells_of(table: LimitTable) -> list[list[str]]:
-    """The headings, and then the rows."""
+    """Give a table as rows of text, with the headings first."""
     _, *names = table.rows[0]
     rows = (
         [f"{row['speed_kmh']:g}", *("-" if row[n] is None else f"{row[n]:z.1f}" for n in names)]
@@ -109,4 +114,5 @@ def _columns(table: LimitTable) -> str:
 
 
 def printable(text: str) -> str:
+    """Replace each character that cannot be printed by a space."""
     return "".join(c if c.isprintable() else " " for c in text)

@@ -52,6 +52,8 @@ CLAUSES = {
 
 
 class Keys(BaseModel):
+    """A table of a user's file. Unknown keys, and values of the wrong type, are refused."""
+
     model_config = ConfigDict(
         extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True
     )
@@ -71,16 +73,22 @@ def _rising(key: str, from_zero: bool = False) -> AfterValidator:
 
 
 class DecelerationStep(Keys):
+    """A deceleration that holds above a speed."""
+
     above_kmh: Speed
     ms2: Deceleration
 
 
 class FactorStep(Keys):
+    """A correction factor that holds above a speed."""
+
     above_kmh: Speed
     value: Annotated[float, Field(ge=0, le=2.54)]
 
 
 class LengthStep(Keys):
+    """A correction factor that holds above a train length."""
+
     above_m: Distance
     value: Annotated[float, Field(ge=0, le=1.55)]
 
@@ -90,11 +98,15 @@ Factors = Annotated[list[FactorStep], _rising("above_kmh", True), Field(max_leng
 
 
 class Confidence(Keys):
+    """Kdry_rst for one confidence level."""
+
     percent: Percent
     steps: Factors
 
 
 class BrakeModelKeys(Keys):
+    """The brakes of a gamma train, for one combination of special brakes."""
+
     without: list[Brake] = []
     A_brake_emergency: Decelerations
     Kdry_rst: Factors | None = None
@@ -108,12 +120,16 @@ class BrakeModelKeys(Keys):
 
 
 class NormalServiceSet(Keys):
+    """Three models of the normal service brake, and the two pivots that choose among them."""
+
     A_SB01_ms2: Deceleration
     A_SB12_ms2: Deceleration
     models: Annotated[list[Decelerations], Field(min_length=3, max_length=3)]
 
 
 class TrainKeys(Keys):
+    """The `train` table, of a braking file or a scenario."""
+
     name: str = ""
     type: Literal["lambda", "gamma"] | None = None
     brake_position: Literal["passenger_P", "freight_P", "freight_G"]
@@ -141,6 +157,8 @@ class TrainKeys(Keys):
 
 
 class BrakingValueKeys(Keys):
+    """The national values that bear on braking."""
+
     V_NVREL_kmh: Speed | None = None
     Q_NVSBTSMPERM: bool | None = None
     Q_NVEMRRLS: bool | None = None
@@ -163,16 +181,22 @@ class BrakingValueKeys(Keys):
 
 
 class Gradient(Keys):
+    """A gradient that holds from a location on. Uphill is positive."""
+
     from_m: Location
     permille: Permille
 
 
 class SpeedStep(Keys):
+    """A speed of the MRSP that holds from a location on."""
+
     from_m: Location
     speed_kmh: Speed
 
 
 class AreaKeys(Keys):
+    """A stretch of the line."""
+
     from_m: Location
     to_m: Location
 
@@ -184,23 +208,31 @@ def _forwards(area: AreaKeys) -> AreaKeys:
 
 
 class SpeedRestriction(AreaKeys):
+    """A speed restriction over a stretch of the line."""
+
     speed_kmh: Speed
     train_length_delay: bool = True
     temporary: bool = False
 
 
 class BrakingDistanceKeys(AreaKeys):
+    """A stretch in which a permitted braking distance must be kept."""
+
     distance_m: Distance
     permille: Permille = 0
     brake: Literal["emergency", "service"] = "emergency"
 
 
 class Inhibition(Keys):
+    """A special brake that does not count from a location on."""
+
     from_m: Location
     brake: Literal["regenerative", "eddy_current", "magnetic_shoe", "powerless_section"]
 
 
 class TargetKeys(Keys):
+    """The end of the authority: an EOA with its SvL, an LOA, or a Staff Responsible distance."""
+
     type: Literal["EOA_SvL", "LOA_MRSP", "SR_distance"] | None = None
     location_m: Location
     speed_kmh: Speed = 0
@@ -210,6 +242,8 @@ class TargetKeys(Keys):
 
 
 class TrackKeys(Keys):
+    """The `track` table."""
+
     gradient: Annotated[list[Gradient], _rising("from_m")] = []
     gradient_end_m: Location | None = None
     tsr_gradient_permille: Permille | None = None
@@ -227,6 +261,8 @@ class TrackKeys(Keys):
 
 
 class Assumptions(Keys):
+    """What the tables assume about the measurements of the train."""
+
     V_ura: Literal["f41", "not_compensated"] | Speed = "f41"
     position_inaccuracy_m: Distance = 0
     acceleration_ms2: Annotated[float, Field(ge=-10, le=10)] = 0
@@ -235,6 +271,8 @@ class Assumptions(Keys):
 
 
 class CaseKeys(Keys):
+    """A whole braking file."""
+
     train: TrainKeys
     national_values: BrakingValueKeys = Field(default_factory=BrakingValueKeys)
     track: TrackKeys

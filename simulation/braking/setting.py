@@ -74,12 +74,12 @@ class Setting:
         }
 
     def under_reading(self, speed: Any, f41: Callable[[Any], Any]) -> Any:
-        """V_ura for a speed or an array of them."""
+        """Give V_ura, the under-reading of the speed, for one speed or an array of them."""
         given = self.case.assumptions.V_ura
         return f41(speed) if isinstance(given, str) else from_kmh(given)
 
     def moment(self, speed: Any, front: Any, under_reading: Any) -> Moment:
-        """Numbers or arrays, as the generated code takes both."""
+        """Give the inputs for a train at a speed and location, which may be numbers or arrays."""
         assumed = self.case.assumptions
         values = {
             "V_est": speed,

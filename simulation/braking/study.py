@@ -23,6 +23,8 @@ Row = dict[str, float | None]
 
 @dataclass(frozen=True)
 class Variant:
+    """The case with one of the trains, and one of the values of a sweep."""
+
     name: str
     document: BrakingDocument
 
@@ -37,6 +39,8 @@ class LimitTable:
 
 @dataclass(frozen=True)
 class CurvesRun:
+    """The results for one variant: a table for each target, and the single locations."""
+
     name: str
     tables: list[LimitTable]
     release_speed_kmh: float | None
@@ -45,7 +49,7 @@ class CurvesRun:
 
 
 def numbers(option: str, text: str) -> list[float]:
-    """`10,20.5`, or `FROM:TO:STEP` with both ends included."""
+    """Read an option's numbers: `10,20.5`, or `FROM:TO:STEP` with both ends included."""
     is_range = text.count(":") == 2
     try:
         values = [float(item) for item in text.split(":" if is_range else ",")]
@@ -66,7 +70,7 @@ def numbers(option: str, text: str) -> list[float]:
 def variants(
     document: BrakingDocument, trains: Sequence[str] = (), sweep: str = ""
 ) -> list[Variant]:
-    """`trains` take the place of the file's own. `sweep` is `KEY=VALUES`."""
+    """List the cases to compute. `trains` replace the file's own, and `sweep` is `KEY=VALUES`."""
     documents = [document.with_train(train) for train in trains] or [document.resolved()]
     found = [Variant(_train_name(each), each) for each in documents]
     if not sweep:

@@ -19,7 +19,10 @@ _CHUNK = 16_384
 
 
 class Tabulation:
-    """`aims` is one target, or the EOA and the SvL. Locations are those of the estimated front."""
+    """Tabulates the limits of `aims`, which is one target, or the EOA and the SvL.
+
+    Locations are those of the estimated front end.
+    """
 
     def __init__(self, setting: Setting, aims: tuple[Aim, ...]) -> None:
         self.setting, self.aims = setting, aims
@@ -29,7 +32,7 @@ class Tabulation:
         self.names = [name for name in LIMITS if name not in unused]
 
     def locations(self, speeds: Floats) -> dict[str, Floats]:
-        """NaN below the target speed, where the target has no limits."""
+        """Give each limit's location for each speed, or NaN below the target speed."""
         found = {name: np.empty(len(speeds)) for name in self.names}
         lowest = self.aims[0].speed
         for start in range(0, len(speeds), _CHUNK):

@@ -20,6 +20,7 @@ class FormulaRecorder(Evaluator):
         self.found: dict[tuple[Any, ...], Any] = {}
 
     def use(self, name: str, *arguments: Any) -> Any:
+        """Give the value of a formula for some arguments, and note it in `found`."""
         if (key := (name, *arguments)) not in self.found:
             self.found[key] = super().use(name, *arguments)
         return self.found[key]
