@@ -6,6 +6,7 @@ import numpy as np
 
 from etcs.braking import Curves, Monitor
 from etcs.braking.engines import engine_for, plain_engine
+from etcs.model.units import from_kmh, to_kmh
 from etcs.simulation.braking.documents import BrakingDocument
 from etcs.simulation.braking.setting import Setting
 
@@ -35,9 +36,9 @@ def drive(data, seconds=0.25):
         now = monitor.step(front, speed, acceleration)
         kinds.append(now.monitoring)
         wanted = max(now.permitted_speed_kmh - 3, 10)
-        acceleration = min(max((wanted - speed) / 3.6 / seconds, -0.9), 0.4)
-        speed += acceleration * seconds * 3.6
-        front += speed / 3.6 * seconds
+        acceleration = min(max(from_kmh(wanted - speed) / seconds, -0.9), 0.4)
+        speed += to_kmh(acceleration * seconds)
+        front += from_kmh(speed) * seconds
     return cycles, 1 - kinds.count("CSM") / len(kinds)
 
 

@@ -1,8 +1,8 @@
 """Braking curves and speed and distance monitoring (SUBSET-026, 3.13). See docs/braking.md."""
 
 from etcs.braking.engines import Srs, engine_for
-from etcs.braking.explanation import explain
-from etcs.simulation.braking.curves import CaseCurves, Intermediate, Target
+from etcs.simulation.braking.braking_code import Intermediate
+from etcs.simulation.braking.curves import CaseCurves, Target
 from etcs.simulation.braking.documents import Source, example_trains
 from etcs.simulation.braking.supervision import CaseMonitor, Supervision
 
@@ -16,14 +16,7 @@ class Curves(CaseCurves):
     """
 
     def __init__(self, case: Source, srs: Srs = "4.0.0") -> None:
-        self._engine = engine_for(srs)
-        super().__init__(case, self._engine)
-
-    def explain(self, speed_kmh: float, target: int = -1) -> list[Intermediate]:
-        """List each value on the way to the limits for one speed. Locations are along the track."""
-        spec = self._engine.spec()
-        with self._situation(speed_kmh, target) as (aims, now):
-            return [value for aim in aims for value in explain(spec, aim, now)]
+        super().__init__(case, engine_for(srs))
 
 
 class Monitor(CaseMonitor):

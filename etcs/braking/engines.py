@@ -1,13 +1,16 @@
 """Loads the generated braking code of a spec."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
 from typing import TypeAlias, cast
 
+from etcs.braking.explanation import intermediates
 from etcs.codegen.loader import committed_package, load_module, load_package
-from etcs.model.braking.contract import Rules
-from etcs.simulation.braking.setting import BrakingCode
+from etcs.model.braking.contract import Moment, Rules
+from etcs.model.braking.targets import Aim
+from etcs.simulation.braking.braking_code import BrakingCode, Intermediate
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import input_error
 
@@ -33,7 +36,12 @@ def engine_for(srs: Srs) -> BrakingEngine:
         message = "this spec has no speed and distance monitoring (3.13)"
         raise input_error("--srs", "no-braking", message, "`etcs init DIR` copies one that has")
     name = source.version if isinstance(source, Spec) else str(source)
-    return BrakingEngine(name, cast(Rules, rules), arrays.TargetArrays, lambda: _load(source))
+    spec = cache(partial(_load, source))
+
+    def explain(aim: Aim, now: Moment) -> Iterator[Intermediate]:
+        return intermediates(spec(), aim, now)
+
+    return BrakingEngine(name, cast(Rules, rules), arrays.TargetArrays, explain, spec)
 
 
 def plain_engine(engine: BrakingEngine) -> BrakingEngine:

@@ -6,7 +6,7 @@ from typing import Any
 from etcs.model.braking.contract import Moment
 from etcs.model.braking.targets import Aim
 from etcs.model.units import to_kmh
-from etcs.simulation.braking.curves import Intermediate
+from etcs.simulation.braking.braking_code import Intermediate
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition
 from etcs.spec.language.types import ACCELERATION, LENGTH, SPEED, TIME, Type
@@ -19,7 +19,7 @@ _UNITS: dict[Type, tuple[float, str]] = {
 }
 
 
-def explain(spec: Spec, aim: Aim, now: Moment) -> Iterator[Intermediate]:
+def intermediates(spec: Spec, aim: Aim, now: Moment) -> Iterator[Intermediate]:
     """List the decelerations where the train is, and then the formulas in the order of use."""
     from etcs.codegen.python.braking.interpreted import FormulaRecorder
 

@@ -9,10 +9,10 @@ from typing import Any
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from etcs.braking import Curves
-from etcs.braking.engines import engine_for
 from etcs.pages import render
 from etcs.simulation.braking import formats
+from etcs.simulation.braking.braking_code import BrakingCode
+from etcs.simulation.braking.curves import CaseCurves
 from etcs.simulation.braking.study import CurvesRun, Variant
 
 MOST_RUNS = 10
@@ -20,12 +20,16 @@ MOST_EXPLAINED = 40
 
 
 def page(
-    variants: Sequence[Variant], runs: Sequence[CurvesRun], srs: str, speed: float | None
+    variants: Sequence[Variant],
+    runs: Sequence[CurvesRun],
+    srs: str,
+    code: BrakingCode,
+    speed: float | None,
 ) -> str:
     """A long sweep is shown by runs that are spread evenly over it. The CSV and JSON hold all."""
-    last, engine = len(runs) - 1, engine_for(srs)
+    last = len(runs) - 1
     picked = sorted({round(n * last / (MOST_RUNS - 1)) for n in range(MOST_RUNS)})
-    shown = [(runs[n], Curves(variants[n].document, engine)) for n in picked]
+    shown = [(runs[n], CaseCurves(variants[n].document, code)) for n in picked]
     document = variants[0].document
     title = document.data.get("title") or document.data.get("name")
     each = MOST_EXPLAINED // len(shown)
@@ -44,7 +48,9 @@ def page(
     )
 
 
-def _section(run: CurvesRun, curves: Curves, speed: float | None, explained: int) -> dict[str, Any]:
+def _section(
+    run: CurvesRun, curves: CaseCurves, speed: float | None, explained: int
+) -> dict[str, Any]:
     targets = []
     for index, table in enumerate(run.tables):
         target = table.target

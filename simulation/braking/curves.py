@@ -1,38 +1,24 @@
 """The braking curves of one case."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from etcs.model.braking.contract import Moment
 from etcs.model.braking.release import Release, ReleaseSpeed
 from etcs.model.braking.targets import Aim
 from etcs.model.units import from_kmh, to_round_kmh
+from etcs.simulation.braking.braking_code import BrakingCode, Intermediate
 from etcs.simulation.braking.documents import Source, document_of
 from etcs.simulation.braking.drawing import Drawing, draw
-from etcs.simulation.braking.setting import BrakingCode, Setting
+from etcs.simulation.braking.setting import Setting
 from etcs.simulation.braking.tabulation import FAR_IN_REAR, MOST_ROUNDS, Tabulation
 from etcs.simulation.braking.track import refusals
 from etcs.support.diagnostics import input_error
 
 _TYPES = {"EOA": "EOA_SvL", "LOA": "LOA_MRSP", "MRSP": "LOA_MRSP", "SR_end": "SR_distance"}
-
-
-@dataclass(frozen=True)
-class Intermediate:
-    """One formula's value. `target` is EOA, SvL, LOA, MRSP or SR_end; `name` shows arguments."""
-
-    target: str
-    name: str
-    value: float | bool | str
-    unit: str
-    description: str
-    clauses: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -89,15 +75,14 @@ class CaseCurves:
         location = aims[0].location
         return {k: np.subtract(location, v, out=v).reshape(speeds.shape) for k, v in found.items()}
 
-    @contextmanager
-    def _situation(self, speed_kmh: float, target: int) -> Iterator[tuple[tuple[Aim, ...], Moment]]:
-        """Give a target, and the moment from which its limits for one speed are computed."""
+    def explain(self, speed_kmh: float, target: int = -1) -> list[Intermediate]:
+        """List each value on the way to the limits for one speed. Locations are along the track."""
         setting, aims = self._setting, self._aims[target]
         speed = max(from_kmh(float(_checked(speed_kmh))), aims[0].speed)
         with refusals(setting.document), np.errstate(all="ignore"):
             front = float(Tabulation(setting, aims).settled(np.array([speed]))["front"][0])
-            under_reading = setting.under_reading(speed, setting.train.f41)
-            yield aims, setting.moment(speed, front, under_reading)
+            now = setting.moment(speed, front, setting.under_reading(speed, setting.train.f41))
+            return [value for aim in aims for value in setting.code.explain(aim, now)]
 
     @property
     def release_speed_kmh(self) -> float | None:

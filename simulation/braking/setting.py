@@ -1,26 +1,18 @@
 """One braking case, checked and built: its train, its route and the moments that it assumes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-from etcs.model.braking.contract import Moment, Rules, with_declared
+from etcs.model.braking.contract import Moment, with_declared
 from etcs.model.braking.decelerations import Brakes
 from etcs.model.braking.route import Route
 from etcs.model.braking.train_model import brakes_of, engine_train
 from etcs.model.units import from_kmh
+from etcs.simulation.braking.braking_code import BrakingCode
 from etcs.simulation.braking.documents import BrakingDocument
 from etcs.simulation.braking.rolling_stock import RollingStock, national_values, rolling_stock
 from etcs.simulation.braking.track import refusals, track_of
-
-
-@dataclass(frozen=True)
-class BrakingCode:
-    """The generated braking code of a spec: its module, and its class `TargetArrays`."""
-
-    name: str
-    rules: Rules
-    arrays: Any
 
 
 class Setting:

@@ -68,7 +68,7 @@ def command(
         from etcs.support.outputs import write_files
 
         document = json.dumps(formats.as_json(runs, srs, values), indent=2) + "\n"
-        html = page(variants, runs, srs, explain)
+        html = page(variants, runs, srs, engine_for(srs), explain)
         files = {"html": html, "csv": formats.as_csv(runs), "json": document}
         write_files({out / f"curves.{suffix}": text for suffix, text in files.items()})
     if output is Output.JSON:

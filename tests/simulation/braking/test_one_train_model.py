@@ -6,6 +6,7 @@ It lies 200 / A metres in rear of the EOA, and 20 m more for each second of the 
 """
 
 import json
+import re
 
 import pytest
 
@@ -31,6 +32,10 @@ def given(table):
     return {
         key: given(v) if isinstance(v, dict) else v for key, v in table.items() if v is not None
     }
+
+
+def message_of(done):
+    return re.search(r" error: (.*) \[\w+\]", done.err)[1]
 
 
 @pytest.fixture
@@ -81,7 +86,7 @@ def test_kdry_for_too_low_a_confidence_is_never_used(cli, run, tmp_path):
     case = simple(by_confidence((90, 1)), {"M_NVEBCL_percent": 99})
     (path := tmp_path / "case.json").write_text(json.dumps(case))
     cause = "there is no Kdry_rst for M_NVEBCL = 99 % or above (3.13.6.2.1.7)"
-    assert cli("curves", path).err.splitlines()[0].partition(" error: ")[2] == cause
+    assert message_of(cli("curves", path)) == cause
     braked = run(case, 0, {"emergency_brake": True})
     assert (braked.status, cause in braked.out) == (0, True), braked.out
 
@@ -145,4 +150,4 @@ def test_a_brake_that_needs_no_adhesion_counts_only_while_active(permitted, inac
 def test_both_refuse_a_train_in_the_same_words(cli, run, tmp_path, train, message):
     (path := tmp_path / "case.json").write_text(json.dumps(case := simple(train)))
     for done in (cli("curves", path), run(case, 0, {"mode": "FS"})):
-        assert (done.status, done.err.splitlines()[0].partition(" error: ")[2]) == (2, message)
+        assert (done.status, message_of(done)) == (2, message)
