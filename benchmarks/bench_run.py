@@ -13,12 +13,12 @@ from pathlib import Path
 
 from etcs.onboard import standard_of
 from etcs.simulation.dynamics import Dynamics
-from etcs.simulation.files.documents import Document
+from etcs.simulation.files.documents import ScenarioDocument
 from etcs.simulation.files.scenarios import scenario_in
 from etcs.simulation.motion import drive
 from etcs.simulation.player import play
 from etcs.simulation.record import Record
-from etcs.simulation.recorder import Recorder
+from etcs.simulation.recorder import RunRecorder
 from etcs.simulation.scenario import Scenario
 from etcs.simulation.world import World
 
@@ -40,7 +40,7 @@ def scenario(level: str, kilometres: int) -> Scenario:
         "balise_groups": [{"position_m": at + 20} for _, at in blocks],
         "signals": [{"position_m": at + 300, "danger_point_m": 100} for _, at in blocks],
     }
-    return scenario_in(Document({"line": line, "train": "intercity"}), STANDARD)
+    return scenario_in(ScenarioDocument({"line": line, "train": "intercity"}), STANDARD)
 
 
 def timed(given: Scenario) -> tuple[float, Record]:
@@ -54,7 +54,7 @@ def timed(given: Scenario) -> tuple[float, Record]:
 
 def most_memory(given: Scenario) -> int:
     """Looked at every 20 seconds of the run."""
-    world = World(given, STANDARD, Recorder(Record("", ""), None, sampling=False))
+    world = World(given, STANDARD, RunRecorder(Record("", ""), None, sampling=False))
     world.settle()
     dynamics, most = Dynamics(world), 0
     while world.position < given.line.signals[-1].position - 100:

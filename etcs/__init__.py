@@ -15,8 +15,7 @@ if TYPE_CHECKING:
     from etcs.proofs.report import Report
     from etcs.proofs.results import Check, Verdict
     from etcs.proving import prove, write_report
-    from etcs.simulation.files.linting import lint
-    from etcs.simulation.files.runs import run
+    from etcs.running import lint, run
     from etcs.simulation.record import Record
     from etcs.spec.baselines import load
     from etcs.spec.editing.copying import init
@@ -56,10 +55,10 @@ _HOMES = {
     "diff": "difference",
     "generate": "codegen.generation",
     "init": "spec.editing.copying",
-    "lint": "simulation.files.linting",
+    "lint": "running",
     "load": "spec.baselines",
     "prove": "proving",
-    "run": "simulation.files.runs",
+    "run": "running",
     "table": "spec.editing.sheets",
     "trace": "conformance.tracing",
     "write_report": "proving",

@@ -72,6 +72,7 @@ class Standard:
         self.read: accessors.Read = access.Read()
         self.decode: accessors.Decode = access.Decode()
         self.encode: accessors.Encode = access.Encode()
+        self.versioned: accessors.Versioned = access.Versioned()
         self.national: accessors.National = access.National()
         self.variables: accessors.Variables = access.Variables(self.language.newest.variables)
 

@@ -4,14 +4,15 @@ import math
 from bisect import bisect_right
 from operator import attrgetter
 
-from etcs.model.contract import Level, Mode, Request
+from etcs.model.contract import Level, Mode, Request, StartOfMission
 from etcs.model.interface.cycle import Action
+from etcs.model.units import from_kmh
 from etcs.simulation.line import value_at
 from etcs.simulation.scenario import Style
 from etcs.simulation.trackside import SIGNAL_GROUP_OFFSET
 from etcs.simulation.world import World
 
-UNKNOWN_LINE_SPEED = 100 * 5 / 18
+UNKNOWN_LINE_SPEED = from_kmh(100.0)
 _DRIVEN = (Mode.FS, Mode.AD, Mode.LS, Mode.OS, Mode.SR, Mode.SH, Mode.UN, Mode.SN, Mode.SM, Mode.NL)
 _REACTION_TIME = 1.0
 _RESPONSE_TIME = 0.5
@@ -19,7 +20,7 @@ _COMFORTABLE_BRAKING = 0.3
 _STOPS_SHORT = SIGNAL_GROUP_OFFSET + 10
 _LOOKS_AHEAD = 1000.0
 _CRAWL = 0.05
-_ENTRY_SPEED = 20 * 5 / 18
+_ENTRY_SPEED = from_kmh(20.0)
 
 
 def safe_speed(world: World) -> float:
@@ -71,7 +72,8 @@ class Driver:
     def _approach_speed(self) -> float:
         """The release speed of the MA may be far above the speed of an area on the way."""
         world = self.world
-        areas = world.scenario.line.modes
+        if not (areas := world.scenario.line.modes):
+            return math.inf
         index = bisect_right(areas, world.position, key=attrgetter("start"))
         if index == len(areas) or (area := areas[index]).mode == world.out.mode:
             return math.inf
@@ -107,15 +109,15 @@ class Driver:
         known = world.scenario.start.level
         level = known if known in (Level.L0, Level.NTC) else world.scenario.line.level
         nid_ntc = {"nid_ntc": world.scenario.start.nid_ntc} if level == Level.NTC else {}
-        actions = {
-            "S1": Action("enter_driver_id", {"id": "1"}),
-            "S2": Action("enter_level", {"level": level} | nid_ntc),
-            "S3": Action(
+        actions: dict[str, Action] = {
+            StartOfMission.S1: Action("enter_driver_id", {"id": "1"}),
+            StartOfMission.S2: Action("enter_level", {"level": level} | nid_ntc),
+            StartOfMission.S3: Action(
                 "enter_rbc_contact", {"rbc": (groups[0].nid_c if groups else 1, 1), "number": "1"}
             ),
-            "S10": Action("enter_train_data"),
-            "S12": Action("enter_train_data"),
-            "S13": Action("enter_running_number", {"number": 1}),
-            "S20": Action("start"),
+            StartOfMission.S10: Action("enter_train_data"),
+            StartOfMission.S12: Action("enter_train_data"),
+            StartOfMission.S13: Action("enter_running_number", {"number": 1}),
+            StartOfMission.S20: Action("start"),
         }
         return actions.get(step or "")

@@ -72,6 +72,8 @@ class Dynamics:
         """The deceleration by the gradient, as the mean of three points of the train."""
         if not self._gradients:
             return 0.0
-        front, length = self.world.position, self._length
-        points = (value_at(self._gradients, front - length * part) or 0.0 for part in (0, 0.5, 1))
-        return float(self._train.A_gradient(sum(points) / 3))
+        front, length, gradients = self.world.position, self._length, self._gradients
+        total = value_at(gradients, front) or 0.0
+        total += value_at(gradients, front - length / 2) or 0.0
+        total += value_at(gradients, front - length) or 0.0
+        return float(self._train.A_gradient(total / 3))

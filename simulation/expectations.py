@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from etcs.model.contract import Status
+from etcs.model.units import to_kmh
 from etcs.simulation.record import Entry
 from etcs.simulation.scenario import Between, Expectation, Logged
 from etcs.simulation.world import World
@@ -15,12 +16,8 @@ class Miss(NamedTuple):
     text: str
 
 
-def _limit(name: str, factor: float | None = None) -> Callable[[World], Any]:
-    def value(world: World) -> Any:
-        found = getattr(world.out.limits, name, None)
-        return found * factor if factor and found is not None else found
-
-    return value
+def _kmh(speed: float | None) -> float | None:
+    return None if speed is None else to_kmh(speed)
 
 
 # These are compared with a value or a range.
@@ -34,12 +31,12 @@ _VALUES: dict[str, Callable[[World], Any]] = {
     "override": lambda world: world.out.desk.override,
     "procedure_step": lambda world: world.out.desk.step,
     "session": lambda world: world.onboard.signals.session_open,
-    "monitoring": _limit("monitoring"),
-    "status": _limit("status"),
-    "permitted_kmh": _limit("permitted", 3.6),
-    "release_speed_kmh": _limit("release_speed", 3.6),
-    "to_end_m": _limit("to_end"),
-    "speed_kmh": lambda world: world.speed * 3.6,
+    "monitoring": lambda world: world.out.limits and world.out.limits.monitoring,
+    "status": lambda world: world.out.limits and world.out.limits.status,
+    "permitted_kmh": lambda world: world.out.limits and _kmh(world.out.limits.permitted),
+    "release_speed_kmh": lambda world: world.out.limits and _kmh(world.out.limits.release_speed),
+    "to_end_m": lambda world: world.out.limits and world.out.limits.to_end,
+    "speed_kmh": lambda world: to_kmh(world.speed),
     "position_m": lambda world: world.position,
     "time_s": lambda world: world.time,
 }

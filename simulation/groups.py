@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from etcs.model.codec import decoder, encoder
 from etcs.model.codec.bits import Bits, FaultError
 from etcs.model.codec.language import Language, version_number
+from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Header, Packet, Telegram
-from etcs.simulation.line import Balise, Group
+from etcs.model.contract import is_a, messages
+from etcs.simulation.line import Group, InstalledBalise
 
 SPACING = 3.0
 _FITS_ANY_MESSAGE = 255
@@ -31,7 +33,9 @@ class GroupMaker:
     ) -> Group:
         telegrams = self.telegrams(identity, packets, linked)
         step = SPACING if nominal else -SPACING
-        balises = [Balise(position + pig * step, data) for pig, data in enumerate(telegrams)]
+        balises = [
+            InstalledBalise(position + pig * step, data) for pig, data in enumerate(telegrams)
+        ]
         ordered = tuple(balises if nominal else reversed(balises))
         return Group(*identity, position, ordered, nominal, linked)
 
@@ -49,10 +53,11 @@ class GroupMaker:
         header = self._header(identity, 0, 0, True)
         shares: list[list[Packet]] = [[]]
         for packet in packets:
-            if not self._fits(header, [*shares[-1], packet]):
-                shares.append([])
-            shares[-1].append(packet)
-            if not self._fits(header, shares[-1]):
+            if self._fits(header, [*shares[-1], packet]):
+                shares[-1].append(packet)
+            elif self._fits(header, [packet]):
+                shares.append([packet])
+            else:
                 message = f"packet {packet.LAYOUT.number} is too long for a balise"
                 raise FaultError("too-long", 0, "L_PACKET", message, "SUBSET-036 4.3.1.2")
         return shares if len(shares) > 1 else [*shares, []]
@@ -84,10 +89,14 @@ class GroupMaker:
         return kind.of(values)
 
 
-def header_of(language: Language, data: Bits) -> dict[str, int]:
-    """What the header of a balise's telegram says, or nothing if it cannot be read."""
+def read_balise(language: Language, data: Bits) -> Reading:
+    """Decode what a balise sends, which is either user data or a shaped telegram."""
     if language.shaping and language.shaping.resembles(data):
-        header = decoder.read_shaped(language, language.shaping, data).header
-    else:
-        header = decoder.read_telegram(language, data, "balise").header
-    return header.values() if header else {}
+        return decoder.read_shaped(language, language.shaping, data)
+    return decoder.read_telegram(language, data, "balise")
+
+
+def header_of(language: Language, data: Bits | None) -> messages.BaliseTelegram | None:
+    """The header of a balise's telegram, or None if it cannot be read."""
+    header = None if data is None else read_balise(language, data).header
+    return header if is_a(header, messages.BaliseTelegram) else None

@@ -7,6 +7,7 @@ gradients are fractions, uphill positive.
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import NamedTuple
 
 from etcs.model.codec.bits import Bits
@@ -20,15 +21,16 @@ class Change(NamedTuple):
 
 
 Profile = Sequence[Change]
+_position = itemgetter(0)
 
 
 def value_at(profile: Profile, position: float) -> float | None:
-    index = bisect_right(profile, position, key=lambda change: change.position)
+    index = bisect_right(profile, position, key=_position)
     return profile[index - 1].value if index else None
 
 
 @dataclass(frozen=True)
-class Balise:
+class InstalledBalise:
     """`data` is user data or a shaped telegram, and need not be faultless."""
 
     position: float
@@ -46,7 +48,7 @@ class Group:
     nid_c: int
     nid_bg: int
     position: float
-    balises: tuple[Balise, ...]
+    balises: tuple[InstalledBalise, ...]
     nominal: bool = True
     linked: bool = True
 
@@ -65,7 +67,7 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class ModeArea:
+class ModeStretch:
     """A stretch to be passed in OS, LS or SH. With no `speed`, the national value holds."""
 
     start: float
@@ -101,5 +103,5 @@ class Line:
     groups: tuple[Group, ...] = ()
     signals: tuple[Signal, ...] = ()
     messages: tuple[RecordedMessage, ...] = ()
-    modes: tuple[ModeArea, ...] = ()
+    modes: tuple[ModeStretch, ...] = ()
     rbc_borders: tuple[float, ...] = ()

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 
 from etcs.model.contract import Mode
+from etcs.model.units import from_kmh
 from etcs.simulation.driver import Driver, safe_speed
 from etcs.simulation.dynamics import Dynamics
 from etcs.simulation.scenario import Style
 from etcs.simulation.world import World
 
 Done = Callable[[], bool]
-_LEAST_PACE = 5 * 5 / 18
+_LEAST_PACE = from_kmh(5.0)
 _PICKS_UP = 1.0
 _PATIENCE = 30.0
 _RUN_OUT = 500.0

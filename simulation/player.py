@@ -6,17 +6,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import fields, replace
 from functools import cached_property
-from importlib import import_module
 
-from etcs.model.contract import Signals, Standard
+from etcs.model.contract import Signals, Standard, StartOfMission
 from etcs.model.interface.cycle import Action
 from etcs.simulation.dynamics import Dynamics
 from etcs.simulation.expectations import Miss, misses
 from etcs.simulation.groups import SPACING
 from etcs.simulation.motion import Done, Mover, drive
 from etcs.simulation.record import Entry, Record
-from etcs.simulation.recorder import Listener, Recorder
-from etcs.simulation.scenario import Expectation, Scenario, Step
+from etcs.simulation.recorder import Listener, RunRecorder
+from etcs.simulation.scenario import Expectation, Scenario, ScenarioStep
 from etcs.simulation.world import World
 
 # Given the expected mode, and the signals at each decision of the mode machine.
@@ -45,14 +44,14 @@ def play(
 ) -> Record:
     """A failed expectation does not end the run."""
     record = Record(scenario.title, srs, modes=[str(scenario.start.mode)])
-    recorder = Recorder(record, listener, sampling)
+    recorder = RunRecorder(record, listener, sampling)
     world = World(scenario, standard, recorder)
     record.line = world.trackside.line
     player = _Player(world, why_not)
     try:
         for step in scenario.steps:
             player.take(step)
-    except import_module(standard.package).UnsettledTieError as tie:
+    except standard.UnsettledTieError as tie:
         recorder.fail(world.now, "tie", f"the run ends, since the spec does not settle it: {tie}")
     if count := world.rbc.undelivered:
         text = f"{count} of the recorded messages found no connection, and were not sent"
@@ -76,7 +75,7 @@ class _Player:
     def _dynamics(self) -> Dynamics:
         return Dynamics(self.world)
 
-    def take(self, step: Step) -> None:
+    def take(self, step: ScenarioStep) -> None:
         world = self.world
         world.recorder.step = step.number
         self._decisions.clear()
@@ -101,12 +100,12 @@ class _Player:
                 setattr(kept, field.name, value.copy())
         self._decisions.append(kept)
 
-    def _done(self, step: Step) -> Done:
+    def _done(self, step: ScenarioStep) -> Done:
         if not step.until:
             return bool
         return lambda: not any(misses(self.world, step.until, self._entries[self._checked :]))
 
-    def _move(self, step: Step) -> None:
+    def _move(self, step: ScenarioStep) -> None:
         world = self.world
         to = step.to if step.by is None else world.position + step.by
         if step.drive:
@@ -118,7 +117,7 @@ class _Player:
                 self.mover.move(to, bool if step.wait else self._done(step))
                 self._mark = world.position
 
-    def _drive(self, step: Step, to: float) -> None:
+    def _drive(self, step: ScenarioStep, to: float) -> None:
         world, done = self.world, self._done(step)
         assert step.drive is not None
         self.mover.held, self.mover.heading = 0.0, 1
@@ -128,7 +127,7 @@ class _Player:
             text = f"the train stops short of {to:g} m, in {world.out.mode}"
             world.recorder.fail(world.now, "drive", text, tuple(self._causes(("mode", "brake"))))
 
-    def _stimulate(self, step: Step) -> None:
+    def _stimulate(self, step: ScenarioStep) -> None:
         world, mover = self.world, self.mover
         if step.speed is not None:
             mover.hold(step.speed)
@@ -150,7 +149,7 @@ class _Player:
             if step.speed:
                 mover.held = 0.0
 
-    def _pass_balises(self, step: Step) -> None:
+    def _pass_balises(self, step: ScenarioStep) -> None:
         world, offset = self.world, self.world.scenario.equipment.antenna_to_front
         spaced = (
             world.antenna + self.mover.heading * SPACING * n for n in range(len(step.balises))
@@ -165,10 +164,10 @@ class _Player:
         if action.name not in _DONE_ON_THE_MOVE:
             self.mover.halt()
         world.settle(driver=(action,))
-        if self._supplies_number and world.out.desk.step == "S13":
+        if self._supplies_number and world.out.desk.step == StartOfMission.S13:
             world.settle(driver=(Action("enter_running_number", {"number": 1}),))
 
-    def _check(self, step: Step, kind: str) -> None:
+    def _check(self, step: ScenarioStep, kind: str) -> None:
         world, expected = self.world, step.expect if kind == "expect" else step.until
         world.recorder.record.expectations += 1
         if found := list(misses(world, expected, self._entries[self._checked :])):

@@ -35,7 +35,7 @@ class Entry(NamedTuple):
     clause: str = ""
 
 
-class Passage(NamedTuple):
+class BaliseRead(NamedTuple):
     """A balise is read. `position` is where it lies, and `group` is as its telegram names it."""
 
     time: float
@@ -64,7 +64,7 @@ class Record:
     line: Line | None = None
     samples: list[Sample] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
-    passages: list[Passage] = field(default_factory=list)
+    passages: list[BaliseRead] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
     modes: list[str] = field(default_factory=list)
     """The first mode, and each one that was entered."""

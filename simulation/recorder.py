@@ -11,7 +11,7 @@ Listener = Callable[[Entry, Sample, Mapping[str, Any]], None]
 _SAMPLE_INTERVAL = 1.0
 
 
-class Recorder:
+class RunRecorder:
     """Without `sampling` the record gets no samples, which are most of its size."""
 
     def __init__(self, record: Record, listener: Listener | None, sampling: bool) -> None:

@@ -13,8 +13,9 @@ from etcs.model.contract import Standard
 from etcs.model.interface.cycle import Action, Balise, Event, Inputs, Outputs, RadioEvent
 from etcs.model.interface.setup import Equipment, Start
 from etcs.model.onboard.onboard import OnBoard
+from etcs.model.units import from_kmh
+from etcs.simulation.groups import SPACING
 
-BALISE_SPACING = 3.0
 _MOST_SETTLING = 50
 
 
@@ -71,7 +72,7 @@ class Rig:
     def move(self, to: float, kmh: float | None = None) -> Outputs:
         """Run to a reading of the odometer, and keep the speed: the last one, or 20 km/h."""
         inputs = self.inputs
-        inputs.speed = (inputs.speed or 20 * 5 / 18) if kmh is None else kmh * 5 / 18
+        inputs.speed = (inputs.speed or from_kmh(20.0)) if kmh is None else from_kmh(kmh)
         while left := to - inputs.odometer:
             way = min(abs(left), inputs.speed * self.cycle)
             inputs.odometer = to if way == abs(left) else inputs.odometer + math.copysign(way, left)
@@ -85,7 +86,7 @@ class Rig:
     def balises(self, telegrams: Sequence[Bits | None], at: Sequence[float] = ()) -> Outputs:
         """Pass balises, at the given readings of the odometer or else from here on."""
         here = self.inputs.odometer
-        places = at or [here + BALISE_SPACING * n for n in range(len(telegrams))]
+        places = at or [here + SPACING * n for n in range(len(telegrams))]
         for data, place in zip(telegrams, places, strict=True):
             self.move(place)
             self.step(balises=(Balise(data, place),))

@@ -33,7 +33,7 @@ Expectation = Mapping[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step:
+class ScenarioStep:
     """The train moves, then the stimuli come in the order of the fields, and `expect` is checked.
 
     With `drive`, a driver moves the train by its dynamics; else it is moved whatever its brakes
@@ -86,4 +86,4 @@ class Scenario:
     faults: Faults = field(default_factory=Faults)
     policy: Policy = field(default_factory=Policy)
     cycle: float = 0.1
-    steps: tuple[Step, ...] = ()
+    steps: tuple[ScenarioStep, ...] = ()

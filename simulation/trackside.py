@@ -7,9 +7,9 @@ from dataclasses import replace
 from operator import attrgetter
 
 from etcs.model.codec.bits import Bits, FaultError
-from etcs.model.contract import Standard
+from etcs.model.contract import Level, Standard
 from etcs.simulation.groups import SPACING, GroupMaker
-from etcs.simulation.line import Balise, Group, Line, Signal
+from etcs.simulation.line import Group, InstalledBalise, Line, Signal
 from etcs.simulation.rbc import authority_packets, end_of_authority
 
 # A signal's group begins this far in rear of it, and has a balise for each packet at most.
@@ -24,35 +24,35 @@ class Trackside:
     def __init__(self, standard: Standard, line: Line, reach: float) -> None:
         self._standard, self._reach = standard, reach
         self._maker = GroupMaker(standard.language, line.version)
-        self._signals = dict(_signal_groups(line)) if line.level == "L1" else {}
+        self._signals = dict(_signal_groups(line)) if line.level == Level.L1 else {}
         groups = sorted((*line.groups, *self._signals), key=_position)
         self.line = replace(line, groups=tuple(groups))
         self._top_speed = max((change.value or 0.0 for change in line.speeds), default=0.0)
         places = [(each.position, group, each) for group in line.groups for each in group.balises]
-        self._places: list[tuple[float, Group, Balise | int]] = list(places)
+        self._places: list[tuple[float, Group, InstalledBalise | int]] = list(places)
         for group, pig in itertools.product(self._signals, range(_SIGNAL_BALISES)):
             self._places.append((group.position + pig * SPACING, group, pig))
         self._places.sort(key=lambda place: place[0])
         self._positions = [place[0] for place in self._places]
+        self._signal_positions = [signal.position for signal in line.signals]
         self._latest: tuple[Group | None, float, list[Bits]] = None, 0.0, []
 
-    def passed(self, start: float, end: float, time: float) -> list[Balise]:
+    def passed(self, start: float, end: float, time: float) -> list[InstalledBalise]:
         """The balises that an antenna crosses. It has just passed one that it stands on."""
-        low, high = (bisect_right(self._positions, at) for at in (start, end))
+        low, high = bisect_right(self._positions, start), bisect_right(self._positions, end)
         if low == high:
             return []
         places = self._places[low:high] if low < high else reversed(self._places[high:low])
         found = []
         for position, group, balise in places:
-            if isinstance(balise, Balise):
+            if isinstance(balise, InstalledBalise):
                 found.append(balise)
             elif balise < len(telegrams := self._aspect(group, time, fresh=balise == 0)):
-                found.append(Balise(position, telegrams[balise]))
+                found.append(InstalledBalise(position, telegrams[balise]))
         return found
 
     def next_signal(self, position: float) -> Signal | None:
-        signals = self.line.signals
-        index = bisect_left(signals, position, key=_position)
+        signals, index = self.line.signals, bisect_left(self._signal_positions, position)
         return signals[index] if index < len(signals) else None
 
     def shows_stop(self, signal: Signal, time: float) -> bool:

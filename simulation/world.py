@@ -5,15 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from etcs.model.codec.bits import Bits
-from etcs.model.contract import Standard
-from etcs.model.interface import cycle as interface
-from etcs.model.interface.cycle import Inputs, Outputs
+from etcs.model.contract import Mode, Standard
+from etcs.model.interface.cycle import Balise, Inputs, Outputs
 from etcs.model.onboard.onboard import OnBoard
 from etcs.simulation.groups import header_of
 from etcs.simulation.line import Group, Line
 from etcs.simulation.rbc import Rbc
-from etcs.simulation.record import Entry, Passage, Sample
-from etcs.simulation.recorder import Recorder
+from etcs.simulation.record import BaliseRead, Entry, Sample
+from etcs.simulation.recorder import RunRecorder
 from etcs.simulation.scenario import Scenario
 from etcs.simulation.trackside import Trackside
 
@@ -23,7 +22,7 @@ _MOST_SETTLING = 100
 class World:
     """`position` and `speed` are the true ones. `inputs` holds the inputs that last."""
 
-    def __init__(self, scenario: Scenario, standard: Standard, recorder: Recorder) -> None:
+    def __init__(self, scenario: Scenario, standard: Standard, recorder: RunRecorder) -> None:
         start = scenario.start
         self.scenario, self.standard, self.recorder = scenario, standard, recorder
         self.onboard = OnBoard(start, scenario.equipment, standard)
@@ -39,7 +38,9 @@ class World:
             policy=scenario.policy,
             start=start,
         )
-        self.inputs = Inputs(time=start.time, odometer=start.odometer, powered=start.mode != "NP")
+        self.inputs = Inputs(
+            time=start.time, odometer=start.odometer, powered=start.mode != Mode.NP
+        )
         self.inputs = replace(self.inputs, **scenario.inputs)
         self.sent: list[int] = []
         """The numbers of the messages that the on-board has sent, until someone empties it."""
@@ -75,14 +76,14 @@ class World:
         else:
             self.cycle()
 
-    def read(self, position: float, data: Bits | None) -> interface.Balise:
+    def read(self, position: float, data: Bits | None) -> Balise:
         """What the antenna makes of a balise."""
-        header = {} if data is None else header_of(self.standard.language, data)
-        group = f"{header['NID_C']}/{header['NID_BG']}" if header else "?"
-        self.recorder.record.passages.append(Passage(self.time, position, group))
+        header = header_of(self.standard.language, data)
+        group = f"{header.NID_C}/{header.NID_BG}" if header else "?"
+        self.recorder.record.passages.append(BaliseRead(self.time, position, group))
         self._tell("telegram", f"a balise of group {group}", data)
         front = position + self.scenario.equipment.antenna_to_front
-        return interface.Balise(data, self._reading(front))
+        return Balise(data, self._reading(front))
 
     def cycle(self, **new: Any) -> bool:
         """A cycle at the present time and place. True if something happened in it."""
@@ -110,8 +111,8 @@ class World:
         return position + way * self.scenario.physics.odometer_error
 
     def _tell(self, kind: str, text: str, data: Bits | None) -> None:
-        if hasattr(self, "now"):
-            now = Sample(self.time, self.position, self.speed, self.out)
+        if self._unheard is not None:
+            now = Sample(self.time, self.position, self.speed, self._unheard)
             details = {} if data is None else {"hex": data.hex()}
             self.recorder.tell(Entry(self.time, self.position, kind, text), now, details)
 

@@ -1,5 +1,6 @@
 """How a variable is laid out, for code that builds a packet or checks what the driver enters."""
 
+import math
 import re
 
 from etcs.model.codec.variables import NO_DIGIT, Variable
@@ -22,6 +23,12 @@ class Coding:
     def allows(self, raw: int) -> bool:
         """Whether a raw value is anything but spare."""
         return self._variable.allows(raw)
+
+    def at_most(self, amount: float) -> int:
+        """The raw value of the greatest amount that does not exceed one in SI units."""
+        run = next(run for run in self._variable.runs if run.origin)
+        steps = amount / self.step - float(run.origin) / float(run.step)
+        return run.low + math.floor(min(max(steps + 1e-6, 0), run.high - run.low))
 
     def valid_values(self) -> list[int]:
         """The raw values that the rows of a variable list, such as the three of Q_SCALE."""

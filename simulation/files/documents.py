@@ -22,7 +22,7 @@ Table = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Document(documents.BrakingDocument):
+class ScenarioDocument(documents.BrakingDocument):
     CODE = "scenario"
     HOLDS = "`steps` or a line"
 
@@ -48,7 +48,7 @@ class Telegrams:
     Hex is taken as it is, since a scenario may well send a corrupt telegram.
     """
 
-    def __init__(self, document: Document, language: Language, version: str | None) -> None:
+    def __init__(self, document: ScenarioDocument, language: Language, version: str | None) -> None:
         self.document, self.language = document, language
         try:
             self.version = dialect_of(language, version)[0]

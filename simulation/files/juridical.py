@@ -4,7 +4,8 @@ import json
 from collections.abc import Mapping
 from typing import Any, TextIO
 
-from etcs.simulation.files.values import plain
+from etcs.model.units import to_kmh
+from etcs.simulation.files.json_values import plain
 from etcs.simulation.record import Entry, Record, Sample
 from etcs.support.documents import FORMAT
 
@@ -19,7 +20,7 @@ class Juridical:
     def __call__(self, entry: Entry, now: Sample, details: Mapping[str, Any]) -> None:
         out = now.outputs
         state = {
-            "speed_kmh": round(now.speed * 3.6, 2),
+            "speed_kmh": round(to_kmh(now.speed), 2),
             "mode": out.mode,
             "level": out.level,
             "emergency_brake": out.emergency_brake,

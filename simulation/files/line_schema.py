@@ -44,7 +44,7 @@ SpeedChange = Annotated[tuple[Location, Speed | None], BeforeValidator(_pair)]
 GradientChange = Annotated[tuple[Location, Permille | None], BeforeValidator(_pair)]
 
 
-class Balise(Keys):
+class BaliseKeys(Keys):
     position_m: Location
     hex: str
     id: str = ""
@@ -58,21 +58,21 @@ class GroupContent(Keys):
     packets: list[Table] = []
 
 
-class Group(GroupContent):
+class GroupKeys(GroupContent):
     position_m: Location
-    balises: Annotated[list[Balise], Field(max_length=8)] = []
+    balises: Annotated[list[BaliseKeys], Field(max_length=8)] = []
     route: str = ""
     chainage_m: float | None = None
 
 
-class Signal(Keys):
+class SignalKeys(Keys):
     position_m: Location
     clears_at_s: Annotated[Duration | None, BeforeValidator(_time_or_never)] = 0
     danger_point_m: Annotated[float, Field(ge=0, le=30000)] = 0
     release_speed_kmh: Speed | None = None
 
 
-class ModeArea(Keys):
+class ModeAreaKeys(Keys):
     mode: Literal["OS", "LS", "SH"]
     from_m: Location
     to_m: Location
@@ -80,7 +80,7 @@ class ModeArea(Keys):
     ack_length_m: Distance = 200
 
 
-class RecordedMessage(Keys):
+class RecordedMessageKeys(Keys):
     train_position_m: Location
     hex: str
     repaired_hex: str | None = None
@@ -89,15 +89,15 @@ class RecordedMessage(Keys):
     id: str = ""
 
 
-class Line(Keys):
+class LineKeys(Keys):
     system_version: Version | None = None
     level: Literal["L1", "L2"] | None = None
     speed_profile_kmh: Annotated[list[SpeedChange], AfterValidator(_rising)] = []
     gradient_permille: Annotated[list[GradientChange], AfterValidator(_rising)] = []
-    balise_groups: list[Group] = []
-    signals: list[Signal] = []
-    mode_areas: list[ModeArea] = []
+    balise_groups: list[GroupKeys] = []
+    signals: list[SignalKeys] = []
+    mode_areas: list[ModeAreaKeys] = []
     rbc_borders_m: list[Location] = []
-    radio_messages: list[RecordedMessage] = []
+    radio_messages: list[RecordedMessageKeys] = []
     # A digest of the radio messages, for a reader.
     movement_authorities: list[Table] = []

@@ -5,13 +5,20 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from etcs.codegen.loader import codec_of
 from etcs.model.codec.language import Language
-from etcs.model.units import from_kmh
+from etcs.model.units import from_kmh, from_permille
 from etcs.simulation.files import line_schema as schema
-from etcs.simulation.files.documents import Document, Telegrams
+from etcs.simulation.files.documents import ScenarioDocument, Telegrams
 from etcs.simulation.groups import header_of
-from etcs.simulation.line import Balise, Change, Group, Line, ModeArea, RecordedMessage, Signal
+from etcs.simulation.line import (
+    Change,
+    Group,
+    InstalledBalise,
+    Line,
+    ModeStretch,
+    RecordedMessage,
+    Signal,
+)
 from etcs.simulation.trackside import SIGNAL_GROUP_OFFSET
 from etcs.support.documents import KeyPath
 
@@ -19,12 +26,7 @@ from etcs.support.documents import KeyPath
 COUNTRY = 1
 
 
-def read_line(path: Path, srs: str | Path = "4.0.0", repaired: bool = False) -> Line:
-    """The line of a line file, or of a scenario. `repaired` prefers a message's `repaired_hex`."""
-    return line_in(Document.read(path), codec_of(srs).LANGUAGE, repaired)
-
-
-def line_in(document: Document, language: Language, repaired: bool = False) -> Line:
+def line_in(document: ScenarioDocument, language: Language, repaired: bool = False) -> Line:
     given = document.data.get("line")
     if given is None and "steps" in document.data:
         given = {}
@@ -32,18 +34,20 @@ def line_in(document: Document, language: Language, repaired: bool = False) -> L
         if not given.isprintable():
             raise document.refusal(("line",), "this is not the name of a file")
         file = document.named_file("line", Path(document.name).parent / given)
-        document, given = Document.read(file), None
+        document, given = ScenarioDocument.read(file), None
     if given is None:
-        return _Reader(document, (), document.validated(schema.Line), language).line(repaired)
-    line = document.part(("line",), schema.Line, given)
+        return _LineReader(document, (), document.validated(schema.LineKeys), language).line(
+            repaired
+        )
+    line = document.part(("line",), schema.LineKeys, given)
     version = line.system_version or document.data.get("system_version")
     line = line.model_copy(update={"system_version": version})
-    return _Reader(document, ("line",), line, language).line(repaired)
+    return _LineReader(document, ("line",), line, language).line(repaired)
 
 
-class _Reader:
+class _LineReader:
     def __init__(
-        self, document: Document, path: KeyPath, given: schema.Line, language: Language
+        self, document: ScenarioDocument, path: KeyPath, given: schema.LineKeys, language: Language
     ) -> None:
         self.document, self.path, self.given = document, path, given
         self.telegrams = Telegrams(document, language, given.system_version)
@@ -60,7 +64,7 @@ class _Reader:
             level=level,
             speeds=tuple(Change(at, _speed(speed)) for at, speed in given.speed_profile_kmh),
             gradients=tuple(
-                Change(at, None if permille is None else permille / 1000)
+                Change(at, None if permille is None else from_permille(permille))
                 for at, permille in given.gradient_permille
             ),
             groups=tuple(sorted(groups, key=lambda group: group.position)),
@@ -81,12 +85,14 @@ class _Reader:
                 raise self.document.refusal((*path, "position_m"), message, hint if gap else "")
         return tuple(_signal(signal) for _, signal in ordered)
 
-    def _group(self, index: int, given: schema.Group) -> Group:
+    def _group(self, index: int, given: schema.GroupKeys) -> Group:
         path, nominal = (*self.path, "balise_groups", index), given.passed == "nominal"
         if given.balises and given.packets:
             raise self.document.refusal((*path, "packets"), "give `balises` or `packets`, not both")
         balises = [
-            Balise(each.position_m, self.telegrams.bits((*path, "balises", n, "hex"), each.hex, ""))
+            InstalledBalise(
+                each.position_m, self.telegrams.bits((*path, "balises", n, "hex"), each.hex, "")
+            )
             for n, each in enumerate(given.balises)
         ]
         identity = self._identity(given, balises)
@@ -99,22 +105,24 @@ class _Reader:
                 identity, given.position_m, packets, nominal=nominal, linked=given.linked
             )
 
-    def _identity(self, given: schema.Group, balises: list[Balise]) -> tuple[int, int]:
+    def _identity(self, given: schema.GroupKeys, balises: list[InstalledBalise]) -> tuple[int, int]:
         if given.nid_c is not None and given.nid_bg is not None:
             return given.nid_c, given.nid_bg
-        told = header_of(self.telegrams.language, balises[0].data) if balises else {}
-        country = told.get("NID_C", COUNTRY) if given.nid_c is None else given.nid_c
-        number = told.get("NID_BG") if given.nid_bg is None else given.nid_bg
+        told = header_of(self.telegrams.language, balises[0].data) if balises else None
+        usual = (told.NID_C, told.NID_BG) if told else (COUNTRY, None)
+        country = usual[0] if given.nid_c is None else given.nid_c
+        number = usual[1] if given.nid_bg is None else given.nid_bg
         return country, next(self.free_numbers) if number is None else number
 
     def _messages(self, repaired: bool) -> Iterator[RecordedMessage]:
         for index, given in enumerate(self.given.radio_messages):
-            key = "repaired_hex" if repaired and given.repaired_hex else "hex"
+            mended = given.repaired_hex if repaired else None
+            key = "repaired_hex" if mended else "hex"
             path = (*self.path, "radio_messages", index, key)
-            data = self.telegrams.bits(path, getattr(given, key), "radio")
+            data = self.telegrams.bits(path, mended or given.hex, "radio")
             yield RecordedMessage(given.train_position_m, data, given.id)
 
-    def _areas(self) -> Iterator[ModeArea]:
+    def _areas(self) -> Iterator[ModeStretch]:
         for index, area in enumerate(self.given.mode_areas):
             if area.to_m <= area.from_m:
                 message = f"{area.to_m:g} is not beyond from_m = {area.from_m:g}"
@@ -123,14 +131,14 @@ class _Reader:
                 message = f"system version {self.telegrams.version} has no Limited Supervision"
                 raise self.document.refusal((*self.path, "mode_areas", index, "mode"), message)
             speed = _speed(area.speed_kmh)
-            yield ModeArea(area.from_m, area.to_m, area.mode, speed, area.ack_length_m)
+            yield ModeStretch(area.from_m, area.to_m, area.mode, speed, area.ack_length_m)
 
 
 def _speed(kmh: float | None) -> float | None:
     return None if kmh is None else from_kmh(kmh)
 
 
-def _signal(given: schema.Signal) -> Signal:
+def _signal(given: schema.SignalKeys) -> Signal:
     clears_at = math.inf if given.clears_at_s is None else given.clears_at_s
     release_speed = _speed(given.release_speed_kmh)
     return Signal(given.position_m, clears_at, given.danger_point_m, release_speed)

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from etcs.simulation.braking.formats import printable
+from etcs.simulation.files.batch import RunOutcome
 from etcs.simulation.files.juridical import entry_json
-from etcs.simulation.files.runs import Outcome
 from etcs.simulation.record import Entry, Failure, Record
 from etcs.support.documents import FORMAT
 from etcs.support.junit import Case, junit_xml
@@ -18,7 +18,7 @@ _TOLD = (
 _MOST_FAILURES = 10
 
 
-def as_text(outcomes: Sequence[Outcome], verbose: bool) -> str:
+def as_text(outcomes: Sequence[RunOutcome], verbose: bool) -> str:
     """One scenario tells its story. Of several, only the failures are given."""
     lines: list[str] = []
     for outcome in outcomes:
@@ -53,12 +53,12 @@ def _explained(failure: Failure) -> Iterator[str]:
     yield from (f"  {reason}" for reason in failure.reasons)
 
 
-def as_json(outcomes: Sequence[Outcome], srs: str) -> dict[str, Any]:
+def as_json(outcomes: Sequence[RunOutcome], srs: str) -> dict[str, Any]:
     ok = all(outcome.record.ok for outcome in outcomes)
     return {"format": FORMAT, "srs": srs, "ok": ok, "scenarios": list(map(_scenario, outcomes))}
 
 
-def _scenario(outcome: Outcome) -> dict[str, Any]:
+def _scenario(outcome: RunOutcome) -> dict[str, Any]:
     record = outcome.record
     failures = [
         {
@@ -83,11 +83,11 @@ def _scenario(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def as_junit(outcomes: Sequence[Outcome]) -> str:
+def as_junit(outcomes: Sequence[RunOutcome]) -> str:
     return junit_xml("etcs run", [_case(outcome) for outcome in outcomes])
 
 
-def _case(outcome: Outcome) -> Case:
+def _case(outcome: RunOutcome) -> Case:
     group, name, failures = str(outcome.file.parent), outcome.file.name, outcome.record.failures
     if not failures:
         return Case(group, name)

@@ -15,13 +15,13 @@ from etcs.model.onboard.onboard import OnBoard
 from etcs.model.units import from_kmh
 from etcs.simulation.braking.rolling_stock import brake_bits
 from etcs.simulation.files import line_schema, schema, trains
-from etcs.simulation.files.documents import Document, Telegrams
+from etcs.simulation.files.documents import ScenarioDocument, Telegrams
+from etcs.simulation.files.json_values import in_si
 from etcs.simulation.files.lines import COUNTRY, line_in
 from etcs.simulation.files.steps import SIMULATED, StepReader, expectation, typed
-from etcs.simulation.files.values import in_si
 from etcs.simulation.line import Line, value_at
 from etcs.simulation.rbc import Faults, Policy
-from etcs.simulation.scenario import Physics, Scenario, Step
+from etcs.simulation.scenario import Physics, Scenario, ScenarioStep
 from etcs.simulation.trackside import Trackside
 
 _WITH_AUTHORITY = (Mode.FS, Mode.AD, Mode.OS, Mode.LS, Mode.SM)
@@ -42,13 +42,13 @@ _TRAIN_DATA = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "M_A
 
 
 def read_scenario(path: Path, standard: Standard) -> Scenario:
-    return scenario_in(Document.read(path), standard)
+    return scenario_in(ScenarioDocument.read(path), standard)
 
 
-def scenario_in(document: Document, standard: Standard) -> Scenario:
+def scenario_in(document: ScenarioDocument, standard: Standard) -> Scenario:
     """Whatever is wrong with the file is found here, before anything runs."""
     _check_top(document := document.resolved())
-    given = document.validated(schema.Scenario)
+    given = document.validated(schema.ScenarioKeys)
     line = _line(document, given, standard)
     telegrams = Telegrams(document, standard.language, given.system_version or line.version)
     start = _start(document, given.initial, line, telegrams.version)
@@ -72,9 +72,9 @@ def scenario_in(document: Document, standard: Standard) -> Scenario:
     return scenario
 
 
-def _check_top(document: Document) -> None:
+def _check_top(document: ScenarioDocument) -> None:
     """The usual mix-ups. `expected` would else pass for a description, and check nothing."""
-    of_a_line = line_schema.Line.model_fields.keys() - schema.Scenario.model_fields.keys()
+    of_a_line = line_schema.LineKeys.model_fields.keys() - schema.ScenarioKeys.model_fields.keys()
     for key, value in document.data.items():
         if key in of_a_line:
             hint = 'put it under [line]; a line file is run from a scenario with line = "FILE"'
@@ -87,7 +87,7 @@ def _check_top(document: Document) -> None:
                 raise document.refusal((key, stray), message, hint)
 
 
-def _line(document: Document, given: schema.Scenario, standard: Standard) -> Line:
+def _line(document: ScenarioDocument, given: schema.ScenarioKeys, standard: Standard) -> Line:
     data = document.data if given.line is not None else {**document.data, "line": {}}
     line = line_in(replace(document, data=data), standard.language, given.repaired)
     first = min((signal.position for signal in line.signals), default=None)
@@ -101,7 +101,7 @@ def _line(document: Document, given: schema.Scenario, standard: Standard) -> Lin
     return line
 
 
-def _start(document: Document, given: schema.Initial, line: Line, version: str) -> Start:
+def _start(document: ScenarioDocument, given: schema.Initial, line: Line, version: str) -> Start:
     mode, here = Mode(given.mode), given.position_m
     level = Level(given.level or _LEVELS.get(mode) or line.level)
     session = level == Level.L2 and mode not in _WITHOUT_SESSION
@@ -141,7 +141,7 @@ def _lowest_speed(line: Line, start: float, end: float) -> float | None:
     return min(filter(None, (value_at(line.speeds, start), *ahead)), default=None)
 
 
-def _inputs(document: Document, given: schema.Scenario) -> dict[str, Any]:
+def _inputs(document: ScenarioDocument, given: schema.ScenarioKeys) -> dict[str, Any]:
     inputs = dict(_INPUTS.get(given.initial.mode, {}))
     if given.initial.mode == Mode.NP and not any(step.desk for step in given.steps):
         del inputs["cab"]
@@ -151,7 +151,9 @@ def _inputs(document: Document, given: schema.Scenario) -> dict[str, Any]:
     return inputs | typed(document, ("initial", "inputs"), Inputs, given.initial.inputs, barred)
 
 
-def _equipment(document: Document, given: schema.Scenario, standard: Standard) -> Equipment:
+def _equipment(
+    document: ScenarioDocument, given: schema.ScenarioKeys, standard: Standard
+) -> Equipment:
     fields = trains.fitted(document, standard, given.train) if given.train else {}
     fields |= typed(document, ("equipment",), Equipment, given.equipment, ("train", "brakes"))
     barred = [name for name in Train.__dataclass_fields__ if name not in (*_TRAIN_DATA, "traction")]
@@ -163,19 +165,21 @@ def _equipment(document: Document, given: schema.Scenario, standard: Standard) -
     return equipment
 
 
-def _physics(given: schema.Physics) -> Physics:
+def _physics(given: schema.PhysicsKeys) -> Physics:
     """An odometer owns up to its error, unless the file says otherwise."""
     values = in_si({key: value for key, value in given if value is not None})
     return Physics(**{"odometer_doubt": abs(values["odometer_error"])} | values)
 
 
-def _radio(given: schema.Rbc) -> dict[str, Any]:
+def _radio(given: schema.RbcKeys) -> dict[str, Any]:
     values = in_si({key: tuple(each) if isinstance(each, list) else each for key, each in given})
     policy = {name: values.pop(name) for name in Policy.__dataclass_fields__ if name in values}
     return {"faults": Faults(**values), "policy": Policy(**policy)}
 
 
-def _steps(document: Document, given: schema.Scenario, reader: StepReader) -> tuple[Step, ...]:
+def _steps(
+    document: ScenarioDocument, given: schema.ScenarioKeys, reader: StepReader
+) -> tuple[ScenarioStep, ...]:
     """`driver` and `expect` at the top of a file are one more step."""
     if not given.steps and given.line is None:
         hint = "a line file is run from a scenario that names it as its `line`"
@@ -184,5 +188,5 @@ def _steps(document: Document, given: schema.Scenario, reader: StepReader) -> tu
     style = given.driver or (None if steps else "careful")
     if style or given.expect:
         number = len(given.steps) + 1
-        steps.append(Step(number=number, drive=style, expect=expectation(given.expect)))
+        steps.append(ScenarioStep(number=number, drive=style, expect=expectation(given.expect)))
     return tuple(steps)

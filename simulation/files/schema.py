@@ -78,7 +78,7 @@ Telegram = Annotated[Any, AfterValidator(_telegram)]
 Style = Literal["careful", "reckless"]
 
 
-class NationalValues(braking.BrakingValueKeys):
+class ScenarioNationalValues(braking.BrakingValueKeys):
     V_NVSHUNT_kmh: Speed | None = None
     V_NVSTFF_kmh: Speed | None = None
     V_NVONSIGHT_kmh: Speed | None = None
@@ -109,7 +109,7 @@ class Initial(Keys):
     ssp_and_gradient_stored: bool | None = None
     line_speed_kmh: Annotated[float, Field(gt=0, le=600)] | None = None
     sr_balise_list: list[Identity] | None = None
-    national_values: NationalValues = Field(default_factory=NationalValues)
+    national_values: ScenarioNationalValues = Field(default_factory=ScenarioNationalValues)
     lrbg: Identity | None = None
     session: bool | None = None
     inputs: Table = {}
@@ -123,7 +123,7 @@ class _Check(Keys):
         return self
 
 
-class Logged(_Check):
+class LoggedKeys(_Check):
     kind: Annotated[str, _one_of(KINDS)] | None = None
     clause: Annotated[str, AfterValidator(_clause)] | None = None
     text: str | None = None
@@ -154,10 +154,10 @@ class Expect(_Check):
     not_stored: DataNames | None = None
     text: str | None = None
     sent: Annotated[list[int], BeforeValidator(_listed)] | None = None
-    events: Annotated[list[Logged], BeforeValidator(_listed)] | None = None
+    events: Annotated[list[LoggedKeys], BeforeValidator(_listed)] | None = None
 
 
-class Step(Keys):
+class StepKeys(Keys):
     ref: str = ""
     drive: Style | None = None
     at_m: Location | None = None
@@ -179,17 +179,17 @@ class Step(Keys):
     wait_s: Duration = 0
     expect: Expect | None = None
     repeat: Annotated[int, Field(ge=1)] | None = None
-    steps: list["Step"] = []
+    steps: list["StepKeys"] = []
 
 
-class Physics(Keys):
+class PhysicsKeys(Keys):
     acceleration_ms2: Annotated[float, Field(gt=0, le=5)] = 0.5
     brake_force_percent: Annotated[float, Field(ge=0, le=200)] = 100
     odometer_error_percent: Annotated[float, Field(ge=-50, le=50)] = 0
     odometer_doubt_percent: Annotated[float, Field(ge=0, le=50)] | None = None
 
 
-class Rbc(Keys):
+class RbcKeys(Keys):
     loss: Chance = 0
     delay: Chance = 0
     repetition: Chance = 0
@@ -205,17 +205,17 @@ class Rbc(Keys):
     reach_m: Distance = 8000
 
 
-class Scenario(Keys):
+class ScenarioKeys(Keys):
     system_version: Version | None = None
     cycle_s: Annotated[float, Field(ge=0.01, le=1)] = 0.1
     initial: Initial = Field(default_factory=Initial)
     train: braking.TrainKeys | None = None
     train_data: Table = {}
     equipment: Table = {}
-    physics: Physics = Field(default_factory=Physics)
-    rbc: Rbc = Field(default_factory=Rbc)
+    physics: PhysicsKeys = Field(default_factory=PhysicsKeys)
+    rbc: RbcKeys = Field(default_factory=RbcKeys)
     line: Any = None
     repaired: bool = False
     driver: Style | None = None
-    steps: list[Step] = []
+    steps: list[StepKeys] = []
     expect: Expect | None = None

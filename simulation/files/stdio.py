@@ -13,7 +13,7 @@ from etcs.model.interface.cycle import Inputs
 from etcs.model.interface.setup import Equipment, Start
 from etcs.model.onboard.input_checks import Totals
 from etcs.model.onboard.onboard import OnBoard
-from etcs.simulation.files.values import BadValueError, fields_in, fields_of, plain
+from etcs.simulation.files.json_values import BadValueError, fields_in, fields_of, plain
 from etcs.simulation.telegrams.draft import DraftError, dialect_of
 from etcs.support.diagnostics import suggestion
 from etcs.support.documents import FORMAT
@@ -29,7 +29,7 @@ _PASSING: dict[str, Any] = {
 _SETUP = {"start", "equipment"}
 
 
-class Session:
+class StdioSession:
     """A line with `start` or `equipment` sets up a new on-board. A faulty line changes nothing."""
 
     _onboard: OnBoard

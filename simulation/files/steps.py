@@ -11,12 +11,12 @@ from etcs.model.interface.setup import Start
 from etcs.model.units import from_kmh
 from etcs.simulation.braking.schema import Keys
 from etcs.simulation.files import line_schema, schema
-from etcs.simulation.files.documents import Document, Telegrams
-from etcs.simulation.files.entries import ENTRIES
+from etcs.simulation.files.documents import ScenarioDocument, Telegrams
+from etcs.simulation.files.driver_values import ENTRIES
+from etcs.simulation.files.json_values import BadValueError, fields_of, in_si
 from etcs.simulation.files.lines import COUNTRY
-from etcs.simulation.files.values import BadValueError, fields_of, in_si
 from etcs.simulation.groups import header_of
-from etcs.simulation.scenario import Between, Expectation, Logged, Step
+from etcs.simulation.scenario import Between, Expectation, Logged, ScenarioStep
 from etcs.support.diagnostics import suggestion
 from etcs.support.documents import KeyPath
 
@@ -40,7 +40,11 @@ _NEEDS = {
 
 
 def typed(
-    document: Document, path: KeyPath, kind: type, given: Mapping[str, Any], barred: Sequence[str]
+    document: ScenarioDocument,
+    path: KeyPath,
+    kind: type,
+    given: Mapping[str, Any],
+    barred: Sequence[str],
 ) -> dict[str, Any]:
     try:
         return fields_of(kind, given, barred)
@@ -69,7 +73,9 @@ class StepReader:
         self._numbers = itertools.count(101)
         self._count = 0
 
-    def steps(self, given: Sequence[schema.Step], outer: KeyPath = ()) -> Iterator[Step]:
+    def steps(
+        self, given: Sequence[schema.StepKeys], outer: KeyPath = ()
+    ) -> Iterator[ScenarioStep]:
         for index, step in enumerate(given):
             self._check(path := (*outer, "steps", index), step)
             if step.repeat is None:
@@ -77,7 +83,7 @@ class StepReader:
             for _ in range(step.repeat or 0):
                 yield from self.steps(step.steps, path)
 
-    def _check(self, path: KeyPath, step: schema.Step) -> None:
+    def _check(self, path: KeyPath, step: schema.StepKeys) -> None:
         self._count += 1
         if self._count > MOST_STEPS:
             raise self.document.refusal(path, f"a scenario has at most {MOST_STEPS:,} steps")
@@ -98,8 +104,8 @@ class StepReader:
         for key in sorted(keys & mistakes.keys()):
             raise self.document.refusal((*path, key), mistakes[key])
 
-    def _step(self, path: KeyPath, given: schema.Step) -> Step:
-        step = Step(
+    def _step(self, path: KeyPath, given: schema.StepKeys) -> ScenarioStep:
+        step = ScenarioStep(
             number=int(path[1]) + 1,
             ref=given.ref,
             drive=given.drive,
@@ -120,12 +126,12 @@ class StepReader:
             raise self.document.refusal((*path, "balise_positions_m"), message)
         return replace(step, loop=self._loop(path, given), radio=self._radio(path, given))
 
-    def _inputs(self, path: KeyPath, given: schema.Step) -> dict[str, Any]:
+    def _inputs(self, path: KeyPath, given: schema.StepKeys) -> dict[str, Any]:
         inputs = typed(self.document, (*path, "inputs"), Inputs, given.inputs, SIMULATED)
         inputs |= {"powered": given.power == "on"} if given.power else {}
         return inputs | ({"cab": _CABS[given.desk]} if given.desk else {})
 
-    def _action(self, path: KeyPath, given: schema.Step) -> Action:
+    def _action(self, path: KeyPath, given: schema.StepKeys) -> Action:
         name = str(given.driver)
         entry = ENTRIES.get(name, Keys)
         known = list(entry.model_fields)
@@ -155,9 +161,9 @@ class StepReader:
                 else self.telegrams.bits((*path, n), each, "balise", usual | {"N_PIG": {"raw": n}})
                 for n, each in enumerate(listed)
             ]
-        header = header_of(self.telegrams.language, next(filter(None, telegrams), Bits()))
-        if header.get("Q_LINK"):
-            self._lrbg = header["NID_C"], header["NID_BG"]
+        header = header_of(self.telegrams.language, next(filter(None, telegrams), None))
+        if header and header.Q_LINK:
+            self._lrbg = header.NID_C, header.NID_BG
         return tuple(telegrams)
 
     def _whole_group(self, path: KeyPath, given: Mapping[str, Any]) -> list[Bits]:
@@ -169,12 +175,12 @@ class StepReader:
             telegrams = self.telegrams.maker.telegrams(identity, packets, group.linked)
         return telegrams if group.passed == "nominal" else telegrams[::-1]
 
-    def _loop(self, path: KeyPath, given: schema.Step) -> Bits | None:
+    def _loop(self, path: KeyPath, given: schema.StepKeys) -> Bits | None:
         if given.loop is None:
             return None
         return self.telegrams.bits((*path, "loop"), given.loop, "loop", {"NID_C": COUNTRY})
 
-    def _radio(self, path: KeyPath, given: schema.Step) -> Bits | None:
+    def _radio(self, path: KeyPath, given: schema.StepKeys) -> Bits | None:
         if given.radio is None:
             return None
         lrbg = dict(zip(("NID_C", "NID_BG"), self._lrbg or (), strict=False)) or _UNKNOWN_GROUP

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from etcs.model.contract import Level, Standard
 from etcs.simulation.lint import coverage, headers, references
-from etcs.simulation.lint.findings import Finding, Report
+from etcs.simulation.lint.findings import Finding, LintReport
 from etcs.simulation.lint.levels import LevelCheck
 from etcs.simulation.lint.linking import LinkingCheck
 from etcs.simulation.lint.steps import handed_over
@@ -12,10 +12,10 @@ from etcs.simulation.lint.survey import Survey
 from etcs.simulation.scenario import Scenario
 from etcs.simulation.trackside import Trackside
 
-__all__ = ["Finding", "Report", "lint"]
+__all__ = ["Finding", "LintReport", "lint"]
 
 
-def lint(standard: Standard, scenario: Scenario, level: Level | None = None) -> Report:
+def lint(standard: Standard, scenario: Scenario, level: Level | None = None) -> LintReport:
     """Check what the line and the steps send to a train. `level` replaces the one it starts in."""
     handed = handed_over(scenario)
     start = replace(scenario.start, level=level or handed.level)
@@ -31,4 +31,4 @@ def lint(standard: Standard, scenario: Scenario, level: Level | None = None) -> 
         found += [*rejections, *linking.check(sent), *track.check(sent, taken)]
     ordered = tuple(sorted(dict.fromkeys(found), key=lambda finding: finding.position))
     name = scenario.title or line.name
-    return Report(name, len(survey.sites), len(line.messages), ordered, handed.unchecked)
+    return LintReport(name, len(survey.sites), len(line.messages), ordered, handed.unchecked)

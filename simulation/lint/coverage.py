@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from etcs.model.contract import Origin
+from etcs.model.codec.records import Unit
+from etcs.model.contract import Origin, is_a, messages, packets
 from etcs.model.interface.setup import Start
 from etcs.simulation.line import Line, Profile
 from etcs.simulation.lint.findings import Finding, metres
 from etcs.simulation.lint.levels import Taken
-from etcs.simulation.lint.survey import Survey, Transmission, is_a, title_of
+from etcs.simulation.lint.survey import Survey, Transmission, title_of
 
 
 class Span(NamedTuple):
@@ -17,19 +18,8 @@ class Span(NamedTuple):
     end: float
 
 
-class _Shape(NamedTuple):
-    """How a packet lays a profile out."""
-
-    name: str
-    elements: str
-    distance: str
-    value: str
-
-
-_SHAPES = {
-    "StaticSpeedProfile": _Shape("SSP", "speeds", "D_STATIC", "V_STATIC"),
-    "GradientProfile": _Shape("gradient profile", "gradients", "D_GRADIENT", "G_A"),
-}
+_SSP, _GRADIENTS = "SSP", "gradient profile"
+_Authority = packets.Level1MovementAuthority | packets.Level2MovementAuthority
 
 
 def first_gap(known: Sequence[Span], needed: Span) -> Span | None:
@@ -53,7 +43,7 @@ class CoverageCheck:
         self.standard = survey.standard
         stored = start.eoa is not None if start.track_known is None else start.track_known
         everywhere = [Span(-math.inf, math.inf)] if stored else []
-        self.known = {shape.name: everywhere for shape in _SHAPES.values()}
+        self.known = {_SSP: everywhere, _GRADIENTS: everywhere}
         if survey.line.signals and not stored:
             self.known |= _extents(survey.line)
         self.supervised = -math.inf if start.eoa is None else start.eoa
@@ -61,56 +51,64 @@ class CoverageCheck:
     def check(self, sent: Transmission, taken: Sequence[Taken]) -> Iterator[Finding]:
         """A shortened MA deletes what lies beyond it, but not what comes with it (3.8.5.1.5)."""
         placed = [(t, t.item.reference.position + t.item.shift) for t in taken if t.item.reference]
-        authorities = [(each, zero) for each, zero in placed if self._authorises(each.item.unit)]
         before = self.known
         self.known = self._with_profiles(before, placed)
-        for each, zero in authorities:
-            unit, infill = each.item.unit, each.item.origin == Origin.infill
+        for each, zero in placed:
+            if (unit := _authority(each.item.unit)) is None:
+                continue
+            infill = each.item.origin == Origin.infill
             needed = Span(zero if infill else each.position, zero + self._length(unit))
             gaps = list(_gaps(self.known, needed, f"the MA of {title_of(unit)}"))
             yield from (sent.finding("coverage", text, "3.7.2.3") for text in gaps)
-            if gaps or is_a(sent.units[0], self.standard.messages.ShorteningRequest):
+            if gaps or is_a(sent.units[0], messages.ShorteningRequest):
                 continue
             if not unit.V_EMA and needed.end < self.supervised:
                 kept = {name: _cut(spans, needed.end) for name, spans in before.items()}
                 self.known = self._with_profiles(kept, placed)
             self.supervised = math.inf if unit.V_EMA else needed.end
 
-    def _authorises(self, unit: Any) -> bool:
-        """A signal at danger gives no authority."""
-        packets = self.standard.packets
-        in_level_1 = is_a(unit, packets.Level1MovementAuthority) and unit.V_MAIN != 0
-        return in_level_1 or is_a(unit, packets.Level2MovementAuthority)
-
-    def _length(self, ma: Any) -> float:
+    def _length(self, ma: _Authority) -> float:
         """To the SvL (3.8.4.5.1), or to an LOA, which has none (3.8.4.5.2)."""
-        parts = [("L_SECTION", section.L_SECTION) for section in ma.sections]
-        parts.append(("L_ENDSECTION", ma.L_ENDSECTION))
-        if not ma.V_EMA:
-            parts.append(("D_DP", ma.D_DP) if ma.D_OL is None else ("D_OL", ma.D_OL))
-        return sum(self.standard.amount(name, raw, ma.Q_SCALE) or 0.0 for name, raw in parts)
+        read = self.standard.read
+        length = sum(read.L_SECTION(section, ma) for section in ma.sections) + read.L_ENDSECTION(ma)
+        if ma.V_EMA or ma.D_OL is ma.D_DP is None:
+            return length
+        return length + (read.D_DP(ma) if ma.D_OL is None else read.D_OL(ma))
 
     def _with_profiles(
         self, known: dict[str, list[Span]], placed: Sequence[tuple[Taken, float]]
     ) -> dict[str, list[Span]]:
         """A profile replaces the stored one from its start on (3.7.3.1)."""
-        known = dict(known)
+        known, read = dict(known), self.standard.read
         for each, zero in placed:
-            if shape := _SHAPES.get(type(each.item.unit).__name__):
-                span = self._span(each.item.unit, shape, zero)
-                known[shape.name] = [*_cut(known[shape.name], span.start), span]
+            if is_a(unit := each.item.unit, packets.StaticSpeedProfile):
+                name = _SSP
+                changes = [(read.D_STATIC(c, unit), read.V_STATIC(c)) for c in unit.speeds]
+            elif is_a(unit, packets.GradientProfile):
+                name = _GRADIENTS
+                changes = [(read.D_GRADIENT(c, unit), read.G_A(c)) for c in unit.gradients]
+            else:
+                continue
+            span = _span(changes, zero)
+            known[name] = [*_cut(known[name], span.start), span]
         return known
 
-    def _span(self, unit: Any, shape: _Shape, position: float) -> Span:
-        """Without a mark for its end, a profile has none (3.6.3.2.2)."""
-        start = None
-        for element in getattr(unit, shape.elements):
-            distance = getattr(element, shape.distance)
-            position += self.standard.number(shape.distance, distance, unit.Q_SCALE)
-            start = position if start is None else start
-            if self.standard.amount(shape.value, getattr(element, shape.value)) is None:
-                return Span(start, position)
-        return Span(position if start is None else start, math.inf)
+
+def _authority(unit: Unit) -> _Authority | None:
+    """The packet, if it gives a movement authority. A signal at danger gives none."""
+    if is_a(unit, packets.Level1MovementAuthority):
+        return unit if unit.V_MAIN else None
+    return unit if is_a(unit, packets.Level2MovementAuthority) else None
+
+
+def _span(changes: Sequence[tuple[float, float | None]], position: float) -> Span:
+    """Where a profile of increments and values is known. It may have no end (3.6.3.2.2)."""
+    start = position + changes[0][0] if changes else position
+    for increment, value in changes:
+        position += increment
+        if value is None:
+            return Span(start, position)
+    return Span(start, math.inf)
 
 
 def _gaps(known: dict[str, list[Span]], needed: Span, what: str) -> Iterator[str]:
@@ -129,7 +127,7 @@ def check_signals(line: Line) -> Iterator[Finding]:
 
 
 def _extents(line: Line) -> dict[str, list[Span]]:
-    profiles = {"SSP": line.speeds, "gradient profile": line.gradients}
+    profiles = {_SSP: line.speeds, _GRADIENTS: line.gradients}
     return {name: [_extent(profile)] for name, profile in profiles.items() if profile}
 
 

@@ -36,7 +36,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Report:
+class LintReport:
     """The findings in the order of the run, and how many groups and messages were checked."""
 
     name: str

@@ -1,22 +1,13 @@
 """Telegrams that cannot be read, and headers that disagree with each other or with the line."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from etcs.model.codec.remarks import remarks
+from etcs.model.contract import Standard, codes, held, is_a, messages, of_layout, packets
 from etcs.simulation.lint.findings import Finding, Severity, metres
-from etcs.simulation.lint.survey import (
-    DUPLICATES_NEXT,
-    DUPLICATES_PREVIOUS,
-    Identity,
-    Site,
-    Survey,
-    Transmission,
-    is_a,
-)
+from etcs.simulation.lint.survey import Identity, Site, Survey, Transmission, headers_of
 
-FITS_NO_MESSAGE, FITS_ANY_MESSAGE = 254, 255
-_AGREED = {"NID_C": "3.4.1.2", "NID_BG": "3.4.1.2", "N_TOTAL": "3.4.1.2", "Q_LINK": "8.4.2.1"}
+_Headers = Sequence[messages.BaliseTelegram]
 _Fault = tuple[str, str, Severity]
 
 
@@ -41,67 +32,69 @@ def _coding(survey: Survey, sent: Transmission) -> Iterator[Finding]:
 
 
 def _faults(survey: Survey, site: Site) -> Iterator[_Fault]:
-    headers: list[Any] = [reading.header for reading in site.readings if reading.header]
+    headers = headers_of(site.readings)
     if not headers:
         return
-    yield from _disagreements(headers)
+    yield from _disagreements(survey.standard, headers)
     if len(headers) == len(site.readings):
         yield from _numbering(headers)
-    yield from _duplicates(survey, site)
+    yield from _duplicates(survey.standard, site)
     if not site.linked and headers[0].N_TOTAL == 0:
         yield "an unlinked group needs two balises", "3.4.4.3.2", "error"
     if site.installed:
         yield from _against_the_line(site)
 
 
-def _values(headers: Sequence[Any], name: str) -> list[int]:
-    return list(dict.fromkeys(getattr(header, name) for header in headers))
-
-
 def _listed(values: Sequence[int]) -> str:
     return ", ".join(map(str, values))
 
 
-def _disagreements(headers: Sequence[Any]) -> Iterator[_Fault]:
-    for name, clause in _AGREED.items():
-        if len(values := _values(headers, name)) > 1:
-            yield f"its telegrams differ in {name}: {_listed(values)}", clause, "error"
-    if len(values := _values(headers, "M_VERSION")) > 1:
-        yield f"its telegrams differ in M_VERSION: {_listed(values)}", "8.4.2.1", "warning"
-    if 0 in _values(headers, "Q_UPDOWN"):
+def _disagreements(standard: Standard, headers: _Headers) -> Iterator[_Fault]:
+    agreed: list[tuple[str, list[int], str, Severity]] = [
+        ("NID_C", [header.NID_C for header in headers], "3.4.1.2", "error"),
+        ("NID_BG", [header.NID_BG for header in headers], "3.4.1.2", "error"),
+        ("N_TOTAL", [header.N_TOTAL for header in headers], "3.4.1.2", "error"),
+        ("Q_LINK", [header.Q_LINK for header in headers], "8.4.2.1", "error"),
+        ("M_VERSION", [header.M_VERSION for header in headers], "8.4.2.1", "warning"),
+    ]
+    for name, values, clause, severity in agreed:
+        if len(distinct := list(dict.fromkeys(values))) > 1:
+            yield f"its telegrams differ in {name}: {_listed(distinct)}", clause, severity
+    if any(standard.read.Q_UPDOWN(header) == codes.Q_UPDOWN.to_track for header in headers):
         yield "Q_UPDOWN marks a telegram as going from the train to the track", "8.4.2.1", "error"
-    counters = [value for value in _values(headers, "M_MCOUNT") if value != FITS_ANY_MESSAGE]
-    if FITS_NO_MESSAGE in counters:
+    meanings = dict.fromkeys(map(standard.read.M_MCOUNT, headers))
+    counters = [counter for counter in meanings if isinstance(counter, int)]
+    if codes.M_MCOUNT.fits_no_message in meanings:
         yield "M_MCOUNT marks a telegram as fitting no message", "3.16.2.4.7", "error"
     elif len(counters) > 1:
         yield f"its telegrams differ in M_MCOUNT: {_listed(counters)}", "3.16.2.4.7", "error"
 
 
-def _numbering(headers: Sequence[Any]) -> Iterator[_Fault]:
+def _numbering(headers: _Headers) -> Iterator[_Fault]:
     found, expected = [header.N_PIG for header in headers], list(range(headers[0].N_TOTAL + 1))
     if found not in (expected, expected[::-1]):
         text = f"N_TOTAL calls for N_PIG {_listed(expected)}, but the run meets {_listed(found)}"
         yield text, "3.4.1.2", "error"
 
 
-def _duplicates(survey: Survey, site: Site) -> Iterator[_Fault]:
+def _duplicates(standard: Standard, site: Site) -> Iterator[_Fault]:
     """Default information may stand in for one of a pair (3.16.2.4.8.1)."""
-    whole: list[Any] = [reading for reading in site.readings if not reading.faults]
-    by_number = {reading.header.N_PIG: reading for reading in whole}
-    for number, reading in by_number.items() if len(whole) == len(site.readings) else ():
-        step = {DUPLICATES_NEXT: 1, DUPLICATES_PREVIOUS: -1}.get(reading.header.M_DUP)
-        if step is None:
-            continue
-        twin = by_number.get(number + step)
-        answer = DUPLICATES_PREVIOUS if step == 1 else DUPLICATES_NEXT
-        if twin is None or answer != twin.header.M_DUP:
+    if any(reading.faults for reading in site.readings):
+        return
+    steps = {codes.M_DUP.duplicates_next: 1, codes.M_DUP.duplicates_previous: -1}
+    by_number = {
+        header.N_PIG: (steps.get(standard.read.M_DUP(header), 0), reading.packets)
+        for reading in site.readings
+        if is_a(header := reading.header, messages.BaliseTelegram)
+    }
+    for number, (step, own) in by_number.items():
+        answer, twins = by_number.get(number + step, (0, own))
+        if answer != -step:
             text = f"N_PIG {number} duplicates N_PIG {number + step}, which does not say so"
             yield text, "7.5.1.63", "error"
-        elif step == 1 and twin.packets != reading.packets:
-            default = survey.standard.packets.DefaultInformation
-            if not any(is_a(packet, default) for packet in (*twin.packets, *reading.packets)):
-                text = f"N_PIG {number} and {number + 1} are duplicates, but their packets differ"
-                yield text, "3.16.2.4.8.2", "error"
+        elif step == 1 and twins != own and not of_layout(twins + own, packets.DefaultInformation):
+            text = f"N_PIG {number} and {number + 1} are duplicates, but their packets differ"
+            yield text, "3.16.2.4.8.2", "error"
 
 
 def _against_the_line(site: Site) -> Iterator[_Fault]:
@@ -115,7 +108,7 @@ def _against_the_line(site: Site) -> Iterator[_Fault]:
         told, said = ("linked", "unlinked") if site.linked else ("unlinked", "linked")
         yield f"Q_LINK marks it as {told}, but the line says {said}", "3.4.4.3.3", "warning"
     for balise, reading in zip(group.balises, site.readings, strict=True):
-        if getattr(reading.header, "N_PIG", None) == 0 and balise.position != group.position:
+        if held.N_PIG(reading.header) == 0 and balise.position != group.position:
             text = f"N_PIG 0 lies at {metres(balise.position)}, not at {metres(group.position)}"
             yield text, "3.4.2.2.1", "error"
 

@@ -1,19 +1,19 @@
 """Packets that 4.8.3 rejects in the level that the train is in when it gets them."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from etcs.model.codec.information import kinds, told
-from etcs.model.contract import Acceptance, Answer, Level
+from etcs.model.contract import Acceptance, Answer, Data, Information, Level, Status, is_a, packets
 from etcs.model.interface.setup import Start
 from etcs.simulation.lint.findings import Finding
-from etcs.simulation.lint.survey import Item, Survey, Transmission, is_a, title_of
+from etcs.simulation.lint.survey import LocatedUnit, Survey, Transmission, title_of
 
 
 class Taken(NamedTuple):
     """An item that the level lets in, and where it takes effect: a buffered one at the border."""
 
-    item: Item
+    item: LocatedUnit
     position: float
 
 
@@ -58,14 +58,15 @@ class LevelCheck:
         if self.order and self.order.border <= position:
             self.level, self.offered, self.order = self.order.levels[0], self.order.levels, None
 
-    def _note_order(self, sent: Transmission, item: Item) -> None:
+    def _note_order(self, sent: Transmission, item: LocatedUnit) -> None:
         """A conditional order yields to any other, and to a level that it lists (5.10.3.14)."""
-        unit, packets = item.unit, self.standard.packets
-        if not is_a(unit, packets.LevelTransitionOrder, packets.ConditionalLevelTransition):
+        unit = item.unit
+        conditional = is_a(unit, packets.ConditionalLevelTransition)
+        if not (conditional or is_a(unit, packets.LevelTransitionOrder)):
             return
         levels = tuple(Level(str(n)) for n in told(self.standard.language, unit)["ordered_level"])
         if levels and is_a(unit, packets.LevelTransitionOrder):
-            distance = self.standard.amount("D_LEVELTR", unit.D_LEVELTR, unit.Q_SCALE)
+            distance = self.standard.read.D_LEVELTR(unit)
             if distance is None:
                 self.order = _Order(sent.position, levels)
             elif item.reference:
@@ -73,23 +74,26 @@ class LevelCheck:
         elif levels and self.order is None:
             self.level, self.offered = self.level if self.level in levels else levels[0], levels
 
-    def _answers(self, sent: Transmission, item: Item, level: Level) -> Iterator[Answer[Any]]:
+    def _answers(
+        self, sent: Transmission, item: LocatedUnit, level: Level
+    ) -> Iterator[Answer[Acceptance]]:
         standard = self.standard
-        values: dict[str, Any] = {"level": level}
+        signals = standard.Signals(level=level)
         if self.order:
-            values |= {"status(level_announcement)": "valid", "next_level": self.order.levels[0]}
-        signals = standard.Signals.from_values(values)
+            signals.status[Data.level_announcement] = Status.valid
+            signals.next_level = self.order.levels[0]
         for row in kinds(standard.language, item.unit, sent.units[0]):
-            information: Any = row.information
             if not row.reason:
-                kind = standard.rules.row_by_level(signals, information)
+                kind = standard.rules.row_by_level(signals, cast(Information, row.information))
                 yield standard.tables.accepted_in_level(signals, kind, item.origin, level)
 
-    def _rejections(self, sent: Transmission, item: Item, level: Level) -> list[Answer[Any]]:
+    def _rejections(
+        self, sent: Transmission, item: LocatedUnit, level: Level
+    ) -> list[Answer[Acceptance]]:
         """Only cells that say R count: the exceptions to an A depend on the on-board's state."""
         answers = self._answers(sent, item, level)
-        return [a for a in answers if a.result == Acceptance.reject and a.cell.startswith("R")]
+        return [a for a in answers if a.result == Acceptance.reject and a.cell and not a.exception]
 
-    def _effective(self, sent: Transmission, item: Item) -> float:
+    def _effective(self, sent: Transmission, item: LocatedUnit) -> float:
         waits = any(a.result == Acceptance.buffer for a in self._answers(sent, item, self.level))
         return self.order.border if waits and self.order else sent.position

@@ -2,20 +2,19 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from etcs.model.codec.records import Unit
 from etcs.model.codec.translation import NOMINAL, REVERSE, directions
+from etcs.model.contract import codes, is_a, of_layout, packets
 from etcs.model.interface.setup import Start
 from etcs.simulation.lint.findings import Finding, metres
 from etcs.simulation.lint.references import only_opposed
 from etcs.simulation.lint.survey import (
-    UNKNOWN_GROUP,
     Identity,
-    Item,
     Site,
     Survey,
     Transmission,
-    is_a,
 )
 
 
@@ -26,6 +25,7 @@ class _Link(NamedTuple):
     position: float
     tolerance: float
     nominal: bool
+    unknown: bool
 
     def fits(self, site: Site) -> bool:
         return round(abs(site.position - self.position), 6) <= self.tolerance
@@ -49,30 +49,24 @@ class LinkingCheck:
         if sent.reference:
             self.accuracy.setdefault(sent.reference.identity, self.national_accuracy)
         for item in (*sent.items, *(only_opposed(sent) if sent.by_radio else ())):
-            if is_a(item.unit, self.standard.packets.Linking) and item.reference:
-                yield from self._chain(sent, item, item.reference)
-            elif is_a(item.unit, self.standard.packets.NationalValues):
-                given = self.standard.amount("Q_NVLOCACC", item.unit.Q_NVLOCACC)
-                self.national_accuracy = self.national_accuracy if given is None else given
+            if is_a(item.unit, packets.Linking) and item.reference:
+                yield from self._chain(sent, item.unit, item.reference, item.shift)
+            elif is_a(item.unit, packets.NationalValues) and item.unit.Q_NVLOCACC is not None:
+                self.national_accuracy = self.standard.read.Q_NVLOCACC(item.unit)
 
-    def _chain(self, sent: Transmission, item: Item, reference: Site) -> Iterator[Finding]:
-        previous, position, country = (
-            reference,
-            reference.position + item.shift,
-            reference.identity.nid_c,
-        )
+    def _chain(
+        self, sent: Transmission, linking: packets.Linking, reference: Site, shift: float
+    ) -> Iterator[Finding]:
+        read, country = self.standard.read, reference.identity.nid_c
+        previous, position = reference, reference.position + shift
         before = self.accuracy.get(reference.identity, self.national_accuracy)
         announced = {reference.identity}
-        for raw in item.unit.links:
+        for raw in linking.links:
             country = country if raw.NID_C is None else raw.NID_C
-            position += self.standard.number("D_LINK", raw.D_LINK, item.unit.Q_SCALE)
-            own = self.standard.number("Q_LOCACC", raw.Q_LOCACC)
-            link = _Link(
-                Identity(country, raw.NID_BG),
-                position,
-                before + own,
-                raw.Q_LINKORIENTATION == NOMINAL,
-            )
+            position += read.D_LINK(raw, linking)
+            own, unknown = read.Q_LOCACC(raw), read.NID_BG(raw) is None
+            nominal = read.Q_LINKORIENTATION(raw) == codes.Q_LINKORIENTATION.nominal
+            link = _Link(Identity(country, raw.NID_BG), position, before + own, nominal, unknown)
             site = self._site_of(link, previous)
             if site is None or site.position <= previous.position:
                 yield from self._absent(sent, link, site)
@@ -83,7 +77,7 @@ class LinkingCheck:
             if site.position > sent.position:
                 self.accuracy[site.identity] = own
             previous, position, before = site, site.position, own
-        announced.update(Identity(country, raw.NID_BG) for raw in item.unit.links)
+        announced.update(Identity(country, raw.NID_BG) for raw in linking.links)
         yield from self._omitted(sent, max(sent.position, reference.position), previous, announced)
 
     def _between(self, start: float, end: float) -> Sequence[Site]:
@@ -96,14 +90,14 @@ class LinkingCheck:
 
     def _site_of(self, link: _Link, previous: Site) -> Site | None:
         """An unknown group is the first that can reposition, up to its distance (3.4.4.4.4)."""
-        if link.identity.nid_bg != UNKNOWN_GROUP:
+        if not link.unknown:
             ahead = self.survey.ahead(link.identity, previous.position)
             return ahead or self.survey.behind(link.identity, previous.position)
         window = self._between(previous.position, link.position + link.tolerance)
         return next((s for s in window if s is not previous and self._repositions(s)), None)
 
     def _repositions(self, site: Site) -> bool:
-        return any(is_a(unit, self.standard.packets.Repositioning) for unit in _valid(site))
+        return bool(of_layout(_valid(site), packets.Repositioning))
 
     def _absent(self, sent: Transmission, link: _Link, behind: Site | None) -> Iterator[Finding]:
         """A link beyond the last group may lead to where the data ends."""
@@ -112,7 +106,7 @@ class LinkingCheck:
             text = f"it announces {link.identity} at {at}, out of order: it lies at"
             yield sent.finding("link-identity", f"{text} {metres(behind.position)}", "3.4.4.4.5")
         elif self._between(link.position - link.tolerance, float("inf")):
-            if link.identity.nid_bg == UNKNOWN_GROUP:
+            if link.unknown:
                 text = f"it announces repositioning up to {at}, but no group there offers it"
                 yield sent.finding("link-identity", text, "3.4.4.4.2.1")
                 return
@@ -124,7 +118,7 @@ class LinkingCheck:
         if not site.linked:
             text = f"it announces {site.identity}, which is marked as unlinked"
             yield sent.finding("link-identity", text, "3.4.4.4.3")
-        if link.identity.nid_bg != UNKNOWN_GROUP and not link.fits(site):
+        if not link.unknown and not link.fits(site):
             text = (
                 f"it announces {site.identity} at {metres(link.position)}, give or take "
                 f"{metres(link.tolerance)}, but it lies at {metres(site.position)}"
@@ -151,7 +145,7 @@ class LinkingCheck:
                 )
 
 
-def _valid(site: Site) -> list[Any]:
+def _valid(site: Site) -> list[Unit]:
     """A group's packets for the direction of the run."""
     side = NOMINAL if site.nominal else REVERSE
     return [u for u in site.units if u.LAYOUT.kind == "packet" and side in directions(u)]

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
+from etcs.model.contract import is_a, messages, packets
 from etcs.simulation.lint.findings import Finding, metres
-from etcs.simulation.lint.survey import Item, Survey, Transmission, infill_group, is_a, title_of
+from etcs.simulation.lint.survey import LocatedUnit, Survey, Transmission, infill_group, title_of
 
 
 def check(survey: Survey, sent: Transmission) -> Iterator[Finding]:
     if sent.by_radio and sent.units:
         yield from _lrbg(survey, sent)
-        yield from _direction(survey, sent)
+        yield from _direction(sent)
     for item in sent.items:
-        if is_a(item.unit, survey.standard.packets.InfillLocationReference) and not item.reference:
+        if is_a(item.unit, packets.InfillLocationReference) and not item.reference:
             group = infill_group(sent, item.unit)
             yield sent.finding("reference", f"its infill is for {group}, not ahead", "3.6.2.3.1")
 
@@ -30,9 +31,9 @@ def _lrbg(survey: Survey, sent: Transmission) -> Iterator[Finding]:
         yield sent.finding("reference", f"its LRBG, {lrbg}, is marked as unlinked", "3.6.2.2.2")
 
 
-def _direction(survey: Survey, sent: Transmission) -> Iterator[Finding]:
+def _direction(sent: Transmission) -> Iterator[Finding]:
     """An SM authorisation may turn the train. A packet may come once for each direction."""
-    if not sent.reference or is_a(sent.units[0], survey.standard.messages.ManoeuvreAuthorisation):
+    if not sent.reference or is_a(sent.units[0], messages.ManoeuvreAuthorisation):
         return
     if lost := only_opposed(sent):
         valid, passed = ("reverse", "nominal") if sent.reference.nominal else ("nominal", "reverse")
@@ -43,11 +44,11 @@ def _direction(survey: Survey, sent: Transmission) -> Iterator[Finding]:
         yield sent.finding("direction", text, "3.6.3.1.3")
 
 
-def only_opposed(sent: Transmission) -> list[Item]:
+def only_opposed(sent: Transmission) -> list[LocatedUnit]:
     """What is valid against the run, and has no counterpart that is valid for it."""
     valid = {title_of(item.unit) for item in sent.items}
     return [item for item in sent.opposed if title_of(item.unit) not in valid]
 
 
-def _names(items: Sequence[Item]) -> str:
+def _names(items: Sequence[LocatedUnit]) -> str:
     return ", ".join(dict.fromkeys(title_of(item.unit) for item in items))

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import Level
 from etcs.simulation.groups import SPACING
-from etcs.simulation.line import Balise, Group, RecordedMessage
-from etcs.simulation.scenario import Scenario, Step
+from etcs.simulation.line import Group, InstalledBalise, RecordedMessage
+from etcs.simulation.scenario import Scenario, ScenarioStep
 
 
 @dataclass
@@ -43,7 +43,7 @@ class _Walk:
         self.speed = scenario.speed or 0.0
         self.adrift = self.obstacle = ""
 
-    def move(self, step: Step) -> None:
+    def move(self, step: ScenarioStep) -> None:
         if step.until or (step.drive and (step.duration or step.to is step.by is None)):
             self.adrift = f"only a run shows where step {step.number} ends"
         elif step.to is not None or step.by is not None:
@@ -55,14 +55,15 @@ class _Walk:
         if step.inputs.get("cab") == "B":
             self.obstacle = f"the train changes ends in step {step.number}"
 
-    def hand_over(self, step: Step) -> None:
+    def hand_over(self, step: ScenarioStep) -> None:
         if step.balises:
             antenna = self.position - self.antenna_to_front
             places = step.balise_positions or [
                 antenna + SPACING * n for n in range(len(step.balises))
             ]
             balises = tuple(
-                Balise(at, data or Bits()) for at, data in zip(places, step.balises, strict=True)
+                InstalledBalise(at, data or Bits())
+                for at, data in zip(places, step.balises, strict=True)
             )
             self.handed.groups.append(Group(0, 0, places[0], balises))
             self.position = places[-1] + self.antenna_to_front
@@ -70,7 +71,7 @@ class _Walk:
             message = RecordedMessage(self.position, step.radio, f"step {step.number}")
             self.handed.messages.append(message)
 
-    def finish(self, step: Step) -> None:
+    def finish(self, step: ScenarioStep) -> None:
         self.speed = self.speed if step.speed is None else step.speed
         if step.wait and self.speed:
             self.adrift = f"the train moves while step {step.number} waits"

@@ -3,21 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from etcs.model.codec import decoder
-from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import version_name
 from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Unit
 from etcs.model.codec.translation import NOMINAL, REVERSE, directions, to_newest
-from etcs.model.contract import Origin, Standard
+from etcs.model.contract import Origin, Standard, codes, held, is_a, messages, of_layout, packets
 from etcs.model.interface.setup import Start
+from etcs.simulation.groups import read_balise
 from etcs.simulation.line import Group, Line, RecordedMessage
 from etcs.simulation.lint.findings import Finding, Kind, Severity
-
-UNKNOWN_GROUP = 16383
-DUPLICATES_NEXT, DUPLICATES_PREVIOUS = 1, 2
 
 
 class Identity(NamedTuple):
@@ -37,7 +34,7 @@ class Site:
     nominal: bool | None
     linked: bool
     readings: tuple[Reading, ...] = ()
-    units: tuple[Any, ...] = ()
+    units: tuple[Unit, ...] = ()
     installed: bool = True
     """Whether the line describes it. If not, a step of a scenario merely passes it."""
 
@@ -50,10 +47,10 @@ class Site:
         return max((balise.position for balise in self.group.balises), default=self.position)
 
 
-class Item(NamedTuple):
+class LocatedUnit(NamedTuple):
     """A header or packet of the newest version, whose distances count from `reference`."""
 
-    unit: Any
+    unit: Unit
     origin: Origin
     reference: Site | None
     shift: float = 0.0
@@ -71,19 +68,19 @@ class Transmission:
     position: float
     by_radio: bool
     readings: tuple[Reading, ...]
-    units: tuple[Any, ...]
+    units: tuple[Unit, ...]
     reference: Site | None
-    items: list[Item] = field(default_factory=list)
-    opposed: list[Item] = field(default_factory=list)
-    unplaced: list[Item] = field(default_factory=list)
+    items: list[LocatedUnit] = field(default_factory=list)
+    opposed: list[LocatedUnit] = field(default_factory=list)
+    unplaced: list[LocatedUnit] = field(default_factory=list)
 
     def finding(self, kind: Kind, text: str, clause: str, severity: Severity = "error") -> Finding:
         return Finding(self.position, self.source, kind, text, clause, severity)
 
 
-def is_a(unit: Unit, *kinds: type[Unit]) -> bool:
-    """By name, since an edited spec has classes of its own."""
-    return any(type(unit).__name__ == kind.__name__ for kind in kinds)
+def headers_of(readings: Iterable[Reading]) -> list[messages.BaliseTelegram]:
+    """The headers of those telegrams whose header could be read."""
+    return of_layout((reading.header for reading in readings), messages.BaliseTelegram)
 
 
 def title_of(unit: Unit) -> str:
@@ -102,8 +99,8 @@ class Survey:
         self._named: dict[Identity, list[Site]] = defaultdict(list)
         for site in (*_first_lrbg(start), *self.sites):
             self._named[site.identity].append(site)
-        messages = sorted(line.messages, key=lambda message: message.position)
-        sent = [*map(self._of_group, self.sites), *self._of_radio(messages)]
+        recorded = sorted(line.messages, key=lambda message: message.position)
+        sent = [*map(self._of_group, self.sites), *self._of_radio(recorded)]
         self.transmissions = sorted(sent, key=lambda each: each.position)
 
     def named(self, identity: Identity) -> Sequence[Site]:
@@ -115,36 +112,41 @@ class Survey:
     def ahead(self, identity: Identity, position: float) -> Site | None:
         return next((site for site in self.named(identity) if site.position > position), None)
 
-    def lrbg_of(self, header: Any) -> Identity | None:
+    def lrbg_of(self, header: Unit | None) -> Identity | None:
         """The group that a radio message refers to, unless it says that it knows none."""
-        raw, variable = getattr(header, "NID_LRBG", None), self.standard.variable("NID_LRBG")
-        if raw is None or raw == variable.mask:
+        if (raw := self.standard.decode.NID_LRBG(held.NID_LRBG(header))) is None:
             return None
-        return Identity(*divmod(raw, 1 << self.standard.variable("NID_BG").width))
+        return Identity(*divmod(raw, 1 << self.standard.variables.NID_BG.width))
 
     def _passage(self, group: Group) -> Site:
         site = self._site(group, nominal_known=False)
-        numbers = [getattr(reading.header, "N_PIG", None) for reading in site.readings]
+        numbers = [held.N_PIG(reading.header) for reading in site.readings]
         first = group.balises[numbers.index(0) if 0 in numbers else 0]
         return replace(site, group=replace(group, position=first.position), installed=False)
 
     def _site(self, group: Group, nominal_known: bool = True) -> Site:
-        readings = tuple(self._read(balise.data) for balise in group.balises)
-        headers: list[Any] = [reading.header for reading in readings if reading.header]
+        readings = tuple(read_balise(self.standard.language, each.data) for each in group.balises)
+        headers = headers_of(readings)
         nominal = group.nominal if nominal_known else None
         if not headers:
             return Site(group, Identity(group.nid_c, group.nid_bg), nominal, group.linked, readings)
         first, last = headers[0], headers[-1]
         if first.N_PIG != last.N_PIG:
             nominal = first.N_PIG < last.N_PIG
-        identity, units = Identity(first.NID_C, first.NID_BG), self._units(_without_twins(readings))
+        identity, units = (
+            Identity(first.NID_C, first.NID_BG),
+            self._units(self._without_twins(readings)),
+        )
         return Site(group, identity, nominal, bool(first.Q_LINK), readings, units)
 
-    def _read(self, data: Bits) -> Reading:
-        language = self.standard.language
-        if language.shaping and language.shaping.resembles(data):
-            return decoder.read_shaped(language, language.shaping, data)
-        return decoder.read_telegram(language, data, "balise")
+    def _without_twins(self, readings: Sequence[Reading]) -> list[Reading]:
+        """Of two duplicated telegrams, the later one counts (3.16.2.4.8.2)."""
+        kept: dict[int, Reading] = {}
+        for reading in readings:
+            if is_a(header := reading.header, messages.BaliseTelegram) and not reading.faults:
+                second = self.standard.read.M_DUP(header) == codes.M_DUP.duplicates_previous
+                kept[header.N_PIG - second] = reading
+        return list(kept.values())
 
     def _units(self, readings: Iterable[Reading]) -> tuple[Unit, ...]:
         received = [
@@ -162,13 +164,13 @@ class Survey:
         self._sort(sent, Origin.non_infill, 0.0)
         return sent
 
-    def _of_radio(self, messages: Iterable[RecordedMessage]) -> Iterator[Transmission]:
+    def _of_radio(self, recorded: Iterable[RecordedMessage]) -> Iterator[Transmission]:
         """Each is read in the system version that the RBC last announced."""
         language, version = self.standard.language, self.line.version
-        for message in messages:
+        for message in recorded:
             reading = decoder.read_message(language, message.data, version)
-            header: Any = reading.header
-            announced = version_name(header.M_VERSION) if hasattr(header, "M_VERSION") else version
+            header, number = reading.header, held.M_VERSION(reading.header)
+            announced = version if number is None else version_name(number)
             version = announced if language.dialect(announced) else version
             lrbg, units = self.lrbg_of(header), self._units([reading])
             reference = None if lrbg is None else self.behind(lrbg, message.position)
@@ -178,32 +180,33 @@ class Survey:
             self._sort(sent, Origin.rbc, self._shift(header) if units else 0.0)
             yield sent
 
-    def _shift(self, header: Any) -> float:
-        raw, scale = getattr(header, "D_REF", None), getattr(header, "Q_SCALE", None)
-        return self.standard.amount("D_REF", raw, scale) or 0.0
+    def _shift(self, header: Unit | None) -> float:
+        raw = held.D_REF(header)
+        return 0.0 if raw is None else self.standard.decode.D_REF(raw, held.Q_SCALE(header))
 
     def _sort(self, sent: Transmission, origin: Origin, shift: float) -> None:
         """By direction (3.6.3.1.3). What follows packet 136 is infill for the group it names."""
         reference, nominal = sent.reference, sent.reference and sent.reference.nominal
-        usual = Item(None, origin, reference, shift if nominal is not False else -shift)
-        context = usual
+        usual = context = origin, reference, shift if nominal is not False else -shift
         for unit in sent.units:
             valid = directions(unit)
             if unit.LAYOUT.kind != "packet":
                 context = usual
             if len(valid) == 1 and nominal is None:
-                sent.unplaced.append(context._replace(unit=unit))
+                sent.unplaced.append(LocatedUnit(unit, *context))
             elif len(valid) == 1 and (NOMINAL if nominal else REVERSE) not in valid:
-                sent.opposed.append(context._replace(unit=unit))
+                sent.opposed.append(LocatedUnit(unit, *context))
             else:
-                if is_a(unit, self.standard.packets.InfillLocationReference):
-                    context = Item(
-                        None, Origin.infill, self.ahead(infill_group(sent, unit), sent.position)
+                if is_a(unit, packets.InfillLocationReference):
+                    context = (
+                        Origin.infill,
+                        self.ahead(infill_group(sent, unit), sent.position),
+                        0.0,
                     )
-                sent.items.append(context._replace(unit=unit))
+                sent.items.append(LocatedUnit(unit, *context))
 
 
-def infill_group(sent: Transmission, packet: Any) -> Identity:
+def infill_group(sent: Transmission, packet: packets.InfillLocationReference) -> Identity:
     country = sent.reference.identity.nid_c if sent.reference else 0
     return Identity(country if packet.NID_C is None else packet.NID_C, packet.NID_BG)
 
@@ -212,13 +215,3 @@ def _first_lrbg(start: Start) -> list[Site]:
     if start.lrbg is None:
         return []
     return [Site(Group(*start.lrbg, start.odometer, ()), Identity(*start.lrbg), True, True)]
-
-
-def _without_twins(readings: Sequence[Reading]) -> list[Reading]:
-    """Of two duplicated telegrams, the later one counts (3.16.2.4.8.2)."""
-    kept: dict[int, Reading] = {}
-    for reading in readings:
-        header: Any = reading.header
-        if header and not reading.faults:
-            kept[header.N_PIG - (header.M_DUP == DUPLICATES_PREVIOUS)] = reading
-    return list(kept.values())

@@ -29,8 +29,9 @@ class Faults:
     """From and until when connections are lost, and none can be set up."""
 
     def __post_init__(self) -> None:
-        for name in ("loss", "delay", "repetition", "corruption"):
-            if not 0 <= getattr(self, name) <= 1:
+        chances = {"loss": self.loss, "delay": self.delay, "repetition": self.repetition}
+        for name, chance in (chances | {"corruption": self.corruption}).items():
+            if not 0 <= chance <= 1:
                 raise ValueError(f"{name} is a chance, from 0 to 1")
         if not 0 <= self.max_delay < math.inf:
             raise ValueError("max_delay is a finite time, and not negative")
@@ -67,10 +68,10 @@ class Channel:
         self._count += 1
         heapq.heappush(self._under_way, (time, self._count, event))
 
-    def arrivals(self, time: float) -> list[RadioEvent]:
-        arrived = []
+    def arrivals(self, time: float) -> tuple[RadioEvent, ...]:
+        arrived: tuple[RadioEvent, ...] = ()
         while self._under_way and self._under_way[0][0] <= time:
-            arrived.append(heapq.heappop(self._under_way)[2])
+            arrived += (heapq.heappop(self._under_way)[2],)
         return arrived
 
     def clear(self, peer: tuple[int, int]) -> None:

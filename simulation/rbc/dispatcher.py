@@ -5,18 +5,19 @@ from bisect import bisect_right
 from dataclasses import replace
 
 from etcs.model.codec.records import Packet
-from etcs.model.contract import Standard
+from etcs.model.contract import Level, Mode, codes
+from etcs.model.units import from_kmh
 from etcs.simulation.line import Line, Signal
-from etcs.simulation.rbc.link import Link
-from etcs.simulation.rbc.report import Location, Report
+from etcs.simulation.rbc.link import RbcLink
+from etcs.simulation.rbc.position_report import Location, TrainReport
 from etcs.simulation.rbc.route import authority_packets, describable, end_of_authority
 
-_SUPERVISED = ("FS", "AD", "OS", "LS")
-_UNDER_WAY = (*_SUPERVISED, "SR", "UN", "SN")
+_SUPERVISED = (Mode.FS, Mode.AD, Mode.OS, Mode.LS)
+_UNDER_WAY = (*_SUPERVISED, Mode.SR, Mode.UN, Mode.SN)
 _REPEAT = 5.0
 _REPORT_CYCLE = 10.0
 _REQUEST_LEAD = 20.0
-_MANOEUVRE_SPEED = 30 / 3.6
+_MANOEUVRE_SPEED = from_kmh(30.0)
 # The train reports whole metres, and is told of a border in whole metres.
 _ROUNDING = 2.0
 
@@ -25,14 +26,10 @@ class Dispatcher:
     """`areas` is shared by all RBCs. It tells how many borders lie in rear of each one's area."""
 
     def __init__(
-        self,
-        standard: Standard,
-        line: Line,
-        link: Link,
-        reach: float,
-        areas: dict[tuple[int, int], int],
+        self, line: Line, link: RbcLink, reach: float, areas: dict[tuple[int, int], int]
     ) -> None:
-        self.line, self._standard, self._link = line, standard, link
+        self.line, self._standard, self._link = line, link.words.standard, link
+        self._both = self._standard.encode.Q_DIR(codes.Q_DIR.both)
         self._words, self._reach, self._areas = link.words, reach, areas
         self.reset()
 
@@ -42,7 +39,7 @@ class Dispatcher:
         return bool(self.line.signals) and link.medium == "rbc" and not link.recording.authorises
 
     def reset(self) -> None:
-        self.report: Report | None = None
+        self.report: TrainReport | None = None
         self._train_length: float | None = None
         self._granted: Signal | None = None
         self._unacknowledged: int | None = None
@@ -53,10 +50,10 @@ class Dispatcher:
 
     # What the train says
 
-    def note(self, report: Report) -> None:
+    def note(self, report: TrainReport) -> None:
         self.report, self._link.nid_lrbg = report, report.nid_lrbg
         self._review_at = self._link.time
-        in_level_2 = report.level == "level 2"
+        in_level_2 = report.level == Level.L2
         self._was_in_level_2 |= in_level_2
         if not (in_level_2 and report.mode in _SUPERVISED):
             self._granted = None  # The train does not run on it, and may have rejected it.
@@ -77,10 +74,10 @@ class Dispatcher:
         self._train_length, self._granted = length, None
 
     def lose_position(self) -> None:
-        self._link.nid_lrbg = self._words.code("NID_LRBG", "unknown")
+        self._link.nid_lrbg = self._words.unknown_lrbg
         self.report = self.report and replace(self.report, location=None)
 
-    def acknowledged(self, stamp: int) -> None:
+    def acknowledged(self, stamp: int | None) -> None:
         if stamp == self._unacknowledged:
             self._unacknowledged = None
 
@@ -103,8 +100,8 @@ class Dispatcher:
         report = self.report
         if way := self._way():
             self._authorise(*way)
-        elif self._grants and report and report.mode in ("SB", "PT") and not report.along_run:
-            self._link.send(2, D_SR=self._words.code("D_SR", "infinite"))
+        elif self._grants and report and report.mode in (Mode.SB, Mode.PT) and not report.along_run:
+            self._link.send(2, D_SR=self._standard.encode.D_SR(codes.D_SR.infinite))
 
     def authorise_manoeuvre(self) -> bool:
         """It always leads along the run, and so turns a train that faces the other way."""
@@ -112,7 +109,7 @@ class Dispatcher:
             return False
         location, origin, end = way
         packets = [p for p in self._route(location, origin, end) if p.LAYOUT.number not in (5, 80)]
-        speed = self._words.at_most("V_SM", _MANOEUVRE_SPEED)
+        speed = self._standard.variables.V_SM.at_most(_MANOEUVRE_SPEED)
         self._link.answer(4, *packets, D_REF=_shift(location, origin), V_SM=speed)
         return True
 
@@ -124,9 +121,9 @@ class Dispatcher:
     def reminders(self) -> list[Packet]:
         """What a general message says: leave, report, or nothing."""
         if self._dismissed:
-            order = self._words.code("Q_RBC", "terminate")
+            order = self._standard.encode.Q_RBC(codes.Q_RBC.terminate)
             return [self._words.packet(42, Q_DIR=self._both, Q_RBC=order, **_call(self._link.peer))]
-        return [self._reporting("now")] if self._grants and self.report is None else []
+        return [self._reporting(codes.M_LOC.now)] if self._grants and self.report is None else []
 
     def _way(self, any_orientation: bool = False) -> tuple[Location, float, Signal] | None:
         """The train's location, and from and to where it is to be authorised."""
@@ -146,7 +143,7 @@ class Dispatcher:
 
     def _authorise(self, location: Location, origin: float, end: Signal) -> None:
         packets = self._route(location, origin, end)
-        packets += [self._reporting("at every group"), self._requesting()]
+        packets += [self._reporting(codes.M_LOC.at_every_group), self._requesting()]
         if (border := self._border(0)) <= end.position:
             packets.append(self._handover(location, math.floor(border - origin)))
         shift = _shift(location, origin)
@@ -162,7 +159,7 @@ class Dispatcher:
     def _handover(self, location: Location, distance: int) -> Packet:
         """The neighbour has the next identity."""
         country, identity = peer = self._link.peer
-        neighbour = country, (identity + 1) % self._words.code("NID_RBC", "last known RBC")
+        neighbour = country, (identity + 1) % self._words.last_known_rbc
         self._areas[neighbour] = self._areas[peer] + 1
         direction = int(location.lrbg.nominal)
         return self._words.packet(131, Q_DIR=direction, D_RBCTR=distance, **_call(neighbour))
@@ -172,28 +169,24 @@ class Dispatcher:
         index, borders = self._areas[self._link.peer] + offset, self.line.rbc_borders
         return -math.inf if index < 0 else borders[index] if index < len(borders) else math.inf
 
-    @property
-    def _both(self) -> int:
-        return self._words.code("Q_DIR", "both")
-
-    def _reporting(self, when: str) -> Packet:
-        words = self._words
-        return words.packet(
+    def _reporting(self, when: codes.M_LOC) -> Packet:
+        encode, variables = self._standard.encode, self._standard.variables
+        return self._words.packet(
             58,
             Q_DIR=self._both,
-            T_CYCLOC=words.at_most("T_CYCLOC", _REPORT_CYCLE),
-            D_CYCLOC=words.code("D_CYCLOC", "no cyclic report"),
-            M_LOC=words.code("M_LOC", when),
+            T_CYCLOC=variables.T_CYCLOC.at_most(_REPORT_CYCLE),
+            D_CYCLOC=encode.D_CYCLOC(codes.D_CYCLOC.no_cyclic_report),
+            M_LOC=encode.M_LOC(when),
         )
 
     def _requesting(self) -> Packet:
-        words = self._words
-        return words.packet(
+        encode, variables = self._standard.encode, self._standard.variables
+        return self._words.packet(
             57,
             Q_DIR=self._both,
-            T_MAR=words.at_most("T_MAR", _REQUEST_LEAD),
-            T_TIMEOUTRQST=words.code("T_TIMEOUTRQST", "no request"),
-            T_CYCRQST=words.at_most("T_CYCRQST", _REPORT_CYCLE),
+            T_MAR=variables.T_MAR.at_most(_REQUEST_LEAD),
+            T_TIMEOUTRQST=encode.T_TIMEOUTRQST(codes.T_TIMEOUTRQST.no_request),
+            T_CYCRQST=variables.T_CYCRQST.at_most(_REPORT_CYCLE),
         )
 
 

@@ -15,7 +15,7 @@ _LAG = 0.1
 _REQUESTS = {4: 131, 5: 131, 7: 133, 8: 129, 27: 130, 28: 130}
 
 
-class Link:
+class RbcLink:
     """The train's clock is taken to show the time of the simulation."""
 
     def __init__(self, words: Vocabulary, recording: Recording, peer: tuple[int, int]) -> None:
@@ -23,7 +23,7 @@ class Link:
         self.time = 0.0
         self.connected = False
         self.medium: Literal["rbc", "riu"] = "rbc"
-        self.nid_lrbg = words.code("NID_LRBG", "unknown")
+        self.nid_lrbg = words.unknown_lrbg
         self.requests: dict[int, int] = {}
         """The time stamp of the train's latest message of each number."""
         self.outbox: list[Bits] = []
@@ -54,7 +54,7 @@ class Link:
         return self.requests.get(_REQUESTS[answer]) if answer in _REQUESTS else None
 
     def _stamp(self) -> int:
-        run = self.words.dialect.variables["T_TRAIN"].runs[0]
-        self._ticks = max(self._ticks + 1, math.floor((self.time - _LAG) / float(run.step)))
+        clock = self.words.standard.variables.T_TRAIN
+        self._ticks = max(self._ticks + 1, math.floor((self.time - _LAG) / clock.step))
         self.last_sent = self.time
-        return self._ticks % (run.high + 1)
+        return self._ticks % (clock.largest + 1)

@@ -10,10 +10,10 @@ from etcs.model.interface.setup import Start
 from etcs.simulation.line import Line
 from etcs.simulation.rbc.channel import Channel, Faults, within
 from etcs.simulation.rbc.dispatcher import Dispatcher
-from etcs.simulation.rbc.link import Link
+from etcs.simulation.rbc.link import RbcLink
+from etcs.simulation.rbc.position_report import Surveyor
 from etcs.simulation.rbc.recording import Recording, number_of, version_in
-from etcs.simulation.rbc.report import Surveyor
-from etcs.simulation.rbc.session import Policy, Session
+from etcs.simulation.rbc.session import Policy, RbcSession
 from etcs.simulation.rbc.vocabulary import Vocabulary
 
 _TIME_TO_FAIL = 1.0
@@ -40,12 +40,12 @@ class Rbc:
     ) -> None:
         messages = tuple(recording)
         version = version_in(Vocabulary(standard, line.version), messages) or line.version
-        self._standard, self._line = standard, replace(line, version=version)
+        self._line = replace(line, version=version)
         self._words = words = Vocabulary(standard, version)
         self._faults, self._policy = faults or Faults(), policy or Policy()
         self._recording, self._surveyor = Recording(words, messages), Surveyor(words, line)
         self._up, self._down = Channel(self._faults, "up"), Channel(self._faults, "down")
-        self._sessions: dict[tuple[int, int], Session] = {}
+        self._sessions: dict[tuple[int, int], RbcSession] = {}
         self._areas: dict[tuple[int, int], int] = {}
         self._routed = (line.groups[0].nid_c if line.groups else 1, 1)
         self._time = start.time if start else 0.0
@@ -55,12 +55,15 @@ class Rbc:
     def step(self, time: float, outputs: Outputs | None) -> tuple[RadioEvent, ...]:
         """Hear what the on-board put out in its last cycle. Gives the next cycle's radio inputs."""
         self._time = time
+        calls = outputs.radio if outputs else ()
+        if not (calls or self._sessions or self._recording.waiting):
+            return self._down.arrivals(time)
         for session in self._sessions.values():
             session.link.time = time
         out_of_order = bool(self._faults.outages) and within(self._faults.outages, time)
         if out_of_order:
             self._break_connections()
-        for event in outputs.radio if outputs else ():
+        for event in calls:
             self._hear(event, out_of_order)
         self._deliver()
         if self._recording.waiting:
@@ -69,7 +72,7 @@ class Rbc:
             session.tick()
             while session.link.outbox:
                 self._down.send(time, session.link.event("data", session.link.outbox.pop(0)))
-        return tuple(self._down.arrivals(time))
+        return self._down.arrivals(time)
 
     def replay(self, data: Bits) -> None:
         """Send a recorded message with the next `step`, under a new time stamp.
@@ -83,12 +86,12 @@ class Rbc:
         """How many recorded messages have not been sent, for want of a connection."""
         return self._recording.undelivered + len(self._recording.waiting)
 
-    def _session(self, peer: tuple[int, int]) -> Session:
+    def _session(self, peer: tuple[int, int]) -> RbcSession:
         if peer not in self._sessions:
-            link, policy = Link(self._words, self._recording, peer), self._policy
+            link, policy = RbcLink(self._words, self._recording, peer), self._policy
             link.time = self._time
-            dispatcher = Dispatcher(self._standard, self._line, link, policy.reach, self._areas)
-            self._sessions[peer] = Session(link, dispatcher, self._surveyor, policy)
+            dispatcher = Dispatcher(self._line, link, policy.reach, self._areas)
+            self._sessions[peer] = RbcSession(link, dispatcher, self._surveyor, policy)
         return self._sessions[peer]
 
     def _resume(self, peer: tuple[int, int], lrbg: tuple[int, int] | None) -> None:
@@ -99,7 +102,7 @@ class Rbc:
 
     def _hear(self, event: RadioEvent, out_of_order: bool) -> None:
         peer = event.peer
-        if event.kind == "connect" and peer[1] == self._words.code("NID_RBC", "last known RBC"):
+        if event.kind == "connect" and peer[1] == self._words.last_known_rbc:
             peer = peer if out_of_order else self._routed
         session = self._session(peer)
         link = session.link
@@ -121,7 +124,7 @@ class Rbc:
         for event in self._up.arrivals(self._time):
             self._sessions[event.peer].receive(event.data or Bits())
 
-    def _hang_up(self, session: Session) -> None:
+    def _hang_up(self, session: RbcSession) -> None:
         session.link.connected = False
         session.link.outbox.clear()
         self._up.clear(session.link.peer)

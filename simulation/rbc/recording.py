@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import version_name
+from etcs.model.contract import held
 from etcs.simulation.rbc.vocabulary import Vocabulary
 
 # The answers that the RBC chooses between. Any other answer stands alone.
@@ -16,13 +17,14 @@ _PATIENCE = 5.0
 
 def number_of(words: Vocabulary, data: Bits) -> int:
     """NID_MESSAGE, even of a faulty message."""
-    return data.resized(words.dialect.variables["NID_MESSAGE"].width, 0).value
+    return data.resized(words.standard.variables.NID_MESSAGE.width, 0).value
 
 
 def version_in(words: Vocabulary, messages: Iterable[Bits]) -> str | None:
     """The system version that the first message 32 announces. Its layout never changes."""
     headers = (words.read(data).header for data in messages if number_of(words, data) == 32)
-    return next((version_name(h.values()["M_VERSION"]) for h in headers if h), None)
+    numbers = (number for number in map(held.M_VERSION, headers) if number is not None)
+    return next(map(version_name, numbers), None)
 
 
 def restamped(words: Vocabulary, data: Bits, stamps: Iterable[int | None]) -> Bits:

@@ -8,7 +8,8 @@ from operator import attrgetter
 from typing import Any
 
 from etcs.model.codec.records import Packet
-from etcs.model.contract import Standard
+from etcs.model.contract import Standard, codes
+from etcs.model.units import from_permille, to_permille
 from etcs.simulation.line import Line, Profile, Signal, value_at
 from etcs.simulation.rbc.vocabulary import Vocabulary
 
@@ -72,6 +73,7 @@ class _Route:
     ) -> None:
         self.words, self.line, self.origin, self.end = words, line, origin, end
         self.direction = direction
+        self.encode, self.variables = words.standard.encode, words.standard.variables
         self.svl = end.position + end.danger_point
 
     def _packet(self, number: int, **values: Any) -> Packet:
@@ -84,16 +86,16 @@ class _Route:
         return max(math.ceil(position - self.origin - 1e-6), 0)
 
     def authority(self, main_speed: float | None) -> Packet:
-        words, end = self.words, self.end
+        end = self.end
         length = self._short_of(end.position)
-        release = words.code("V_RELEASEDP", "calculated on board")
+        release = self.encode.V_RELEASEDP(codes.V_RELEASEDP.calculated_on_board)
         if end.release_speed is not None:
-            release = words.at_most("V_RELEASEDP", end.release_speed)
+            release = self.variables.V_RELEASEDP.at_most(end.release_speed)
         return self._packet(
             15 if main_speed is None else 12,
-            V_MAIN=words.at_most("V_MAIN", main_speed or 0.0),
+            V_MAIN=self.variables.V_MAIN.at_most(main_speed or 0.0),
             V_EMA=0,
-            T_EMA=words.code("T_EMA", "infinite"),
+            T_EMA=self.encode.T_EMA(codes.T_EMA.infinite),
             L_ENDSECTION=length,
             Q_SECTIONTIMER=0,
             Q_ENDTIMER=0,
@@ -120,13 +122,12 @@ class _Route:
             yield max(self._past(self.svl) + 1 - at, 0), None
 
     def speeds(self) -> Packet | None:
-        words = self.words
-        end = words.code("V_STATIC", "end of profile")
-        rear = words.code("Q_FRONT", "rear end")
+        end = self.encode.V_STATIC(codes.V_STATIC.end_of_profile)
+        rear = self.encode.Q_FRONT(codes.Q_FRONT.rear_end)
         speeds = [
             {
                 "D_STATIC": increment,
-                "V_STATIC": end if speed is None else words.at_most("V_STATIC", speed),
+                "V_STATIC": end if speed is None else self.variables.V_STATIC.at_most(speed),
                 "Q_FRONT": rear,
             }
             for increment, speed in self._changes(self.line.speeds)
@@ -143,9 +144,9 @@ class _Route:
 
     def _gradient(self, value: float | None) -> dict[str, int]:
         if value is None:
-            return {"Q_GDIR": 1, "G_A": self.words.code("G_A", "end of profile")}
-        whole = math.floor(value * 1000 + 1e-6) / 1000
-        return {"Q_GDIR": int(whole >= 0), "G_A": self.words.at_most("G_A", abs(whole))}
+            return {"Q_GDIR": 1, "G_A": self.encode.G_A(codes.G_A.end_of_profile)}
+        whole = from_permille(float(math.floor(to_permille(value) + 1e-6)))
+        return {"Q_GDIR": int(whole >= 0), "G_A": self.variables.G_A.at_most(abs(whole))}
 
     def linking(self, country: int | None) -> Packet | None:
         groups = self.line.groups
@@ -162,28 +163,30 @@ class _Route:
                     "NID_C": group.nid_c if abroad else None,
                     "NID_BG": group.nid_bg,
                     "Q_LINKORIENTATION": int(group.nominal),
-                    "Q_LINKREACTION": self.words.code("Q_LINKREACTION", "service brake"),
+                    "Q_LINKREACTION": self.encode.Q_LINKREACTION(
+                        codes.Q_LINKREACTION.service_brake
+                    ),
                     "Q_LOCACC": LOCATION_ACCURACY,
                 }
             )
         return self._packet(5, links=links) if links else None
 
     def modes(self) -> Packet | None:
-        words, at, areas = self.words, 0, []
+        at, areas = 0, []
         for area in self.line.modes:
             if area.end <= self.origin or area.start > self.end.position:
                 continue
             start, end = self._short_of(area.start), self._past(min(area.end, self.svl))
-            speed = words.code("V_MAMODE", "national value")
+            speed = self.encode.V_MAMODE(codes.V_MAMODE.national_value)
             if area.speed is not None:
-                speed = words.at_most("V_MAMODE", area.speed)
+                speed = self.variables.V_MAMODE.at_most(area.speed)
             areas.append(
                 {
                     "D_MAMODE": start - at,
-                    "M_MAMODE": words.code("M_MAMODE", area.mode),
+                    "M_MAMODE": self.words.area_mode(area.mode),
                     "V_MAMODE": speed,
                     "L_MAMODE": end - start,
-                    "L_ACKMAMODE": words.at_most("L_ACKMAMODE", area.ack_length),
+                    "L_ACKMAMODE": self.variables.L_ACKMAMODE.at_most(area.ack_length),
                     "Q_MAMODE": 0,
                 }
             )

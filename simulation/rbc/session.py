@@ -1,16 +1,14 @@
 """One RBC's side of a communication session (3.5), and its answers in chapter 5's procedures."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import version_number
+from etcs.model.codec.records import Header
+from etcs.model.contract import Mode, codes, held
 from etcs.simulation.rbc.dispatcher import Dispatcher
-from etcs.simulation.rbc.link import Link
-from etcs.simulation.rbc.report import Surveyor
-
-Values = Mapping[str, Any]
+from etcs.simulation.rbc.link import RbcLink
+from etcs.simulation.rbc.position_report import Surveyor
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,11 +29,11 @@ class Policy:
             raise ValueError("keep_alive must be above zero, and reach not below")
 
 
-class Session:
+class RbcSession:
     """It outlasts the loss of its connection. A faulty message from the train is ignored."""
 
     def __init__(
-        self, link: Link, dispatcher: Dispatcher, surveyor: Surveyor, policy: Policy
+        self, link: RbcLink, dispatcher: Dispatcher, surveyor: Surveyor, policy: Policy
     ) -> None:
         self.link, self.dispatcher = link, dispatcher
         self._surveyor, self._policy = surveyor, policy
@@ -52,8 +50,8 @@ class Session:
         reading = self.link.words.read(data)
         if reading.faults or reading.header is None or not reading.header.LAYOUT.to_track:
             return
-        number, header = reading.header.LAYOUT.number, reading.header.values()
-        self.link.requests[number] = header["T_TRAIN"]
+        header, number = reading.header, reading.header.LAYOUT.number
+        self.link.requests[number] = stamp = held.T_TRAIN(header) or 0
         if number in (154, 155, 156, 159):
             self._manage(number)
         elif self.initiated:
@@ -62,8 +60,10 @@ class Session:
             if position := packets.get(0) or packets.get(1):
                 self.dispatcher.note(self._surveyor.read(position))
             if train_data := packets.get(11):
-                self.link.requests[129] = header["T_TRAIN"]
-                self.dispatcher.note_train(train_data.values()["L_TRAIN"])
+                self.link.requests[129] = stamp
+                self.dispatcher.note_train(
+                    self.link.words.standard.decode.L_TRAIN(held.L_TRAIN(train_data))
+                )
                 self.link.answer(8)
             self._answer(number, header)
 
@@ -80,7 +80,7 @@ class Session:
             self.initiated = self.established = False
             link.answer(39)
 
-    def _answer(self, number: int, header: Values) -> None:
+    def _answer(self, number: int, header: Header) -> None:
         link, dispatcher, policy = self.link, self.dispatcher, self._policy
         match number:
             case 130:
@@ -91,21 +91,23 @@ class Session:
                 dispatcher.answer_request()
             case 133:
                 link.answer(7)
-            case 136 if dispatcher.report and dispatcher.report.mode == "PT":
+            case 136 if dispatcher.report and dispatcher.report.mode == Mode.PT:
                 link.answer(6)
             case 146:
-                dispatcher.acknowledged(header["T_TRAIN_request"])
+                dispatcher.acknowledged(held.T_TRAIN_request(header))
             case 150:
                 dispatcher.dismiss()
             case 157:
-                self._start_mission(link.words.meaning("Q_STATUSLRBG", header["Q_STATUSLRBG"]))
+                self._start_mission(
+                    link.words.standard.decode.Q_STATUSLRBG(held.Q_STATUSLRBG(header))
+                )
 
-    def _start_mission(self, status: str) -> None:
+    def _start_mission(self, status: codes.Q_STATUSLRBG) -> None:
         """D33 and D22 of 5.4.3.2. Any position on the line is confirmed."""
         report = self.dispatcher.report
-        if status == "valid":
+        if status == codes.Q_STATUSLRBG.valid:
             return
-        if status == "invalid" and report and report.location:
+        if status == codes.Q_STATUSLRBG.invalid and report and report.location:
             self.link.answer(43)
         else:
             self.dispatcher.lose_position()

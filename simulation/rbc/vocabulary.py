@@ -1,23 +1,26 @@
-"""The messages and packets of one system version, made from amounts and meanings."""
+"""The messages and packets of one system version, as the RBC reads and writes them."""
 
-import math
+from collections.abc import Mapping
 from typing import Any
 
 from etcs.model.codec import decoder, encoder
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Header, Packet, Telegram
-from etcs.model.contract import Standard
-
-_FROM_SI = {"km/h": 3.6, "permille": 1000.0}
+from etcs.model.contract import Standard, codes
 
 
 class Vocabulary:
     """A version that the spec does not know is written like the newest."""
 
     def __init__(self, standard: Standard, version: str) -> None:
-        self.language = standard.language
+        self.standard, self.language = standard, standard.language
         self.dialect = self.language.dialect(version) or self.language.newest
+        scales = standard.variables.Q_SCALE.valid_values()
+        self.metres = next(raw for raw in scales if standard.decode.Q_SCALE(raw) == 1)
+        """The Q_SCALE for 1 m."""
+        self.unknown_lrbg = standard.encode.NID_LRBG(codes.NID_LRBG.unknown)
+        self.last_known_rbc = standard.encode.NID_RBC(codes.NID_RBC.last_known_RBC)
 
     def has_message(self, number: int) -> bool:
         return number in self.dialect.messages
@@ -29,26 +32,16 @@ class Vocabulary:
         """Distances are in metres. Values that this version lacks are left out."""
         return self.dialect.to_train[number].of({"Q_SCALE": self.metres} | values)
 
-    @property
-    def metres(self) -> int:
-        """The Q_SCALE for 1 m."""
-        scale = self.dialect.variables["Q_SCALE"]
-        return next(raw for raw in range(scale.mask + 1) if scale.meaning(raw).value == 1)
+    def area_mode(self, mode: str) -> int:
+        """The M_MAMODE of a mode. Raises `ValueError` if this system version has none."""
+        version = self.dialect.version
+        if (raw := self.standard.versioned.M_MAMODE[version].get(mode)) is None:
+            raise ValueError(f"in system version {version}, M_MAMODE cannot be {mode}")
+        return raw
 
-    def code(self, name: str, meaning: str) -> int:
-        for run in self.dialect.variables[name].runs:
-            if run.label == meaning:
-                return run.low
-        raise ValueError(f"in system version {self.dialect.version}, {name} cannot be {meaning}")
-
-    def meaning(self, name: str, raw: int) -> str:
-        return self.dialect.variables[name].meaning(raw).text
-
-    def at_most(self, name: str, amount: float) -> int:
-        """The greatest raw value that does not exceed an amount in SI units."""
-        run = next(run for run in self.dialect.variables[name].runs if run.origin)
-        steps = (amount * _FROM_SI.get(run.unit, 1.0) - float(run.origin)) / float(run.step)
-        return run.low + math.floor(min(max(steps + 1e-6, 0), run.high - run.low))
+    def name_of(self, by_version: Mapping[str, Mapping[str, int]], raw: int | None) -> str:
+        """The name of a coded value in this system version, or nothing for a spare one."""
+        return next((n for n, each in by_version[self.dialect.version].items() if each == raw), "")
 
     def write(self, header: Header, *packets: Packet) -> Bits:
         telegram = Telegram(header, packets, self.dialect.version)

@@ -26,6 +26,7 @@ class Needs:
     packet: tuple[str, ...]
     variable: tuple[str, ...]
     encode: tuple[str, ...]
+    versioned: tuple[str, ...]
 
 
 @cache
@@ -35,7 +36,7 @@ def onboard_needs() -> Needs:
     for line in NEEDS_FILE.read_text("utf-8").splitlines():
         if words := line.partition("#")[0].split():
             found[words[0]].update(words[1:])
-    found["variable"] |= found["encode"]
+    found["variable"] |= found["encode"] | found["versioned"]
     return Needs(**{kind: tuple(sorted(names)) for kind, names in found.items()})
 
 

@@ -12,7 +12,7 @@ import pytest
 
 import etcs
 from etcs.onboard import standard_of
-from etcs.simulation.files.stdio import Session
+from etcs.simulation.files.stdio import StdioSession
 from etcs.simulation.record import KINDS
 
 from helpers.files import ROOT, edit
@@ -87,7 +87,7 @@ def test_an_expectation_can_name_each_kind_that_the_on_board_logs():
     ],
 )
 def test_a_faulty_line_of_another_simulator_is_answered_with_its_key(key, line):
-    (answer,) = Session(standard_of()).answers([json.dumps(line).encode()])
+    (answer,) = StdioSession(standard_of()).answers([json.dumps(line).encode()])
     assert json.loads(answer)["error"]["key"] == key
 
 
@@ -95,7 +95,7 @@ def test_another_simulator_sets_national_values():
     values = {"V_NVSTFF": 5, "M_NVDERUN": False, "M_NVCONTACT": "apply_brake", "Kr_int": 1}
     start = {"mode": "SR", "level": "L1", "train_data_valid": True, "national_values": values}
     lines = [json.dumps(line).encode() for line in ({"start": start}, {"time": 1})]
-    _, answer = Session(standard_of()).answers(lines)
+    _, answer = StdioSession(standard_of()).answers(lines)
     assert json.loads(answer)["limits"]["permitted"] == 5
 
 
@@ -161,7 +161,7 @@ def test_ctrl_c_ends_the_running_and_the_waiting_scenarios(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs forked workers")
 def test_a_killed_worker_ends_the_run_with_an_error(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("etcs.simulation.files.runs._outcome", lambda job: os._exit(9))
+    monkeypatch.setattr("etcs.simulation.files.batch._outcome", lambda job: os._exit(9))
     (file := tmp_path / "s.toml").write_text(STEP + "wait_s = 1")
     status, _, err = cli("run", file, file, file, "--jobs", 2)
     assert (status, "a worker process was killed" in err) == (2, True)

@@ -9,7 +9,7 @@ from plotly.offline import get_plotlyjs
 
 import etcs
 from etcs.pages import run as pages
-from etcs.simulation.record import Entry, Failure, Passage, Record
+from etcs.simulation.record import BaliseRead, Entry, Failure, Record
 
 from helpers.files import shared
 
@@ -82,7 +82,7 @@ def test_text_stays_text(record):
         title=HOSTILE,
         samples=[last._replace(outputs=replace(last.outputs, texts=[HOSTILE]))],
         entries=[Entry(0, 0, HOSTILE, HOSTILE, HOSTILE)],
-        passages=[Passage(0, 0, HOSTILE)],
+        passages=[BaliseRead(0, 0, HOSTILE)],
         failures=[Failure("expect", 1, 0, 0, HOSTILE, (HOSTILE,))],
     )
     page = pages.page(hostile)

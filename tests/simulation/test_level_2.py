@@ -10,7 +10,7 @@ from etcs.model.braking.train_data import Consist
 from etcs.model.contract import Level, Mode, Reaction
 from etcs.model.interface.cycle import Balise
 from etcs.model.interface.setup import Start
-from etcs.simulation.line import Change, Group, Line, ModeArea, Signal
+from etcs.simulation.line import Change, Group, Line, ModeStretch, Signal
 from etcs.simulation.rbc import Faults, Policy, Rbc
 from etcs.simulation.rig import Rig
 
@@ -99,7 +99,7 @@ def test_from_start_of_mission_over_a_border_to_the_last_signal(version):
 
 
 def test_a_mode_area():
-    journey = Journey(replace(LINE, modes=(ModeArea(500, 600, "OS", ack_length=200),)))
+    journey = Journey(replace(LINE, modes=(ModeStretch(500, 600, "OS", ack_length=200),)))
     journey.run(150)
     assert journey.modes == ["FS", "OS", "FS"]
 

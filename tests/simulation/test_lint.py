@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import etcs
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import Level, Standard
-from etcs.simulation.files.documents import Document, Telegrams
+from etcs.simulation.files.documents import ScenarioDocument, Telegrams
 from etcs.simulation.files.lines import line_in
 from etcs.simulation.lint import lint
 from etcs.simulation.scenario import Scenario
@@ -18,7 +18,7 @@ from etcs.simulation.scenario import Scenario
 from helpers.files import edit, shared
 
 STANDARD = Standard()
-CODER = Telegrams(Document({}), STANDARD.language, "2.1")
+CODER = Telegrams(ScenarioDocument({}), STANDARD.language, "2.1")
 REAL = "trackside/line-amsterdam-utrecht.json"
 
 
@@ -77,7 +77,7 @@ def radio(position, lrbg, *packets, message=3, **header):
 
 def findings(groups, messages=(), level="L1", **more):
     keys = {"system_version": "2.1", "balise_groups": groups, "radio_messages": list(messages)}
-    line = line_in(Document(keys | more), STANDARD.language)
+    line = line_in(ScenarioDocument(keys | more), STANDARD.language)
     return lint(STANDARD, Scenario(line=line), Level(level)).findings
 
 

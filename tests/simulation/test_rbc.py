@@ -12,7 +12,7 @@ from etcs.model.codec.bits import Bits
 from etcs.model.contract import Standard
 from etcs.model.interface.cycle import RadioEvent
 from etcs.model.interface.setup import Start
-from etcs.simulation.line import Change, Group, Line, ModeArea, Signal
+from etcs.simulation.line import Change, Group, Line, ModeStretch, Signal
 from etcs.simulation.rbc import Faults, Policy, Rbc, authority_packets
 from etcs.simulation.rbc.vocabulary import Vocabulary
 
@@ -32,7 +32,7 @@ LINE = Line(
         Group(2, 13, 1600, ()),
     ),
     signals=(Signal(1000, clears_at=60, danger_point=50), Signal(3000, release_speed=20 / 3.6)),
-    modes=(ModeArea(2000, 2400, "OS", ack_length=200),),
+    modes=(ModeStretch(2000, 2400, "OS", ack_length=200),),
 )
 
 

@@ -57,6 +57,9 @@ def module(spec: Spec, baseline: Spec, needs: Needs) -> str:
         ("Encode", "Gives the raw value of a coded value, or the bit of a flag."): [
             one.encoder() for one in each if one.name in needs.encode
         ],
+        ("Versioned", "The raw value of each code, by system version and name."): [
+            _versioned(spec, baseline, name) for name in needs.versioned
+        ],
         ("National", "The default national values, in SI units (A.3.2)."): [
             _national(spec, name) for name in needs.national
         ],
@@ -69,6 +72,21 @@ def module(spec: Spec, baseline: Spec, needs: Needs) -> str:
     for (name, about), lines in classes.items():
         text += f"\n\nclass {name}:\n{docstring(about, 4)}\n{''.join(lines)}"
     return text
+
+
+def _versioned(spec: Spec, baseline: Spec, name: str) -> str:
+    ours, theirs = _forms(baseline, name), _forms(spec, name)
+    newest = newest_variables(baseline)[name]
+    raws = {
+        version: {code.name: code.raw for code in with_names(form, ours.get(version, newest)).codes}
+        for version, form in theirs.items()
+    }
+    return f"    {name}: Mapping[str, Mapping[str, int]] = {raws}\n"
+
+
+def _forms(spec: Spec, name: str) -> dict[str, WireVariable]:
+    forms = (each for each in spec.layouts.variables if each.name == name) if spec.layouts else ()
+    return {version: form for form in forms for version in form.versions}
 
 
 def _national(spec: Spec, name: str) -> str:

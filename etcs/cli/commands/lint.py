@@ -20,11 +20,12 @@ def command(
     output: TextOrJson = Format.TEXT,
 ) -> None:
     """Find faults in a line's data without driving it. Exit 1 if there is an error."""
-    from etcs.simulation.files import linting
+    from etcs.running import lint
+    from etcs.simulation.files import lint_report
 
-    report = linting.lint(file, srs, level=level, repaired=repaired)
+    report = lint(file, srs, level=level, repaired=repaired)
     if output is Format.JSON:
-        print_json(linting.as_json(report))
+        print_json(lint_report.as_json(report))
     else:
-        print(linting.as_text(report))
+        print(lint_report.as_text(report))
     raise typer.Exit(int(bool(report.errors)))

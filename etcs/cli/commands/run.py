@@ -48,15 +48,16 @@ def command(
         raise input_error("etcs run", "option", "give either scenarios or --stdio alone", hint)
     if stdio:
         raise typer.Exit(_serve(srs))
-    from etcs.simulation.files import results, runs
+    from etcs.running import run_all
+    from etcs.simulation.files import batch, results
     from etcs.support.outputs import write_files
 
     with progress_bar("Running") as update:
-        outcomes = runs.run_all(scenarios or [], srs, out, jobs or cores(), update)
+        outcomes = run_all(scenarios or [], srs, out, jobs or cores(), update)
     if out is not None:
         document = json.dumps(results.as_json(outcomes, srs), indent=2) + "\n"
         texts = {"json": document, "xml": results.as_junit(outcomes)}
-        write_files({out / f"{runs.RESULTS}.{suffix}": text for suffix, text in texts.items()})
+        write_files({out / f"{batch.RESULTS}.{suffix}": text for suffix, text in texts.items()})
     if output is Output.JSON:
         print_json(results.as_json(outcomes, srs))
     elif output is Output.JUNIT:
@@ -64,15 +65,15 @@ def command(
     else:
         print(results.as_text(outcomes, verbose))
         if out is not None:
-            print(f"wrote the pages, the records and {runs.RESULTS}.json and .xml to {out}")
+            print(f"wrote the pages, the records and {batch.RESULTS}.json and .xml to {out}")
     raise typer.Exit(not all(outcome.record.ok for outcome in outcomes))
 
 
 def _serve(srs: str) -> int:
     from etcs.onboard import standard_of
-    from etcs.simulation.files.stdio import Session
+    from etcs.simulation.files.stdio import StdioSession
 
-    session = Session(standard_of(srs))
+    session = StdioSession(standard_of(srs))
     for answer in session.answers(sys.stdin.buffer if sys.stdin else ()):
         print(answer, flush=True)
     return 2 if session.errors else int(bool(session.violations))

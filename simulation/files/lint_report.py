@@ -1,17 +1,14 @@
-"""Checks the data of a line file or a scenario."""
+"""Reads what `etcs lint` is to check, and writes its report as text or JSON."""
 
 from dataclasses import asdict, replace
-from pathlib import Path
 
 from etcs.model.contract import Level, Standard
 from etcs.model.interface.setup import Start
-from etcs.onboard import standard_of
-from etcs.simulation import lint as checks
 from etcs.simulation.braking.formats import printable
-from etcs.simulation.files.documents import Document
+from etcs.simulation.files.documents import ScenarioDocument
 from etcs.simulation.files.lines import line_in
 from etcs.simulation.files.scenarios import scenario_in
-from etcs.simulation.lint import Report
+from etcs.simulation.lint import LintReport
 from etcs.simulation.lint.findings import metres
 from etcs.simulation.scenario import Scenario
 from etcs.support.diagnostics import input_error
@@ -20,19 +17,16 @@ _OF_A_SCENARIO = ("line", "steps", "initial")
 _LEVELS = {name: each for each in Level for name in (each, each.removeprefix("L"))}
 
 
-def lint(
-    path: str | Path, srs: str | Path = "4.0.0", *, level: str | None = None, repaired: bool = False
-) -> Report:
-    """`level` is the one that the train starts in. `repaired` prefers each `repaired_hex`."""
-    if level and level.upper() not in _LEVELS:
+def level_named(name: str) -> Level:
+    """The level that `--level` names, with or without its L and in any letter case."""
+    if name.upper() not in _LEVELS:
         hint = f"expected one of {', '.join(Level)}"
-        raise input_error("--level", "option", f"unknown level `{level}`", hint)
-    standard, document = standard_of(srs), Document.read(Path(path))
-    scenario = _scenario(document, standard, repaired)
-    return checks.lint(standard, scenario, _LEVELS[level.upper()] if level else None)
+        raise input_error("--level", "option", f"unknown level `{name}`", hint)
+    return _LEVELS[name.upper()]
 
 
-def _scenario(document: Document, standard: Standard, repaired: bool) -> Scenario:
+def scenario_to_check(document: ScenarioDocument, standard: Standard, repaired: bool) -> Scenario:
+    """The scenario of a file. A line file gives one without steps."""
     if any(key in document.data for key in _OF_A_SCENARIO):
         data = {**document.data, "repaired": True} if repaired else document.data
         return scenario_in(replace(document, data=data), standard)
@@ -43,7 +37,7 @@ def _scenario(document: Document, standard: Standard, repaired: bool) -> Scenari
     return Scenario(line=line, start=Start(level=Level(line.level)))
 
 
-def as_text(report: Report) -> str:
+def as_text(report: LintReport) -> str:
     lines = [
         f"{metres(f.position):>10}  {f.source}: {f.severity}: {f.text} ({f.clause}) [{f.kind}]"
         for f in report.findings
@@ -61,7 +55,7 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def as_json(report: Report) -> dict[str, object]:
+def as_json(report: LintReport) -> dict[str, object]:
     findings = [asdict(finding) for finding in report.findings]
     findings = [{"position_m": round(it.pop("position"), 3), **it} for it in findings]
     return {"format": 1, **asdict(report), "findings": findings}

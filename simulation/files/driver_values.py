@@ -35,11 +35,11 @@ class RunningNumber(Keys):
     number: Characters = "1"
 
 
-class Language(Keys):
+class LanguageEntry(Keys):
     language: str
 
 
-class Adhesion(Keys):
+class AdhesionEntry(Keys):
     slippery: bool = True
 
 
@@ -60,7 +60,7 @@ class RadioNetwork(Keys):
     search: bool | None = None
 
 
-class TrainData(Keys):
+class TrainDataEntry(Keys):
     length_m: Amount | None = None
     max_speed_kmh: Amount | None = None
     brake_percentage: Amount | None = None
@@ -88,12 +88,12 @@ class NewCover(Cover):
 ENTRIES: dict[str, type[Keys]] = {
     "enter_driver_id": DriverId,
     "enter_running_number": RunningNumber,
-    "enter_language": Language,
-    "enter_adhesion": Adhesion,
+    "enter_language": LanguageEntry,
+    "enter_adhesion": AdhesionEntry,
     "enter_sr_limits": SrLimits,
     "enter_rbc_contact": RbcContact,
     "enter_radio_network": RadioNetwork,
-    "enter_train_data": TrainData,
+    "enter_train_data": TrainDataEntry,
     "set_ato_selector": AtoSelector,
     "set_vbc": NewCover,
     "remove_vbc": Cover,

@@ -15,27 +15,28 @@ from etcs.model.braking.train_data import Consist, Train
 from etcs.model.codec.bits import Bits
 from etcs.model.interface.speeds import Planning
 from etcs.model.interface.track_conditions import ConditionKind
-from etcs.model.units import from_kmh
+from etcs.model.units import from_kmh, from_percent
 from etcs.simulation.telegrams.notation import parse
 from etcs.support.diagnostics import InputError, suggestion
 from etcs.support.documents import KeyPath
 
 _HOLDS_BITS = ("data", "loop")
 _LONGEST_TRAIN = 4095
+_TOP_SPEED = from_kmh(600.0)
 _RANGES = {
     "time": (0, 1e9),
     "odometer": (-1e8, 1e8),
     "over_reading": (0, 1e8),
     "under_reading": (0, 1e8),
-    "speed": (0, 600 / 3.6),
-    "speed_error": (0, 600 / 3.6),
+    "speed": (0, _TOP_SPEED),
+    "speed_error": (0, _TOP_SPEED),
     "acceleration": (-100, 100),
     "nid_engine": (0, 2**24 - 1),
     "gsmr_terminals": (0, 16),
     "antenna_to_front": (0, _LONGEST_TRAIN),
     "antenna_to_rear": (0, _LONGEST_TRAIN),
     "balise_error": (0, 100),
-    "line_speed": (0, 600 / 3.6),
+    "line_speed": (0, _TOP_SPEED),
     "inactive_brakes": (0, sum(SpecialBrake)),
 }
 _NAMES = {
@@ -140,7 +141,7 @@ def in_si(given: Mapping[str, Any]) -> dict[str, Any]:
         if unit == "kmh" and is_number:
             found[name] = from_kmh(value)
         elif unit == "percent" and is_number:
-            found[name] = value / 100
+            found[name] = from_percent(value)
         else:
             found[name if unit in ("m", "s", "ms2") else key] = value
     return found

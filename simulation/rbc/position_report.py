@@ -1,10 +1,9 @@
 """What a position report (3.6.5.1.2) tells an RBC that knows the line."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from etcs.model.codec.records import Packet
+from etcs.model.contract import codes, held
 from etcs.simulation.line import Group, Line
 from etcs.simulation.rbc.vocabulary import Vocabulary
 
@@ -22,7 +21,7 @@ class Location:
 
 
 @dataclass(frozen=True)
-class Report:
+class TrainReport:
     """`location` is None unless the report says where on the line the train is."""
 
     nid_lrbg: int
@@ -44,37 +43,37 @@ class Surveyor:
 
     def identity(self, nid_c: int, nid_bg: int) -> int:
         """NID_LRBG"""
-        return nid_c << self._words.dialect.variables["NID_BG"].width | nid_bg
+        return nid_c << self._words.standard.variables.NID_BG.width | nid_bg
 
-    def read(self, packet: Packet) -> Report:
-        values, meaning = packet.values(), self._words.meaning
-        mode, level = meaning("M_MODE", values["M_MODE"]), meaning("M_LEVEL", values["M_LEVEL"])
-        return Report(values["NID_LRBG"], mode.partition(",")[0], level, self._locate(values))
+    def read(self, packet: Packet) -> TrainReport:
+        """Interpret packet 0 or 1 of any system version."""
+        words, versioned = self._words, self._words.standard.versioned
+        mode = words.name_of(versioned.M_MODE, held.M_MODE(packet))
+        level = words.name_of(versioned.M_LEVEL, held.M_LEVEL(packet))
+        nid_lrbg = held.NID_LRBG(packet) or 0
+        lrbg = self._groups.get(nid_lrbg)
+        return TrainReport(nid_lrbg, mode, level, self._locate(packet, lrbg) if lrbg else None)
 
-    def _locate(self, values: Mapping[str, Any]) -> Location | None:
-        lrbg = self._groups.get(values["NID_LRBG"])
-        way, over, under = (self._metres(values, n) for n in _DISTANCES)
-        if lrbg is None or way is None or over is None or under is None:
+    def _locate(self, packet: Packet, lrbg: Group) -> Location | None:
+        decode, scale = self._words.standard.decode, held.Q_SCALE(packet)
+        way = decode.D_LRBG(held.D_LRBG(packet), scale)
+        over = decode.L_DOUBTOVER(held.L_DOUBTOVER(packet), scale)
+        under = decode.L_DOUBTUNDER(held.L_DOUBTUNDER(packet), scale)
+        side = decode.Q_DLRBG(held.Q_DLRBG(packet))
+        facing = decode.Q_DIRLRBG(held.Q_DIRLRBG(packet))
+        if way is None or over is None or under is None:
             return None
-        if any(self._words.meaning(name, values[name]) == "unknown" for name in _DIRECTIONS):
+        if side == codes.Q_DLRBG.unknown or facing == codes.Q_DIRLRBG.unknown:
             return None
         along, orientation = lrbg.nominal, None
-        if "NID_PRVLRBG" in values:  # Nominal is then the way from that group to the LRBG.
-            if (previous := self._groups.get(values["NID_PRVLRBG"])) is None:
+        if (nid_previous := held.NID_PRVLRBG(packet)) is not None:
+            # Nominal is then the way from the previous group to the LRBG.
+            if (previous := self._groups.get(nid_previous)) is None:
                 return None
             along = previous.position < lrbg.position
             orientation = int(along == lrbg.nominal)
-        beyond, faces_run = (bool(values[name]) == along for name in _DIRECTIONS)
+        beyond = (side == codes.Q_DLRBG.nominal) == along
+        faces_run = (facing == codes.Q_DIRLRBG.nominal) == along
         front = lrbg.position + (way if beyond else -way)
         behind, ahead = (over, under) if faces_run else (under, over)
         return Location(lrbg, front - behind, front + ahead, faces_run, orientation)
-
-    def _metres(self, values: Mapping[str, Any], name: str) -> float | None:
-        variables = self._words.dialect.variables
-        scale = variables["Q_SCALE"].meaning(values["Q_SCALE"]).value
-        amount = variables[name].meaning(values[name], scale).value
-        return None if amount is None else float(amount)
-
-
-_DISTANCES = ("D_LRBG", "L_DOUBTOVER", "L_DOUBTUNDER")
-_DIRECTIONS = ("Q_DLRBG", "Q_DIRLRBG")

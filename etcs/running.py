@@ -1,0 +1,87 @@
+"""Runs scenarios and checks lines on the on-board of a baseline or an edited spec."""
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from etcs.model.contract import Signals
+from etcs.onboard import standard_of
+from etcs.simulation import lint as checks
+from etcs.simulation.files.batch import PlannedRun, RunOutcome, plan
+from etcs.simulation.files.documents import ScenarioDocument
+from etcs.simulation.files.juridical import Juridical
+from etcs.simulation.files.lint_report import level_named, scenario_to_check
+from etcs.simulation.files.scenarios import read_scenario, scenario_in
+from etcs.simulation.lint.findings import LintReport
+from etcs.simulation.player import WhyNot, play
+from etcs.simulation.record import Record
+from etcs.support.outputs import write_files
+from etcs.support.progress import Progress
+from etcs.support.workers import results_in_order
+
+_standard = functools.cache(standard_of)
+
+
+def run(scenario: str | Path | Mapping[str, Any], srs: str | Path = "4.0.0") -> Record:
+    """Run a scenario file, or the data of one. Raises `InputError` if it is faulty."""
+    standard = standard_of(srs)
+    if isinstance(scenario, Mapping):
+        read = scenario_in(ScenarioDocument(scenario, "<scenario>"), standard)
+    else:
+        read = read_scenario(Path(scenario), standard)
+    return play(read, standard, srs=str(srs), why_not=_explainer(srs))
+
+
+def lint(
+    path: str | Path, srs: str | Path = "4.0.0", *, level: str | None = None, repaired: bool = False
+) -> LintReport:
+    """Find the faults in a line file or a scenario without driving it.
+
+    `level` is the one that the train starts in. `repaired` prefers each `repaired_hex`.
+    """
+    first_level, standard = level_named(level) if level else None, standard_of(srs)
+    scenario = scenario_to_check(ScenarioDocument.read(Path(path)), standard, repaired)
+    return checks.lint(standard, scenario, first_level)
+
+
+def run_all(
+    paths: Sequence[Path], srs: str | Path, out: Path | None, workers: int, progress: Progress
+) -> list[RunOutcome]:
+    """Run scenario files side by side, and write the page and record of each into `out`."""
+    _standard.cache_clear()
+    planned = plan(paths, _standard(srs), out)
+    return results_in_order(functools.partial(_outcome, srs), planned, workers, progress)
+
+
+def _outcome(srs: str | Path, planned: PlannedRun) -> RunOutcome:
+    file, scenario, stem = planned
+    played = functools.partial(
+        play, scenario, _standard(srs), srs=str(srs), why_not=_explainer(srs)
+    )
+    if stem is None:
+        return RunOutcome(file, played(sampling=False))
+    from etcs.pages.run import page
+
+    write_files({(path := Path(f"{stem}.jsonl")): ""})
+    with path.open("a", encoding="utf-8") as lines:
+        juridical = Juridical(lines, scenario.title, str(srs))
+        juridical.end(record := played(listener=juridical))
+    write_files({Path(f"{stem}.html"): page(record)})
+    return RunOutcome(file, replace(record, samples=[]))
+
+
+def _explainer(srs: str | Path) -> WhyNot:
+    """Explains a missed mode from the spec, which is parsed only once an expectation has failed."""
+    loaded: list[Any] = []
+
+    def explain(mode: str, decisions: Sequence[Signals]) -> Iterator[str]:
+        from etcs.spec.baselines import load
+        from etcs.spec.why_not import why_not
+
+        if not loaded:
+            loaded.append(load(srs))
+        return why_not(loaded[0], mode, [signals.values() for signals in decisions])
+
+    return explain
