@@ -157,13 +157,15 @@ def run_json(run: SuiteRun) -> dict[str, Any]:
 def run_junit(run: SuiteRun) -> str:
     """The result as JUnit XML. An unsupported case is skipped, and one not run is an error."""
     blame = {o.case.name: fault for fault in faults(run) for o in fault.failures}
-    tests = [junit.Case("protocol", "the run ends well", "error", run.problem)] * bool(run.problem)
+    tests = [junit.JunitCase("protocol", "the run ends well", "error", run.problem)] * bool(
+        run.problem
+    )
     for outcome in run.outcomes:
         case, message, text = outcome.case, outcome.reason, ""
         if fault := blame.get(case.name):
             message = f"{fault.title}: {mismatch(outcome)}"
             text = f"likely cause: {fault.cause}\nrequest: {json.dumps(case.request)}"
         tests.append(
-            junit.Case(case.table, case.name, _JUNIT.get(outcome.status, ""), message, text)
+            junit.JunitCase(case.table, case.name, _JUNIT.get(outcome.status, ""), message, text)
         )
     return junit.junit_xml(f"{run.suite.spec.standard} {run.suite.spec.version}", tests)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from etcs.proofs.report import Report
 from etcs.proofs.results import Check, TraceStep, Verdict
 from etcs.spec.language.tree import Value
-from etcs.support.junit import Case
+from etcs.support.junit import JunitCase
 
 MOST_FAILURES = 10
 
@@ -82,13 +82,13 @@ def summary(report: Report) -> str:
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
 
 
-def junit_cases(report: Report) -> list[Case]:
+def junit_cases(report: Report) -> list[JunitCase]:
     """A JUnit case for each check.
 
     A known finding is skipped, and an unknown verdict is an error.
     """
 
-    def case(check: Check) -> Case:
+    def case(check: Check) -> JunitCase:
         outcomes = {
             Verdict.UNKNOWN: "error",
             Verdict.REFUTED: "skipped" if check.known else "failure",
@@ -96,7 +96,7 @@ def junit_cases(report: Report) -> list[Case]:
         known = f" (known finding {check.known})" if check.known else ""
         message = f"{check.verdict}{known}: {check.title}"
         text = "\n".join(check_lines(report, check))
-        return Case(
+        return JunitCase(
             f"{check.kind} {check.table}",
             check.name,
             outcomes.get(check.verdict, ""),

@@ -9,7 +9,7 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 @dataclass(frozen=True)
-class Case:
+class JunitCase:
     """One test case. `outcome` is empty if it passed, or else failure, error or skipped."""
 
     group: str
@@ -23,7 +23,7 @@ def _clean(text: str) -> str:
     return _NOT_XML.sub("\ufffd", text)
 
 
-def junit_xml(name: str, cases: Sequence[Case]) -> str:
+def junit_xml(name: str, cases: Sequence[JunitCase]) -> str:
     """Write the cases as one test suite. A character that XML forbids becomes U+FFFD."""
     totals = {"failures": "failure", "errors": "error", "skipped": "skipped"}
     counts = {key: str(sum(case.outcome == kind for case in cases)) for key, kind in totals.items()}

@@ -39,6 +39,7 @@ def _root(
 
 
 def application() -> typer.Typer:
+    """Build the `etcs` command, with a subcommand for each module in commands/."""
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -54,18 +55,19 @@ def application() -> typer.Typer:
 
 
 def run() -> int:
-    """The installed command. Freezing spares the interpreter a last walk over everything."""
+    """Run `etcs` as the installed command, whose process ends afterwards."""
     status = main()
     try:
         if sys.stdout:
             sys.stdout.flush()
     except OSError:  # The interpreter would try again, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    gc.freeze()
+    gc.freeze()  # This spares the interpreter a last collection of garbage.
     return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run `etcs` in this process, report bad input on standard error, and return the status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

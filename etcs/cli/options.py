@@ -3,14 +3,40 @@
 import json
 import os
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 
 class Format(StrEnum):
+    """The values of `--format` for most commands."""
+
     TEXT = "text"
     JSON = "json"
+
+
+class ResultFormat(StrEnum):
+    """The values of `--format` for a command that runs tests."""
+
+    TEXT = "text"
+    JSON = "json"
+    JUNIT = "junit"
+
+
+class RowFormat(StrEnum):
+    """The values of `--format` for a command whose result is rows of figures or clauses."""
+
+    TEXT = "text"
+    CSV = "csv"
+    JSON = "json"
+
+
+class InputKind(StrEnum):
+    """What a conformance case gives to a transition table as its input."""
+
+    CONDITIONS = "conditions"
+    SIGNALS = "signals"
 
 
 DEFAULT_SRS = "4.0.0"
@@ -18,12 +44,45 @@ Srs = Annotated[
     str,
     typer.Option(metavar="BASELINE|FOLDER", help="A shipped baseline, or your own spec folder."),
 ]
-TextOrJson = Annotated[Format, typer.Option("--format", help="What to write to standard output.")]
+_FORMAT = typer.Option("--format", help="What to write to standard output.")
+TextOrJson = Annotated[Format, _FORMAT]
+TextJsonOrJunit = Annotated[ResultFormat, _FORMAT]
+TextCsvOrJson = Annotated[RowFormat, _FORMAT]
+
+# `etcs suite` and `etcs conform` choose their cases by these three.
+Tables = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--table", metavar="CLAUSE", help="Only this table, or those below 4.8, say. Repeatable."
+    ),
+]
+Inputs = Annotated[
+    InputKind | None,
+    typer.Option(help="Drive transition tables by condition numbers or by signals. Default: both."),
+]
+Sequences = Annotated[
+    bool,
+    typer.Option("--sequences", help="Runs from power-on, for a program whose mode cannot be set."),
+]
+
+
+def json_text(document: object) -> str:
+    """Lay out a document as a JSON file, with its last newline."""
+    return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False))
+    """Write a document to standard output as JSON."""
+    print(json_text(document), end="")
+
+
+def save(folder: Path, stem: str, **texts: str) -> None:
+    """Write one result in several formats, all or none. Each keyword is the suffix of a file."""
+    from etcs.support.outputs import write_files
+
+    write_files({folder / f"{stem}.{suffix}": text for suffix, text in texts.items()})
 
 
 def cores() -> int:
+    """Count the processor cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -18,4 +18,5 @@ def _environment() -> jinja2.Environment:
 
 
 def render(template: str, **values: object) -> str:
+    """Fill a template of templates/ with values, and return the HTML."""
     return _environment().get_template(template).render(**values)

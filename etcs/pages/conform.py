@@ -106,7 +106,7 @@ def _grids(run: SuiteRun, found: Sequence[Fault]) -> list[_Grid]:
 
 
 def run_page(run: SuiteRun) -> str:
-    """One offline HTML file."""
+    """Build the page of a conformance run, with its faults and a coloured grid for each table."""
     found = faults(run)
     return render(
         "conform.html",

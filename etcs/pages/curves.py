@@ -26,7 +26,7 @@ def page(
     code: BrakingCode,
     speed: float | None,
 ) -> str:
-    """A long sweep is shown by runs that are spread evenly over it. The CSV and JSON hold all."""
+    """Build the page. Of a long sweep it shows ten runs, spread evenly; CSV and JSON hold all."""
     last = len(runs) - 1
     picked = sorted({round(n * last / (MOST_RUNS - 1)) for n in range(MOST_RUNS)})
     shown = [(runs[n], CaseCurves(variants[n].document, code)) for n in picked]

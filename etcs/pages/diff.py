@@ -27,6 +27,7 @@ class _Matrix:
 
 
 def diff_page(difference: Difference) -> str:
+    """Build the page that shows each changed rule of two specs side by side."""
     return render(
         "diff.html",
         difference=difference,

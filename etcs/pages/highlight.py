@@ -30,6 +30,7 @@ MEDIA = "balise loop RBC RIU"
 
 
 def any_word(words: str) -> str:
+    """Build a pattern that matches any one of some words, which spaces separate."""
     return rf"\b(?:{'|'.join(words.split())})\b"
 
 
@@ -73,7 +74,7 @@ _CORE, _ROW, _LAYOUT = map(_scanner, (CORE, ROW, LAYOUT))
 
 
 def spans(text: str) -> Iterator[tuple[str, str]]:
-    """The whole text in pieces, each with its kind, or with "" if it is plain."""
+    """Cut spec text into pieces, and yield each after its kind, which is "" for plain text."""
     scanner = _CORE
     for line in re.split(r"(?<=\n)", text):
         if re.match(DECLARATION_START, line):
@@ -88,7 +89,7 @@ def spans(text: str) -> Iterator[tuple[str, str]]:
 
 
 def highlight(text: str) -> Markup:
-    """A file, a declaration or a few lines of one as escaped HTML, to go in a `pre` or `code`."""
+    """Colour a file, a declaration or a few lines as escaped HTML, for a `pre` or `code`."""
     return Markup(
         "".join(
             f'<span class="hl-{kind}">{escape(piece)}</span>' if kind else escape(piece)

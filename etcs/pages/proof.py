@@ -51,6 +51,8 @@ KINDS = {
 
 
 def tone(checks: Iterable[Check]) -> str:
+    """Choose the colour of some checks, which is that of the gravest among them."""
+
     def of(check: Check) -> str:
         if check.verdict is Verdict.REFUTED:
             return "warn" if check.known else "bad"
@@ -61,17 +63,19 @@ def tone(checks: Iterable[Check]) -> str:
 
 @dataclass(frozen=True)
 class Square:
-    """A transition with the checks about it."""
+    """One square of the mode table on the page: a transition, with the checks about it."""
 
     transition: MachineTransition
     checks: list[Check]
 
     @property
     def pairs(self) -> list[Check]:
+        """The checks that this transition is never due together with another of its priority."""
         return [check for check in self.checks if check.kind == "priority"]
 
     @property
     def dead(self) -> list[Check]:
+        """The checks that failed to show that this transition, or a condition of it, can fire."""
         unproved = (check for check in self.checks if check.verdict is not Verdict.PROVED)
         return [check for check in unproved if check.kind != "priority"]
 
@@ -102,6 +106,7 @@ def _told(spec: Spec, key: str, value: Value) -> str:
 
 
 def proof_page(report: Report) -> str:
+    """Build the page of a proof, with the mode table, the findings and every check."""
     spec, machine = report.spec, report.spec.main_machine
     kinds = dict.fromkeys(kind for kind in (*KINDS, *(check.kind for check in report.checks)))
     groups = {kind: [check for check in report.checks if check.kind == kind] for kind in kinds}

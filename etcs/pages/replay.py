@@ -6,21 +6,24 @@ from collections.abc import Iterator, Sequence
 
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.speeds import Planning, Speeds
+from etcs.model.units import to_kmh, to_permille
 from etcs.simulation.record import Sample
 
 PLANNING_RANGE = 8000
 
 
 def kmh(speed: float | None) -> float | None:
-    return None if speed is None or not math.isfinite(speed) else round(speed * 3.6, 1)
+    """Give a speed in km/h to one decimal, or None if it is absent or infinite."""
+    return None if speed is None or not math.isfinite(speed) else round(to_kmh(speed), 1)
 
 
 def metres(distance: float | None) -> int | None:
+    """Give a distance in whole metres, or None if it is absent or infinite."""
     return None if distance is None or not math.isfinite(distance) else round(distance)
 
 
-class _Pool:
-    """Holds once what many samples share."""
+class _SharedValues:
+    """Numbers the values that many samples share, so that the page holds each only once."""
 
     def __init__(self) -> None:
         self.values: list[object] = []
@@ -34,8 +37,8 @@ class _Pool:
 
 
 def frames(samples: Sequence[Sample]) -> dict[str, object]:
-    """A frame is the dial, the number of the panel in `pool`, and the planning area."""
-    pool = _Pool()
+    """Pack each sample as a frame: the speed dial, the panel's number in `pool`, the planning."""
+    pool = _SharedValues()
     found = [
         [_dial(outputs.speed), pool.number(_panel(outputs)), _planning(outputs, pool)]
         for outputs in (sample.outputs for sample in samples)
@@ -50,7 +53,7 @@ def _dial(shown: Speeds | None) -> list[object] | None:
     return [*map(kmh, speeds), metres(shown.target_distance), shown.monitoring, shown.status]
 
 
-def _planning(outputs: Outputs, pool: _Pool) -> list[object] | None:
+def _planning(outputs: Outputs, pool: _SharedValues) -> list[object] | None:
     planning = outputs.planning
     if planning is None:
         return None
@@ -68,9 +71,9 @@ def _planning(outputs: Outputs, pool: _Pool) -> list[object] | None:
 
 
 def _gradients(planning: Planning) -> list[tuple[int | None, int]]:
-    """On the train's axis, where they stay the same from one sample to the next."""
+    """Place the gradients on the train's axis, where they stay the same between samples."""
     return [
-        (round(at + planning.front) if at else None, round(gradient * 1000))
+        (round(at + planning.front) if at else None, round(to_permille(gradient)))
         for at, gradient in planning.gradients
         if at <= PLANNING_RANGE
     ]
@@ -88,7 +91,7 @@ def _panel(outputs: Outputs) -> dict[str, object]:
 
 
 def _symbols(outputs: Outputs) -> Iterator[tuple[str, str]]:
-    """Each with its tone."""
+    """Yield the text and the colour of each symbol that the driver sees."""
     desk, connection = outputs.desk, outputs.radio_display.connection
     shown = [
         (outputs.emergency_brake, "emergency brake", "bad"),

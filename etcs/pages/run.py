@@ -30,7 +30,7 @@ _BANDS: dict[str, Callable[[Any], str]] = {
 
 
 def page(record: Record) -> str:
-    """A long run is thinned out, but keeps every change of mode, level and brake command."""
+    """Build the page. A long run is thinned out, but keeps each change of mode, level or brake."""
     kept = _thinned(record.samples)
     samples = [record.samples[n] for n in kept]
     entries = [(entry, bisect_left(kept, n)) for entry, n in _with_samples(record)]

@@ -16,7 +16,7 @@ _TONES = {
 
 
 def trace_page(trace: Trace, selection: Sequence[str] = ()) -> str:
-    """`selection` names the sections and statuses that the trace was narrowed to."""
+    """Build the page. `selection` names the sections and statuses that it was narrowed to."""
     return render(
         "trace.html",
         selection=selection,

@@ -8,7 +8,7 @@ from etcs.simulation.files.batch import RunOutcome
 from etcs.simulation.files.juridical import entry_json
 from etcs.simulation.record import Entry, Failure, Record
 from etcs.support.documents import FORMAT
-from etcs.support.junit import Case, junit_xml
+from etcs.support.junit import JunitCase, junit_xml
 
 # What tells the story of a run. The rest is shown on request.
 _TOLD = (
@@ -87,9 +87,9 @@ def as_junit(outcomes: Sequence[RunOutcome]) -> str:
     return junit_xml("etcs run", [_case(outcome) for outcome in outcomes])
 
 
-def _case(outcome: RunOutcome) -> Case:
+def _case(outcome: RunOutcome) -> JunitCase:
     group, name, failures = str(outcome.file.parent), outcome.file.name, outcome.record.failures
     if not failures:
-        return Case(group, name)
+        return JunitCase(group, name)
     text = "\n".join(line for failure in failures for line in _explained(failure))
-    return Case(group, name, "failure", failures[0].text, text)
+    return JunitCase(group, name, "failure", failures[0].text, text)

@@ -31,21 +31,47 @@ def test_init_leaves_a_used_folder_alone(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "words"),
+    ("line", "error", "hint"),
     [
-        (["check", "--srs", "4.0"], "the baselines are"),
-        (["check", "."], "no .etcs file"),
-        (["prove", "--table", "9.9"], "nothing is checked"),
-        (["generate", "--target", "ada"], "unknown target"),
-        (["explain", "linkin", "--mode", "FS", "--level", "2"], "did you mean `linking`"),
-        (["explain", "linking", "--mode", "FS", "--level", "3"], "not one level"),
-        (["explain", "--from", "FS"], "ask one whole question"),
+        (
+            "check --srs 4.0",
+            "4.0: error: there is no such baseline or folder [no-spec]",
+            "the baselines are 3.3.0, 3.6.0, 4.0.0",
+        ),
+        (
+            "check .",
+            ".: error: the folder holds no .etcs file [no-spec]",
+            "`etcs init DIR` makes a folder to start from",
+        ),
+        (
+            "prove --table 9.9",
+            "--table: error: nothing is checked for `9.9` [no-table]",
+            "did you mean `5.9`?",
+        ),
+        (
+            "generate --target ada",
+            "--target: error: unknown target `ada` [option]",
+            "expected one of python, c, mermaid",
+        ),
+        (
+            "explain linkin --mode FS --level 2",
+            "linkin: error: this is not one kind of information [unknown-name]",
+            "did you mean `linking`?",
+        ),
+        (
+            "explain linking --mode FS --level 3",
+            "3: error: this is not one level [unknown-name]",
+            "expected one of L0, NTC, L1, L2",
+        ),
+        (
+            "explain --from FS",
+            "etcs explain: error: ask one whole question [option]",
+            "etcs explain linking --mode SB --level 2, or etcs explain --from SH --to FS",
+        ),
     ],
 )
-def test_bad_arguments_exit_2(cli, arguments, words):
-    run = cli(*arguments)
-    assert (run.status, run.out) == (2, "")
-    assert words in run.err
+def test_bad_arguments_exit_2(cli, line, error, hint):
+    assert cli(*line.split()) == (2, "", f"{error}\n  hint: {hint}\n")
 
 
 def test_explain_gives_the_cells_of_4_8(cli):

@@ -1,4 +1,4 @@
-"""`etcs check`"""
+"""The options and the output of `etcs check`."""
 
 import sys
 from typing import Annotated

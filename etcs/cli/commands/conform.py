@@ -1,27 +1,29 @@
-"""`etcs conform`"""
+"""The options and the output of `etcs conform`."""
 
-import json
 import shutil
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Srs, print_json
-from etcs.cli.selection import Inputs, Sequences, Tables
+from etcs.cli.options import (
+    DEFAULT_SRS,
+    Inputs,
+    ResultFormat,
+    Sequences,
+    Srs,
+    Tables,
+    TextJsonOrJunit,
+    json_text,
+    print_json,
+    save,
+)
 from etcs.support.diagnostics import input_error
 from etcs.support.progress import progress_bar
-
-
-class ResultFormat(StrEnum):
-    TEXT = "text"
-    JSON = "json"
-    JUNIT = "junit"
 
 
 @contextmanager
@@ -59,9 +61,7 @@ def command(
         Path | None,
         typer.Option(metavar="DIR", help="Write conformance.html, .json and .xml here."),
     ] = None,
-    output: Annotated[
-        ResultFormat, typer.Option("--format", help="What to write to standard output.")
-    ] = ResultFormat.TEXT,
+    output: TextJsonOrJunit = ResultFormat.TEXT,
 ) -> None:
     """Test a program against the spec, over a protocol of JSON lines."""
     if bool(program) == (results is not None):
@@ -73,7 +73,6 @@ def command(
     from etcs import testing
     from etcs.conformance.suite import derive
     from etcs.spec.baselines import load
-    from etcs.support.outputs import write_files
 
     with progress_bar("deriving cases") as update:
         suite = derive(load(srs), tables or (), inputs, sequences, update)
@@ -87,7 +86,6 @@ def command(
     else:
         print(report.as_junit() if output == ResultFormat.JUNIT else report, end="")
     if out is not None:
-        document = json.dumps(report.as_json(), indent=2, ensure_ascii=False) + "\n"
-        texts = {"html": report.as_html(), "json": document, "xml": report.as_junit()}
-        write_files({out / f"conformance.{suffix}": text for suffix, text in texts.items()})
+        document = json_text(report.as_json())
+        save(out, "conformance", html=report.as_html(), json=document, xml=report.as_junit())
     raise typer.Exit(not report.ok)

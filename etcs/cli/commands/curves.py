@@ -1,21 +1,22 @@
-"""`etcs curves`"""
+"""The options and the output of `etcs curves`."""
 
 import json
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Srs, cores, print_json
+from etcs.cli.options import (
+    DEFAULT_SRS,
+    RowFormat,
+    Srs,
+    TextCsvOrJson,
+    cores,
+    print_json,
+    save,
+)
 from etcs.support.progress import progress_bar
-
-
-class Output(StrEnum):
-    TEXT = "text"
-    CSV = "csv"
-    JSON = "json"
 
 
 def command(
@@ -47,9 +48,7 @@ def command(
         Path | None,
         typer.Option(metavar="DIR", help="Write curves.html, curves.csv and curves.json here."),
     ] = None,
-    output: Annotated[
-        Output, typer.Option("--format", help="What to write to standard output.")
-    ] = Output.TEXT,
+    output: TextCsvOrJson = RowFormat.TEXT,
     srs: Srs = DEFAULT_SRS,
 ) -> None:
     """Compute braking curves and supervision limits (3.13)."""
@@ -65,15 +64,13 @@ def command(
     values = [] if explain is None else Curves(variants[0].document, srs).explain(explain)
     if out is not None:
         from etcs.pages.curves import page
-        from etcs.support.outputs import write_files
 
         document = json.dumps(formats.as_json(runs, srs, values), indent=2) + "\n"
         html = page(variants, runs, srs, engine_for(srs), explain)
-        files = {"html": html, "csv": formats.as_csv(runs), "json": document}
-        write_files({out / f"curves.{suffix}": text for suffix, text in files.items()})
-    if output is Output.JSON:
+        save(out, "curves", html=html, csv=formats.as_csv(runs), json=document)
+    if output is RowFormat.JSON:
         print_json(formats.as_json(runs, srs, values))
-    elif output is Output.CSV:
+    elif output is RowFormat.CSV:
         print(formats.as_csv(runs), end="")
     else:
         print(formats.as_text(runs, srs, values))

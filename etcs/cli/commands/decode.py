@@ -1,4 +1,4 @@
-"""`etcs decode`"""
+"""The options and the output of `etcs decode`."""
 
 import json
 import sys

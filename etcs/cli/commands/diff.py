@@ -1,12 +1,11 @@
-"""`etcs diff`"""
+"""The options and the output of `etcs diff`."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from etcs.cli.options import Format, TextOrJson, cores, print_json
+from etcs.cli.options import Format, TextOrJson, cores, json_text, print_json, save
 from etcs.support.progress import progress_bar
 
 
@@ -25,13 +24,11 @@ def command(
     from etcs.difference import diff
     from etcs.pages.diff import diff_page
     from etcs.proofs.difference.summary import as_text
-    from etcs.support.outputs import write_files
 
     with progress_bar("Proving both") as update:
         difference = diff(old, new, findings=findings, workers=cores(), progress=update)
     if out is not None:
-        document = json.dumps(difference.as_json(), indent=2, ensure_ascii=False) + "\n"
-        write_files({out / "diff.html": diff_page(difference), out / "diff.json": document})
+        save(out, "diff", html=diff_page(difference), json=json_text(difference.as_json()))
     if output is Format.JSON:
         print_json(difference.as_json())
     else:

@@ -1,4 +1,4 @@
-"""`etcs encode`"""
+"""The options and the output of `etcs encode`."""
 
 import json
 import sys

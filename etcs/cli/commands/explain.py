@@ -1,4 +1,4 @@
-"""`etcs explain`"""
+"""The options and the output of `etcs explain`."""
 
 from collections.abc import Iterator
 from dataclasses import asdict

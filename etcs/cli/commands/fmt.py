@@ -1,4 +1,4 @@
-"""`etcs fmt`"""
+"""The options and the output of `etcs fmt`."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""`etcs generate`"""
+"""The options and the output of `etcs generate`."""
 
 from pathlib import Path
 from typing import Annotated

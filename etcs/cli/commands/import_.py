@@ -1,4 +1,4 @@
-"""`etcs import`"""
+"""The options and the output of `etcs import`."""
 
 import sys
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""`etcs init`"""
+"""The options and the output of `etcs init`."""
 
 import shlex
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`etcs lint`"""
+"""The options and the output of `etcs lint`."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`etcs prove`"""
+"""The options and the output of `etcs prove`."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,22 +1,23 @@
-"""`etcs run`"""
+"""The options and the output of `etcs run`."""
 
 import json
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Srs, cores, print_json
+from etcs.cli.options import (
+    DEFAULT_SRS,
+    ResultFormat,
+    Srs,
+    TextJsonOrJunit,
+    cores,
+    print_json,
+    save,
+)
 from etcs.support.diagnostics import input_error
 from etcs.support.progress import progress_bar
-
-
-class Output(StrEnum):
-    TEXT = "text"
-    JSON = "json"
-    JUNIT = "junit"
 
 
 def command(
@@ -30,9 +31,7 @@ def command(
             metavar="DIR", help="Write each run's page and record, and the results, here."
         ),
     ] = None,
-    output: Annotated[
-        Output, typer.Option("--format", help="What to write to standard output.")
-    ] = Output.TEXT,
+    output: TextJsonOrJunit = ResultFormat.TEXT,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show every event.")] = False,
     jobs: Annotated[
         int | None, typer.Option(min=1, help="How many to run at once. Default: one a core.")
@@ -50,17 +49,15 @@ def command(
         raise typer.Exit(_serve(srs))
     from etcs.running import run_all
     from etcs.simulation.files import batch, results
-    from etcs.support.outputs import write_files
 
     with progress_bar("Running") as update:
         outcomes = run_all(scenarios or [], srs, out, jobs or cores(), update)
     if out is not None:
         document = json.dumps(results.as_json(outcomes, srs), indent=2) + "\n"
-        texts = {"json": document, "xml": results.as_junit(outcomes)}
-        write_files({out / f"{batch.RESULTS}.{suffix}": text for suffix, text in texts.items()})
-    if output is Output.JSON:
+        save(out, batch.RESULTS, json=document, xml=results.as_junit(outcomes))
+    if output is ResultFormat.JSON:
         print_json(results.as_json(outcomes, srs))
-    elif output is Output.JUNIT:
+    elif output is ResultFormat.JUNIT:
         print(results.as_junit(outcomes), end="")
     else:
         print(results.as_text(outcomes, verbose))

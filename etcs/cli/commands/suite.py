@@ -1,4 +1,4 @@
-"""`etcs suite`"""
+"""The options and the output of `etcs suite`."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -6,12 +6,21 @@ from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Srs, print_json
-from etcs.cli.selection import Inputs, Sequences, Tables
+from etcs.cli.options import (
+    DEFAULT_SRS,
+    Inputs,
+    Sequences,
+    Srs,
+    Tables,
+    print_json,
+    save,
+)
 from etcs.support.progress import progress_bar
 
 
 class SuiteFormat(StrEnum):
+    """The values of `--format`. All but `text` give the cases themselves."""
+
     TEXT = "text"
     JSON = "json"
     JSONL = "jsonl"
@@ -41,7 +50,6 @@ def command(
     from etcs.conformance.suite import derive
     from etcs.spec.baselines import load
     from etcs.support.diagnostics import input_error
-    from etcs.support.outputs import write_files
 
     if mutate and (inputs or sequences or output not in (SuiteFormat.TEXT, SuiteFormat.JSON)):
         message = "it measures whole tables, and reports as text or JSON"
@@ -49,8 +57,7 @@ def command(
     with progress_bar("deriving cases") as update:
         suite = derive(load(srs), tables or (), inputs, sequences, update)
     if out is not None:
-        texts = {"suite.jsonl": export.suite_jsonl(suite), "suite.csv": export.suite_csv(suite)}
-        write_files({out / name: text for name, text in texts.items()})
+        save(out, "suite", jsonl=export.suite_jsonl(suite), csv=export.suite_csv(suite))
     if mutate:
         from etcs.conformance.mutation.strength import measure
 

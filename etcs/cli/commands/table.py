@@ -1,4 +1,4 @@
-"""`etcs table`"""
+"""The options and the output of `etcs table`."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -11,6 +11,8 @@ from etcs.support.diagnostics import input_error
 
 
 class TableFormat(StrEnum):
+    """The formats that a table can be printed or saved in."""
+
     MARKDOWN = "markdown"
     TSV = "tsv"
     CSV = "csv"

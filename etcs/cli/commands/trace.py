@@ -1,20 +1,12 @@
-"""`etcs trace`"""
+"""The options and the output of `etcs trace`."""
 
-import json
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Srs, print_json
+from etcs.cli.options import DEFAULT_SRS, RowFormat, Srs, TextCsvOrJson, json_text, print_json, save
 from etcs.support.diagnostics import InputError, input_error, suggestion
-
-
-class Format(StrEnum):
-    TEXT = "text"
-    CSV = "csv"
-    JSON = "json"
 
 
 def command(
@@ -32,14 +24,11 @@ def command(
         Path | None, typer.Option(metavar="DIR", help="Write trace.html, .csv and .json here.")
     ] = None,
     srs: Srs = DEFAULT_SRS,
-    output: Annotated[
-        Format, typer.Option("--format", help="What to write to standard output.")
-    ] = Format.TEXT,
+    output: TextCsvOrJson = RowFormat.TEXT,
 ) -> None:
     """Show where each clause is specified, implemented and tested. Exit 1 if one is missing."""
     from etcs.conformance.tracing import TraceStatus, formats, trace
     from etcs.pages.trace import trace_page
-    from etcs.support.outputs import write_files
 
     sections, statuses = _words(section), _words(status)
     for word in statuses:
@@ -50,17 +39,21 @@ def command(
     found = trace(checkout, srs).select(sections, [TraceStatus(word) for word in statuses])
     text = formats.as_text(found, listed=bool(sections or statuses))
     if found.errors:
-        if output is Format.TEXT:
+        if output is RowFormat.TEXT:
             print(text)
         raise InputError(found.errors)
     if out is not None:
-        document = json.dumps(formats.as_json(found), indent=2, ensure_ascii=False) + "\n"
         page = trace_page(found, [*sections, *statuses])
-        files = {"trace.html": page, "trace.csv": formats.as_csv(found), "trace.json": document}
-        write_files({out / name: content for name, content in files.items()})
-    if output is Format.JSON:
+        save(
+            out,
+            "trace",
+            html=page,
+            csv=formats.as_csv(found),
+            json=json_text(formats.as_json(found)),
+        )
+    if output is RowFormat.JSON:
         print_json(formats.as_json(found))
-    elif output is Format.CSV:
+    elif output is RowFormat.CSV:
         print(formats.as_csv(found), end="")
     else:
         print(text + ("" if out is None else f"\nwrote {out / 'trace.html'}"))
