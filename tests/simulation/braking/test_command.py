@@ -114,76 +114,180 @@ def steps(*edges):
 
 
 @pytest.mark.parametrize(
-    ("case", "value", "clause"),
+    ("case", "message"),
     [
-        (simple(LAMBDA | {"brake_percentage": 29}), "= 29", "3.13.3.2.1"),
-        (simple(LAMBDA | {"max_speed_kmh": 205}), "= 205", "3.13.3.2.1"),
-        (simple(LAMBDA | {"length_m": 901}), "= 901", "3.13.3.2.1"),
-        (simple(LAMBDA | {"T_brake_basic_sb_s": 9}), "= 9", "A.3.9.6"),
-        (simple(gradient=[{"from_m": 0, "permille": -110}]), "-110 permille", "3.13.6.2.1.3"),
-        (simple(gradient=[{"from_m": 0, "permille": -60}]), "-60 permille", "3.13.6.3.1.3"),
-        (simple(gradient=[{"from_m": 0, "permille": math.nan}]), "= nan", "3.11.12"),
+        (
+            simple(LAMBDA | {"brake_percentage": 29}),
+            "`brake_percentage` = 29 is outside the conversion model's range of 30 to 250 "
+            "(3.13.3.2.1)",
+        ),
+        (
+            simple(LAMBDA | {"max_speed_kmh": 205}),
+            "`max_speed_kmh` = 205 is outside the conversion model's range of 0 to 200 "
+            "(3.13.3.2.1)",
+        ),
+        (
+            simple(LAMBDA | {"length_m": 901}),
+            "`length_m` = 901 is outside the conversion model's range of 0 to 900 (3.13.3.2.1)",
+        ),
+        (
+            simple(LAMBDA | {"T_brake_basic_sb_s": 9}),
+            "`T_brake_basic_sb_s` = 9 is above 4.6 s (A.3.9.6)",
+        ),
+        (
+            simple(gradient=[{"from_m": 0, "permille": -110}]),
+            "the brakes cannot hold the train at 10000 m: A_safe (3.13.6.2.1.3) is -0.058 m/s2 "
+            "above 0 km/h, on a gradient of -110 permille",
+        ),
+        (
+            simple(gradient=[{"from_m": 0, "permille": -60}]),
+            "the brakes cannot hold the train at 10000 m: A_expected (3.13.6.3.1.3) is -0.077 "
+            "m/s2 above 0 km/h, on a gradient of -60 permille",
+        ),
+        (
+            simple(gradient=[{"from_m": 0, "permille": math.nan}]),
+            "`track.gradient[0].permille` = nan: it must be a finite number (3.11.12)",
+        ),
         (
             simple(gradient=[{"from_m": n, "permille": 0} for n in (9, 5)]),
-            "= 5 follows 9",
-            "3.11.12",
+            "`track.gradient`: from_m = 5 follows 9, but the steps must rise (3.11.12)",
         ),
-        (simple({"length_m": -3}), "= -3", "A.3.11"),
-        (simple({"length_m": "long"}), "= 'long'", "A.3.11"),
-        (simple({"length_m": True}), "= True", "A.3.11"),
-        (simple({"brake_model": model(A_brake_service=steps(0, 80, 40))}), "= 40", "3.13.2.2.3.1"),
+        (
+            simple({"length_m": -3}),
+            "`train.length_m` = -3: it must be greater than or equal to 0 (A.3.11)",
+        ),
+        (
+            simple({"length_m": "long"}),
+            "`train.length_m` = 'long': it must be a valid number (A.3.11)",
+        ),
+        (simple({"length_m": True}), "`train.length_m` = True: it must be a valid number (A.3.11)"),
+        (
+            simple({"brake_model": model(A_brake_service=steps(0, 80, 40))}),
+            "`train.brake_model.A_brake_service`: above_kmh = 40 follows 80, but the steps must "
+            "rise (3.13.2.2.3.1)",
+        ),
         (
             simple({"brake_model": model(A_brake_service=steps(10))}),
-            "above_kmh = 0",
-            "3.13.2.2.3.1",
+            "`train.brake_model.A_brake_service`: the first step must have above_kmh = 0 "
+            "(3.13.2.2.3.1)",
         ),
-        (simple({"brake_model": model(T_brake_service_react_s=5)}), "= 5", "3.13.2.2.3.2.4"),
-        (simple({"brake_percentage": 100}), "either", "3.13.2.2.1.3"),
-        (simple({"special_brakes": {"magnetic_shoe": "both_models"}}), "both_models", "Table 3"),
+        (
+            simple({"brake_model": model(T_brake_service_react_s=5)}),
+            "`T_brake_service_react_s` = 5 is not within 0 to the build-up time of 4 s "
+            "(3.13.2.2.3.2.4)",
+        ),
+        (
+            simple({"brake_percentage": 100}),
+            "give either `brake_percentage` or `brake_model`, or a `type` (3.13.2.2.1.3)",
+        ),
+        (
+            simple({"special_brakes": {"magnetic_shoe": "both_models"}}),
+            "the magnetic_shoe brake cannot be `both_models` (3.13.2.2.6.1, Table 3)",
+        ),
         (
             simple({"special_brakes": {"ep": "both_models"}, "inactive_brakes": ["ep"]}),
-            "without ep",
-            "3.13.2.2.6.2",
+            "the Train Data has no braking model without ep (3.13.2.2.1.3, 3.13.2.2.6.2)",
         ),
-        (simple({"brake_models": [model(without=["ep"])]}), "ep", "3.13.2.2.6.1"),
-        (simple({"inactive_brakes": ["regenerative"]}), "regenerative", "3.13.2.2.6.1"),
-        (simple(special_brake_inhibited_from_m=9900), "brake_model_inhibited", "3.13.5.1"),
-        (simple(national={"Q_NVGUIPERM": True}), "A_brake_normal_service", "3.13.6.4.2"),
-        (simple(national={"Kv_int_passenger_b": flat(1, "value")}), "A_NVP12", "3.13.6.2.1.8.1"),
-        (simple(national={"A_NVMAXREDADH1_ms2": -1}), "= -1", "3.13.2.3.7"),
-        (simple(target={"location_m": 900, "svl_location_m": 800}), "= 800", "3.8.1.1"),
+        (
+            simple({"brake_models": [model(without=["ep"])]}),
+            "`special_brakes` must say what the ep brake affects (3.13.2.2.6.1)",
+        ),
+        (
+            simple({"inactive_brakes": ["regenerative"]}),
+            "`special_brakes` must say what the regenerative brake affects (3.13.2.2.6.1)",
+        ),
+        (
+            simple(special_brake_inhibited_from_m=9900),
+            "an inhibition needs `train.brake_model_inhibited` (3.13.5.1)",
+        ),
+        (
+            simple(national={"Q_NVGUIPERM": True}),
+            "guidance curves need `train.A_brake_normal_service` (3.13.6.4.2)",
+        ),
+        (
+            simple(national={"Kv_int_passenger_b": flat(1, "value")}),
+            "`Kv_int_passenger_b` needs `Kv_int_passenger_a`, and `A_NVP12_ms2` no higher than "
+            "`A_NVP23_ms2` (3.13.6.2.1.8.1)",
+        ),
+        (
+            simple(national={"A_NVMAXREDADH1_ms2": -1}),
+            "`national_values.A_NVMAXREDADH1_ms2` = -1: it must be greater than or equal to 0 "
+            "(3.13.2.3.7)",
+        ),
+        (
+            simple(target={"location_m": 900, "svl_location_m": 800}),
+            "`svl_location_m` = 800, but an SvL lies at or beyond an EOA (3.8.1.1)",
+        ),
         (
             simple(target={"location_m": 9, "release_speed_mode": "onboard"}),
-            "level",
-            "3.13.9.4.8.2",
+            "a calculated release speed needs `level` and `reference_balise_m` (3.13.9.4.8.2)",
         ),
-        (simple(reduced_adhesion=[{"from_m": 5, "to_m": 4}]), "= 4", "3.13.5.3"),
-        (simple(target=None), "no target", "3.13.8.2.1"),
+        (
+            simple(reduced_adhesion=[{"from_m": 5, "to_m": 4}]),
+            "`track.reduced_adhesion[0]`: to_m = 4 is not beyond from_m = 5 (3.13.5.3)",
+        ),
+        (
+            simple(target=None),
+            "there is no target: give `track.target`, or a speed decrease (3.13.8.2.1)",
+        ),
     ],
 )
-def test_an_error_names_the_value_and_the_clause(cli, file, tmp_path, case, value, clause):
+def test_an_error_names_the_value_and_the_clause(cli, file, tmp_path, case, message):
     run = cli("curves", file(case), "--format", "json", "--out", "out")
     first = run.err.splitlines()[0]
     assert (run.status, run.out, (tmp_path / "out").exists()) == (2, "", False)
-    assert re.search(r"case\.json:\d+:\d+: error: ", first)
-    assert value in first
-    assert clause in first
+    assert re.sub(r".*case\.json:\d+:\d+: ", "", first) == f"error: {message} [braking]"
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "words"),
+    ("old", "new", "lines"),
     [
-        ("length_m", "lenght_m", "did you mean `length_m`?"),
-        ("svl_location_m", "svl_m", "stop.toml:9:1: error: unknown key `track.target.svl_m`"),
-        ("= 400", "= 4 00", "stop.toml:4:14: error: this is not valid TOML"),
-        ("= 120", "= 20", "stop.toml:3:1: error: `brake_percentage` = 20"),
-        ("[train]", "format = 2\n[train]", "unknown format 2"),
+        (
+            "length_m",
+            "lenght_m",
+            [
+                "1:2: error: `train.length_m` is missing (A.3.11) [braking]",
+                "4:1: error: unknown key `train.lenght_m` [braking]",
+                "did you mean `length_m`?",
+            ],
+        ),
+        (
+            "svl_location_m",
+            "svl_m",
+            [
+                "9:1: error: unknown key `track.target.svl_m` [braking]",
+                "expected one of type, location_m, speed_kmh, svl_location_m, release_speed_mode, "
+                "release_speed_kmh",
+            ],
+        ),
+        (
+            "= 400",
+            "= 4 00",
+            [
+                "4:14: error: this is not valid TOML: expected newline or end of document after a "
+                "statement [syntax]"
+            ],
+        ),
+        (
+            "= 120",
+            "= 20",
+            [
+                "3:1: error: `brake_percentage` = 20 is outside the conversion model's range of "
+                "30 to 250 (3.13.3.2.1) [braking]",
+                "such a train needs a `brake_model`",
+            ],
+        ),
+        (
+            "[train]",
+            "format = 2\n[train]",
+            ["1:1: error: unknown format 2 [braking]", "this release reads format 1"],
+        ),
     ],
 )
-def test_a_mistake_is_shown_on_its_line(cli, tmp_path, old, new, words):
+def test_a_mistake_is_shown_on_its_line(cli, tmp_path, old, new, lines):
     (path := tmp_path / "stop.toml").write_text(STOP.read_text().replace(old, new))
     run = cli("curves", path)
-    assert (run.status, words in run.err) == (2, True), run.err
+    assert (run.status, re.findall(r"(?:stop\.toml:|hint: )(.*)", run.err)) == (2, lines)
 
 
 @pytest.mark.parametrize(
