@@ -4,7 +4,7 @@ The running on-board and `etcs curves` both get their train from here.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -75,6 +75,7 @@ class ModelChoice:
     rules: Rules
     train: Train
     interfaces: BrakeInterfaces
+    _chosen: dict[tuple[float, bool, bool], BrakeModel] = field(default_factory=dict, compare=False)
 
     @cached_property
     def _relevant(self) -> dict[tuple[bool, bool], int]:
@@ -107,7 +108,12 @@ class ModelChoice:
         """Find the model for a combination of special brakes (3.13.2.2.3.1.7, 3.13.2.2.3.2.8,
         3.13.2.2.9.1.2). If the train has none, take the next one that lacks more brakes.
         """
-        needed = self.lacking(int(off), emergency, timing)
+        if (key := (off, emergency, timing)) not in self._chosen:
+            self._chosen[key] = self._closest(int(off), emergency, timing)
+        return self._chosen[key]
+
+    def _closest(self, off: int, emergency: bool, timing: bool) -> BrakeModel:
+        needed = self.lacking(off, emergency, timing)
         fitting = [m for m in self.train.brake_models if int(m.without) & needed == needed]
         if not fitting:
             lacking = f" without {SpecialBrake(needed).name}" if needed else ""
