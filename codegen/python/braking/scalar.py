@@ -213,6 +213,8 @@ class Body(ExpressionPrinter):
                 first, second = (self.text(part, SUM) for part in parts)
                 sign = "<" if operator == "min" else ">"
                 return f"{first} if {first} {sign} {second} else {second}", CHOICE
+            case "min" | "max" if len(parts) == 2:
+                return f"_{operator}({self.listed(parts)})", ATOM
         return super()._apply(expression)
 
     def _is_at_hand(self, part: Expression) -> bool:

@@ -16,6 +16,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Final
 
+
+# These give the same as the built-in functions, three times as fast.
+def _min(a: float, b: float) -> float:
+    return b if b < a else a
+
+
+def _max(a: float, b: float) -> float:
+    return b if b > a else a
+
+
 PARTS: Final = (
     "curves",
     "permitted_braking_distance",
@@ -656,7 +666,7 @@ class Train:
     @cached_property
     def T_be_longest(self) -> float:
         """`T_be_longest`: the longest safe build-up time, with traction."""
-        return self.T_traction_cut_off + max(self.T_be_for(True), self.T_be_for(False))
+        return self.T_traction_cut_off + _max(self.T_be_for(True), self.T_be_for(False))
 
     @cached_property
     def T_bs_longest(self) -> float:
@@ -679,7 +689,7 @@ class Train:
         V_delta0 = 0.0 if self.Q_NVINHSMICPERM else now.V_ura
         # 3.13.9.3.2.8
         A_est1 = now.A_est if now.A_est > 0.0 else 0.0
-        return V + max(V_delta0, self.V_delta0_at(V)) + A_est1 * self.T_be_longest
+        return V + _max(V_delta0, self.V_delta0_at(V)) + A_est1 * self.T_be_longest
 
     @cached_property
     def feedback_available(self) -> bool:
@@ -688,7 +698,7 @@ class Train:
 
     def p_main(self, p_read: float) -> float:
         """`p_main`: the real or fictive pipe pressure (A.3.10.3, A.3.10.4)."""
-        return min(500.0 - p_read / self.k1_cylinder if self.k1_cylinder > 0.0 else p_read, 550.0)
+        return _min(500.0 - p_read / self.k1_cylinder if self.k1_cylinder > 0.0 else p_read, 550.0)
 
     def p_is_stable(self, p_low: float, p_high: float) -> bool:
         """`p_is_stable`: fit to be the first p0 (A.3.10.4)."""
@@ -715,7 +725,7 @@ class Train:
         if now.Q_Tbslocked:
             return 0.0
         if now.Q_feedback_active:
-            return max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+            return _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
         return 1.0
 
     def dV_ceiling(
@@ -724,7 +734,7 @@ class Train:
         """`dV_ceiling`: a margin that grows with the speed (3.13.9.2.3)."""
         if V <= V_min:
             return dV_min
-        return min(dV_min + (dV_max - dV_min) / (V_max - V_min) * (V - V_min), dV_max)
+        return _min(dV_min + (dV_max - dV_min) / (V_max - V_min) * (V - V_min), dV_max)
 
     def dV_ebi(self, V: float) -> float:
         """`dV_ebi`: margin from P to EBI (3.13.9.2.3, 3.13.2.2.12.1)."""
@@ -752,7 +762,7 @@ class Train:
     def T_traction_for(self, T_service: float) -> float:
         """`T_traction_for`: traction time, for a given T_bs2 (3.13.9.3.2.3)."""
         if self.traction_cut_off_interface:
-            return max(self.T_traction_cut_off - (T_warning + T_service), 0.0)
+            return _max(self.T_traction_cut_off - (T_warning + T_service), 0.0)
         return self.T_traction_cut_off
 
     def T_indication_for(self, T_service: float) -> float:
@@ -761,7 +771,7 @@ class Train:
         """
         if self.feedback_available:
             return 5.0 + T_driver
-        return max(0.8 * T_service, 5.0) + T_driver
+        return _max(0.8 * T_service, 5.0) + T_driver
 
     @cached_property
     def T_brake_emergency_react(self) -> float:
@@ -798,17 +808,17 @@ class Train:
         A_est1 = now.A_est if now.A_est > 0.0 else 0.0
         # 3.13.9.3.2.9
         A_est2 = A_est1 if A_est1 < 0.4 else 0.4
-        return 2.0 * D / (U + math.sqrt(max(U**2 + 2.0 * A_est2 * D, 0.0**2)))
+        return 2.0 * D / (U + math.sqrt(_max(U**2 + 2.0 * A_est2 * D, 0.0**2)))
 
     def d_tripEOA(self, now: Moment, d_EOA: float) -> float:
         """`d_tripEOA`: the furthest that the train is tripped (3.13.9.4.8.2)."""
         return (
             d_EOA
             + (self.L_antenna_front if now.trips_by_antenna else 0.0)
-            + max(
+            + _max(
                 2.0 * now.Q_locacc_refBG
                 + 10.0
-                + 0.1 * max(d_EOA - now.d_reference, 0.0)
+                + 0.1 * _max(d_EOA - now.d_reference, 0.0)
                 + now.L_train_doubt,
                 now.d_maxsafefront - now.d_minsafefront,
             )
@@ -822,7 +832,7 @@ class Train:
         """`V_compensated_rsob`: a speed plus V_delta0rsob (3.13.9.4.8.2)."""
         # 3.13.9.3.2.1
         V_delta0 = 0.0 if self.Q_NVINHSMICPERM else now.V_ura
-        return V + max(self.V_delta0_at(V), V_delta0)
+        return V + _max(self.V_delta0_at(V), V_delta0)
 
     def trips_at_balise(self, now: Moment, d_balise: float, d_EOA: float) -> bool:
         """`trips_at_balise`: in RSM, a linked balise group that may first lie here trips the train
@@ -834,7 +844,7 @@ class Train:
 
     def f41(self, V: float) -> float:
         """`f41`: speed accuracy (SUBSET-041 5.3.1.2) (3.13.9.3.5.9)."""
-        return 2.0 * 5 / 18 + 10.0 * 5 / 18 * max(V - 30.0 * 5 / 18, 0.0) / (470.0 * 5 / 18)
+        return 2.0 * 5 / 18 + 10.0 * 5 / 18 * _max(V - 30.0 * 5 / 18, 0.0) / (470.0 * 5 / 18)
 
     def ceiling_row(self, now: Moment) -> CeilingRow:
         """The conditions that hold in CSM, and what they do to the commands."""
@@ -973,7 +983,7 @@ class Target:
         """`V_from_EBD`: a displayed speed, read off the EBD further on (3.13.9.3.3.8, 3.13.9.3.5.7)."""
         if d >= self.d_EBD_foot:
             return V_least
-        return max(self.V_EBD(d) - V_gain, V_least)
+        return _max(self.V_EBD(d) - V_gain, V_least)
 
     def V_from_SBD(self, d: float) -> float:
         """`V_from_SBD`: the same, off the SBD (3.13.9.3.3.7, 3.13.9.3.5.5)."""
@@ -985,7 +995,9 @@ class Target:
         """`D_target_shown`: distance to the target (3.13.10.4.7, 3.13.10.4.8)."""
         # 3.13.10.4.2
         d_front = now.d_estfront if self.is_EOA else now.d_maxsafefront
-        return max((self.d_P_target(now) if self.is_speed_target else self.d_target) - d_front, 0.0)
+        return _max(
+            (self.d_P_target(now) if self.is_speed_target else self.d_target) - d_front, 0.0
+        )
 
     def D_to_indication(self, now: Moment) -> float:
         """`D_to_indication`: distance to the I limit (3.13.10.3.8)."""
@@ -1001,16 +1013,16 @@ class Target:
             # A.3.12.2.4
             A_SB = self.least_A_brake_service(now.V_est, now.d_estfront)
             # A.3.12.4.4
-            V_t2bs = max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
+            V_t2bs = _max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
             if self.ramp_falls_short(V_t2bs):
                 T_bs_reduced = self.T_bs
             else:
                 # A.3.12.5.2
                 t2bs_enough = self.T_bs_react + math.sqrt(
-                    2.0 * self.T_bs_incr / A_SB * max(0.0, now.V_est - self.V_target)
+                    2.0 * self.T_bs_incr / A_SB * _max(0.0, now.V_est - self.V_target)
                 )
-                T_bs_reduced = max(
-                    self.T_bs_react, min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
+                T_bs_reduced = _max(
+                    self.T_bs_react, _min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
                 )
         # 3.13.9.3.6.2
         T_indication = train.T_indication_for(T_bs_reduced)
@@ -1107,7 +1119,7 @@ class Target:
                 feedback_share = 0.0
             else:
                 feedback_share = (
-                    max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                    _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
                     if now.Q_feedback_active
                     else 1.0
                 )
@@ -1121,14 +1133,14 @@ class Target:
         # A.3.12.2.4
         A_SB = self.least_A_brake_service(now.V_est, now.d_estfront)
         # A.3.12.4.4
-        V_t2bs = max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
+        V_t2bs = _max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
         if self.ramp_falls_short(V_t2bs):
             return self.T_bs
         # A.3.12.5.2
         t2bs_enough = self.T_bs_react + math.sqrt(
-            2.0 * self.T_bs_incr / A_SB * max(0.0, now.V_est - self.V_target)
+            2.0 * self.T_bs_incr / A_SB * _max(0.0, now.V_est - self.V_target)
         )
-        return max(self.T_bs_react, min(self.tbs_enough_step(now, t2bs_enough), self.T_bs))
+        return _max(self.T_bs_react, _min(self.tbs_enough_step(now, t2bs_enough), self.T_bs))
 
     def T_bs2(self, now: Moment) -> float:
         """`T_bs2`: from SBI2 to the EBI (3.13.9.3.3.3, 3.13.9.3.3.4, 3.13.9.3.3.5)."""
@@ -1142,11 +1154,11 @@ class Target:
                 feedback_share = 0.0
             else:
                 feedback_share = (
-                    max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                    _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
                     if now.Q_feedback_active
                     else 1.0
                 )
-            return max(self.T_bs * feedback_share, T_bs2_locked)
+            return _max(self.T_bs * feedback_share, T_bs2_locked)
         # 3.13.9.3.3.3
         # A.3.12.8.1
         if train.feedback_available:
@@ -1156,14 +1168,14 @@ class Target:
         # A.3.12.2.4
         A_SB = self.least_A_brake_service(now.V_est, now.d_estfront)
         # A.3.12.4.4
-        V_t2bs = max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
+        V_t2bs = _max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
         if self.ramp_falls_short(V_t2bs):
             return self.T_bs
         # A.3.12.5.2
         t2bs_enough = self.T_bs_react + math.sqrt(
-            2.0 * self.T_bs_incr / A_SB * max(0.0, now.V_est - self.V_target)
+            2.0 * self.T_bs_incr / A_SB * _max(0.0, now.V_est - self.V_target)
         )
-        return max(self.T_bs_react, min(self.tbs_enough_step(now, t2bs_enough), self.T_bs))
+        return _max(self.T_bs_react, _min(self.tbs_enough_step(now, t2bs_enough), self.T_bs))
 
     def V_bec_for(self, now: Moment, T_on: float, T_off: float) -> float:
         """`V_bec_for`: V_bec for given times with and without traction (3.13.9.3.2.10)."""
@@ -1174,7 +1186,7 @@ class Target:
         A_est1 = now.A_est if now.A_est > 0.0 else 0.0
         # 3.13.9.3.2.9
         A_est2 = A_est1 if A_est1 < 0.4 else 0.4
-        return max(now.V_est + V_delta0 + A_est1 * T_on, self.V_target) + A_est2 * T_off
+        return _max(now.V_est + V_delta0 + A_est1 * T_on, self.V_target) + A_est2 * T_off
 
     def D_bec_for(self, now: Moment, T_on: float, T_off: float) -> float:
         """`D_bec_for`: D_bec for given times with and without traction (3.13.9.3.2.10,
@@ -1188,14 +1200,14 @@ class Target:
         # 3.13.9.3.2.9
         A_est2 = A_est1 if A_est1 < 0.4 else 0.4
         return (
-            max(now.V_est + V_delta0 + A_est1 * T_on / 2.0, self.V_target) * T_on
-            + (max(now.V_est + V_delta0 + A_est1 * T_on, self.V_target) + A_est2 * T_off / 2.0)
+            _max(now.V_est + V_delta0 + A_est1 * T_on / 2.0, self.V_target) * T_on
+            + (_max(now.V_est + V_delta0 + A_est1 * T_on, self.V_target) + A_est2 * T_off / 2.0)
             * T_off
         )
 
     def d_EBI_steady(self, V: float, V_margin: float, T_on: float, T_build: float) -> float:
         """`d_EBI_steady`: the EBI at a steady speed (3.13.9.3.5.10)."""
-        return self.d_EBD(V + V_margin) - (V + V_margin) * (T_on + max(T_build - T_on, 0.0))
+        return self.d_EBD(V + V_margin) - (V + V_margin) * (T_on + _max(T_build - T_on, 0.0))
 
     def d_GUI_foot(self, now: Moment) -> float:
         """`d_GUI_foot`: where the guidance curve reaches the target speed (3.13.8.5.2)."""
@@ -1208,12 +1220,12 @@ class Target:
                     feedback_share = 0.0
                 else:
                     feedback_share = (
-                        max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                        _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
                         if now.Q_feedback_active
                         else 1.0
                     )
                 # A.3.10.4
-                T_bs2_feedback = max(self.T_bs * feedback_share, T_bs2_locked)
+                T_bs2_feedback = _max(self.T_bs * feedback_share, T_bs2_locked)
                 return self.d_P_target_for(T_bs2_feedback)
             return self.d_P_target_plain
         return self.d_target
@@ -1227,7 +1239,7 @@ class Target:
 
     def d_P_guided(self, d: float, V: float, foot: float) -> float:
         """`d_P_guided`: a P limit, or the guidance curve if that comes first (3.13.9.3.5.4)."""
-        return min(d, self.d_GUI(V if V > self.V_target else self.V_target, foot))
+        return _min(d, self.d_GUI(V if V > self.V_target else self.V_target, foot))
 
     def d_I_steady(self, V: float) -> float:
         """`d_I_steady`: the I limit at a steady speed, with nothing measured (3.13.11.3, 3.13.11.4,
@@ -1263,7 +1275,7 @@ class Target:
             return self.d_P_guided(d_intervention - now.V_est * T_driver, now.V_est, foot)
         if self.is_EOA:
             return d_intervention - now.V_est * T_driver
-        return min(d_intervention - now.V_est * T_driver, self.d_target)
+        return _min(d_intervention - now.V_est * T_driver, self.d_target)
 
     def d_P(self, now: Moment) -> float:
         """`d_P`: permitted speed (3.13.9.3.5.1, 3.13.9.3.5.4)."""
@@ -1281,12 +1293,12 @@ class Target:
                     feedback_share = 0.0
                 else:
                     feedback_share = (
-                        max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                        _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
                         if now.Q_feedback_active
                         else 1.0
                     )
                 # A.3.10.4
-                T_bs2_feedback = max(self.T_bs * feedback_share, T_bs2_locked)
+                T_bs2_feedback = _max(self.T_bs * feedback_share, T_bs2_locked)
                 T_bs2 = T_bs2_feedback
             else:
                 # A.3.12.8.1
@@ -1298,16 +1310,16 @@ class Target:
                     # A.3.12.2.4
                     A_SB = self.least_A_brake_service(now.V_est, now.d_estfront)
                     # A.3.12.4.4
-                    V_t2bs = max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
+                    V_t2bs = _max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
                     if self.ramp_falls_short(V_t2bs):
                         T_bs_reduced = self.T_bs
                     else:
                         # A.3.12.5.2
                         t2bs_enough = self.T_bs_react + math.sqrt(
-                            2.0 * self.T_bs_incr / A_SB * max(0.0, now.V_est - self.V_target)
+                            2.0 * self.T_bs_incr / A_SB * _max(0.0, now.V_est - self.V_target)
                         )
-                        T_bs_reduced = max(
-                            self.T_bs_react, min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
+                        T_bs_reduced = _max(
+                            self.T_bs_react, _min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
                         )
                 # 3.13.9.3.3.3
                 T_bs_without_feedback = T_bs_reduced
@@ -1317,7 +1329,7 @@ class Target:
             # A.3.12.8.1
             T_be_reduced = self.T_be_reduced_for(now, T_traction)
             # 3.13.9.3.2.6
-            T_berem = max(T_be_reduced - T_traction, 0.0)
+            T_berem = _max(T_be_reduced - T_traction, 0.0)
             # 3.13.9.3.2.10
             V_bec = self.V_bec_for(now, T_traction, T_berem)
             # 3.13.9.3.2.10
@@ -1336,7 +1348,7 @@ class Target:
         (3.13.9.3.5.10).
         """
         train = self.train
-        return min(
+        return _min(
             self.d_EBI_steady(
                 self.V_target,
                 train.V_delta0_at(self.V_target),
@@ -1368,19 +1380,19 @@ class Target:
                 feedback_share = 0.0
             else:
                 feedback_share = (
-                    max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                    _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
                     if now.Q_feedback_active
                     else 1.0
                 )
             # A.3.10.4
-            T_bs2_feedback = max(self.T_bs * feedback_share, T_bs2_locked)
+            T_bs2_feedback = _max(self.T_bs * feedback_share, T_bs2_locked)
             return self.d_P_target_for(T_bs2_feedback)
         return self.d_P_target_plain
 
     def d_EBI_for(self, now: Moment, T_on: float, T_build: float) -> float:
         """`d_EBI_for`: the EBI for given times (3.13.9.3.2.12)."""
-        return self.d_EBD(self.V_bec_for(now, T_on, max(T_build - T_on, 0.0))) - self.D_bec_for(
-            now, T_on, max(T_build - T_on, 0.0)
+        return self.d_EBD(self.V_bec_for(now, T_on, _max(T_build - T_on, 0.0))) - self.D_bec_for(
+            now, T_on, _max(T_build - T_on, 0.0)
         )
 
     def d_SBI_unfed(self, now: Moment) -> float:
@@ -1444,7 +1456,7 @@ class Target:
         A_SB = self.least_A_brake_service(now.V_est, now.d_estfront)
         # A.3.12.2.5
         A_expected_max = self.most_A_expected(now.V_est, now.d_estfront)
-        return max(
+        return _max(
             (self.T_bs_react + t) / 2.0,
             (
                 now.V_est * t
@@ -1475,14 +1487,14 @@ class Target:
         # A.3.12.2.4
         A_SB = self.least_A_brake_service(now.V_est, now.d_estfront)
         # A.3.12.4.4
-        V_t2bs = max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
+        V_t2bs = _max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
         if self.ramp_falls_short(V_t2bs):
             return self.T_bs
         # A.3.12.5.2
         t2bs_enough = self.T_bs_react + math.sqrt(
-            2.0 * self.T_bs_incr / A_SB * max(0.0, now.V_est - self.V_target)
+            2.0 * self.T_bs_incr / A_SB * _max(0.0, now.V_est - self.V_target)
         )
-        return max(self.T_bs_react, min(self.tbs_enough_step(now, t2bs_enough), self.T_bs))
+        return _max(self.T_bs_react, _min(self.tbs_enough_step(now, t2bs_enough), self.T_bs))
 
     def A_EB(self, now: Moment, V: float) -> float:
         """`A_EB`: least emergency deceleration on the way (A.3.12.2.2)."""
@@ -1502,7 +1514,7 @@ class Target:
         A_est2 = A_est1 if A_est1 < 0.4 else 0.4
         # A.3.12.6.1
         V_ramp_base = now.V_est + V_delta0 + (A_est1 - A_est2) * self.T_traction_max
-        return max(0.0, V_ramp_base + A_est2 * self.t2be - A * self.T_be_incr / 2.0)
+        return _max(0.0, V_ramp_base + A_est2 * self.t2be - A * self.T_be_incr / 2.0)
 
     def t2be_enough(self, now: Moment, A: float) -> float:
         """`t2be_enough`: until the ramp reaches the target speed (A.3.12.5.1)."""
@@ -1522,7 +1534,7 @@ class Target:
                 * self.T_be_incr
                 / A
                 * (
-                    max(0.0, now.V_est + V_delta0 - self.V_target)
+                    _max(0.0, now.V_est + V_delta0 - self.V_target)
                     + (A_est1 - A_est2) * self.T_traction_max
                     + A_est2 * train.T_be_react
                 )
@@ -1574,7 +1586,7 @@ class Target:
         A_est1 = now.A_est if now.A_est > 0.0 else 0.0
         # 3.13.9.3.2.9
         A_est2 = A_est1 if A_est1 < 0.4 else 0.4
-        return max(
+        return _max(
             (train.T_be_react + t) / 2.0,
             self.tbe_enough_step_dist(
                 now,
@@ -1591,9 +1603,9 @@ class Target:
         train = self.train
         if self.ramp_falls_short(self.V_t2be(now, A)):
             return self.T_be
-        return max(
+        return _max(
             train.T_be_react,
-            min(
+            _min(
                 self.tbe_enough_step(
                     now, self.t2be_enough(now, A), A, self.most_A_safe(V, now.d_estfront)
                 ),
@@ -1644,12 +1656,12 @@ class Target:
                 feedback_share = 0.0
             else:
                 feedback_share = (
-                    max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                    _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
                     if now.Q_feedback_active
                     else 1.0
                 )
             # A.3.10.4
-            T_bs2_feedback = max(self.T_bs * feedback_share, T_bs2_locked)
+            T_bs2_feedback = _max(self.T_bs * feedback_share, T_bs2_locked)
             T_bs2 = T_bs2_feedback
         else:
             # A.3.12.8.1
@@ -1661,16 +1673,16 @@ class Target:
                 # A.3.12.2.4
                 A_SB = self.least_A_brake_service(now.V_est, now.d_estfront)
                 # A.3.12.4.4
-                V_t2bs = max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
+                V_t2bs = _max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
                 if self.ramp_falls_short(V_t2bs):
                     T_bs_reduced = self.T_bs
                 else:
                     # A.3.12.5.2
                     t2bs_enough = self.T_bs_react + math.sqrt(
-                        2.0 * self.T_bs_incr / A_SB * max(0.0, now.V_est - self.V_target)
+                        2.0 * self.T_bs_incr / A_SB * _max(0.0, now.V_est - self.V_target)
                     )
-                    T_bs_reduced = max(
-                        self.T_bs_react, min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
+                    T_bs_reduced = _max(
+                        self.T_bs_react, _min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
                     )
             # 3.13.9.3.3.3
             T_bs_without_feedback = T_bs_reduced
@@ -1751,16 +1763,16 @@ class Target:
                 # A.3.12.2.4
                 A_SB = self.least_A_brake_service(now.V_est, now.d_estfront)
                 # A.3.12.4.4
-                V_t2bs = max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
+                V_t2bs = _max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
                 if self.ramp_falls_short(V_t2bs):
                     T_bs_reduced = self.T_bs
                 else:
                     # A.3.12.5.2
                     t2bs_enough = self.T_bs_react + math.sqrt(
-                        2.0 * self.T_bs_incr / A_SB * max(0.0, now.V_est - self.V_target)
+                        2.0 * self.T_bs_incr / A_SB * _max(0.0, now.V_est - self.V_target)
                     )
-                    T_bs_reduced = max(
-                        self.T_bs_react, min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
+                    T_bs_reduced = _max(
+                        self.T_bs_react, _min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
                     )
             # 3.13.9.3.3.1
             d_EBI_or_SBD = self.d_SBD(now.V_est)
@@ -1777,7 +1789,7 @@ class Target:
                         feedback_share = 0.0
                     else:
                         feedback_share = (
-                            max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                            _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
                             if now.Q_feedback_active
                             else 1.0
                         )
@@ -1817,16 +1829,16 @@ class Target:
             # A.3.12.2.4
             A_SB = self.least_A_brake_service(now.V_est, now.d_estfront)
             # A.3.12.4.4
-            V_t2bs = max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
+            V_t2bs = _max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
             if self.ramp_falls_short(V_t2bs):
                 T_bs_reduced = self.T_bs
             else:
                 # A.3.12.5.2
                 t2bs_enough = self.T_bs_react + math.sqrt(
-                    2.0 * self.T_bs_incr / A_SB * max(0.0, now.V_est - self.V_target)
+                    2.0 * self.T_bs_incr / A_SB * _max(0.0, now.V_est - self.V_target)
                 )
-                T_bs_reduced = max(
-                    self.T_bs_react, min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
+                T_bs_reduced = _max(
+                    self.T_bs_react, _min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
                 )
         # 3.13.9.3.3.3
         if not train.service_brake_available:
@@ -1837,12 +1849,12 @@ class Target:
                 feedback_share = 0.0
             else:
                 feedback_share = (
-                    max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                    _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
                     if now.Q_feedback_active
                     else 1.0
                 )
             # A.3.10.4
-            T_bs2_feedback = max(self.T_bs * feedback_share, T_bs2_locked)
+            T_bs2_feedback = _max(self.T_bs * feedback_share, T_bs2_locked)
             T_bs2 = T_bs2_feedback
         else:
             # 3.13.9.3.3.3
@@ -1853,7 +1865,7 @@ class Target:
         # A.3.12.8.1
         T_be_reduced = self.T_be_reduced_for(now, T_traction)
         # 3.13.9.3.2.6
-        T_berem = max(T_be_reduced - T_traction, 0.0)
+        T_berem = _max(T_be_reduced - T_traction, 0.0)
         # 3.13.9.3.2.10
         V_bec = self.V_bec_for(now, T_traction, T_berem)
         # 3.13.9.3.2.10
@@ -1897,16 +1909,16 @@ class Target:
                 # A.3.12.2.4
                 A_SB = self.least_A_brake_service(now.V_est, now.d_estfront)
                 # A.3.12.4.4
-                V_t2bs = max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
+                V_t2bs = _max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
                 if self.ramp_falls_short(V_t2bs):
                     T_bs_reduced = self.T_bs
                 else:
                     # A.3.12.5.2
                     t2bs_enough = self.T_bs_react + math.sqrt(
-                        2.0 * self.T_bs_incr / A_SB * max(0.0, now.V_est - self.V_target)
+                        2.0 * self.T_bs_incr / A_SB * _max(0.0, now.V_est - self.V_target)
                     )
-                    T_bs_reduced = max(
-                        self.T_bs_react, min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
+                    T_bs_reduced = _max(
+                        self.T_bs_react, _min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
                     )
             # 3.13.9.3.3.1
             d_EBI_or_SBD = self.d_SBD(now.V_est)
@@ -1923,7 +1935,7 @@ class Target:
                         feedback_share = 0.0
                     else:
                         feedback_share = (
-                            max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                            _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
                             if now.Q_feedback_active
                             else 1.0
                         )
@@ -1983,19 +1995,21 @@ class Target:
                             feedback_share = 0.0
                         else:
                             feedback_share = (
-                                max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                                _max(
+                                    _min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0
+                                )
                                 if now.Q_feedback_active
                                 else 1.0
                             )
                         # A.3.10.4
-                        T_bs2_feedback = max(self.T_bs * feedback_share, T_bs2_locked)
+                        T_bs2_feedback = _max(self.T_bs * feedback_share, T_bs2_locked)
                         d_P_target = self.d_P_target_for(T_bs2_feedback)
                     else:
                         d_P_target = self.d_P_target_plain
                     d_GUI_foot = d_P_target
                 else:
                     d_GUI_foot = self.d_target
-                V_P_shown = max(min(V_P_unguided, self.V_GUI(d_front, d_GUI_foot)), self.V_target)
+                V_P_shown = _max(_min(V_P_unguided, self.V_GUI(d_front, d_GUI_foot)), self.V_target)
             else:
                 V_P_shown = V_P_unguided
             # 3.13.9.3.3.7
@@ -2036,16 +2050,16 @@ class Target:
             # A.3.12.2.4
             A_SB = self.least_A_brake_service(now.V_est, now.d_estfront)
             # A.3.12.4.4
-            V_t2bs = max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
+            V_t2bs = _max(0.0, now.V_est - A_SB * self.T_bs_incr / 2.0)
             if self.ramp_falls_short(V_t2bs):
                 T_bs_reduced = self.T_bs
             else:
                 # A.3.12.5.2
                 t2bs_enough = self.T_bs_react + math.sqrt(
-                    2.0 * self.T_bs_incr / A_SB * max(0.0, now.V_est - self.V_target)
+                    2.0 * self.T_bs_incr / A_SB * _max(0.0, now.V_est - self.V_target)
                 )
-                T_bs_reduced = max(
-                    self.T_bs_react, min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
+                T_bs_reduced = _max(
+                    self.T_bs_react, _min(self.tbs_enough_step(now, t2bs_enough), self.T_bs)
                 )
         # 3.13.9.3.3.3
         if not train.service_brake_available:
@@ -2056,12 +2070,12 @@ class Target:
                 feedback_share = 0.0
             else:
                 feedback_share = (
-                    max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                    _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
                     if now.Q_feedback_active
                     else 1.0
                 )
             # A.3.10.4
-            T_bs2_feedback = max(self.T_bs * feedback_share, T_bs2_locked)
+            T_bs2_feedback = _max(self.T_bs * feedback_share, T_bs2_locked)
             T_bs2 = T_bs2_feedback
         else:
             # 3.13.9.3.3.3
@@ -2072,7 +2086,7 @@ class Target:
         # A.3.12.8.1
         T_be_reduced = self.T_be_reduced_for(now, T_traction)
         # 3.13.9.3.2.6
-        T_berem = max(T_be_reduced - T_traction, 0.0)
+        T_berem = _max(T_be_reduced - T_traction, 0.0)
         # 3.13.9.3.2.10
         V_bec = self.V_bec_for(now, T_traction, T_berem)
         # 3.13.9.3.2.10
@@ -2140,19 +2154,19 @@ class Target:
                         feedback_share = 0.0
                     else:
                         feedback_share = (
-                            max(min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
+                            _max(_min((now.p_pipe - (now.p_reference - 150.0)) / 150.0, 1.0), 0.0)
                             if now.Q_feedback_active
                             else 1.0
                         )
                     # A.3.10.4
-                    T_bs2_feedback = max(self.T_bs * feedback_share, T_bs2_locked)
+                    T_bs2_feedback = _max(self.T_bs * feedback_share, T_bs2_locked)
                     d_P_target = self.d_P_target_for(T_bs2_feedback)
                 else:
                     d_P_target = self.d_P_target_plain
                 d_GUI_foot = d_P_target
             else:
                 d_GUI_foot = self.d_target
-            V_P_shown = max(min(V_P_unguided, self.V_GUI(d_front, d_GUI_foot)), self.V_target)
+            V_P_shown = _max(_min(V_P_unguided, self.V_GUI(d_front, d_GUI_foot)), self.V_target)
         else:
             V_P_shown = V_P_unguided
         # 3.13.9.3.3.7
