@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := support spec codegen proofs conformance model simulation
 
-.PHONY: report test coverage verify lint generate benchmark
+.PHONY: expected report test coverage verify lint generate benchmark
 
 report: .venv/run.stamp  ## Prove 4.0.0 and write report/report.html
 	@$(BIN)/python editors/pyright.py
@@ -26,6 +26,10 @@ lint: .venv/dev.stamp  ## ruff on all code; the import contracts and mypy on the
 	@rm -rf .typing && mkdir -p .typing/etcs
 	@for path in $(FOLDERS) etcs/*; do ln -s ../../$$path .typing/etcs/; done
 	cd .typing && ../$(BIN)/mypy --config-file ../pyproject.toml --cache-dir ../.mypy_cache -p etcs
+
+expected: .venv/dev.stamp  ## Write afresh the whole outputs that tests compare with
+	rm -f $$(find tests -path '*/expected/test_*.txt')
+	WRITE_EXPECTED=1 $(BIN)/pytest -q $$(grep -rlE 'def test_.*\bexpect\b' tests --include='test_*.py')
 
 generate: .venv/run.stamp  ## Regenerate model/generated
 	for folder in spec/srs/*/; do $(BIN)/etcs generate --srs $$(basename $$folder) || exit; done

@@ -1,11 +1,14 @@
 import shutil
 from collections import namedtuple
+from functools import partial
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from etcs.cli import main
 from etcs.spec.baselines import BASELINES, load
+
+pytest.register_assert_rewrite("helpers.expected")
 
 settings.register_profile(
     "project", deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
@@ -25,6 +28,14 @@ def spec():
 def copy(tmp_path):
     """A folder with a copy of 4.0.0 to edit."""
     return shutil.copytree(BASELINES / "4.0.0", tmp_path / "spec")
+
+
+@pytest.fixture
+def expect(request):
+    """Compares a whole output with the one that is kept for this test."""
+    from helpers.expected import compare
+
+    return partial(compare, request)
 
 
 @pytest.fixture

@@ -79,18 +79,18 @@ def test_the_page_is_offline_and_keeps_text_as_text():
     assert "<script" not in page and "http" not in page
 
 
-def test_a_faulty_side_is_bad_input_and_nothing_is_written(cli, doors, tmp_path):
+def test_a_faulty_side_is_bad_input_and_nothing_is_written(cli, expect, doors, tmp_path):
     doors("    jam\n", "    jamm\n")
     run = cli("diff", "a", "b", "--out", "out")
     assert (run.status, run.out) == (2, "")
-    assert "door.etcs:8:5" in run.err
+    expect(run.err)
     assert not (tmp_path / "out").exists()
 
 
-def test_an_unknown_baseline_is_bad_input(cli):
+def test_an_unknown_baseline_is_bad_input(cli, expect):
     run = cli("diff", "3.6", "4.0.0")
     assert run.status == 2
-    assert "3.3.0, 3.6.0, 4.0.0" in run.err
+    expect(run.err)
 
 
 def test_findings_appear_and_disappear(cli, doors):

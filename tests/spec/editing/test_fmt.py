@@ -11,8 +11,8 @@ from etcs.spec.baselines import load
 from etcs.spec.editing import formatter
 from etcs.spec.language.loader import load_text
 from etcs.spec.language.source import SpecFile
-from etcs.support.diagnostics import InputError
 
+from helpers.expected import refusal
 from helpers.files import edit
 
 ALIGNED = """\
@@ -115,10 +115,9 @@ def test_the_baseline_keeps_its_meaning_and_comments(cli, copy, spec):
         assert "".join(new.text.split()) == "".join(old.text.split())
 
 
-def test_a_fault_in_the_formatter_is_caught(monkeypatch):
+def test_a_fault_in_the_formatter_is_caught(expect, monkeypatch):
     monkeypatch.setattr(formatter, "_squeeze", lambda code: " ".join(code.split()))
-    with pytest.raises(InputError, match="would change what it says"):
-        formatted(ALIGNED)
+    expect(refusal(formatted, ALIGNED))
 
 
 def test_check_writes_nothing(cli):
@@ -129,13 +128,13 @@ def test_check_writes_nothing(cli):
     assert Path("a.etcs").read_text() == squeezed(ALIGNED)
 
 
-def test_a_syntax_error_leaves_every_file_alone(cli):
+def test_a_syntax_error_leaves_every_file_alone(cli, expect):
     for name in ("a.etcs", "b.etcs"):
         Path(name).write_text(squeezed(ALIGNED))
     edit(Path("b.etcs"), "p2 ->", "p2 =>")
     run = cli("fmt", ".")
     assert run.status == 2
-    assert run.err.startswith("b.etcs:23:12: error: unexpected")
+    expect(run.err)
     assert Path("a.etcs").read_text() == squeezed(ALIGNED)
 
 
@@ -148,5 +147,5 @@ def test_encoding_line_ends_and_links_are_kept(cli, encoding):
     assert Path("real.txt").read_bytes() == 'input a : bool "é"\r\n'.encode(encoding)
 
 
-def test_a_folder_without_a_spec_is_an_error(cli):
-    assert "holds no .etcs file" in cli("fmt", ".").err
+def test_a_folder_without_a_spec_is_an_error(cli, expect):
+    expect(cli("fmt", ".").err)

@@ -19,8 +19,8 @@ from etcs.spec.editing.importing import import_table
 from etcs.spec.editing.machine_text import edit_machine
 from etcs.spec.editing.transitions import TransitionEntry, entries_of
 from etcs.spec.language.loader import load_text
-from etcs.support.diagnostics import InputError
 
+from helpers.expected import refusal
 from helpers.files import edit
 
 SPEC = """\
@@ -155,56 +155,56 @@ def test_what_word_and_excel_do_to_cells_is_undone(run, text, old, new):
 
 
 @pytest.mark.parametrize(
-    ("text", "old", "new", "message"),
+    ("text", "old", "new"),
     [
-        (ROWS, "[15] [40]", '"15,4"', "t:3: error: cell D3: `15,4` may be `15,40`"),
-        (ROWS, "[15] [40]", "15.4", "cell D3: `15.4` looks like a number or date"),
-        (ROWS, "[15] [40]", "05.04.2026", "cell D3: `05.04.2026` looks like a number or date"),
-        (ROWS, "[15] [40]", "15-Apr", "cell D3: `15-Apr` looks like a number or date"),
-        (ROWS, "[15] [40]", "15,40", "cell E3: `40` has no heading"),
-        (ROWS, "[15] [40]", "1⁵", "cell D3: unknown condition `1⁵`"),
-        (ROWS, "[15] [40]", "1540", "cell D3: unknown condition `1540`"),
-        (ROWS, "[15] [40]", "15 and 40", "cell D3: unknown condition `and`"),
-        (ROWS, "[15] [40]", "15 15", "cell D3: `15 15` lists a condition twice"),
-        (ROWS, "[15] [40]", "", "cell D3: the condition is missing"),
-        (ROWS, "[15] [40]", '"15', "t:3: error: a quoted cell of this row is never closed"),
-        (ROWS, "SB,OS,3", "SB,OS,0", "cell C3: `0` is not a priority"),
-        (ROWS, "SB,OS", "SB,XS", "cell B3: unknown Mode `XS`"),
-        (ROWS, "SB,OS", ",OS", "cell A3: the Mode is missing"),
-        (ROWS, "SB,OS", "SB,SB", "cell B3: a transition from SB to itself"),
-        (ROWS, "SB,OS", "SB,FS", "cell A3: SB to FS is already in cell A2"),
-        (ROWS, "priority", "rank", "cell A1: this header has no column `priority`"),
-        (ROWS, "conditions", "conditions,To", "cell E1: cell B1 is also headed `to`"),
-        (ROWS, ROWS.split("\n", 1)[1], "", "gives no transition"),
-        (ROWS, "from", "frm", "table 4.6.2 is not in this file"),
-        (MATRIX, "4> -p2-", "<4 -p2-", "cell A2: `<4 -p2-` needs the arrow `>`"),
-        (MATRIX, "4> -p2-", "4>", "cell A2: the priority is missing"),
-        (MATRIX, "4> -p2-", "4> -p2- 5> -p3-", "cell A2: `4> -p2- 5> -p3-` is not a transition"),
-        (MATRIX, ";;OS", ";;XS", "cell C3: `XS` is no known state"),
-        (MATRIX, ";;OS", ";OS", "cell B3: `OS` is not on the diagonal"),
-        (MATRIX, ";TR", ";FS", "cell D4: FS is on the diagonal twice"),
-        (GRID, "A [1]", "A [3]", "cell D2: unknown exception `[3]`"),
-        (GRID, "A [1]", "A [1] R", "cell D2: `A [1] R` is not a value"),
-        (GRID, "No;R", "No;X", "cell C2: unknown Answer `X`"),
-        (GRID, "Static profile", "Static profiles", "did you mean `Static profile | Yes`?"),
-        (GRID, "”;Yes", "”;No", "cell A3: the row of ma, balise is already in cell A2"),
-        (GRID, "R;R;R\n", "R;R", "cell E4: the row ends before it"),
-        (GRID, "R;R;R\n", "R;R;R;A", "cell F4: `A` has no heading"),
-        (GRID, ";OS", ";XS", "cell E1: unknown Mode `XS`"),
-        (GRID, ";OS", ";FS", "cell E1: a second column `FS`"),
+        (ROWS, "[15] [40]", '"15,4"'),
+        (ROWS, "[15] [40]", "15.4"),
+        (ROWS, "[15] [40]", "05.04.2026"),
+        (ROWS, "[15] [40]", "15-Apr"),
+        (ROWS, "[15] [40]", "15,40"),
+        (ROWS, "[15] [40]", "1⁵"),
+        (ROWS, "[15] [40]", "1540"),
+        (ROWS, "[15] [40]", "15 and 40"),
+        (ROWS, "[15] [40]", "15 15"),
+        (ROWS, "[15] [40]", ""),
+        (ROWS, "[15] [40]", '"15'),
+        (ROWS, "SB,OS,3", "SB,OS,0"),
+        (ROWS, "SB,OS", "SB,XS"),
+        (ROWS, "SB,OS", ",OS"),
+        (ROWS, "SB,OS", "SB,SB"),
+        (ROWS, "SB,OS", "SB,FS"),
+        (ROWS, "priority", "rank"),
+        (ROWS, "conditions", "conditions,To"),
+        (ROWS, ROWS.split("\n", 1)[1], ""),
+        (ROWS, "from", "frm"),
+        (MATRIX, "4> -p2-", "<4 -p2-"),
+        (MATRIX, "4> -p2-", "4>"),
+        (MATRIX, "4> -p2-", "4> -p2- 5> -p3-"),
+        (MATRIX, ";;OS", ";;XS"),
+        (MATRIX, ";;OS", ";OS"),
+        (MATRIX, ";TR", ";FS"),
+        (GRID, "A [1]", "A [3]"),
+        (GRID, "A [1]", "A [1] R"),
+        (GRID, "No;R", "No;X"),
+        (GRID, "Static profile", "Static profiles"),
+        (GRID, "”;Yes", "”;No"),
+        (GRID, "R;R;R\n", "R;R"),
+        (GRID, "R;R;R\n", "R;R;R;A"),
+        (GRID, ";OS", ";XS"),
+        (GRID, ";OS", ";FS"),
     ],
 )
-def test_a_doubtful_cell_is_named_and_nothing_is_written(run, text, old, new, message):
+def test_a_doubtful_cell_is_named_and_nothing_is_written(run, expect, text, old, new):
     assert old in text
     result = run(text.replace(old, new), CLAUSES[text], "--write")
     assert (result.status, result.out) == (2, "")
-    assert message in result.err
+    expect(result.err, f"{old[:30]!r} becomes {new!r}")
     assert written() == SPEC
 
 
-def test_a_lost_zero_is_doubted_wherever_the_comma_is_decimal(run):
+def test_a_lost_zero_is_doubted_wherever_the_comma_is_decimal(run, expect):
     text = ROWS.replace(",", ";").replace("2;4", "2;5,4")
-    assert "cell D2: `5,4` may be `5,40`" in run(text).err
+    expect(run(text).err)
     assert "becomes p2 if [5] [4]" in run(text.replace("5,4", "5, 4")).out
 
 
@@ -220,34 +220,31 @@ STRUCK = CellRichText("15, ", TextBlock(InlineFont(strike=True), "40"))
 
 
 @pytest.mark.parametrize(
-    ("content", "message"),
+    ("title", "content"),
     [
-        (lambda: workbook(ROWS, D3=15.4), "cell Sheet!D3: Excel has turned it into the number"),
-        (
-            lambda: workbook(ROWS, D3=datetime.date(2026, 4, 15)),
-            "D3: Excel has turned it into the date",
-        ),
-        (lambda: workbook(ROWS, D3="=D2"), "cell Sheet!D3: it holds a formula"),
-        (lambda: workbook(ROWS, D3=STRUCK), "cell Sheet!D3: it holds struck-out or raised"),
-        (lambda: workbook(ROWS, D3=RAISED), "cell Sheet!D3: it holds struck-out or raised"),
-        (lambda: ROWS.replace("OS", "Ö").encode("cp1252"), "is read as cp1252"),
-        (lambda: workbook(MATRIX, ["B4:C4"]), "cell Sheet!C4: it is merged with another"),
-        (lambda: workbook(ROWS, sheets=2), "choose with --sheet: Sheet, Sheet1"),
-        (lambda: workbook(ROWS)[:900], "not a sound xlsx workbook"),
-        (lambda: archive("word/document.xml", "<w/>"), "this is a Word document"),
-        (lambda: archive("a.xml", " " * 20_000_001), "unpacks to more than the limit"),
-        (lambda: archive("a.xml", '<mergeCell ref="A1:XFD99999"/>'), "merges more than the limit"),
-        (lambda: b"\xd0\xcf\x11\xe0" + bytes(600), "old or password-protected"),
-        (lambda: bytes(range(256)), "error: this is"),
-        (lambda: b"a,b\n" * 5001, "passes the limit of 5,000 rows"),
-        (lambda: b"a" * 1_000_001, "larger than the limit"),
-        (bytes, "table 4.6.2 is not in this file"),
+        ("a fraction", lambda: workbook(ROWS, D3=15.4)),
+        ("a date", lambda: workbook(ROWS, D3=datetime.date(2026, 4, 15))),
+        ("a formula without its result", lambda: workbook(ROWS, D3="=D2")),
+        ("struck-out text", lambda: workbook(ROWS, D3=STRUCK)),
+        ("a raised digit", lambda: workbook(ROWS, D3=RAISED)),
+        ("a legacy code page", lambda: ROWS.replace("OS", "Ö").encode("cp1252")),
+        ("a cell merged over two transitions", lambda: workbook(MATRIX, ["B4:C4"])),
+        ("two worksheets", lambda: workbook(ROWS, sheets=2)),
+        ("a workbook cut short", lambda: workbook(ROWS)[:900]),
+        ("a Word document", lambda: archive("word/document.xml", "<w/>")),
+        ("a large archive", lambda: archive("a.xml", " " * 20_000_001)),
+        ("a huge merged range", lambda: archive("a.xml", '<mergeCell ref="A1:XFD99999"/>')),
+        ("an old Office file", lambda: b"\xd0\xcf\x11\xe0" + bytes(600)),
+        ("binary data", lambda: bytes(range(256))),
+        ("too many rows", lambda: b"a,b\n" * 5001),
+        ("too much text", lambda: b"a" * 1_000_001),
+        ("an empty file", bytes),
     ],
 )
-def test_a_doubtful_file_is_refused(run, content, message):
+def test_a_doubtful_file_is_refused(run, expect, title, content):
     result = run(content(), "4.6.2", "--write")
     assert result.status == 2
-    assert message in result.err
+    expect(result.err, title)
     assert written() == SPEC
 
 
@@ -257,9 +254,9 @@ def archive(name, text):
     return data.getvalue()
 
 
-def test_a_worksheet_can_be_chosen(run):
+def test_a_worksheet_can_be_chosen(run, expect):
     assert run(workbook(ROWS, sheets=2), "4.6.2", "--sheet", "sheet1").status == 0
-    assert "did you mean `Sheet`" in run(workbook(ROWS), "4.6.2", "--sheet", "Shet").err
+    expect(run(workbook(ROWS), "4.6.2", "--sheet", "Shet").err)
 
 
 def test_transitions_are_edited_among_their_comments(run):
@@ -340,12 +337,12 @@ def test_rows_and_columns_are_edited_among_their_comments(run):
     )
 
 
-def test_partial_keeps_what_the_file_leaves_out(run):
+def test_partial_keeps_what_the_file_leaves_out(run, expect):
     text = "Information;RBC;FS\nStatic profile;Yes;A\n"
     assert run(text, "4.8.4").status == 2
     assert run(text, "4.8.4", "--partial", "--write").status == 0
     assert written() == SPEC.replace("| R  | R     | R  |", "| R  | A     | R  |")
-    assert "no column OS" in run(GRID.replace(";OS", ";"), "4.8.4").err
+    expect(run(GRID.replace(";OS", ";"), "4.8.4").err)
 
 
 @pytest.mark.parametrize("ending", ["R\n[2]\n", "R\n\t\t\t\t[2]\nTable 1\nA note\n"])
@@ -371,20 +368,25 @@ def test_an_included_file_is_edited_where_it_is(run):
     assert entries_of(load("small").machines["mode"])["SB", "FS"] == TransitionEntry.of(2, ("5",))
 
 
-def test_an_import_that_breaks_the_spec_writes_nothing(run, monkeypatch):
+def test_an_import_that_breaks_the_spec_writes_nothing(run, expect, monkeypatch):
     monkeypatch.setattr(
         "etcs.spec.editing.changes.edit_machine", lambda m, _: f"{m.excerpt.text} x"
     )
     result = run(ROWS.replace("2,4", "2,5"), "4.6.2", "--write")
-    assert "small/a.etcs:17:38: error" in result.err
+    expect(result.err, "an edit that leaves a syntax error")
     monkeypatch.setattr("etcs.spec.editing.changes.edit_machine", lambda m, _: m.excerpt.text)
-    assert "cannot be edited safely" in run(ROWS.replace("2,4", "2,5"), "4.6.2", "--write").err
+    expect(run(ROWS.replace("2,4", "2,5"), "4.6.2", "--write").err, "an edit that has no effect")
     assert written() == SPEC
 
 
-def test_an_edit_made_meanwhile_is_not_overwritten(run):
+def test_an_edit_made_meanwhile_is_not_overwritten(run, expect):
     found = import_table(io.BytesIO(ROWS.replace("2,4", "2,5").encode()), "small")
     edit(Path("small/a.etcs"), "# trip", "# mine")
-    with pytest.raises(InputError, match="has changed since"):
-        found.write()
+    expect(refusal(found.write))
     assert "# mine" in written()
+
+
+def test_an_import_that_makes_a_file_too_large_writes_nothing(run, expect, monkeypatch):
+    monkeypatch.setattr("etcs.spec.language.loader.MOST_BYTES", len(SPEC.encode()))
+    expect(run(ROWS + "TR,SB,1,4\n", "4.6.2", "--write").err)
+    assert written() == SPEC

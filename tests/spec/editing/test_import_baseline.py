@@ -12,8 +12,8 @@ from etcs.spec.editing.exporting import as_csv, as_markdown, as_tsv
 from etcs.spec.editing.importing import import_table
 from etcs.spec.editing.sheets import machines_within, matrix, table
 from etcs.spec.editing.workbooks import as_xlsx
-from etcs.support.diagnostics import InputError
 
+from helpers.expected import refusal
 from helpers.files import shared
 
 
@@ -64,11 +64,10 @@ def test_the_matrix_with_a_row_for_each_line_of_its_cells(figure_2):
     assert changes(text.getvalue()) == []
 
 
-def test_the_matrix_copied_from_a_pdf_is_refused():
+def test_the_matrix_copied_from_a_pdf_is_refused(expect):
     text = shared("srs/4.0.0/chapter-4.txt").read_text("utf-8")
     start = text.index("4.6.2 Transitions Table\nNP")
-    with pytest.raises(InputError, match="has lost its columns"):
-        changes(text[start : text.index("Figure 2: Transition")])
+    expect(refusal(changes, text[start : text.index("Figure 2: Transition")]))
 
 
 @pytest.mark.parametrize("clause", ["4.5.2", "4.7.2", "4.8.3", "4.8.4", "4.11"])
@@ -107,21 +106,19 @@ def test_the_table_of_3_6_0_goes_into_a_copy_of_4_0_0(cli, copy):
     }
 
 
-def test_a_shipped_baseline_is_never_changed(cli):
+def test_a_shipped_baseline_is_never_changed(cli, expect):
     before = files(BASELINES)
     Path("t.csv").write_text("from,to,priority,conditions\nNP,SB,3,4\n")
     Path("link").symlink_to(BASELINES / "4.0.0")
     for srs in ("4.0.0", "link", BASELINES / "4.0.0/modes/.."):
         run = cli("import", "t.csv", "--partial", "--write", "--srs", srs)
         assert run.status == 2
-        assert "a shipped baseline is never changed" in run.err
+        expect(run.err.partition(": error: ")[2])
     found = import_table("t.csv", "4.0.0", partial=True)
     assert list(map(str, found.changes)) == ["changed NP -> SB: p2 if [4] becomes p3 if [4]"]
-    with pytest.raises(InputError, match="never changed"):
-        found.write()
+    expect(refusal(found.write).partition(": error: ")[2])
     assert files(BASELINES) == before
 
 
-def test_the_conditions_are_not_imported():
-    with pytest.raises(InputError, match=r"edit them in modes/conditions\.etcs"):
-        changes("condition\n1\n", "4.6.3")
+def test_the_conditions_are_not_imported(expect):
+    expect(refusal(changes, "condition\n1\n", "4.6.3"))

@@ -78,17 +78,17 @@ def test_exported_text_never_becomes_a_formula(cli):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    "arguments",
     [
-        ("4.6.2 --format xlsx", "add --out FILE.xlsx"),
-        ("4.6.2 --out table.ods", "does not say which format"),
-        ("4.8.4 --matrix", "only the table of one machine"),
-        ("4.6.3 --matrix", "only the table of one machine"),
-        ("4.6.2 --matrix --format json", "one row for each transition"),
-        ("9.9", "does not specify this table"),
+        "4.6.2 --format xlsx",
+        "4.6.2 --out table.ods",
+        "4.8.4 --matrix",
+        "4.6.3 --matrix",
+        "4.6.2 --matrix --format json",
+        "9.9",
     ],
 )
-def test_a_wrong_request_is_explained(cli, arguments, message):
+def test_a_wrong_request_is_explained(cli, expect, arguments):
     run = cli("table", *arguments.split())
     assert (run.status, run.out) == (2, "")
-    assert message in run.err
+    expect(run.err, f"etcs table {arguments}")

@@ -47,64 +47,58 @@ carriers of Kind @1
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "line", "code", "message"),
+    ("old", "new", "line", "code"),
     [
-        ("versions 1.0 2.0 @1\n", "\n", 4, "incomplete", "need system versions"),
-        ("1.0 2.0 @1", "2.0 1.0 @1", 1, "out-of-range", "oldest first"),
-        ("N_ITER 5 bits @1", "N_ITER 5 bits", 6, "no-clause", "cites no clause"),
-        ("V_TOP 7 bits", "V_TOP 65 bits", 12, "out-of-range", "1 to 64 bits"),
-        ("V_TOP 7 bits", "V_TOP 6 bits", 13, "out-of-range", "do not fit in 6 bits"),
-        ("V_TOP 7 bits", "V_TOP 7 bits since 2.0", 25, "unknown-version", "1.0 has no variable"),
-        ("V_TOP 7 bits", "V_TOP 7 bits since 4.0", 12, "unknown-version", "no system version"),
-        ('32767 "inf', '32766 "inf', 11, "duplicate", "an earlier row"),
-        ("step 5", "stpe 5", 13, "syntax", "cannot be read"),
-        ("step 5", "step 0", 13, "out-of-range", "cannot be zero"),
-        ("            D_END", "            D_EMD", 21, "unknown-name", "did you mean `D_END`"),
-        ("            D_END", "            V_TOP", 21, "duplicate", "is there twice"),
-        ("            D_END", "      D_END", 21, "syntax", "lines up with no row"),
-        ("        if V_TOP", "        if D_END", 20, "unknown-name", "earlier field"),
-        ("        if V_TOP != 0", "        if V_TOP != 128", 20, "out-of-range", "cannot be 128"),
-        ("L_PACKET Q_SCALE", "L_PACKET", 21, "no-scale", "needs a Q_SCALE"),
-        ("L_PACKET Q_SCALE", "use head", 15, "too-large", "cannot use itself"),
-        ("    use head", "    use head\n    rest OTHER_DATA", 16, "frame", "the last row"),
-        ("times limits", "times class", 18, "reserved-name", "cannot be a name"),
-        ("until 1.0", "", 22, "duplicate", "packet 1 of version 2.0"),
-        ("packet 1 Speeds", "packet 256 Speeds", 16, "out-of-range", "cannot be 256"),
-        ("set D_END", "set D_EMD", 27, "unknown-name", "did you mean `D_END`"),
+        ("versions 1.0 2.0 @1\n", "\n", 4, "incomplete"),
+        ("1.0 2.0 @1", "2.0 1.0 @1", 1, "out-of-range"),
+        ("N_ITER 5 bits @1", "N_ITER 5 bits", 6, "no-clause"),
+        ("V_TOP 7 bits", "V_TOP 65 bits", 12, "out-of-range"),
+        ("V_TOP 7 bits", "V_TOP 6 bits", 13, "out-of-range"),
+        ("V_TOP 7 bits", "V_TOP 7 bits since 2.0", 25, "unknown-version"),
+        ("V_TOP 7 bits", "V_TOP 7 bits since 4.0", 12, "unknown-version"),
+        ('32767 "inf', '32766 "inf', 11, "duplicate"),
+        ("step 5", "stpe 5", 13, "syntax"),
+        ("step 5", "step 0", 13, "out-of-range"),
+        ("            D_END", "            D_EMD", 21, "unknown-name"),
+        ("            D_END", "            V_TOP", 21, "duplicate"),
+        ("            D_END", "      D_END", 21, "syntax"),
+        ("        if V_TOP", "        if D_END", 20, "unknown-name"),
+        ("        if V_TOP != 0", "        if V_TOP != 128", 20, "out-of-range"),
+        ("L_PACKET Q_SCALE", "L_PACKET", 21, "no-scale"),
+        ("L_PACKET Q_SCALE", "use head", 15, "too-large"),
+        ("    use head", "    use head\n    rest OTHER_DATA", 16, "frame"),
+        ("times limits", "times class", 18, "reserved-name"),
+        ("until 1.0", "", 22, "duplicate"),
+        ("packet 1 Speeds", "packet 256 Speeds", 16, "out-of-range"),
+        ("set D_END", "set D_EMD", 27, "unknown-name"),
         (
             "        if V_TOP != 0\n            D_END\n",
             "        D_END N_ITER\n\n",
             26,
             "incomplete",
-            "N_ITER",
         ),
-        ("to Speeds @1", "to Speeds since 2.0 @1", 22, "incomplete", "means today"),
-        ("OldSpeeds to Speeds", "Speeds to OldSpeeds", 26, "wrong-type", "older to newest"),
-        (
-            "    speed in Speeds\n",
-            '    speed in nothing "x"\n',
-            28,
-            "incomplete",
-            "`Speeds` has no",
-        ),
-        ('    other in nothing "it is not sent"', "", 28, "incomplete", "carries `other`"),
-        (' "it is not sent"', "", 30, "syntax", "quoted reason"),
-        ("tells stopping", "tells stoping", 31, "unknown-name", "did you mean `stopping`"),
+        ("to Speeds @1", "to Speeds since 2.0 @1", 22, "incomplete"),
+        ("OldSpeeds to Speeds", "Speeds to OldSpeeds", 26, "wrong-type"),
+        ("    speed in Speeds\n", '    speed in nothing "x"\n', 28, "incomplete"),
+        ('    other in nothing "it is not sent"', "", 28, "incomplete"),
+        (' "it is not sent"', "", 30, "syntax"),
+        ("tells stopping", "tells stoping", 31, "unknown-name"),
     ],
 )
-def test_a_seeded_fault_gets_one_error(old, new, line, code, message):
+def test_a_seeded_fault_gets_one_error(expect, old, new, line, code):
     assert old in SPEC
     with pytest.raises(InputError) as caught:
         load_text(SPEC.replace(old, new, 1))
     (error,) = caught.value.diagnostics
     assert (error.place.line, error.code) == (line, code)
-    assert message in str(error)
+    expect(str(error), f"{old!r} becomes {new!r}")
 
 
-def test_a_packet_of_the_baseline_cannot_go_without_its_kind_of_information(copy):
+def test_a_packet_of_the_baseline_cannot_go_without_its_kind_of_information(expect, copy):
     edit(copy / "messages/information.etcs", "TractionChange CurrentChange", "TractionChange")
-    with pytest.raises(InputError, match="`CurrentChange` has no kind of information"):
+    with pytest.raises(InputError) as caught:
         load(copy)
+    expect("\n".join(f"{error.message}; {error.hint}" for error in caught.value.diagnostics))
 
 
 def test_places_and_blocks_do_not_count():
