@@ -109,13 +109,18 @@ class BaliseCoding:
     def _blocks(self) -> dict[int, int]:
         return {word: block for block, word in enumerate(self.words)}
 
-    @property
+    @cached_property
+    def _formats_by_size(self) -> dict[int, ShapingFormat]:
+        forms = reversed(self.formats)
+        return {size: f for f in forms for size in range(f.size, f.size + -f.size % 8 + 1)}
+
+    @cached_property
     def most_user_bits(self) -> int:
         return self.formats[-1].user_bits
 
     def format_of(self, size: int) -> ShapingFormat | None:
         """The format that has this size, give or take the fill to a whole byte."""
-        return next((f for f in self.formats if f.size <= size <= f.size + -f.size % 8), None)
+        return self._formats_by_size.get(size)
 
     def resembles(self, data: Bits) -> bool:
         """Whether data is a shaped telegram, perhaps a damaged one, rather than user data."""

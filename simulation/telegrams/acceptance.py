@@ -1,16 +1,15 @@
 """Asks the filters of 4.8 about each packet of one telegram or message."""
 
-import importlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any
 
 from etcs.model.codec.information import kinds, told
 from etcs.model.codec.language import Language
-from etcs.model.codec.records import Header, Unit
-from etcs.model.codec.translation import NOMINAL, REVERSE, Translated, directions
-from etcs.simulation.telegrams.codec import Codec
-from etcs.simulation.telegrams.report import Json
+from etcs.model.codec.records import NOMINAL, REVERSE, Header, Unit, directions
+from etcs.model.codec.translation import Translated
+from etcs.simulation.telegrams.json_output import Json
 from etcs.support.diagnostics import InputError, input_error, suggestion
 
 Signals = dict[str, Any]
@@ -53,12 +52,19 @@ class _Item:
     signals: Signals
 
 
-class Filters:
-    """The filters of a spec, for an on-board in one mode and level."""
+class InformationFilters:
+    """The filters of a spec's generated `package`, for an on-board in one mode and level."""
 
-    def __init__(self, codec: Codec, mode: str, level: str, given: Sequence[str] = ()) -> None:
-        self.language: Language = codec._language
-        self.srs = importlib.import_module(codec._generated.__name__.rpartition(".")[0])
+    def __init__(
+        self,
+        package: ModuleType,
+        language: Language,
+        mode: str,
+        level: str,
+        given: Sequence[str] = (),
+    ) -> None:
+        self.language = language
+        self.srs = package
         missing = [name for name in ("Mode", "Level", "Information") if not hasattr(self.srs, name)]
         if missing or not hasattr(self.srs.tables, "acceptance") or not self.language.carried:
             raise _unsuitable(f"it lacks {', '.join(missing) or '`acceptance` or `carriers`'}")

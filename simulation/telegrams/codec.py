@@ -1,11 +1,8 @@
-"""The codec of one spec."""
+"""Decodes, encodes, shapes and translates telegrams, and turns faults into errors for users."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from types import ModuleType
 from typing import Literal, get_args
 
-from etcs.codegen.loader import codec_of
 from etcs.model.codec import decoder, encoder, translation
 from etcs.model.codec.bits import Bits, Fault, FaultError
 from etcs.model.codec.language import Language
@@ -31,14 +28,11 @@ class TelegramError(InputError):
         self.args = (self.faults,)
 
 
-class Codec:
-    """Reads and writes what a baseline, or a folder with an edit of one, says about the air gap."""
+class LanguageCodec:
+    """Reads and writes telegrams and messages with the generated layouts that it is handed."""
 
-    def __init__(self, srs: str | Path = "4.0.0") -> None:
-        self._generated = generated = codec_of(srs)
-        self._language: Language = generated.LANGUAGE
-        self.packets: ModuleType = generated.packets
-        self.messages: ModuleType = generated.messages
+    def __init__(self, language: Language) -> None:
+        self._language = language
 
     def read(
         self,
@@ -61,7 +55,7 @@ class Codec:
         language = self._language
         if kind in ("telegram", "balise"):
             if shaped or (shaped is None and language.shaping and language.shaping.resembles(data)):
-                return decoder.read_shaped(language, self._shaping(), data)
+                return decoder.read_shaped(language, balise_coding(self._language), data)
             return decoder.read_telegram(language, data, "" if kind == "telegram" else kind)
         if kind not in get_args(Kind) or shaped:
             message = "only a balise telegram is shaped" if shaped else f"unknown kind `{kind}`"
@@ -69,8 +63,10 @@ class Codec:
         if kind == "loop":
             return decoder.read_telegram(language, data, kind)
         if kind == "radio":
-            return decoder.read_message(language, data, self._version(version))
-        return decoder.read_packet(language, data, self._version(version), kind != "packet")
+            return decoder.read_message(language, data, known_version(self._language, version))
+        return decoder.read_packet(
+            language, data, known_version(self._language, version), kind != "packet"
+        )
 
     def decode(
         self,
@@ -90,7 +86,7 @@ class Codec:
 
     def warnings(self, reading: Reading) -> list[Fault]:
         """Broken rules that a receiver need not object to, such as a packet sent twice."""
-        return list(remarks(self._language, reading))
+        return remarks(self._language, reading)
 
     def encode(self, telegram: Telegram, *, allow_spare: bool = False) -> Bits:
         """The user data or radio message, with lengths, counts, packet 255 and fill put in."""
@@ -104,7 +100,7 @@ class Codec:
     ) -> Bits:
         """One packet, with no fill."""
         try:
-            version = self._version(version)
+            version = known_version(self._language, version)
             return encoder.write_packet(self._language, packet, version, allow_spare).user_data
         except FaultError as error:
             raise TelegramError([error.fault]) from None
@@ -116,7 +112,7 @@ class Codec:
 
         `prefer` is the scrambling and extra shaping bits to try first.
         """
-        coding, used = self._shaping(), self._used(user_data)
+        coding, used = balise_coding(self._language), used_bits(self._language, user_data)
         fitting = [form for form in coding.formats if used <= form.user_bits]
         if not fitting:
             most = coding.most_user_bits
@@ -145,27 +141,34 @@ class Codec:
         """A train's message as an older RBC or RIU is sent it; None if that has no such message."""
         if not message.header.LAYOUT.to_track or message.version != self._language.newest.version:
             raise input_error("telegram", "option", "expected a train's message, newest version")
-        dialect = self._language.dialect(self._version(version)) or self._language.newest
+        dialect = (
+            self._language.dialect(known_version(self._language, version)) or self._language.newest
+        )
         return translation.to_older(self._language, message, dialect.version, known or {})
 
-    def _used(self, user_data: Bits) -> int:
-        """The bits that are not fill. Of data that is no telegram, only zeros to a byte can be."""
-        reading = decoder.read_telegram(self._language, user_data, "balise")
-        if reading.complete:
-            return reading.reader.offset
-        zeros = (user_data.value & -user_data.value).bit_length() - 1 if user_data.value else 7
-        return user_data.size - min(zeros, 7) * (user_data.size % 4 == 0)
 
-    def _shaping(self) -> BaliseCoding:
-        if self._language.shaping is None:
-            raise input_error("--srs", "no-layouts", "this spec has no `shaping` declaration")
-        return self._language.shaping
+def used_bits(language: Language, user_data: Bits) -> int:
+    """Count the bits that are not fill. Of data that is no telegram, only zeros to a byte are."""
+    reading = decoder.read_telegram(language, user_data, "balise")
+    if reading.complete:
+        return reading.reader.offset
+    zeros = (user_data.value & -user_data.value).bit_length() - 1 if user_data.value else 7
+    return user_data.size - min(zeros, 7) * (user_data.size % 4 == 0)
 
-    def _version(self, version: str | None) -> str:
-        if version is None:
-            return self._language.newest.version
-        if self._language.dialect(version) is None:
-            hint = f"the versions are {', '.join(self._language.versions)}"
-            message = f"unknown system version `{version}`"
-            raise input_error("--system-version", "unknown-version", message, hint)
-        return version
+
+def balise_coding(language: Language) -> BaliseCoding:
+    """Return the constants for shaping balise telegrams, which the spec must have."""
+    if language.shaping is None:
+        raise input_error("--srs", "no-layouts", "this spec has no `shaping` declaration")
+    return language.shaping
+
+
+def known_version(language: Language, version: str | None) -> str:
+    """Return the system version that the user named, or else the newest."""
+    if version is None:
+        return language.newest.version
+    if language.dialect(version) is None:
+        hint = f"the versions are {', '.join(language.versions)}"
+        message = f"unknown system version `{version}`"
+        raise input_error("--system-version", "unknown-version", message, hint)
+    return version

@@ -9,13 +9,14 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from etcs.model.codec.bits import Bits
+from etcs.model.codec.language import Language
 from etcs.model.codec.records import Packet, Telegram
-from etcs.simulation.telegrams.codec import Codec, Kind
+from etcs.simulation.telegrams.codec import Kind, LanguageCodec, balise_coding, used_bits
 from etcs.simulation.telegrams.draft import Draft, DraftError
 from etcs.simulation.telegrams.from_json import from_json
 from etcs.simulation.telegrams.from_toml import from_toml
-from etcs.simulation.telegrams.lines import MOST_LINE, lines, shown
-from etcs.simulation.telegrams.report import field_json, kind_of
+from etcs.simulation.telegrams.input_lines import MOST_LINE, lines, shown
+from etcs.simulation.telegrams.json_output import field_json, kind_of
 from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
 from etcs.support.text_files import parse_data
 
@@ -30,11 +31,14 @@ class Encoded(NamedTuple):
 class Encoding:
     """`shaped` overrides what the input says; `version` stands in where it names none."""
 
-    codec: Codec
+    language: Language
     version: str | None = None
     shaped: bool | None = None
     long: bool = False
     allow_spare: bool = False
+
+    def __post_init__(self) -> None:
+        self.codec = LanguageCodec(self.language)
 
     def file(self, name: str) -> Iterator[Encoded | InputError]:
         """A bad telegram among lines of JSON does not stop the rest."""
@@ -65,7 +69,7 @@ class Encoding:
             try:
                 if not isinstance(document, dict):
                     raise DraftError("expected an object with `header` and `packets`")
-                draft = from_json(self.codec._language, document, self.version)
+                draft = from_json(self.language, document, self.version)
                 yield self._encoded(at, draft, document)
             except DraftError as error:
                 yield input_error(at, "telegram", error.message, error.hint)
@@ -75,7 +79,7 @@ class Encoding:
     def _toml(self, name: str, text: str) -> Encoded:
         document = parse_data(name, text, Decimal)
         try:
-            draft = from_toml(self.codec._language, document, self.version, self.allow_spare)
+            draft = from_toml(self.language, document, self.version, self.allow_spare)
             return self._encoded(Place(name), draft, {})
         except DraftError as error:
             raise _located(name, text, error) from None
@@ -105,8 +109,8 @@ class Encoding:
 
     def _as_it_came(self, bits: Bits, size: int) -> Bits:
         """User data filled for the format that it came in, if it still fits that."""
-        form = self.codec._shaping().format_of(size)
-        fits = form and self.codec._used(bits) <= form.user_bits
+        form = balise_coding(self.language).format_of(size)
+        fits = form and used_bits(self.language, bits) <= form.user_bits
         return bits.resized(form.user_bits, 1) if form and fits else bits
 
     def _read_back(self, bits: Bits, kind: Kind, version: str, given: dict[str, Any]) -> list[str]:

@@ -8,23 +8,27 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from etcs.cli.options import DEFAULT_SRS, Format, Srs, TextOrJson
-from etcs.support.diagnostics import Diagnostic, Place, input_error
+from etcs.support.diagnostics import input_error
 
 if TYPE_CHECKING:
     from etcs.simulation.telegrams.codec import Kind
 
 
 class Notation(StrEnum):
+    """The ways to write bits as text."""
+
     HEX = "hex"
     BASE64 = "base64"
     BITS = "bits"
 
 
 def flag(name: str, text: str) -> Any:
+    """Return an option that takes no value."""
     return typer.Option(name, help=text)
 
 
 def shaped_or_user(shaped: bool, user: bool) -> bool | None:
+    """Return whether telegrams are shaped, or None if neither option says."""
     if shaped and user:
         raise input_error("--shaped", "option", "it cannot go with --user")
     return shaped if shaped or user else None
@@ -66,26 +70,29 @@ def command(
     output: TextOrJson = Format.TEXT,
 ) -> None:
     """Show the variables of balise telegrams, loop messages or radio messages."""
-    from etcs.simulation.telegrams.acceptance import Filters
+    from etcs.codegen.loader import codec_of, load_package
+    from etcs.simulation.telegrams.acceptance import InformationFilters
     from etcs.simulation.telegrams.decoding import Decoding
-    from etcs.simulation.telegrams.tree import tree
-    from etcs.telegrams import Codec
+    from etcs.simulation.telegrams.json_output import report_json
+    from etcs.simulation.telegrams.text_output import TextOutput, complaints
 
     chosen: dict[Kind, bool] = {"radio": radio, "balise": balise, "loop": loop, "packet": packet}
     kind = _kind(chosen | {"train-packet": train_packet}, shaped)
     shaping = shaped_or_user(shaped, user)
     if (mode is None) != (level is None) or (given and mode is None):
         raise input_error("--mode", "option", "acceptance needs both --mode and --level")
-    codec = Codec(srs)
-    filters = None if mode is None or level is None else Filters(codec, mode, level, given or ())
-    decoding = Decoding(codec, kind, system_version, shaping, notation, translate, filters)
-    faulty = False
-    for place, report, variables in decoding.argument(" ".join(telegram)):
-        if output is Format.JSON:
-            print(json.dumps(report))
-        elif report["header"] or report["packets"]:
-            print("\n".join(tree(report, variables)), end="\n\n" if place.line else "\n")
-        faulty |= _complain(place, report)
+    language, filters = codec_of(srs).LANGUAGE, None
+    if mode is not None and level is not None:
+        filters = InformationFilters(load_package(srs), language, mode, level, given or ())
+    decoding = Decoding(language, kind, system_version, shaping, notation, translate, filters)
+    text, as_json, faulty = TextOutput(language).text, output is Format.JSON, False
+    write = sys.stdout.write if sys.stdout else len  # There is no stream if it was closed.
+    for decoded in decoding.argument(" ".join(telegram)):
+        write(json.dumps(report_json(decoded)) + "\n" if as_json else text(decoded))
+        if decoded.warnings or decoded.errors:
+            sys.stdout.flush()
+            print(*complaints(decoded), sep="\n", file=sys.stderr)
+            faulty |= bool(decoded.errors)
     if faulty:
         raise typer.Exit(2)
 
@@ -96,18 +103,3 @@ def _kind(chosen: "dict[Kind, bool]", shaped: bool) -> "Kind":
         other = kinds[1] if len(kinds) > 1 else "shaped"
         raise input_error(f"--{kinds[0]}", "option", f"it cannot go with --{other}")
     return kinds[0] if kinds else "telegram"
-
-
-def _complain(place: Place, report: dict[str, Any]) -> bool:
-    """Write the warnings and errors after what was read. True if there is an error."""
-    from etcs.telegrams import Fault
-
-    if report["warnings"] or report["errors"]:
-        sys.stdout.flush()
-    for warning in report["warnings"]:
-        print(f"{place}: warning: {Fault(**warning)} [{warning['code']}]", file=sys.stderr)
-    for error in report["errors"]:
-        facts = {key: value for key, value in error.items() if key != "hint"}
-        message = str(Fault(**facts)) if "offset" in error else error["message"]
-        print(Diagnostic(place, error["code"], message, error.get("hint", "")), file=sys.stderr)
-    return bool(report["errors"])

@@ -28,13 +28,14 @@ def command(
     output: TextOrJson = Format.TEXT,
 ) -> None:
     """Write the bits of telegrams or radio messages, with lengths and counts filled in."""
+    from etcs.codegen.loader import codec_of
     from etcs.simulation.telegrams.encoding import Encoding
     from etcs.simulation.telegrams.notation import spelt
-    from etcs.telegrams import Codec
 
     shaping = shaped_or_user(shaped or long, user)
     faulty = False
-    for each in Encoding(Codec(srs), system_version, shaping, long, allow_spare).file(file):
+    encoding = Encoding(codec_of(srs).LANGUAGE, system_version, shaping, long, allow_spare)
+    for each in encoding.file(file):
         if isinstance(each, InputError):
             faulty = True
             print(each, file=sys.stderr)

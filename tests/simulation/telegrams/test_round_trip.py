@@ -9,7 +9,8 @@ from hypothesis import given, settings
 
 from etcs.simulation.telegrams.decoding import Decoding
 from etcs.simulation.telegrams.from_json import from_json
-from etcs.simulation.telegrams.tree import tree
+from etcs.simulation.telegrams.json_output import report_json
+from etcs.simulation.telegrams.text_output import TextOutput
 from etcs.telegrams import Bits, Telegram, packets
 
 from helpers.telegram_samples import GRADIENT, LEVEL_1_MA, LEVEL_2_MA, TSR, balise, radio
@@ -85,8 +86,8 @@ def test_every_message_and_telegram(spec, codec, kind, version, examples):
         reading = read_back(codec, data, way, version, fields)
         assert type(reading.header).__name__ == layout.name
         assert codec.encode(replace(reading.telegram, fill=None)) == data
-        (decoded,) = Decoding(codec, way, version, False).argument(data.binary())
-        report = json.loads(json.dumps(decoded.report))
+        (decoded,) = Decoding(codec._language, way, version, False).argument(data.binary())
+        report = json.loads(json.dumps(report_json(decoded)))
         assert from_json(codec._language, report, None).content == reading.telegram
 
     each_layout(spec, version, kind, examples, check)
@@ -124,14 +125,16 @@ def test_fuzzing_gives_a_result_or_a_located_fault(codec, rounds):
     seeds += [("radio", radio(3, "", LEVEL_2_MA, GRADIENT, TSR)), ("radio", radio(24, "", TSR))]
     seeds += [("packet", TSR), ("train-packet", TSR), ("loop", balise(32, TSR))]
     seeds.append(("telegram", codec.shape(balise(32, TSR))))
-    codes = set()
+    codes, output = set(), TextOutput(codec._language)
     for _ in range(rounds):
         kind, seed = rng.choice(seeds)
         data, version = damaged(rng, seed), rng.choice([*VERSIONS, "3.1"])
-        (decoded,) = Decoding(codec, kind, version, translate=True).argument(data.binary())
-        errors = decoded.report["errors"]
+        (decoded,) = Decoding(codec._language, kind, version, translate=True).argument(
+            data.binary()
+        )
+        errors = decoded.errors
         assert all(0 <= e["offset"] <= len(data) and e["variable"] and e["clause"] for e in errors)
-        assert errors or list(tree(decoded.report, decoded.variables))
+        assert output.text(decoded) or errors
         codes.update(error["code"] for error in errors)
     lengths = {"truncated", "packet-length", "message-length"}
     assert codes >= lengths | {"spare", "unknown-packet", "unknown-message", "check-bits"}

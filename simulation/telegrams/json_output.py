@@ -1,7 +1,7 @@
-"""A reading as a JSON object: the one form from which `etcs decode` prints either output."""
+"""The JSON object that `etcs decode` prints for a telegram, and that `etcs encode` reads."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -18,9 +18,26 @@ FORMAT = 1
 Json = dict[str, Any]
 
 
+@dataclass(slots=True)
+class DecodedLine:
+    """One telegram of the input. It has no `reading` if its text is not hex, base64 or bits.
+
+    `notes` holds the keys `translated` and `acceptance` for the header and each packet, and
+    `assumed` the signals that the acceptance took for granted.
+    """
+
+    file: str
+    line: int
+    reading: Reading | None
+    errors: list[Json]
+    warnings: list[Fault]
+    notes: Sequence[Json] = ()
+    assumed: Json | None = None
+
+
 @lru_cache(maxsize=4096)
 def explained(variable: Variable, value: int, scale: Decimal | None) -> Json:
-    """The keys `meaning`, `value` and `unit`, as far as they apply."""
+    """Return the keys `meaning`, `value` and `unit`, as far as they apply."""
     text, amount, unit = variable.meaning(value, scale)
     found: Json = {"meaning": text} if text else {}
     if amount is not None:
@@ -29,6 +46,7 @@ def explained(variable: Variable, value: int, scale: Decimal | None) -> Json:
 
 
 def field_json(field: DecodedField) -> Json:
+    """Return one variable with its raw value, its place and its meaning."""
     variable, raw = field.variable, field.raw
     found = {"name": variable.name, "raw": raw, "offset": field.offset, "bits": variable.width}
     if field.path:
@@ -37,6 +55,7 @@ def field_json(field: DecodedField) -> Json:
 
 
 def kind_of(layout: Layout) -> Kind:
+    """Return the kind of data that starts with this header or packet."""
     if layout.kind == "packet":
         return "train-packet" if layout.to_track else "packet"
     return "radio" if layout.kind == "message" else "loop" if "loop" in layout.media else "balise"
@@ -52,20 +71,30 @@ def _packet(section: DecodedSection) -> Json:
 
 
 def _fill(reading: Reading, kind: str) -> Json:
-    """The bits after the last packet, unless they are those that the encoder would choose."""
-    left, used = reading.reader.left, reading.reader.offset
-    fill = Bits(reading.user_data.value & (1 << left) - 1, left)
-    size = left if reading.shaped else -used % 8
+    """Return the bits after the last packet, unless they are those that the encoder would choose."""
+    fill = reading.fill
+    size = fill.size if reading.shaped else -reading.reader.offset % 8
     usual = Bits().resized(size, kind != "radio") if "packet" not in kind else Bits()
     return {"fill": fill.binary()} if reading.complete and fill != usual else {}
 
 
-def reading_json(
-    reading: Reading, sections: list[DecodedSection], warnings: Sequence[Fault]
-) -> Json:
+def report_json(decoded: DecodedLine) -> Json:
+    """Return the whole object for one telegram."""
+    found: Json = {"line": decoded.line} if decoded.line else {}
+    found["format"] = FORMAT
+    found |= _reading_json(decoded.reading) if decoded.reading else {"header": [], "packets": []}
+    found |= {"errors": decoded.errors, "warnings": list(map(asdict, decoded.warnings))}
+    parts = [found] * bool(found["header"]) + found["packets"]
+    for part, note in zip(parts, decoded.notes, strict=False):
+        part.update(note)
+    return found | {"assumed": decoded.assumed} if decoded.assumed else found
+
+
+def _reading_json(reading: Reading) -> Json:
+    sections = list(reading.sections())
     first = sections[0] if sections else DecodedSection(None, None, [])
     alone = bool(first.fields) and first.fields[0].name == "NID_PACKET"
-    found: Json = {"format": FORMAT}
+    found: Json = {}
     if first.layout:
         found |= {"kind": kind_of(first.layout), **({} if alone else _heading(first.layout))}
     if reading.version:
@@ -81,22 +110,23 @@ def reading_json(
     found["header"] = [] if alone else list(map(field_json, first.fields))
     found["packets"] = list(map(_packet, sections[0 if alone else 1 :]))
     found |= _fill(reading, found.get("kind", ""))
-    found["errors"] = list(map(asdict, reading.faults))
-    found["warnings"] = list(map(asdict, warnings))
     return found
 
 
 def _record_fields(
-    record: Record, variables: dict[str, Variable], scale: Decimal | None, path: str = ""
+    kind: type[Record],
+    values: Json,
+    variables: dict[str, Variable],
+    scale: Decimal | None,
+    path: str,
 ) -> list[Json]:
     fields: list[Json] = []
-    for slot in record.SLOTS:
-        value = getattr(record, slot.name)
-        for index, each in enumerate(value if slot.counter else [value] * (value is not None)):
+    for slot in (slot for slot in kind.SLOTS if slot.name in values):
+        for index, each in enumerate(values[slot.name] if slot.counter else [values[slot.name]]):
             inner = f"{path}.{slot.name}[{index}]".lstrip(".") if slot.counter else path
             where = {"in": inner} if inner else {}
             if slot.element:
-                fields += _record_fields(each, variables, scale, inner)
+                fields += _record_fields(slot.element, each, variables, scale, inner)
             elif isinstance(each, Bits):
                 fields.append({"name": slot.name, "raw": each.value, "bits": each.size})
             else:
@@ -108,11 +138,12 @@ def _record_fields(
 
 
 def translated_json(each: Translated, variables: dict[str, Variable]) -> Json:
-    """One step of a translation. It has no lengths, counts or offsets, since it is never sent."""
+    """Return one step of a translation. It is never sent, so it has no lengths or offsets."""
     found: Json = {"clause": each.clause, "note": each.note, "open": list(each.open)}
     if each.result is None:
         return found | {"ignored": True}
-    layout, fields = each.result.LAYOUT, _record_fields(each.result, variables, None)
+    layout = each.result.LAYOUT
+    fields = _record_fields(type(each.result), each.result.values(), variables, None, "")
     return found | {
         "ignored": False,
         "number": layout.number,
