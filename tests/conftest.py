@@ -30,6 +30,13 @@ def copy(tmp_path):
     return shutil.copytree(BASELINES / "4.0.0", tmp_path / "spec")
 
 
+@pytest.fixture(scope="session")
+def codec():
+    from etcs.telegrams import Codec
+
+    return Codec()
+
+
 @pytest.fixture
 def expect(request):
     """Compares a whole output with the one that is kept for this test."""

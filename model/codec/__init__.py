@@ -1,1 +1,1 @@
-"""Bits to typed packets and back, driven by the generated layouts. `etcs.telegrams` is the API."""
+"""Turns bits into typed packets and back, with generated layouts. `etcs.telegrams` is the API."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Bits:
-    """`size` bits. The one sent first is the most significant of `value` (7.3.2.10)."""
+    """A string of `size` bits. The one sent first is the most significant of `value` (7.3.2.10)."""
 
     value: int = 0
     size: int = 0
@@ -21,21 +21,22 @@ class Bits:
         return Bits(self.value << other.size | other.value, self.size + other.size)
 
     def __bytes__(self) -> bytes:
-        """Filled to a whole byte with zeros."""
+        """Return the bits, filled to a whole byte with zeros."""
         return (self.value << -self.size % 8).to_bytes((self.size + 7) // 8, "big")
 
     def __repr__(self) -> str:
         return f"Bits({self.value:#x}, {self.size})"
 
     def hex(self) -> str:
-        """Upper case, filled to a whole digit with zeros."""
+        """Return the bits as upper-case hex, filled to a whole digit with zeros."""
         return bytes(self).hex().upper()[: (self.size + 3) // 4]
 
     def binary(self) -> str:
+        """Return the bits as a string of 0 and 1."""
         return f"{self.value:0{self.size}b}" if self.size else ""
 
     def resized(self, size: int, fill: int) -> "Bits":
-        """Cut to `size`, or filled up to it with a bit."""
+        """Return the bits cut to `size`, or filled up to it with the bit `fill`."""
         if size <= self.size:
             return Bits(self.value >> self.size - size, size)
         return self + Bits(fill * ((1 << size - self.size) - 1), size - self.size)
@@ -56,7 +57,7 @@ class Fault:
 
 
 class FaultError(Exception):
-    """Reading or writing cannot go on."""
+    """Raised when a fault keeps reading or writing from going on."""
 
     def __init__(self, code: str, offset: int, variable: str, message: str, clause: str) -> None:
         super().__init__(code, offset, variable, message, clause)

@@ -12,7 +12,7 @@ from etcs.model.codec.writer import Writer
 
 
 def write_telegram(language: Language, telegram: Telegram, allow_spare: bool = False) -> Reading:
-    """The bits for a telegram, as read back. Raises `FaultError` unless they give it again."""
+    """Write a telegram and return it as read back. Raise `FaultError` if the two differ."""
     header, layout = telegram.header, telegram.header.LAYOUT
     dialect = _dialect(language, telegram.version)
     _check_belongs(header, dialect, 0)
@@ -38,6 +38,7 @@ def write_telegram(language: Language, telegram: Telegram, allow_spare: bool = F
 
 
 def write_packet(language: Language, packet: Packet, version: str, allow_spare: bool) -> Reading:
+    """Write one packet and return it as read back. Raise `FaultError` if the two differ."""
     data = _packet_bits(packet, _dialect(language, version), 0)
     reading = decoder.read_packet(language, data, version, packet.LAYOUT.to_track)
     return _verified(reading, (packet,), allow_spare)

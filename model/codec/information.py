@@ -26,7 +26,10 @@ def _matching(unit: Unit, rows: list[CarriedInformation]) -> list[CarriedInforma
 
 
 def kinds(language: Language, unit: Unit, holder: Unit | None) -> list[CarriedInformation]:
-    """The kinds of information in a packet of this message, or else the reason that it has none."""
+    """Return the kinds of information in a packet, or else the reason that it has none.
+
+    `holder` is the header of the packet's message, since some messages change the kind.
+    """
     rows = [row for row in language.carried.get(type(unit), ()) if row.information]
     special = [row for row in rows if row.within is type(holder)]
     found = _matching(unit, special or [row for row in rows if row.within is None])
@@ -34,7 +37,7 @@ def kinds(language: Language, unit: Unit, holder: Unit | None) -> list[CarriedIn
 
 
 def told(language: Language, unit: Unit) -> dict[str, list[bool | str]]:
-    """The values for each input that this kind of packet speaks of, in its own order."""
+    """Return the values that a packet gives each input of the filters, in the order of sending."""
     rows = [row for row in language.carried.get(type(unit), ()) if row.signal]
     found: dict[str, list[bool | str]] = {row.signal: [] for row in rows}
     for row in _matching(unit, rows):

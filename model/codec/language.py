@@ -1,4 +1,4 @@
-"""The generated layouts, sorted by system version."""
+"""The ETCS language (chapter 7): the generated layouts, sorted by system version."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,13 +15,13 @@ Decoders = Mapping[type[U], tuple[tuple[str, Callable[[BitReader], U]], ...]]
 
 
 class Open(NamedTuple):
-    """A value that only the on-board can supply, and what stands in if it does not."""
+    """A value that only the on-board can supply. `default` stands in if it does not."""
 
     default: int | None = None
 
 
 class TranslationRow(NamedTuple):
-    """One row of a translation."""
+    """One row of a translation between system versions, such as `set D_REF = 0`."""
 
     verb: str
     source: str = ""
@@ -44,7 +44,10 @@ class TranslationRule(NamedTuple):
 
 
 class CarriedInformation(NamedTuple):
-    """A kind of information (4.8) in a layout, why it has none, or a `value` for an input."""
+    """One thing that a layout tells the filters of 4.8.
+
+    It is a kind of `information`, the `reason` that there is none, or a `value` for a `signal`.
+    """
 
     information: str = ""
     signal: str = ""
@@ -55,11 +58,12 @@ class CarriedInformation(NamedTuple):
 
 
 def version_name(m_version: int) -> str:
-    """X is the three high bits of M_VERSION and Y the four low ones (7.5.1.79)."""
+    """Return X.Y for M_VERSION, whose three high bits are X and four low bits Y (7.5.1.79)."""
     return f"{m_version >> 4}.{m_version & 15}"
 
 
 def version_number(name: str) -> int | None:
+    """Return M_VERSION for a system version such as "2.1", or None if that is no version."""
     return _NUMBERS.get(name)
 
 
@@ -81,6 +85,7 @@ class Dialect:
     later: bool = False
 
     def packets(self, to_track: bool) -> dict[int, type[Packet]]:
+        """Return the packets of one direction, by their NID_PACKET."""
         return self.to_track if to_track else self.to_train
 
 
@@ -157,7 +162,7 @@ def _decoders_of(table: Decoders[U], version: str) -> dict[type[U], Callable[[Bi
 
 
 def elsewhere(units: Iterable[type[Unit]], kind: str, number: int, to_track: bool | None) -> str:
-    """A remark on the versions that do have a packet or message, if any does."""
+    """Return a remark that names the versions which do have a packet or message, if any do."""
     layouts = [u.LAYOUT for u in units if (u.LAYOUT.kind, u.LAYOUT.number) == (kind, number)]
     versions = sorted(v for x in layouts if to_track in (None, x.to_track) for v in x.versions)
     return f"; it belongs to {', '.join(versions)}" if versions else ""

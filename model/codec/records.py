@@ -13,23 +13,28 @@ REVERSE, NOMINAL = 0, 1
 class Source(Protocol):
     """Where a record's values come from, in the order of transmission."""
 
-    def read(self, name: str) -> int: ...
+    def read(self, name: str) -> int:
+        """Return the value of the next variable, which has this name."""
 
-    def length(self, name: str) -> None: ...
+    def length(self, name: str) -> None:
+        """Pass over L_PACKET or L_MESSAGE."""
 
-    def times(self, count: str, name: str, once: bool = False) -> Iterator[None]: ...
+    def times(self, count: str, name: str, once: bool = False) -> Iterator[None]:
+        """Read a count and yield for each element. With `once`, one comes before the count."""
 
-    def rest(self, name: str) -> Bits: ...
+    def rest(self, name: str) -> Bits:
+        """Return the bits that remain of the packet."""
 
 
 class Guard(NamedTuple):
-    """Whether a field has one of some values or, if negated, none of them."""
+    """A test that a field has one of some values or, if it is negated, none of them."""
 
     field: str
     values: tuple[int, ...]
     negated: bool = False
 
     def holds(self, value: object) -> bool:
+        """Return whether a value passes the test. A field that was not sent never does."""
         return value is not None and (value in self.values) != self.negated
 
 
@@ -59,13 +64,16 @@ class Layout(NamedTuple):
     optional: tuple[tuple[tuple[int, ...], tuple[str, ...]], ...] = ()
 
     def holds(self, number: int, version: str) -> bool:
-        """Whether this message may hold a packet (8.4.4.4)."""
+        """Return whether this message may hold a packet in a system version (8.4.4.4)."""
         optional = any(number in numbers and version in span for numbers, span in self.optional)
         return optional or any(number in choice for choice in self.required)
 
 
 class Record:
-    """Raw values under the standard's names. Lengths and counts are the codec's business."""
+    """A header, packet or repeated element, with raw values under the standard's names.
+
+    It holds no lengths or counts, since the codec works those out.
+    """
 
     __slots__ = ()
     SLOTS: ClassVar[tuple[Slot, ...]] = ()
@@ -87,7 +95,7 @@ class Record:
         return f"{type(self).__qualname__}({', '.join(f'{s.name}={v!r}' for s, v in pairs)})"
 
     def values(self) -> dict[str, Any]:
-        """The attributes that are there, by name, with a list for each repetition."""
+        """Return the attributes that are there, by name, with a list for each repetition."""
         found: dict[str, Any] = {}
         for slot, value in zip(self.SLOTS, self._members(), strict=True):
             if slot.counter and (value or not slot.guards):
@@ -98,7 +106,7 @@ class Record:
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
-        """The inverse of `values`. Names that the record lacks are left out."""
+        """Build a record from what `values` returns. Names that the record lacks are left out."""
         found: dict[str, Any] = {}
         for slot in cls.SLOTS:
             value = values.get(slot.name)
@@ -109,7 +117,7 @@ class Record:
 
 
 class Unit(Record):
-    """A record that has a number of its own."""
+    """A header or a packet, which unlike a repeated element has a number of its own."""
 
     __slots__ = ()
     LAYOUT: ClassVar[Layout]
@@ -120,14 +128,16 @@ class Unit(Record):
 
     @classmethod
     def read(cls, r: Source) -> Self:
+        """Build the record from values that come in the order of transmission."""
         raise NotImplementedError
 
     def write(self, w: Writer) -> None:
+        """Write the variables that follow NID_PACKET or NID_MESSAGE."""
         raise NotImplementedError
 
 
 class Packet(Unit):
-    """A packet (7.3.3)."""
+    """A packet of any number, in either direction (7.3.3)."""
 
     __slots__ = ()
 
@@ -157,6 +167,7 @@ class UnknownPacket(Packet):
 
     @classmethod
     def read_numbered(cls, r: Source, number: int) -> Self:
+        """Build the packet from the values that follow its NID_PACKET."""
         direction = r.read("Q_DIR")
         r.length("L_PACKET")
         return cls(NID_PACKET=number, Q_DIR=direction, OTHER_DATA=r.rest("OTHER_DATA"))
@@ -174,6 +185,7 @@ def directions(unit: Unit) -> frozenset[int]:
 
 
 def number_of(packet: Packet) -> int:
+    """Return the NID_PACKET of a packet, whether it is known or not."""
     return packet.NID_PACKET if isinstance(packet, UnknownPacket) else packet.LAYOUT.number
 
 

@@ -35,10 +35,12 @@ class ShapingFormat(NamedTuple):
 
     @property
     def blocks(self) -> int:
+        """The number of 11-bit words that carry the user data."""
         return (self.size - CONTROL_END) // WORD
 
     @property
     def user_bits(self) -> int:
+        """The number of bits of user data."""
         return self.blocks * BLOCK
 
 
@@ -53,10 +55,12 @@ class Unshaped(NamedTuple):
 
     @property
     def scrambling_bits(self) -> int:
+        """The 12 bits that set the scrambler's first state."""
         return self.telegram % (1 << SCRAMBLING_END) >> EXTRA_END
 
     @property
     def extra_shaping_bits(self) -> int:
+        """The 10 bits that the encoder chose so that the check bits meet the conditions."""
         return self.telegram % (1 << EXTRA_END) >> CHECK_END
 
 
@@ -116,14 +120,15 @@ class BaliseCoding:
 
     @cached_property
     def most_user_bits(self) -> int:
+        """The number of bits of user data that the longest format holds."""
         return self.formats[-1].user_bits
 
     def format_of(self, size: int) -> ShapingFormat | None:
-        """The format that has this size, give or take the fill to a whole byte."""
+        """Return the format that has this size, give or take the fill to a whole byte."""
         return self._formats_by_size.get(size)
 
     def resembles(self, data: Bits) -> bool:
-        """Whether data is a shaped telegram, perhaps a damaged one, rather than user data."""
+        """Return whether data is a shaped telegram, even a damaged one, and not user data."""
         if (form := self.format_of(data.size)) is None:
             return False
         telegram = data.value >> data.size - form.size
@@ -146,7 +151,7 @@ class BaliseCoding:
         return result
 
     def unshape(self, data: Bits) -> Unshaped:
-        """The checks and steps of the basic receiver (4.3.4.1), on one period of a telegram."""
+        """Check one period of a telegram as the basic receiver does, and decode it (4.3.4.1)."""
         if (form := self.format_of(data.size)) is None:
             sizes = " or ".join(str(each.size) for each in self.formats)
             message = f"a shaped telegram has {sizes} bits, not {data.size}"
@@ -168,7 +173,10 @@ class BaliseCoding:
         return found._replace(user_data=Bits(user, form.user_bits))
 
     def shape(self, user: Bits, form: ShapingFormat, prefer: tuple[int, int] | None = None) -> Bits:
-        """The first telegram that meets 4.3.2.5. `prefer` is scrambling and extra shaping bits."""
+        """Return the first telegram for the user data that meets the conditions of 4.3.2.5.
+
+        `prefer` is the scrambling bits and extra shaping bits to try first.
+        """
         blocks = _split(user.resized(form.user_bits, 1).value, form.blocks, BLOCK)
         plain = _joined([sum(blocks) & _BLOCK_MASK, *blocks[1:]], BLOCK)
         extras = range(1 << EXTRA_END - CHECK_END)
@@ -201,7 +209,7 @@ class BaliseCoding:
                 yield head | end
 
     def remarks(self, found: Unshaped) -> Iterator[Fault]:
-        """What the receiver tolerates, but the encoder or the line should not have done."""
+        """Yield what the receiver tolerates, but the encoder or the line should not have done."""
         if found.inverted:
             offset = found.format.size - CONTROL_END
             yield _refusal("inverted", offset, "control bits", "inversion bit set", "4.3.4.2").fault
@@ -211,7 +219,7 @@ class BaliseCoding:
         yield from self.violations(found.telegram, found.format)
 
     def violations(self, telegram: int, form: ShapingFormat) -> Iterator[Fault]:
-        """The first breach of each condition of 4.3.2.5."""
+        """Yield the first breach of each condition of 4.3.2.5."""
         for check in (self._alphabet, self._off_synch, _aperiodicity, self._under_sampling):
             if fault := next(check(telegram, form), None):
                 yield fault

@@ -37,7 +37,7 @@ class Translated(NamedTuple):
 
 
 @dataclass
-class _Run:
+class _Translator:
     """Applies one translation to one header or packet."""
 
     language: Language
@@ -123,7 +123,7 @@ def _translate(
         for side in sorted(directions(unit))
     ]
     for override, partners in cases if cases[0][1] != cases[-1][1] else [({}, cases[0][1])]:
-        run = _Run(language, rule, partners, known)
+        run = _Translator(language, rule, partners, known)
         values = run.record(unit.values() | override, rule.target) if rule.target else None
         result = rule.target.of(values) if rule.target and values is not None else None
         yield Translated(unit, result, rule.clause, rule.description, tuple(run.open))
@@ -132,7 +132,10 @@ def _translate(
 def to_newest(
     language: Language, received: Sequence[tuple[Unit, str]], known: Mapping[str, Any]
 ) -> list[Translated]:
-    """The headers and packets of one message, such as a balise group's, each with its version."""
+    """Translate the headers and packets of one message, such as a balise group's.
+
+    Each comes with its own system version. `known` supplies the values that are left open.
+    """
     units = [unit for unit, _ in received]
     return [
         translated
@@ -144,7 +147,7 @@ def to_newest(
 def to_older(
     language: Language, message: Telegram, version: str, known: Mapping[str, Any]
 ) -> Telegram | None:
-    """A message of the train as a trackside of `version` is sent it; None if it has no such one."""
+    """Translate a train's message for a trackside of `version`, or return None if it has none."""
     header, *packets = (
         each.result
         for unit in (message.header, *message.packets)

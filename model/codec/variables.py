@@ -20,6 +20,7 @@ class ValueRange(NamedTuple):
     scaled: bool = False
 
     def amount(self, raw: int, scale: Decimal | None) -> Decimal | None:
+        """Return what a raw value is worth, or None if that takes a scale and there is none."""
         amount = Decimal(self.origin) + Decimal(self.step) * (raw - self.low)
         if not self.scaled:
             return amount
@@ -62,23 +63,25 @@ class Variable:
         return self.form not in ("bits", "digits") and (bool(self.joins) or not self.runs)
 
     def signed(self, raw: int) -> int:
-        """The raw value, read as two's complement if the variable can be negative (7.3.2.7)."""
+        """Return the raw value as two's complement if the variable can be negative (7.3.2.7)."""
         negative = self.runs and self.runs[0].low < 0 and raw >> self.width - 1
         return raw - self.mask - 1 if negative else raw
 
     def unsigned(self, value: int) -> int | None:
-        """The bits for a value, or None if it does not fit."""
+        """Return the bits for a value, or None if it does not fit."""
         raw = value & self.mask
         return raw if self.signed(raw) == value else None
 
     def run(self, value: int) -> ValueRange | None:
+        """Return the range that a value lies in, if there is one."""
         return next((run for run in self.runs if run.low <= value <= run.high), None)
 
     def digits(self, raw: int) -> str:
+        """Return the decimal digits of a raw value, without those that stand for no digit."""
         return f"{raw:0{self.width // 4}X}".replace(NO_DIGIT, "")
 
     def allows(self, value: int) -> bool:
-        """Whether a value is anything but spare."""
+        """Return whether a value is anything but spare."""
         if value in self.spare:
             return False
         if self._unrestricted or self.run(value):
@@ -88,9 +91,9 @@ class Variable:
         return self.form == "digits" and (self.digits(value) or "0").isdigit()
 
     def meaning(self, value: int, scale: Decimal | None = None) -> ValueMeaning:
-        """`scale` is the metres that Q_SCALE stands for, if that is known.
+        """Return what a value stands for. `scale` is the metres of Q_SCALE, if that is known.
 
-        A quantity goes on beyond its bits, since a translation may add increments up.
+        An amount goes on beyond its bits, since a translation may add increments up.
         """
         run = self.run(min(value, self.mask))
         if not self.allows(value) and not (value > self.mask and run and run.origin):

@@ -23,6 +23,7 @@ class Writer:
         return FaultError("unwritable-value", offset, variable.name, message, variable.clause)
 
     def write(self, name: str, value: int | None) -> None:
+        """Append one variable. Raise `FaultError` if the value is missing or does not fit."""
         variable = self.variables[name]
         if not isinstance(value, int):
             found = "has none" if value is None else f"is a {type(value).__name__}"
@@ -39,6 +40,7 @@ class Writer:
         self.gap = self.variables[name], self.size
 
     def times(self, count: str, elements: Sequence[T], once: bool = False) -> Iterator[T]:
+        """Write a count and yield each element. With `once`, one comes before the count."""
         variable = self.variables[count]
         if not once <= len(elements) <= variable.mask + once:
             limits = f"{int(once)} to {variable.mask + once}"
@@ -48,10 +50,12 @@ class Writer:
         yield from elements[once:]
 
     def rest(self, bits: Bits) -> None:
+        """Append bits that no layout describes."""
         self.value = self.value << bits.size | bits.value
         self.size += bits.size
 
     def finish(self, length: int) -> Bits:
+        """Fill in the length, if room was left for one, and return all the bits."""
         if self.gap is not None:
             variable, end = self.gap
             if length > variable.mask:

@@ -93,7 +93,7 @@ class InformationFilters:
         return self.srs.tables.acceptance(asked, self.srs.Information(information))
 
     def verdicts(self, steps: Sequence[Translated]) -> list[list[Json]]:
-        """For each step, what becomes of its information. Each direction is a message apart."""
+        """Return what becomes of each step's information. Each direction is filtered apart."""
         found: dict[int, list[tuple[int, Json]]] = {id(step): [] for step in steps}
         for side in _SIDES:
             valid = [step for step in steps if step.result and side in directions(step.result)]

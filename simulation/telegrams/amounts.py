@@ -1,4 +1,4 @@
-"""The raw value for what an engineer writes: an amount, a meaning, digits or flags."""
+"""Finds the raw value for what an engineer writes: an amount, a meaning, digits or flags."""
 
 import re
 from decimal import Decimal
@@ -17,7 +17,10 @@ class ScaleError(DraftError):
 
 
 def raw_of(variable: Variable, given: object, scale: Decimal | None) -> int:
-    """A number is in the variable's unit, if it has one; `{raw = 5}` is taken as it is."""
+    """Return the raw value for what a user wrote.
+
+    A number is in the variable's unit, if it has one, and `{raw = 5}` is taken as it is.
+    """
     labels = {run.label.lower(): run.low for run in reversed(variable.runs) if run.label}
     if isinstance(given, bool):
         if given in variable.answers:

@@ -42,7 +42,7 @@ class LanguageCodec:
         version: str | None = None,
         shaped: bool | None = None,
     ) -> Reading:
-        """Everything that can be read from the data, with its faults.
+        """Return everything that can be read from the data, with its faults.
 
         A string is hex, base64 or bits. A telegram names its own system version; for the other
         kinds `version` does, and is the newest by default. Unless `shaped` says so, a shaped balise
@@ -85,11 +85,11 @@ class LanguageCodec:
         return telegram
 
     def warnings(self, reading: Reading) -> list[Fault]:
-        """Broken rules that a receiver need not object to, such as a packet sent twice."""
+        """Return broken rules that a receiver need not object to, such as a packet sent twice."""
         return remarks(self._language, reading)
 
     def encode(self, telegram: Telegram, *, allow_spare: bool = False) -> Bits:
-        """The user data or radio message, with lengths, counts, packet 255 and fill put in."""
+        """Return the user data or radio message, with lengths, counts, packet 255 and fill."""
         try:
             return encoder.write_telegram(self._language, telegram, allow_spare).user_data
         except FaultError as error:
@@ -98,7 +98,7 @@ class LanguageCodec:
     def encode_packet(
         self, packet: Packet, version: str | None = None, *, allow_spare: bool = False
     ) -> Bits:
-        """One packet, with no fill."""
+        """Return the bits of one packet, with no fill."""
         try:
             version = known_version(self._language, version)
             return encoder.write_packet(self._language, packet, version, allow_spare).user_data
@@ -108,7 +108,7 @@ class LanguageCodec:
     def shape(
         self, user_data: Bits, *, long: bool = False, prefer: tuple[int, int] | None = None
     ) -> Bits:
-        """The telegram for the air gap: a short one if the data fits, filled with ones.
+        """Return the telegram for the air gap: a short one if the data fits, filled with ones.
 
         `prefer` is the scrambling and extra shaping bits to try first.
         """
@@ -128,7 +128,7 @@ class LanguageCodec:
             raise TelegramError([error.fault]) from None
 
     def translate(self, *telegrams: Telegram, known: Known | None = None) -> list[Translated]:
-        """What each header and packet of one received message means in the newest version (6.6)."""
+        """Return what each header and packet of one message means in the newest version (6.6)."""
         if any(telegram.header.LAYOUT.to_track for telegram in telegrams):
             message = "only what a train receives is translated to the newest version"
             raise input_error("telegram", "option", message, "see `translate_for`")
@@ -138,7 +138,7 @@ class LanguageCodec:
     def translate_for(
         self, version: str, message: Telegram, known: Known | None = None
     ) -> Telegram | None:
-        """A train's message as an older RBC or RIU is sent it; None if that has no such message."""
+        """Return a train's message for an older RBC or RIU, or None if that has no such one."""
         if not message.header.LAYOUT.to_track or message.version != self._language.newest.version:
             raise input_error("telegram", "option", "expected a train's message, newest version")
         dialect = (

@@ -13,7 +13,7 @@ DESCRIBING = ("format", "name", "id", "title", "description", "source", "notes",
 
 
 class DraftError(Exception):
-    """`key` is the name that is at fault, and `packet` the index of the packet that holds it."""
+    """A fault in what the user wrote. `key` names it, and `packet` is the index of its packet."""
 
     def __init__(self, message: str, hint: str = "", key: str = "") -> None:
         super().__init__(message)
@@ -22,7 +22,7 @@ class DraftError(Exception):
 
 
 @dataclass
-class Draft:
+class TelegramDraft:
     """A telegram, a lone packet and its fill, or user data. `size` is that of the shaped form."""
 
     content: Telegram | Packet | Bits
@@ -34,16 +34,19 @@ class Draft:
 
 
 def whole(value: object, what: str) -> int:
+    """Return a value that must be a whole number. `what` names it in the error."""
     if not isinstance(value, int) or isinstance(value, bool) or value.bit_length() > 1 << 13:
         raise DraftError(f"{what} must be a whole number")
     return value
 
 
 def unknown_key(key: str, known: Iterable[str]) -> DraftError:
+    """Return the error for a key that is not known, with the nearest one as a hint."""
     return DraftError(f"unknown key `{key[:80]}`", suggestion(key, known), key)
 
 
 def check_keys(document: Mapping[str, object], keys: Iterable[str], ignored: Iterable[str]) -> None:
+    """Refuse a document of another format, or with a key that is neither known nor ignored."""
     if (found := document.get("format", FORMAT)) != FORMAT:
         raise DraftError(
             f"unknown format {found!r}", f"this release reads format {FORMAT}", "format"
@@ -54,6 +57,7 @@ def check_keys(document: Mapping[str, object], keys: Iterable[str], ignored: Ite
 
 
 def dialect_of(language: Language, version: object) -> tuple[str, Dialect]:
+    """Return the name and layouts of the system version that a user gave, or of the newest."""
     name = language.newest.version if version is None else str(version)
     if (dialect := language.dialect(name)) is None:
         hint = f"the versions are {', '.join(language.versions)}"

@@ -12,7 +12,7 @@ from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import Language
 from etcs.model.codec.records import Packet, Telegram
 from etcs.simulation.telegrams.codec import Kind, LanguageCodec, balise_coding, used_bits
-from etcs.simulation.telegrams.draft import Draft, DraftError
+from etcs.simulation.telegrams.draft import DraftError, TelegramDraft
 from etcs.simulation.telegrams.from_json import from_json
 from etcs.simulation.telegrams.from_toml import from_toml
 from etcs.simulation.telegrams.input_lines import MOST_LINE, lines, shown
@@ -22,6 +22,8 @@ from etcs.support.text_files import parse_data
 
 
 class Encoded(NamedTuple):
+    """The bits of one telegram, with its place in the input and the warnings about it."""
+
     place: Place
     bits: Bits
     warnings: list[str]
@@ -29,7 +31,10 @@ class Encoded(NamedTuple):
 
 @dataclass
 class Encoding:
-    """`shaped` overrides what the input says; `version` stands in where it names none."""
+    """The options of `etcs encode`.
+
+    `shaped` overrides what the input says, and `version` stands in where it names none.
+    """
 
     language: Language
     version: str | None = None
@@ -41,7 +46,7 @@ class Encoding:
         self.codec = LanguageCodec(self.language)
 
     def file(self, name: str) -> Iterator[Encoded | InputError]:
-        """A bad telegram among lines of JSON does not stop the rest."""
+        """Yield the bits or the error for each telegram. A bad line of JSON stops no other."""
         numbered = lines(name)
         first = next((pair for pair in numbered if pair[1].strip()), None)
         if first is None:
@@ -86,7 +91,7 @@ class Encoding:
         except InputError as error:
             raise placed(error, Place(name)) from None
 
-    def _encoded(self, place: Place, draft: Draft, given: dict[str, Any]) -> Encoded:
+    def _encoded(self, place: Place, draft: TelegramDraft, given: dict[str, Any]) -> Encoded:
         content, warnings = draft.content, list[str]()
         kind: Kind
         shaped = self.long or (draft.shaped if self.shaped is None else self.shaped)
@@ -134,6 +139,7 @@ def _contradicts(old: dict[str, Any], new: dict[str, Any]) -> bool:
 
 
 def placed(error: InputError, place: Place) -> InputError:
+    """Return the same errors, at another place."""
     return InputError(replace(each, place=place) for each in error.diagnostics)
 
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import Dialect, Language, elsewhere, version_name
 from etcs.model.codec.records import Header, Packet, Telegram, Unit, UnknownPacket
-from etcs.simulation.telegrams.draft import Draft, DraftError, check_keys, dialect_of, whole
+from etcs.simulation.telegrams.draft import DraftError, TelegramDraft, check_keys, dialect_of, whole
 
 U = TypeVar("U", bound=Unit)
 
@@ -80,7 +80,7 @@ class _Fields:
 
 
 @dataclass
-class _Builder:
+class _JsonBuilder:
     language: Language
     dialect: Dialect
 
@@ -110,14 +110,14 @@ class _Builder:
         raise DraftError(f"version {self.dialect.version} has no packet {number}{others}")
 
 
-def from_json(language: Language, document: dict[str, Any], version: str | None) -> Draft:
-    """`version` is for a radio message or packet that names none."""
+def from_json(language: Language, document: dict[str, Any], version: str | None) -> TelegramDraft:
+    """Build a draft from a JSON object. `version` is for a message or packet that names none."""
     check_keys(document, _KEYS, (*_OF_DECODE, *_OF_REFERENCE_DATA))
     header, packets = document.get("header") or [], document.get("packets", [])
     if not isinstance(packets, list):
         raise DraftError("`packets` must be a list")
     if "user_hex" in document and not packets:
-        return _shaped(Draft(_user_data(document["user_hex"])), document)
+        return _shaped(TelegramDraft(_user_data(document["user_hex"])), document)
     if document.get("errors") and not _only_spare(document["errors"]):
         hint = "mend the fields and remove `errors` to encode it all the same"
         raise DraftError("this telegram was not read whole", hint)
@@ -126,15 +126,15 @@ def from_json(language: Language, document: dict[str, Any], version: str | None)
     if fields.find("NID_MESSAGE") is None and (number := fields.find("M_VERSION")) is not None:
         named = version_name(number)
     name, dialect = dialect_of(language, named)
-    builder, fill = _Builder(language, dialect), _fill(document.get("fill"))
+    builder, fill = _JsonBuilder(language, dialect), _fill(document.get("fill"))
     if not header:
         if len(packets) != 1:
             raise DraftError("expected a `header`, or else exactly one packet")
         packet = builder.packet(0, packets[0], document.get("kind") == "train-packet")
-        return Draft(packet, name, fill=fill or Bits())
+        return TelegramDraft(packet, name, fill=fill or Bits())
     head = builder.header(header)
     built = (builder.packet(*pair, head.LAYOUT.to_track) for pair in enumerate(packets))
-    return _shaped(Draft(Telegram(head, tuple(built), name, fill), name), document)
+    return _shaped(TelegramDraft(Telegram(head, tuple(built), name, fill), name), document)
 
 
 def _only_spare(errors: object) -> bool:
@@ -156,7 +156,7 @@ def _user_data(text: object) -> Bits:
     return Bits(int(text, 16), 4 * len(text))
 
 
-def _shaped(draft: Draft, document: dict[str, Any]) -> Draft:
+def _shaped(draft: TelegramDraft, document: dict[str, Any]) -> TelegramDraft:
     if (shaping := document.get("shaping")) is None:
         draft.shaped = "user_hex" in document
         return draft

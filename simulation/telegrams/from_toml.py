@@ -11,7 +11,13 @@ from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import Dialect, Language, elsewhere, version_number
 from etcs.model.codec.records import Header, Packet, Record, Slot, Telegram, Unit
 from etcs.simulation.telegrams.amounts import ScaleError, raw_of
-from etcs.simulation.telegrams.draft import Draft, DraftError, check_keys, dialect_of, unknown_key
+from etcs.simulation.telegrams.draft import (
+    DraftError,
+    TelegramDraft,
+    check_keys,
+    dialect_of,
+    unknown_key,
+)
 from etcs.support.diagnostics import suggestion
 
 U = TypeVar("U", bound=Unit)
@@ -23,7 +29,7 @@ _USUAL = {"Q_UPDOWN": 1, "N_PIG": 0, "N_TOTAL": 0, "M_DUP": 0, "M_MCOUNT": 255, 
 
 
 @dataclass
-class _Builder:
+class _TomlBuilder:
     dialect: Dialect
     allow_spare: bool
 
@@ -141,7 +147,7 @@ def _chosen(kinds: Mapping[int, type[U]], table: Table, key: str, missing: str) 
     return kind
 
 
-def _header(language: Language, builder: _Builder, document: Table, version: str) -> Header:
+def _header(language: Language, builder: _TomlBuilder, document: Table, version: str) -> Header:
     media = [key for key in ("balise", "loop", "radio") if key in document]
     if len(media) != 1 or not isinstance(document[media[0]], dict):
         raise DraftError("expected one table [balise], [loop] or [radio]")
@@ -160,7 +166,7 @@ def _header(language: Language, builder: _Builder, document: Table, version: str
     raise DraftError(f"the spec has no {media[0]} telegram")
 
 
-def _packet(language: Language, builder: _Builder, table: Table, to_track: bool) -> Packet:
+def _packet(language: Language, builder: _TomlBuilder, table: Table, to_track: bool) -> Packet:
     dialect, given = builder.dialect, table.get("packet")
     missing = f"version {dialect.version} has no packet {given}"
     missing += elsewhere(language.packets, "packet", given, to_track) if type(given) is int else ""
@@ -168,11 +174,13 @@ def _packet(language: Language, builder: _Builder, table: Table, to_track: bool)
     return builder.unit(kind, table, {})
 
 
-def from_toml(language: Language, document: Table, version: str | None, allow_spare: bool) -> Draft:
-    """`version` is for a document that names none."""
+def from_toml(
+    language: Language, document: Table, version: str | None, allow_spare: bool
+) -> TelegramDraft:
+    """Build a draft from a TOML document. `version` is for a document that names none."""
     check_keys(document, _KEYS, ())
     name, dialect = dialect_of(language, document.get("system_version", version))
-    builder = _Builder(dialect, allow_spare)
+    builder = _TomlBuilder(dialect, allow_spare)
     header, tables = _header(language, builder, document, name), document.get("packets", [])
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise DraftError("each packet is a table that starts with [[packets]]", key="packets")
@@ -185,4 +193,4 @@ def from_toml(language: Language, document: Table, version: str | None, allow_sp
         except DraftError as error:
             error.packet = index
             raise
-    return Draft(Telegram(header, tuple(packets), name), name, shaped=shaped)
+    return TelegramDraft(Telegram(header, tuple(packets), name), name, shaped=shaped)

@@ -18,11 +18,12 @@ _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
 def shown(name: str) -> str:
+    """Return the name of a file as messages show it."""
     return "standard input" if name == STANDARD_INPUT else name
 
 
 def lines(name: str) -> Iterator[tuple[int, str]]:
-    """Each line with its number. A byte that is not text becomes U+FFFD, and a long line is cut."""
+    """Yield each line and its number. A byte that is no text becomes U+FFFD; long lines are cut."""
     with ExitStack() as stack:
         raw = _opened(name, stack)
         buffered = raw if isinstance(raw, io.BufferedReader) else io.BufferedReader(raw)  # type: ignore[type-var]

@@ -71,7 +71,7 @@ def _packet(section: DecodedSection) -> Json:
 
 
 def _fill(reading: Reading, kind: str) -> Json:
-    """Return the bits after the last packet, unless they are those that the encoder would choose."""
+    """Return the bits after the last packet, unless the encoder would choose the same."""
     fill = reading.fill
     size = fill.size if reading.shaped else -reading.reader.offset % 8
     usual = Bits().resized(size, kind != "radio") if "packet" not in kind else Bits()

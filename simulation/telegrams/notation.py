@@ -6,7 +6,6 @@ import re
 from etcs.model.codec.bits import Bits
 from etcs.support.diagnostics import InputError, input_error
 
-NOTATIONS = ("hex", "base64", "bits")
 MOST_CHARACTERS = 50_000
 
 _PLAIN_HEX = re.compile(r"[01]*[2-9A-Fa-f][0-9A-Fa-f]*")
@@ -15,7 +14,7 @@ _BASE64 = re.compile(r"[A-Za-z0-9+/_-]+={0,2}")
 
 
 def parse(text: str, notation: str | None = None) -> Bits:
-    """Only 0 and 1 is binary; otherwise hex if it can be, and else base64."""
+    """Read bits from text. Unless `notation` says which, try binary, then hex, then base64."""
     if len(text) > MOST_CHARACTERS:
         raise _refusal(f"it is longer than the limit of {MOST_CHARACTERS:,} characters")
     if notation is None and _PLAIN_HEX.fullmatch(text) and text[:2] != "0b":
@@ -32,6 +31,7 @@ def parse(text: str, notation: str | None = None) -> Bits:
 
 
 def spelt(bits: Bits, notation: str) -> str:
+    """Return bits as text in one of the notations."""
     if notation == "base64":
         return base64.b64encode(bytes(bits)).decode()
     return bits.binary() if notation == "bits" else bits.hex()

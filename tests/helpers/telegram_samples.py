@@ -1,5 +1,9 @@
 """Telegrams spelt out bit by bit, with the widths that the standard's tables give."""
 
+import re
+
+import pytest
+
 from etcs.telegrams import Bits
 
 
@@ -35,3 +39,15 @@ TSR = packet(65, "1/2 7/8 100/15 200/15 1/1 8/7")
 LEVEL_1_MA = packet(12, "1/2 32/7 0/7 1023/10 0/5 2400/15 0/1 0/1 0/1 0/1")
 LEVEL_2_MA = packet(15, "1/2 0/7 1023/10 0/5 2400/15 0/1 0/1 0/1 0/1")
 GRADIENT = packet(21, "1/2 0/15 1/1 4/8 0/5")
+
+
+def refusal(error_type, action, *arguments):
+    """The whole text of the error that an action must raise."""
+    with pytest.raises(error_type) as caught:
+        action(*arguments)
+    return str(caught.value)
+
+
+def without_excerpts(errors):
+    """What a command wrote about its input, on one line, without the input that it quotes."""
+    return " ".join(x.strip() for x in errors.splitlines() if not re.match(r" +\d* \|", x))

@@ -1,4 +1,4 @@
-"""How the generated modules of the codec refer to things."""
+"""Pieces of Python that the generated modules of the codec share."""
 
 import textwrap
 from collections.abc import Iterable
@@ -7,7 +7,7 @@ from etcs.spec.language.layouts.tree import Layouts, Test, Versions, WireLayout
 
 
 def span(air: Layouts, versions: Versions) -> str:
-    """The constant for some system versions, such as `V2_0_TO_3_0`."""
+    """Return the name of the constant for some system versions, such as `V2_0_TO_3_0`."""
     if versions == air.versions:
         return "ALL"
     ends = dict.fromkeys((versions[0], versions[-1])) if versions else ["_NONE"]
@@ -15,6 +15,7 @@ def span(air: Layouts, versions: Versions) -> str:
 
 
 def unit(air: Layouts, name: str) -> str:
+    """Return the class of a packet or header, with the module that it is in."""
     return f"{'packets' if air.layouts[name].kind == 'packet' else 'messages'}.{name}"
 
 
@@ -24,6 +25,7 @@ def wire_order(layout: WireLayout) -> tuple[bool, int, Versions]:
 
 
 def guard(test: Test) -> str:
+    """Return a test as a `Guard`."""
     return f"Guard({test.field!r}, {test.values}{', negated=True' * test.negated})"
 
 
@@ -40,12 +42,12 @@ def indented(lines: Iterable[str]) -> str:
 
 
 def sequence(parts: Iterable[str]) -> str:
-    """A tuple that stays on one line if it fits."""
+    """Return a tuple that stays on one line if it fits."""
     listed = list(parts)
     return f"({', '.join(listed)}{',' * (len(listed) == 1)})"
 
 
 def call(name: str, *arguments: str, **keywords: object) -> str:
-    """A call without the keyword arguments that are empty, which are their defaults."""
+    """Return a call without the keyword arguments that are empty, which are their defaults."""
     named = [f"{key}={value}" for key, value in keywords.items() if value and value != "()"]
     return f"{name}({', '.join([*arguments, *named])})"

@@ -1,4 +1,4 @@
-"""The variables, translations and constants of the codec, as Python data."""
+"""Generates the variables, translations and constants of the codec, as Python data."""
 
 import textwrap
 
@@ -32,6 +32,7 @@ def _carried(air: Layouts, each: Carried) -> str:
 
 
 def language(air: Layouts) -> str:
+    """Return the text of `__init__.py`, which joins all the other modules in one `Language`."""
     carried = ""
     for layout in sorted(air.layouts.values(), key=wire_order):
         kinds = [_carried(air, each) for each in air.carried if each.layout == layout.name]
@@ -60,6 +61,7 @@ LANGUAGE = Language(
 
 
 def spans(air: Layouts) -> str:
+    """Return the text of `spans.py`, with a constant for each run of system versions in use."""
     used = {air.versions, *(each.versions for each in air.variables)}
     used |= {each.versions for each in air.translations}
     for layout in air.layouts.values():
@@ -100,6 +102,7 @@ def _variable(air: Layouts, variable: WireVariable) -> str:
 
 
 def variables(air: Layouts) -> str:
+    """Return the text of `variables.py`, with each form that a variable has had."""
     ordered = sorted(air.variables, key=lambda each: (each.name, each.versions))
     return f'''"""The variables, once for each form that they have had."""
 
@@ -136,6 +139,7 @@ def _edit(edit: Edit) -> str:
 
 
 def translations(air: Layouts) -> str:
+    """Return the text of `translations.py`, with the translations between system versions."""
     rules = [
         call(
             "TranslationRule",
@@ -160,6 +164,7 @@ TRANSLATIONS: tuple[TranslationRule, ...] = {_listed(rules)}
 
 
 def shaping(air: Layouts) -> str:
+    """Return the text of `shaping.py`, with the constants of the balise coding."""
     head = '''"""The balise coding. Bit i of a polynomial is its coefficient of x**i."""
 
 from etcs.model.codec.shaping import BaliseCoding, ShapingFormat

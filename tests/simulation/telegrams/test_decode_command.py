@@ -7,10 +7,20 @@ import sys
 import pytest
 
 from helpers.files import edit
-from helpers.telegram_samples import GRADIENT, LEVEL_1_MA, LEVEL_2_MA, TSR, balise, packet, radio
+from helpers.telegram_samples import (
+    GRADIENT,
+    LEVEL_1_MA,
+    LEVEL_2_MA,
+    TSR,
+    balise,
+    packet,
+    radio,
+    without_excerpts,
+)
 
 DATA = bytes(balise(48, TSR).resized(136, 1))
 HEX = DATA.hex().upper()
+CUT_SHORT = "bit 83, D_TSR: the data ends after 5 of this variable's 15 bits (7.4.2.17) [truncated]"
 INFILL = packet(136, "0/1 5/14")
 
 
@@ -54,32 +64,61 @@ def test_notations(cli, written):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([HEX[:9] + "O" + HEX[10:]], "'O', at digit 10, is not a hex digit"),
-        ([""], "it is empty"),
-        (["F" * 60_000], "longer than the limit"),
-        (["missing.txt"], "missing.txt: error: there is no such file"),
-        (["."], "cannot read it"),
-        ([HEX, "--shaped", "--user"], "cannot go with --user"),
-        ([HEX, "--radio", "--shaped"], "cannot go with --shaped"),
-        ([HEX, "--radio", "--system-version", "2.7"], "the versions are 1.0, 1.1"),
-        ([HEX, "--mode", "FS"], "needs both --mode and --level"),
-        ([HEX, "--mode", "XX", "--level", "2"], "unknown mode `XX`"),
-        ([HEX, "--mode", "FS", "--level", "3"], "unknown level `3`"),
-        ([HEX, "--mode", "FS", "--level", "2", "--given", "desk_opn"], "did you mean `desk_open`"),
-        ([HEX, "--mode", "FS", "--level", "2", "--given", "desk_open=7"], "true or false"),
+        (
+            [HEX[:9] + "O" + HEX[10:]],
+            "telegram: error: 'O', at digit 10, is not a hex digit [notation] hint: a "
+            "telegram is written in hex, base64 or bits; --input says which",
+        ),
+        (
+            [""],
+            "telegram: error: it is empty [notation] hint: a telegram is written in hex, "
+            "base64 or bits; --input says which",
+        ),
+        (
+            ["F" * 60_000],
+            "telegram: error: it is longer than the limit of 50,000 characters [notation]",
+        ),
+        (["missing.txt"], "missing.txt: error: there is no such file [unreadable]"),
+        (["."], ".: error: cannot read it: Is a directory [unreadable]"),
+        ([HEX, "--shaped", "--user"], "--shaped: error: it cannot go with --user [option]"),
+        ([HEX, "--radio", "--shaped"], "--radio: error: it cannot go with --shaped [option]"),
+        (
+            [HEX, "--radio", "--system-version", "2.7"],
+            "--system-version: error: unknown system version `2.7` [unknown-version] hint: "
+            "the versions are 1.0, 1.1, 2.0, 2.1, 2.2, 2.3, 3.0",
+        ),
+        ([HEX, "--mode", "FS"], "--mode: error: acceptance needs both --mode and --level [option]"),
+        (
+            [HEX, "--mode", "XX", "--level", "2"],
+            "--mode: error: unknown mode `XX` [option] hint: expected one of NP, SB, PS, SH, "
+            "SM, FS, AD, LS, SR, OS, SL, NL, UN, TR, PT, SF, IS, SN, RV",
+        ),
+        (
+            [HEX, "--mode", "FS", "--level", "3"],
+            "--level: error: unknown level `3` [option] hint: expected one of L0, NTC, L1, L2",
+        ),
+        (
+            [HEX, "--mode", "FS", "--level", "2", "--given", "desk_opn"],
+            "--given: error: there is no signal 'desk_opn' [option] hint: did you mean "
+            "`desk_open`?",
+        ),
+        (
+            [HEX, "--mode", "FS", "--level", "2", "--given", "desk_open=7"],
+            "--given: error: desk_open is true or false, not '7' [option]",
+        ),
     ],
 )
 def test_bad_input(cli, arguments, message):
     run = cli("decode", *arguments)
     assert (run.status, run.out) == (2, "")
-    assert message in run.err
+    assert without_excerpts(run.err) == message
 
 
 def test_a_fault_follows_what_was_read(cli):
     run = cli("decode", HEX[:22])
     assert run.status == 2
     assert "NID_TSR" in run.out.splitlines()[-1]
-    assert "bit 83, D_TSR: the data ends after 5 of this variable's 15 bits (7.4.2.17)" in run.err
+    assert run.err == f"telegram: error: {CUT_SHORT}\n"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
@@ -90,15 +129,24 @@ def test_a_bad_line_does_not_stop_the_rest(cli, tmp_path, encoding):
     reports = list(map(json.loads, run.out.splitlines()))
     assert [(r["line"], len(r["errors"])) for r in reports] == [(2, 0), (4, 1), (5, 1), (6, 0)]
     assert run.status == 2
-    assert "log.txt:4: error" in run.err
-    assert "log.txt:5: error: bit 83" in run.err
+    assert run.err.splitlines() == [
+        "log.txt:4: error: 'w', at digit 1, is not a hex digit [notation]",
+        "  hint: a telegram is written in hex, base64 or bits; --input says which",
+        f"log.txt:5: error: {CUT_SHORT}",
+    ]
 
 
-@pytest.mark.parametrize(("content", "message"), [(b"", "no telegram"), (b"PK\3\4\0\1", "binary")])
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "log.txt: error: there is no telegram in it [empty]\n"),
+        (b"PK\3\4\0\1", "log.txt:1: error: this is a binary file, not text [binary]\n"),
+    ],
+)
 def test_a_file_that_is_no_list_of_telegrams(cli, tmp_path, content, message):
     (tmp_path / "log.txt").write_bytes(content)
     run = cli("decode", "log.txt")
-    assert (run.status, message in run.err) == (2, True)
+    assert (run.status, run.err) == (2, message)
 
 
 def test_standard_input(cli, monkeypatch):
@@ -113,8 +161,12 @@ def test_a_text_cannot_drive_the_terminal(cli):
 
 def test_a_forgotten_option_is_suggested(cli):
     stop = radio(15, "1/4 1/2 1/2 50/15").hex()
-    assert "needs --radio" in cli("decode", stop).err
-    assert "--system-version names another" in cli("decode", stop, "--radio").err
+    assert cli("decode", stop).err.splitlines()[1:] == [
+        "  hint: a radio message needs --radio, and a lone packet --packet"
+    ]
+    assert cli("decode", stop, "--radio").err.splitlines()[1:] == [
+        "  hint: it was read as system version 3.0; --system-version names another"
+    ]
     assert cli("decode", stop, "--radio", "--system-version", "1.0").status == 0
 
 

@@ -39,8 +39,12 @@ def test_each_gives_the_listed_values_and_the_same_bits(codec, name):
 
 def test_version_1_has_no_d_trackinit_in_packet_51(codec):
     item = next(each for each in items("ertmsformalspecs") if each["id"] == AGAINST_THE_STANDARD)
-    with pytest.raises(TelegramError, match="says 41 bits, but packet 51 takes 26"):
+    with pytest.raises(TelegramError) as caught:
         codec.decode(item["hex"])
+    assert [fault.message for fault in caught.value.faults] == [
+        "it says 41 bits, but packet 51 takes 26; "
+        "it is shown as version 2.0 lays it out, which fits"
+    ]
     assert fields_of(codec.read(item["hex"])) == [item["header"], *item["packets"]]
 
 

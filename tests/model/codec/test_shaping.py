@@ -8,7 +8,7 @@ from etcs.model.codec.bits import FaultError
 from etcs.model.codec.shaping import _product, _remainder
 from etcs.telegrams import Bits, TelegramError
 
-from helpers.telegram_samples import TSR, balise
+from helpers.telegram_samples import TSR, balise, refusal
 
 
 @pytest.fixture
@@ -134,5 +134,7 @@ def test_the_short_format_is_chosen_while_the_data_fits(codec):
         telegram = type(codec.decode(balise(48)))(header, (data,), "3.0")
         shaped = codec.shape(codec.encode(telegram))
         assert (len(shaped), codec.decode(shaped).packets[0]) == (size, data)
-    with pytest.raises(TelegramError, match="a balise holds 830 bits"):
-        codec.shape(balise(48, *[TSR] * 11))
+    assert refusal(TelegramError, codec.shape, balise(48, *[TSR] * 11)) == (
+        "telegram: error: bit 830, user data: a balise holds 830 bits, and this takes more "
+        "(SUBSET-036 4.3.1.2) [too-long]"
+    )

@@ -1,4 +1,4 @@
-"""Pitfall 12: what N_ITER counts in packets 15, 21, 27 and 58 (7.4.2)."""
+"""What N_ITER counts in packets 15, 21, 27 and 58 (7.4.2)."""
 
 import pytest
 

@@ -17,6 +17,7 @@ from helpers.telegram_samples import (
     fields_of,
     packet,
     radio,
+    refusal,
 )
 
 
@@ -79,7 +80,10 @@ def test_a_packet_in_the_layout_of_another_version_is_a_fault_but_is_shown(codec
     reading = codec.read(balise(48, packet(45, "0x20421F/24"), TSR, packet(16, "3/2 0/15")))
     assert [fault.code for fault in reading.faults] == ["packet-length", "spare"]
     assert fields_of(reading)[2][-1] == ["V_TSR", 8]
-    assert "shown as version 1.0 lays it out" in reading.faults[0].message
+    assert reading.faults[0].message == (
+        "it says 47 bits, but packet 45 takes 25; it is shown as version 1.0 lays it out,"
+        " which fits"
+    )
 
 
 def test_a_wrong_l_packet(codec):
@@ -130,7 +134,9 @@ def test_what_is_spare_depends_on_the_version(codec):
 def test_an_unknown_packet(codec):
     reading = codec.read(balise(16, TSR, packet(145)))
     assert located(reading) == [("unknown-packet", 121, "NID_PACKET", "7.3.3.4")]
-    assert "it belongs to 1.1, 2.0" in reading.faults[0].message
+    assert reading.faults[0].message == (
+        "version 1.0 has no packet 145; it belongs to 1.1, 2.0, 2.1, 2.2, 2.3, 3.0"
+    )
 
 
 def test_a_later_compatible_version_may_have_unknown_packets(codec):
@@ -196,38 +202,74 @@ def test_the_encoder_fills_in_lengths_counts_and_the_end(codec, count):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"V_MAIN": 128}, "bit 75, V_MAIN: 128 does not fit in 7 bits"),
-        ({"V_MAIN": -1}, "-1 does not fit"),
-        ({"V_MAIN": 1.5}, "is a float"),
-        ({"V_MAIN": 121}, "121 is a spare value"),
-        ({"Q_DANGERPOINT": 1}, "D_DP: it needs a whole number"),
-        ({"D_DP": 5}, "D_DP: .* its qualifier leaves it out"),
-        ({"sections": (None,) * 32}, "32 elements, not 0 to 31"),
+        (
+            {"V_MAIN": 128},
+            "bit 75, V_MAIN: 128 does not fit in 7 bits (7.5.1.158) [unwritable-value]",
+        ),
+        (
+            {"V_MAIN": -1},
+            "bit 75, V_MAIN: -1 does not fit in 7 bits (7.5.1.158) [unwritable-value]",
+        ),
+        (
+            {"V_MAIN": 1.5},
+            "bit 75, V_MAIN: it needs a whole number as its raw value, but is a float "
+            "(7.5.1.158) [unwritable-value]",
+        ),
+        ({"V_MAIN": 121}, "bit 75, V_MAIN: 121 is a spare value (7.5.1.158) [spare]"),
+        (
+            {"Q_DANGERPOINT": 1},
+            "bit 122, D_DP: it needs a whole number as its raw value, but has none (7.5.1.4) "
+            "[unwritable-value]",
+        ),
+        (
+            {"D_DP": 5},
+            "bit 50, D_DP: Level1MovementAuthority has a value for it, but its qualifier "
+            "leaves it out (7.4.2.3) [unsent]",
+        ),
+        (
+            {"sections": (None,) * 32},
+            "bit 99, N_ITER: there are 32 elements, not 0 to 31 (7.5.1.80) [unwritable-value]",
+        ),
     ],
 )
 def test_the_encoder_refuses(codec, change, message):
     telegram = codec.decode(balise(48, LEVEL_1_MA))
-    with pytest.raises(TelegramError, match=message):
-        codec.encode(replace(telegram, packets=(replace(telegram.packets[0], **change),)))
+    wrong = replace(telegram, packets=(replace(telegram.packets[0], **change),))
+    assert refusal(TelegramError, codec.encode, wrong) == f"telegram: error: {message}"
 
 
 def test_the_encoder_keeps_versions_directions_and_the_end_straight(codec):
     telegram = codec.decode(balise(16, packet(45, "0x20421F/24")))
     newest = codec.decode(balise(48, TSR))
     for wrong, message in [
-        (replace(newest, packets=telegram.packets), "not a layout of version 3.0"),
-        (replace(newest, version="2.0"), "it says 3.0, not 2.0"),
-        (replace(newest, packets=(packets.ErrorReport(M_ERROR=0),)), "goes the other way"),
-        (replace(newest, packets=newest.packets[::-1]), "no packet can follow packet 255"),
+        (
+            replace(newest, packets=telegram.packets),
+            "bit 50, NID_PACKET: RadioNetworkOrderV2 is not a layout of version 3.0 "
+            "(6.5.1.5.9.1) [unknown-packet]",
+        ),
+        (
+            replace(newest, version="2.0"),
+            "bit 1, M_VERSION: it says 3.0, not 2.0 (8.4.2.1) [unknown-version]",
+        ),
+        (
+            replace(newest, packets=(packets.ErrorReport(M_ERROR=0),)),
+            "bit 50, NID_PACKET: ErrorReport goes the other way (7.4.1) [unknown-packet]",
+        ),
+        (
+            replace(newest, packets=newest.packets[::-1]),
+            "bit 58, NID_PACKET: no packet can follow packet 255 (7.4.2.39) [unsent]",
+        ),
     ]:
-        with pytest.raises(TelegramError, match=message):
-            codec.encode(wrong)
+        assert refusal(TelegramError, codec.encode, wrong) == f"telegram: error: {message}"
 
 
 def test_a_message_cannot_outgrow_l_message(codec):
     message = codec.decode(radio(24, "", TSR), "radio")
-    with pytest.raises(TelegramError, match="bit 8, L_MESSAGE: 1075 is more than it can hold"):
-        codec.encode(replace(message, packets=message.packets * 120))
+    long = replace(message, packets=message.packets * 120)
+    assert refusal(TelegramError, codec.encode, long) == (
+        "telegram: error: bit 8, L_MESSAGE: 1075 is more than it can hold (7.5.1.48) "
+        "[unwritable-value]"
+    )
 
 
 def test_an_edited_spec_changes_the_codec(copy):
@@ -240,5 +282,7 @@ def test_an_edited_spec_changes_the_codec(copy):
 
 def test_a_spec_without_layouts(tmp_path):
     (tmp_path / "tiny.etcs").write_text("enum Mode { on, off }\n")
-    with pytest.raises(InputError, match="no telegram layouts"):
-        Codec(tmp_path)
+    assert refusal(InputError, Codec, tmp_path).splitlines() == [
+        f"{tmp_path}: error: this spec has no telegram layouts [no-layouts]",
+        "  hint: use baseline 4.0.0 or an edit of it, which also reads every older system version",
+    ]

@@ -1,8 +1,0 @@
-import pytest
-
-from etcs.telegrams import Codec
-
-
-@pytest.fixture(scope="session")
-def codec():
-    return Codec()
