@@ -203,5 +203,5 @@ def test_output_that_differs_is_noticed():
 
 
 def test_the_example_of_the_language_is_proved():
-    (text,) = blocks("docs/language.md", "etcs")
+    text = "".join(blocks("docs/language.md", "etcs"))
     assert prove(load_text(text)).passed
