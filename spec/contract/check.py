@@ -8,7 +8,7 @@ from etcs.spec.contract.coded_values import newest_variables, unit_of, with_name
 from etcs.spec.contract.needs import Needs, is_infinite
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Use
-from etcs.spec.language.layouts.tree import Field, Item, Repeat, WireVariable, members
+from etcs.spec.language.layout_tree import Field, Item, Repeat, WireVariable, members
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition, Excerpt, LogicVariable, Table
 from etcs.support.diagnostics import Diagnostic, Place

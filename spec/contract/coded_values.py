@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from operator import attrgetter
 
-from etcs.spec.language.layouts.tree import Code, WireVariable
+from etcs.spec.language.layout_tree import Code, WireVariable
 from etcs.spec.language.specification import Spec
 
 # The units that are not SI: the unit that the on-board uses, and the fraction that converts to it.

@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from etcs.spec.language.layouts.tree import Layouts
+from etcs.spec.language.layout_tree import Layouts
 from etcs.spec.language.source import SpecFile
 from etcs.spec.language.tree import (
     Claim,

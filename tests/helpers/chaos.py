@@ -19,7 +19,7 @@ from etcs.model.interface.cycle import Action, Balise, Inputs, RadioEvent
 from etcs.model.interface.desk import StmSpeed
 from etcs.model.interface.setup import Equipment, Start
 from etcs.simulation.files.json_values import plain
-from etcs.spec.language.layouts.tree import Field, Length, Repeat, Rest, When
+from etcs.spec.language.layout_tree import Field, Length, Repeat, Rest, When
 from etcs.telegrams import Bits
 
 from helpers.telegram_strategies import bits_of

@@ -5,7 +5,7 @@ Each gives a list of `(name, raw, width)` in the order of transmission.
 
 from hypothesis import strategies as st
 
-from etcs.spec.language.layouts.tree import Field, Length, Repeat, Rest, When
+from etcs.spec.language.layout_tree import Field, Length, Repeat, Rest, When
 from etcs.telegrams import Bits
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from etcs.codegen.python.codec.names import call, condition, guard, indented, sequence, span
 from etcs.codegen.python.syntax import cited, docstring, plain
-from etcs.spec.language.layouts.tree import (
+from etcs.spec.language.layout_tree import (
     Field,
     Item,
     Layouts,

@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from etcs.codegen.python.codec.names import call, condition, indented, sequence, unit, wire_order
-from etcs.spec.language.layouts.records import NUMBERED_BY, SCALE
-from etcs.spec.language.layouts.tree import (
+from etcs.spec.language.layout_tree import (
     Field,
     Item,
     Layouts,
@@ -22,6 +21,7 @@ from etcs.spec.language.layouts.tree import (
     WireVariable,
     members,
 )
+from etcs.spec.language.layouts.records import NUMBERED_BY, SCALE
 
 # Python's integers are quickest up to this size, which also keeps the generated lines readable.
 MOST_GROUP_BITS = 60

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable
 
-from etcs.spec.language.layouts.tree import Layouts, Test, Versions, WireLayout
+from etcs.spec.language.layout_tree import Layouts, Test, Versions, WireLayout
 
 
 def span(air: Layouts, versions: Versions) -> str:

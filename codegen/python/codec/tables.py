@@ -4,7 +4,7 @@ import textwrap
 
 from etcs.codegen.python.codec.names import call, guard, sequence, span, unit, wire_order
 from etcs.codegen.python.syntax import plain
-from etcs.spec.language.layouts.tree import (
+from etcs.spec.language.layout_tree import (
     Carried,
     Edit,
     Layouts,

@@ -10,7 +10,7 @@ from etcs.codegen.python.syntax import cited, docstring, identifier
 from etcs.spec.baselines import DEFAULT
 from etcs.spec.contract.coded_values import CONVERSIONS, newest_variables, unit_of, with_names
 from etcs.spec.contract.needs import Needs, is_infinite
-from etcs.spec.language.layouts.tree import Code, Values, WireVariable
+from etcs.spec.language.layout_tree import Code, Values, WireVariable
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.types import Enumeration
 

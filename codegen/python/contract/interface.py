@@ -7,7 +7,7 @@ from etcs.codegen.python.logic.printer import MEMBER_TAKEN, Printer
 from etcs.codegen.python.syntax import cited, docstring, identifier
 from etcs.spec.contract.coded_values import newest_variables
 from etcs.spec.contract.needs import Needs
-from etcs.spec.language.layouts.tree import WireVariable
+from etcs.spec.language.layout_tree import WireVariable
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition, Table
 

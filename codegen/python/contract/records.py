@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from etcs.spec.language.layouts.tree import Field, Item, Repeat, members, walk
+from etcs.spec.language.layout_tree import Field, Item, Repeat, members, walk
 from etcs.spec.language.specification import Spec
 
 

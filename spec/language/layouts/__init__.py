@@ -1,1 +1,1 @@
-"""The bit layouts of variables, packets and messages: their grammar, tree and checker."""
+"""Checks the bit layouts of variables, packets and messages, and builds their `layout_tree`."""

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from etcs.spec.language.checker.scope import Declaration, unquote
+from etcs.spec.language.layout_tree import Carried, Field, Test, WireLayout, walk
 from etcs.spec.language.layouts.rows import TEST, LayoutRow, LayoutScope, parse_test
-from etcs.spec.language.layouts.tree import Carried, Field, Test, WireLayout, walk
 from etcs.spec.language.types import BOOL, Enumeration
 
 NOTHING = "nothing"

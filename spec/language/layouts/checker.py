@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from etcs.spec.language.checker.scope import Declaration, Passes, Scope
+from etcs.spec.language.layout_tree import Layouts
 from etcs.spec.language.layouts import carriers, records, shaping, translations, variables
 from etcs.spec.language.layouts.rows import LayoutScope
-from etcs.spec.language.layouts.tree import Layouts
 
 T = TypeVar("T")
 

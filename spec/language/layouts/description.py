@@ -2,7 +2,7 @@
 
 import hashlib
 
-from etcs.spec.language.layouts.tree import (
+from etcs.spec.language.layout_tree import (
     Carried,
     Edit,
     Field,

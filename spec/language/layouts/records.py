@@ -6,15 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from etcs.spec.language.checker.scope import Declaration, tokens
-from etcs.spec.language.layouts.rows import (
-    FIELD,
-    TEST,
-    LayoutRow,
-    LayoutScope,
-    field_name,
-    parse_test,
-)
-from etcs.spec.language.layouts.tree import (
+from etcs.spec.language.layout_tree import (
     Field,
     Item,
     Length,
@@ -24,6 +16,14 @@ from etcs.spec.language.layouts.tree import (
     When,
     WireLayout,
     walk,
+)
+from etcs.spec.language.layouts.rows import (
+    FIELD,
+    TEST,
+    LayoutRow,
+    LayoutScope,
+    field_name,
+    parse_test,
 )
 from etcs.spec.language.layouts.variables import check_name
 

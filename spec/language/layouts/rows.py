@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from etcs.spec.language.checker.scope import AbandonedError, Declaration, Scope
-from etcs.spec.language.layouts.tree import Test, Versions, WireVariable
+from etcs.spec.language.layout_tree import Test, Versions, WireVariable
 from etcs.spec.language.source import Chunk
 from etcs.support.diagnostics import suggestion
 

@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 from etcs.spec.language.checker.scope import Declaration
+from etcs.spec.language.layout_tree import ShapedFormat, Shaping
 from etcs.spec.language.layouts.rows import LayoutRow, LayoutScope
-from etcs.spec.language.layouts.tree import ShapedFormat, Shaping
 
 _NUMBERS = r"(?: [0-9]{1,3})+"
 _FORMS = {

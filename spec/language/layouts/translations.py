@@ -6,6 +6,16 @@ from dataclasses import dataclass
 from lark import Token
 
 from etcs.spec.language.checker.scope import Declaration
+from etcs.spec.language.layout_tree import (
+    Edit,
+    Item,
+    RecordMember,
+    Repeat,
+    TranslatedValue,
+    Translation,
+    WireLayout,
+    members,
+)
 from etcs.spec.language.layouts.rows import (
     FIELD,
     NUMBER,
@@ -16,16 +26,6 @@ from etcs.spec.language.layouts.rows import (
     field_name,
     number,
     parse_test,
-)
-from etcs.spec.language.layouts.tree import (
-    Edit,
-    Item,
-    RecordMember,
-    Repeat,
-    TranslatedValue,
-    Translation,
-    WireLayout,
-    members,
 )
 
 MOST_KEYS = 1024

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from etcs.spec.language.checker.scope import Declaration, unquote
+from etcs.spec.language.layout_tree import Code, Values, WireVariable
 from etcs.spec.language.layouts.rows import NUMBER, LayoutRow, LayoutScope, bounds, number
-from etcs.spec.language.layouts.tree import Code, Values, WireVariable
 
 MOST_WIDTH = 64
 

@@ -1,4 +1,4 @@
-"""The checked layouts. Two are equal if they say the same, wherever they were written."""
+"""The checked bit layouts. Two are equal if they say the same, wherever they were written."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
