@@ -5,7 +5,9 @@ spec has classes of its own. Members are equal by name, so compare them with `==
 `is`, and tell a packet's layout with `is_a` and never with `isinstance`.
 """
 
+import math
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from importlib import import_module
 from typing import Any, Self, TypeGuard, TypeVar
 
@@ -45,6 +47,11 @@ def of_layout(units: Iterable[object], layout: type[U]) -> list[U]:
     return [unit for unit in units if is_a(unit, layout)]
 
 
+def or_infinite(amount: float | None) -> float:
+    """Give infinity for a variable whose special value means that there is no limit."""
+    return math.inf if amount is None else amount
+
+
 class Standard:
     """The generated code of 4.0.0 or of an edit of it. Copies of an on-board share it."""
 
@@ -75,6 +82,11 @@ class Standard:
         self.versioned: accessors.Versioned = access.Versioned()
         self.national: accessors.National = access.National()
         self.variables: accessors.Variables = access.Variables(self.language.newest.variables)
+
+    @cached_property
+    def fixed_wording(self) -> accessors.Variables:
+        """The variables of 4.0.0, whose labels the train's equipment is told whatever the spec."""
+        return Standard().variables
 
     def __reduce__(self) -> tuple[Callable[[str], Self], tuple[str]]:
         return type(self), (self.package,)

@@ -197,7 +197,7 @@ class Authority(Function):
         """Only from a group that linking announced as one with repositioning (3.8.5.2.2)."""
         for packet in message.taken(packets.Repositioning):
             if (ma := self.ma) and message.anchor:
-                length = self.standard.number("L_SECTION", packet.L_SECTION, packet.Q_SCALE)
+                length = self.standard.read.L_SECTION(packet, packet)
                 why = f"repositioning by {message}"
                 if ma.reposition(self._position.front, message.anchor.at(length)):
                     self._note(ma, why, "3.8.5.2.2")

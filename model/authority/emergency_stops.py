@@ -38,8 +38,7 @@ class EmergencyStops(Function):
 
     def _location(self, message: Message) -> Place | None:
         for stop in message.find(messages.ConditionalEmergencyStop):
-            number = self.standard.number
-            distance = number("D_EMERGENCYSTOP", stop.D_EMERGENCYSTOP, stop.Q_SCALE)
+            distance = self.standard.read.D_EMERGENCYSTOP(stop)
             # One that cannot be located stops the train where it is.
             return message.anchor.at(distance) if message.anchor else self._position.here().at(0)
         return None

@@ -1,7 +1,5 @@
 """Turns packet 12 or 15 into a movement authority."""
 
-import math
-
 from etcs.model.authority.movement_authority import (
     LocationTimer,
     Margin,
@@ -10,7 +8,7 @@ from etcs.model.authority.movement_authority import (
     Release,
     SectionTimer,
 )
-from etcs.model.contract import Standard, packets
+from etcs.model.contract import Standard, codes, or_infinite, packets
 from etcs.model.kernel.locations import Place
 from etcs.model.kernel.messages import Message
 
@@ -20,7 +18,6 @@ _Timed = (
     | packets.Level1MovementAuthority.Section
     | packets.Level2MovementAuthority.Section
 )
-_RELEASES: dict[str, Release] = {"calculated on board": "calculated", "national value": "national"}
 
 
 def authority_in(standard: Standard, message: Message) -> MovementAuthority | None:
@@ -36,26 +33,24 @@ def authority_in(standard: Standard, message: Message) -> MovementAuthority | No
 
 class _AuthorityReader:
     def __init__(self, standard: Standard, packet: AuthorityPacket, time: float) -> None:
-        self.standard, self.packet, self.time = standard, packet, time
+        self.read, self.packet, self.time = standard.read, packet, time
 
     def authority(self, start: Place) -> MovementAuthority:
-        packet, sections = self.packet, self._sections(start)
+        """Read the whole MA. The timer of an LOA's speed runs from when it was given (3.8.4.3.1)."""
+        sections = self._sections(start)
         ma = MovementAuthority(sections[-1].end, sections)
-        if speed := self.standard.number("V_EMA", packet.V_EMA):
-            # 3.8.4.3.1
-            ma.target_speed, ma.speed_deadline = (
-                speed,
-                self.time + self._time("T_EMA", packet.T_EMA),
-            )
+        if speed := self.read.V_EMA(self.packet):
+            ma.target_speed = speed
+            ma.speed_deadline = self.time + or_infinite(self.read.T_EMA(self.packet))
         self._add_ending(ma)
         return ma
 
     def _sections(self, start: Place) -> list[MaSection]:
-        """Each has a length, and may have a timer (3.8.3.2)."""
-        packet, sections = self.packet, []
+        """Each section has a length, and may have a timer (3.8.3.2)."""
+        read, packet, sections = self.read, self.packet, []
         given: list[tuple[float, _Timed]] = [
-            *((self._length("L_SECTION", each.L_SECTION), each) for each in packet.sections),
-            (self._length("L_ENDSECTION", packet.L_ENDSECTION), packet),
+            *((read.L_SECTION(each, packet), each) for each in packet.sections),
+            (read.L_ENDSECTION(packet), packet),
         ]
         for length, timed in given:
             sections.append(MaSection(start, start + length, self._section_timer(timed, start)))
@@ -63,35 +58,29 @@ class _AuthorityReader:
         return sections
 
     def _section_timer(self, timed: _Timed, start: Place) -> SectionTimer | None:
-        """It runs from the first balise or the time stamp (3.8.4.2.1, 3.8.4.6.5)."""
-        if not timed.Q_SECTIONTIMER:
+        """A section timer runs from the first balise or the time stamp (3.8.4.2.1, 3.8.4.6.5)."""
+        if not self.read.Q_SECTIONTIMER(timed):
             return None
-        stop = start + self._length("D_SECTIONTIMERSTOPLOC", timed.D_SECTIONTIMERSTOPLOC)
-        return SectionTimer(self.time + self._time("T_SECTIONTIMER", timed.T_SECTIONTIMER), stop)
+        stop = start + self.read.D_SECTIONTIMERSTOPLOC(timed, self.packet)
+        return SectionTimer(self.time + or_infinite(self.read.T_SECTIONTIMER(timed)), stop)
 
     def _add_ending(self, ma: MovementAuthority) -> None:
         """Timers start in rear of the end; danger point and overlap lie beyond it (3.8.3.3)."""
-        packet, end = self.packet, ma.end
-        if packet.Q_ENDTIMER:
-            start = end + -self._length("D_ENDTIMERSTARTLOC", packet.D_ENDTIMERSTARTLOC)
-            ma.end_timer = LocationTimer(start, self._time("T_ENDTIMER", packet.T_ENDTIMER))
-        if packet.Q_DANGERPOINT:
-            release = self._release("V_RELEASEDP", packet.V_RELEASEDP)
-            ma.danger_point = Margin(end + self._length("D_DP", packet.D_DP), release)
-        if packet.Q_OVERLAP:
-            release = self._release("V_RELEASEOL", packet.V_RELEASEOL)
-            ma.overlap = Margin(end + self._length("D_OL", packet.D_OL), release)
-            start = end + -self._length("D_STARTOL", packet.D_STARTOL)
-            ma.overlap_timer = LocationTimer(start, self._time("T_OL", packet.T_OL))
+        read, packet, end = self.read, self.packet, ma.end
+        if read.Q_ENDTIMER(packet):
+            start = end + -read.D_ENDTIMERSTARTLOC(packet)
+            ma.end_timer = LocationTimer(start, or_infinite(read.T_ENDTIMER(packet)))
+        if read.Q_DANGERPOINT(packet):
+            ma.danger_point = Margin(end + read.D_DP(packet), _release(read.V_RELEASEDP(packet)))
+        if read.Q_OVERLAP(packet):
+            ma.overlap = Margin(end + read.D_OL(packet), _release(read.V_RELEASEOL(packet)))
+            start = end + -read.D_STARTOL(packet)
+            ma.overlap_timer = LocationTimer(start, or_infinite(read.T_OL(packet)))
 
-    def _length(self, name: str, raw: int | None) -> float:
-        return self.standard.number(name, raw, self.packet.Q_SCALE)
 
-    def _time(self, name: str, raw: int | None) -> float:
-        seconds = self.standard.amount(name, raw)
-        return math.inf if seconds is None else seconds
-
-    def _release(self, name: str, raw: int | None) -> Release:
-        """A value, the national one, or one to be calculated (3.13.9.4.3)."""
-        speed = self.standard.amount(name, raw)
-        return _RELEASES[self.standard.label(name, raw or 0)] if speed is None else speed
+def _release(given: float | codes.V_RELEASEDP | codes.V_RELEASEOL) -> Release:
+    """A release speed is a value, the national one, or one to be calculated (3.13.9.4.3)."""
+    if isinstance(given, float):
+        return given
+    national = given in (codes.V_RELEASEDP.national_value, codes.V_RELEASEOL.national_value)
+    return "national" if national else "calculated"

@@ -99,8 +99,8 @@ class BigMetalMasses(Function):
         for packet in message.taken(packets.BigMetalMasses):
             start, areas = message.anchor.at(0.0), []
             for each in packet.areas:
-                start += standard.number("D_TRACKCOND", each.D_TRACKCOND, packet.Q_SCALE)
-                length = standard.number("L_TRACKCOND", each.L_TRACKCOND, packet.Q_SCALE)
+                start += standard.read.D_TRACKCOND(each, packet)
+                length = standard.read.L_TRACKCOND(each, packet)
                 areas.append((start, start + length))
             self._areas = self._before(areas[0][0]) + areas
             if self._inhibited_at is not None:

@@ -9,13 +9,13 @@ from etcs.model.contract import (
     Reaction,
     Sensed,
     Situation,
+    codes,
     of_layout,
     packets,
 )
 from etcs.model.kernel.function import Component, Function, Kernel
 from etcs.model.kernel.messages import Message
 from etcs.model.position.announced_groups import AnnouncedGroup
-from etcs.model.position.errors import Error
 from etcs.model.reception.translation import Translator
 
 
@@ -54,21 +54,21 @@ class BaliseErrorReactions(Function):
             row = str(Dmi.show_trackside_malfunction)
             self.log("notice", "Trackside malfunction", "3.16.2.4.9", dmi=row)
 
-    def report(self, error: Error, text: str, clause: str) -> None:
+    def report(self, error: codes.M_ERROR, text: str, clause: str) -> None:
         """The RBC hears of an error whether or not there is a reaction (3.16.4.2)."""
         self.errors.append(error)
-        self.log("inconsistent", text, clause, error=int(error))
+        self.log("inconsistent", text, clause, error=self.standard.encode.M_ERROR(error))
 
     def report_wrong_direction(self, text: str) -> None:
         """Have the spec trip the train, as an announced group is passed the wrong way."""
         self._wrong_direction = True
-        self.report(Error.linking, text, "3.4.4.4.7")
+        self.report(codes.M_ERROR.linking_error, text, "3.4.4.4.7")
 
     def report_version_too_high(self) -> None:
         """Tell the spec that a balise has a system version which the on-board does not support."""
         self._version_too_high = True
 
-    def linking(self, link: AnnouncedGroup, error: Error, text: str, clause: str) -> None:
+    def linking(self, link: AnnouncedGroup, error: codes.M_ERROR, text: str, clause: str) -> None:
         """React as linking says for this group, and tell the driver why (3.16.2.6.1)."""
         self.report(error, text, clause)
         if link.reaction == Reaction.trip_reaction:
@@ -132,7 +132,7 @@ class MessageConsistency(Component):
 
 
 def _linked(reactions: BaliseErrorReactions, text: str, braked: bool) -> None:
-    reactions.report(Error.linked_message, text, "3.16.2.4.4")
+    reactions.report(codes.M_ERROR.inconsistent_linked_group, text, "3.16.2.4.4")
     if braked:
         reactions.brake(
             BrakeReason.message_error,
@@ -144,7 +144,7 @@ def _linked(reactions: BaliseErrorReactions, text: str, braked: bool) -> None:
 
 
 def _unlinked(reactions: BaliseErrorReactions, text: str, braked: bool) -> None:
-    reactions.report(Error.unlinked_message, text, "3.16.2.5.1")
+    reactions.report(codes.M_ERROR.inconsistent_unlinked_group, text, "3.16.2.5.1")
     if braked:
         reactions.brake(
             BrakeReason.message_error,

@@ -7,7 +7,7 @@ from etcs.model.balises.message_content import MessageContent
 from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.reader import Reading
-from etcs.model.contract import Data, Origin, Sensed, messages, packets
+from etcs.model.contract import Data, Origin, Sensed, codes, messages, packets
 from etcs.model.data.system_version import OperatedVersion, major
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.locations import Place
@@ -73,9 +73,10 @@ class Euroloop(Function):
             reference = self._position.groups.find(message.group)
             if reference is None or message.anchor is None or message.group is None:
                 continue
-            way = standard.number("D_LOOP", packet.D_LOOP, packet.Q_SCALE)
-            way += standard.number("L_LOOP", packet.L_LOOP, packet.Q_SCALE)
-            nominal = reference.nominal and reference.nominal * (1 if packet.Q_LOOPDIR else -1)
+            way = standard.read.D_LOOP(packet)
+            way += standard.read.L_LOOP(packet)
+            same = standard.read.Q_LOOPDIR(packet) == codes.Q_LOOPDIR.same
+            nominal = reference.nominal and reference.nominal * (1 if same else -1)
             ends = message.anchor.at(0.0), message.anchor.at(way)
             self._marker = LoopMarker((message.group.nid_c, packet.NID_LOOP), ends, nominal)
 
@@ -99,7 +100,10 @@ class Euroloop(Function):
             return f"system version {reading.version} is not supported", "3.17.3.6"
         if header is None or reading.faults:
             return str(reading.faults[0]), "3.16.1.4"
-        if header.Q_UPDOWN != 1 or header.LAYOUT.number != header.Q_MEDIA:
+        if (
+            self.standard.read.Q_UPDOWN(header) != codes.Q_UPDOWN.to_train
+            or header.LAYOUT.number != header.Q_MEDIA
+        ):
             return "its header is not that of a loop sending to the train", "3.16.1.4"
         marker = self._marker if self.state.stored(Data.eolm) else None
         if marker is None or marker.identity != (header.NID_C, header.NID_LOOP):

@@ -7,10 +7,9 @@ from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import Language
 from etcs.model.codec.records import Packet
-from etcs.model.contract import messages, of_layout, packets
+from etcs.model.contract import Standard, codes, is_a, messages, of_layout, packets
 from etcs.model.kernel.locations import GroupId
 from etcs.model.position.odometry import OdometerMark
-from etcs.model.position.passed_groups import UNKNOWN_GROUP
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,10 @@ class ReceivedTelegram:
     marker: int | None
     """Its marker for a virtual balise cover."""
     fault: str
+    linked: bool
+    duplicates: int
+    """+1 if it duplicates the next balise, -1 if the previous one, and else 0."""
+    counter: int | codes.M_MCOUNT
 
     @property
     def group(self) -> GroupId:
@@ -33,12 +36,12 @@ class ReceivedTelegram:
         return bool(of_layout(self.packets, layout))
 
 
-def read_balise(
-    language: Language, data: Bits | None, mark: OdometerMark
+def read_balise(standard: Standard, data: Bits | None, mark: OdometerMark
 ) -> ReceivedTelegram | None:
     """User data or a shaped telegram. None if not even the header can be decoded."""
     if data is None:
         return None
+    language = standard.language
     if language.shaping and language.shaping.resembles(data):
         reading = decoder.read_shaped(language, language.shaping, data)
     else:
@@ -47,17 +50,24 @@ def read_balise(
         return None
     header = cast(messages.BaliseTelegram, reading.header)
     # Spare values are among the faults of a reading (3.16.1.1.1).
-    fault = str(reading.faults[0]) if reading.faults else _header_fault(header)
+    fault = str(reading.faults[0]) if reading.faults else _header_fault(standard, header)
     marker = _marker(language, reading.user_data, reading.version, reading.packets)
-    return ReceivedTelegram(header, reading.packets, reading.version, mark, marker, fault)
+    code = standard.encode.M_DUP
+    neighbours = {code(codes.M_DUP.duplicates_next): 1, code(codes.M_DUP.duplicates_previous): -1}
+    linked = standard.read.Q_LINK(header) == codes.Q_LINK.linked
+    facts = linked, neighbours.get(header.M_DUP, 0), standard.read.M_MCOUNT(header)
+    return ReceivedTelegram(header, reading.packets, reading.version, mark, marker, fault, *facts)
 
 
-def _header_fault(header: messages.BaliseTelegram) -> str:
-    if header.Q_UPDOWN != 1 or header.LAYOUT.number != header.Q_MEDIA:
+def _header_fault(standard: Standard, header: messages.BaliseTelegram) -> str:
+    if (
+        standard.read.Q_UPDOWN(header) != codes.Q_UPDOWN.to_train
+        or header.LAYOUT.number != header.Q_MEDIA
+    ):
         return "its header is not that of a balise sending to the train"
     if header.N_PIG > header.N_TOTAL:
         return "N_PIG lies outside the group"
-    return "its identity is unknown" if header.NID_BG == UNKNOWN_GROUP else ""
+    return "its identity is unknown" if standard.read.NID_BG(header) is None else ""
 
 
 def _marker(language: Language, data: Bits, version: str, read: tuple[Packet, ...]) -> int | None:
@@ -66,17 +76,16 @@ def _marker(language: Language, data: Bits, version: str, read: tuple[Packet, ..
         size = data.size - language.end_of("Q_LINK")
         rest = Bits(data.value & (1 << size) - 1, size)
         read = decoder.read_packet(language, rest, language.newest.version).packets
-    markers = (
-        packets.VirtualBaliseCoverMarker.__name__,
-        packets.VirtualBaliseCoverMarkerV1.__name__,
-    )
-    found = (packet.values()["NID_VBCMK"] for packet in read if type(packet).__name__ in markers)
-    return next(found, None)
+    found = [
+        each.NID_VBCMK
+        for each in read
+        if is_a(each, packets.VirtualBaliseCoverMarker)
+        or is_a(each, packets.VirtualBaliseCoverMarkerV1)
+    ]
+    return found[0] if found else None
 
 
-DUPLICATES_NEXT, DUPLICATES_PREVIOUS = 1, 2  # 7.5.1.63
 LARGEST_GROUP = 8  # 3.4.1.1
-FITS_NONE, FITS_ALL = 254, 255  # 7.5.1.71
 
 
 class GroupPassage:
@@ -108,7 +117,7 @@ class GroupPassage:
         header = telegram.header
         if not self.read:
             self.group, self._size = telegram.group, header.N_TOTAL + 1
-            self.linked = bool(header.Q_LINK)
+            self.linked = telegram.linked
         self.read.pop(header.N_PIG, None)
         self.read[header.N_PIG], self._undecoded_since = telegram, 0
 
@@ -146,8 +155,8 @@ class GroupPassage:
 
     def duplicate(self, number: int) -> ReceivedTelegram | None:
         """The telegram that says that it duplicates a balise."""
-        for other, says in ((number - 1, DUPLICATES_NEXT), (number + 1, DUPLICATES_PREVIOUS)):
-            if (telegram := self.read.get(other)) and says == telegram.header.M_DUP:
+        for other in (number - 1, number + 1):
+            if (telegram := self.read.get(other)) and other + telegram.duplicates == number:
                 return telegram
         return None
 
@@ -197,8 +206,10 @@ class GroupPassage:
 
     def _counters_match(self) -> bool:
         """All fit one message (3.16.2.4.7), even that of a single balise (3.16.2.4.7.1)."""
-        counters = {telegram.header.M_MCOUNT for telegram in self.used()} - {FITS_ALL}
-        return len(counters) <= 1 and FITS_NONE not in counters
+        counters = {telegram.counter for telegram in self.used()} - {
+            codes.M_MCOUNT.fits_every_message
+        }
+        return len(counters) <= 1 and codes.M_MCOUNT.fits_no_message not in counters
 
     def gap(self) -> str:
         """The first lacking balise that no duplicate makes up for (3.16.2.4.2)."""

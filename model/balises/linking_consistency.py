@@ -3,11 +3,10 @@
 from etcs.model.balises.error_reactions import BaliseErrorReactions
 from etcs.model.balises.group_passage import GroupPassage
 from etcs.model.balises.message_content import valid
-from etcs.model.contract import BrakeReason, Data, Situation, Task, of_layout, packets
+from etcs.model.contract import BrakeReason, Data, Situation, Task, codes, of_layout, packets
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.locations import GroupId
 from etcs.model.position.announced_groups import AnnouncedGroup, AnnouncedGroups
-from etcs.model.position.errors import Error
 from etcs.model.position.linking import Linking
 from etcs.model.position.odometry import OdometerMark
 from etcs.model.position.train_position import TrainPosition
@@ -80,7 +79,12 @@ class LinkingConsistency(Function):
         self._overdue = None
         if self._announced.checked:
             self._count_unheard(link)
-            self._fail(link, Error.linking, f"{link} is not found in its window", "3.16.2.3.1")
+            self._fail(
+                link,
+                codes.M_ERROR.linking_error,
+                f"{link} is not found in its window",
+                "3.16.2.3.1",
+            )
         else:
             self._linking.give_up()
 
@@ -95,7 +99,7 @@ class LinkingConsistency(Function):
         self._unheard = 0 if link.heard else self._unheard + 1
         if self._unheard >= 2 and self.state.active(Task.check_balise_detection):
             text = f"no balise is detected in two windows, up to that of {link}"
-            self._rams(Error.double_linking, text, "3.16.2.7.1.1")
+            self._rams(codes.M_ERROR.double_linking_error, text, "3.16.2.7.1.1")
 
     # A group that comes
 
@@ -125,17 +129,29 @@ class LinkingConsistency(Function):
         while announced and (expected := self._announced.ahead[0]) is not announced:
             if self._position.frame.antenna(passage.last)[2] < expected.first:
                 return
-            self._fail(expected, Error.linking, f"{passage} comes before {expected}", "3.16.2.3.1")
+            self._fail(
+                expected,
+                codes.M_ERROR.linking_error,
+                f"{passage} comes before {expected}",
+                "3.16.2.3.1",
+            )
 
     def _check_expected(self, link: AnnouncedGroup, passage: GroupPassage) -> AnnouncedGroup | None:
         if self._reversed(link, passage):
             self._trip(passage)
         elif problem := passage.fault() or passage.gap():
             # Also for the last group announced (3.16.2.4.4.4).
-            self._fail(link, Error.linked_message, f"{passage}: {problem}", "3.16.2.4.1")
+            self._fail(
+                link, codes.M_ERROR.inconsistent_linked_group, f"{passage}: {problem}", "3.16.2.4.1"
+            )
         elif where := self._misplaced(link, passage):
             # Its message is rejected (3.4.4.4.3.2).
-            self._fail(link, Error.linking, f"{passage} lies {where} its window", "3.16.2.3.1")
+            self._fail(
+                link,
+                codes.M_ERROR.linking_error,
+                f"{passage} lies {where} its window",
+                "3.16.2.3.1",
+            )
         else:
             return link
         return None
@@ -150,7 +166,7 @@ class LinkingConsistency(Function):
             return found
         if (passage.lacking or passage.fault()) and not self._reversed(link, passage):
             text = f"{passage} is not read whole, and may be {link}"
-            self._fail(link, Error.linked_message, text, "3.16.2.4.3.1")
+            self._fail(link, codes.M_ERROR.inconsistent_linked_group, text, "3.16.2.4.3.1")
         else:
             self._reject(passage, f"it is not {link}", "3.4.4.4.2.1")
         return None
@@ -185,11 +201,11 @@ class LinkingConsistency(Function):
     def _second_repositioning(self, passage: GroupPassage) -> None:
         if self.state.active(Task.check_cross_talk):
             text = f"{passage} is a second repositioning group"
-            self._rams(Error.double_repositioning, text, "3.16.2.7.2.2")
+            self._rams(codes.M_ERROR.double_repositioning_error, text, "3.16.2.7.2.2")
 
     # Outcomes
 
-    def _fail(self, link: AnnouncedGroup, error: Error, text: str, clause: str) -> None:
+    def _fail(self, link: AnnouncedGroup, error: codes.M_ERROR, text: str, clause: str) -> None:
         self._reactions.linking(link, error, text, clause)
         self._linking.give_up()
 
@@ -198,7 +214,7 @@ class LinkingConsistency(Function):
         self._reactions.report_wrong_direction(f"{passage} is passed the wrong way")
         self._linking.give_up()
 
-    def _rams(self, error: Error, text: str, clause: str) -> None:
+    def _rams(self, error: codes.M_ERROR, text: str, clause: str) -> None:
         self._reactions.report(error, text, clause)
         self._reactions.brake(BrakeReason.rams, Situation.rams_brake, text, clause, clause)
 

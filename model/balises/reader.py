@@ -71,7 +71,7 @@ class BaliseReader(Function):
     def _detect(self, balise: Balise) -> None:
         state, odometry = self.state, self._position.frame.odometry
         mark = odometry.at(balise.odometer)
-        telegram = read_balise(self.standard.language, balise.data, mark)
+        telegram = read_balise(self.standard, balise.data, mark)
         if why := self._reason_to_ignore(telegram):
             name = f"a balise of group {telegram.group}" if telegram else "an unreadable balise"
             self.log("ignored", f"{name}: {why[0]}", why[1])

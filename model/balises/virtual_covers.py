@@ -11,7 +11,6 @@ from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.messages import Message
 
 _HOUR = 3600.0
-_VARIABLES = {"nid_c": "NID_C", "marker": "NID_VBCMK", "days": "T_VBC"}
 
 
 class VirtualBaliseCovers(Function):
@@ -67,15 +66,17 @@ class VirtualBaliseCovers(Function):
     def _refusal(self, values: Mapping[str, Any], *keys: str) -> str | None:
         if set(values) != set(keys):
             return f"it takes {', '.join(keys)}"
+        variables = self.standard.variables
+        ranges = {"nid_c": variables.NID_C, "marker": variables.NID_VBCMK, "days": variables.T_VBC}
         for key, value in values.items():
-            most = self.standard.variable(_VARIABLES[key]).mask
+            most = ranges[key].mask
             if type(value) is not int or not 0 <= value <= most:
                 return f"{key} is a whole number from 0 to {most}"
         return None
 
     def _set(self, country: int, marker: int, t_vbc: int) -> None:
         """It replaces one of the same identity (3.15.9.4), and is valid from now (3.15.9.6)."""
-        hours = self.standard.number("T_VBC", t_vbc)
+        hours = self.standard.decode.T_VBC(t_vbc)
         self._until[country, marker] = self.state.time + hours * _HOUR
 
     def _remove(self, covers: list[tuple[int, int]], why: str) -> None:

@@ -1,8 +1,9 @@
 """What the driver (5.18) and the train's own functions (5.20) are told of a track condition."""
 
-from etcs.model.conditions.stored_condition import LOCATIONS, POWERLESS, StoredCondition
+from etcs.model.conditions.stored_condition import LOCATIONS, StoredCondition
 from etcs.model.interface.setup import Equipment
 from etcs.model.interface.track_conditions import (
+    POWERLESS,
     ConditionKind,
     ConditionOrder,
     ConditionSymbol,

@@ -11,6 +11,7 @@ from etcs.model.kernel.messages import Message
 from etcs.model.kernel.plan import Plan
 from etcs.model.position.train_position import TrainPosition
 from etcs.model.supervision.speed_monitoring import SpeedMonitoring
+from etcs.model.units import to_kmh
 
 
 @dataclass
@@ -51,14 +52,14 @@ class LevelCrossings(Function):
                 self._skip_if_passed(crossing)
 
     def _read(self, anchor: Anchor, packet: packets.LevelCrossing) -> Crossing:
-        standard, scale = self.standard, packet.Q_SCALE
-        start = anchor.at(standard.number("D_LX", packet.D_LX, scale))
-        stopping = standard.amount("L_STOPLX", packet.L_STOPLX, scale)
+        standard = self.standard
+        start = anchor.at(standard.read.D_LX(packet))
+        stopping = None if packet.L_STOPLX is None else standard.read.L_STOPLX(packet)
         return Crossing(
             f"level crossing {packet.NID_LX}",
             start,
-            start + standard.number("L_LX", packet.L_LX, scale),
-            standard.number("V_LX", packet.V_LX),
+            start + standard.read.L_LX(packet),
+            standard.read.V_LX(packet),
             None if stopping is None else start + -stopping,
         )
 
@@ -127,7 +128,7 @@ class LevelCrossings(Function):
         """The LX speed takes the place of the EOA (5.16.1.2), for good (A.3.5.1)."""
         crossing.restricted_from = crossing.start + (location - crossing.start.max)
         crossing.indicated = True  # 5.16.1.4
-        text = f"{crossing.name} may be passed at {crossing.speed * 3.6:.0f} km/h"
+        text = f"{crossing.name} may be passed at {to_kmh(crossing.speed):.0f} km/h"
         self.log("condition", text, clause, crossing=crossing.name)
         self.planner.replan()
 

@@ -1,9 +1,9 @@
 """Route suitability (3.12.2)."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from etcs.model.braking.track import End
-from etcs.model.contract import Data, Dmi, Sensed, Task, packets
+from etcs.model.contract import Data, Dmi, Sensed, Task, codes, packets
 from etcs.model.data.train_data import TrainData
 from etcs.model.interface.cycle import Outputs
 from etcs.model.kernel.function import Function, Kernel
@@ -32,30 +32,28 @@ class RouteSuitability(Function):
     def take(self, message: Message) -> None:
         standard, anchor = self.standard, message.anchor
         for packet in message.taken(packets.RouteSuitability):
-            resume = standard.amount("D_TRACKINIT", packet.D_TRACKINIT, packet.Q_SCALE)
-            if anchor and resume is not None:  # 3.7.3.2
-                self._delete_from(anchor.at(resume).min)
+            if anchor and standard.read.Q_TRACKINIT(packet):  # 3.7.3.2
+                self._delete_from(anchor.at(standard.read.D_TRACKINIT(packet)).min)
             elif anchor:
                 self._replace(self._read(anchor, packet))
 
     def _read(self, anchor: Anchor, packet: packets.RouteSuitability) -> list[Demand]:
         standard, distance, demands = self.standard, 0.0, []
         for change in packet.changes:
-            distance += standard.number("D_SUITABILITY", change.D_SUITABILITY, packet.Q_SCALE)
-            kind = standard.label("Q_SUITABILITY", change.Q_SUITABILITY)
+            distance += standard.read.D_SUITABILITY(change, packet)
+            kind = standard.read.Q_SUITABILITY(change).replace("_", " ")
             demands.append(Demand(kind, anchor.at(distance), self._is_met(change)))
         return demands
 
-    def _is_met(self, change: Any) -> bool:
-        """Compare it with the Train Data (3.12.2.3)."""
-        train, label = self._train, self.standard.label
+    def _is_met(self, change: packets.RouteSuitability.Change) -> bool:
+        """Compare what the route demands with the Train Data (3.12.2.3)."""
+        train, read = self._train.data, self.standard.read
         if change.M_LINEGAUGE is not None:
-            gauge = label("M_LOADINGGAUGE", train.M_LOADINGGAUGE)
-            return gauge in label("M_LINEGAUGE", change.M_LINEGAUGE).split(", ")
+            return read.M_LOADINGGAUGE(train) in set(map(str, read.M_LINEGAUGE(change)))
         if change.M_LINEAXLELOADCAT is not None:
-            category = label("M_AXLELOADCAT", train.M_AXLELOADCAT)
-            return category in label("M_LINEAXLELOADCAT", change.M_LINEAXLELOADCAT).split(", ")
-        if any(voltage == 0 for voltage, _ in train.traction):  # 3.12.2.3.1
+            return read.M_AXLELOADCAT(train) in set(map(str, read.M_LINEAXLELOADCAT(change)))
+        self_powered = self.standard.encode.M_VOLTAGE(codes.M_VOLTAGE.not_electrified)
+        if any(voltage == self_powered for voltage, _ in train.traction):  # 3.12.2.3.1
             return True
         return (change.M_VOLTAGE, change.NID_CTRACTION) in train.traction
 

@@ -2,12 +2,13 @@
 it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from etcs.model.contract import Data, Standard, packets
+from etcs.model.contract import Data, Standard, codes, packets
 from etcs.model.interface.setup import Equipment
 from etcs.model.interface.track_conditions import (
+    BY_ESTIMATE,
     ConditionDetails,
     ConditionKind,
     PlannedCondition,
@@ -19,23 +20,21 @@ from etcs.model.position.train_position import TrainPosition
 STOPPING = frozenset(
     {ConditionKind.non_stopping, ConditionKind.tunnel_stopping, ConditionKind.horn}
 )
-POWERLESS = frozenset({ConditionKind.pantograph, ConditionKind.main_switch})
 LOCATIONS = frozenset({ConditionKind.traction, ConditionKind.current})
-_ESTIMATED = frozenset(
-    {ConditionKind.tunnel_stopping, ConditionKind.horn, ConditionKind.radio_hole}
-)
+_KINDS = {
+    codes.M_TRACKCOND.non_stopping_area: ConditionKind.non_stopping,
+    codes.M_TRACKCOND.tunnel_stopping_area: ConditionKind.tunnel_stopping,
+    codes.M_TRACKCOND.sound_horn: ConditionKind.horn,
+    codes.M_TRACKCOND.lower_pantograph: ConditionKind.pantograph,
+    codes.M_TRACKCOND.radio_hole: ConditionKind.radio_hole,
+    codes.M_TRACKCOND.air_tightness: ConditionKind.air_tightness,
+    codes.M_TRACKCOND.no_regenerative_brake: ConditionKind.regenerative_brake,
+    codes.M_TRACKCOND.no_eddy_current_service_brake: ConditionKind.eddy_current_service,
+    codes.M_TRACKCOND.no_magnetic_shoe_brake: ConditionKind.magnetic_shoe_brake,
+    codes.M_TRACKCOND.open_main_switch: ConditionKind.main_switch,
+    codes.M_TRACKCOND.no_eddy_current_emergency_brake: ConditionKind.eddy_current_emergency,
+}
 _SAME_PLACE = 1.0
-
-
-def deciding_ends(kind: ConditionKind) -> tuple[str, str]:
-    """The ends of the train that decide on the start and on the end of a condition."""
-    if kind == ConditionKind.radio_hole:
-        return "engine_front", "engine_rear"  # 3.12.1.2.1.5
-    if kind in _ESTIMATED:
-        return "front", "front"  # 3.12.1.2.1.4
-    if kind in POWERLESS or kind == ConditionKind.platform:
-        return "front_max", "front_min"  # 3.12.1.2.1.3
-    return "front_max", "rear_min"  # 3.12.1.2.1
 
 
 def train_ends(p: TrainPosition, equipment: Equipment) -> TrainEnds:
@@ -72,26 +71,26 @@ class StoredCondition:
     def starts(self, place: Place | None = None) -> float:
         """The item that Table 2a gives the start, or another place in that role."""
         place = place or self.start
-        return place.est if self.kind in _ESTIMATED else place.max
+        return place.est if self.kind in BY_ESTIMATE else place.max
 
     def ends(self, place: Place | None = None) -> float:
         place = place or self.end
-        return place.est if self.kind in _ESTIMATED else place.min
+        return place.est if self.kind in BY_ESTIMATE else place.min
 
     @property
     def planned(self) -> PlannedCondition:
         end = None if self.kind in LOCATIONS else self.ends()
-        return PlannedCondition(self.kind, self.starts(), end, deciding_ends(self.kind))
+        return PlannedCondition(self.kind, self.starts(), end)
 
     def advance(self, train: TrainEnds, time: float, lead: float) -> None:
         """No point is passed twice, even if the train rolls back or is relocated (A.3.5.1)."""
-        first, last = deciding_ends(self.kind)
-        beyond = getattr(train, first) - self.starts()
+        first, last = train.deciding(self.kind)
+        beyond = first - self.starts()
         self.furthest = max(self.furthest, beyond)
         self.announced |= beyond + lead >= 0
         self.entered |= beyond >= 0
         if self.entered:
-            self.left |= getattr(train, last) >= self.ends()
+            self.left |= last >= self.ends()
             self.rear_entered |= train.rear_min >= self.start.min
             if self.cleared_at is None and train.rear_min >= self.end.min:
                 self.cleared_at = time
@@ -113,12 +112,12 @@ class StoredCondition:
 def listed_conditions(
     standard: Standard, anchor: Anchor, packet: packets.TrackCondition
 ) -> list[StoredCondition]:
-    labels = (standard.label("M_TRACKCOND", each.M_TRACKCOND) for each in packet.conditions)
-    areas = _areas(standard, packet)
+    kinds = (_KINDS.get(standard.read.M_TRACKCOND(each)) for each in packet.conditions)
+    areas = _areas(standard, packet.conditions, packet)
     return [
-        StoredCondition(ConditionKind(label), anchor.at(start), anchor.at(end))
-        for label, (start, end) in zip(labels, areas, strict=True)
-        if label in set(ConditionKind)
+        StoredCondition(kind, anchor.at(start), anchor.at(end))
+        for kind, (start, end) in zip(kinds, areas, strict=True)
+        if kind
     ]
 
 
@@ -126,10 +125,12 @@ def station_platforms(
     standard: Standard, anchor: Anchor, packet: packets.StationPlatforms
 ) -> list[StoredCondition]:
     found = []
-    for each, (start, end) in zip(packet.platforms, _areas(standard, packet), strict=True):
+    for each, (start, end) in zip(
+        packet.platforms, _areas(standard, packet.platforms, packet), strict=True
+    ):
         details = {
-            "height": standard.label("M_PLATFORM", each.M_PLATFORM),
-            "side": standard.label("Q_PLATFORM", each.Q_PLATFORM),
+            "height": standard.fixed_wording.M_PLATFORM.label(each.M_PLATFORM),
+            "side": standard.fixed_wording.Q_PLATFORM.label(each.Q_PLATFORM),
         }
         found.append(
             StoredCondition(ConditionKind.platform, anchor.at(start), anchor.at(end), details)
@@ -138,21 +139,23 @@ def station_platforms(
 
 
 def _areas(
-    standard: Standard, packet: packets.TrackCondition | packets.StationPlatforms
+    standard: Standard,
+    elements: Iterable[packets.TrackCondition.Condition | packets.StationPlatforms.Platform],
+    packet: packets.TrackCondition | packets.StationPlatforms,
 ) -> Iterator[tuple[float, float]]:
     """Each increment counts from the start of the element before, so areas may overlap."""
-    values, start = packet.values(), 0.0
-    for element in values.get("conditions") or values.get("platforms") or ():
-        start += standard.number("D_TRACKCOND", element["D_TRACKCOND"], packet.Q_SCALE)
-        yield start, start + standard.number("L_TRACKCOND", element["L_TRACKCOND"], packet.Q_SCALE)
+    start = 0.0
+    for element in elements:
+        start += standard.read.D_TRACKCOND(element, packet)
+        yield start, start + standard.read.L_TRACKCOND(element, packet)
 
 
 def traction_change(
     standard: Standard, anchor: Anchor, packet: packets.TractionChange
 ) -> StoredCondition:
-    place = anchor.at(standard.number("D_TRACTION", packet.D_TRACTION, packet.Q_SCALE))
+    place = anchor.at(standard.read.D_TRACTION(packet))
     details: ConditionDetails = {
-        "voltage": standard.label("M_VOLTAGE", packet.M_VOLTAGE),
+        "voltage": standard.fixed_wording.M_VOLTAGE.label(packet.M_VOLTAGE),
         "NID_CTRACTION": packet.NID_CTRACTION,
     }
     return StoredCondition(ConditionKind.traction, place, place, details)
@@ -162,6 +165,6 @@ def current_change(
     standard: Standard, anchor: Anchor, packet: packets.CurrentChange
 ) -> StoredCondition:
     """`amperes` is None if there is no restriction."""
-    place = anchor.at(standard.number("D_CURRENT", packet.D_CURRENT, packet.Q_SCALE))
-    details = {"amperes": standard.amount("M_CURRENT", packet.M_CURRENT)}
+    place = anchor.at(standard.read.D_CURRENT(packet))
+    details = {"amperes": standard.read.M_CURRENT(packet)}
     return StoredCondition(ConditionKind.current, place, place, details)

@@ -95,8 +95,8 @@ class TrackConditions(Function):
     def _resumption(
         self, anchor: Anchor, packet: packets.TrackCondition | packets.StationPlatforms
     ) -> Place | None:
-        distance = self.standard.amount("D_TRACKINIT", packet.D_TRACKINIT, packet.Q_SCALE)
-        return None if distance is None else anchor.at(distance)
+        read = self.standard.read
+        return anchor.at(read.D_TRACKINIT(packet)) if read.Q_TRACKINIT(packet) else None
 
     def _renew(
         self,

@@ -64,9 +64,9 @@ class DriverData(Function):
 
     def _set_running_number(self, digits: str) -> str | None:
         """Only NID_OPERATIONAL limits it (3.18.4.5.5)."""
-        most = self.standard.variable("NID_OPERATIONAL").width // 4
-        if not re.fullmatch(f"[0-9]{{1,{most}}}", digits):
-            return f"must be 1 to {most} digits"
+        variable = self.standard.variables.NID_OPERATIONAL
+        if not variable.holds_digits(digits):
+            return f"must be 1 to {variable.width // 4} digits"
         self.running_number_changes += 1
         self._note_running_number(digits)
         return None
@@ -103,7 +103,7 @@ class DriverData(Function):
 
     def take(self, message: Message) -> None:
         for packet in message.taken(packets.RunningNumberFromRbc):  # 3.18.4.5.3
-            variable = self.standard.variable("NID_OPERATIONAL")
+            variable = self.standard.variables.NID_OPERATIONAL
             self._note_running_number(variable.digits(packet.NID_OPERATIONAL))
 
     def _note_running_number(self, digits: str) -> None:

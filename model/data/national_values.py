@@ -1,37 +1,54 @@
 """The national values that apply (3.18.2)."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from etcs.model.braking.train_data import Steps
-from etcs.model.braking.train_model import NATIONAL
 from etcs.model.contract import Data, Reaction, Standard
 from etcs.model.interface.setup import Start
 from etcs.model.kernel.function import Function, Kernel
 
-AMOUNTS = (
-    *("V_NVSHUNT", "V_NVSTFF", "V_NVONSIGHT", "V_NVLIMSUPERV", "V_NVUNFIT", "V_NVREL"),
-    *("V_NVALLOWOVTRP", "V_NVSUPOVTRP", "D_NVROLL", "D_NVOVTRP", "T_NVOVTRP", "D_NVPOTRP"),
-    *("T_NVCONTACT", "D_NVSTFF", "Q_NVLOCACC", "M_NVAVADH"),
-)
-FLAGS = (
-    *("Q_NVSBTSMPERM", "Q_NVEMRRLS", "Q_NVGUIPERM", "Q_NVSBFBPERM", "Q_NVINHSMICPERM"),
-    *("M_NVDERUN", "Q_NVDRIVER_ADHES"),
-)
-NAMES = tuple(dict.fromkeys((*AMOUNTS, *FLAGS, "M_NVCONTACT", *NATIONAL)))
-_STEPPED = ("Kr_int", "Kv_int_freight", "Kv_int_passenger_a", "Kv_int_passenger_b")
-
 
 def defaults(standard: Standard) -> dict[str, Any]:
-    """A.3.2"""
-    train = standard.braking.Train()
-    values: dict[str, Any] = {
-        name: math.inf for name in NAMES if getattr(standard.values, f"{name}_infinite", False)
+    """Give the default of every national value, by name (A.3.2)."""
+    national, braking = standard.national, standard.braking.Train()
+    return {
+        "V_NVSHUNT": national.V_NVSHUNT,
+        "V_NVSTFF": national.V_NVSTFF,
+        "V_NVONSIGHT": national.V_NVONSIGHT,
+        "V_NVLIMSUPERV": national.V_NVLIMSUPERV,
+        "V_NVUNFIT": national.V_NVUNFIT,
+        "V_NVALLOWOVTRP": national.V_NVALLOWOVTRP,
+        "V_NVSUPOVTRP": national.V_NVSUPOVTRP,
+        "D_NVROLL": national.D_NVROLL,
+        "D_NVOVTRP": national.D_NVOVTRP,
+        "T_NVOVTRP": national.T_NVOVTRP,
+        "D_NVPOTRP": national.D_NVPOTRP,
+        "T_NVCONTACT": national.T_NVCONTACT,
+        "D_NVSTFF": national.D_NVSTFF,
+        "M_NVDERUN": national.M_NVDERUN,
+        "Q_NVDRIVER_ADHES": national.Q_NVDRIVER_ADHES,
+        "M_NVCONTACT": national.M_NVCONTACT,
+        "V_NVREL": braking.V_NVREL,
+        "Q_NVLOCACC": braking.Q_NVLOCACC,
+        "Q_NVSBTSMPERM": braking.Q_NVSBTSMPERM,
+        "Q_NVEMRRLS": braking.Q_NVEMRRLS,
+        "Q_NVGUIPERM": braking.Q_NVGUIPERM,
+        "Q_NVSBFBPERM": braking.Q_NVSBFBPERM,
+        "Q_NVINHSMICPERM": braking.Q_NVINHSMICPERM,
+        "M_NVAVADH": braking.M_NVAVADH,
+        "M_NVEBCL": braking.M_NVEBCL,
+        "A_NVP12": braking.A_NVP12,
+        "A_NVP23": braking.A_NVP23,
+        "Kt_int": braking.Kt_int,
+        "A_NVMAXREDADH1": braking.A_NVMAXREDADH1,
+        "A_NVMAXREDADH2": braking.A_NVMAXREDADH2,
+        "A_NVMAXREDADH3": braking.A_NVMAXREDADH3,
+        "Kr_int": Steps((braking.Kr_int(0.0),)),
+        "Kv_int_freight": Steps((braking.Kv_int_freight(0.0),)),
+        "Kv_int_passenger_a": Steps((braking.Kv_int_passenger_a(0.0),)),
+        "Kv_int_passenger_b": Steps((braking.Kv_int_passenger_b(0.0),)),
     }
-    for name in (name for name in NAMES if name not in values):
-        values[name] = getattr(train if name in NATIONAL else standard.values, name)
-    return values | {name: Steps((values[name](0.0),)) for name in _STEPPED}
 
 
 class NationalValues(Function):
@@ -65,15 +82,16 @@ class NationalValues(Function):
         """All that apply, by name. A change makes a new mapping."""
         self.countries: tuple[int, ...] = ()
         """Where the set that became applicable last is valid."""
+        self._defaults = defaults(self.standard)
         self._held: dict[str, tuple[Any, tuple[int, ...] | None]] = {}
         self._publish()
 
     def start(self, start: Start) -> None:
         """Values that are set up hold in every country."""
         for name, value in start.national_values.items():
-            if name not in NAMES:
+            if name not in self.values:
                 raise ValueError(f"there is no national value `{name}`")
-            stepped = name in _STEPPED and not isinstance(value, Steps)
+            stepped = isinstance(self.values[name], Steps) and not isinstance(value, Steps)
             self._held[name] = Steps((value,)) if stepped else value, None
         self._publish()
 
@@ -82,7 +100,7 @@ class NationalValues(Function):
         supervised goes on with the new value (3.18.2.11).
         """
         held = {name: value for name, (value, _) in self._held.items()}
-        self.values = defaults(self.standard) | held
+        self.values = self._defaults | held
         vars(self).update(self.values)
         self.planner.replan()
 

@@ -2,12 +2,17 @@
 
 from typing import Literal, NamedTuple
 
-from etcs.model.contract import Data, Mode, Sensed, StartOfMission, packets
+from etcs.model.contract import Data, Mode, Sensed, Stage, StartOfMission, codes, packets
 from etcs.model.interface.cycle import Outputs
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.messages import Message
 
 FRMCS, GSMR, BOTH = "FRMCS", "GSM-R", "FRMCS+GSM-R"
+_TYPES = {
+    codes.Q_NETWORKTYPE.FRMCS: FRMCS,
+    codes.Q_NETWORKTYPE.FRMCS_GSM_R: BOTH,
+    codes.Q_NETWORKTYPE.GSM_R: GSMR,
+}
 _CHOOSING = (StartOfMission.S1, StartOfMission.S3, StartOfMission.S4)
 
 
@@ -149,8 +154,8 @@ class RadioNetworks(Function):
 
     def _ordered(self, order: packets.RadioNetworkOrder) -> tuple[str, str | None]:
         standard = self.standard
-        network = None if order.NID_MN is None else standard.variable("NID_MN").digits(order.NID_MN)
-        return standard.label("Q_NETWORKTYPE", order.Q_NETWORKTYPE or 0), network
+        network = None if order.NID_MN is None else standard.variables.NID_MN.digits(order.NID_MN)
+        return _TYPES[standard.decode.Q_NETWORKTYPE(order.Q_NETWORKTYPE or 0)], network
 
     def describe(self, message: Message, sensed: Sensed) -> None:
         for order in message.find(packets.RadioNetworkOrder):
@@ -183,7 +188,7 @@ class RadioNetworks(Function):
             self._preferred = FRMCS
 
     def react(self) -> None:
-        if (move := self.state.moves.get("mode")) and move.source == Mode.NP:
+        if (move := self.state.moves.get(Stage.mode)) and move.source == Mode.NP:
             self._powered_at = self._ordered_at = self.state.time
 
     def show(self, outputs: Outputs) -> None:

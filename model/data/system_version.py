@@ -1,6 +1,6 @@
 """The operated system version (3.17.2)."""
 
-from etcs.model.contract import Acceptance, Dmi, Information, Level, Origin, packets
+from etcs.model.contract import Acceptance, Dmi, Information, Level, Origin, held, packets
 from etcs.model.data.national_values import NationalValues
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
@@ -74,7 +74,7 @@ class OperatedVersion(Function):
         """An order prevails (3.17.2.5). Otherwise the version only rises (3.17.2.3), except in an
         area of other national values (3.17.2.6).
         """
-        x, country = _x(message.version), getattr(message.header, "NID_C", None)
+        x, country = _x(message.version), held.NID_C(message.header)
         if orders := message.find(packets.SystemVersionOrder):
             self._operate(major(orders[0].M_VERSION), f"ordered by {message}", "3.17.2.5")
         elif message.medium != "riu" and self._foreign(message, country):
@@ -86,7 +86,7 @@ class OperatedVersion(Function):
         """National values in the message count if they apply at once (3.17.2.6)."""
         countries = set(self._national.countries)
         for packet in message.find(packets.NationalValues) if self._takes_values() else ():
-            if not self.standard.amount("D_VALIDNV", packet.D_VALIDNV, packet.Q_SCALE):
+            if not self.standard.read.D_VALIDNV(packet):
                 countries = set(packet.countries)
         return bool(countries) and country not in countries
 

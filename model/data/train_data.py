@@ -6,12 +6,21 @@ from typing import Any
 
 from etcs.model.braking.train_data import Consist, Train
 from etcs.model.contract import Data, Dmi, Mission, Mode, Sensed, Situation, Status
-from etcs.model.data import checks
+from etcs.model.data.train_data_checks import entry_fault, train_fault
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
 from etcs.model.kernel.function import Function, Kernel
 
-ROUTE_ITEMS = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "traction")
+
+def route_items(train: Train) -> tuple[object, ...]:
+    """Give the items of Train Data on which a route may depend (3.18.3.7)."""
+    return (
+        train.NC_CDTRAIN,
+        train.NC_TRAIN,
+        train.M_AXLELOADCAT,
+        train.M_LOADINGGAUGE,
+        train.traction,
+    )
 
 
 class TrainData(Function):
@@ -32,10 +41,10 @@ class TrainData(Function):
         self.length = self.stored.length
         self._valid = False
         self._shown: Train | None = None
-        self._use(self.stored)
+        self.data = self.stored
 
     def start(self, start: Start) -> None:
-        if fault := checks.fault(self.standard, self.stored, self.equipment.brakes):
+        if fault := train_fault(self.standard, self.stored, self.equipment.brakes):
             raise ValueError(f"the Train Data cannot be used: {fault}")
         if start.train_data_valid:
             self.state.signals.status[Data.train_data] = Status.valid
@@ -46,12 +55,6 @@ class TrainData(Function):
         """Have an observer told the former length whenever the train becomes longer."""
         self._length_observers.append(observer)
 
-    def _use(self, data: Train) -> None:
-        self.data, self.max_speed, self.traction = data, data.max_speed, data.traction
-        self.NC_CDTRAIN, self.NC_TRAIN = data.NC_CDTRAIN, data.NC_TRAIN
-        self.M_AXLELOADCAT, self.M_LOADINGGAUGE = data.M_AXLELOADCAT, data.M_LOADINGGAUGE
-        self.M_AIRTIGHT, self.N_AXLE = data.M_AIRTIGHT, data.N_AXLE
-
     # The driver, and other sources
 
     def _enter(self, entered: Mapping[str, Any]) -> str | None:
@@ -60,10 +63,10 @@ class TrainData(Function):
         """
         if self.consist and self.consist.front_max > 0:
             return "there are vehicles in front of the engine (3.18.3.5)"
-        if fault := checks.entry_fault(self.standard, entered):
+        if fault := entry_fault(self.standard, entered):
             return fault
         new = replace(self.stored, **{**self.offered, **entered})
-        if fault := checks.fault(self.standard, new, self.equipment.brakes):
+        if fault := train_fault(self.standard, new, self.equipment.brakes):
             return fault
         self.offered = {}
         self.change(new, validated=True)
@@ -76,7 +79,7 @@ class TrainData(Function):
     def change(self, new: Train, validated: bool = False) -> None:
         """Other categories, gauge or traction end the authority at standstill (3.18.3.7)."""
         former, self.stored = self.stored, new
-        other_route = any(getattr(new, name) != getattr(former, name) for name in ROUTE_ITEMS)
+        other_route = route_items(new) != route_items(former)
         if self._valid and other_route and self.state.standstill:
             self.log("train", "the train's categories, gauge or traction change", "3.18.3.7")
             self.shortenings.report(Situation.train_data_change)
@@ -108,7 +111,7 @@ class TrainData(Function):
 
     def _refresh(self) -> None:
         # 3.18.3.9
-        self._use(self.equipment.train if self.manoeuvring else self.stored)
+        self.data = self.equipment.train if self.manoeuvring else self.stored
         former, self.length = self.length, self._length()
         for observer in self._length_observers if self.length > former else ():
             observer(former)

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from etcs.model.contract import Dmi, Mode, Request, Sensed, Situation, StartOfMission
+from etcs.model.contract import Dmi, Mode, Request, Sensed, Situation, Stage, StartOfMission
 from etcs.model.data.national_values import NationalValues
 from etcs.model.data.system_version import OperatedVersion
 from etcs.model.dmi.driver_actions import (
@@ -14,6 +14,7 @@ from etcs.model.dmi.driver_actions import (
     ActionAvailability,
     Button,
     Refusal,
+    sense_action,
 )
 from etcs.model.interface.cycle import Action
 from etcs.model.kernel.function import Entered, Function, Kernel
@@ -59,20 +60,16 @@ class Desk(Function):
         sensed.passive_shunting_permitted = inputs.passive_shunting_permitted
         sensed.slow_for_override = self._availability.slow_for_override()
         if self.action:
-            button = BUTTONS[self.action.name]
-            if button.signal:
-                setattr(sensed, button.signal, True)
-            if button.request:
-                sensed.acknowledges.add(button.request)
+            sense_action(self.action.name, sensed)
 
     def react(self) -> None:
         state = self.state
-        if "mode" in state.moves:
+        if Stage.mode in state.moves:
             self.speed_info_requested = False
         if state.mode == Mode.SB:
             asked = state.signals.start_of_mission == StartOfMission.S12
             self.entry = "train_data" if asked else None
-            move = state.moves.get("start_of_mission")
+            move = state.moves.get(Stage.start_of_mission)
             if move and move.target == StartOfMission.S0:
                 self.shortenings.report(Situation.desk_closure)  # A.3.4.1.2
         elif self.entry and not state.offered(_WINDOWS[self.entry]):

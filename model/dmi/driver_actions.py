@@ -3,17 +3,16 @@
 from copy import copy
 from typing import NamedTuple
 
-from etcs.model.contract import BrakeReason, Dmi, Level, Mode, Request, Signals
+from etcs.model.contract import BrakeReason, Dmi, Level, Mode, Request, Sensed, Signals
 from etcs.model.data.national_values import NationalValues
 from etcs.model.data.system_version import OperatedVersion
 from etcs.model.kernel.function import Component, Kernel
 
 
 class Button(NamedTuple):
-    """`item` is its row of 4.7.2. An action with no `signal` is left to its handlers."""
+    """One action of the driver. `item` is its row in the table of 4.7.2."""
 
     item: Dmi | None
-    signal: str | None = None
     request: Request | None = None
     reasons: tuple[BrakeReason, ...] = ()
     """It acknowledges a brake command for these reasons."""
@@ -29,23 +28,6 @@ _MOVEMENT = (
     BrakeReason.moved_in_data_entry,
     BrakeReason.moved_in_sr_entry,
 )
-_SIGNALS = {
-    Dmi.enter_train_data: "validates_train_data",
-    Dmi.enter_driver_id: "enters_driver_id",
-    Dmi.enter_running_number: "enters_running_number",
-    Dmi.enter_level: "enters_level",
-    Dmi.select_start: "selects_start",
-    Dmi.select_override: "selects_override",
-    Dmi.select_sh: "selects_sh",
-    Dmi.select_continue_sh: "selects_continue_sh",
-    Dmi.select_exit_sh: "selects_exit_sh",
-    Dmi.select_sm: "selects_sm",
-    Dmi.select_exit_sm: "selects_exit_sm",
-    Dmi.select_nl: "selects_nl",
-    Dmi.select_isolation: "isolates",
-    Dmi.select_ato_engage: "selects_ato_engage",
-    Dmi.select_ato_disengage: "selects_ato_disengage",
-}
 MODE_ACKS = {
     Dmi.ack_sh: Request.SH,
     Dmi.ack_os: Request.OS,
@@ -69,14 +51,14 @@ BRAKE_ACKS = {
 def _button(item: Dmi) -> Button:
     reason = BRAKE_ACKS.get(item)
     reasons = () if reason is None else _MOVEMENT if reason in _MOVEMENT else (reason,)
-    return Button(item, _SIGNALS.get(item), _REQUESTS.get(item), reasons)
+    return Button(item, _REQUESTS.get(item), reasons)
 
 
 BUTTONS: dict[str, Button] = {
     **{str(item): _button(item) for item in Dmi if not item.startswith("show_")},
-    "select_train_data": Button(Dmi.enter_train_data, "selects_train_data", opens="train_data"),
-    "select_level_entry": Button(Dmi.enter_level, "selects_level_entry", opens="level"),
-    "select_radio_entry": Button(Dmi.enter_rbc_contact, "selects_radio_entry", opens="radio"),
+    "select_train_data": Button(Dmi.enter_train_data, opens="train_data"),
+    "select_level_entry": Button(Dmi.enter_level, opens="level"),
+    "select_radio_entry": Button(Dmi.enter_rbc_contact, opens="radio"),
     "select_sr_limits": Button(Dmi.enter_sr_limits, opens="sr_limits"),
     "cancel_entry": Button(None),
     "decline_one_radio": Button(Dmi.select_one_radio),
@@ -108,6 +90,30 @@ ACTION_NAMES = (*BUTTONS, *SHORT_FORMS, "ack_mode", "ack_brake")
 
 Refusal = tuple[str, str]
 """The reason and its clause."""
+
+
+def sense_action(name: str, sensed: Sensed) -> None:
+    """Set the spec's inputs for an action. Any other action is left to its handlers."""
+    sensed.validates_train_data = name == Dmi.enter_train_data
+    sensed.enters_driver_id = name == Dmi.enter_driver_id
+    sensed.enters_running_number = name == Dmi.enter_running_number
+    sensed.enters_level = name == Dmi.enter_level
+    sensed.selects_start = name == Dmi.select_start
+    sensed.selects_override = name == Dmi.select_override
+    sensed.selects_sh = name == Dmi.select_sh
+    sensed.selects_continue_sh = name == Dmi.select_continue_sh
+    sensed.selects_exit_sh = name == Dmi.select_exit_sh
+    sensed.selects_sm = name == Dmi.select_sm
+    sensed.selects_exit_sm = name == Dmi.select_exit_sm
+    sensed.selects_nl = name == Dmi.select_nl
+    sensed.isolates = name == Dmi.select_isolation
+    sensed.selects_ato_engage = name == Dmi.select_ato_engage
+    sensed.selects_ato_disengage = name == Dmi.select_ato_disengage
+    sensed.selects_train_data = name == "select_train_data"
+    sensed.selects_level_entry = name == "select_level_entry"
+    sensed.selects_radio_entry = name == "select_radio_entry"
+    if request := BUTTONS[name].request:
+        sensed.acknowledges.add(request)
 
 
 class ActionAvailability(Component):

@@ -9,7 +9,7 @@ from etcs.model.interface.speeds import Planning
 
 
 class ConditionKind(StrEnum):
-    """The types of track condition, but for big metal masses. Most are meanings of M_TRACKCOND."""
+    """The types of track condition, but for big metal masses."""
 
     non_stopping = "non-stopping area"
     tunnel_stopping = "tunnel stopping area"
@@ -25,6 +25,12 @@ class ConditionKind(StrEnum):
     traction = "change of traction system"
     current = "change of allowed current"
     platform = "station platform"
+
+
+POWERLESS = frozenset({ConditionKind.pantograph, ConditionKind.main_switch})
+BY_ESTIMATE = frozenset(
+    {ConditionKind.tunnel_stopping, ConditionKind.horn, ConditionKind.radio_hole}
+)
 
 
 class SymbolStage(StrEnum):
@@ -74,14 +80,23 @@ class TrainEnds(NamedTuple):
     engine_front: float
     engine_rear: float
 
+    def deciding(self, kind: ConditionKind) -> tuple[float, float]:
+        """Give the ends of the train that decide on the start and on the end of a condition."""
+        if kind == ConditionKind.radio_hole:
+            return self.engine_front, self.engine_rear  # 3.12.1.2.1.5
+        if kind in BY_ESTIMATE:
+            return self.front, self.front  # 3.12.1.2.1.4
+        if kind in POWERLESS or kind == ConditionKind.platform:
+            return self.front_max, self.front_min  # 3.12.1.2.1.3
+        return self.front_max, self.rear_min  # 3.12.1.2.1
+
 
 class PlannedCondition(NamedTuple):
-    """A track condition on the train's axis, with the names of the `TrainEnds` that meet it."""
+    """A track condition on the train's axis."""
 
     kind: ConditionKind
     start: float
     end: float | None
-    met_by: tuple[str, str]
 
 
 class Conditions(NamedTuple):
@@ -97,11 +112,12 @@ class Conditions(NamedTuple):
             return []
         planning, train, planned = self.overview
         limit, found = planning.front + planning.length, []
-        for kind, start, end, (first, last) in planned:
-            to_end = None if end is None else end - getattr(train, last)
+        for kind, start, end in planned:
+            first, last = train.deciding(kind)
+            to_end = None if end is None else end - last
             passed = start <= train.rear_min if to_end is None else to_end <= 0
             if start <= limit and not passed:  # 3.15.10.4
-                found.append(ConditionAhead(kind, start - getattr(train, first), to_end))
+                found.append(ConditionAhead(kind, start - first, to_end))
         return found
 
 

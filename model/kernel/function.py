@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from etcs.model.contract import Data, Sensed, Standard
+from etcs.model.contract import Data, Sensed, Standard, codes
 from etcs.model.interface.cycle import Inputs, Outputs
 from etcs.model.interface.setup import Equipment, Start
 from etcs.model.kernel.locations import Place
@@ -31,7 +31,7 @@ class Kernel:
         self.planner = Planner(self.state)
         self.shortenings = Shortenings(self.state, self.planner)
         self.inbox = Inbox()
-        self.errors: deque[int] = deque(maxlen=MOST_ERRORS)
+        self.errors: deque[codes.M_ERROR] = deque(maxlen=MOST_ERRORS)
         """The values of M_ERROR that are yet to be reported to the RBC (3.16.4)."""
         self.action_handlers: dict[str, list[ActionHandler]] = {}
 

@@ -92,6 +92,10 @@ class Message:
         """The header or the packets of a layout, whatever the filters say."""
         return of_layout((self.header, *self.packets), layout)
 
+    def has(self, *layouts: type[Unit]) -> bool:
+        """Whether the header or any packet has one of these layouts."""
+        return any(map(self.find, layouts))
+
     def taken(self, layout: type[U], kind: Information | None = None) -> list[U]:
         """Those of them that the filters have accepted, as a certain kind or as any."""
         units = [item.unit for item in self.passed if kind in (None, item.kind)]

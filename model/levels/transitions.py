@@ -12,7 +12,7 @@ from etcs.model.kernel.locations import Place
 from etcs.model.kernel.messages import Message
 from etcs.model.position.train_position import TrainPosition
 
-_LEVELS = {"level 0": Level.L0, "level NTC": Level.NTC, "level 1": Level.L1, "level 2": Level.L2}
+_TableEntry = packets.LevelTransitionOrder.Level | packets.ConditionalLevelTransition.Level
 
 
 class LevelOrder(NamedTuple):
@@ -57,25 +57,24 @@ class LevelSelection(Component):
             return self._plain(message, message.find(packets.LevelTransitionOrder)[0])
         if message.holds(Information.conditional_level_order):
             levels = message.find(packets.ConditionalLevelTransition)[0].levels
-            table = tuple(self._choice(each.M_LEVELTR, each.NID_NTC) for each in levels)
+            table = tuple(self._choice(each) for each in levels)
             # 5.10.3.14.1, 5.10.3.14.2, 5.10.3.14.3
             return LevelOrder(current if current in table else self.select(table), table, message)
         return None
 
     def _plain(self, message: Message, packet: packets.LevelTransitionOrder) -> LevelOrder:
         standard = self.standard
-        table = tuple(self._choice(each.M_LEVELTR, each.NID_NTC) for each in packet.levels)
+        table = tuple(self._choice(each) for each in packet.levels)
         choice = self.select(table)
-        distance = standard.amount("D_LEVELTR", packet.D_LEVELTR, packet.Q_SCALE)
+        distance = standard.read.D_LEVELTR(packet)
         if distance is None or message.anchor is None:
             return LevelOrder(choice, table, message)
-        raw = packet.levels[table.index(choice)].L_ACKLEVELTR
-        ack_length = standard.number("L_ACKLEVELTR", raw, packet.Q_SCALE)
+        ack_length = standard.read.L_ACKLEVELTR(packet.levels[table.index(choice)], packet)
         border = message.anchor.at(distance)
         return LevelOrder(choice, table, message, border, border + -ack_length)
 
-    def _choice(self, m_leveltr: int, nid_ntc: int | None) -> LevelChoice:
-        return LevelChoice(_LEVELS[self.standard.label("M_LEVELTR", m_leveltr)], nid_ntc)
+    def _choice(self, entry: _TableEntry) -> LevelChoice:
+        return LevelChoice(Level(self.standard.read.M_LEVELTR(entry)), entry.NID_NTC)
 
 
 _ORDERS = (Information.level_order, Information.conditional_level_order)
@@ -147,7 +146,7 @@ class LevelTransitions(Function):
         return None
 
     def _is_system(self, nid_ntc: object) -> bool:
-        return type(nid_ntc) is int and 0 <= nid_ntc <= self.standard.variable("NID_NTC").mask
+        return type(nid_ntc) is int and 0 <= nid_ntc <= self.standard.variables.NID_NTC.mask
 
     def _not_selectable(self, choice: LevelChoice) -> str | None:
         """Trackside's table limits the choice, or else the on-board's own list (3.18.4.2.5)."""

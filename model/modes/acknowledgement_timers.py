@@ -2,7 +2,7 @@
 
 import math
 
-from etcs.model.contract import AreaEntry, LevelAck, Sensed
+from etcs.model.contract import AreaEntry, LevelAck, Sensed, Stage
 from etcs.model.kernel.function import Function, Kernel
 
 
@@ -24,9 +24,9 @@ class AcknowledgementTimers(Function):
         state, signals = self.state, self.state.signals
         due = state.time + self.standard.values.T_ACK
         entries = {
-            "on_sight": signals.on_sight,
-            "limited_supervision": signals.limited_supervision,
-            "shunting_order": signals.shunting_order,
+            Stage.on_sight: signals.on_sight,
+            Stage.limited_supervision: signals.limited_supervision,
+            Stage.shunting_order: signals.shunting_order,
         }
         waiting = [machine for machine, step in entries.items() if step == AreaEntry.unconfirmed]
         if not waiting:
@@ -35,5 +35,5 @@ class AcknowledgementTimers(Function):
             self._mode_due = due
         if signals.level_ack != LevelAck.unconfirmed:
             self._level_due = math.inf
-        elif "level_ack" in state.moves:
+        elif Stage.level_ack in state.moves:
             self._level_due = due

@@ -1,6 +1,6 @@
 """What 4.7.2 shows of modes, levels and the driver's data, and what the train is told."""
 
-from etcs.model.contract import Data, Dmi, Mode, Reversing, StartOfMission, Trip
+from etcs.model.contract import Data, Dmi, Mode, Reversing, Stage, StartOfMission, Trip
 from etcs.model.data.driver_data import DriverData
 from etcs.model.dmi.desk import Desk
 from etcs.model.interface.cycle import Outputs
@@ -46,7 +46,7 @@ class DeskDisplay(Function):
     def react(self) -> None:
         state = self.state
         self._nl_acknowledged &= state.mode == Mode.NL and not state.signals.non_leading_permitted
-        if move := state.moves.get("mode"):
+        if move := state.moves.get(Stage.mode):
             if move.target == Mode.TR:  # 4.4.13.1.3, 4.4.14.1.2.1
                 self._trip_reason = "; ".join(each.description for each in move.conditions)
             if move.source == Mode.NP and move.target == Mode.SB:

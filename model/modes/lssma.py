@@ -3,7 +3,7 @@
 import math
 
 from etcs.model.authority.authority import Authority
-from etcs.model.contract import Area, Data, Dmi, Information, Mode, Sensed, packets
+from etcs.model.contract import Area, Data, Dmi, Information, Mode, Sensed, Stage, codes, packets
 from etcs.model.data.national_values import NationalValues
 from etcs.model.data.train_data import TrainData
 from etcs.model.interface.cycle import Outputs
@@ -39,17 +39,16 @@ class Lssma(Function):
             self._on_after = math.inf
             if order.T_LSSMA is not None:  # 4.4.19.1.4.2
                 began = state.time if state.signals.releasing else message.time
-                self._on_after = began + self.standard.number("T_LSSMA", order.T_LSSMA)
+                self._on_after = began + self.standard.read.T_LSSMA(order)
         if message.accepted(Information.ls_function_marker):
             self._marker_void = False
         elif message.medium == "balise" and self._brings_ls_area(message):  # 4.4.19.1.4.8
             self._marker_void = state.stored(Data.ls_function_marker)
 
     def _brings_ls_area(self, message: Message) -> bool:
-        label = self.standard.label
         areas = (area for packet in message.taken(packets.ModeProfile) for area in packet.areas)
-        brought = any(label("M_MAMODE", area.M_MAMODE) == Area.LS for area in areas)
-        return brought and not message.find(packets.GenericLsMarker)
+        brought = any(self.standard.read.M_MAMODE(area) == codes.M_MAMODE.LS for area in areas)
+        return brought and not message.has(packets.GenericLsMarker)
 
     def is_watching(self) -> bool:
         return self._offered
@@ -68,7 +67,7 @@ class Lssma(Function):
         """On entry, only an order that has just come can have it on (4.4.19.1.4.6)."""
         state = self.state
         self._offered = state.offered(Dmi.show_lssma)
-        entered = "mode" in state.moves and state.mode == Mode.LS
+        entered = Stage.mode in state.moves and state.mode == Mode.LS
         if entered and state.time > self._on_after and Data.lssma_on not in state.signals.arrived:
             self._on_after = math.inf
 
@@ -82,7 +81,7 @@ class Lssma(Function):
         if state.stored(Data.ls_function_marker) and not self._marker_void:
             shown = state.time > self._on_after  # 4.4.19.1.4.3
         else:  # 4.4.19.1.4.7
-            shown = ma.target_speed < self._mode_speed() and lssma < self._train.max_speed
+            shown = ma.target_speed < self._mode_speed() and lssma < self._train.data.max_speed
         outputs.lssma = lssma if shown else None
 
     def _mode_speed(self) -> float:

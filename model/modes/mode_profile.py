@@ -13,6 +13,7 @@ from etcs.model.contract import (
     Origin,
     Request,
     Sensed,
+    Stage,
     Standard,
     Task,
     packets,
@@ -73,20 +74,20 @@ def areas_in(standard: Standard, message: Message) -> list[ModeArea]:
     """Each start counts from the one before (3.6.3.2.4). Shunting has no length (3.12.4.2)."""
     found = []
     for packet in message.find(packets.ModeProfile) if message.anchor else ():
-        distance, scale = 0.0, packet.Q_SCALE
+        distance = 0.0
         for each in packet.areas:
             assert message.anchor is not None
-            distance += standard.number("D_MAMODE", each.D_MAMODE, scale)
-            kind = Area(standard.label("M_MAMODE", each.M_MAMODE))
-            length = None if kind == Area.SH else standard.amount("L_MAMODE", each.L_MAMODE, scale)
+            distance += standard.read.D_MAMODE(each, packet)
+            kind = Area(standard.read.M_MAMODE(each))
+            length = None if kind == Area.SH else standard.read.L_MAMODE(each, packet)
             start = message.anchor.at(distance)
             area = ModeArea(
                 kind=kind,
                 start=start,
                 end=None if length is None else start + length,
-                ack_start=start + -standard.number("L_ACKMAMODE", each.L_ACKMAMODE, scale),
-                speed=standard.amount("V_MAMODE", each.V_MAMODE),
-                starts_with_svl=bool(each.Q_MAMODE),
+                ack_start=start + -standard.read.L_ACKMAMODE(each, packet),
+                speed=standard.read.V_MAMODE(each),
+                starts_with_svl=standard.read.Q_MAMODE(each),
             )
             found.append(area)
     return found
@@ -203,7 +204,7 @@ class ModeProfile(Function):
     def forget(self, data: Data) -> None:
         if data != Data.mode_profile:
             return
-        move = self.state.moves.get("mode")
+        move = self.state.moves.get(Stage.mode)
         if move and move.target == Mode.SH:
             signals = self.state.signals
             ordered = signals.shunting_ordered or Request.SH in signals.acknowledges

@@ -27,7 +27,7 @@ class ManoeuvreSpeed(Function):
     def take(self, message: Message) -> None:
         if message.accepted(Information.sm_ma):
             for header in message.find(messages.ManoeuvreAuthorisation):
-                self._speed = self.standard.number("V_SM", header.V_SM)
+                self._speed = self.standard.read.V_SM(header)
 
     def forget(self, data: Data) -> None:
         if data == Data.sm_ma:

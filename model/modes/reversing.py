@@ -2,7 +2,7 @@
 
 import math
 
-from etcs.model.contract import BrakeReason, Data, Dmi, Mode, Sensed, packets
+from etcs.model.contract import BrakeReason, Data, Dmi, Mode, Sensed, Stage, packets
 from etcs.model.data.national_values import NationalValues
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
@@ -43,7 +43,7 @@ class PostTrip(Function):
                 self.brakes.trigger(BrakeReason.pt_distance, why, "4.4.14.1.3")
 
     def react(self) -> None:
-        if "mode" in self.state.moves:
+        if Stage.mode in self.state.moves:
             self._backed = 0.0 if self.state.mode == Mode.PT else None
             self._exceeded = False
 
@@ -76,14 +76,14 @@ class ReversingArea(Function):
         standard, before = self.standard, self._remaining
         for area in message.taken(packets.ReversingArea):
             if message.anchor:  # 3.15.4.1.1, 3.15.4.2.1, 5.13.1.7
-                distance = standard.number("D_STARTREVERSE", area.D_STARTREVERSE, area.Q_SCALE)
+                distance = standard.read.D_STARTREVERSE(area)
                 start = message.anchor.at(distance)
-                end = start + standard.number("L_REVERSEAREA", area.L_REVERSEAREA, area.Q_SCALE)
+                end = start + standard.read.L_REVERSEAREA(area)
                 self._area, self._reference, self._cut_away = (start, end), end, False
         for limits in message.taken(packets.ReversingSupervision):  # 3.15.4.3, 5.13.1.6
-            most = standard.amount("D_REVERSE", limits.D_REVERSE, limits.Q_SCALE)
+            most = standard.read.D_REVERSE(limits)
             self._distance = math.inf if most is None else most
-            self._speed = standard.number("V_REVERSE", limits.V_REVERSE)
+            self._speed = standard.read.V_REVERSE(limits)
         self._extended |= before < 0 <= self._remaining
 
     def is_watching(self) -> bool:

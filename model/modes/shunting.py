@@ -1,6 +1,6 @@
 """Shunting: its speed from trackside, its list of balise groups, and danger for it (4.4.8)."""
 
-from etcs.model.contract import Data, Information, Mode, Sensed, packets
+from etcs.model.contract import Data, Information, Mode, Sensed, Stage, codes, packets
 from etcs.model.data.national_values import NationalValues
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.locations import GroupId, Place
@@ -22,12 +22,13 @@ class Shunting(Function):
 
     def describe(self, message: Message, sensed: Sensed) -> None:
         """4.4.8.1.1"""
-        sensed.has_balise_list |= bool(message.find(packets.ShuntingBalises))
+        sensed.has_balise_list |= message.has(packets.ShuntingBalises)
         sensed.group_in_sh_list = self._groups is None or message.group in self._groups
         if self.state.mode == Mode.SH:
             orders = message.find(packets.DangerForShunting)
-            label = self.standard.label
-            sensed.says_stop = any(label("Q_ASPECT", order.Q_ASPECT) == "stop" for order in orders)
+            sensed.says_stop = any(
+                self.standard.read.Q_ASPECT(order) == codes.Q_ASPECT.stop for order in orders
+            )
 
     def take(self, message: Message) -> None:
         """A list replaces the stored one, and so does the lack of one (5.6.2.2, 3.12.4.3.1)."""
@@ -64,7 +65,7 @@ class Shunting(Function):
 
     def react(self) -> None:
         state = self.state
-        if (move := state.moves.get("mode")) is None:
+        if (move := state.moves.get(Stage.mode)) is None:
             return
         if move.target == Mode.SH and move.source != Mode.PS:
             area = self._mode_profile.used_for_shunting

@@ -9,10 +9,13 @@ from etcs.model.contract import (
     Dmi,
     Mode,
     Sensed,
+    Stage,
     Standard,
     Status,
     Task,
+    codes,
     messages,
+    or_infinite,
     packets,
 )
 from etcs.model.data.national_values import NationalValues
@@ -29,7 +32,7 @@ from etcs.model.position.train_position import TrainPosition
 
 
 def says_stop_if_in_sr(standard: Standard, orders: list[packets.StopIfInStaffResponsible]) -> bool:
-    return any(standard.label("Q_SRSTOP", order.Q_SRSTOP) == "stop" for order in orders)
+    return any(standard.read.Q_SRSTOP(order) == codes.Q_SRSTOP.stop for order in orders)
 
 
 def _on_scale(value: object, step: float, most: float) -> bool:
@@ -120,7 +123,7 @@ class StaffResponsible(Function):
 
     def describe(self, message: Message, sensed: Sensed) -> None:
         """4.4.11.1.3"""
-        sensed.has_balise_list |= bool(message.find(packets.StaffResponsibleBalises))
+        sensed.has_balise_list |= message.has(packets.StaffResponsibleBalises)
         sensed.group_in_sr_list = self._groups is not None and message.group in self._groups
         if self.state.mode != Mode.SH:
             orders = message.find(packets.StopIfInStaffResponsible)
@@ -137,8 +140,8 @@ class StaffResponsible(Function):
     def take(self, message: Message) -> None:
         standard = self.standard
         for header in message.taken(messages.StaffResponsibleAuthorisation):
-            distance = standard.amount("D_SR", header.D_SR, header.Q_SCALE)
-            self._restart(math.inf if distance is None else distance)
+            distance = standard.read.D_SR(header, header)
+            self._restart(or_infinite(distance))
             lists = message.find(packets.StaffResponsibleBalises)  # 4.4.11.1.6.6
             self._groups = frozenset(named_groups(lists[0].groups, message)) if lists else None
         for packet in message.taken(packets.StaffResponsibleDistance):
@@ -153,9 +156,8 @@ class StaffResponsible(Function):
         if signal == self._passed_signal:
             self.log("ignored", f"the SR distance of the loop before {signal}", "4.4.11.1.6.7")
         elif lrbg and lrbg in references and (anchor := self._position.anchor_of(lrbg)):
-            raw = packet.references[references.index(lrbg)].D_SR
-            distance = self.standard.amount("D_SR", raw, packet.Q_SCALE)
-            self._restart(math.inf if distance is None else distance, anchor)
+            distance = self.standard.read.D_SR(packet.references[references.index(lrbg)], packet)
+            self._restart(or_infinite(distance), anchor)
             self._main_signal = signal
 
     def forget(self, data: Data) -> None:
@@ -165,7 +167,7 @@ class StaffResponsible(Function):
     def react(self) -> None:
         """On entry the national values apply, but for a distance from the RBC (4.4.11.1.6.2)."""
         state = self.state
-        if "mode" in state.moves and state.mode == Mode.SR and self._distance is None:
+        if Stage.mode in state.moves and state.mode == Mode.SR and self._distance is None:
             self._restart(None)
 
     def plan(self, plan: Plan) -> None:

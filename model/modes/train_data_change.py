@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from etcs.model.contract import BrakeReason, Data, Information, Mode, Situation
-from etcs.model.data import checks
-from etcs.model.data.train_data import ROUTE_ITEMS, TrainData
+from etcs.model.data.train_data import TrainData, route_items
+from etcs.model.data.train_data_checks import TRAIN_ITEMS, train_fault
 from etcs.model.dmi.desk import Desk
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
@@ -47,11 +47,11 @@ class TrainDataChange(Function):
         """E0 of 5.17.2.2. What cannot be Train Data is ignored."""
         seen, self._seen = self._seen, dict(given)
         new = {name: value for name, value in given.items() if (name, value) not in seen.items()}
-        if unknown := sorted(new.keys() - set(checks.ITEMS)):
+        if unknown := sorted(new.keys() - set(TRAIN_ITEMS)):
             fault: str | None = f"there is no item `{unknown[0]}`"
         else:
             changed = replace(self._train.stored, **{**self._train.offered, **self._new, **new})
-            fault = checks.fault(self.standard, changed, self.equipment.brakes)
+            fault = train_fault(self.standard, changed, self.equipment.brakes)
         if fault:
             self.log("ignored", f"Train Data from another source: {fault}", "3.18.3.2.1")
         else:
@@ -76,7 +76,10 @@ class TrainDataChange(Function):
     def _decide(self, stopped: bool = False) -> None:
         """D0 to D9 of 5.17.2.2 (3.18.3.6)."""
         state, stored = self.state, self._train.stored
-        items = {name for name, value in self._new.items() if value != getattr(stored, name)}
+        items = {
+            name for name, value in self._new.items() if replace(stored, **{name: value}) != stored
+        }
+        other_route = route_items(replace(stored, **self._new)) != route_items(stored)
         moving = not (stopped or state.standstill)
         if items & self.equipment.validated_items:
             if state.mode in _TRIPPED:
@@ -85,7 +88,7 @@ class TrainDataChange(Function):
                 self._brake("S4")
             else:
                 self._ask_for_validation()
-        elif moving and items.intersection(ROUTE_ITEMS) and self._has_route():
+        elif moving and other_route and self._has_route():
             self._brake("S2")
         else:
             if items and not stopped:

@@ -3,9 +3,22 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from etcs.model.contract import Answer, BrakeReason, Data, DataAction, Mode, Move, Signals, Status
+from etcs.model.contract import (
+    Answer,
+    AreaEntry,
+    BrakeReason,
+    Data,
+    DataAction,
+    LevelAck,
+    Mode,
+    Move,
+    Signals,
+    Stage,
+    Status,
+)
 from etcs.model.kernel.function import Component, Kernel
 
+_OVERDUE = (AreaEntry.overdue, LevelAck.overdue)
 _GONE = (DataAction.delete, DataAction.reset)
 
 
@@ -39,7 +52,7 @@ class DecisionLog(Component):
             return []
         if move is not None:
             self._note_move(stage, move)
-        cells = self._cells(entered=stage == "mode" and move is not None)
+        cells = self._cells(entered=stage == Stage.mode and move is not None)
         if signals.level != self._level:
             self._note_level()
         lost = [d for d, was in self._status.items() if was != signals.status[d] == Status.unknown]
@@ -61,7 +74,7 @@ class DecisionLog(Component):
 
     def _note_move(self, machine: str, move: Move[Any]) -> None:
         ends = {"source": str(move.source), "target": str(move.target)}
-        if machine == "mode":
+        if machine == Stage.mode:
             labels = [condition.label for condition in move.conditions]
             self.log("mode", str(move), move.clause, **ends, conditions=labels)
         else:
@@ -92,7 +105,7 @@ class DecisionLog(Component):
             self.log("brake", f"{reason}: {why}", clause, reason=str(reason))
         for reason in sorted(self._braking - braking):
             why, clause = "its release condition is met", "3.14.1"
-            if "mode" in state.moves and reason not in self.brakes.released:
+            if Stage.mode in state.moves and reason not in self.brakes.released:
                 why, clause = f"{state.mode} is entered", "4.12"
             self.log("release", f"{reason}: {why}", clause, reason=str(reason))
         self._braking = set(braking)
@@ -100,7 +113,7 @@ class DecisionLog(Component):
     def _procedure_behind(self, reason: BrakeReason) -> tuple[str, str]:
         if reason == BrakeReason.tripped:
             return "the train is tripped", "4.4.13.1.2"
-        overdue = (move.clause for move in self.state.moves.values() if move.target == "overdue")
+        overdue = (move.clause for move in self.state.moves.values() if move.target in _OVERDUE)
         return "the acknowledgement is overdue", next(overdue, "4.12")
 
     def _monitor(self, kind: str, claims: Mapping[str, Callable[[Signals], bool]]) -> None:

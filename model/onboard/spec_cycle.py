@@ -6,7 +6,7 @@ from dataclasses import fields
 from operator import attrgetter
 from typing import Any
 
-from etcs.model.contract import Data, Information, Sensed, Signals, Slot
+from etcs.model.contract import Data, Information, Sensed, Signals, Slot, Stage
 from etcs.model.kernel.function import Component, Kernel
 from etcs.model.kernel.messages import Message
 from etcs.model.kernel.schedule import Hooks
@@ -75,18 +75,18 @@ class SpecCycle(Component):
         self._decisions.begin()
         self._data_changed = mode_decided = False
         for stage in self.standard.order:
-            if stage == "release_set" and signals.releasing:
+            if stage == Stage.release_set and signals.releasing:
                 message = self._release()
             elif self._data_changed and not mode_decided and message is None:
                 self._cycle.read(self._sense(self._described))
                 self._data_changed = False
-            if self.witness and stage == "mode":
+            if self.witness and stage == Stage.mode:
                 self.witness(signals)
             if move := self._cycle.execute(stage):
                 state.moves[stage] = move
                 state.signals_changed()
                 self.planner.replan()
-            mode_decided |= stage == "mode"
+            mode_decided |= stage == Stage.mode
             for data in self._decisions.after(stage, move):
                 self._forget(data)
             if message is not None:
@@ -104,16 +104,16 @@ class SpecCycle(Component):
     def _follow(self, stage: str, message: Message) -> Message | None:
         """Follow a message through a step of the spec. Give None once it is dealt with."""
         signals, is_order = self.state.signals, self.standard.rules.is_level_order
-        if stage in ("filter_orders", "filter_message"):
-            orders = stage == "filter_orders"
+        if stage in (Stage.filter_orders, Stage.filter_message):
+            orders = stage == Stage.filter_orders
             items = [item for item in message.items if is_order(signals, item.kind) == orders]
             self._filter.judge(message, items)
             if not orders and signals.shifting:
                 self._buffer.push(message)
-        elif stage == "release_set":
+        elif stage == Stage.release_set:
             message.items = [item for item in message.items if item.kind in signals.in_message]
             self._filter.judge(message, message.items)
-        elif stage == "store":
+        elif stage == Stage.store:
             for hook in (*self._hooks.prepare, *self._hooks.take):
                 hook(message)
             self._data_changed = True

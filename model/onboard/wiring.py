@@ -106,8 +106,10 @@ def wire(kernel: Kernel) -> list[Function]:
     linking_check = LinkingConsistency(kernel, position, linking, announced, reactions)
 
     sessions = Sessions(kernel, networks, version, conditions)
-    packets = TrainPackets(kernel, position, train, driver_data, levels)
-    train_data_reports = TrainDataReports(kernel, sessions, packets, position, train, driver_data)
+    train_packets = TrainPackets(kernel, position, train, driver_data, levels)
+    train_data_reports = TrainDataReports(
+        kernel, sessions, train_packets, position, train, driver_data
+    )
     network_entry = NetworkEntry(kernel, sessions, networks)
     contacts = RbcContacts(kernel, sessions, networks, desk, conditions)
     reports = PositionReports(kernel, sessions, contacts, position)
@@ -183,18 +185,18 @@ def wire(kernel: Kernel) -> list[Function]:
         integrity,
         # Messages leave in the order in which these functions draft them.
         reports,
-        RbcIntroductions(kernel, sessions, packets, train_data_reports),
+        RbcIntroductions(kernel, sessions, train_packets, train_data_reports),
         StartOfMissionRadio(
             kernel, sessions, networks, contacts, network_entry, train_data_reports
         ),
         ModeReports(kernel, sessions, contacts, reports),
         LevelReports(kernel, sessions, contacts, reports, position, levels),
-        DriverRequests(kernel, sessions, packets),
+        DriverRequests(kernel, sessions, train_packets),
         AuthorityRequests(kernel, sessions, authority, shortening, monitoring),
         RbcAnswers(kernel, sessions),
         track_ahead_free,
         infill,
-        RadioTransmitter(kernel, sessions, packets, integrity, levels),
+        RadioTransmitter(kernel, sessions, train_packets, integrity, levels),
         # The display shows the connections that the transmitter has just asked for.
         RadioStatusDisplay(
             kernel, sessions, networks, contacts, network_entry, handover, infill, track_ahead_free

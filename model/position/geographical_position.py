@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from etcs.model.contract import Data, Dmi, Information, Sensed, packets
+from etcs.model.contract import Data, Dmi, Information, Sensed, codes, packets
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
 from etcs.model.kernel.function import Function, Kernel
@@ -103,9 +103,9 @@ class GeographicalPosition(Function):
         self._announced = [
             AnnouncedKilometre(
                 group,
-                standard.number("D_POSOFF", each.D_POSOFF, packet.Q_SCALE),
-                standard.amount("M_POSITION", each.M_POSITION),
-                bool(each.Q_MPOSITION),
+                standard.read.D_POSOFF(each, packet),
+                standard.read.M_POSITION(each),
+                standard.read.Q_MPOSITION(each) == codes.Q_MPOSITION.same,
             )
             for each, group in zip(each_one, named_groups(each_one, message), strict=True)
         ]

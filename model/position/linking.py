@@ -1,15 +1,19 @@
 """The stored linking information (3.4.4.2)."""
 
-from etcs.model.contract import Data, Origin, Reaction, Sensed, packets
+from etcs.model.contract import Data, Origin, Reaction, Sensed, codes, packets
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.locations import Place
 from etcs.model.kernel.messages import Message
 from etcs.model.position.announced_groups import AnnouncedGroup, AnnouncedGroups, GroupSpot
-from etcs.model.position.passed_groups import UNKNOWN_GROUP, PassedGroup, named_groups
+from etcs.model.position.passed_groups import PassedGroup, named_groups
 from etcs.model.position.reference_frame import RelocatedAnchor
 from etcs.model.position.train_position import TrainPosition
 
-_REACTIONS = (Reaction.trip_reaction, Reaction.apply_brake, Reaction.no_reaction)  # 7.5.1.117
+_REACTIONS = {
+    codes.Q_LINKREACTION.trip: Reaction.trip_reaction,
+    codes.Q_LINKREACTION.service_brake: Reaction.apply_brake,
+    codes.Q_LINKREACTION.no_reaction: Reaction.no_reaction,
+}
 
 
 class Linking(Function):
@@ -126,14 +130,14 @@ class Linking(Function):
         self, packet: packets.Linking, spot: GroupSpot, message: Message
     ) -> list[AnnouncedGroup]:
         """Each distance counts from the group before (3.6.3.2.6)."""
-        standard, links = self.standard, []
+        read, links = self.standard.read, []
         for each, group in zip(packet.links, named_groups(packet.links, message), strict=True):
             link = AnnouncedGroup(
-                group=None if group.nid_bg == UNKNOWN_GROUP else group,
-                distance=standard.number("D_LINK", each.D_LINK, packet.Q_SCALE),
-                accuracy=standard.number("Q_LOCACC", each.Q_LOCACC),
-                nominal=bool(each.Q_LINKORIENTATION),
-                reaction=_REACTIONS[each.Q_LINKREACTION],
+                group=None if read.NID_BG(each) is None else group,
+                distance=read.D_LINK(each, packet),
+                accuracy=read.Q_LOCACC(each),
+                nominal=read.Q_LINKORIENTATION(each) == codes.Q_LINKORIENTATION.nominal,
+                reaction=_REACTIONS[read.Q_LINKREACTION(each)],
                 before=spot,
             )
             self._inherit(link)

@@ -2,10 +2,9 @@
 
 from collections import deque
 
-from etcs.model.contract import Dmi, Sensed, Task
+from etcs.model.contract import Dmi, Sensed, Task, codes
 from etcs.model.interface.cycle import Outputs
 from etcs.model.kernel.function import Function, Kernel
-from etcs.model.position.errors import Error
 from etcs.model.position.train_position import TrainPosition
 
 _MILLIMETRES = 3
@@ -64,12 +63,12 @@ class OdometerMonitor(Function):
     def _fail(self, worst: float) -> None:
         """The spec goes to System Failure (3.6.8.7)."""
         self._unsafe = True
-        self.errors.append(Error.odometer_unsafe)
+        self.errors.append(codes.M_ERROR.odometer_unsafe)
         self.log("position", f"the odometry errors add up to {worst:.0f} m", "3.6.8.7")
 
     def _impair(self, worst: float) -> None:
         if not self._to_recover:
-            self.errors.append(Error.odometer_impaired)
+            self.errors.append(codes.M_ERROR.odometer_impaired)
             text = f"the odometer is impaired: its errors add up to {worst:.0f} m"
             self.log("position", text, "3.6.8.5")
         self._to_recover = self._intervals.maxlen or 0

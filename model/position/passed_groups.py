@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from etcs.model.contract import Mode
+from etcs.model.contract import Mode, held
 from etcs.model.kernel.locations import GroupId
 from etcs.model.kernel.messages import Message
 from etcs.model.position.odometry import OdometerMark
@@ -14,7 +14,6 @@ BY_CROSSING = (Mode.SL, Mode.PS, Mode.SH)
 """The modes in which the way a group was crossed counts, and not the train orientation."""
 REPORTED = 8
 PASSED = 2 * REPORTED
-UNKNOWN_GROUP = 16383  # 7.5.1.85
 
 
 class Naming(Protocol):
@@ -29,7 +28,8 @@ class Naming(Protocol):
 
 def named_groups(elements: Iterable[Naming], message: Message) -> Iterator[GroupId]:
     """A group is in the country of the one before it, or of the sender or LRBG (7.5.1.121)."""
-    country = getattr(message.header, "NID_C", message.group.nid_c if message.group else 0)
+    if (country := held.NID_C(message.header)) is None:
+        country = message.group.nid_c if message.group else 0
     for each in elements:
         country = country if each.NID_C is None else each.NID_C
         yield GroupId(country, each.NID_BG)

@@ -2,7 +2,17 @@
 
 from typing import NamedTuple
 
-from etcs.model.contract import Data, Information, Mode, Sensed, Status, messages
+from etcs.model.contract import (
+    Data,
+    Information,
+    Mode,
+    Sensed,
+    Stage,
+    Status,
+    codes,
+    held,
+    messages,
+)
 from etcs.model.data.national_values import NationalValues
 from etcs.model.data.system_version import OperatedVersion
 from etcs.model.data.train_data import TrainData
@@ -137,7 +147,7 @@ class TrainPosition(Function):
 
     def react(self) -> None:
         """On leaving No Power the SOLR is the LRBG (3.6.4.2.2.1)."""
-        move = self.state.moves.get("mode")
+        move = self.state.moves.get(Stage.mode)
         if move and move.source == Mode.NP and self._lrbg:
             self._latest = self._lrbg
         if move:
@@ -215,7 +225,7 @@ class TrainPosition(Function):
         if message.notes.turns_train:
             self._turn("the SM authorisation leads the other way", "3.6.1.5.1")
             [header] = message.find(messages.ManoeuvreAuthorisation)
-            shift = self.standard.number("D_REF", header.D_REF, header.Q_SCALE)
+            shift = self.standard.read.D_REF(header)
             if message.group:
                 way = 1 if self.faces_nominal(message.group) else -1
                 message.anchor = self.anchor_of(message.group, way * shift)
@@ -357,10 +367,11 @@ class TrainPosition(Function):
         )
         if passed and reference and reference in self.groups.passed:
             self._settle_accuracy(reference)
-            if getattr(message.header, "Q_LINK", False):
+            if held.Q_LINK(message.header) == self.standard.encode.Q_LINK(codes.Q_LINK.linked):
                 self._become_lrbg(reference)
         for assignment in message.taken(messages.CoordinateSystemAssignment):
-            self._assign(message.group, nominal=bool(assignment.Q_ORIENTATION))
+            orientation = self.standard.read.Q_ORIENTATION(assignment)
+            self._assign(message.group, nominal=orientation == codes.Q_ORIENTATION.nominal)
 
     def forget(self, data: Data) -> None:
         if data == Data.train_position:

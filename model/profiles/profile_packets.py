@@ -4,17 +4,15 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from etcs.model.contract import Standard, packets
+from etcs.model.contract import Standard, codes, packets
 from etcs.model.kernel.locations import Anchor, Place
 from etcs.model.profiles.stored_profile import ProfileElement, V, chained
-
-CANT_DEFICIENCY, REPLACING, NOT_REPLACING = 0, 1, 2
 
 
 class CategorySpeed(NamedTuple):
     """A speed for one category. `kind` is Q_DIFF, which system version 1 leaves open."""
 
-    kind: int | None
+    kind: codes.Q_DIFF | None
     category: int
     speed: float
 
@@ -38,18 +36,26 @@ class StaticSpeed(NamedTuple):
 
     def _by_cant_deficiency(self, nc_cdtrain: int) -> float | None:
         """The train's own category, or else the highest below it (3.11.3.2.3)."""
-        fit = [s for s in self.specific if s.kind == CANT_DEFICIENCY and s.category <= nc_cdtrain]
+        fit = [
+            s
+            for s in self.specific
+            if s.kind == codes.Q_DIFF.cant_deficiency and s.category <= nc_cdtrain
+        ]
         return max(fit, key=lambda s: (s.category, -s.speed)).speed if fit else None
 
     def _others(self, nc_train: int) -> list[CategorySpeed]:
         """Categories that the train does not belong to are ignored (3.11.3.2.5)."""
-        others = (s for s in self.specific if s.kind != CANT_DEFICIENCY)
+        others = (s for s in self.specific if s.kind != codes.Q_DIFF.cant_deficiency)
         return [s for s in others if nc_train >> s.category & 1]
 
 
 def _replaces(other: CategorySpeed, cant_deficiency_listed: bool) -> bool:
     """In system version 1, only the basic speed is ever replaced (6.6.3.2.3)."""
-    return not cant_deficiency_listed if other.kind is None else other.kind == REPLACING
+    return (
+        not cant_deficiency_listed
+        if other.kind is None
+        else other.kind == codes.Q_DIFF.other_replacing
+    )
 
 
 def own_axle_load(speeds: Sequence[tuple[int, float]], category: int) -> float | None:
@@ -75,14 +81,14 @@ class BrakingOrder(NamedTuple):
     by_service_brake: bool
 
 
-def until_rear_passes(q_front: int) -> bool:
+def until_rear_passes(q_front: codes.Q_FRONT) -> bool:
     """Whether an increase waits for the rear of the train (3.11.3.1.3, 3.11.4.6, 3.11.5.3)."""
-    return q_front == 0
+    return q_front == codes.Q_FRONT.rear_end
 
 
-def signed(size: float, q_gdir: int) -> float:
+def signed(size: float, q_gdir: codes.Q_GDIR) -> float:
     """Uphill is positive (3.11.12.3)."""
-    return size if q_gdir else -size
+    return size if q_gdir == codes.Q_GDIR.uphill else -size
 
 
 def static_speeds(
@@ -90,9 +96,9 @@ def static_speeds(
 ) -> Read[StaticSpeed]:
     changes = [
         (
-            standard.number("D_STATIC", change.D_STATIC, packet.Q_SCALE),
+            standard.read.D_STATIC(change, packet),
             _static_speed(standard, change),
-            until_rear_passes(change.Q_FRONT),
+            until_rear_passes(standard.read.Q_FRONT(change)),
         )
         for change in packet.speeds
     ]
@@ -104,10 +110,14 @@ def _static_speed(
 ) -> StaticSpeed | None:
     """The basic speed and those of the categories (3.11.3.2.1)."""
     specific = tuple(
-        CategorySpeed(c.Q_DIFF, c.NC_CDDIFF or c.NC_DIFF or 0, standard.number("V_DIFF", c.V_DIFF))
+        CategorySpeed(
+            None if c.Q_DIFF is None else standard.read.Q_DIFF(c),
+            c.NC_CDDIFF or c.NC_DIFF or 0,
+            standard.read.V_DIFF(c),
+        )
         for c in change.categories
     )
-    basic = standard.amount("V_STATIC", change.V_STATIC)
+    basic = standard.read.V_STATIC(change)
     return None if basic is None else StaticSpeed(basic, specific)
 
 
@@ -115,9 +125,11 @@ def gradients(standard: Standard, packet: packets.GradientProfile, anchor: Ancho
     """Each value holds up to the next (3.11.12.1, 3.11.12.2, 3.11.12.4)."""
     changes = []
     for change in packet.gradients:
-        size = standard.amount("G_A", change.G_A)
-        increment = standard.number("D_GRADIENT", change.D_GRADIENT, packet.Q_SCALE)
-        changes.append((increment, None if size is None else signed(size, change.Q_GDIR), False))
+        size = standard.read.G_A(change)
+        increment = standard.read.D_GRADIENT(change, packet)
+        changes.append(
+            (increment, None if size is None else signed(size, standard.read.Q_GDIR(change)), False)
+        )
     return chained(anchor, changes)
 
 
@@ -125,16 +137,13 @@ def axle_loads(
     standard: Standard, packet: packets.AxleLoadProfile, anchor: Anchor
 ) -> Read[AxleSpeeds]:
     """Areas (3.11.4.1), each with speeds by category (3.11.4.2)."""
-    increments = [standard.number("D_AXLELOAD", a.D_AXLELOAD, packet.Q_SCALE) for a in packet.areas]
+    increments = [standard.read.D_AXLELOAD(a, packet) for a in packet.areas]
     elements = [
         ProfileElement(
             start,
-            start + standard.number("L_AXLELOAD", area.L_AXLELOAD, packet.Q_SCALE),
-            tuple(
-                (c.M_AXLELOADCAT, standard.number("V_AXLELOAD", c.V_AXLELOAD))
-                for c in area.categories
-            ),
-            until_rear_passes(area.Q_FRONT),
+            start + standard.read.L_AXLELOAD(area, packet),
+            tuple((c.M_AXLELOADCAT, standard.read.V_AXLELOAD(c)) for c in area.categories),
+            until_rear_passes(standard.read.Q_FRONT(area)),
         )
         for start, area in zip(_starts(anchor, increments), packet.areas, strict=True)
     ]
@@ -145,15 +154,15 @@ def braking_distances(
     standard: Standard, packet: packets.PermittedBrakingDistance, anchor: Anchor
 ) -> Read[BrakingOrder]:
     """Orders to calculate a speed (3.11.11.1). D_PBD is the distance to keep (3.11.11.2)."""
-    increments = [standard.number("D_PBDSR", a.D_PBDSR, packet.Q_SCALE) for a in packet.areas]
+    increments = [standard.read.D_PBDSR(a, packet) for a in packet.areas]
     elements = [
         ProfileElement(
             start,
-            start + standard.number("L_PBDSR", area.L_PBDSR, packet.Q_SCALE),
+            start + standard.read.L_PBDSR(area, packet),
             BrakingOrder(
-                standard.number("D_PBD", area.D_PBD, packet.Q_SCALE),
-                signed(standard.number("G_PBDSR", area.G_PBDSR), area.Q_GDIR),
-                by_service_brake=bool(area.Q_PBDSR),
+                standard.read.D_PBD(area, packet),
+                signed(standard.read.G_PBDSR(area), standard.read.Q_GDIR(area)),
+                by_service_brake=standard.read.Q_PBDSR(area) == codes.Q_PBDSR.service_brake,
             ),
         )
         for start, area in zip(_starts(anchor, increments), packet.areas, strict=True)
@@ -172,4 +181,4 @@ def _resumption(
     anchor: Anchor,
 ) -> Place:
     """From here on (3.7.3.2) there is no restriction (3.11.4.5, 3.11.11.11)."""
-    return anchor.at(standard.number("D_TRACKINIT", packet.D_TRACKINIT, packet.Q_SCALE))
+    return anchor.at(standard.read.D_TRACKINIT(packet))

@@ -24,7 +24,7 @@ class SignallingRestriction(ProfileHolder):
         kind = Information.signalling_restriction
         for packet in message.taken(packets.Level1MovementAuthority, kind):
             # Zero is an order to trip, and no speed (3.11.6.4).
-            if speed := self.standard.number("V_MAIN", packet.V_MAIN):
+            if speed := self.standard.read.V_MAIN(packet):
                 self._replace(speed, message.anchor, message.origin == Origin.infill)
         # 3.11.6.3.1
         if message.origin == Origin.rbc and message.accepted(Information.ma):

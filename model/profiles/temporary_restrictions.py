@@ -52,20 +52,20 @@ class TemporarySpeedRestrictions(ProfileHolder):
                 self._add(self._read(packet, message.anchor))
         # 3.11.12.5, 3.11.12.6
         for default in message.taken(packets.TsrDefaultGradient):
-            size = self.standard.number("G_TSR", default.G_TSR)
-            self._default_gradient = signed(size, default.Q_GDIR)
+            size = self.standard.read.G_TSR(default)
+            self._default_gradient = signed(size, self.standard.read.Q_GDIR(default))
 
     def _read(
         self, packet: packets.TemporarySpeedRestriction, anchor: Anchor
     ) -> ProfileElement[_Temporary]:
         """One value of the identity marks those that cannot be revoked (3.11.5.6)."""
-        number = self.standard.number
-        start = anchor.at(number("D_TSR", packet.D_TSR, packet.Q_SCALE))
-        end = start + number("L_TSR", packet.L_TSR, packet.Q_SCALE)
-        revocable = self.standard.label("NID_TSR", packet.NID_TSR) != "not revocable"
-        identity = packet.NID_TSR if revocable else None
-        value = _Temporary(number("V_TSR", packet.V_TSR), identity)
-        return ProfileElement(start, end, value, until_rear_passes(packet.Q_FRONT))
+        start = anchor.at(self.standard.read.D_TSR(packet))
+        end = start + self.standard.read.L_TSR(packet)
+        identity = self.standard.read.NID_TSR(packet)
+        value = _Temporary(self.standard.read.V_TSR(packet), identity)
+        return ProfileElement(
+            start, end, value, until_rear_passes(self.standard.read.Q_FRONT(packet))
+        )
 
     def _add(self, new: ProfileElement[_Temporary]) -> None:
         """It replaces the revocable one of its identity (3.11.5.9) and no other (3.11.5.7)."""

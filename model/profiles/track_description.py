@@ -133,7 +133,7 @@ class TrackDescription(ProfileHolder):
 
     def _static_restrictions(self) -> Iterator[Restriction]:
         """An element may last until the whole train has left it (3.11.2.4)."""
-        train, elements = self._train, self.ssp.elements
+        train, elements = self._train.data, self.ssp.elements
         speeds = [e.value.for_train(train.NC_CDTRAIN, train.NC_TRAIN) for e in elements]
         for element, stretch in zip(elements, safe_stretches(elements, speeds), strict=True):
             yield Restriction(*stretch, element.until_rear_passes)
@@ -141,5 +141,5 @@ class TrackDescription(ProfileHolder):
     def _axle_load_restrictions(self) -> Iterator[Restriction]:
         pick = up_to_axle_load if self._version.x < 3 else own_axle_load
         for e in self._axle_loads:
-            if (speed := pick(e.value, self._train.M_AXLELOADCAT)) is not None:
+            if (speed := pick(e.value, self._train.data.M_AXLELOADCAT)) is not None:
                 yield Restriction(*e.extent, speed, e.until_rear_passes)

@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from etcs.model.contract import Data, Dmi, Sensed, messages
+from etcs.model.contract import Content, Data, Dmi, Sensed, codes, messages
 from etcs.model.interface.setup import Start
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.locations import Place
 from etcs.model.kernel.messages import Message
 from etcs.model.position.train_position import TrainPosition
 from etcs.model.radio.sessions import Sessions
-from etcs.model.radio.train_packets import code
+
+_Use = codes.Q_EMERGENCYSTOP
 
 
 class RbcAnswers(Function):
@@ -24,28 +25,33 @@ class RbcAnswers(Function):
     def take(self, message: Message) -> None:
         if message.peer is None:
             return
-        signals = self.state.signals
+        signals, layouts = self.state.signals, self.standard.messages
         for request in message.taken(messages.ShorteningRequest):  # 3.8.6.1
-            answer = "ShorteningGranted" if signals.shortening_granted else "ShorteningRejected"
+            answer = (
+                layouts.ShorteningGranted
+                if signals.shortening_granted
+                else layouts.ShorteningRejected
+            )
             self._sessions.send_to(message.peer, answer, T_TRAIN_request=request.T_TRAIN)
         for order in message.taken(messages.UnconditionalEmergencyStop):
-            self._acknowledge(message, order.NID_EM, "unconditional")
+            self._acknowledge(message, order.NID_EM, _Use.unconditional)
         for stop in message.taken(messages.ConditionalEmergencyStop):
-            self._stops.append((message, stop.NID_EM, "stop_passed" in signals.says))
+            self._stops.append((message, stop.NID_EM, Content.stop_passed in signals.says))
 
     def react(self) -> None:
         for message, identifier, passed in self._stops:
-            change = "changed" if message.notes.eoa_changed else "unchanged"
-            outcome = "rejected" if passed else f"accepted, authority {change}"
-            self._acknowledge(message, identifier, outcome)
+            accepted = (
+                _Use.authority_changed if message.notes.eoa_changed else _Use.authority_unchanged
+            )
+            self._acknowledge(message, identifier, _Use.rejected if passed else accepted)
         self._stops.clear()
 
-    def _acknowledge(self, message: Message, identifier: int, outcome: str) -> None:
+    def _acknowledge(self, message: Message, identifier: int, outcome: _Use) -> None:
         """Each emergency message is answered with its identifier and its use (3.10.1.4)."""
-        use = code(self.standard, "Q_EMERGENCYSTOP", outcome)
+        use = self.standard.encode.Q_EMERGENCYSTOP(outcome)
         if message.peer:
-            name = "EmergencyStopAcknowledgement"
-            self._sessions.send_to(message.peer, name, NID_EM=identifier, Q_EMERGENCYSTOP=use)
+            layout = self.standard.messages.EmergencyStopAcknowledgement
+            self._sessions.send_to(message.peer, layout, NID_EM=identifier, Q_EMERGENCYSTOP=use)
 
 
 class TrackAheadFree(Function):
@@ -69,7 +75,9 @@ class TrackAheadFree(Function):
             return "the RBC does not ask"
         self.forget(Data.taf_request)
         if session := self._sessions.serving:
-            self._sessions.send_to(session.contact.peer, "TrackAheadFreeGranted")
+            self._sessions.send_to(
+                session.contact.peer, self.standard.messages.TrackAheadFreeGranted
+            )
         return None
 
     def is_watching(self) -> bool:
@@ -92,12 +100,11 @@ class TrackAheadFree(Function):
 
     def take(self, message: Message) -> None:
         """A new request replaces the stored one (3.15.5.6)."""
-        number = self.standard.number
         if message.anchor is None:
             return
         for request in message.taken(messages.TrackAheadFreeRequest):
-            start = message.anchor.at(number("D_TAFDISPLAY", request.D_TAFDISPLAY, request.Q_SCALE))
-            end = start + number("L_TAFDISPLAY", request.L_TAFDISPLAY, request.Q_SCALE)
+            start = message.anchor.at(self.standard.read.D_TAFDISPLAY(request))
+            end = start + self.standard.read.L_TAFDISPLAY(request)
             self._area, self._reached = (start, end), False
             self.update()
 

@@ -2,7 +2,17 @@
 
 from typing import Any
 
-from etcs.model.contract import Dmi, Information, Mode, Move, RadioRequest, Sensed
+from etcs.model.contract import (
+    Dmi,
+    Information,
+    Mode,
+    Move,
+    RadioRequest,
+    Sensed,
+    Stage,
+    held,
+    messages,
+)
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.messages import Message
 from etcs.model.radio.session_state import Awaited, MessageDraft, Session
@@ -13,9 +23,9 @@ from etcs.model.radio.train_packets import TrainPackets
 class DriverRequests(Function):
     """Shunting (5.6.2.2) and Supervised Manoeuvre (5.21.2.2) at the driver's request."""
 
-    def __init__(self, kernel: Kernel, sessions: Sessions, packets: TrainPackets) -> None:
+    def __init__(self, kernel: Kernel, sessions: Sessions, train_packets: TrainPackets) -> None:
         super().__init__(kernel)
-        self._sessions, self._packets = sessions, packets
+        self._sessions, self._train_packets = sessions, train_packets
         self._unanswered = False
 
     def is_watching(self) -> bool:
@@ -43,10 +53,11 @@ class DriverRequests(Function):
 
     def describe(self, message: Message, sensed: Sensed) -> None:
         """Exception [14] of 4.8.4."""
-        if (quoted := getattr(message.header, "T_TRAIN_request", None)) is not None:
-            shunting = type(message.header).__name__.startswith("Shunting")
+        if (quoted := held.T_TRAIN_request(message.header)) is not None:
+            shunting = message.has(messages.ShuntingAuthorised, messages.ShuntingRefused)
+            layouts = self.standard.messages
             stamps = self._sessions.supervisor.stamps if self._sessions.supervisor else {}
-            request = "ShuntingRequest" if shunting else "ManoeuvreRequest"
+            request = layouts.ShuntingRequest if shunting else layouts.ManoeuvreRequest
             sensed.answers_last_request = quoted == stamps.get(request)
 
     def sense(self, sensed: Sensed) -> None:
@@ -62,12 +73,20 @@ class DriverRequests(Function):
 
     def react(self) -> None:
         state, session = self.state, self._sessions.serving
-        if session and (move := state.moves.get("shunting_request")):
-            self._ask(session, move, Awaited.shunting, MessageDraft("ShuntingRequest"), "5.6.4.1.1")
-        if session and (move := state.moves.get("manoeuvre_request")):
-            defaults = () if state.mode == Mode.SM else (self._packets.default_train_data(),)
+        if session and (move := state.moves.get(Stage.shunting_request)):
+            self._ask(
+                session,
+                move,
+                Awaited.shunting,
+                MessageDraft(self.standard.messages.ShuntingRequest),
+                "5.6.4.1.1",
+            )
+        if session and (move := state.moves.get(Stage.manoeuvre_request)):
+            defaults = () if state.mode == Mode.SM else (self._train_packets.default_train_data(),)
             request = MessageDraft(
-                "ManoeuvreRequest", {}, (self._packets.consist_length(), *defaults)
+                self.standard.messages.ManoeuvreRequest,
+                {},
+                (self._train_packets.consist_length(), *defaults),
             )
             self._ask(session, move, Awaited.manoeuvre, request, "5.21.4.1")
 
@@ -79,7 +98,7 @@ class DriverRequests(Function):
             session.send(request)
             self._sessions.expect(session, answer, request, clause)
         else:
-            session.awaited.pop(answer, None)
+            session.stop_awaiting(answer)
 
 
 def _given_up(session: Session | None, answer: Awaited) -> bool:

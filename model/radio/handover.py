@@ -1,9 +1,8 @@
 """From one RBC to the next (3.15.1.3, 5.15)."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from etcs.model.contract import Data, Mode, Sensed, Task, packets
+from etcs.model.contract import Data, Mode, Sensed, Task, held, packets
 from etcs.model.data.radio_networks import Contact
 from etcs.model.data.system_version import OperatedVersion
 from etcs.model.kernel.function import Function, Kernel
@@ -11,8 +10,8 @@ from etcs.model.kernel.locations import Place
 from etcs.model.kernel.messages import Message
 from etcs.model.position.train_position import TrainPosition
 from etcs.model.radio.position_reports import PositionReports
-from etcs.model.radio.rbc_contacts import RbcContacts
-from etcs.model.radio.session_state import REPORT, Awaited, Session, SessionPhase
+from etcs.model.radio.rbc_contacts import RbcContacts, session_orders
+from etcs.model.radio.session_state import Awaited, Session, SessionPhase
 from etcs.model.radio.sessions import Sessions
 
 
@@ -30,7 +29,9 @@ class HandoverOrder:
     rear_passed: bool = False
 
 
-def _orders(message: Message, taken: bool) -> list[Any]:
+def _orders(
+    message: Message, taken: bool
+) -> list[packets.RbcTransition | packets.RbcTransitionFrmcs]:
     find = message.taken if taken else message.find
     return [*find(packets.RbcTransition), *find(packets.RbcTransitionFrmcs)]
 
@@ -61,7 +62,7 @@ class Handover(Function):
         if sensed.opens_session:
             accepting = [self._contacts.named(each) for each in _orders(message, taken=False)]
             accepting += [self.order.contact] if self.order else []
-            orders = (packet for packet in message.packets if hasattr(packet, "Q_RBC"))
+            orders = session_orders(message, taken=False)
             named = {contact.peer for contact in map(self._contacts.named, orders) if contact}
             sensed.names_accepting_rbc = any(each and each.peer in named for each in accepting)
 
@@ -69,8 +70,8 @@ class Handover(Function):
         for packet in _orders(message, taken=True):
             contact = self._contacts.named(packet)
             if contact and message.anchor:
-                distance = self.standard.number("D_RBCTR", packet.D_RBCTR, packet.Q_SCALE)
-                immediate = not (distance or getattr(message.header, "D_REF", 0))
+                distance = self.standard.read.D_RBCTR(packet)
+                immediate = not (distance or held.D_REF(message.header))
                 order = HandoverOrder(contact, message.anchor.at(distance), immediate)
                 self._store(order, self._contacts.concerns_us(packet))
 
@@ -186,7 +187,7 @@ class Handover(Function):
         self._reports.send(Task.report_rbc_border)
         session = sessions.former if order.taken_over else sessions.supervisor
         if session and session.is_open:
-            sessions.expect(session, Awaited.termination_order, REPORT, "3.15.1.3.9")
+            sessions.expect(session, Awaited.termination_order, session.plain_report, "3.15.1.3.9")
         elif session:
             sessions.terminate(session, "3.5.3.8")
 

@@ -7,7 +7,7 @@ from etcs.model.levels.transitions import LevelTransitions
 from etcs.model.position.train_position import TrainPosition
 from etcs.model.radio.position_reports import PositionReports
 from etcs.model.radio.rbc_contacts import RbcContacts
-from etcs.model.radio.session_state import REPORT, Awaited, Session
+from etcs.model.radio.session_state import Awaited, Session
 from etcs.model.radio.sessions import Sessions
 
 
@@ -50,7 +50,9 @@ class LevelReports(Function):
                 self._sessions.terminate(session, "3.5.3.8")
             elif self.state.active(Task.report_level_border):
                 session.report()
-                self._sessions.expect(session, Awaited.termination_order, REPORT, clause)
+                self._sessions.expect(
+                    session, Awaited.termination_order, session.plain_report, clause
+                )
         self._left_behind = []
 
     def react(self) -> None:
@@ -74,11 +76,13 @@ class LevelReports(Function):
         """The driver's change calls the stored RBC, or else waits for radio data (5.10.3.15.2)."""
         self._border, self._left_behind = None, []
         if session := self._sessions.serving:
-            session.awaited.pop(Awaited.termination_order, None)
+            session.stop_awaiting(Awaited.termination_order)
         if not ordered and self.state.mode != Mode.SB and not self._contacts.call("5.10.3.15.2"):
             self.log.notify(Dmi.show_rbc_contact, "radio data is needed", "5.10.3.15.2")
 
     def _leave_by_hand(self) -> None:
         for session in self._sessions.open_rbcs():
             session.report()
-            self._sessions.expect(session, Awaited.termination_order, REPORT, "5.10.3.15.4")
+            self._sessions.expect(
+                session, Awaited.termination_order, session.plain_report, "5.10.3.15.4"
+            )

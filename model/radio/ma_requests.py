@@ -5,18 +5,27 @@ import math
 from etcs.model.authority.authority import Authority
 from etcs.model.authority.shortening import DataShortening
 from etcs.model.codec.records import Packet
-from etcs.model.contract import Data, Information, Level, Mode, StartOfMission, Task, Trip, packets
+from etcs.model.contract import (
+    Data,
+    Information,
+    Level,
+    Mode,
+    StartOfMission,
+    Task,
+    Trip,
+    codes,
+    or_infinite,
+    packets,
+)
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.locations import GroupId
 from etcs.model.kernel.messages import Message
 from etcs.model.radio.session_state import MessageDraft
 from etcs.model.radio.sessions import Sessions
-from etcs.model.radio.train_packets import code, identity
+from etcs.model.radio.train_packets import identity
 from etcs.model.supervision.speed_monitoring import SpeedMonitoring
 
-_START, _DELETION = "driver selected start", "track description deleted"
-_PERTURBATION, _TIMER = "near the perturbation location", "a timer runs out"
-_TRACK_AHEAD_FREE = "track ahead free"
+_Reason = codes.Q_MARQSTREASON
 _ASKING = (StartOfMission.S21, Trip.S150)
 
 
@@ -35,26 +44,27 @@ class AuthorityRequests(Function):
         self._period: float = self.standard.values.T_CYCRQSTD
         self._timer_margin = -math.inf
         self._started = self._deleted = False
-        self._reported: list[str] = []
+        self._reported: list[_Reason] = []
         self._sent_at = -math.inf
 
-    def _reasons(self) -> list[str]:
+    def _reasons(self) -> list[_Reason]:
         """Those that apply now (3.8.2.1.1), in level 2."""
-        state, reasons = self.state, list[str]()
+        state, reasons = self.state, list[_Reason]()
         if state.level != Level.L2:
             return reasons
         if self._started and state.active(Task.request_ma_on_start):
-            reasons.append(_START)
+            reasons.append(_Reason.driver_selected_start)
         if self._deleted and state.active(Task.request_ma_on_deletion):
-            reasons.append(_DELETION)
+            reasons.append(_Reason.track_description_deleted)
         return reasons + self._reasons_ahead()
 
-    def _reasons_ahead(self) -> list[str]:
+    def _reasons_ahead(self) -> list[_Reason]:
         """Each applies for as long as its criterion is met (3.8.2.2.2, 3.8.2.2.3, 3.8.2.2.4)."""
         state = self.state
         met = {
-            _PERTURBATION: self._monitoring.ma_request_due and self._monitoring.T_MAR is not None,
-            _TIMER: self._authority.next_timeout - state.time <= self._timer_margin,
+            _Reason.near_perturbation: self._monitoring.ma_request_due
+            and self._monitoring.T_MAR is not None,
+            _Reason.timer_runs_out: self._authority.next_timeout - state.time <= self._timer_margin,
         }
         return [r for r, holds in met.items() if holds and state.active(Task.request_ma_ahead)]
 
@@ -84,11 +94,15 @@ class AuthorityRequests(Function):
         if new or (reasons and waited > 0 and waited >= self._period):
             self._ask(reasons)
 
-    def _ask(self, reasons: list[str], *extra: Packet) -> None:
+    def _ask(self, reasons: list[_Reason], *extra: Packet) -> None:
         """With all the reasons that apply (3.8.2.1.7, 6.6.3.4.1.4)."""
-        bits = sum(code(self.standard, "Q_MARQSTREASON", each) for each in reasons)
+        bits = sum(map(self.standard.encode.Q_MARQSTREASON, reasons))
         if session := self._sessions.serving:
-            session.send(MessageDraft("AuthorityRequest", {"Q_MARQSTREASON": bits}, extra))
+            session.send(
+                MessageDraft(
+                    self.standard.messages.AuthorityRequest, {"Q_MARQSTREASON": bits}, extra
+                )
+            )
             self._sent_at = self.state.time
 
     def take(self, message: Message) -> None:
@@ -105,12 +119,11 @@ class AuthorityRequests(Function):
 
     def _store(self, parameters: packets.AuthorityRequestParameters) -> None:
         """They hold until new ones come (3.8.2.1.2, 3.8.2.1.4)."""
-        amount = self.standard.amount
-        period = amount("T_CYCRQST", parameters.T_CYCRQST)
-        margin = amount("T_TIMEOUTRQST", parameters.T_TIMEOUTRQST)
-        self._period = math.inf if period is None else period
+        period = self.standard.read.T_CYCRQST(parameters)
+        margin = self.standard.read.T_TIMEOUTRQST(parameters)
+        self._period = or_infinite(period)
         self._timer_margin = -math.inf if margin is None else margin
-        self._monitoring.watch_perturbation(amount("T_MAR", parameters.T_MAR))
+        self._monitoring.watch_perturbation(self.standard.read.T_MAR(parameters))
 
     def _ask_at_border(self, border: packets.TrackAheadFreeToBorder, message: Message) -> None:
         """Once (3.8.2.4.1, 3.8.2.4.3), and with the group at the border (3.8.2.4.2)."""
@@ -119,7 +132,7 @@ class AuthorityRequests(Function):
             country = message.group.nid_c if border.NID_C is None else border.NID_C
             group = identity(standard, GroupId(country, border.NID_BG))
             transition = standard.packets.Level2Transition(NID_LTRBG=group)
-            self._ask([*self._reasons(), _TRACK_AHEAD_FREE], transition)
+            self._ask([*self._reasons(), _Reason.track_ahead_free], transition)
 
     def forget(self, data: Data) -> None:
         if data == Data.ma_request_parameters:

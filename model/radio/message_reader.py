@@ -1,11 +1,11 @@
 """Turns a consistent radio message into sets of information for the filters (A.3.3)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from etcs.model.codec import translation
 from etcs.model.codec.records import Header, Packet, Telegram, Unit, number_of
-from etcs.model.contract import Origin, messages, packets
+from etcs.model.contract import Origin, held, is_a, messages, packets
 from etcs.model.data.train_data import TrainData
 from etcs.model.kernel.function import Component, Kernel
 from etcs.model.kernel.locations import GroupId
@@ -16,10 +16,8 @@ from etcs.model.radio.session_state import Session
 from etcs.model.radio.train_packets import group_of
 from etcs.model.reception.translation import Translator
 
-# A packet with distances needs no reference location if this variable has a special value.
-_STARTS = ("D_VALIDNV", "D_LEVELTR", "D_TEXTDISPLAY")
-_AUTHORITIES = ("Level1MovementAuthority", "Level2MovementAuthority")
-_WITH_AN_AUTHORITY = ("ModeProfile", "ShuntingBalises")
+_AUTHORITIES = (packets.Level1MovementAuthority, packets.Level2MovementAuthority)
+_WITH_AN_AUTHORITY = (packets.ModeProfile, packets.ShuntingBalises)
 
 
 class RadioMessageReader(Component):
@@ -35,9 +33,9 @@ class RadioMessageReader(Component):
         message = self._translated(session, telegram)
         if not (self._directed(message) and self._located(message) and self._whole(message)):
             return
-        if message.find(messages.ShuntingAuthorised):
+        if message.has(messages.ShuntingAuthorised):
             yield from self._beside_the_grant(message)
-        if message.packets or not message.find(messages.GeneralMessage):
+        if message.packets or not message.has(messages.GeneralMessage):
             yield message
 
     def _translated(self, session: Session, telegram: Telegram) -> Message:
@@ -51,7 +49,7 @@ class RadioMessageReader(Component):
             time=self.state.time if session.heard is None else session.heard,
             header=header,
             packets=tuple(unit for unit in rest if isinstance(unit, Packet)),
-            group=group_of(standard, header.values()["NID_LRBG"]),
+            group=group_of(standard, held.NID_LRBG(header)),
             version=telegram.version,
             peer=session.contact.peer,
             notes=MessageNotes(untranslated=telegram.packets),
@@ -81,7 +79,7 @@ class RadioMessageReader(Component):
         An SM authorisation counts for the direction of its MA (3.6.3.1.3.2).
         """
         nominal = self._faces_nominal(message)
-        if nominal is not None and message.find(messages.ManoeuvreAuthorisation):
+        if nominal is not None and message.has(messages.ManoeuvreAuthorisation):
             ways = [
                 translation.directions(p) for p in message.find(packets.Level2MovementAuthority)
             ]
@@ -97,7 +95,7 @@ class RadioMessageReader(Component):
             return True
         if nominal is not None:
             return self._ignore(message, unit, "it is for the other direction", "3.6.3.1.3")
-        if getattr(unit, "NID_NTC", None) is not None:  # 3.6.3.1.4.1
+        if held.NID_NTC(unit) is not None:  # 3.6.3.1.4.1
             return True
         return self._ignore(message, unit, "the train's direction is not known", "3.6.3.1.4")
 
@@ -109,7 +107,7 @@ class RadioMessageReader(Component):
         if known and message.medium == "rbc" and self._place(message):
             return True
         why, clause = "its reference location is not known", "3.6.2.2.2"
-        if hasattr(message.header, "D_REF"):
+        if held.D_REF(message.header) is not None:
             return self._ignore(message, message.header, why, clause)
         message.anchor = self._position.here()
         message.packets = tuple(
@@ -121,8 +119,8 @@ class RadioMessageReader(Component):
 
     def _place(self, message: Message) -> bool:
         """D_REF shifts the reference in the nominal direction of the LRBG (7.5.1.22)."""
-        values = message.header.values() if message.header else {}
-        shift = self.standard.amount("D_REF", values.get("D_REF"), values.get("Q_SCALE")) or 0.0
+        raw, scale = held.D_REF(message.header), held.Q_SCALE(message.header)
+        shift = 0.0 if raw is None else self.standard.decode.D_REF(raw, scale)
         nominal = self._faces_nominal(message)
         if message.group is None or (shift and nominal is None):
             return False
@@ -148,11 +146,17 @@ class RadioMessageReader(Component):
         return anchor.est - far_end if anchor else 0.0
 
     def _needs_location(self, packet: Packet) -> bool:
-        values = packet.values()
-        for name in _STARTS:
-            if name in values:
-                return self.standard.amount(name, values[name], values["Q_SCALE"]) is not None
-        return bool(values["locations"]) if "T_CYCLOC" in values else "Q_SCALE" in values
+        """A packet with distances needs no reference location if it applies at once or anywhere."""
+        read = self.standard.read
+        if is_a(packet, packets.NationalValues):
+            return read.D_VALIDNV(packet) is not None
+        if is_a(packet, packets.LevelTransitionOrder):
+            return read.D_LEVELTR(packet) is not None
+        if is_a(packet, packets.PlainText) or is_a(packet, packets.FixedText):
+            return read.D_TEXTDISPLAY(packet) is not None
+        if is_a(packet, packets.PositionReportParameters):
+            return bool(packet.locations)
+        return held.Q_SCALE(packet) is not None
 
     def _locate_infill(self, message: Message, reference: packets.InfillLocationReference) -> bool:
         """Infill for a main signal that is read or missed is ignored (3.9.3.15)."""
@@ -165,19 +169,15 @@ class RadioMessageReader(Component):
 
     def _whole(self, message: Message) -> bool:
         """What comes with an MA goes with it, and so does a message that is made of one."""
-        names = {type(packet).__name__ for packet in message.packets}
-        if names.isdisjoint(_AUTHORITIES) and not message.find(messages.ShuntingAuthorised):
-            kept = (p for p in message.packets if type(p).__name__ not in _WITH_AN_AUTHORITY)
-            message.packets = tuple(kept)
-        if type(message.header).__name__ in ("ShorteningRequest", "ManoeuvreAuthorisation"):
+        if not message.has(*_AUTHORITIES, messages.ShuntingAuthorised):
+            message.packets = _without(message.packets, _WITH_AN_AUTHORITY)
+        if message.has(messages.ShorteningRequest, messages.ManoeuvreAuthorisation):
             numbers = set(map(number_of, message.packets))
             required = message.header.LAYOUT.required if message.header else ()
             if any(numbers.isdisjoint(choice) for choice in required):
                 return self._ignore(message, None, "too little of it is valid", "3.6.3.1.3")
         if message.origin == Origin.non_infill:
-            message.packets = tuple(
-                p for p in message.packets if type(p).__name__ not in _AUTHORITIES
-            )
+            message.packets = _without(message.packets, _AUTHORITIES)
         return True
 
     def _beside_the_grant(self, grant: Message) -> Iterator[Message]:
@@ -190,3 +190,7 @@ class RadioMessageReader(Component):
             grant.packets = tuple(packet for packet in grant.packets if packet not in others)
             general = standard.messages.GeneralMessage.of(header.values())
             yield replace(grant, header=general, packets=others, items=[], passed=[], waiting=[])
+
+
+def _without(found: Iterable[Packet], layouts: Sequence[type[Packet]]) -> tuple[Packet, ...]:
+    return tuple(each for each in found if not any(is_a(each, layout) for layout in layouts))

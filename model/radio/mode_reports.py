@@ -2,14 +2,24 @@
 
 from typing import Any
 
-from etcs.model.contract import Information, Level, Mission, Mode, Move, Sensed, Task, Trip
+from etcs.model.contract import (
+    Information,
+    Level,
+    Mission,
+    Mode,
+    Move,
+    Sensed,
+    Stage,
+    Task,
+    Trip,
+    codes,
+)
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.messages import Message
 from etcs.model.radio.position_reports import PositionReports
 from etcs.model.radio.rbc_contacts import RbcContacts
-from etcs.model.radio.session_state import REPORT, Awaited, MessageDraft, SessionPhase
+from etcs.model.radio.session_state import Awaited, MessageDraft, SessionPhase
 from etcs.model.radio.sessions import Sessions
-from etcs.model.radio.train_packets import code
 
 
 class ModeReports(Function):
@@ -40,12 +50,12 @@ class ModeReports(Function):
 
     def react(self) -> None:
         state = self.state
-        mission = state.moves.get("mission")
+        mission = state.moves.get(Stage.mission)
         if mission and mission.source == Mission.ongoing:
             self._end_mission()
-        elif move := state.moves.get("mode"):
+        elif move := state.moves.get(Stage.mode):
             self._report_mode(move)
-        if "trip" in state.moves:
+        if Stage.trip in state.moves:
             self._await_recognition()
 
     def _end_mission(self) -> None:
@@ -53,14 +63,18 @@ class ModeReports(Function):
 
         Sessions with an RIU end (5.5.3.1.2), and those on their way are given up (3.5.3.8).
         """
-        desk = "open" if self.state.signals.desk_open else "closed"
-        report = MessageDraft("EndOfMission", {"Q_DESK": code(self.standard, "Q_DESK", desk)})
+        desk = codes.Q_DESK.open if self.state.signals.desk_open else codes.Q_DESK.closed
+        report = MessageDraft(
+            self.standard.messages.EndOfMission, {"Q_DESK": self.standard.encode.Q_DESK(desk)}
+        )
         for session in self._sessions.all[:]:
             if session.contact.medium == "riu" or not session.is_open:
                 self._sessions.terminate(session, "5.5.3.1.2" if session.is_open else "3.5.3.8")
                 continue
             session.send(report)
-            if desk == "open" or session.older_than("2.3"):  # 5.5.3.1.4, 6.6.2.3.3, 6.6.2.3.5
+            if desk == codes.Q_DESK.open or session.older_than(
+                "2.3"
+            ):  # 5.5.3.1.4, 6.6.2.3.3, 6.6.2.3.5
                 self._sessions.expect(session, Awaited.termination_order, report, "5.5.4.1.1")
 
     def _report_mode(self, move: Move[Any]) -> None:
@@ -74,12 +88,14 @@ class ModeReports(Function):
         if not any(session.phase != SessionPhase.closing for session in self._sessions.of("rbc")):
             self._call(move)
         elif move.target == Mode.SH and (session := self._sessions.serving):
-            self._sessions.expect(session, Awaited.termination_order, REPORT, "5.6.4.2")
+            self._sessions.expect(
+                session, Awaited.termination_order, session.plain_report, "5.6.4.2"
+            )
 
     def _call(self, move: Move[Any]) -> None:
         """Items c and g of 3.5.3.4, also for Sleeping (4.4.6.1.10, 5.12.3.3.3)."""
         contacts = self._contacts
-        if "start_of_mission" not in self.state.moves:
+        if Stage.start_of_mission not in self.state.moves:
             contacts.call("3.5.3.4", attempts=self.standard.values.N_connect)
         elif move.source == Mode.SB:
             contacts.call("3.5.3.4", timed=False)
@@ -88,6 +104,8 @@ class ModeReports(Function):
         """The report of Post Trip is repeated until it is recognised (5.11.4.1.1)."""
         if session := self._sessions.serving:
             if self.state.signals.trip == Trip.S120:
-                self._sessions.expect(session, Awaited.trip_exit, REPORT, "5.11.4.1.1")
+                self._sessions.expect(
+                    session, Awaited.trip_exit, session.plain_report, "5.11.4.1.1"
+                )
             else:
-                session.awaited.pop(Awaited.trip_exit, None)
+                session.stop_awaiting(Awaited.trip_exit)

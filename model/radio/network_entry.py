@@ -1,13 +1,17 @@
 """The driver's choice of radio network (3.18.4.3.6, and steps S3 and S5 of 5.4.3.2)."""
 
+from typing import Literal
+
 from etcs.model.contract import Dmi, Sensed, StartOfMission
 from etcs.model.data.radio_networks import BOTH, FRMCS, GSMR, RadioNetworks
 from etcs.model.interface.setup import Start
 from etcs.model.kernel.function import Entered, Function, Kernel
 from etcs.model.radio.session_state import SafeConnection
 from etcs.model.radio.sessions import Sessions
-from etcs.model.reception.translation import fits
 
+_Outcome = Literal[
+    "network changed", "registration failed", "one radio selected", "one radio declined"
+]
 _NOT_ON_OFFER = "that GSM-R network is not on offer"
 
 
@@ -19,8 +23,8 @@ class NetworkEntry(Function):
         """The list of GSM-R networks from which the driver is to choose."""
         self._searching = False
         self._wanted: str | None = None
-        self._noted: list[str] = []
-        self._inputs: list[str] = []
+        self._noted: list[_Outcome] = []
+        self._inputs: list[_Outcome] = []
 
     def start(self, start: Start) -> None:
         self.on_action("enter_radio_network", self._enter)
@@ -37,7 +41,7 @@ class NetworkEntry(Function):
             return f"the type of network is none of {FRMCS}, {BOTH} and {GSMR}"
         if search and (kind == FRMCS or not networks.terminals):
             return "there is no GSM-R network to choose"
-        if wanted is not None and not fits(self.standard, "NID_MN", wanted):
+        if wanted is not None and not self.standard.variables.NID_MN.holds_digits(wanted):
             return _NOT_ON_OFFER
         if search or kind != networks.kind:
             self._sessions.terminate_all("3.18.4.3.6.1")
@@ -69,13 +73,13 @@ class NetworkEntry(Function):
         """A change puts the RBC contact in doubt (3.18.4.3.6.3)."""
         networks = self._networks
         if (kind, network or networks.network) != (networks.kind, networks.network):
-            self._noted.append("changes_radio_network")
+            self._noted.append("network changed")
         networks.choose(kind, network, "3.18.4.3.6")
 
     def _fail(self, system: str) -> None:
         self.tell_failure((system,))
         if len(self._networks.needed()) == 1:
-            self._noted.append("registration_fails")
+            self._noted.append("registration failed")
 
     def tell_failure(self, systems: tuple[str, ...] = ()) -> None:
         """By default, of each system that is called for and not registered."""
@@ -93,13 +97,13 @@ class NetworkEntry(Function):
             self.tell_failure()
         else:
             self._networks.run_with_one(system)
-        self._noted.append("selects_one_radio")
+        self._noted.append("one radio selected")
         return None
 
     def _decline_one_radio(self, _: Entered) -> str | None:
         if self.state.signals.start_of_mission != StartOfMission.S5:
             return "the driver is not asked"
-        self._noted.append("declines_one_radio")
+        self._noted.append("one radio declined")
         return None
 
     def is_watching(self) -> bool:
@@ -121,5 +125,7 @@ class NetworkEntry(Function):
             self._search()
 
     def sense(self, sensed: Sensed) -> None:
-        for name in self._inputs:
-            setattr(sensed, name, True)
+        sensed.changes_radio_network = "network changed" in self._inputs
+        sensed.registration_fails |= "registration failed" in self._inputs
+        sensed.selects_one_radio = "one radio selected" in self._inputs
+        sensed.declines_one_radio = "one radio declined" in self._inputs

@@ -1,9 +1,8 @@
 """When the train reports its position, and errors with it (3.6.5.1, 3.16.4)."""
 
-import math
 from dataclasses import dataclass, field
 
-from etcs.model.contract import Data, Level, Mode, StartOfMission, Task, packets
+from etcs.model.contract import Data, Level, Mode, StartOfMission, Task, codes, or_infinite, packets
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.locations import Place
 from etcs.model.kernel.messages import Message
@@ -11,7 +10,6 @@ from etcs.model.position.train_position import TrainPosition
 from etcs.model.radio.rbc_contacts import RbcContacts
 from etcs.model.radio.session_state import SafeConnection
 from etcs.model.radio.sessions import Sessions
-from etcs.model.radio.train_packets import code
 
 
 @dataclass
@@ -63,7 +61,8 @@ class PositionReports(Function):
             while (
                 session.errors and session.is_open and session.link == SafeConnection.up
             ):  # 3.16.4.1
-                session.report(self.standard.packets.ErrorReport(M_ERROR=session.errors.popleft()))
+                error = self.standard.encode.M_ERROR(session.errors.popleft())
+                session.report(self.standard.packets.ErrorReport(M_ERROR=error))
 
     def _report_sessions(self) -> None:
         """Start of Mission has a report of its own (3.6.5.1.4)."""
@@ -94,7 +93,7 @@ class PositionReports(Function):
             if state.mode == Mode.SL and not self._sessions.serving:
                 self._contacts.call("4.4.6.1.10", timed=False)
             if session := self._sessions.supervisor:
-                session.errors.append(code(self.standard, "M_ERROR", "safety critical fault"))
+                session.errors.append(codes.M_ERROR.safety_critical_fault)
 
     def _note_errors(self) -> None:
         """In level 2 with a session, they wait for the connection (3.16.4.1)."""
@@ -111,21 +110,22 @@ class PositionReports(Function):
     def _store(self, packet: packets.PositionReportParameters, message: Message) -> None:
         """They hold until new ones come (3.6.5.1.7)."""
         standard = self.standard
-        period = standard.amount("T_CYCLOC", packet.T_CYCLOC)
-        spacing = standard.amount("D_CYCLOC", packet.D_CYCLOC, packet.Q_SCALE)
-        when = standard.label("M_LOC", packet.M_LOC)
+        period = standard.read.T_CYCLOC(packet)
+        spacing = standard.read.D_CYCLOC(packet)
+        when = standard.read.M_LOC(packet)
         self._parameters = parameters = ReportParameters(
-            period=math.inf if period is None else period,
-            spacing=math.inf if spacing is None else spacing,
-            at_groups=when == "at every group",
+            period=or_infinite(period),
+            spacing=or_infinite(spacing),
+            at_groups=when == codes.M_LOC.at_every_group,
             since=self.state.time,
         )
         if message.anchor:
             place = message.anchor.at(0)
             for each in packet.locations:
-                place += standard.number("D_LOC", each.D_LOC, packet.Q_SCALE)
-                (parameters.fronts if each.Q_LGTLOC else parameters.rears).append(place)
-        if when == "now":
+                place += standard.read.D_LOC(each, packet)
+                front = standard.read.Q_LGTLOC(each) == codes.Q_LGTLOC.max_safe_front_end
+                (parameters.fronts if front else parameters.rears).append(place)
+        if when == codes.M_LOC.now:
             self.send(Task.report_as_requested)
 
     def forget(self, data: Data) -> None:

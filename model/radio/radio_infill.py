@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from etcs.model.contract import Data, Level, Sensed, packets
+from etcs.model.contract import Data, Level, Sensed, codes, packets
 from etcs.model.data.radio_networks import GSMR, Contact, RadioNetworks
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.locations import GroupId, Place
@@ -12,7 +12,6 @@ from etcs.model.position.train_position import TrainPosition
 from etcs.model.radio.rbc_contacts import number_in
 from etcs.model.radio.session_state import MessageDraft, SafeConnection, Session
 from etcs.model.radio.sessions import SILENT_MODES, Sessions
-from etcs.model.radio.train_packets import code
 
 
 @dataclass
@@ -90,22 +89,22 @@ class RadioInfill(Function):
         session = self._sessions.find(area.contact)
         if session and session.is_open and area.informed is not session:
             area.informed = session
-            self._inform(area, "enter")
+            self._inform(area, codes.Q_INFILL.enter)
         announced = self._announced.find(area.main_signal) is not None
         if area.announced and not announced:
             self._leave(area)
         area.announced = announced
 
     def _leave(self, area: InfillArea) -> None:
-        self._inform(area, "exit")
+        self._inform(area, codes.Q_INFILL.exit)
         self.area = None
 
-    def _inform(self, area: InfillArea, what: str) -> None:
+    def _inform(self, area: InfillArea, what: codes.Q_INFILL) -> None:
         """Message 153 names the main signal, beside the train and its position (3.9.3.11)."""
         if area.informed and (group := area.main_signal):
-            qualifier = code(self.standard, "Q_INFILL", what)
+            qualifier = self.standard.encode.Q_INFILL(what)
             values = {"NID_C": group.nid_c, "NID_BG": group.nid_bg, "Q_INFILL": qualifier}
-            area.informed.send(MessageDraft("RadioInfillRequest", values))
+            area.informed.send(MessageDraft(self.standard.messages.RadioInfillRequest, values))
 
     def sense(self, sensed: Sensed) -> None:
         if not (self.area or self._ahead):
@@ -120,7 +119,7 @@ class RadioInfill(Function):
         for area in message.taken(packets.RadioInfillArea):
             self._store(area, message)
         for order in message.taken(packets.InfillSessionManagement):
-            if order.Q_RIU:
+            if self.standard.read.Q_RIU(order) == codes.Q_RIU.establish:
                 self._call_neighbour(self._contact(order))
             else:
                 self._terminate(self._contact(order))
@@ -131,8 +130,9 @@ class RadioInfill(Function):
     def _store(self, packet: packets.RadioInfillArea, message: Message) -> None:
         """An order replaces those for its location and beyond."""
         if message.anchor:
-            distance = self.standard.number("D_INFILL", packet.D_INFILL, packet.Q_SCALE)
-            signal = GroupId(packet.NID_C_signal, packet.NID_BG) if packet.Q_RIU else None
+            distance = self.standard.read.D_INFILL(packet)
+            calls = self.standard.read.Q_RIU(packet) == codes.Q_RIU.establish
+            signal = GroupId(packet.NID_C_signal, packet.NID_BG) if calls else None
             order = InfillArea(self._contact(packet), message.anchor.at(distance), signal)
             earlier = (each for each in self._ahead if each.start.est < order.start.est)
             self._ahead = [*earlier, order]

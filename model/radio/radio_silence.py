@@ -3,12 +3,11 @@
 import math
 
 from etcs.model.conditions.track_conditions import TrackConditions
-from etcs.model.contract import BrakeReason, Dmi, Level, Reaction, Sensed, Situation, Task
+from etcs.model.contract import BrakeReason, Dmi, Level, Reaction, Sensed, Situation, Task, codes
 from etcs.model.data.national_values import NationalValues
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.radio.session_state import SafeConnection
 from etcs.model.radio.sessions import Sessions
-from etcs.model.radio.train_packets import code
 
 
 class RadioSilence(Function):
@@ -55,8 +54,7 @@ class RadioSilence(Function):
         if self._braking:
             self.brakes.release(BrakeReason.radio_silence)
         if self._unreported:
-            error = code(self.standard, "M_ERROR", "safe radio connection error")
-            self.errors.append(error)
+            self.errors.append(codes.M_ERROR.safe_radio_connection_error)
         self._expired = self._braking = self._unreported = False
         self._renewal = math.inf
 

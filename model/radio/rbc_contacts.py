@@ -14,6 +14,8 @@ from etcs.model.contract import (
     StartOfMission,
     Status,
     Task,
+    codes,
+    held,
     packets,
 )
 from etcs.model.data.radio_networks import (
@@ -30,17 +32,19 @@ from etcs.model.kernel.function import Entered, Function, Kernel
 from etcs.model.kernel.messages import Message
 from etcs.model.radio.session_state import SessionPhase
 from etcs.model.radio.sessions import Sessions
-from etcs.model.radio.train_packets import code
-from etcs.model.reception.translation import fits
+
+SessionOrder = packets.SessionManagement | packets.SessionManagementFrmcs
+RbcOrder = SessionOrder | packets.RbcTransition | packets.RbcTransitionFrmcs
 
 
 def number_in(standard: Standard, packet: Packet) -> str:
     """An order may ask for the short number (3.5.3.15). One for FRMCS has no number."""
-    raw, variable = getattr(packet, "NID_RADIO", None), standard.variable("NID_RADIO")
+    raw, variable = held.NID_RADIO(packet), standard.variables.NID_RADIO
     return "" if raw is None else variable.digits(raw) or SHORT_NUMBER
 
 
-def _session_orders(message: Message, taken: bool) -> list[Any]:
+def session_orders(message: Message, taken: bool) -> list[SessionOrder]:
+    """Give the session management orders of a message: all, or those that were accepted."""
     find = message.taken if taken else message.find
     return [*find(packets.SessionManagement), *find(packets.SessionManagementFrmcs)]
 
@@ -97,16 +101,16 @@ class RbcContacts(Function):
         self.log("radio", f"{contact} is not called, for want of a network", "3.5.6.7")
         return False
 
-    def named(self, order: Any) -> Contact | None:
+    def named(self, order: RbcOrder) -> Contact | None:
         """The RBC of an order, which may be the last known one (3.5.3.13)."""
         standard = self.standard
-        if code(standard, "NID_RBC", "last known RBC") == order.NID_RBC:
+        if standard.read.NID_RBC(order) is None:
             return self.contact
         return Contact((order.NID_C, order.NID_RBC), number_in(standard, order))
 
-    def concerns_us(self, order: Any) -> bool:
+    def concerns_us(self, order: RbcOrder) -> bool:
         """An order says whether it is also for a sleeping engine (3.5.2.6.1, 4.4.6.1.10)."""
-        return self.state.mode != Mode.SL or bool(order.Q_SLEEPSESSION)
+        return self.state.mode != Mode.SL or self.standard.read.Q_SLEEPSESSION(order)
 
     # The driver
 
@@ -131,15 +135,15 @@ class RbcContacts(Function):
 
     def _typed(self, values: Entered) -> Contact | str:
         """The ranges are those of the variables (3.18.4.3.5)."""
-        variable, peer = self.standard.variable, values["rbc"]
-        highest = (variable("NID_C").mask, variable("NID_RBC").runs[0].high)
+        variables, peer = self.standard.variables, values["rbc"]
+        highest = (variables.NID_C.mask, variables.NID_RBC.largest)
         whole = isinstance(peer, tuple | list) and [type(part) for part in peer] == [int, int]
         if not whole or not all(0 <= n <= most for n, most in zip(peer, highest, strict=True)):
             return "the RBC is not a pair of NID_C and NID_RBC"
         if self._networks.needed() == (FRMCS,):
             return Contact(tuple(peer))
         number = str(values.get("number", ""))
-        if not fits(self.standard, "NID_RADIO", number):
+        if not self.standard.variables.NID_RADIO.holds_digits(number):
             return "the telephone number is missing, too long or not made of digits"
         return Contact(tuple(peer), number)
 
@@ -163,7 +167,7 @@ class RbcContacts(Function):
 
     def describe(self, message: Message, sensed: Sensed) -> None:
         """An order for a last known RBC that is not known is ignored (3.5.3.13.1)."""
-        for order in _session_orders(message, taken=False):
+        for order in session_orders(message, taken=False):
             sensed.opens_session &= self.concerns_us(order) and self.named(order) is not None
 
     @property
@@ -175,10 +179,10 @@ class RbcContacts(Function):
         sensed.enters_rbc_contact = self._entered
 
     def take(self, message: Message) -> None:
-        for order in _session_orders(message, taken=True):
+        for order in session_orders(message, taken=True):
             if (contact := self.named(order)) is None or not self.concerns_us(order):
                 continue
-            if order.Q_RBC:
+            if self.standard.read.Q_RBC(order) == codes.Q_RBC.establish:
                 self._obey(contact)
             elif session := self._sessions.find(contact):
                 self._sessions.terminate(session, "3.5.5.1")

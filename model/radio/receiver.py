@@ -8,7 +8,7 @@ from etcs.model.codec.language import version_name
 from etcs.model.codec.reader import Reading
 from etcs.model.codec.records import Header, Telegram
 from etcs.model.codec.remarks import remarks
-from etcs.model.contract import Sender, Task
+from etcs.model.contract import Sender, Task, codes, held, is_a, messages
 from etcs.model.data.train_data import TrainData
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.messages import Message
@@ -17,16 +17,11 @@ from etcs.model.radio.message_reader import RadioMessageReader
 from etcs.model.radio.session_state import Awaited, MessageDraft, Session, SessionPhase
 from etcs.model.radio.sessions import Sessions
 from etcs.model.radio.time_stamps import RadioClock
-from etcs.model.radio.train_packets import code
 from etcs.model.reception.translation import Translator
 
-_ONLY_IN = {
-    SessionPhase.opening: "SystemVersion",
-    SessionPhase.closing: "TerminationAcknowledgement",
-}
-_ACKNOWLEDGES = {
-    "TrainDataAcknowledgement": ("ValidatedTrainData", "StartOfMissionReport"),
-    "ConsistLengthAcknowledgement": ("ConsistLengthReport",),
+_ONLY_IN: dict[SessionPhase, type[Header]] = {
+    SessionPhase.opening: messages.SystemVersion,
+    SessionPhase.closing: messages.TerminationAcknowledgement,
 }
 
 
@@ -61,14 +56,20 @@ class RadioReceiver(Function):
                 self._ignore(session, reading.header, fault.message, fault.clause)
             else:
                 self._reject(
-                    session, reading, str(fault), "3.16.3.1.1", "inconsistent radio message"
+                    session,
+                    reading,
+                    str(fault),
+                    "3.16.3.1.1",
+                    codes.M_ERROR.inconsistent_radio_message,
                 )
         elif (telegram := reading.telegram) and self._is_expected(session, telegram.header):
             if self._in_sequence(session, telegram.header):
                 self._use(session, telegram)
             else:
                 why = "its time stamp is not later than that of the message before"
-                self._reject(session, reading, why, "3.16.3.3.3", "radio sequence error")
+                self._reject(
+                    session, reading, why, "3.16.3.3.3", codes.M_ERROR.radio_sequence_error
+                )
 
     def _faults(self, session: Session, reading: Reading) -> Iterator[Fault]:
         """Spare values, a wrong length, or misplaced packets (3.16.1.1, 3.16.3.1.1, 3.9.3.14)."""
@@ -83,7 +84,7 @@ class RadioReceiver(Function):
 
     def _is_expected(self, session: Session, header: Header) -> bool:
         """After the termination only its acknowledgement counts (3.5.5.6)."""
-        if _ONLY_IN.get(session.phase) in (None, type(header).__name__):
+        if session.phase not in _ONLY_IN or is_a(header, _ONLY_IN[session.phase]):
             return True
         if session.phase == SessionPhase.opening:
             self._ignore(session, header, "the session is not yet established", "3.5.3.7")
@@ -93,8 +94,8 @@ class RadioReceiver(Function):
 
     def _in_sequence(self, session: Session, header: Header) -> bool:
         """Each stamp must be later than the one before (3.16.3.3.3). The first may be unknown."""
-        stamp, last = header.values()["T_TRAIN"], session.last_stamp
-        if not self._clock.is_time(stamp):
+        stamp, last = held.T_TRAIN(header), session.last_stamp
+        if stamp is None or not self._clock.is_time(stamp):
             return last is None
         if last is not None and not self._clock.follows(stamp, last):
             return False
@@ -105,35 +106,51 @@ class RadioReceiver(Function):
         what = f"message {header.LAYOUT.number}" if header else "a message"
         self.log("ignored", f"{what} from {session.contact}: {why}", clause)
 
-    def _reject(self, session: Session, reading: Reading, why: str, clause: str, kind: str) -> None:
+    def _reject(
+        self, session: Session, reading: Reading, why: str, clause: str, error: codes.M_ERROR
+    ) -> None:
         """An inconsistent message is rejected (3.16.1.4), and its sender told (3.16.3.1.1.2)."""
-        standard = self.standard
         self._ignore(session, reading.header, why, clause)
         if session.contact.medium == "rbc" and self.state.active(Task.report_error):
-            session.errors.append(code(standard, "M_ERROR", kind))
+            session.errors.append(error)
 
     def _use(self, session: Session, telegram: Telegram) -> None:
         header, sessions = telegram.header, self._sessions
-        name, values = type(header).__name__, header.values()
-        if name == "SystemVersion":
-            sessions.accept_version(session, version_name(values["M_VERSION"]))
+        if is_a(header, messages.SystemVersion):
+            sessions.accept_version(session, version_name(header.M_VERSION))
         self._acknowledge(session, header)
-        if name == "SessionAcknowledgement":
-            session.awaited.pop(Awaited.session_ack, None)
-        elif name == "TerminationAcknowledgement":
+        if is_a(header, messages.SessionAcknowledgement):
+            session.stop_awaiting(Awaited.session_ack)
+        elif is_a(header, messages.TerminationAcknowledgement):
             if session.phase == SessionPhase.closing:
                 sessions.end(session, "the session is terminated", "3.5.5.2")
-        elif name in _ACKNOWLEDGES and not _answers_latest(session, header):
+        elif self._acknowledges_older_data(session, header):
             self._ignore(session, header, "it does not answer what was last sent", "4.8.3")
-        elif name != "SystemVersion":
+        elif not is_a(header, messages.SystemVersion):
             for message in self._reader.sets_of(session, telegram):
                 self._deliver(session, message)
 
+    def _acknowledges_older_data(self, session: Session, header: Header) -> bool:
+        """Whether it acknowledges other Train Data or another consist length than the latest."""
+        layouts, requests = self.standard.messages, list[type[Header]]()
+        if is_a(header, messages.TrainDataAcknowledgement):
+            requests += layouts.ValidatedTrainData, layouts.StartOfMissionReport
+        elif is_a(header, messages.ConsistLengthAcknowledgement):
+            requests.append(layouts.ConsistLengthReport)
+        if any(draft.layout in requests for draft in session.outbox):
+            return True
+        stamps = [stamp for layout, stamp in session.stamps.items() if layout in requests]
+        return bool(requests) and stamps[-1:] != [held.T_TRAIN_request(header)]
+
     def _acknowledge(self, session: Session, header: Header) -> None:
         """Whatever the filters make of the message (3.16.3.5.1, 3.16.3.5.3, 3.10.3.2)."""
-        values = header.values()
-        if values["M_ACK"]:
-            session.send(MessageDraft("Acknowledgement", {"T_TRAIN_request": values["T_TRAIN"]}))
+        if self.standard.decode.M_ACK(held.M_ACK(header)):
+            session.send(
+                MessageDraft(
+                    self.standard.messages.Acknowledgement,
+                    {"T_TRAIN_request": held.T_TRAIN(header)},
+                )
+            )
 
     def _deliver(self, session: Session, message: Message) -> None:
         """What the accepting RBC sends must wait for its turn (3.15.1.3.6)."""
@@ -148,17 +165,10 @@ class RadioReceiver(Function):
 
     def _keep_disconnection(self, session: Session, message: Message) -> None:
         """An RBC that no longer supervises can only end its session (3.15.1.3.5)."""
-        orders = tuple(packet for packet in message.packets if getattr(packet, "Q_RBC", 1) == 0)
+        terminate = self.standard.encode.Q_RBC(codes.Q_RBC.terminate)
+        orders = tuple(packet for packet in message.packets if held.Q_RBC(packet) == terminate)
         if not orders or orders != message.packets:
             self._ignore(session, message.header, "that RBC does not supervise", "3.15.1.3.5")
         values = message.header.values() if message.header else {}
         message.header = self.standard.messages.GeneralMessage.of(values)
         message.packets = orders
-
-
-def _answers_latest(session: Session, header: Header) -> bool:
-    requests = _ACKNOWLEDGES[type(header).__name__]
-    if any(draft.name in requests for draft in session.outbox):
-        return False
-    stamps = [stamp for name, stamp in session.stamps.items() if name in requests]
-    return stamps[-1:] == [header.values()["T_TRAIN_request"]]

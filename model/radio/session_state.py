@@ -7,25 +7,25 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple, TypeVar
 
-from etcs.model.codec.records import Packet
-from etcs.model.contract import Answer, Signals
+from etcs.model.codec.records import Header, Packet
+from etcs.model.contract import Answer, Signals, codes, packets
 from etcs.model.data.radio_networks import Contact
 from etcs.model.generated.v4_0_0 import ConnectionEvent, ConnectionStatus, Integrity, Rank
 from etcs.model.kernel.function import MOST_ERRORS, Component
 from etcs.model.position.odometry import OdometerMark
 from etcs.model.position.train_position import TrainPosition
 
-Event = TypeVar("Event")
-State = TypeVar("State")
-_RANKS = list(Rank)
+Trigger = TypeVar("Trigger")
+Before = TypeVar("Before")
+_RANKS = (Rank.first, Rank.second, Rank.third)
 
 
 def winner(
     signals: Signals,
-    table: Callable[[Signals, Event, State], Answer[Rank]],
-    events: Iterable[Event],
-    state: State,
-) -> Event | None:
+    table: Callable[[Signals, Trigger, Before], Answer[Rank]],
+    events: Iterable[Trigger],
+    state: Before,
+) -> Trigger | None:
     """The condition whose transition has the highest priority, if any has one."""
     ranks = {event: table(signals, event, state).result for event in events}
     allowed = [event for event, rank in ranks.items() if rank != Rank.barred]
@@ -105,12 +105,9 @@ class Awaited(Enum):
 class MessageDraft(NamedTuple):
     """A message that lacks only its time stamp and its position report."""
 
-    name: str
+    layout: type[Header]
     values: Mapping[str, Any] = {}
     packets: tuple[Packet, ...] = ()
-
-
-REPORT = MessageDraft("TrainPositionReport")
 
 
 @dataclass
@@ -126,6 +123,8 @@ class Repetition:
 class Session:
     contact: Contact
     indication: ConnectionIndication
+    plain_report: MessageDraft
+    """A position report without further packets."""
     attempts: float = math.inf
     """How often the set-up of the first connection is tried."""
     timed: bool = True
@@ -143,13 +142,13 @@ class Session:
     heard: float | None = None
     """The time that the latest stamp stands for."""
     outbox: list[MessageDraft] = field(default_factory=list)
-    stamps: dict[str, int] = field(default_factory=dict)
+    stamps: dict[type[Header], int] = field(default_factory=dict)
     """When each kind of message was last sent, the latest last."""
     awaited: dict[Awaited, Repetition] = field(default_factory=dict)
-    train_data_sent: Packet | None = None
+    train_data_sent: packets.TrainData | None = None
     """Train Data that is still to be acknowledged."""
-    train_data_acknowledged: Packet | None = None
-    errors: deque[int] = field(default_factory=lambda: deque(maxlen=MOST_ERRORS))
+    train_data_acknowledged: packets.TrainData | None = None
+    errors: deque[codes.M_ERROR] = field(default_factory=lambda: deque(maxlen=MOST_ERRORS))
     """Values of M_ERROR that wait for the connection."""
     integrity: Integrity = Integrity.no_information
     confirmation: Confirmation | None = None
@@ -161,6 +160,10 @@ class Session:
     def older_than(self, version: str) -> bool:
         return self.version is not None and _key(self.version) < _key(version)
 
+    def stop_awaiting(self, answer: Awaited) -> None:
+        """Stop repeating the message that waits for this answer, if there is one."""
+        self.awaited.pop(answer, None)
+
     def send(self, draft: MessageDraft) -> None:
         """Nothing follows the termination (3.5.5.3)."""
         if self.is_open:
@@ -170,11 +173,13 @@ class Session:
         """Send a position report. One serves all that happens in a cycle, as far as it can."""
         added = (packet,) if packet else ()
         for index, draft in enumerate(self.outbox):
-            if draft.name == REPORT.name and type(packet) not in map(type, draft.packets):
-                packets = sorted((*draft.packets, *added), key=lambda p: p.LAYOUT.number)
-                self.outbox[index] = draft._replace(packets=tuple(packets))
+            if draft.layout is self.plain_report.layout and type(packet) not in map(
+                type, draft.packets
+            ):
+                merged = sorted((*draft.packets, *added), key=lambda p: p.LAYOUT.number)
+                self.outbox[index] = draft._replace(packets=tuple(merged))
                 return
-        self.send(REPORT._replace(packets=added))
+        self.send(self.plain_report._replace(packets=added))
 
 
 def _key(version: str) -> list[int]:

@@ -1,11 +1,11 @@
 """Establishing, maintaining and terminating communication sessions (3.5.3 to 3.5.5)."""
 
 import math
-from functools import partial
 from typing import Any
 
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import version_number
+from etcs.model.codec.records import Header
 from etcs.model.conditions.track_conditions import TrackConditions
 from etcs.model.contract import Dmi, Mode, Sensed, StartOfMission
 from etcs.model.data.radio_networks import GSMR, UNKNOWN_RBC, Contact, Peer, RadioNetworks
@@ -38,7 +38,7 @@ class Sessions(Function):
     ) -> None:
         super().__init__(kernel)
         self._networks, self._version, self._conditions = networks, version, conditions
-        self._new_indication = partial(ConnectionIndication, kernel)
+        self._kernel = kernel
         self.all: list[Session] = []
         self.supervisor: Session | None = None
         self.accepting: Session | None = None
@@ -53,6 +53,10 @@ class Sessions(Function):
         self._in_hole = False
 
     # What the other functions use
+
+    def _new_session(self, contact: Contact, **options: Any) -> Session:
+        report = MessageDraft(self.standard.messages.TrainPositionReport)
+        return Session(contact, ConnectionIndication(self._kernel), report, **options)
 
     def find(self, contact: Contact) -> Session | None:
         """The session with a peer, unless it is being terminated."""
@@ -70,23 +74,21 @@ class Sessions(Function):
         """The session with the supervising RBC, if messages can be sent in it."""
         return self.supervisor if self.supervisor and self.supervisor.is_open else None
 
-    def send_to(self, peer: Peer, name: str, **values: Any) -> None:
-        """Send an RBC the message whose layout has this name, if a session with it is open."""
+    def send_to(self, peer: Peer, layout: type[Header], **values: Any) -> None:
+        """Send an RBC a message, if a session with it is open."""
         if session := self.find(Contact(peer)):
-            session.send(MessageDraft(name, values))
+            session.send(MessageDraft(layout, values))
 
     def add(self, contact: Contact, clause: str, **options: Any) -> Session:
         """Begin a session, unless one with that peer is open or on its way (3.5.3.4.1)."""
         if (session := self.find(contact)) is None:
-            self.all.append(session := Session(contact, self._new_indication(), **options))
+            self.all.append(session := self._new_session(contact, **options))
             self._log(session, "a session is to be established", clause)
         return session
 
     def resume(self, contact: Contact, version: str | None) -> None:
         """Begin with a session that is already established."""
-        session = Session(
-            contact, self._new_indication(), phase=SessionPhase.open, link=SafeConnection.up
-        )
+        session = self._new_session(contact, phase=SessionPhase.open, link=SafeConnection.up)
         session.version = version or self.standard.language.newest.version
         session.system = self._networks.systems_for(contact)[0]
         self._networks.prefer(session.system)
@@ -109,7 +111,7 @@ class Sessions(Function):
         self.accepting = self.add(contact, clause)
         if self.former is self.accepting:
             self.former = None
-        self.accepting.awaited.pop(Awaited.termination_order, None)
+        self.accepting.stop_awaiting(Awaited.termination_order)
 
     def end_handover(self, taken_over: bool, keep_former: bool = True) -> None:
         """End the part of the accepting RBC. If it has taken over, it supervises from now on."""
@@ -130,7 +132,7 @@ class Sessions(Function):
         elif session.is_open:
             self._log(session, "the session is to be terminated", clause)
             session.awaited.clear()
-            session.send(draft := MessageDraft("SessionTermination"))
+            session.send(draft := MessageDraft(self.standard.messages.SessionTermination))
             self.expect(session, Awaited.termination_ack, draft, "3.5.5.3.1")
             session.phase = SessionPhase.closing
 
@@ -179,7 +181,9 @@ class Sessions(Function):
         standard = self.standard
         numbers = [version_number(name) for name in reversed(standard.language.versions)]
         versions = standard.packets.SupportedVersions.of({"versions": numbers})
-        session.send(draft := MessageDraft("SessionEstablished", packets=(versions,)))
+        session.send(
+            draft := MessageDraft(self.standard.messages.SessionEstablished, packets=(versions,))
+        )
         if not session.older_than("2.3"):
             self.expect(session, Awaited.session_ack, draft, "3.5.3.7.4")
         elif self.state.mode == Mode.SM:
@@ -187,7 +191,7 @@ class Sessions(Function):
 
     def _refuse_version(self, session: Session, version: str) -> None:
         """No supported version fits (3.17.3.7). A sleeping engine tells no driver (4.4.6.1.13)."""
-        session.send(MessageDraft("NoCompatibleVersion"))
+        session.send(MessageDraft(self.standard.messages.NoCompatibleVersion))
         text = f"trackside not compatible: {session.contact} has version {version}"
         self.log.notify(Dmi.show_incompatible_trackside, text, "3.5.3.7")
         self.terminate(session, "3.5.3.7")
@@ -324,7 +328,7 @@ class Sessions(Function):
             self.reconnected.append(session)
             return
         self._networks.prefer(session.system)  # 3.5.3.7.2
-        session.outbox.append(MessageDraft("SessionInitiation"))
+        session.outbox.append(MessageDraft(self.standard.messages.SessionInitiation))
         session.last_stamp = None
         session.deadline = self.state.time + self.standard.values.T_system_version
 
@@ -381,7 +385,7 @@ class Sessions(Function):
         self.end(session, "the connection has not come back: the session is over", "3.5.4.2.1")
 
     def _renew(self, session: Session) -> Session:
-        renewed = Session(session.contact, self._new_indication(), timed=False)
+        renewed = self._new_session(session.contact, timed=False)
         # It keeps the turn for a terminal, before the accepting RBC (3.15.1.3.2).
         self.all.insert(self.all.index(session) + 1, renewed)
         # The peer keeps its part in a handover, whatever the stored contact is (3.15.1.3.8).

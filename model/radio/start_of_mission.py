@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from etcs.model.contract import Dmi, Information, Mission, Mode, Move, Sensed, StartOfMission
+from etcs.model.contract import Dmi, Information, Mission, Mode, Move, Sensed, Stage, StartOfMission
 from etcs.model.data.radio_networks import RadioNetworks
 from etcs.model.interface.setup import Start
 from etcs.model.kernel.function import Function, Kernel
@@ -71,7 +71,7 @@ class StartOfMissionRadio(Function):
 
     def react(self) -> None:
         state, signals = self.state, self.state.signals
-        if move := state.moves.get("start_of_mission"):
+        if move := state.moves.get(Stage.start_of_mission):
             self._follow(move)
         opened, self._desk_was_open = not self._desk_was_open, signals.desk_open
         held_up = (

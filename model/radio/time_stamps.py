@@ -7,8 +7,8 @@ from etcs.model.contract import Standard
 
 class RadioClock:
     def __init__(self, standard: Standard) -> None:
-        run = standard.variable("T_TRAIN").runs[0]
-        self._tick, self._period = float(run.step), run.high + 1
+        variable = standard.variables.T_TRAIN
+        self._tick, self._period = variable.step, variable.largest + 1
         self._last = -math.inf
 
     def _ticks(self, time: float) -> int:

@@ -10,6 +10,8 @@ from etcs.model.contract import (
     Sensed,
     StartOfMission,
     Status,
+    codes,
+    packets,
 )
 from etcs.model.data.driver_data import DriverData
 from etcs.model.data.radio_networks import Contact
@@ -20,11 +22,14 @@ from etcs.model.kernel.messages import Message
 from etcs.model.position.train_position import TrainPosition
 from etcs.model.radio.session_state import MessageDraft, Session
 from etcs.model.radio.sessions import Sessions
-from etcs.model.radio.train_packets import TrainPackets, build, code
+from etcs.model.radio.train_packets import TrainPackets
 
-_ROUTE_DATA = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "traction_systems")
 _ENTERING = (StartOfMission.S12, StartOfMission.S13)
-_POSITION_STATUS = {Status.valid: "valid", Status.invalid: "invalid", Status.unknown: "no LRBG"}
+_POSITION_STATUS = {
+    Status.valid: codes.Q_STATUSLRBG.valid,
+    Status.invalid: codes.Q_STATUSLRBG.invalid,
+    Status.unknown: codes.Q_STATUSLRBG.no_LRBG,
+}
 
 
 class TrainDataReports(Function):
@@ -34,13 +39,13 @@ class TrainDataReports(Function):
         self,
         kernel: Kernel,
         sessions: Sessions,
-        packets: TrainPackets,
+        train_packets: TrainPackets,
         position: TrainPosition,
         train: TrainData,
         driver_data: DriverData,
     ) -> None:
         super().__init__(kernel)
-        self._sessions, self._packets, self._position = sessions, packets, position
+        self._sessions, self._train_packets, self._position = sessions, train_packets, position
         self._train, self._driver_data = train, driver_data
         self._changes = self._number_changes = 0
         self._consist = self.state.inputs.consist
@@ -77,16 +82,19 @@ class TrainDataReports(Function):
         if self.state.signals.consist_length_unacknowledged:
             self._send_consist(session)
 
-    def _valid_data(self) -> Packet | None:
+    def _valid_data(self) -> packets.TrainData | None:
         """Only a leading engine sends it (5.10.3.1.3, 5.10.3.2.2, 5.10.3.7.2)."""
         state = self.state
         leading = state.mode not in (Mode.SL, Mode.NL)
-        return self._packets.train_data() if leading and state.stored(Data.train_data) else None
+        return (
+            self._train_= self._train_packets.train_data() if leading and state.stored(Data.train_data) else None
+        )
 
     def _send_data(self, session: Session) -> None:
         if (data := self._valid_data()) and session.is_open:
-            session.outbox[:] = [d for d in session.outbox if d.name != "ValidatedTrainData"]
-            session.send(MessageDraft("ValidatedTrainData", packets=(data,)))
+            layout = self.standard.messages.ValidatedTrainData
+            session.outbox[:] = [draft for draft in session.outbox if draft.layout is not layout]
+            session.send(MessageDraft(layout, packets=(data,)))
             session.train_data_sent = data
 
     def _number(self) -> Packet | None:
@@ -95,8 +103,9 @@ class TrainDataReports(Function):
             or self._driver_data.running_number is None
         ):
             return None
-        values = {"NID_OPERATIONAL": self._packets.running_number()}
-        return build(self.standard, "RunningNumber", values)
+        return self.standard.packets.RunningNumber(
+            NID_OPERATIONAL=self._train_packets.running_number()
+        )
 
     def _send_number(self, session: Session) -> None:
         """Version 1 has it in the Train Data (6.6.3.4.2)."""
@@ -116,20 +125,27 @@ class TrainDataReports(Function):
     def _send_consist(self, session: Session) -> None:
         """No RBC before version 2.3 knows it (6.6.3.4.1.6)."""
         if session.is_open and session.contact.medium == "rbc" and not session.older_than("2.3"):
-            session.send(MessageDraft("ConsistLengthReport", {}, (self._packets.consist_length(),)))
+            session.send(
+                MessageDraft(
+                    self.standard.messages.ConsistLengthReport,
+                    {},
+                    (self._train_packets.consist_length(),),
+                )
+            )
             self._sends_consist = True
 
     def report_start_of_mission(self, session: Session) -> None:
         """A33 and A34 of 5.4.3.2. Before version 2.2 the Train Data follows (6.6.3.4.3.1)."""
         state, data = self.state, self._valid_data()
-        status = state.signals.status[Data.train_position] if self._position.lrbg else "unknown"
-        label = _POSITION_STATUS[Status(status)]
+        status = (
+            state.signals.status[Data.train_position] if self._position.lrbg else Status.unknown
+        )
         consist = None
         if not state.stored(Data.train_data) and state.inputs.consist is not None:
-            consist = self._packets.consist_length()
-        values = {"Q_STATUSLRBG": code(self.standard, "Q_STATUSLRBG", label)}
-        packets = tuple(filter(None, (self._number(), consist, data)))
-        session.send(MessageDraft("StartOfMissionReport", values, packets))
+            consist = self._train_packets.consist_length()
+        values = {"Q_STATUSLRBG": self.standard.encode.Q_STATUSLRBG(_POSITION_STATUS[status])}
+        contents = tuple(filter(None, (self._number(), consist, data)))
+        session.send(MessageDraft(self.standard.messages.StartOfMissionReport, values, contents))
         session.train_data_sent = data
         if session.older_than("2.2"):
             self._send_data(session)
@@ -172,11 +188,11 @@ class RbcIntroductions(Function):
         self,
         kernel: Kernel,
         sessions: Sessions,
-        packets: TrainPackets,
+        train_packets: TrainPackets,
         train_data_reports: TrainDataReports,
     ) -> None:
         super().__init__(kernel)
-        self._sessions, self._packets, self._train_data_reports = (
+        self._sessions, self._train_packets, self._train_data_reports = (
             sessions,
             packets,
             train_data_reports,
@@ -184,7 +200,7 @@ class RbcIntroductions(Function):
 
     def start(self, start: Start) -> None:
         if (session := self._sessions.supervisor) and start.train_data_valid:
-            session.train_data_acknowledged = self._packets.train_data()
+            session.train_data_acknowledged = self._train_= self._train_packets.train_data()
 
     def update(self) -> None:
         for session in self._sessions.established:
@@ -195,4 +211,9 @@ class RbcIntroductions(Function):
 def _bears_on_route(session: Session) -> bool:
     """Exception [3] of 4.8.3."""
     sent, agreed = session.train_data_sent, session.train_data_acknowledged
-    return agreed is None or any(getattr(sent, n) != getattr(agreed, n) for n in _ROUTE_DATA)
+    return sent is None or agreed is None or _route_data(sent) != _route_data(agreed)
+
+
+def _route_data(data: packets.TrainData) -> tuple[object, ...]:
+    categories = data.NC_CDTRAIN, data.NC_TRAIN, data.M_AXLELOADCAT
+    return *categories, data.M_LOADINGGAUGE, data.traction_systems

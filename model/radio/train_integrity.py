@@ -135,7 +135,7 @@ class TrainIntegrity(Function):
         return []
 
     def _too_long(self, confirmation: Confirmation | None) -> bool:
-        longest = self.standard.variable("L_TRAININT").runs[0].high
+        longest = self.standard.variables.L_TRAININT.largest
         return confirmation is not None and confirmation.length(self._position) > longest
 
     def _events(self, session: Session) -> Iterator[IntegrityEvent]:

@@ -5,7 +5,7 @@ from typing import Any
 from etcs.model.codec.encoder import write_telegram
 from etcs.model.codec.records import Telegram
 from etcs.model.codec.translation import to_older
-from etcs.model.contract import Level
+from etcs.model.contract import Level, is_a, messages, packets
 from etcs.model.generated.v4_0_0 import IntegrityEvent
 from etcs.model.interface.cycle import Outputs, RadioEvent
 from etcs.model.kernel.function import Function, Kernel
@@ -16,9 +16,7 @@ from etcs.model.radio.sessions import Sessions
 from etcs.model.radio.time_stamps import RadioClock
 from etcs.model.radio.train_integrity import TrainIntegrity
 from etcs.model.radio.train_packets import TrainPackets
-from etcs.model.reception.translation import coded_digits
 
-_POSITION_REPORT = 0
 _LEVEL_2, _FORMER_LEVEL_3 = 3, 4  # M_LEVEL and M_LEVELTR before version 3.0
 
 
@@ -27,12 +25,12 @@ class RadioTransmitter(Function):
         self,
         kernel: Kernel,
         sessions: Sessions,
-        packets: TrainPackets,
+        train_packets: TrainPackets,
         integrity: TrainIntegrity,
         levels: LevelTransitions,
     ) -> None:
         super().__init__(kernel)
-        self._sessions, self._packets, self._levels = sessions, packets, levels
+        self._sessions, self._train_packets, self._levels = sessions, train_packets, levels
         self._integrity, self._clock = integrity, RadioClock(self.standard)
 
     def is_watching(self) -> bool:
@@ -67,15 +65,15 @@ class RadioTransmitter(Function):
     def _compose(self, session: Session, draft: MessageDraft) -> Telegram | None:
         """In the peer's version (6.6.3.4.4, 6.6.5.3.6, 6.6.5.4.5, 6.6.5.5.5, 6.6.5.6.2)."""
         language = self.standard.language
-        session.stamps.pop(draft.name, None)
-        session.stamps[draft.name] = stamp = self._clock.stamp(self.state.time)
+        session.stamps.pop(draft.layout, None)
+        session.stamps[draft.layout] = stamp = self._clock.stamp(self.state.time)
         values = {"T_TRAIN": stamp, "NID_ENGINE": self.equipment.nid_engine, **draft.values}
-        header, packets = getattr(self.standard.messages, draft.name).of(values), draft.packets
-        if any(_POSITION_REPORT in choice for choice in header.LAYOUT.required):
-            consist = draft.name == "ManoeuvreRequest"
-            packets = (self._packets.position_report(session, consist), *packets)
+        header, contents = draft.layout.of(values), draft.packets
+        if any(packets.PositionReport.LAYOUT.number in choice for choice in header.LAYOUT.required):
+            consist = is_a(header, messages.ManoeuvreRequest)
+            contents = (self._train_packets.position_report(session, consist), *contents)
             self._integrity.note(session, IntegrityEvent.confirmation_sent)
-        message = Telegram(header, packets, language.newest.version)
+        message = Telegram(header, contents, language.newest.version)
         version = (language.dialect(session.version or "") or language.newest).version
         if version == message.version:
             return message
@@ -86,8 +84,8 @@ class RadioTransmitter(Function):
         state, standard = self.state, self.standard
         numbers = self.equipment.telephone_numbers
         known: dict[str, Any] = {
-            "NID_OPERATIONAL": self._packets.running_number(),
-            "numbers": [coded_digits(standard, "NID_RADIO", each) for each in numbers],
+            "NID_OPERATIONAL": self._train_packets.running_number(),
+            "numbers": [standard.variables.NID_RADIO.from_digits(each) for each in numbers],
         }
         order = self._levels.last_order
         if state.level == Level.L2 and order and _prefers_former_level_3(order):
@@ -97,6 +95,6 @@ class RadioTransmitter(Function):
 
 def _prefers_former_level_3(order: Message) -> bool:
     """Whether the order ranked it above level 2: translation [1b] of 6.6.3.4.5."""
-    tables = (getattr(packet, "levels", ()) for packet in order.notes.untranslated)
-    codes = [each.M_LEVELTR for table in tables for each in table]
-    return next((code for code in codes if code >= _LEVEL_2), None) == _FORMER_LEVEL_3
+    tables = (packet.values().get("levels", ()) for packet in order.notes.untranslated)
+    levels = (entry["M_LEVELTR"] for table in tables for entry in table)
+    return next((raw for raw in levels if raw >= _LEVEL_2), None) == _FORMER_LEVEL_3

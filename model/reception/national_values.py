@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from etcs.model.braking.train_data import Steps
-from etcs.model.contract import Data, Information, Reaction, Standard, packets
-from etcs.model.data.national_values import AMOUNTS, FLAGS, NationalValues
+from etcs.model.contract import Data, Information, Reaction, Standard, codes, packets
+from etcs.model.data.national_values import NationalValues
 from etcs.model.data.system_version import OperatedVersion
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.locations import Place
@@ -17,8 +17,11 @@ FACTORS = (
     *("Kt_int", "Kr_int", "Kv_int_freight", "Kv_int_passenger_a", "Kv_int_passenger_b"),
     *("A_NVP12", "A_NVP23"),
 )
-_REACTIONS = (Reaction.trip_reaction, Reaction.apply_brake, Reaction.no_reaction)
-_ADHESION_RULES = {61: "show_target", 62: "show_time", 63: "no_limit"}
+_REACTIONS = {
+    codes.M_NVCONTACT.trip: Reaction.trip_reaction,
+    codes.M_NVCONTACT.service_brake: Reaction.apply_brake,
+    codes.M_NVCONTACT.no_reaction: Reaction.no_reaction,
+}
 
 
 class _ReceivedSet(NamedTuple):
@@ -65,7 +68,7 @@ class NationalValuesReception(Function):
         values = _values_in(self.standard, packet)
         if self._version.x == 1:  # 6.6.3.2.3
             values = dict.fromkeys(("Q_NVLOCACC", "V_NVLIMSUPERV")) | values
-        distance = self.standard.amount("D_VALIDNV", packet.D_VALIDNV, packet.Q_SCALE)
+        distance = self.standard.read.D_VALIDNV(packet)
         start = message.anchor.at(distance) if message.anchor and distance is not None else None
         countries = packet.countries or ((message.group.nid_c,) if message.group else ())
         if distance and start is None:
@@ -87,54 +90,50 @@ class NationalValuesReception(Function):
 
 def _values_in(standard: Standard, packet: packets.NationalValues) -> dict[str, Any]:
     """What an older packet has no place for is left out. None stands for the default value."""
-    raw = packet.values()
-    values: dict[str, Any] = {name: bool(raw[name]) for name in FLAGS if name in raw}
-    for name in raw.keys() & AMOUNTS:
-        amount = standard.amount(name, raw[name], packet.Q_SCALE)
-        values[name] = math.inf if amount is None else amount
-    for name in raw.keys() & {"A_NVMAXREDADH1", "A_NVMAXREDADH2", "A_NVMAXREDADH3"}:
-        values[name] = _ADHESION_RULES.get(raw[name]) or standard.number(name, raw[name])
-    values["M_NVCONTACT"] = _REACTIONS[packet.M_NVCONTACT]
-    if "M_NVEBCL" in raw:
-        values["M_NVEBCL"] = float(standard.label("M_NVEBCL", raw["M_NVEBCL"]).rstrip(" %")) / 100
-    if "Q_NVKINT" in raw:
-        values |= dict.fromkeys(FACTORS) | (_factors(standard, packet) if packet.Q_NVKINT else {})
+    read, given = standard.read, packet.values()
+    readers = (
+        *(read.V_NVSHUNT, read.V_NVSTFF, read.V_NVONSIGHT, read.V_NVLIMSUPERV, read.V_NVUNFIT),
+        *(read.V_NVREL, read.V_NVALLOWOVTRP, read.V_NVSUPOVTRP, read.D_NVROLL, read.D_NVOVTRP),
+        *(read.T_NVOVTRP, read.D_NVPOTRP, read.T_NVCONTACT, read.D_NVSTFF, read.Q_NVLOCACC),
+        *(read.M_NVAVADH, read.M_NVEBCL, read.M_NVDERUN, read.Q_NVDRIVER_ADHES),
+        *(read.Q_NVSBTSMPERM, read.Q_NVGUIPERM, read.Q_NVSBFBPERM, read.Q_NVINHSMICPERM),
+        *(read.A_NVMAXREDADH1, read.A_NVMAXREDADH2, read.A_NVMAXREDADH3),
+    )
+    found = {each.__name__: each(packet) for each in readers if each.__name__ in given}
+    values: dict[str, Any] = {name: math.inf if it is None else it for name, it in found.items()}
+    values["Q_NVEMRRLS"] = read.Q_NVEMRRLS(packet) == codes.Q_NVEMRRLS.at_permitted_speed
+    values["M_NVCONTACT"] = _REACTIONS[read.M_NVCONTACT(packet)]
+    if packet.Q_NVKINT is not None:
+        values |= dict.fromkeys(FACTORS)
+        values |= _factors(standard, packet) if read.Q_NVKINT(packet) else {}
     return values
 
 
 def _factors(standard: Standard, packet: packets.NationalValues) -> dict[str, Any]:
-    """3.13.2.3.7.10"""
-    lengths = ((step.L_NVKRINT, step.M_NVKRINT) for step in packet.kr_steps)
-    values: dict[str, Any] = {"Kr_int": _steps(standard, "L_NVKRINT", "M_NVKRINT", lengths)}
-    values["Kt_int"] = standard.number("M_NVKTINT", packet.M_NVKTINT)  # 3.13.2.3.7.14
+    """Read the integrated correction factors (3.13.2.3.7.10, 3.13.2.3.7.14)."""
+    read = standard.read
+    by_length = _steps((read.L_NVKRINT(step), read.M_NVKRINT(step)) for step in packet.kr_steps)
+    values: dict[str, Any] = {"Kr_int": by_length, "Kt_int": read.M_NVKTINT(packet)}
     for each in packet.kv_sets:
         values |= _kv(standard, each)
     return values
 
 
 def _kv(standard: Standard, given: packets.NationalValues.KvSet) -> dict[str, Any]:
-    """The set for freight trains, or the two for passenger ones (3.13.2.3.7.11.3,
+    """Read the set for freight trains, or the two for passenger trains (3.13.2.3.7.11.3,
     3.13.2.3.7.11.4).
     """
-    low = _steps(
-        standard, "V_NVKVINT", "M_NVKVINT", ((s.V_NVKVINT, s.M_NVKVINT) for s in given.steps)
-    )
-    if given.Q_NVKVINTSET == 0:
+    read, factor = standard.read, standard.decode.M_NVKVINT
+    low = _steps((read.V_NVKVINT(step), factor(step.M_NVKVINT)) for step in given.steps)
+    if read.Q_NVKVINTSET(given) == codes.Q_NVKVINTSET.freight:
         return {"Kv_int_freight": low}
-    high = ((step.V_NVKVINT, step.M_NVKVINT_high) for step in given.steps)
-    return {
-        "Kv_int_passenger_a": low,
-        "Kv_int_passenger_b": _steps(standard, "V_NVKVINT", "M_NVKVINT", high),
-        "A_NVP12": standard.number("A_NVP12", given.A_NVP12),
-        "A_NVP23": standard.number("A_NVP23", given.A_NVP23),
-    }
+    high = _steps((read.V_NVKVINT(step), factor(step.M_NVKVINT_high)) for step in given.steps)
+    bounds = {"A_NVP12": read.A_NVP12(given), "A_NVP23": read.A_NVP23(given)}
+    return {"Kv_int_passenger_a": low, "Kv_int_passenger_b": high, **bounds}
 
 
-def _steps(
-    standard: Standard, edge: str, factor: str, raw: Iterable[tuple[int, int | None]]
-) -> Steps:
+def _steps(pairs: Iterable[tuple[float, float]]) -> Steps:
     """The first step starts at zero, whatever it says. Of two at one place, the lower counts."""
-    pairs = sorted(((standard.number(edge, a), standard.number(factor, b)) for a, b in raw))
-    lowest = dict(reversed(pairs))
+    lowest = dict(sorted(pairs, reverse=True))
     starts = sorted(lowest)
     return Steps(tuple(lowest[start] for start in starts), tuple(starts[1:]))

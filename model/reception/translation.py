@@ -1,12 +1,11 @@
 """Translates what is received in an older system version into the newest one (6.6.3.2)."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
 from etcs.model.codec.records import Packet, Unit, UnknownPacket
 from etcs.model.codec.translation import to_newest
-from etcs.model.contract import Level, Standard
+from etcs.model.contract import Level, codes
 from etcs.model.data.radio_networks import RadioNetworks
 from etcs.model.kernel.function import Component, Kernel
 from etcs.model.levels.transitions import LevelTransitions
@@ -30,17 +29,12 @@ class Translator(Component):
 
     def _known(self) -> dict[str, Any]:
         """Translation [23] of 6.6.3.2.3 goes by the supported levels and the stored network."""
+        network_type = self.standard.encode.Q_NETWORKTYPE
         table = [choice.level for choice in self._levels.table] or [self.state.level]
         if Level.L2 in table:
-            network = coded_digits(self.standard, "NID_MN", self._networks.network)
-            return {"Q_NETWORKTYPE": 1, "NID_MN": network}
-        return {"Q_NETWORKTYPE": 0, "NID_MN": None}
-
-
-def coded_digits(standard: Standard, name: str, digits: str) -> int:
-    return int(digits.ljust(standard.variable(name).width // 4, "F"), 16)
-
-
-def fits(standard: Standard, name: str, digits: str) -> bool:
-    """Whether a variable that holds decimal digits can hold these."""
-    return re.fullmatch(f"[0-9]{{1,{standard.variable(name).width // 4}}}", digits) is not None
+            network = self.standard.variables.NID_MN.from_digits(self._networks.network)
+            return {
+                "Q_NETWORKTYPE": network_type(codes.Q_NETWORKTYPE.FRMCS_GSM_R),
+                "NID_MN": network,
+            }
+        return {"Q_NETWORKTYPE": network_type(codes.Q_NETWORKTYPE.FRMCS), "NID_MN": None}

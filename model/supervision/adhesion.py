@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from etcs.model.contract import Data, Dmi, packets
+from etcs.model.contract import Data, Dmi, codes, packets
 from etcs.model.data.national_values import NationalValues
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
@@ -57,10 +57,13 @@ class Adhesion(Function):
         """It may change on the move (3.18.4.6.2)."""
         for packet in message.taken(packets.AdhesionFactor):
             if message.anchor:
-                number, scale = self.standard.number, packet.Q_SCALE
-                start = message.anchor.at(number("D_ADHESION", packet.D_ADHESION, scale))
-                end = start + number("L_ADHESION", packet.L_ADHESION, scale)
-                self._replace(start, end, slippery=packet.M_ADHESION == 0)
+                start = message.anchor.at(self.standard.read.D_ADHESION(packet))
+                end = start + self.standard.read.L_ADHESION(packet)
+                self._replace(
+                    start,
+                    end,
+                    slippery=self.standard.read.M_ADHESION(packet) == codes.M_ADHESION.slippery,
+                )
 
     def _replace(self, start: Place, end: Place, slippery: bool) -> None:
         """New information replaces all from its start on (3.7.3.1, 3.18.4.6.2.1)."""

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from etcs.model.contract import BrakeReason, Mode, Task
+from etcs.model.contract import BrakeReason, Mode, Stage, Task
 from etcs.model.data.national_values import NationalValues
 from etcs.model.data.train_data import TrainData
 from etcs.model.kernel.function import Function, Kernel
@@ -82,7 +82,7 @@ class MovementProtection(Function):
 
     def react(self) -> None:
         """What was rolled counts only while the protection stays active."""
-        if self._rolled and "mode" in self.state.moves:
+        if self._rolled and Stage.mode in self.state.moves:
             self._rolled.pop(BrakeReason.standstill_supervision, None)
             if not self.state.active(Task.roll_away_protection):
                 self._rolled.clear()

@@ -18,6 +18,7 @@ from etcs.model.supervision.command_causes import cause_of_brake, cause_of_cut_o
 from etcs.model.supervision.curve_keeper import CurveKeeper
 from etcs.model.supervision.speed_display import SpeedOutputs
 from etcs.model.supervision.supervised_track import SupervisedTrack, TrackBuilder
+from etcs.model.units import to_kmh
 
 _REASON = BrakeReason.speed_and_distance
 _NO_NUMBER = (BrakingError, ArithmeticError, ValueError)
@@ -138,7 +139,7 @@ class SpeedMonitoring(Function):
         if kind != self._monitoring and (self._monitoring or kind != "CSM"):
             self.log("supervision", f"{kind} is entered", "3.13.10.6.1", monitoring=kind)
         if aim and (self._target is None or monitor.target_is_new):
-            text = f"the target is the {aim.kind}, at {aim.speed * 3.6:.0f} km/h"
+            text = f"the target is the {aim.kind}, at {to_kmh(aim.speed):.0f} km/h"
             self.log("supervision", text, "3.13.10.4.5", target=aim.kind)
         self._monitoring, self._target = kind, (aim.kind, aim.location) if aim else None
 

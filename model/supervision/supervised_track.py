@@ -11,14 +11,6 @@ from etcs.model.kernel.function import Component, Kernel
 from etcs.model.kernel.plan import Plan
 from etcs.model.position.train_position import TrainPosition
 
-_CEILINGS = {
-    Mode.SH: "V_NVSHUNT",
-    Mode.SR: "V_NVSTFF",
-    Mode.OS: "V_NVONSIGHT",
-    Mode.LS: "V_NVLIMSUPERV",
-    Mode.UN: "V_NVUNFIT",
-}
-
 
 @dataclass(frozen=True)
 class SupervisedTrack:
@@ -66,10 +58,17 @@ class TrackBuilder(Component):
         """The national value (3.11.7.1), unless trackside or the driver gives a speed (3.11.7.1.1,
         3.11.7.1.3).
         """
-        name = _CEILINGS.get(self.state.mode)
-        if name is None or plan.mode_speed is not None or not self.state.active(Task.mrsp_mode):
+        national = self._national
+        speed = {
+            Mode.SH: national.V_NVSHUNT,
+            Mode.SR: national.V_NVSTFF,
+            Mode.OS: national.V_NVONSIGHT,
+            Mode.LS: national.V_NVLIMSUPERV,
+            Mode.UN: national.V_NVUNFIT,
+        }.get(self.state.mode)
+        if speed is None or plan.mode_speed is not None or not self.state.active(Task.mrsp_mode):
             return []
-        return [Restriction(-math.inf, math.inf, self._national.values[name])]
+        return [Restriction(-math.inf, math.inf, speed)]
 
     def _inactive(self) -> list[tuple[float, int]]:
         """A special brake that is not active counts nowhere (3.13.5.2)."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from etcs.model.codec.language import version_number
-from etcs.model.contract import Data, Level, Mode, Standard, packets
+from etcs.model.contract import Data, Level, Mode, Standard, codes, held, is_a, packets
 from etcs.model.data.driver_data import FIXED_TEXTS, DriverData
 from etcs.model.data.system_version import OperatedVersion
 from etcs.model.interface.track_conditions import ShownText
@@ -15,7 +15,10 @@ from etcs.model.levels.transitions import LevelTransitions
 from etcs.model.position.train_position import TrainPosition
 
 TextPacket = packets.PlainText | packets.FixedText
-_LEVELS = {"level 0": Level.L0, "level NTC": Level.NTC, "level 1": Level.L1, "level 2": Level.L2}
+_BRAKES = {
+    codes.Q_TEXTCONFIRM.or_service_brake: "service",
+    codes.Q_TEXTCONFIRM.or_emergency_brake: "emergency",
+}
 _FIRST_WITH_AD = version_number("2.2") or 0
 
 
@@ -26,10 +29,13 @@ class ModeAndLevel(NamedTuple):
     level: tuple[Level, int | None] | None
 
 
-def _state(standard: Standard, mode: int, level: int, nid_ntc: int | None) -> ModeAndLevel:
-    name = standard.label("M_MODETEXTDISPLAY", mode)
-    named = _LEVELS.get(standard.label("M_LEVELTEXTDISPLAY", level))
-    return ModeAndLevel(None if name == "any mode" else name, (named, nid_ntc) if named else None)
+def _state(standard: Standard, raw_mode: int, raw_level: int, nid_ntc: int | None) -> ModeAndLevel:
+    mode = standard.decode.M_MODETEXTDISPLAY(raw_mode)
+    level = standard.decode.M_LEVELTEXTDISPLAY(raw_level)
+    return ModeAndLevel(
+        None if mode == codes.M_MODETEXTDISPLAY.any_mode else mode,
+        None if level == codes.M_LEVELTEXTDISPLAY.any_level else (Level(level), nid_ntc),
+    )
 
 
 class TracksideText(Component):
@@ -48,15 +54,15 @@ class TracksideText(Component):
         super().__init__(kernel)
         self._position, self._version = position, version
         self._levels, self._driver_data = levels, driver_data
-        standard, values, anchor = self.standard, packet.values(), message.anchor
+        standard, anchor = self.standard, message.anchor
         self.packet = packet
-        self.data = Data.fixed_text if "Q_TEXT" in values else Data.plain_text
-        self._plain = "".join(map(chr, values.get("text", ())))
-        self._number: int | None = values.get("Q_TEXT")
-        distance = standard.amount("D_TEXTDISPLAY", packet.D_TEXTDISPLAY, packet.Q_SCALE)
+        self._number = held.Q_TEXT(packet)
+        self.data = Data.plain_text if self._number is None else Data.fixed_text
+        self._plain = "".join(map(chr, packet.text)) if is_a(packet, packets.PlainText) else ""
+        distance = standard.read.D_TEXTDISPLAY(packet)
         self.location = anchor.at(distance) if anchor and distance is not None else None
-        self._length = standard.amount("L_TEXTDISPLAY", packet.L_TEXTDISPLAY, packet.Q_SCALE)
-        self._duration = standard.amount("T_TEXTDISPLAY", packet.T_TEXTDISPLAY)
+        self._length = standard.read.L_TEXTDISPLAY(packet)
+        self._duration = standard.read.T_TEXTDISPLAY(packet)
         self._starts_in = _state(
             standard, packet.M_MODETEXTDISPLAY, packet.M_LEVELTEXTDISPLAY, packet.NID_NTC
         )
@@ -68,7 +74,7 @@ class TracksideText(Component):
         )
         self._knows_no_ad = (version_number(message.version) or _FIRST_WITH_AD) < _FIRST_WITH_AD
         self.since: float | None = None
-        self.unacknowledged = packet.Q_TEXTCONFIRM != 0
+        self.unacknowledged = standard.read.Q_TEXTCONFIRM(packet) != codes.Q_TEXTCONFIRM.no
         self.ended = self.over = False
         self._end: Place | None = None
         self._before = ModeAndLevel(None, None)
@@ -81,12 +87,12 @@ class TracksideText(Component):
             return self._plain
         known = FIXED_TEXTS[self._driver_data.language]
         added = self._number >= len(known)
-        return self.standard.label("Q_TEXT", self._number) if added else known[self._number]
+        return self.standard.variables.Q_TEXT.label(self._number) if added else known[self._number]
 
     @property
     def shown(self) -> ShownText:
         """Its class and the request go with it (3.12.3.1.10)."""
-        important = self.standard.label("Q_TEXTCLASS", self.packet.Q_TEXTCLASS) == "important"
+        important = self.standard.read.Q_TEXTCLASS(self.packet) == codes.Q_TEXTCLASS.important
         return ShownText(self.words, self.data == Data.fixed_text, important, self.unacknowledged)
 
     @property
@@ -94,8 +100,7 @@ class TracksideText(Component):
         """The brake that trackside wants once the acknowledgement is overdue (3.12.3.4.7)."""
         if not (self.ended and self.unacknowledged):
             return None
-        meaning = self.standard.label("Q_TEXTCONFIRM", self.packet.Q_TEXTCONFIRM)
-        return next((brake for brake in ("service", "emergency") if brake in meaning), None)
+        return _BRAKES.get(self.standard.read.Q_TEXTCONFIRM(self.packet))
 
     def advance(self) -> None:
         """The start is never evaluated again (3.12.3.4.5), whatever the train does (A.3.5.1)."""
@@ -114,7 +119,8 @@ class TracksideText(Component):
     def acknowledge(self) -> None:
         """It ends the display alone, or with the end condition (3.12.3.4.3.2, 3.12.3.4.7.2)."""
         self.unacknowledged = False
-        self.over = self.ended or not self.packet.Q_CONFTEXTDISPLAY
+        also_needed = self.standard.encode.Q_CONFTEXTDISPLAY(codes.Q_CONFTEXTDISPLAY.also_needed)
+        self.over = self.ended or also_needed != self.packet.Q_CONFTEXTDISPLAY
         self.over |= self._version.x == 1  # 6.6.2.1.1
 
     def _now(self) -> ModeAndLevel:
@@ -160,5 +166,5 @@ class TracksideText(Component):
 
     def _combined(self, sub_conditions: Iterable[bool]) -> bool:
         """One of them, or all (3.12.3.4.3.1)."""
-        needed = self.standard.label("Q_TEXTDISPLAY", self.packet.Q_TEXTDISPLAY)
-        return all(sub_conditions) if needed == "all" else any(sub_conditions)
+        needed = self.standard.read.Q_TEXTDISPLAY(self.packet)
+        return all(sub_conditions) if needed == codes.Q_TEXTDISPLAY.all else any(sub_conditions)

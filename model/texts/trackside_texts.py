@@ -144,7 +144,9 @@ class TracksideTexts(Function):
         """To the RBC that the text names (3.12.3.5.2)."""
         if packet.NID_C is not None and packet.NID_RBC is not None:
             rbc, identifier = (packet.NID_C, packet.NID_RBC), packet.NID_TEXTMESSAGE
-            self._sessions.send_to(rbc, "TextAcknowledged", NID_TEXTMESSAGE=identifier)
+            self._sessions.send_to(
+                rbc, self.standard.messages.TextAcknowledged, NID_TEXTMESSAGE=identifier
+            )
 
     def sense(self, sensed: Sensed) -> None:
         sensed.expires |= self._empty
