@@ -14,7 +14,6 @@ from typing import Any, Self, TypeGuard, TypeVar
 from etcs.model.braking.contract import Rules
 from etcs.model.codec.language import Language
 from etcs.model.codec.records import Unit
-from etcs.model.codec.variables import Variable
 from etcs.model.generated import v4_0_0
 from etcs.model.generated.v4_0_0 import Answer as Answer
 from etcs.model.generated.v4_0_0 import Cycle as Cycle
@@ -33,8 +32,6 @@ Task = names.Function
 """An on-board function, as the table of 4.5.2 names it."""
 
 U = TypeVar("U", bound=Unit)
-
-_TO_SI = {"km/h": (5, 18), "permille": (1, 1000)}
 
 
 def is_a(unit: object, layout: type[U]) -> TypeGuard[U]:
@@ -93,28 +90,3 @@ class Standard:
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
-
-    def variable(self, name: str) -> Variable:
-        return self.language.newest.variables[name]
-
-    def amount(self, name: str, raw: int | None, q_scale: int | None = None) -> float | None:
-        """A variable in metres, seconds or as a ratio. None if it is absent or a special value."""
-        if raw is None:
-            return None
-        scale = None if q_scale is None else self.variable("Q_SCALE").meaning(q_scale).value
-        variable = self.variable(name)
-        meaning = variable.meaning(variable.signed(raw) if raw > 0 else raw, scale)
-        if meaning.value is None:
-            return None
-        times, per = _TO_SI.get(meaning.unit, (1, 1))
-        return float(meaning.value) * times / per
-
-    def number(self, name: str, raw: int | None, q_scale: int | None = None) -> float:
-        """`amount`, of a variable that is there and has no special values."""
-        if (amount := self.amount(name, raw, q_scale)) is None:
-            raise ValueError(f"{name} = {raw} is no amount")
-        return amount
-
-    def label(self, name: str, raw: int) -> str:
-        """What a value means, in the spec's words."""
-        return self.variable(name).meaning(raw).text

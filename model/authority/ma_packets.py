@@ -36,7 +36,7 @@ class _AuthorityReader:
         self.read, self.packet, self.time = standard.read, packet, time
 
     def authority(self, start: Place) -> MovementAuthority:
-        """Read the whole MA. The timer of an LOA's speed runs from when it was given (3.8.4.3.1)."""
+        """Read the whole MA. An LOA's speed timer runs from when it was given (3.8.4.3.1)."""
         sections = self._sections(start)
         ma = MovementAuthority(sections[-1].end, sections)
         if speed := self.read.V_EMA(self.packet):

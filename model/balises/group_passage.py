@@ -36,7 +36,8 @@ class ReceivedTelegram:
         return bool(of_layout(self.packets, layout))
 
 
-def read_balise(standard: Standard, data: Bits | None, mark: OdometerMark
+def read_balise(
+    standard: Standard, data: Bits | None, mark: OdometerMark
 ) -> ReceivedTelegram | None:
     """User data or a shaped telegram. None if not even the header can be decoded."""
     if data is None:

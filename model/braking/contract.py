@@ -114,6 +114,18 @@ class TrainFormulas(Protocol):
     V_NVREL: float
     Q_NVGUIPERM: bool
     Q_NVLOCACC: float
+    Q_NVSBTSMPERM: bool
+    Q_NVEMRRLS: bool
+    Q_NVSBFBPERM: bool
+    Q_NVINHSMICPERM: bool
+    M_NVAVADH: float
+    M_NVEBCL: float
+    A_NVP12: float
+    A_NVP23: float
+    Kt_int: float
+    A_NVMAXREDADH1: float
+    A_NVMAXREDADH2: float
+    A_NVMAXREDADH3: float
     service_brake_interface: bool
     traction_cut_off_interface: bool
     speed_steps: tuple[float, ...]
@@ -126,6 +138,10 @@ class TrainFormulas(Protocol):
     T_brake_emergency_react: float
     T_brake_service_react: float
 
+    def Kr_int(self, length: float, /) -> float: ...
+    def Kv_int_freight(self, speed: float, /) -> float: ...
+    def Kv_int_passenger_a(self, speed: float, /) -> float: ...
+    def Kv_int_passenger_b(self, speed: float, /) -> float: ...
     def A_brake_safe(self, speed: float, brakes: float, /) -> float: ...
     def A_brake_service(self, speed: float, brakes: float, /) -> float: ...
     def A_brake_normal_service(self, speed: float, brakes: float, /) -> float: ...

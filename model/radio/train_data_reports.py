@@ -87,7 +87,7 @@ class TrainDataReports(Function):
         state = self.state
         leading = state.mode not in (Mode.SL, Mode.NL)
         return (
-            self._train_= self._train_packets.train_data() if leading and state.stored(Data.train_data) else None
+            self._train_packets.train_data() if leading and state.stored(Data.train_data) else None
         )
 
     def _send_data(self, session: Session) -> None:
@@ -192,15 +192,12 @@ class RbcIntroductions(Function):
         train_data_reports: TrainDataReports,
     ) -> None:
         super().__init__(kernel)
-        self._sessions, self._train_packets, self._train_data_reports = (
-            sessions,
-            packets,
-            train_data_reports,
-        )
+        self._sessions, self._train_packets = sessions, train_packets
+        self._train_data_reports = train_data_reports
 
     def start(self, start: Start) -> None:
         if (session := self._sessions.supervisor) and start.train_data_valid:
-            session.train_data_acknowledged = self._train_= self._train_packets.train_data()
+            session.train_data_acknowledged = self._train_packets.train_data()
 
     def update(self) -> None:
         for session in self._sessions.established:

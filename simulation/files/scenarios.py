@@ -8,7 +8,7 @@ from etcs.model.braking.contract import BrakingError
 from etcs.model.braking.train_data import Consist, Train
 from etcs.model.codec.bits import FaultError
 from etcs.model.contract import Level, Mode, Standard, Status
-from etcs.model.data.checks import fault
+from etcs.model.data.train_data_checks import train_fault
 from etcs.model.interface.cycle import Inputs
 from etcs.model.interface.setup import Equipment, Start
 from etcs.model.onboard.onboard import OnBoard
@@ -160,7 +160,7 @@ def _equipment(
     data = typed(document, ("train_data",), Train, given.train_data, barred)
     equipment = Equipment(**fields)
     equipment = replace(equipment, train=replace(equipment.train, **data))
-    if mistake := fault(standard, equipment.train, equipment.brakes):
+    if mistake := train_fault(standard, equipment.train, equipment.brakes):
         raise document.refusal(("train_data" if data else "train",), mistake)
     return equipment
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from etcs.model.braking.contract import BrakingError
 from etcs.model.contract import Reaction, Standard
-from etcs.model.data.checks import fault
 from etcs.model.data.national_values import defaults
+from etcs.model.data.train_data_checks import train_fault
 from etcs.model.interface.cycle import Inputs
 from etcs.model.interface.setup import Equipment, Start
 from etcs.model.onboard.input_checks import Totals
@@ -77,7 +77,7 @@ class StdioSession:
             raise BadValueError((key,), "beside `start` or `equipment`, there is no such key")
         start = self._start(given.get("start", {}))
         equipment = Equipment(**fields_in("equipment", Equipment, given.get("equipment", {})))
-        if mistake := fault(self._standard, equipment.train, equipment.brakes):
+        if mistake := train_fault(self._standard, equipment.train, equipment.brakes):
             raise BadValueError(("equipment", "train"), mistake)
         try:
             self._onboard = OnBoard(start, equipment, self._standard)

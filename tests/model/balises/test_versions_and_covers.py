@@ -252,4 +252,4 @@ def test_an_frmcs_order_of_version_1_keeps_gsmr_in_level_2(level, kind):
     train = Train("SR", level)
     train.pair(0, 1, packets.RadioNetworkOrderV2(Q_DIR=1, NID_MN=0x901999), version="1.1")
     [order] = train.seen[-1].find(packets.RadioNetworkOrder)
-    assert train.standard.label("Q_NETWORKTYPE", order.Q_NETWORKTYPE) == kind
+    assert train.standard.variables.Q_NETWORKTYPE.label(order.Q_NETWORKTYPE) == kind

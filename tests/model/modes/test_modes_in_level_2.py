@@ -118,7 +118,7 @@ def test_a_reversing_train_reports_its_driving_cab():
     rig.move(30)
     rig.wait(1)
     report = rig.last(136)[0]
-    distance = rig.standard.number("D_LRBG", report["D_LRBG"], report["Q_SCALE"])
+    distance = rig.standard.decode.D_LRBG(report["D_LRBG"], report["Q_SCALE"])
     assert (report["M_MODE"], report["Q_DIRLRBG"], distance) == (14, 1, pytest.approx(30))
 
 
