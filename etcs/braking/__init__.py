@@ -1,9 +1,9 @@
 """Braking curves and speed and distance monitoring (SUBSET-026, 3.13). See docs/braking.md."""
 
 from etcs.braking.engines import Srs, engine_for
-from etcs.simulation.braking.braking_code import Intermediate
 from etcs.simulation.braking.curves import CaseCurves, Target
 from etcs.simulation.braking.documents import Source, example_trains
+from etcs.simulation.braking.setting import Intermediate
 from etcs.simulation.braking.supervision import CaseMonitor, Supervision
 
 __all__ = ["Curves", "Intermediate", "Monitor", "Supervision", "Target", "example_trains"]

@@ -10,7 +10,7 @@ from etcs.braking.explanation import intermediates
 from etcs.codegen.loader import committed_package, load_module, load_package
 from etcs.model.braking.contract import Moment, Rules
 from etcs.model.braking.targets import Aim
-from etcs.simulation.braking.braking_code import BrakingCode, Intermediate
+from etcs.simulation.braking.setting import BrakingCode, Intermediate
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import input_error
 

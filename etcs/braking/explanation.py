@@ -6,7 +6,7 @@ from typing import Any
 from etcs.model.braking.contract import Moment
 from etcs.model.braking.targets import Aim
 from etcs.model.units import to_kmh
-from etcs.simulation.braking.braking_code import Intermediate
+from etcs.simulation.braking.setting import Intermediate
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition
 from etcs.spec.language.types import ACCELERATION, LENGTH, SPEED, TIME, Type

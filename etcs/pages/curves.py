@@ -11,8 +11,8 @@ from plotly.offline import get_plotlyjs
 
 from etcs.pages import render
 from etcs.simulation.braking import formats
-from etcs.simulation.braking.braking_code import BrakingCode
 from etcs.simulation.braking.curves import CaseCurves
+from etcs.simulation.braking.setting import BrakingCode
 from etcs.simulation.braking.study import CurvesRun, Variant
 
 MOST_RUNS = 10

@@ -15,11 +15,8 @@ class TrainDataError(BrakingError):
     """The Train Data is at fault. `item` names the item, or the special brake."""
 
     def __init__(self, item: str, message: str) -> None:
-        super().__init__(item, message)
-        self.item, self.message = item, message
-
-    def __str__(self) -> str:
-        return self.message
+        super().__init__(message)
+        self.item = item
 
 
 def with_declared(kind: Callable[..., T], values: Mapping[str, Any]) -> T:

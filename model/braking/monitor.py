@@ -55,11 +55,8 @@ class RouteMonitor:
         self._copied_mrdt: tuple[str, float, float] | None = None
         self._mrdt_gone = False
         self._selected: set[tuple[str, float, float]] = set()
-        self._ratchets = self._permitted, self._sbi, self._distance = (
-            Ratchet(),
-            Ratchet(),
-            Ratchet(),
-        )
+        self._permitted, self._sbi, self._distance = Ratchet(), Ratchet(), Ratchet()
+        self._ratchets = self._permitted, self._sbi, self._distance
         self.follow(route)
 
     def follow(self, route: Route, moved: float = 0.0) -> None:

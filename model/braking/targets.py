@@ -1,6 +1,7 @@
 """A target, joined to its curves."""
 
 import functools
+import operator
 from typing import NamedTuple
 
 from etcs.model.braking.contract import Rules, TargetFormulas
@@ -63,7 +64,7 @@ class Aim:
         target.d_GUI = lambda speed, foot: self.guidance(foot).location(speed)
         target.V_GUI = lambda location, foot: self.guidance(foot).speed(location)
         # True wherever the train is in rear of that end; a NaN, for none, compares false.
-        target.slippery_from = functools.partial(_in_rear, terrain.slippery_until(self.location))
+        target.slippery_from = functools.partial(operator.ge, terrain.slippery_until(self.location))
         return self
 
     def guidance(self, foot: float) -> Curve:
@@ -80,7 +81,3 @@ class Aim:
         if self.terrain.brakes.train.Q_NVGUIPERM:
             location = min(location, self.guidance(self.rules.d_GUI_foot_plain).location(speed))
         return location if location < self.location else self.location
-
-
-def _in_rear(end: float, location: float) -> bool:
-    return location <= end

@@ -6,6 +6,7 @@ from typing import Any
 
 from etcs.model.braking.train_data import BrakeInterfaces, Train
 from etcs.model.contract import Level, Mode, Status
+from etcs.model.units import from_kmh
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +75,7 @@ class Start:
     """An MA ends at this reading of the odometer."""
     track_known: bool | None = None
     """A level gradient and an SSP of `line_speed` are stored. By default they are if an MA is."""
-    line_speed: float = 160 * 5 / 18
+    line_speed: float = from_kmh(160)
     sr_balise_list: tuple[tuple[int, int], ...] | None = None
     rbc: tuple[int, int] | None = None
     """A session with this RBC is established."""

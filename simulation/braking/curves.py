@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from etcs.model.braking.release import Release, ReleaseSpeed
 from etcs.model.braking.targets import Aim
 from etcs.model.units import from_kmh, to_round_kmh
-from etcs.simulation.braking.braking_code import BrakingCode, Intermediate
 from etcs.simulation.braking.documents import Source, document_of
 from etcs.simulation.braking.drawing import Drawing, draw
-from etcs.simulation.braking.setting import Setting
+from etcs.simulation.braking.setting import BrakingCode, Intermediate, Setting
 from etcs.simulation.braking.tabulation import FAR_IN_REAR, MOST_ROUNDS, Tabulation
 from etcs.simulation.braking.track import refusals
 from etcs.support.diagnostics import input_error

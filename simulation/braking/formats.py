@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from etcs.simulation.braking.braking_code import Intermediate
 from etcs.simulation.braking.curves import Target
+from etcs.simulation.braking.setting import Intermediate
 from etcs.simulation.braking.study import CurvesRun, LimitTable
 from etcs.simulation.braking.tabulation import LIMITS
 from etcs.support.documents import FORMAT

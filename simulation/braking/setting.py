@@ -1,18 +1,43 @@
 """One braking case, checked and built: its train, its route and the moments that it assumes."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
-from etcs.model.braking.contract import Moment, with_declared
+from etcs.model.braking.contract import Moment, Rules, with_declared
 from etcs.model.braking.decelerations import Brakes
 from etcs.model.braking.route import Route
+from etcs.model.braking.targets import Aim
 from etcs.model.braking.train_model import brakes_of, engine_train
 from etcs.model.units import from_kmh
-from etcs.simulation.braking.braking_code import BrakingCode
 from etcs.simulation.braking.documents import BrakingDocument
 from etcs.simulation.braking.rolling_stock import RollingStock, national_values, rolling_stock
 from etcs.simulation.braking.track import refusals, track_of
+
+
+@dataclass(frozen=True)
+class Intermediate:
+    """One formula's value. `target` is EOA, SvL, LOA, MRSP or SR_end; `name` shows arguments."""
+
+    target: str
+    name: str
+    value: float | bool | str
+    unit: str
+    description: str
+    clauses: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class BrakingCode:
+    """A spec's generated braking module and its class `TargetArrays`, as `etcs.braking` loads them.
+
+    `explain` lists the values on the way to a target's limits, for which it needs the spec itself.
+    """
+
+    name: str
+    rules: Rules
+    arrays: Any
+    explain: Callable[[Aim, Moment], Iterable[Intermediate]]
 
 
 class Setting:

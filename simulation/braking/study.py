@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from etcs.simulation.braking.braking_code import BrakingCode
 from etcs.simulation.braking.curves import CaseCurves, Target
 from etcs.simulation.braking.documents import BrakingDocument
+from etcs.simulation.braking.setting import BrakingCode
 from etcs.support.diagnostics import input_error
 from etcs.support.documents import KeyPath
 from etcs.support.progress import Progress, unshown

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from etcs.model.braking.contract import BrakingError, with_declared
 from etcs.model.braking.monitor import RouteMonitor, SpeedDisplay
 from etcs.model.units import from_kmh, to_kmh
-from etcs.simulation.braking.braking_code import BrakingCode
 from etcs.simulation.braking.documents import Source, document_of
-from etcs.simulation.braking.setting import Setting
+from etcs.simulation.braking.setting import BrakingCode, Setting
 from etcs.simulation.braking.track import refusal, refusals
 from etcs.support.diagnostics import InputError, input_error
 

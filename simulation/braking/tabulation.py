@@ -73,9 +73,8 @@ class Tabulation:
         moving: Any = slice(None)
         for _ in range(MOST_ROUNDS if isinstance(given, str) else 0):
             fronts = found["P"][moving].copy()
-            for name, values in (
-                self._seen_from(speeds[moving], fronts) | {"front": fronts}
-            ).items():
+            seen = self._seen_from(speeds[moving], fronts) | {"front": fronts}
+            for name, values in seen.items():
                 found[name][moving] = values
             if not len(moving := np.flatnonzero(found["P"] > found["front"])):
                 break
@@ -92,11 +91,7 @@ class Tabulation:
         if len(self.aims) > 1:
             eoa = self._arrays[0].limits(now)
             shifted["SBI1"] = eoa.d_SBI + np.zeros(len(speeds))
-            for name, values in {
-                "FLOI": eoa.d_SBI,
-                "W": eoa.d_W,
-                "P": eoa.d_P,
-                "I": eoa.d_I,
-            }.items():
+            earlier = {"FLOI": eoa.d_SBI, "W": eoa.d_W, "P": eoa.d_P, "I": eoa.d_I}
+            for name, values in earlier.items():
                 np.minimum(shifted[name], values, out=shifted[name])
         return shifted
