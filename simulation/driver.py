@@ -24,7 +24,10 @@ _ENTRY_SPEED = from_kmh(20.0)
 
 
 def safe_speed(world: World) -> float:
-    """A little below what the on-board permits or, where it supervises nothing, the line does."""
+    """The speed that a careful driver keeps: a little below what the on-board permits.
+
+    Where the on-board supervises nothing, the line's own speed counts.
+    """
     limits, line = world.out.limits, world.scenario.line
     speed = min(UNKNOWN_LINE_SPEED, world.scenario.equipment.train.max_speed)
     if limits is not None and world.out.mode != Mode.SN:
@@ -40,10 +43,10 @@ def safe_speed(world: World) -> float:
 
 
 class Driver:
-    """Both start the mission and acknowledge what is asked, except a trip.
+    """A careful or a reckless driver. Both start the mission and acknowledge all but a trip.
 
-    A careful driver keeps below the permitted speed and stops short of a signal at stop. A
-    reckless one asks for full traction all the time, and leaves the braking to the on-board.
+    A careful driver keeps below the permitted speed and stops short of a signal at stop. A reckless
+    one asks for full traction all the time, and leaves the braking to the on-board.
     """
 
     def __init__(self, world: World, style: Style) -> None:
@@ -51,6 +54,7 @@ class Driver:
         self._acts_at: float | None = None
 
     def acceleration(self) -> float:
+        """The acceleration that the driver asks for. Infinity stands for the handle's end stop."""
         world = self.world
         if world.out.mode not in _DRIVEN:
             return -math.inf

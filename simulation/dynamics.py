@@ -10,20 +10,27 @@ from etcs.simulation.world import World
 
 @dataclass
 class _Brake:
-    """After its reaction time its force rises evenly, and is half at the equivalent time."""
+    """A brake whose force rises evenly after its reaction time.
+
+    It is half at the equivalent time.
+    """
 
     reaction: float
     equivalent: float
     commanded_for: float = 0.0
 
     def share(self, commanded: bool, duration: float) -> float:
+        """Let some time pass, and give the share of the full force that the brake then has."""
         self.commanded_for = self.commanded_for + duration if commanded else 0.0
         rising, rise = self.commanded_for - self.reaction, 2 * (self.equivalent - self.reaction)
         return 0.0 if rising <= 0 else rising / max(rise, rising)
 
 
 class Dynamics:
-    """After a command, traction goes on for the cut-off time. The driver's handle acts at once."""
+    """Works out the train's motion from its traction, its brakes and the gradient.
+
+    After a command, traction goes on for the cut-off time. The driver's handle acts at once.
+    """
 
     def __init__(self, world: World) -> None:
         self.world, equipment = world, world.scenario.equipment
@@ -37,7 +44,7 @@ class Dynamics:
         self._service = _Brake(train.T_brake_service_react, train.T_brake_service(True))
 
     def run(self, wanted: float, duration: float) -> None:
-        """One cycle, in which the driver asks for an acceleration."""
+        """Move the train through one cycle, in which the driver asks for an acceleration."""
         world = self.world
         slope = self._slope()
         acceleration = self._force(wanted + slope, duration) - slope
@@ -50,7 +57,7 @@ class Dynamics:
         world.advance(world.position + way, duration)
 
     def _force(self, wanted: float, duration: float) -> float:
-        """Of traction and brakes, as an acceleration."""
+        """The force of traction and brakes together, as an acceleration."""
         world, train, out = self.world, self._train, self.world.out
         cuts_off = out.emergency_brake or out.service_brake or out.traction_cut_off
         self._cut_off_for = self._cut_off_for + duration if cuts_off else 0.0

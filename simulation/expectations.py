@@ -12,6 +12,8 @@ from etcs.simulation.world import World
 
 
 class Miss(NamedTuple):
+    """One key of an expectation that does not hold, with a sentence that says so."""
+
     key: str
     text: str
 
@@ -44,7 +46,10 @@ CHECKS = (*_VALUES, "stored", "not_stored", "text", "sent", "events")
 
 
 def misses(world: World, expected: Expectation, entries: Sequence[Entry]) -> Iterator[Miss]:
-    """`entries` and `world.sent` hold what has happened since the last expectation."""
+    """Compare an expectation with the run.
+
+    `entries` and `world.sent` hold what has happened since the last expectation.
+    """
     for key, wanted in expected.items():
         if key in _VALUES:
             if not _matches(wanted, found := _VALUES[key](world)):

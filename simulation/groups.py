@@ -17,7 +17,10 @@ _FITS_ANY_MESSAGE = 255
 
 @dataclass(frozen=True)
 class GroupMaker:
-    """A group has two balises, so that it tells the direction, or more if its packets need them."""
+    """Spreads packets over the balises of a group.
+
+    A group has two balises, so that it tells the direction, or more if its packets need them.
+    """
 
     language: Language
     version: str
@@ -31,6 +34,7 @@ class GroupMaker:
         nominal: bool = True,
         linked: bool = True,
     ) -> Group:
+        """Build a group whose first balise lies at `position`."""
         telegrams = self.telegrams(identity, packets, linked)
         step = SPACING if nominal else -SPACING
         balises = [
@@ -42,7 +46,7 @@ class GroupMaker:
     def telegrams(
         self, identity: tuple[int, int], packets: Sequence[Packet], linked: bool = True
     ) -> list[Bits]:
-        """By rising N_PIG. Raises `FaultError` if the packets do not fit."""
+        """The telegrams of a group, by rising N_PIG. Raises `FaultError` if they do not fit."""
         shares = self._shares(identity, packets)
         return [
             self._written(self._header(identity, pig, len(shares) - 1, linked), share)

@@ -14,7 +14,7 @@ from etcs.model.codec.bits import Bits
 
 
 class Change(NamedTuple):
-    """A profile has `value` from `position` on. None ends the profile."""
+    """A change in a profile, which has `value` from `position` on. None ends the profile."""
 
     position: float
     value: float | None
@@ -25,13 +25,14 @@ _position = itemgetter(0)
 
 
 def value_at(profile: Profile, position: float) -> float | None:
+    """The value of a profile at a position, or None outside the profile."""
     index = bisect_right(profile, position, key=_position)
     return profile[index - 1].value if index else None
 
 
 @dataclass(frozen=True)
 class InstalledBalise:
-    """`data` is user data or a shaped telegram, and need not be faultless."""
+    """A balise on the track. Its `data` is user data or a shaped telegram, and may be faulty."""
 
     position: float
     data: Bits
@@ -88,11 +89,13 @@ class RecordedMessage:
 
 @dataclass(frozen=True)
 class Line:
-    """Everything is sorted by position. `version` is the trackside's system version.
+    """The track that a train runs along, with its profiles, balises and signals.
 
-    In level 1 the signals give authorities through balise groups of their own, and in level 2
-    the RBC gives them. No authority goes beyond the last signal. At each of `rbc_borders` the
-    next RBC takes over.
+    Everything is sorted by position. `version` is the trackside's system version.
+
+    In level 1 the signals give authorities through balise groups of their own, and in level 2 the
+    RBC gives them. No authority goes beyond the last signal. At each of `rbc_borders` the next RBC
+    takes over.
     """
 
     name: str = ""

@@ -28,16 +28,18 @@ class Mover:
         self.heading = -1 if world.inputs.cab == "B" else 1
 
     def hold(self, speed: float) -> None:
+        """Keep a speed from now on. Zero stops the train."""
         self.held = speed
         self.world.set_speed(speed)
         self.world.settle()
 
     def halt(self) -> None:
-        """Unless a speed is held."""
+        """Stop the train, unless a speed is held."""
         if not self.held and self.world.speed:
             self.hold(0.0)
 
     def move(self, to: float, done: Done = bool) -> None:
+        """Move the train to a position, or until `done` holds."""
         world, cycle = self.world, self.world.scenario.cycle
         while (left := to - world.position) and not done():
             self.heading = 1 if left > 0 else -1
@@ -49,6 +51,7 @@ class Mover:
                 world.advance(world.position + self.heading * speed * cycle, cycle)
 
     def wait(self, duration: float, done: Done = bool) -> None:
+        """Let time pass, or wait until `done` holds. The train goes on at a speed that is held."""
         world = self.world
         self.halt()
         end = round(world.time + duration, 9)
@@ -58,7 +61,11 @@ class Mover:
 
 
 def drive(dynamics: Dynamics, style: Style, to: float, duration: float, done: Done) -> None:
-    """With no limit, until the train stands with nothing left to wait for, or the line ends."""
+    """Let a driver drive up to a position, for a time, or until `done` holds.
+
+    With neither limit, the drive ends when the train stands with nothing left to wait for, or when
+    the line ends.
+    """
     world = dynamics.world
     driver, cycle, end = Driver(world, style), world.scenario.cycle, world.time + duration
     open_ended, moved_at = math.isinf(duration), world.time

@@ -42,7 +42,7 @@ def play(
     sampling: bool = True,
     why_not: WhyNot | None = None,
 ) -> Record:
-    """A failed expectation does not end the run."""
+    """Run a scenario and give its record. A failed expectation does not end the run."""
     record = Record(scenario.title, srs, modes=[str(scenario.start.mode)])
     recorder = RunRecorder(record, listener, sampling)
     world = World(scenario, standard, recorder)

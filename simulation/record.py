@@ -57,7 +57,10 @@ class Failure:
 
 @dataclass
 class Record:
-    """`samples` has one a second, and one whenever the mode, level, brakes or events change."""
+    """The result of running a scenario.
+
+    `samples` has one a second, and one whenever the mode, level, brakes or events change.
+    """
 
     title: str
     srs: str
@@ -73,4 +76,5 @@ class Record:
 
     @property
     def ok(self) -> bool:
+        """Whether the run had no failure."""
         return not self.failures

@@ -12,7 +12,10 @@ _SAMPLE_INTERVAL = 1.0
 
 
 class RunRecorder:
-    """Without `sampling` the record gets no samples, which are most of its size."""
+    """Fills the record of a run.
+
+    Without `sampling` the record gets no samples, which are most of its size.
+    """
 
     def __init__(self, record: Record, listener: Listener | None, sampling: bool) -> None:
         self.record, self._listener, self._sampling = record, listener, sampling
@@ -20,6 +23,7 @@ class RunRecorder:
         self._commands: tuple[bool, ...] = ()
 
     def cycle(self, now: Sample) -> None:
+        """Record the events of a cycle, and a sample if one is due."""
         outputs: Outputs = now.outputs
         self.record.cycles += 1
         for event in outputs.events:
@@ -37,6 +41,7 @@ class RunRecorder:
         self._commands = commands
 
     def sample(self, now: Sample) -> None:
+        """Keep a sample, unless it is the last one kept."""
         if self._sampling and not (self.record.samples and self.record.samples[-1] is now):
             self.record.samples.append(now)
 
@@ -48,6 +53,7 @@ class RunRecorder:
         clause: str = "",
         details: Mapping[str, Any] | None = None,
     ) -> None:
+        """Add an entry to the record, and hand it to the listener."""
         entry = Entry(now.time, now.position, kind, text, clause)
         self.record.entries.append(entry)
         self.tell(entry, now, details or {})
@@ -58,6 +64,7 @@ class RunRecorder:
             self._listener(entry, now, details)
 
     def fail(self, now: Sample, kind: str, text: str, reasons: tuple[str, ...] = ()) -> None:
+        """Record a failure of the current step."""
         self.record.failures.append(Failure(kind, self.step, now.time, now.position, text, reasons))
         if kind != "violation":
             self.note(now, "failed", text, details={"step": self.step, "reasons": list(reasons)})

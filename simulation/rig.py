@@ -20,7 +20,10 @@ _MOST_SETTLING = 50
 
 
 class Rig:
-    """`inputs` are those that last, `out` the latest outputs, and `events` the whole record."""
+    """An on-board on a test bench.
+
+    `inputs` are those that last, `out` the latest outputs, and `events` the whole record.
+    """
 
     def __init__(
         self,
@@ -58,6 +61,7 @@ class Rig:
         return self.out
 
     def set(self, **lasting: Any) -> Outputs:
+        """Change inputs that last, and let the on-board settle."""
         self.inputs = replace(self.inputs, **lasting)
         return self.settle()
 
@@ -81,6 +85,7 @@ class Rig:
         return self.settle()
 
     def driver(self, action: str, **values: Any) -> Outputs:
+        """Do something on the DMI."""
         return self.settle(driver=(Action(action, values),))
 
     def balises(self, telegrams: Sequence[Bits | None], at: Sequence[float] = ()) -> Outputs:
@@ -110,11 +115,14 @@ class Rig:
     def radio(
         self, peer: tuple[int, int], header: Header, *packets: Packet, version: str = "3.0"
     ) -> Outputs:
+        """Receive a radio message from an RBC."""
         data = self.bits(header, *packets, version=version)
         return self.settle(radio=(RadioEvent("data", peer, data),))
 
     def bits(self, header: Header, *packets: Packet, version: str = "3.0") -> Bits:
+        """Encode a telegram or radio message."""
         return write_telegram(self.standard.language, Telegram(header, packets, version)).user_data
 
     def logged(self, kind: str) -> list[Event]:
+        """The events of a kind so far."""
         return [event for event in self.events if event.kind == kind]

@@ -14,6 +14,8 @@ Style = Literal["careful", "reckless"]
 
 
 class Between(NamedTuple):
+    """A range of values, with both of its ends."""
+
     low: float
     high: float
 
@@ -74,7 +76,10 @@ class Physics:
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """`inputs` are the lasting inputs at the outset that differ from their defaults."""
+    """A train, a line and the steps to take.
+
+    `inputs` are the lasting inputs at the outset that differ from their defaults.
+    """
 
     title: str = ""
     start: Start = field(default_factory=Start)

@@ -19,7 +19,10 @@ _position = attrgetter("position")
 
 
 class Trackside:
-    """`line` includes the groups of the signals. An authority goes `reach` ahead, if it can."""
+    """The balises and signals of a line.
+
+    `line` includes the groups of the signals. An authority goes `reach` ahead, if it can.
+    """
 
     def __init__(self, standard: Standard, line: Line, reach: float) -> None:
         self._standard, self._reach = standard, reach
@@ -52,10 +55,12 @@ class Trackside:
         return found
 
     def next_signal(self, position: float) -> Signal | None:
+        """The first signal at a position or beyond it."""
         signals, index = self.line.signals, bisect_left(self._signal_positions, position)
         return signals[index] if index < len(signals) else None
 
     def shows_stop(self, signal: Signal, time: float) -> bool:
+        """Whether a signal shows stop. The last one always does."""
         return time < signal.clears_at or signal is self.line.signals[-1]
 
     def check(self) -> None:

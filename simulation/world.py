@@ -20,7 +20,10 @@ _MOST_SETTLING = 100
 
 
 class World:
-    """`position` and `speed` are the true ones. `inputs` holds the inputs that last."""
+    """Connects an on-board to the train, the balises and the RBC.
+
+    `position` and `speed` are the true ones. `inputs` holds the inputs that last.
+    """
 
     def __init__(self, scenario: Scenario, standard: Standard, recorder: RunRecorder) -> None:
         start = scenario.start
@@ -50,16 +53,18 @@ class World:
 
     @property
     def antenna(self) -> float:
+        """The true position of the balise antenna."""
         return self.position - self.scenario.equipment.antenna_to_front
 
     def set_speed(self, speed: float, acceleration: float = 0.0) -> None:
+        """Set the true speed, and what the odometer reports of it."""
         inputs, physics = self.inputs, self.scenario.physics
         self.speed, scale = speed, 1 + physics.odometer_error
         inputs.speed, inputs.acceleration = speed * scale, acceleration * scale
         inputs.speed_error = speed * physics.odometer_doubt
 
     def advance(self, to: float, duration: float) -> None:
-        """One cycle, at whose end the train is at a position."""
+        """Run one cycle, at whose end the train is at a position."""
         inputs, physics = self.inputs, self.scenario.physics
         self.time = inputs.time = round(self.time + duration, 9)
         if to == self.position:
@@ -77,7 +82,7 @@ class World:
             self.cycle()
 
     def read(self, position: float, data: Bits | None) -> Balise:
-        """What the antenna makes of a balise."""
+        """Record that a balise is passed, and give it as the antenna reports it."""
         header = header_of(self.standard.language, data)
         group = f"{header.NID_C}/{header.NID_BG}" if header else "?"
         self.recorder.record.passages.append(BaliseRead(self.time, position, group))
@@ -86,7 +91,7 @@ class World:
         return Balise(data, self._reading(front))
 
     def cycle(self, **new: Any) -> bool:
-        """A cycle at the present time and place. True if something happened in it."""
+        """Run a cycle at the present time and place. True if something happened in it."""
         if radio := self.rbc.step(self.time, self._unheard):
             new["radio"] = radio
             for event in radio:
@@ -100,7 +105,7 @@ class World:
         return bool(new or out.events or out.radio)
 
     def settle(self, **new: Any) -> None:
-        """Cycles in which no time passes, until nothing changes any more."""
+        """Run cycles in which no time passes, until nothing changes any more."""
         for _ in range(_MOST_SETTLING):
             if not self.cycle(**new) and not self.onboard.busy:
                 return

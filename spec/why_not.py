@@ -13,7 +13,10 @@ Valuation = Mapping[str, Any]
 
 
 def why_not(spec: Spec, target: str, decisions: Sequence[Valuation]) -> Iterator[str]:
-    """`decisions` are the signals as the mode machine saw them, in the cycles of one step."""
+    """Explain, line by line, what kept the mode machine from entering `target`.
+
+    `decisions` are the signals as the mode machine saw them, in the cycles of one step.
+    """
     machine = spec.machines["mode"]
     sources = list(dict.fromkeys(str(signals["mode"]) for signals in decisions))
     if target in sources:

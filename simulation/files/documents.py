@@ -23,11 +23,13 @@ Table = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class ScenarioDocument(documents.BrakingDocument):
+    """A scenario or line file, whose errors name the step that they are in."""
+
     CODE = "scenario"
     HOLDS = "`steps` or a line"
 
     def key_name(self, path: KeyPath) -> str:
-        """Steps count from 1, as they do in the output of a run."""
+        """Name a key for an error message. Steps count from 1, as in the output of a run."""
         numbers, rest = [], path
         while len(rest) > 1 and rest[0] == "steps" and isinstance(rest[1], int):
             numbers.append(str(rest[1] + 1))
@@ -59,7 +61,10 @@ class Telegrams:
     def bits(
         self, path: KeyPath, given: str | Table, medium: str, usual: Table | None = None
     ) -> Bits:
-        """`usual` has values for the header, in case it has such a variable and leaves it out."""
+        """The bits of a telegram or radio message that the file gives at `path`.
+
+        `usual` has values for the header, in case it has such a variable and leaves it out.
+        """
         with self.refusals(path):
             if isinstance(given, str):
                 return parse(given, "hex")
@@ -70,12 +75,13 @@ class Telegrams:
             return encoder.write_telegram(self.language, telegram).user_data
 
     def packets(self, path: KeyPath, given: Sequence[Table]) -> tuple[Packet, ...]:
-        """`path` is that of the table which holds `packets`."""
+        """Build the packets of a balise group. `path` leads to the table that holds them."""
         with self.refusals(path):
             return self._telegram("balise", {"NID_C": 0, "NID_BG": 0, "Q_LINK": 0}, given).packets
 
     @contextmanager
     def refusals(self, path: KeyPath) -> Iterator[None]:
+        """Turn any error in building a telegram into an `InputError` at `path`."""
         try:
             yield
         except DraftError as error:

@@ -28,39 +28,55 @@ Amount = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 
 class DriverId(Keys):
+    """The values of `enter_driver_id`."""
+
     id: Characters = "1"
 
 
 class RunningNumber(Keys):
+    """The values of `enter_running_number`."""
+
     number: Characters = "1"
 
 
 class LanguageEntry(Keys):
+    """The values of `enter_language`."""
+
     language: str
 
 
 class AdhesionEntry(Keys):
+    """The values of `enter_adhesion`."""
+
     slippery: bool = True
 
 
 class SrLimits(Keys):
+    """The values of `enter_sr_limits`."""
+
     speed_kmh: Amount | None = None
     distance_m: Amount | None = None
 
 
 class RbcContact(Keys):
+    """The values of `enter_rbc_contact`."""
+
     rbc: Annotated[list[int], AfterValidator(_pair)] | None = None
     number: Characters | None = None
     short: bool | None = None
 
 
 class RadioNetwork(Keys):
+    """The values of `enter_radio_network`."""
+
     type: Literal["FRMCS", "GSM-R", "FRMCS+GSM-R"] | None = None
     network: Characters | None = None
     search: bool | None = None
 
 
 class TrainDataEntry(Keys):
+    """The values of `enter_train_data`. What is left out stays as the train has it."""
+
     length_m: Amount | None = None
     max_speed_kmh: Amount | None = None
     brake_percentage: Amount | None = None
@@ -73,15 +89,21 @@ class TrainDataEntry(Keys):
 
 
 class AtoSelector(Keys):
+    """The values of `set_ato_selector`."""
+
     on: bool = True
 
 
 class Cover(Keys):
+    """The values of `remove_vbc`, which name a virtual balise cover."""
+
     nid_c: int
     marker: int
 
 
 class NewCover(Cover):
+    """The values of `set_vbc`: a virtual balise cover, and how long it is valid."""
+
     days: int
 
 

@@ -52,13 +52,15 @@ _STRICT = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
 class BadValueError(Exception):
+    """A value has the wrong type or range. `path` leads to its key."""
+
     def __init__(self, path: KeyPath, message: str, hint: str = "") -> None:
         super().__init__(message)
         self.path, self.message, self.hint = path, message, hint
 
 
 def fields_of(kind: type, given: Mapping[str, Any], barred: Collection[str] = ()) -> dict[str, Any]:
-    """Some fields of a dataclass, checked against their types."""
+    """Check some fields of a dataclass against their types, and convert them."""
     known = [field.name for field in dataclasses.fields(kind) if field.name not in barred]
     found = {}
     for name, value in given.items():
@@ -79,7 +81,7 @@ def fields_of(kind: type, given: Mapping[str, Any], barred: Collection[str] = ()
 
 
 def fields_in(key: str, kind: type, given: object) -> dict[str, Any]:
-    """`fields_of`, for the value of a key."""
+    """Do as `fields_of` for the object under a key, and name that key in any error."""
     if not isinstance(given, dict):
         raise BadValueError((key,), "expected an object")
     try:
@@ -133,7 +135,7 @@ def _with_bits(key: str, value: Any) -> Any:
 
 
 def in_si(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Keys that end in their unit lose it, and their numbers are converted."""
+    """Convert values to SI units. A key that ends in a unit, as `speed_kmh` does, loses it."""
     found = {}
     for key, value in given.items():
         name, _, unit = key.rpartition("_")
@@ -148,7 +150,7 @@ def in_si(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def plain(value: Any) -> Any:
-    """As JSON has it. An infinite number becomes null."""
+    """Convert a value of the on-board to plain JSON. An infinite number becomes null."""
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):

@@ -11,7 +11,10 @@ from etcs.support.documents import FORMAT
 
 
 class Juridical:
-    """The first line is of kind `begin`. A record with no line of kind `end` was interrupted."""
+    """Writes each entry of a run to a file, with the state of the train at that moment.
+
+    The first line is of kind `begin`. A record with no line of kind `end` was interrupted.
+    """
 
     def __init__(self, file: TextIO, title: str, srs: str) -> None:
         self._file = file
@@ -29,6 +32,7 @@ class Juridical:
         self._write(entry_json(entry) | state | {"details": plain(details)})
 
     def end(self, record: Record) -> None:
+        """Write the last line, which says whether the run passed."""
         self._write({"kind": "end", "ok": record.ok, "cycles": record.cycles})
 
     def _write(self, line: Mapping[str, Any]) -> None:
@@ -37,5 +41,6 @@ class Juridical:
 
 
 def entry_json(entry: Entry) -> dict[str, Any]:
+    """An entry of the record as JSON."""
     where = {"time_s": round(entry.time, 3), "position_m": round(entry.position, 2)}
     return where | {"kind": entry.kind, "text": entry.text, "clause": entry.clause}

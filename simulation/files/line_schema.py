@@ -45,12 +45,16 @@ GradientChange = Annotated[tuple[Location, Permille | None], BeforeValidator(_pa
 
 
 class BaliseKeys(Keys):
+    """One balise, whose telegram is given in hex."""
+
     position_m: Location
     hex: str
     id: str = ""
 
 
 class GroupContent(Keys):
+    """What a balise group says, on a line or in a step."""
+
     nid_c: Country | None = None
     nid_bg: GroupNumber | None = None
     passed: Literal["nominal", "reverse"] = "nominal"
@@ -59,6 +63,8 @@ class GroupContent(Keys):
 
 
 class GroupKeys(GroupContent):
+    """A balise group of a line, given either by its packets or by its balises."""
+
     position_m: Location
     balises: Annotated[list[BaliseKeys], Field(max_length=8)] = []
     route: str = ""
@@ -66,6 +72,8 @@ class GroupKeys(GroupContent):
 
 
 class SignalKeys(Keys):
+    """A signal, with its danger point and the time at which it clears."""
+
     position_m: Location
     clears_at_s: Annotated[Duration | None, BeforeValidator(_time_or_never)] = 0
     danger_point_m: Annotated[float, Field(ge=0, le=30000)] = 0
@@ -73,6 +81,8 @@ class SignalKeys(Keys):
 
 
 class ModeAreaKeys(Keys):
+    """A stretch of the line that is passed in OS, LS or SH."""
+
     mode: Literal["OS", "LS", "SH"]
     from_m: Location
     to_m: Location
@@ -81,6 +91,8 @@ class ModeAreaKeys(Keys):
 
 
 class RecordedMessageKeys(Keys):
+    """A radio message in hex, and where the train was when it was sent."""
+
     train_position_m: Location
     hex: str
     repaired_hex: str | None = None
@@ -90,6 +102,8 @@ class RecordedMessageKeys(Keys):
 
 
 class LineKeys(Keys):
+    """The keys at the top of a line."""
+
     system_version: Version | None = None
     level: Literal["L1", "L2"] | None = None
     speed_profile_kmh: Annotated[list[SpeedChange], AfterValidator(_rising)] = []

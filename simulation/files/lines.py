@@ -27,6 +27,7 @@ COUNTRY = 1
 
 
 def line_in(document: ScenarioDocument, language: Language, repaired: bool = False) -> Line:
+    """Read the line of a line file or a scenario. `repaired` prefers each `repaired_hex`."""
     given = document.data.get("line")
     if given is None and "steps" in document.data:
         given = {}

@@ -38,6 +38,7 @@ def scenario_to_check(document: ScenarioDocument, standard: Standard, repaired: 
 
 
 def as_text(report: LintReport) -> str:
+    """The report with a line for each finding, and a summary."""
     lines = [
         f"{metres(f.position):>10}  {f.source}: {f.severity}: {f.text} ({f.clause}) [{f.kind}]"
         for f in report.findings
@@ -56,6 +57,7 @@ def _counted(count: int, noun: str) -> str:
 
 
 def as_json(report: LintReport) -> dict[str, object]:
+    """The report as `etcs lint --format json` writes it."""
     findings = [asdict(finding) for finding in report.findings]
     findings = [{"position_m": round(it.pop("position"), 3), **it} for it in findings]
     return {"format": 1, **asdict(report), "findings": findings}

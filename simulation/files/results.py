@@ -19,7 +19,7 @@ _MOST_FAILURES = 10
 
 
 def as_text(outcomes: Sequence[RunOutcome], verbose: bool) -> str:
-    """One scenario tells its story. Of several, only the failures are given."""
+    """The outcomes as text. A single scenario shows its main events; several show failures."""
     lines: list[str] = []
     for outcome in outcomes:
         record = outcome.record
@@ -54,6 +54,7 @@ def _explained(failure: Failure) -> Iterator[str]:
 
 
 def as_json(outcomes: Sequence[RunOutcome], srs: str) -> dict[str, Any]:
+    """The outcomes as `results.json` holds them."""
     ok = all(outcome.record.ok for outcome in outcomes)
     return {"format": FORMAT, "srs": srs, "ok": ok, "scenarios": list(map(_scenario, outcomes))}
 
@@ -84,6 +85,7 @@ def _scenario(outcome: RunOutcome) -> dict[str, Any]:
 
 
 def as_junit(outcomes: Sequence[RunOutcome]) -> str:
+    """The outcomes as JUnit XML, with a test case for each scenario."""
     return junit_xml("etcs run", [_case(outcome) for outcome in outcomes])
 
 

@@ -42,11 +42,12 @@ _TRAIN_DATA = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "M_A
 
 
 def read_scenario(path: Path, standard: Standard) -> Scenario:
+    """Read and check a scenario file. Raises `InputError` if it is faulty."""
     return scenario_in(ScenarioDocument.read(path), standard)
 
 
 def scenario_in(document: ScenarioDocument, standard: Standard) -> Scenario:
-    """Whatever is wrong with the file is found here, before anything runs."""
+    """Build the scenario of a file. Whatever is wrong is found here, before anything runs."""
     _check_top(document := document.resolved())
     given = document.validated(schema.ScenarioKeys)
     line = _line(document, given, standard)
@@ -73,7 +74,7 @@ def scenario_in(document: ScenarioDocument, standard: Standard) -> Scenario:
 
 
 def _check_top(document: ScenarioDocument) -> None:
-    """The usual mix-ups. `expected` would else pass for a description, and check nothing."""
+    """Refuse keys that are in the wrong place. `expected` would else pass for a description."""
     of_a_line = line_schema.LineKeys.model_fields.keys() - schema.ScenarioKeys.model_fields.keys()
     for key, value in document.data.items():
         if key in of_a_line:
@@ -166,7 +167,7 @@ def _equipment(
 
 
 def _physics(given: schema.PhysicsKeys) -> Physics:
-    """An odometer owns up to its error, unless the file says otherwise."""
+    """The train's real behaviour. By default, the odometer declares all of its error as doubt."""
     values = in_si({key: value for key, value in given if value is not None})
     return Physics(**{"odometer_doubt": abs(values["odometer_error"])} | values)
 

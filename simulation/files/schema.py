@@ -79,6 +79,8 @@ Style = Literal["careful", "reckless"]
 
 
 class ScenarioNationalValues(braking.BrakingValueKeys):
+    """The national values that a scenario can start with."""
+
     V_NVSHUNT_kmh: Speed | None = None
     V_NVSTFF_kmh: Speed | None = None
     V_NVONSIGHT_kmh: Speed | None = None
@@ -98,6 +100,8 @@ class ScenarioNationalValues(braking.BrakingValueKeys):
 
 
 class Initial(Keys):
+    """The state that the on-board and the train start in."""
+
     mode: ModeName = "SB"
     level: LevelName | None = None
     level_status: Annotated[str, _one_of(Status)] | None = None
@@ -124,6 +128,8 @@ class _Check(Keys):
 
 
 class LoggedKeys(_Check):
+    """An event that is expected, by its kind, its clause or part of its text."""
+
     kind: Annotated[str, _one_of(KINDS)] | None = None
     clause: Annotated[str, AfterValidator(_clause)] | None = None
     text: str | None = None
@@ -131,6 +137,8 @@ class LoggedKeys(_Check):
 
 
 class Expect(_Check):
+    """What must hold after a step."""
+
     mode: ModeName | None = None
     level: LevelName | None = None
     emergency_brake: bool | None = None
@@ -158,6 +166,8 @@ class Expect(_Check):
 
 
 class StepKeys(Keys):
+    """One step: a movement, stimuli and an expectation, or other steps to repeat."""
+
     ref: str = ""
     drive: Style | None = None
     at_m: Location | None = None
@@ -183,6 +193,8 @@ class StepKeys(Keys):
 
 
 class PhysicsKeys(Keys):
+    """How the real train differs from what its on-board is told."""
+
     acceleration_ms2: Annotated[float, Field(gt=0, le=5)] = 0.5
     brake_force_percent: Annotated[float, Field(ge=0, le=200)] = 100
     odometer_error_percent: Annotated[float, Field(ge=-50, le=50)] = 0
@@ -190,6 +202,8 @@ class PhysicsKeys(Keys):
 
 
 class RbcKeys(Keys):
+    """The faults of the radio link, and the choices of the RBC."""
+
     loss: Chance = 0
     delay: Chance = 0
     repetition: Chance = 0
@@ -206,6 +220,8 @@ class RbcKeys(Keys):
 
 
 class ScenarioKeys(Keys):
+    """The keys at the top of a scenario."""
+
     system_version: Version | None = None
     cycle_s: Annotated[float, Field(ge=0.01, le=1)] = 0.1
     initial: Initial = Field(default_factory=Initial)

@@ -30,7 +30,10 @@ _SETUP = {"start", "equipment"}
 
 
 class StdioSession:
-    """A line with `start` or `equipment` sets up a new on-board. A faulty line changes nothing."""
+    """Steps an on-board with the lines of JSON that another program sends.
+
+    A line with `start` or `equipment` sets up a new on-board. A faulty line changes nothing.
+    """
 
     _onboard: OnBoard
     _inputs: Inputs
@@ -41,6 +44,7 @@ class StdioSession:
         self._set_up({})
 
     def answers(self, lines: Iterable[bytes]) -> Iterator[str]:
+        """Give a line of JSON for each line that is not blank. A faulty one gets an `error`."""
         for number, line in enumerate(lines, 1):
             if not line.strip():
                 continue

@@ -46,6 +46,7 @@ def typed(
     given: Mapping[str, Any],
     barred: Sequence[str],
 ) -> dict[str, Any]:
+    """Check the values at `path` against the fields of a dataclass, other than those `barred`."""
     try:
         return fields_of(kind, given, barred)
     except BadValueError as error:
@@ -53,6 +54,7 @@ def typed(
 
 
 def expectation(given: schema.Expect | None) -> Expectation:
+    """Turn the keys of `expect` or `until` into an expectation."""
     found: dict[str, Any] = {}
     for key, value in given or ():
         if isinstance(value, tuple):
@@ -65,7 +67,7 @@ def expectation(given: schema.Expect | None) -> Expectation:
 
 
 class StepReader:
-    """It follows the balise groups, so that a radio message may leave out its NID_LRBG."""
+    """Reads steps. It follows their balise groups, so that a message may leave out NID_LRBG."""
 
     def __init__(self, telegrams: Telegrams, start: Start) -> None:
         self.telegrams, self.document = telegrams, telegrams.document
@@ -76,6 +78,7 @@ class StepReader:
     def steps(
         self, given: Sequence[schema.StepKeys], outer: KeyPath = ()
     ) -> Iterator[ScenarioStep]:
+        """Give the steps in the order in which they are taken, with each `repeat` written out."""
         for index, step in enumerate(given):
             self._check(path := (*outer, "steps", index), step)
             if step.repeat is None:

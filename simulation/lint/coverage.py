@@ -14,6 +14,8 @@ from etcs.simulation.lint.survey import Survey, Transmission, title_of
 
 
 class Span(NamedTuple):
+    """A stretch of the line, in metres."""
+
     start: float
     end: float
 
@@ -49,7 +51,10 @@ class CoverageCheck:
         self.supervised = -math.inf if start.eoa is None else start.eoa
 
     def check(self, sent: Transmission, taken: Sequence[Taken]) -> Iterator[Finding]:
-        """A shortened MA deletes what lies beyond it, but not what comes with it (3.8.5.1.5)."""
+        """Find the gaps under each authority of a message, and store what the message gives.
+
+        A shortened MA deletes what lies beyond it, but not what comes with it (3.8.5.1.5).
+        """
         placed = [(t, t.item.reference.position + t.item.shift) for t in taken if t.item.reference]
         before = self.known
         self.known = self._with_profiles(before, placed)
@@ -68,7 +73,7 @@ class CoverageCheck:
             self.supervised = math.inf if unit.V_EMA else needed.end
 
     def _length(self, ma: _Authority) -> float:
-        """To the SvL (3.8.4.5.1), or to an LOA, which has none (3.8.4.5.2)."""
+        """The distance to the SvL (3.8.4.5.1), or to an LOA, which has none (3.8.4.5.2)."""
         read = self.standard.read
         length = sum(read.L_SECTION(section, ma) for section in ma.sections) + read.L_ENDSECTION(ma)
         if ma.V_EMA or ma.D_OL is ma.D_DP is None:
@@ -119,7 +124,7 @@ def _gaps(known: dict[str, list[Span]], needed: Span, what: str) -> Iterator[str
 
 
 def check_signals(line: Line) -> Iterator[Finding]:
-    """The line's own profiles, from which the authority from each signal to the next is made."""
+    """Find gaps in the line's own profiles between each signal and the next."""
     for signal, following in zip(line.signals, line.signals[1:], strict=False):
         needed = Span(signal.position, following.position + following.danger_point)
         for text in _gaps(_extents(line), needed, "its authority"):

@@ -22,7 +22,9 @@ Severity = Literal["error", "warning"]
 
 @dataclass(frozen=True)
 class Finding:
-    """`source` names the group or message that holds the fault, and `position` is where it is read.
+    """One fault in the data of a line.
+
+    `source` names the group or message that holds the fault, and `position` is where it is read.
 
     An error makes an on-board lose information or react. A warning need not.
     """
@@ -48,8 +50,10 @@ class LintReport:
 
     @property
     def errors(self) -> list[Finding]:
+        """The findings that are more than warnings."""
         return [finding for finding in self.findings if finding.severity == "error"]
 
 
 def metres(position: float) -> str:
+    """A position as text, to a tenth of a metre."""
     return f"{position:.1f}".removesuffix(".0") + " m"

@@ -12,6 +12,7 @@ _Fault = tuple[str, str, Severity]
 
 
 def check(survey: Survey) -> Iterator[Finding]:
+    """Find the faults in the coding of each message, and in the headers of each group."""
     for sent in survey.transmissions:
         yield from _coding(survey, sent)
         if sent.reference and not sent.by_radio:

@@ -35,7 +35,10 @@ class LevelCheck:
         self.order: _Order | None = None
 
     def check(self, sent: Transmission) -> tuple[list[Finding], list[Taken]]:
-        """A level order comes first, and the rest is filtered in the light of it (4.8.1.3)."""
+        """Give the findings about a message, and those of its packets that the level lets in.
+
+        A level order comes first, and the rest is filtered in the light of it (4.8.1.3).
+        """
         self._advance(sent.position)
         for item in sent.items:
             if not self._rejections(sent, item, self.level):

@@ -45,7 +45,10 @@ class LinkingCheck:
         self.accuracy: dict[Identity, float] = {}
 
     def check(self, sent: Transmission) -> Iterator[Finding]:
-        """Linking that the RBC sends the wrong way round is checked as if it were put right."""
+        """Compare the linking of a message with the groups that it announces.
+
+        Linking that the RBC sends the wrong way round is checked as if it were put right.
+        """
         if sent.reference:
             self.accuracy.setdefault(sent.reference.identity, self.national_accuracy)
         for item in (*sent.items, *(only_opposed(sent) if sent.by_radio else ())):

@@ -8,6 +8,7 @@ from etcs.simulation.lint.survey import LocatedUnit, Survey, Transmission, infil
 
 
 def check(survey: Survey, sent: Transmission) -> Iterator[Finding]:
+    """Find the faults in the groups that a message refers to, and in its direction."""
     if sent.by_radio and sent.units:
         yield from _lrbg(survey, sent)
         yield from _direction(sent)
@@ -45,7 +46,7 @@ def _direction(sent: Transmission) -> Iterator[Finding]:
 
 
 def only_opposed(sent: Transmission) -> list[LocatedUnit]:
-    """What is valid against the run, and has no counterpart that is valid for it."""
+    """The packets that are valid against the run, with no counterpart that is valid for it."""
     valid = {title_of(item.unit) for item in sent.items}
     return [item for item in sent.opposed if title_of(item.unit) not in valid]
 

@@ -11,7 +11,10 @@ from etcs.simulation.scenario import Scenario, ScenarioStep
 
 @dataclass
 class Handed:
-    """`level` is the one in which the first of them arrives. `unchecked` says what is left out."""
+    """The groups and messages that the steps of a scenario give to the train.
+
+    `level` is the one in which the first of them arrives. `unchecked` says what is left out.
+    """
 
     level: Level
     groups: list[Group] = field(default_factory=list)
@@ -20,7 +23,7 @@ class Handed:
 
 
 def handed_over(scenario: Scenario) -> Handed:
-    """Up to the first step whose place on one forward run only driving would tell."""
+    """Collect what the steps send, as far as their places are known without driving."""
     walk = _Walk(scenario)
     for step in scenario.steps:
         walk.move(step)
@@ -34,7 +37,10 @@ def handed_over(scenario: Scenario) -> Handed:
 
 
 class _Walk:
-    """`adrift` lasts until a step names a position again, and `obstacle` for good."""
+    """Follows the train's position through the steps.
+
+    `adrift` lasts until a step names a position again, and `obstacle` for good.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.handed = Handed(scenario.start.level)

@@ -18,6 +18,8 @@ from etcs.simulation.lint.findings import Finding, Kind, Severity
 
 
 class Identity(NamedTuple):
+    """The identity of a balise group."""
+
     nid_c: int
     nid_bg: int
 
@@ -40,10 +42,12 @@ class Site:
 
     @property
     def position(self) -> float:
+        """Where the balise with N_PIG 0 lies."""
         return self.group.position
 
     @property
     def passed_at(self) -> float:
+        """Where the last balise lies, so that the train has the whole message."""
         return max((balise.position for balise in self.group.balises), default=self.position)
 
 
@@ -75,6 +79,7 @@ class Transmission:
     unplaced: list[LocatedUnit] = field(default_factory=list)
 
     def finding(self, kind: Kind, text: str, clause: str, severity: Severity = "error") -> Finding:
+        """A finding about this message."""
         return Finding(self.position, self.source, kind, text, clause, severity)
 
 
@@ -84,11 +89,15 @@ def headers_of(readings: Iterable[Reading]) -> list[messages.BaliseTelegram]:
 
 
 def title_of(unit: Unit) -> str:
+    """How a finding names a header or packet, such as `packet 12`."""
     return f"{unit.LAYOUT.kind} {unit.LAYOUT.number}"
 
 
 class Survey:
-    """Of the groups `passed` nothing is known but their telegrams, and where these are read."""
+    """All that a line sends, decoded and in the order of the run.
+
+    Of the groups `passed` nothing is known but their telegrams, and where these are read.
+    """
 
     def __init__(
         self, standard: Standard, line: Line, start: Start, passed: Iterable[Group]
@@ -104,12 +113,15 @@ class Survey:
         self.transmissions = sorted(sent, key=lambda each: each.position)
 
     def named(self, identity: Identity) -> Sequence[Site]:
+        """The groups that have an identity, in the order of the run."""
         return self._named.get(identity, ())
 
     def behind(self, identity: Identity, position: float) -> Site | None:
+        """The nearest group with an identity at a position or in rear of it."""
         return next((s for s in reversed(self.named(identity)) if s.position <= position), None)
 
     def ahead(self, identity: Identity, position: float) -> Site | None:
+        """The nearest group with an identity beyond a position."""
         return next((site for site in self.named(identity) if site.position > position), None)
 
     def lrbg_of(self, header: Unit | None) -> Identity | None:
@@ -185,7 +197,10 @@ class Survey:
         return 0.0 if raw is None else self.standard.decode.D_REF(raw, held.Q_SCALE(header))
 
     def _sort(self, sent: Transmission, origin: Origin, shift: float) -> None:
-        """By direction (3.6.3.1.3). What follows packet 136 is infill for the group it names."""
+        """Sort packets by direction (3.6.3.1.3).
+
+        Those after packet 136 are infill for its group.
+        """
         reference, nominal = sent.reference, sent.reference and sent.reference.nominal
         usual = context = origin, reference, shift if nominal is not False else -shift
         for unit in sent.units:
@@ -207,6 +222,7 @@ class Survey:
 
 
 def infill_group(sent: Transmission, packet: packets.InfillLocationReference) -> Identity:
+    """The group that packet 136 names. By default it is in the sender's country."""
     country = sent.reference.identity.nid_c if sent.reference else 0
     return Identity(country if packet.NID_C is None else packet.NID_C, packet.NID_BG)
 

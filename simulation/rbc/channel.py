@@ -13,7 +13,10 @@ Periods = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True, kw_only=True)
 class Faults:
-    """The chances are for each message, in either direction. One seed gives one run."""
+    """The faults of the radio link.
+
+    The chances are for each message, in either direction. One seed gives one run.
+    """
 
     loss: float = 0.0
     delay: float = 0.0
@@ -40,6 +43,7 @@ class Faults:
 
 
 def within(periods: Periods, time: float) -> bool:
+    """Whether a time lies in one of some periods."""
     return any(start <= time < end for start, end in periods)
 
 
@@ -53,6 +57,7 @@ class Channel:
         self._under_way: list[tuple[float, int, RadioEvent]] = []
 
     def send(self, time: float, event: RadioEvent) -> None:
+        """Send a message, which the faults may lose, corrupt, delay or repeat."""
         faults = self._faults
         if within(faults.silences, time) or self._happens(faults.loss):
             return
@@ -64,18 +69,19 @@ class Channel:
             self.schedule(time + self._lateness(), event)
 
     def schedule(self, time: float, event: RadioEvent) -> None:
-        """It arrives at this time, untouched."""
+        """Let an event arrive at a time, untouched by the faults."""
         self._count += 1
         heapq.heappush(self._under_way, (time, self._count, event))
 
     def arrivals(self, time: float) -> tuple[RadioEvent, ...]:
+        """Take out the events that have arrived by a time."""
         arrived: tuple[RadioEvent, ...] = ()
         while self._under_way and self._under_way[0][0] <= time:
             arrived += (heapq.heappop(self._under_way)[2],)
         return arrived
 
     def clear(self, peer: tuple[int, int]) -> None:
-        """What is under way does not outlast its connection."""
+        """Drop what is under way on a connection that has ended."""
         self._under_way = sorted(each for each in self._under_way if each[2].peer != peer)
 
     def _happens(self, chance: float) -> bool:

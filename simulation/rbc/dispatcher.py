@@ -23,7 +23,10 @@ _ROUNDING = 2.0
 
 
 class Dispatcher:
-    """`areas` is shared by all RBCs. It tells how many borders lie in rear of each one's area."""
+    """Grants the authorities of one RBC.
+
+    `areas` is shared by all RBCs. It tells how many borders lie in rear of each one's area.
+    """
 
     def __init__(
         self, line: Line, link: RbcLink, reach: float, areas: dict[tuple[int, int], int]
@@ -39,6 +42,7 @@ class Dispatcher:
         return bool(self.line.signals) and link.medium == "rbc" and not link.recording.authorises
 
     def reset(self) -> None:
+        """Forget the train, as at the start of a session."""
         self.report: TrainReport | None = None
         self._train_length: float | None = None
         self._granted: Signal | None = None
@@ -51,6 +55,7 @@ class Dispatcher:
     # What the train says
 
     def note(self, report: TrainReport) -> None:
+        """Take in a position report, and dismiss a train that has left the area or level 2."""
         self.report, self._link.nid_lrbg = report, report.nid_lrbg
         self._review_at = self._link.time
         in_level_2 = report.level == Level.L2
@@ -71,13 +76,16 @@ class Dispatcher:
             self.dismiss()
 
     def note_train(self, length: float) -> None:
+        """Take in new Train Data, after which the authority is sent again."""
         self._train_length, self._granted = length, None
 
     def lose_position(self) -> None:
+        """Forget where the train is, so that messages name no LRBG."""
         self._link.nid_lrbg = self._words.unknown_lrbg
         self.report = self.report and replace(self.report, location=None)
 
     def acknowledged(self, stamp: int | None) -> None:
+        """Stop repeating the authority, if this is the time stamp of its message."""
         if stamp == self._unacknowledged:
             self._unacknowledged = None
 
@@ -96,7 +104,10 @@ class Dispatcher:
                 self._review_at = min(self._review_at, end.clears_at)
 
     def answer_request(self) -> None:
-        """A train that starts from an unknown place, or faces the other way, goes in SR."""
+        """Answer a request for an authority.
+
+        A train that starts from an unknown place, or faces the other way, goes in SR.
+        """
         report = self.report
         if way := self._way():
             self._authorise(*way)
@@ -104,7 +115,10 @@ class Dispatcher:
             self._link.send(2, D_SR=self._standard.encode.D_SR(codes.D_SR.infinite))
 
     def authorise_manoeuvre(self) -> bool:
-        """It always leads along the run, and so turns a train that faces the other way."""
+        """Authorise a Supervised Manoeuvre if there is a route, and say whether there is.
+
+        It always leads along the run, and so turns a train that faces the other way.
+        """
         if (way := self._way(any_orientation=True)) is None:
             return False
         location, origin, end = way
@@ -119,7 +133,7 @@ class Dispatcher:
         self._link.send(24, *self.reminders())
 
     def reminders(self) -> list[Packet]:
-        """What a general message says: leave, report, or nothing."""
+        """The packets of a general message: an order to end the session or to report, or none."""
         if self._dismissed:
             order = self._standard.encode.Q_RBC(codes.Q_RBC.terminate)
             return [self._words.packet(42, Q_DIR=self._both, Q_RBC=order, **_call(self._link.peer))]

@@ -16,7 +16,10 @@ _REQUESTS = {4: 131, 5: 131, 7: 133, 8: 129, 27: 130, 28: 130}
 
 
 class RbcLink:
-    """The train's clock is taken to show the time of the simulation."""
+    """Stamps and queues the messages of one RBC.
+
+    The train's clock is taken to show the time of the simulation.
+    """
 
     def __init__(self, words: Vocabulary, recording: Recording, peer: tuple[int, int]) -> None:
         self.words, self.recording, self.peer = words, recording, peer
@@ -31,10 +34,11 @@ class RbcLink:
         self._ticks = -1
 
     def event(self, kind: str, data: Bits | None = None) -> RadioEvent:
+        """A radio event that comes from this RBC."""
         return RadioEvent(kind, self.peer, data, self.medium)
 
     def send(self, number: int, *packets: Packet, **values: Any) -> int:
-        """Gives the message's time stamp."""
+        """Queue a message, and give its time stamp."""
         stamp = self._stamp()
         usual = {"T_TRAIN": stamp, "M_ACK": 0, "NID_LRBG": self.nid_lrbg}
         usual |= {"T_TRAIN_request": self._request(number) or 0, "Q_SCALE": self.words.metres}
@@ -42,11 +46,12 @@ class RbcLink:
         return stamp
 
     def answer(self, number: int, *packets: Packet, **values: Any) -> None:
-        """Send it, unless the recording will or this system version has no such message."""
+        """Queue a message, unless the recording will send it or this system version lacks it."""
         if self.words.has_message(number) and not self.recording.holds(number):
             self.send(number, *packets, **values)
 
     def replay(self, data: Bits) -> None:
+        """Queue a recorded message under new time stamps."""
         stamps = self._stamp(), self._request(number_of(self.words, data))
         self.outbox.append(restamped(self.words, data, stamps))
 

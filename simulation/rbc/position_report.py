@@ -22,7 +22,10 @@ class Location:
 
 @dataclass(frozen=True)
 class TrainReport:
-    """`location` is None unless the report says where on the line the train is."""
+    """What the train has last reported.
+
+    `location` is None unless the report says where on the line the train is.
+    """
 
     nid_lrbg: int
     mode: str
@@ -31,6 +34,7 @@ class TrainReport:
 
     @property
     def along_run(self) -> bool:
+        """Whether the train is on the line and faces the direction of the run."""
         return self.location is not None and self.location.faces_run
 
 
@@ -42,7 +46,7 @@ class Surveyor:
         self._groups = {self.identity(g.nid_c, g.nid_bg): g for g in line.groups}
 
     def identity(self, nid_c: int, nid_bg: int) -> int:
-        """NID_LRBG"""
+        """The NID_LRBG of a balise group."""
         return nid_c << self._words.standard.variables.NID_BG.width | nid_bg
 
     def read(self, packet: Packet) -> TrainReport:

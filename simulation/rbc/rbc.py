@@ -20,11 +20,13 @@ _TIME_TO_FAIL = 1.0
 
 
 class Rbc:
-    """Whichever identity the train calls, an RBC of that identity answers; the short number
-    reaches RBC 1. An infill unit answers too, but sends only what is replayed.
+    """The RBCs of a line.
 
-    `recording` is every message that will be given to `replay`. The answers among them are left
-    to it, and if it holds an authority, all authorities are. `start` tells of a session that is
+    Whichever identity the train calls, an RBC of that identity answers; the short number reaches
+    RBC 1. An infill unit answers too, but sends only what is replayed.
+
+    `recording` is every message that will be given to `replay`. The answers among them are left to
+    it, and if it holds an authority, all authorities are. `start` tells of a session that is
     established from the outset.
     """
 

@@ -16,7 +16,7 @@ _PATIENCE = 5.0
 
 
 def number_of(words: Vocabulary, data: Bits) -> int:
-    """NID_MESSAGE, even of a faulty message."""
+    """The NID_MESSAGE of a message, even of a faulty one."""
     return data.resized(words.standard.variables.NID_MESSAGE.width, 0).value
 
 
@@ -28,7 +28,7 @@ def version_in(words: Vocabulary, messages: Iterable[Bits]) -> str | None:
 
 
 def restamped(words: Vocabulary, data: Bits, stamps: Iterable[int | None]) -> Bits:
-    """With these values, where given, for the header's T_TRAINs. No other bit changes."""
+    """The message with these time stamps in its header, where given. No other bit changes."""
     header = next(words.read(data).sections(), None)
     fields = [field for field in header.fields if field.name == "T_TRAIN"] if header else []
     value = data.value
@@ -39,7 +39,7 @@ def restamped(words: Vocabulary, data: Bits, stamps: Iterable[int | None]) -> Bi
 
 
 class Recording:
-    """It knows which answers are still to come, so that the RBC does not give them first."""
+    """The recorded messages that are still to come. The RBC does not give their answers first."""
 
     def __init__(self, words: Vocabulary, messages: Iterable[Bits]) -> None:
         self._words = words
@@ -51,12 +51,14 @@ class Recording:
         self.undelivered = 0
 
     def holds(self, number: int) -> bool:
+        """Whether the recording has yet to give this answer, or an alternative to it."""
         if number in _AUTHORITIES:
             return self.authorises
         choice = next((each for each in _ALTERNATIVES if number in each), {number})
         return any(self._to_come[each] > 0 for each in choice)
 
     def take(self) -> Bits:
+        """Take out the first of the messages that are due."""
         data, self._deadline = self.waiting.popleft(), math.inf
         self._to_come[number_of(self._words, data)] -= 1
         return data

@@ -30,7 +30,7 @@ def end_of_authority(line: Line, front: float, time: float, reach: float) -> Sig
 
 
 def describable(line: Line, origin: float, end: Signal) -> Signal:
-    """`end`, or a stop short of it if one message cannot describe the way there."""
+    """The signal `end`, or a stop short of it if one message cannot describe the way there."""
     limit = origin + _MOST_METRES
     for profile in (line.speeds, line.gradients):
         index = bisect_right(profile, origin, key=_position) + _MOST_ELEMENTS

@@ -30,7 +30,7 @@ class Policy:
 
 
 class RbcSession:
-    """It outlasts the loss of its connection. A faulty message from the train is ignored."""
+    """A session, which outlasts the loss of its connection."""
 
     def __init__(
         self, link: RbcLink, dispatcher: Dispatcher, surveyor: Surveyor, policy: Policy
@@ -40,6 +40,7 @@ class RbcSession:
         self.initiated = self.established = False
 
     def tick(self) -> None:
+        """Review the authority, and send a general message if the link has been silent too long."""
         link = self.link
         if self.established and link.connected:
             self.dispatcher.tick()
@@ -47,6 +48,7 @@ class RbcSession:
                 link.send(24, *self.dispatcher.reminders())
 
     def receive(self, data: Bits) -> None:
+        """Answer a message from the train. A faulty one is ignored."""
         reading = self.link.words.read(data)
         if reading.faults or reading.header is None or not reading.header.LAYOUT.to_track:
             return
@@ -103,7 +105,7 @@ class RbcSession:
                 )
 
     def _start_mission(self, status: codes.Q_STATUSLRBG) -> None:
-        """D33 and D22 of 5.4.3.2. Any position on the line is confirmed."""
+        """Decide D33 and D22 of 5.4.3.2. Any position on the line is confirmed."""
         report = self.dispatcher.report
         if status == codes.Q_STATUSLRBG.valid:
             return

@@ -11,7 +11,7 @@ from etcs.model.contract import Standard, codes
 
 
 class Vocabulary:
-    """A version that the spec does not know is written like the newest."""
+    """Builds and decodes radio messages. An unknown system version is treated as the newest."""
 
     def __init__(self, standard: Standard, version: str) -> None:
         self.standard, self.language = standard, standard.language
@@ -23,13 +23,15 @@ class Vocabulary:
         self.last_known_rbc = standard.encode.NID_RBC(codes.NID_RBC.last_known_RBC)
 
     def has_message(self, number: int) -> bool:
+        """Whether this system version has a message."""
         return number in self.dialect.messages
 
     def header(self, number: int, **values: Any) -> Header:
+        """Build the header of a message. Values that it lacks are left out."""
         return self.dialect.messages[number].of(values)
 
     def packet(self, number: int, **values: Any) -> Packet:
-        """Distances are in metres. Values that this version lacks are left out."""
+        """Build a packet whose distances are in metres. Values that it lacks are left out."""
         return self.dialect.to_train[number].of({"Q_SCALE": self.metres} | values)
 
     def area_mode(self, mode: str) -> int:
@@ -44,8 +46,10 @@ class Vocabulary:
         return next((n for n, each in by_version[self.dialect.version].items() if each == raw), "")
 
     def write(self, header: Header, *packets: Packet) -> Bits:
+        """Encode a message."""
         telegram = Telegram(header, packets, self.dialect.version)
         return encoder.write_telegram(self.language, telegram).user_data
 
     def read(self, data: Bits) -> Reading:
+        """Decode a message."""
         return decoder.read_message(self.language, data, self.dialect.version)

@@ -83,7 +83,7 @@ def test_the_shunting_area_draws_no_brake_once_it_is_acknowledged():
 
 
 @pytest.mark.clause("4.4.13.1.2")
-def test_pitfall_4_a_train_that_enters_level_2_at_speed_with_no_ma_is_braked_to_a_stop():
+def test_a_train_that_enters_level_2_at_speed_with_no_ma_is_braked_to_a_stop():
     given = sequence("efs-sn-to-l2-without-ma")
     given["initial"]["speed_kmh"] = 100
     given["steps"][1]["expect"] |= {"requests": [], "speed_kmh": 100}
