@@ -51,6 +51,8 @@ class Variable:
     flags: dict[int, str] = field(default_factory=dict)
     spare: tuple[int, ...] = ()
     answers: dict[bool, int] = field(default_factory=dict)
+    former_labels: dict[str, int] = field(default_factory=dict)
+    """The labels of 4.0.0 that an edited spec has reworded. Input files may still use them."""
     joins: tuple[tuple[str, int], ...] = ()
     versions: tuple[str, ...] = ()
     mask: int = field(init=False)

@@ -9,7 +9,7 @@ from typing import Any
 from etcs.model.codec import encoder
 from etcs.model.codec.bits import Bits, FaultError
 from etcs.model.codec.language import Language
-from etcs.model.codec.records import Packet, Telegram
+from etcs.model.codec.records import NOMINAL, Packet, Telegram
 from etcs.simulation.braking import documents
 from etcs.simulation.groups import GroupMaker
 from etcs.simulation.telegrams.draft import DraftError, dialect_of
@@ -110,7 +110,7 @@ class Telegrams:
         if dialect is None or not isinstance(packet, dict):
             return packet
         has_direction = "Q_DIR" in _names(dialect.to_train, packet.get("packet"))
-        return {"Q_DIR": "nominal"} | packet if has_direction else packet
+        return {"Q_DIR": {"raw": NOMINAL}} | packet if has_direction else packet
 
     def _header_names(self, medium: str, header: Table) -> list[str]:
         if medium == "radio" and (dialect := self.language.dialect(self.version)):

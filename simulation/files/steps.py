@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from etcs.model.codec.bits import Bits
+from etcs.model.codec.records import NOMINAL
 from etcs.model.interface.cycle import Action, Inputs
 from etcs.model.interface.setup import Start
 from etcs.model.units import from_kmh
@@ -156,7 +157,7 @@ class StepReader:
             telegrams: list[Bits | None] = [*self._whole_group(path, given)]
         else:
             listed = given if isinstance(given, list) else [given]
-            usual = {"NID_C": COUNTRY, "NID_BG": next(self._numbers), "Q_LINK": "linked"}
+            usual = {"NID_C": COUNTRY, "NID_BG": next(self._numbers), "Q_LINK": {"raw": 1}}
             usual["N_TOTAL"] = {"raw": len(listed) - 1}
             telegrams = [
                 None
@@ -187,5 +188,5 @@ class StepReader:
         if given.radio is None:
             return None
         lrbg = dict(zip(("NID_C", "NID_BG"), self._lrbg or (), strict=False)) or _UNKNOWN_GROUP
-        usual = {"T_TRAIN": 0, "T_TRAIN_request": 0, "NID_LRBG": lrbg, "Q_DIR": "nominal"}
+        usual = {"T_TRAIN": 0, "T_TRAIN_request": 0, "NID_LRBG": lrbg, "Q_DIR": {"raw": NOMINAL}}
         return self.telegrams.bits((*path, "radio"), given.radio, "radio", usual | {"D_REF": 0})

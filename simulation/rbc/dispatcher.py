@@ -5,7 +5,7 @@ from bisect import bisect_right
 from dataclasses import replace
 
 from etcs.model.codec.records import Packet
-from etcs.model.contract import Level, Mode, codes
+from etcs.model.contract import Level, Mode, codes, messages, packets
 from etcs.model.units import from_kmh
 from etcs.simulation.line import Line, Signal
 from etcs.simulation.rbc.link import RbcLink
@@ -66,7 +66,9 @@ class Dispatcher:
             return
         self._areas.setdefault(self._link.peer, bisect_right(self.line.rbc_borders, location.min))
         if location.orientation is not None:
-            self._link.answer(45, Q_ORIENTATION=location.orientation)
+            self._link.answer(
+                messages.CoordinateSystemAssignment, Q_ORIENTATION=location.orientation
+            )
         if in_level_2:
             self._exit = None
         elif self._was_in_level_2 and self._exit is None:
@@ -112,7 +114,10 @@ class Dispatcher:
         if way := self._way():
             self._authorise(*way)
         elif self._grants and report and report.mode in (Mode.SB, Mode.PT) and not report.along_run:
-            self._link.send(2, D_SR=self._standard.encode.D_SR(codes.D_SR.infinite))
+            self._link.send(
+                messages.StaffResponsibleAuthorisation,
+                D_SR=self._standard.encode.D_SR(codes.D_SR.infinite),
+            )
 
     def authorise_manoeuvre(self) -> bool:
         """Authorise a Supervised Manoeuvre if there is a route, and say whether there is.
@@ -122,21 +127,30 @@ class Dispatcher:
         if (way := self._way(any_orientation=True)) is None:
             return False
         location, origin, end = way
-        packets = [p for p in self._route(location, origin, end) if p.LAYOUT.number not in (5, 80)]
+        parts = [p for p in self._route(location, origin, end) if p.LAYOUT.number not in (5, 80)]
         speed = self._standard.variables.V_SM.at_most(_MANOEUVRE_SPEED)
-        self._link.answer(4, *packets, D_REF=_shift(location, origin), V_SM=speed)
+        self._link.answer(
+            messages.ManoeuvreAuthorisation, *parts, D_REF=_shift(location, origin), V_SM=speed
+        )
         return True
 
     def dismiss(self) -> None:
         """Order the train to end the session."""
         self._dismissed = True
-        self._link.send(24, *self.reminders())
+        self._link.send(messages.GeneralMessage, *self.reminders())
 
     def reminders(self) -> list[Packet]:
         """The packets of a general message: an order to end the session or to report, or none."""
         if self._dismissed:
             order = self._standard.encode.Q_RBC(codes.Q_RBC.terminate)
-            return [self._words.packet(42, Q_DIR=self._both, Q_RBC=order, **_call(self._link.peer))]
+            return [
+                self._words.packet(
+                    packets.SessionManagement,
+                    Q_DIR=self._both,
+                    Q_RBC=order,
+                    **_call(self._link.peer),
+                )
+            ]
         return [self._reporting(codes.M_LOC.now)] if self._grants and self.report is None else []
 
     def _way(self, any_orientation: bool = False) -> tuple[Location, float, Signal] | None:
@@ -156,12 +170,17 @@ class Dispatcher:
         return (location, origin, end) if end.position >= location.min else None
 
     def _authorise(self, location: Location, origin: float, end: Signal) -> None:
-        packets = self._route(location, origin, end)
-        packets += [self._reporting(codes.M_LOC.at_every_group), self._requesting()]
+        parts = self._route(location, origin, end)
+        parts += [self._reporting(codes.M_LOC.at_every_group), self._requesting()]
         if (border := self._border(0)) <= end.position:
-            packets.append(self._handover(location, math.floor(border - origin)))
+            parts.append(self._handover(location, math.floor(border - origin)))
         shift = _shift(location, origin)
-        self._unacknowledged = self._link.send(33 if shift else 3, *packets, M_ACK=1, D_REF=shift)
+        self._unacknowledged = self._link.send(
+            messages.ShiftedMovementAuthority if shift else messages.MovementAuthority,
+            *parts,
+            M_ACK=1,
+            D_REF=shift,
+        )
         self._granted, self._review_at = end, self._link.time + _REPEAT
 
     def _route(self, location: Location, origin: float, end: Signal) -> list[Packet]:
@@ -176,7 +195,9 @@ class Dispatcher:
         neighbour = country, (identity + 1) % self._words.last_known_rbc
         self._areas[neighbour] = self._areas[peer] + 1
         direction = int(location.lrbg.nominal)
-        return self._words.packet(131, Q_DIR=direction, D_RBCTR=distance, **_call(neighbour))
+        return self._words.packet(
+            packets.RbcTransition, Q_DIR=direction, D_RBCTR=distance, **_call(neighbour)
+        )
 
     def _border(self, offset: int) -> float:
         """Where this RBC's area ends, or with -1 where it starts."""
@@ -186,7 +207,7 @@ class Dispatcher:
     def _reporting(self, when: codes.M_LOC) -> Packet:
         encode, variables = self._standard.encode, self._standard.variables
         return self._words.packet(
-            58,
+            packets.PositionReportParameters,
             Q_DIR=self._both,
             T_CYCLOC=variables.T_CYCLOC.at_most(_REPORT_CYCLE),
             D_CYCLOC=encode.D_CYCLOC(codes.D_CYCLOC.no_cyclic_report),
@@ -196,7 +217,7 @@ class Dispatcher:
     def _requesting(self) -> Packet:
         encode, variables = self._standard.encode, self._standard.variables
         return self._words.packet(
-            57,
+            packets.AuthorityRequestParameters,
             Q_DIR=self._both,
             T_MAR=variables.T_MAR.at_most(_REQUEST_LEAD),
             T_TIMEOUTRQST=encode.T_TIMEOUTRQST(codes.T_TIMEOUTRQST.no_request),

@@ -4,7 +4,7 @@ import math
 from typing import Any, Literal
 
 from etcs.model.codec.bits import Bits
-from etcs.model.codec.records import Packet
+from etcs.model.codec.records import Header, Packet
 from etcs.model.interface.cycle import RadioEvent
 from etcs.simulation.rbc.recording import Recording, number_of, restamped
 from etcs.simulation.rbc.vocabulary import Vocabulary
@@ -37,18 +37,19 @@ class RbcLink:
         """A radio event that comes from this RBC."""
         return RadioEvent(kind, self.peer, data, self.medium)
 
-    def send(self, number: int, *packets: Packet, **values: Any) -> int:
+    def send(self, layout: type[Header], *packets: Packet, **values: Any) -> int:
         """Queue a message, and give its time stamp."""
-        stamp = self._stamp()
+        number, stamp = layout.LAYOUT.number, self._stamp()
         usual = {"T_TRAIN": stamp, "M_ACK": 0, "NID_LRBG": self.nid_lrbg}
         usual |= {"T_TRAIN_request": self._request(number) or 0, "Q_SCALE": self.words.metres}
         self.outbox.append(self.words.write(self.words.header(number, **usual | values), *packets))
         return stamp
 
-    def answer(self, number: int, *packets: Packet, **values: Any) -> None:
+    def answer(self, layout: type[Header], *packets: Packet, **values: Any) -> None:
         """Queue a message, unless the recording will send it or this system version lacks it."""
+        number = layout.LAYOUT.number
         if self.words.has_message(number) and not self.recording.holds(number):
-            self.send(number, *packets, **values)
+            self.send(layout, *packets, **values)
 
     def replay(self, data: Bits) -> None:
         """Queue a recorded message under new time stamps."""

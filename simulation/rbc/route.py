@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from etcs.model.codec.records import Packet
-from etcs.model.contract import Standard, codes
+from etcs.model.contract import Standard, codes, packets
 from etcs.model.units import from_permille, to_permille
 from etcs.simulation.line import Line, Profile, Signal, value_at
 from etcs.simulation.rbc.vocabulary import Vocabulary
@@ -76,8 +76,8 @@ class _Route:
         self.encode, self.variables = words.standard.encode, words.standard.variables
         self.svl = end.position + end.danger_point
 
-    def _packet(self, number: int, **values: Any) -> Packet:
-        return self.words.packet(number, Q_DIR=self.direction, **values)
+    def _packet(self, layout: type[Packet], **values: Any) -> Packet:
+        return self.words.packet(layout, Q_DIR=self.direction, **values)
 
     def _short_of(self, position: float) -> int:
         return max(math.floor(position - self.origin + 1e-6), 0)
@@ -92,7 +92,9 @@ class _Route:
         if end.release_speed is not None:
             release = self.variables.V_RELEASEDP.at_most(end.release_speed)
         return self._packet(
-            15 if main_speed is None else 12,
+            packets.Level2MovementAuthority
+            if main_speed is None
+            else packets.Level1MovementAuthority,
             V_MAIN=self.variables.V_MAIN.at_most(main_speed or 0.0),
             V_EMA=0,
             T_EMA=self.encode.T_EMA(codes.T_EMA.infinite),
@@ -132,7 +134,7 @@ class _Route:
             }
             for increment, speed in self._changes(self.line.speeds)
         ]
-        return self._packet(27, speeds=speeds) if speeds else None
+        return self._packet(packets.StaticSpeedProfile, speeds=speeds) if speeds else None
 
     def gradients(self) -> Packet | None:
         """A line that gives no gradients is level."""
@@ -140,7 +142,7 @@ class _Route:
         if not self.line.gradients:
             changes = iter([(0, 0.0), (self._past(self.svl) + 1, None)])
         gradients = [{"D_GRADIENT": step} | self._gradient(value) for step, value in changes]
-        return self._packet(21, gradients=gradients) if gradients else None
+        return self._packet(packets.GradientProfile, gradients=gradients) if gradients else None
 
     def _gradient(self, value: float | None) -> dict[str, int]:
         if value is None:
@@ -169,7 +171,7 @@ class _Route:
                     "Q_LOCACC": LOCATION_ACCURACY,
                 }
             )
-        return self._packet(5, links=links) if links else None
+        return self._packet(packets.Linking, links=links) if links else None
 
     def modes(self) -> Packet | None:
         at, areas = 0, []
@@ -191,4 +193,4 @@ class _Route:
                 }
             )
             at = start
-        return self._packet(80, areas=areas) if areas else None
+        return self._packet(packets.ModeProfile, areas=areas) if areas else None

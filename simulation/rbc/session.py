@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import version_number
 from etcs.model.codec.records import Header
-from etcs.model.contract import Mode, codes, held
+from etcs.model.contract import Mode, codes, held, messages
 from etcs.simulation.rbc.dispatcher import Dispatcher
 from etcs.simulation.rbc.link import RbcLink
 from etcs.simulation.rbc.position_report import Surveyor
@@ -45,7 +45,7 @@ class RbcSession:
         if self.established and link.connected:
             self.dispatcher.tick()
             if link.time >= link.last_sent + self._policy.keep_alive:
-                link.send(24, *self.dispatcher.reminders())
+                link.send(messages.GeneralMessage, *self.dispatcher.reminders())
 
     def receive(self, data: Bits) -> None:
         """Answer a message from the train. A faulty one is ignored."""
@@ -66,7 +66,7 @@ class RbcSession:
                 self.dispatcher.note_train(
                     self.link.words.standard.decode.L_TRAIN(held.L_TRAIN(train_data))
                 )
-                self.link.answer(8)
+                self.link.answer(messages.TrainDataAcknowledgement)
             self._answer(number, header)
 
     def _manage(self, number: int) -> None:
@@ -74,27 +74,33 @@ class RbcSession:
         if number == 155:
             self.initiated, self.established = True, False
             self.dispatcher.reset()
-            link.answer(32, M_VERSION=version_number(self.dispatcher.line.version))
+            link.answer(
+                messages.SystemVersion, M_VERSION=version_number(self.dispatcher.line.version)
+            )
         elif number == 159 and self.initiated:
             self.established = True
-            link.answer(38)
+            link.answer(messages.SessionAcknowledgement)
         elif number == 156:
             self.initiated = self.established = False
-            link.answer(39)
+            link.answer(messages.TerminationAcknowledgement)
 
     def _answer(self, number: int, header: Header) -> None:
         link, dispatcher, policy = self.link, self.dispatcher, self._policy
         match number:
             case 130:
-                link.answer(28 if policy.allows_shunting else 27)
+                link.answer(
+                    messages.ShuntingAuthorised
+                    if policy.allows_shunting
+                    else messages.ShuntingRefused
+                )
             case 131 if not (policy.allows_manoeuvres and dispatcher.authorise_manoeuvre()):
-                link.answer(5)
+                link.answer(messages.ManoeuvreRefused)
             case 132:
                 dispatcher.answer_request()
             case 133:
-                link.answer(7)
+                link.answer(messages.ConsistLengthAcknowledgement)
             case 136 if dispatcher.report and dispatcher.report.mode == Mode.PT:
-                link.answer(6)
+                link.answer(messages.TripExitRecognition)
             case 146:
                 dispatcher.acknowledged(held.T_TRAIN_request(header))
             case 150:
@@ -110,7 +116,9 @@ class RbcSession:
         if status == codes.Q_STATUSLRBG.valid:
             return
         if status == codes.Q_STATUSLRBG.invalid and report and report.location:
-            self.link.answer(43)
+            self.link.answer(messages.StartOfMissionConfirmed)
         else:
             self.dispatcher.lose_position()
-            self.link.answer(41 if self._policy.accepts_trains else 40)
+            self.link.answer(
+                messages.TrainAccepted if self._policy.accepts_trains else messages.TrainRejected
+            )

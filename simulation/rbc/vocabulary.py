@@ -30,9 +30,9 @@ class Vocabulary:
         """Build the header of a message. Values that it lacks are left out."""
         return self.dialect.messages[number].of(values)
 
-    def packet(self, number: int, **values: Any) -> Packet:
-        """Build a packet whose distances are in metres. Values that it lacks are left out."""
-        return self.dialect.to_train[number].of({"Q_SCALE": self.metres} | values)
+    def packet(self, layout: type[Packet], **values: Any) -> Packet:
+        """Build this version's form of a packet, with its distances in metres."""
+        return self.dialect.to_train[layout.LAYOUT.number].of({"Q_SCALE": self.metres} | values)
 
     def area_mode(self, mode: str) -> int:
         """The M_MAMODE of a mode. Raises `ValueError` if this system version has none."""

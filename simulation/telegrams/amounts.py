@@ -21,7 +21,8 @@ def raw_of(variable: Variable, given: object, scale: Decimal | None) -> int:
 
     A number is in the variable's unit, if it has one, and `{raw = 5}` is taken as it is.
     """
-    labels = {run.label.lower(): run.low for run in reversed(variable.runs) if run.label}
+    labels = {label.lower(): raw for label, raw in variable.former_labels.items()}
+    labels |= {run.label.lower(): run.low for run in reversed(variable.runs) if run.label}
     if isinstance(given, bool):
         if given in variable.answers:
             return variable.answers[given]
@@ -95,11 +96,12 @@ def _digits(variable: Variable, given: object) -> int:
 
 
 def _flags(variable: Variable, given: list[object]) -> int:
-    bits = {label.lower(): bit for bit, label in variable.flags.items()}
+    bits = {label.lower(): raw for label, raw in variable.former_labels.items()}
+    bits |= {label.lower(): 1 << bit for bit, label in variable.flags.items()}
     for each in given:
         if str(each).lower() not in bits:
             raise _refusal(variable, each)
-    return sum({1 << bits[str(each).lower()] for each in given})
+    return sum({bits[str(each).lower()] for each in given})
 
 
 def _joined(variable: Variable, given: dict[str, object]) -> int:

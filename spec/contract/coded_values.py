@@ -43,6 +43,21 @@ def with_names(variable: WireVariable, baseline: WireVariable) -> WireVariable:
     return replace(variable, codes=tuple(named))
 
 
+def former_labels(variable: WireVariable, baseline: Spec) -> dict[str, int]:
+    """The baseline's labels that a variable has reworded, each with its raw value in the edit.
+
+    Scenarios and telegram files that were written for the baseline give values by these.
+    """
+    forms = (each for each in _variables(baseline) if each.name == variable.name)
+    if (
+        old := next((each for each in forms if variable.versions[-1] in each.versions), None)
+    ) is None:
+        return {}
+    labels = {code.name: code.label for code in old.codes}
+    codes = reversed(with_names(variable, old).codes)
+    return {labels[c.name]: c.raw for c in codes if labels.get(c.name, c.label) != c.label}
+
+
 def _inherit(code: Code, old: Code) -> Code:
     worth = code.worth or (old.worth and (_percentage(code.label) or old.worth))
     return replace(code, name=old.name, worth=worth)

@@ -1,6 +1,5 @@
 """What a driver enters in a scenario, and the states from which a scenario may start."""
 
-import re
 
 import pytest
 
@@ -12,21 +11,41 @@ from etcs.support.diagnostics import InputError
 @pytest.mark.parametrize(
     ("action", "values", "key", "said"),
     [
-        ("enter_driver_id", {"id": True}, "id", "a text or a whole number"),
-        ("enter_running_number", {"number": 1.5}, "number", "a text or a whole number"),
-        ("enter_language", {}, "language", "is missing"),
-        ("enter_adhesion", {"slippery": "no"}, "slippery", "boolean"),
-        ("enter_sr_limits", {"speed_kmh": "fast"}, "speed_kmh", "number"),
-        ("enter_sr_limits", {"distance_m": float("nan")}, "distance_m", "finite"),
-        ("enter_rbc_contact", {"rbc": [1]}, "rbc", "a pair"),
-        ("enter_rbc_contact", {"short": "no"}, "short", "boolean"),
-        ("enter_radio_network", {"type": "LTE"}, "type", "FRMCS"),
-        ("enter_train_data", {"length_m": "200"}, "length_m", "number"),
-        ("enter_train_data", {"brake_position": "P"}, "brake_position", "passenger_P"),
-        ("enter_train_data", {"NC_TRAIN": 1.5}, "NC_TRAIN", "integer"),
-        ("set_ato_selector", {"on": 1}, "on", "boolean"),
-        ("set_vbc", {"nid_c": 1, "marker": 2}, "days", "is missing"),
-        ("start", {"now": True}, "now", "no such value"),
+        ("enter_driver_id", {"id": True}, "id", " = True: it must be a text or a whole number"),
+        (
+            "enter_running_number",
+            {"number": 1.5},
+            "number",
+            " = 1.5: it must be a text or a whole number",
+        ),
+        ("enter_language", {}, "language", " is missing"),
+        ("enter_adhesion", {"slippery": "no"}, "slippery", " = 'no': it must be a valid boolean"),
+        ("enter_sr_limits", {"speed_kmh": "fast"}, "speed_kmh", ": it must be a number"),
+        (
+            "enter_sr_limits",
+            {"distance_m": float("nan")},
+            "distance_m",
+            " = nan: it must be a finite number",
+        ),
+        ("enter_rbc_contact", {"rbc": [1]}, "rbc", ": it must be a pair [NID_C, NID_RBC]"),
+        ("enter_rbc_contact", {"short": "no"}, "short", " = 'no': it must be a valid boolean"),
+        (
+            "enter_radio_network",
+            {"type": "LTE"},
+            "type",
+            " = 'LTE': it must be 'FRMCS', 'GSM-R' or 'FRMCS+GSM-R'",
+        ),
+        ("enter_train_data", {"length_m": "200"}, "length_m", ": it must be a number"),
+        (
+            "enter_train_data",
+            {"brake_position": "P"},
+            "brake_position",
+            " = 'P': it must be 'passenger_P', 'freight_P' or 'freight_G' (3.13.2.2.4.1)",
+        ),
+        ("enter_train_data", {"NC_TRAIN": 1.5}, "NC_TRAIN", " = 1.5: it must be a valid integer"),
+        ("set_ato_selector", {"on": 1}, "on", " = 1: it must be a valid boolean"),
+        ("set_vbc", {"nid_c": 1, "marker": 2}, "days", " is missing"),
+        ("start", {"now": True}, "now", ": `start` has no such value"),
     ],
 )
 def test_a_wrongly_typed_value_is_refused_with_its_step_and_key(action, values, key, said):
@@ -34,7 +53,7 @@ def test_a_wrongly_typed_value_is_refused_with_its_step_and_key(action, values, 
     with pytest.raises(InputError) as refusal:
         etcs.run({"steps": steps})
     (diagnostic,) = refusal.value.diagnostics
-    assert re.match(f"step 2: `values.{key}`.*{said}", diagnostic.message)
+    assert diagnostic.message == f"step 2: `values.{key}`{said}"
 
 
 @pytest.mark.parametrize(("speed", "permitted", "refusals"), [(25, 25, 0), (23, 40, 1)])

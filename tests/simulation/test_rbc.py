@@ -296,7 +296,14 @@ def test_an_outage_loses_the_connection_and_keeps_the_session():
     assert numbers(train.step(RadioEvent("connect", PEER))) == [24]
 
 
-@pytest.mark.parametrize("wrong", [{"loss": 1.5}, {"max_delay": -1}, {"outages": ((2, 1),)}])
-def test_impossible_faults_are_refused(wrong):
-    with pytest.raises(ValueError, match=r"chance|time|before"):
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        ({"loss": 1.5}, "loss is a chance, from 0 to 1"),
+        ({"max_delay": -1}, "max_delay is a finite time, and not negative"),
+        ({"outages": ((2, 1),)}, "a silence or an outage ends before it starts"),
+    ],
+)
+def test_impossible_faults_are_refused(wrong, message):
+    with pytest.raises(ValueError, match=f"^{message}$"):
         Faults(**wrong)

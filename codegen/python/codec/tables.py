@@ -4,6 +4,8 @@ import textwrap
 
 from etcs.codegen.python.codec.names import call, guard, sequence, span, unit, wire_order
 from etcs.codegen.python.syntax import plain
+from etcs.spec.baselines import load
+from etcs.spec.contract.coded_values import former_labels
 from etcs.spec.language.layout_tree import (
     Carried,
     Edit,
@@ -84,7 +86,11 @@ def _run(run: Values) -> str:
 
 
 def _variable(air: Layouts, variable: WireVariable) -> str:
-    names = ((code.name or code.label.lower(), code.raw) for code in reversed(variable.codes))
+    former = former_labels(variable, load())
+    names = [
+        *former.items(),
+        *((c.name or c.label.lower(), c.raw) for c in reversed(variable.codes)),
+    ]
     answers = {name == "yes": raw for name, raw in names if name in ("no", "yes")}
     answers = dict(sorted(answers.items())) if variable.form != "bits" else {}
     widths = {v.name: v.width for v in air.variables if variable.versions[0] in v.versions}
@@ -96,6 +102,7 @@ def _variable(air: Layouts, variable: WireVariable) -> str:
         flags={bit: plain(label) for bit, label in variable.flags},
         spare=variable.spare,
         answers=answers,
+        former_labels=former,
         joins=tuple((name, widths[name]) for name in variable.joins),
         versions=f"spans.{span(air, variable.versions)}",
     )

@@ -8,7 +8,7 @@ from etcs.onboard import standard_of
 from etcs.spec.baselines import load
 from etcs.spec.contract.coded_values import newest_variables, renamed_values, with_names
 
-from helpers.files import edit
+from helpers.files import ROOT, edit
 from helpers.reworded_specs import drop_value_names, reword_labels
 
 VARIABLES = "messages/variables.etcs"
@@ -18,7 +18,7 @@ VARIABLES = "messages/variables.etcs"
 def test_values_without_names_take_those_of_the_baseline(spec, copy, reworded):
     drop_value_names(copy)
     if reworded:
-        reword_labels(copy)
+        reword_labels(copy, "put otherwise: ")
     edited = newest_variables(load(copy))
     assert not any(code.name for variable in edited.values() for code in variable.codes)
     for name, old in newest_variables(spec).items():
@@ -53,3 +53,15 @@ def test_a_difference_shows_a_changed_name_or_amount(spec, copy):
         ("value 1 of M_NVEBCL up to 3.0", "percent_90 is 90 %", "percent_90 is 95 %"),
         ("value 1 of Q_ASPECT up to 3.0", "go", "proceed"),
     ]
+
+
+@pytest.mark.parametrize("with_value_names", [True, False])
+def test_a_telegram_file_keeps_its_meaning_when_the_labels_are_reworded(
+    cli, copy, with_value_names
+):
+    if not with_value_names:
+        drop_value_names(copy)
+    reword_labels(copy, "put otherwise: ")
+    for path in (ROOT / "examples/telegrams").glob("*.toml"):
+        usual = cli("encode", path)
+        assert (usual.status, cli("encode", path, "--srs", copy)) == (0, usual)
