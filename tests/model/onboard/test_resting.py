@@ -78,7 +78,7 @@ def test_the_examples_are_the_same_without_rest(compared, example):
 
 
 def test_a_function_that_rests_too_soon_is_found(compared, monkeypatch):
-    scenario = {"initial": {"mode": "FS", "eoa_m": 5}, "steps": [{"to_m": 30}]}
+    scenario = {"initial": {"mode": "FS", "eoa_m": 5}, "steps": [{"at_m": 30}]}
     etcs.run(scenario)
     monkeypatch.setattr(Overrun, "is_watching", lambda _: False)
     with pytest.raises(AssertionError):
