@@ -11,12 +11,13 @@ import json
 import subprocess
 import sys
 import time
+from copy import copy
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import etcs
-from etcs.onboard import Inputs, OnBoard
+from etcs.onboard import Inputs, OnBoard, Outputs
 
 ROOT = Path(__file__).parents[1]
 SCENARIOS = [
@@ -29,12 +30,18 @@ ROUNDS, TARGET = 5, 1.6
 
 def recorded(scenario: Path) -> tuple[tuple[Any, ...], list[Inputs]]:
     """Run a scenario, and give the arguments of its on-board and the inputs of every cycle."""
+    cycles, step = [], OnBoard.step
+
+    def recording(onboard: OnBoard, inputs: Inputs) -> Outputs:
+        cycles.append(copy(inputs))
+        return step(onboard, inputs)
+
     with (
         patch.object(OnBoard, "__init__", autospec=True, side_effect=OnBoard.__init__) as built,
-        patch.object(OnBoard, "step", autospec=True, side_effect=OnBoard.step) as stepped,
+        patch.object(OnBoard, "step", recording),
     ):
         etcs.run(scenario)
-    return built.call_args.args[1:], [call.args[1] for call in stepped.call_args_list]
+    return built.call_args.args[1:], cycles
 
 
 def measure(scenario: Path) -> dict[str, float]:
@@ -46,7 +53,11 @@ def measure(scenario: Path) -> dict[str, float]:
         onboard.step(inputs)
     between = time.process_time()
     etcs.run(scenario)
-    return {"cycles": len(cycles), "on-board": between - began, "run": time.process_time() - between}
+    return {
+        "cycles": len(cycles),
+        "on-board": between - began,
+        "run": time.process_time() - between,
+    }
 
 
 def best_of(pythons: list[str], scenario: Path) -> list[dict[str, float]]:
@@ -63,7 +74,7 @@ def main(others: list[str]) -> None:
         line = f"{scenario.stem}: {ours['on-board'] / ours['cycles'] * 1e6:.0f} us a cycle"
         for other in theirs:
             alone, whole = (other[part] / ours[part] for part in ("on-board", "run"))
-            line += f", {alone:.2f} times as fast (target {TARGET}); the whole run {whole:.2f} times"
+            line += f", {alone:.2f} times as fast (target {TARGET}); whole run {whole:.2f}"
         print(line)
 
 
