@@ -79,6 +79,7 @@ def _result(answer: Result | _Raised) -> Result:
 
 
 _DIED = object()
+_GRACE_S = 5
 
 
 class _Pool:
@@ -99,8 +100,9 @@ class _Pool:
                 pipe = next(iter(self.processes.keys() - busy), None) or self._start()
                 busy[pipe], task = waiting.popleft()
                 with suppress(ConnectionError):  # The worker has died, as reading will show.
-                    pipe.send(task)
-            if not (ready := wait(busy, silence_s)):
+                    pipe.send([task])
+            ready: list[Any] = wait(busy, silence_s)
+            if not ready:
                 return
             for pipe in ready:
                 try:
@@ -108,8 +110,10 @@ class _Pool:
                 except (EOFError, OSError):
                     answer = _DIED
                 if answer is _DIED or not reuse:
-                    self._end(pipe)
+                    self._dismiss(pipe)
                 yield busy.pop(pipe), answer
+        for pipe in list(self.processes):
+            self._dismiss(pipe)
 
     def _start(self) -> Any:
         pipe, far_end = self.context.Pipe()
@@ -118,6 +122,13 @@ class _Pool:
             process.start()
         self.processes[pipe] = process
         return pipe
+
+    def _dismiss(self, pipe: Any) -> None:
+        """Let an idle worker end by itself, so that it flushes what it has written."""
+        with suppress(OSError):
+            pipe.send([])
+        self.processes[pipe].join(_GRACE_S)
+        self._end(pipe)
 
     def _end(self, pipe: Any) -> None:
         process = self.processes.pop(pipe)
@@ -131,14 +142,13 @@ class _Pool:
 
 
 def _serve(work: Callable[[Any], Any], pipe: Connection) -> None:
-    """In a worker, answer one task after another for as long as the parent lives."""
+    """In a worker, answer one task after another until an empty list comes or the parent dies."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent: Any = multiprocessing.parent_process()
     with suppress(EOFError, ConnectionError):
-        while wait([pipe, parent.sentinel]) == [pipe]:
-            task = pipe.recv()
+        while wait([pipe, parent.sentinel]) == [pipe] and (sent := pipe.recv()):
             try:
-                pipe.send(work(task))
+                pipe.send(work(*sent))
             except Exception as error:
                 error.add_note(f"In the worker process:\n{traceback.format_exc()}")
                 pipe.send(_Raised(error))

@@ -161,7 +161,7 @@ def test_ctrl_c_ends_the_running_and_the_waiting_scenarios(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs forked workers")
 def test_a_killed_worker_ends_the_run_with_an_error(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("etcs.simulation.files.batch._outcome", lambda job: os._exit(9))
+    monkeypatch.setattr("etcs.running._outcome", lambda srs, planned: os._exit(9))
     (file := tmp_path / "s.toml").write_text(STEP + "wait_s = 1")
     said = "etcs: error: a worker process was killed, perhaps out of memory\n"
     assert cli("run", file, file, file, "--jobs", 2) == (2, "", said)
