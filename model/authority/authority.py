@@ -1,4 +1,4 @@
-"""The movement authority that the on-board holds."""
+"""Receives, stores and shortens the movement authority (MA)."""
 
 import math
 from dataclasses import replace
@@ -36,7 +36,11 @@ _NOT_COVERED = ("4.8.3", "[4]")
 
 
 class Authority(Function):
-    """An ordinary MA and that of an SM authorisation are held apart, as 4.10 deletes them apart."""
+    """Holds the movement authority, and gives its end to speed monitoring.
+
+    An ordinary MA and the MA of a Supervised Manoeuvre authorisation are stored separately, because
+    4.10 deletes them on different changes of mode.
+    """
 
     def __init__(
         self,
@@ -59,7 +63,7 @@ class Authority(Function):
 
     @property
     def ma(self) -> MovementAuthority | None:
-        """The one that the current mode uses, or would use."""
+        """The stored MA for the current mode: that of the manoeuvre in SM, else the ordinary."""
         if not self._held:
             return None
         return self._held.get(Data.sm_ma if self.state.mode == Mode.SM else Data.ma)
@@ -104,15 +108,17 @@ class Authority(Function):
         self._shortening.apply(situation, svl, clause)
 
     def _end_at_train(self) -> None:
-        """The estimated front end is the EOA and the max safe one the SvL (A.3.4.1.3). No release
-        speed, target speed (3.8.4.1.2) or section timer (3.8.4.2.2) is left.
+        """Shorten the MA to where the train is.
+
+        The estimated front end becomes the EOA and the max safe front end the SvL (A.3.4.1.3). No
+        release speed, target speed (3.8.4.1.2) or section timer (3.8.4.2.2) is left.
         """
         for data in self._held:
             front = self._position.here().at(0)
             self._held[data] = MovementAuthority(front, leeway=front.est - front.min)
 
     def _drop_passed_section(self, ma: MovementAuthority) -> None:
-        """A.3.6.2.1"""
+        """Delete the first section once it is far behind and no timer of it runs (A.3.6.2.1)."""
         if len(ma.sections) > 1:
             first = ma.sections[0]
             running = first.timer and first.timer.state == "running"
@@ -136,6 +142,7 @@ class Authority(Function):
             sensed.shortening_granted = message.notes.granted = self._can_keep_to(new)
 
     def _gaps(self, message: Message, new: MovementAuthority | None) -> list[str]:
+        """List, in words, the reasons why a new MA is incomplete."""
         if new is None:
             return ["its reference location is unknown"]
         gaps = self._completeness.gaps(message, new)
@@ -145,11 +152,11 @@ class Authority(Function):
         return gaps
 
     def _can_keep_to(self, proposed: MovementAuthority) -> bool:
-        """A shortening is granted while the train is in rear of its I limit (3.8.6.1)."""
+        """Whether the train is in rear of the indication limit of a shortened MA (3.8.6.1)."""
         return self._monitoring.in_rear_of_indication(self._end_of(proposed))
 
     def prepare(self, message: Message) -> None:
-        """What a new MA deletes goes before anything of its message is stored (3.8.5.1.5)."""
+        """Delete what a new MA makes obsolete, before any of its message is stored (3.8.5.1.5)."""
         if self._kind_taken(message) is None:
             return
         if message.notes.turns_train:
@@ -162,6 +169,7 @@ class Authority(Function):
                 self._shorten(Situation.shortened_ma, clause, new.svl)
 
     def _kind_taken(self, message: Message) -> Data | None:
+        """Say which kind of MA is to be stored from a message, if any."""
         if message.notes.gaps is None:
             return None
         if message.accepted(Information.sm_ma):
@@ -185,7 +193,7 @@ class Authority(Function):
         return any((answer.clause, answer.exception) == _NOT_COVERED for answer in answers)
 
     def _replace(self, data: Data, new: MovementAuthority, message: Message) -> None:
-        """All of the former MA is replaced, unless the new one is infill (3.8.5.1)."""
+        """Store a new MA, which replaces all of the former one unless it is infill (3.8.5.1)."""
         former = self._held.get(data)
         self._timers.take_over(new, former)
         if former and message.origin == Origin.infill:
@@ -194,7 +202,7 @@ class Authority(Function):
         self._note(new, f"a new MA from {message}", "3.8.5.1")
 
     def _reposition(self, message: Message) -> None:
-        """Only from a group that linking announced as one with repositioning (3.8.5.2.2)."""
+        """Apply repositioning information from a group that linking announced so (3.8.5.2.2)."""
         for packet in message.taken(packets.Repositioning):
             if (ma := self.ma) and message.anchor:
                 length = self.standard.read.L_SECTION(packet, packet)
@@ -213,7 +221,7 @@ class Authority(Function):
         self._held.pop(data, None)
 
     def cut(self, data: Data, beyond: Place | None) -> None:
-        """Each situation that leaves a part of the MA has already shortened it in its own way."""
+        """Delete the MA only as a whole. A situation that leaves a part has shortened it itself."""
         if beyond is None:
             self.forget(data)
 
@@ -225,8 +233,9 @@ class Authority(Function):
             plan.end = self._end_of(ma)
 
     def _end_of(self, ma: MovementAuthority) -> End:
-        """An LOA, and an EOA with neither danger point nor overlap, has no release speed
-        (3.13.9.4.4).
+        """Describe the end of an MA for the braking engine.
+
+        An LOA has no release speed, nor has an EOA without danger point or overlap (3.13.9.4.4).
         """
         if ma.target_speed:
             return End("LOA", ma.end.max, ma.target_speed, passed_at=ma.passed_at)

@@ -1,4 +1,4 @@
-"""Whether the track is described for the whole of a new movement authority."""
+"""Checks that the track is described for the whole of a new movement authority."""
 
 import math
 
@@ -20,7 +20,7 @@ class CompletenessCheck(Component):
         self._position, self._track = position, track
 
     def gaps(self, message: Message, ma: MovementAuthority) -> list[str]:
-        """What the SSP and the gradient lack, stored and new together, in words (3.7.2.3)."""
+        """List where the SSP and the gradient, stored and new, fail to cover an MA (3.7.2.3)."""
         reference = ma.sections[0].start
         start, end = self._start(message, reference.est), _end(ma)
         found = []
@@ -38,7 +38,10 @@ class CompletenessCheck(Component):
         return reference if message.origin == Origin.infill else self._position.front
 
     def _known_until(self, message: Message, start: float) -> dict[str, float]:
-        """A train that is turned keeps nothing. Packets that will be rejected do not count."""
+        """Say how far the SSP and the gradient would reach once the message is stored.
+
+        A train that is turned keeps no stored profile. Packets that will be rejected do not count.
+        """
         stored, standard, anchor = self._track, self.standard, message.anchor
         ssp, gradient = stored.ssp, stored.gradient
         if message.notes.turns_train:
@@ -56,7 +59,10 @@ class CompletenessCheck(Component):
 
 
 def _end(ma: MovementAuthority) -> float:
-    """The SvL (3.7.2.3.1). For an LOA, it is the one that a time-out could give it."""
+    """Give the location up to which the track must be described, which is the SvL (3.7.2.3.1).
+
+    An LOA needs cover up to the SvL that it would get if its speed can time out.
+    """
     may_get_svl = not ma.target_speed or ma.speed_deadline < math.inf
     ends = [ma.end, ma.svl_without_loa] if may_get_svl else [ma.end]
     if ma.overlap and ma.danger_point:

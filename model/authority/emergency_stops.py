@@ -1,4 +1,4 @@
-"""Emergency stops. The spec trips the train and rejects MAs; the radio acknowledges."""
+"""Conditional and unconditional emergency stops from the RBC, and their revocation."""
 
 from etcs.model.authority.authority import Authority
 from etcs.model.authority.movement_authority import MovementAuthority
@@ -12,7 +12,11 @@ from etcs.model.profiles.stored_profile import ROUNDING
 
 
 class EmergencyStops(Function):
-    """The accepted ones by their identifier, under which a newer replaces an older (3.10.1.3.1)."""
+    """Stores the accepted emergency stops, and shortens the MA for a conditional one.
+
+    A new stop replaces a stored one with the same identifier (3.10.1.3.1). It is the spec that
+    trips the train and rejects new MAs, and the radio that sends the acknowledgement.
+    """
 
     def __init__(
         self,
@@ -44,13 +48,17 @@ class EmergencyStops(Function):
         return None
 
     def _is_passed(self, message: Message, place: Place) -> bool:
-        """By the min safe front end (3.10.2.2), at the time that the message came (4.8.5.7)."""
+        """Whether the min safe front end had passed the stop location (3.10.2.2).
+
+        What counts is the time at which the message arrived, even if it was then buffered
+        (4.8.5.7).
+        """
         if message.notes.stop_passed is None:
             message.notes.stop_passed = self._position.front_min > place.min
         return message.notes.stop_passed
 
     def _without(self, identifier: int) -> dict[int, Data]:
-        """A revocation names one stop (3.10.3.1), and leaves the others (3.10.3.3)."""
+        """Give the stops that remain (3.10.3.3) when a revocation names one (3.10.3.1)."""
         return {each: kind for each, kind in self._stops.items() if each != identifier}
 
     def take(self, message: Message) -> None:
@@ -65,7 +73,7 @@ class EmergencyStops(Function):
                 self._decide(message, stop.NID_EM, place)
 
     def _decide(self, message: Message, identifier: int, place: Place) -> None:
-        """A conditional stop is accepted unless its location is passed (3.10.2.1, 3.10.2.2)."""
+        """Accept a conditional stop unless its location is passed (3.10.2.1, 3.10.2.2)."""
         passed = self._is_passed(message, place)
         verdict = "rejected: its location is passed" if passed else "accepted"
         text = f"the conditional emergency stop {identifier} is {verdict}"
@@ -82,9 +90,10 @@ class EmergencyStops(Function):
 
 
 def _stop_at(ma: MovementAuthority, place: Place) -> bool:
-    """The four cases of 3.10.2.2 b. True if the EOA is a new one.
+    """Shorten an MA by the four cases of 3.10.2.2 b, and say whether it has a new EOA.
 
-    The stop's "max" item is held against the "min" item of the EOA or LOA (3.6.4.2.4).
+    The "max" item of the stop location is compared with the "min" item of the EOA or LOA
+    (3.6.4.2.4).
     """
     ma.emergency_stopped = True
     if place.max <= ma.passed_at + ROUNDING:

@@ -21,7 +21,10 @@ _Timed = (
 
 
 def authority_in(standard: Standard, message: Message) -> MovementAuthority | None:
-    """Its first section counts from the message's reference location (3.8.3.6, 3.8.3.9)."""
+    """Read the MA of a message, or give None if it has no MA or no known reference location.
+
+    The first section starts at that reference location (3.8.3.6, 3.8.3.9).
+    """
     found: list[AuthorityPacket] = [
         *message.find(packets.Level1MovementAuthority),
         *message.find(packets.Level2MovementAuthority),
@@ -46,7 +49,7 @@ class _AuthorityReader:
         return ma
 
     def _sections(self, start: Place) -> list[MaSection]:
-        """Each section has a length, and may have a timer (3.8.3.2)."""
+        """Read the sections, each of which has a length and may have a timer (3.8.3.2)."""
         read, packet, sections = self.read, self.packet, []
         given: list[tuple[float, _Timed]] = [
             *((read.L_SECTION(each, packet), each) for each in packet.sections),
@@ -58,14 +61,22 @@ class _AuthorityReader:
         return sections
 
     def _section_timer(self, timed: _Timed, start: Place) -> SectionTimer | None:
-        """A section timer runs from the first balise or the time stamp (3.8.4.2.1, 3.8.4.6.5)."""
+        """Read a section timer.
+
+        It counts from the passage of the group's first balise, or from the time stamp of the radio
+        message (3.8.4.2.1, 3.8.4.6.5).
+        """
         if not self.read.Q_SECTIONTIMER(timed):
             return None
         stop = start + self.read.D_SECTIONTIMERSTOPLOC(timed, self.packet)
         return SectionTimer(self.time + or_infinite(self.read.T_SECTIONTIMER(timed)), stop)
 
     def _add_ending(self, ma: MovementAuthority) -> None:
-        """Timers start in rear of the end; danger point and overlap lie beyond it (3.8.3.3)."""
+        """Read the danger point, the overlap, and the end section and overlap timers (3.8.3.3).
+
+        The timers start in rear of the end of the MA. The danger point and the overlap lie beyond
+        it.
+        """
         read, packet, end = self.read, self.packet, ma.end
         if read.Q_ENDTIMER(packet):
             start = end + -read.D_ENDTIMERSTARTLOC(packet)

@@ -15,7 +15,7 @@ from etcs.model.position.train_position import TrainPosition
 
 
 class TimerExpiry(NamedTuple):
-    """A timer has run out, and stored data is to be shortened."""
+    """The situation of A.3.4 that a timer causes by running out, and the clause that says so."""
 
     situation: Situation
     clause: str
@@ -41,7 +41,10 @@ class AuthorityTimers(Component):
         _carry_on(new.overlap_timer, former.overlap_timer if former else None, position.front_max)
 
     def run(self, ma: MovementAuthority, elapsed: float) -> TimerExpiry | None:
-        """Advance the timers by a cycle, up to the first that runs out, and shorten the MA."""
+        """Advance the timers by a cycle. If one runs out, change the MA and report which.
+
+        Only the first expiry is reported, so the caller repeats the call until there is none.
+        """
         for timer in (ma.end_timer, ma.overlap_timer):
             if timer and timer.started is None:
                 self._start(timer, elapsed)
@@ -60,14 +63,16 @@ class AuthorityTimers(Component):
         return None
 
     def _overlap_is_over(self, timer: LocationTimer) -> bool:
-        """A standstill ends it early (3.8.4.4.3)."""
+        """Whether the overlap timer has run out, or a standstill has ended it early (3.8.4.4.3)."""
         return timer.is_over(self.state.time) or (
             timer.started is not None and self.state.standstill
         )
 
     def _start(self, timer: LocationTimer, elapsed: float) -> None:
-        """It runs from the moment within the cycle at which the max safe front end passed its
-        location (3.8.4.1.1, 3.8.4.4.1), and goes on if the train moves back (A.3.5.1).
+        """Start a timer if the max safe front end has passed its location (3.8.4.1.1, 3.8.4.4.1).
+
+        The time of passing is interpolated within the cycle. The timer keeps running if the train
+        moves back (A.3.5.1).
         """
         position = self._position
         if (beyond := position.front_max - timer.start.max) > 0:
@@ -89,19 +94,22 @@ class AuthorityTimers(Component):
 
 
 def _carry_on(new: LocationTimer | None, former: LocationTimer | None, front_max: float) -> None:
-    """Without a running timer to go by, it may have started any time ago."""
+    """Let a new timer whose start location is already passed continue the former MA's timer.
+
+    If no former timer is running, the new one may have started at any time and counts as run out.
+    """
     if new and front_max > new.start.max:
         new.started = former.started if former and former.started is not None else -math.inf
 
 
 def _revoke(ma: MovementAuthority, section: MaSection) -> TimerExpiry:
-    """The MA ends at the entry of the section, with the national release speed (3.8.4.2.2)."""
+    """End the MA at the entry of a section, with the national release speed (3.8.4.2.2)."""
     ma.withdraw(section.start, "national")
     return TimerExpiry(Situation.section_timeout, "3.8.4.2.2")
 
 
 def _release_overlap(ma: MovementAuthority) -> TimerExpiry:
-    """The overlap goes, with its release speed and any speed at the end (3.8.4.4.2)."""
+    """Delete the overlap with its release speed, and turn any LOA into an EOA (3.8.4.4.2)."""
     ma.overlap = ma.overlap_timer = None
     ma.stop_at_end()
     return TimerExpiry(Situation.overlap_timeout, "3.8.4.4.2")

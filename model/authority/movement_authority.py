@@ -19,7 +19,11 @@ class Margin(NamedTuple):
 
 @dataclass
 class SectionTimer:
-    """It runs from the moment that the MA was given. `undone` once the train has backed over it."""
+    """The timer within which the train must pass a stop location, or lose a section of its MA.
+
+    Passing `stop` before the `deadline` stops the timer. It is "undone" if the train then moves
+    back over that location.
+    """
 
     deadline: float
     stop: Place
@@ -28,6 +32,8 @@ class SectionTimer:
 
 @dataclass
 class MaSection:
+    """One section of a movement authority, with its timer if it has one."""
+
     start: Place
     end: Place
     timer: SectionTimer | None = None
@@ -42,6 +48,7 @@ class LocationTimer:
     started: float | None = None
 
     def is_over(self, time: float) -> bool:
+        """Whether the timer has been started and has run out by the given time."""
         return self.started is not None and (
             self.started == -math.inf or time - self.started > self.timeout
         )
@@ -49,7 +56,11 @@ class LocationTimer:
 
 @dataclass
 class MovementAuthority:
-    """`end` is the EOA or, while `target_speed` is not zero, the LOA."""
+    """The permission to run up to a location, with its sections, margins and timers.
+
+    `end` is the end of authority (EOA). While `target_speed` is above zero it is a limit of
+    authority (LOA) instead, which the train may pass at that speed.
+    """
 
     end: Place
     sections: list[MaSection] = field(default_factory=list)
@@ -66,35 +77,36 @@ class MovementAuthority:
 
     @property
     def passed_at(self) -> float:
-        """The "min" item of the end."""
+        """The location beyond which the train has overrun the end: the "min" item of the end."""
         return self.end.min + self.leeway
 
     @property
     def margin(self) -> Margin:
-        """The overlap, or else the danger point, or else the end itself (3.8.4.5.1)."""
+        """The end of the overlap, or else the danger point, or else the end itself (3.8.4.5.1)."""
         return self.overlap or self.danger_point or Margin(self.end)
 
     @property
     def svl(self) -> Place | None:
-        """An LOA has none (3.8.4.5.2)."""
+        """The supervised location (SvL), or None for an LOA, which has none (3.8.4.5.2)."""
         return None if self.target_speed else self.margin.place
 
     @property
     def svl_without_loa(self) -> Place:
+        """The supervised location that the MA has, or would have if its LOA became an EOA."""
         return self.margin.place
 
     @property
     def deadline(self) -> float:
-        """When the first of the section timers and the LOA speed timer runs out."""
+        """The time at which the first running section timer or the LOA speed timer runs out."""
         timers = (s.timer for s in self.sections if s.timer and s.timer.state == "running")
         return min([self.speed_deadline, *(timer.deadline for timer in timers)])
 
     def stop_at_end(self) -> None:
-        """An LOA becomes an EOA."""
+        """Turn an LOA into an EOA."""
         self.target_speed, self.speed_deadline = 0.0, math.inf
 
     def withdraw(self, place: Place, release: Release = None) -> None:
-        """The EOA and the SvL come to lie at a location that is not beyond the end."""
+        """Move both the EOA and the SvL back to a location, which must not be beyond the end."""
         if self.sections and self.sections[-1].start.min > place.min - ROUNDING:
             self.end_timer = None
         self.sections, self.leeway = self.sections_until(place), 0.0
@@ -103,7 +115,10 @@ class MovementAuthority:
         self.stop_at_end()
 
     def withdraw_svl(self, place: Place) -> None:
-        """The EOA stays. No release speed is left, even once the overlap has run out."""
+        """Move the SvL back to a location, and leave the EOA where it is.
+
+        No release speed is left, even once the overlap timer has run out.
+        """
         danger_point = self.danger_point.place if self.danger_point else self.end
         if self.overlap and danger_point.max < place.max:
             self.overlap, self.danger_point = Margin(place), Margin(danger_point)
@@ -111,13 +126,15 @@ class MovementAuthority:
             self.overlap, self.overlap_timer, self.danger_point = None, None, Margin(place)
 
     def sections_until(self, place: Place) -> list[MaSection]:
-        """Those that start in rear of a location. The last of them is made to end there."""
+        """Give the sections that start in rear of a location, with the last made to end there."""
         kept = [s for s in self.sections if s.start.min < place.min - ROUNDING]
         return [*kept[:-1], *(MaSection(last.start, place, last.timer) for last in kept[-1:])]
 
     def continue_from(self, stored: "MovementAuthority") -> None:
-        """As infill, this replaces only what lies beyond its reference (3.8.5.1), where a new
-        section starts (3.8.5.1.2).
+        """Put the stored MA's sections in front of those of this infill MA.
+
+        Infill replaces only what lies beyond its reference location (3.8.5.1), and a new section
+        starts there (3.8.5.1.2).
         """
         reference = self.sections[0].start
         kept = stored.sections_until(reference)
@@ -126,8 +143,10 @@ class MovementAuthority:
         self.sections[:0] = kept
 
     def reposition(self, front: float, end: Place) -> bool:
-        """The section that the train is in gets a new end, and all that follows moves along
-        (3.8.5.2, 3.8.5.2.2). False if there is none: the one meant may have been revoked.
+        """Give the section that the train is in a new end, and move all that follows with it.
+
+        This is repositioning (3.8.5.2, 3.8.5.2.2). The result is False, and nothing changes, after
+        an emergency stop or if the train is in no section: the one meant may have been revoked.
         """
         ahead = [s for s in self.sections if s.end.est >= front]
         if not ahead or self.emergency_stopped:
@@ -152,11 +171,12 @@ class MovementAuthority:
         return True
 
     def may_reach(self, place: Place) -> bool:
-        """Whether its SvL can lie at or beyond a location, for all that relocation has blurred."""
+        """Whether the SvL can lie at or beyond a location, given the uncertainty of both."""
         svl = self.svl_without_loa
         return max(svl.min, svl.max) > min(place.min, place.max) - ROUNDING
 
     def is_shorter_than(self, former: "MovementAuthority") -> bool:
+        """Whether this MA shortens a former one: its SvL is closer, or the former had an LOA."""
         # 3.8.5.2.4
         if self.svl is None:
             return False

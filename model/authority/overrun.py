@@ -1,4 +1,4 @@
-"""Passing the EOA or LOA (3.13.10.2.6, 3.13.10.2.7)."""
+"""Detects that the train passes its EOA or LOA (3.13.10.2.6, 3.13.10.2.7)."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,10 @@ from etcs.model.supervision.speed_monitoring import SpeedMonitoring
 
 
 class Overrun(Function):
-    """The spec's conditions say in which level each of these signals trips the train."""
+    """Tells the spec when the front end or the antenna has passed the end of the authority.
+
+    The spec's conditions say which of the two trips the train in each level.
+    """
 
     def __init__(
         self,
@@ -33,7 +36,7 @@ class Overrun(Function):
         self._front_max_before, self._front_max = self._front_max, self._position.front_max
 
     def sense(self, sensed: Sensed) -> None:
-        """By the min safe front end (3.13.10.2.6), and by the min safe antenna (3.13.10.2.7)."""
+        """Compare the min safe front end (3.13.10.2.6) and antenna (3.13.10.2.7) with the end."""
         position = self._position
         if (
             position.front_min > self._limit(*self._monitoring.ends)
@@ -45,8 +48,10 @@ class Overrun(Function):
             sensed.antenna_passes_eoa = position.antenna_min > limit
 
     def _limit(self, end: End | None, temporary: list[End]) -> float:
-        """A temporary EOA trips too (3.13.1.5). The max safe front end gets there first, and may
-        lift it, so that must have had a cycle of its own.
+        """Give the closest location beyond which the train is tripped.
+
+        A temporary EOA counts too (3.13.1.5), but only from the cycle after the max safe front end
+        has reached it, because reaching it may be what lifts it.
         """
         limit = math.inf if end is None or end.kind == "SR_end" else end.trip_location
         for each in temporary:
@@ -55,7 +60,7 @@ class Overrun(Function):
         return limit
 
     def describe(self, message: Message, sensed: Sensed) -> None:
-        """Linking may put a group at the EOA, or too close to it (3.13.10.2.6)."""
+        """Tell the spec if linking puts a group at the EOA, or too close to it (3.13.10.2.6)."""
         first, monitor = message.notes.first_possible, self._monitoring.monitor
         if first is not None and monitor and (ma := self._authority.ma):
             now = replace(monitor.now, trips_by_antenna=False)

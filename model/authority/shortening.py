@@ -34,6 +34,7 @@ class DataShortening(Component):
         return deleted
 
     def extent(self, situation: Situation) -> Extent:
+        """Look up which column of the table of A.3.4.1.3 applies to a situation."""
         column: Extent = self.standard.tables.extent_of(self.state.signals, situation).result
         return column
 
@@ -59,7 +60,7 @@ class DataShortening(Component):
             self.log("shortened", text, clause, situation=letter, data=affected)
 
     def turn_round(self) -> None:
-        """Delete all location based data, as an authorisation turns the train (3.7.3.4)."""
+        """Delete all location based data when an authorisation turns the train (3.7.3.4)."""
         anywhere = self._position.here().at(-math.inf)  # It spares the texts that have no location.
         for data in Data:
             if (

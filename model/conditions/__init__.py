@@ -1,1 +1,1 @@
-"""Track conditions, route suitability, text and level crossings (3.12)."""
+"""Track conditions, route suitability, level crossings and data for other applications (3.12)."""

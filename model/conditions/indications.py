@@ -24,7 +24,11 @@ BRAKES = frozenset(
 def indication(
     condition: StoredCondition, lingers: bool, equipment: Equipment
 ) -> ConditionSymbol | None:
-    """Platforms and changes of current have none (3.12.1.5)."""
+    """Give the symbol that the driver is shown for a track condition at present, if any.
+
+    Platforms and changes of the allowed current have no symbol (3.12.1.5). `lingers` is true until
+    the symbol's display time after the passage of the rear end has run out.
+    """
     kind = condition.kind
     stage = _STAGES[kind](condition, lingers) if kind in _STAGES else None
     if stage is None:
@@ -35,14 +39,16 @@ def indication(
 
 
 def _automatic(equipment: Equipment, kind: ConditionKind, stage: SymbolStage) -> bool | None:
-    """Who acts (5.18.2.2.2, 5.18.2.5.1, 5.18.3.2.2, 5.18.3.4.1, 5.18.6.2.2, 5.18.6.4.1, 5.18.7.3.1,
-    5.18.10.4).
+    """Whether the train acts by itself rather than the driver, or None if no action is due.
+
+    The symbol tells the two cases apart (5.18.2.2.2, 5.18.2.5.1, 5.18.3.2.2, 5.18.3.4.1,
+    5.18.6.2.2, 5.18.6.4.1, 5.18.7.3.1, 5.18.10.4).
     """
     return None if stage == SymbolStage.active else kind.name in equipment.automatic_conditions
 
 
 def _with_ending(condition: StoredCondition, lingers: bool) -> SymbolStage | None:
-    """Powerless sections and air tightness."""
+    """Give the stage of a powerless section or air tightness area, whose end is shown too."""
     if condition.left:  # 5.18.2.5, 5.18.3.4, 5.18.6.4
         return SymbolStage.ended if lingers else None
     if condition.entered:  # 5.18.2.3, 5.18.3.3, 5.18.6.3
@@ -65,12 +71,12 @@ def _traction(condition: StoredCondition, lingers: bool) -> SymbolStage | None:
 
 
 def _radio_hole(condition: StoredCondition, lingers: bool) -> SymbolStage | None:
-    """While the engine overlaps it (5.18.5.2, 5.18.5.3)."""
+    """Show a radio hole while the engine overlaps it (5.18.5.2, 5.18.5.3)."""
     return SymbolStage.active if condition.entered and not condition.left else None
 
 
 def _horn(condition: StoredCondition, lingers: bool) -> SymbolStage | None:
-    """From point C to the end (5.18.9.2, 5.18.9.3)."""
+    """Show the order to sound the horn from point C to the end of its area (5.18.9.2, 5.18.9.3)."""
     return SymbolStage.active if condition.announced and not condition.left else None
 
 
@@ -84,7 +90,7 @@ _STAGES = {
 
 
 def without_contradictions(indications: list[ConditionSymbol]) -> tuple[ConditionSymbol, ...]:
-    """Each symbol once, and no end of an area while the train is in another of its kind."""
+    """Keep each symbol once, and hide an area's end while the train is in another of its kind."""
     active = {each.kind for each in indications if each.stage == SymbolStage.active}
     unique = {(each.kind, each.stage): each for each in indications}.values()
     return tuple(
@@ -93,7 +99,10 @@ def without_contradictions(indications: list[ConditionSymbol]) -> tuple[Conditio
 
 
 def order(position: TrainPosition, condition: StoredCondition) -> ConditionOrder | None:
-    """The on-board keeps the other kinds to itself (3.12.1.5)."""
+    """Give what the train's own functions are told of a track condition at present, if anything.
+
+    Some kinds, such as radio holes, are never passed to the train (3.12.1.5).
+    """
     kind = condition.kind
     # 5.20.2.2, 5.20.3.2, 5.20.4.2, 5.20.5.3, 5.20.6.2, 5.20.7.2, 5.20.8.2
     if not condition.announced:
@@ -109,12 +118,12 @@ def order(position: TrainPosition, condition: StoredCondition) -> ConditionOrder
 
 
 def _to_start(position: TrainPosition, condition: StoredCondition) -> float:
-    """Negative once the train's end is in advance of it (5.20.1.2)."""
+    """Give the distance to the start, which is negative once the front has passed it (5.20.1.2)."""
     return condition.start.max - position.front_max
 
 
 def _by_vehicle(position: TrainPosition, condition: StoredCondition) -> ConditionOrder:
-    """Both distances are the front end's (5.20.2.3, 5.20.3.3, 5.20.8.4)."""
+    """Give the distances from the front end to the start and end (5.20.2.3, 5.20.3.3, 5.20.8.4)."""
     # 5.20.2.4, 5.20.3.4, 5.20.8.5
     to_start = None if condition.rear_entered else _to_start(position, condition)
     to_end = condition.end.min - position.front_min
@@ -122,11 +131,11 @@ def _by_vehicle(position: TrainPosition, condition: StoredCondition) -> Conditio
 
 
 def _whole_train(position: TrainPosition, condition: StoredCondition) -> ConditionOrder:
-    """From the front end to the start, and from the rear end to the end (5.20.4.3, 5.20.5.4)."""
+    """Measure from the front to the start, and from the rear to the end (5.20.4.3, 5.20.5.4)."""
     to_start = None if condition.entered else _to_start(position, condition)  # 5.20.4.4, 5.20.5.5
     return ConditionOrder(condition.kind, to_start, condition.end.min - position.rear_min)
 
 
 def _change(position: TrainPosition, condition: StoredCondition) -> ConditionOrder:
-    """With the new traction system (5.20.6.3) or current (5.20.7.4)."""
+    """Give the distance to a change, with the new traction (5.20.6.3) or current (5.20.7.4)."""
     return ConditionOrder(condition.kind, _to_start(position, condition), None, condition.details)

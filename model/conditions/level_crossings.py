@@ -16,6 +16,8 @@ from etcs.model.units import to_kmh
 
 @dataclass
 class Crossing:
+    """One level crossing (LX) that is not protected, and how far the train has got with it."""
+
     name: str
     start: Place
     end: Place
@@ -27,13 +29,18 @@ class Crossing:
     indicated: bool = False
 
     def as_end(self) -> End:
-        """Its start as a temporary EOA and SvL with no release speed (3.12.5.8, 5.16.1.1)."""
+        """Give its start as a temporary EOA and SvL with no release speed (3.12.5.8, 5.16.1.1)."""
         start = self.start
         return End("EOA", start.est, svl=start.max, passed_at=start.min)
 
 
 class LevelCrossings(Function):
-    """Each identity stands alone (3.12.5.2). Of a protected crossing nothing is kept."""
+    """Supervises the approach to level crossings that are not protected.
+
+    Each crossing is stored under its own identity (3.12.5.2), and deleted when it is reported as
+    protected. Its start is a temporary EOA until the train has stopped or slowed down as required.
+    The crossing's speed restriction then takes the place of that EOA.
+    """
 
     def __init__(
         self, kernel: Kernel, position: TrainPosition, monitoring: SpeedMonitoring
@@ -91,12 +98,12 @@ class LevelCrossings(Function):
         return self.state.active(Task.monitor_ma) or self.state.active(Task.monitor_sm_ma)
 
     def _skip_if_passed(self, crossing: Crossing) -> None:
-        """A crossing that the front end left before it was supervised is no EOA."""
+        """Make no EOA of a crossing that the front end has left before it was supervised."""
         if self._position.front_min > crossing.end.min:
             crossing.restricted_from, crossing.indicated = crossing.start, True
 
     def _delete_if_far_behind(self, identity: int) -> None:
-        """It is kept for a train that moves back (A.3.6.2.1)."""
+        """Delete a crossing only once it is far behind, as the train may move back (A.3.6.2.1)."""
         if (
             self._crossings[identity].end.min
             < self._position.rear_min - self.standard.values.D_keep
@@ -112,20 +119,23 @@ class LevelCrossings(Function):
             self._await_speed(crossing)
 
     def _await_stop(self, crossing: Crossing, area: Place) -> None:
-        """The train has stopped with its front end in the stopping area (5.16.2.1)."""
+        """Lift the EOA once the train stands with its front end in the stopping area (5.16.2.1)."""
         position = self._position
         if self.state.standstill and area.est <= position.front <= crossing.start.est:
             self._substitute(crossing, position.front, "5.16.2.1")
 
     def _await_speed(self, crossing: Crossing) -> None:
-        """The train is slow enough at the P limit for the LX speed (5.16.3.1, 5.16.3.2)."""
+        """Lift the EOA once the train is slow enough for the LX speed.
+
+        It must also have reached the permitted speed limit for that speed (5.16.3.1, 5.16.3.2).
+        """
         if self.state.speed <= crossing.speed:
             limit = self._monitoring.crossing_reached(crossing.as_end(), crossing.speed)
             if limit is not None:
                 self._substitute(crossing, limit, "5.16.3.2")
 
     def _substitute(self, crossing: Crossing, location: float, clause: str) -> None:
-        """The LX speed takes the place of the EOA (5.16.1.2), for good (A.3.5.1)."""
+        """Put the LX speed in the place of the EOA (5.16.1.2), which is never undone (A.3.5.1)."""
         crossing.restricted_from = crossing.start + (location - crossing.start.max)
         crossing.indicated = True  # 5.16.1.4
         text = f"{crossing.name} may be passed at {to_kmh(crossing.speed):.0f} km/h"
@@ -133,7 +143,7 @@ class LevelCrossings(Function):
         self.planner.replan()
 
     def _note_indications(self) -> None:
-        """Each crossing that comes up gives the spec's signal a rising edge of its own."""
+        """Log each newly shown crossing, and give the spec's signal a rising edge for each."""
         shown = self._indicated()
         for name in sorted(shown - self._shown):
             self.log("condition", f"{name} is not protected", "5.16.1.4", crossing=name)
@@ -141,7 +151,10 @@ class LevelCrossings(Function):
         self._shown = shown
 
     def _indicated(self) -> set[str]:
-        """Until the min safe front end has left the crossing, or it is protected (5.16.1.5)."""
+        """Name the crossings that are shown to the driver.
+
+        Each is shown until the min safe front end has left it, or until it is protected (5.16.1.5).
+        """
         if not self.state.offered(Dmi.show_unprotected_crossing):
             return set()
         front = self._position.front_min

@@ -8,7 +8,7 @@ from etcs.model.kernel.messages import Message
 
 
 class OutsideApplications(Function):
-    """What the filters accept is put out in the same cycle, and never stored."""
+    """Puts out each accepted packet 44 in the cycle that accepts it, and stores nothing."""
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)

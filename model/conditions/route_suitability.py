@@ -1,4 +1,4 @@
-"""Route suitability (3.12.2)."""
+"""Checks that the train suits the route's loading gauge, traction and axle load (3.12.2)."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,10 @@ from etcs.model.position.train_position import TrainPosition
 
 
 class Demand(NamedTuple):
-    """What a train must meet to go beyond a location. `kind` is a meaning of Q_SUITABILITY."""
+    """A demand that a train must meet to go beyond a location, and whether this train meets it.
+
+    `kind` is the meaning of Q_SUITABILITY in words, as the driver is shown it.
+    """
 
     kind: str
     place: Place
@@ -22,7 +25,10 @@ class Demand(NamedTuple):
 
 
 class RouteSuitability(Function):
-    """With nothing stored, nothing is demanded (3.12.2.10)."""
+    """Stores the route's demands, and stops the train in rear of the first that it does not meet.
+
+    While nothing is stored, the route suits every train (3.12.2.10).
+    """
 
     def __init__(self, kernel: Kernel, position: TrainPosition, train: TrainData) -> None:
         super().__init__(kernel)
@@ -58,7 +64,7 @@ class RouteSuitability(Function):
         return (change.M_VOLTAGE, change.NID_CTRACTION) in train.traction
 
     def _replace(self, new: list[Demand]) -> None:
-        """Each kind replaces all that is stored of that kind (3.7.3.1)."""
+        """Store new demands, which replace all the stored ones of the same kind (3.7.3.1)."""
         kinds = {demand.kind for demand in new}
         self._demands = [demand for demand in self._demands if demand.kind not in kinds] + new
         for kind, place, _ in self._unmet(new):

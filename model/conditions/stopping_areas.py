@@ -1,4 +1,4 @@
-"""Where the service brake would stop the train: non-stopping and tunnel stopping areas (5.18)."""
+"""The symbols for non-stopping areas and tunnel stopping areas (5.18)."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -15,7 +15,11 @@ from etcs.model.supervision.speed_monitoring import SpeedMonitoring
 
 
 class StoppingAreas(Component):
-    """SBD curves that nothing supervises. They are kept while the track stays the same."""
+    """Works out where the service brake would stop the train, to decide which areas are shown.
+
+    It uses service brake deceleration (SBD) curves that nothing supervises. They are cached for as
+    long as the track stays the same.
+    """
 
     def __init__(
         self, kernel: Kernel, position: TrainPosition, train: TrainData, monitoring: SpeedMonitoring
@@ -26,11 +30,11 @@ class StoppingAreas(Component):
         self._aims: dict[float, Aim] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        """Curves hold functions, which cannot be copied. A copy draws its own."""
+        """Leave the curves out of a copy, as they hold functions. The copy builds its own."""
         return vars(self) | {"_terrain": None, "_aims": {}}
 
     def non_stopping(self, areas: Iterable[StoredCondition]) -> Iterator[ConditionSymbol]:
-        """Those in which a full service brake would stop any part of the train (5.18.4.2)."""
+        """Show each area in which a full service brake would stop part of the train (5.18.4.2)."""
         position, length = self._position, self._train.length
         for area in areas:
             first = self._sbi(area.start.max)
@@ -45,7 +49,7 @@ class StoppingAreas(Component):
                 )
 
     def tunnel_stopping(self, areas: Iterable[StoredCondition]) -> Iterator[ConditionSymbol]:
-        """The closest area in which the driver can still stop (5.18.8.3)."""
+        """Show the closest tunnel stopping area in which the driver can still stop (5.18.8.3)."""
         reaction = self.state.speed * self.standard.braking.T_driver
         for area in areas:
             sbi = self._sbi(area.end.est)
@@ -62,7 +66,7 @@ class StoppingAreas(Component):
             return
 
     def _sbi(self, foot: float) -> float | None:
-        """The SBI limit at the estimated speed. None if the brakes give no such curve."""
+        """Give the SBI limit for a stop at `foot`, or None if the brakes give no such curve."""
         monitor = self._monitoring.monitor
         if monitor is None:
             return None

@@ -1,6 +1,4 @@
-"""One stored track condition, how it is read from its packet, and how far the train has got with
-it.
-"""
+"""One stored track condition, and the reading of track conditions from their packets."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -38,7 +36,10 @@ _SAME_PLACE = 1.0
 
 
 def train_ends(p: TrainPosition, equipment: Equipment) -> TrainEnds:
-    """The engine's front is the end that leads, whichever cab is active."""
+    """Locate the ends of the train and of its engine, which pass the points of a condition.
+
+    The front of the engine is the end that leads, whichever cab is active.
+    """
     leading = p.antenna + p.overhang
     trailing = leading - equipment.antenna_to_front - equipment.antenna_to_rear
     return TrainEnds(p.front_max, p.front, p.front_min, p.rear_min, leading, trailing)
@@ -46,7 +47,11 @@ def train_ends(p: TrainPosition, equipment: Equipment) -> TrainEnds:
 
 @dataclass(eq=False)
 class StoredCondition:
-    """The points are those of the figures in 5.18. A location has its `end` at its `start`."""
+    """One track condition, and how far the train has got with it.
+
+    Points C to F are those of the figures in 5.18. A condition that is a single location, such as a
+    change of traction system, has its `end` at its `start`.
+    """
 
     kind: ConditionKind
     start: Place
@@ -66,24 +71,30 @@ class StoredCondition:
 
     @property
     def data(self) -> Data:
+        """The kind of stored data under which the spec's tables list this condition."""
         return Data.stopping_conditions if self.kind in STOPPING else Data.track_conditions
 
     def starts(self, place: Place | None = None) -> float:
-        """The item that Table 2a gives the start, or another place in that role."""
+        """Give the start, or another place in its role, as the item that Table 2a prescribes."""
         place = place or self.start
         return place.est if self.kind in BY_ESTIMATE else place.max
 
     def ends(self, place: Place | None = None) -> float:
+        """Give the end, or another place in its role, as the item that Table 2a prescribes."""
         place = place or self.end
         return place.est if self.kind in BY_ESTIMATE else place.min
 
     @property
     def planned(self) -> PlannedCondition:
+        """The condition as the planning area shows it."""
         end = None if self.kind in LOCATIONS else self.ends()
         return PlannedCondition(self.kind, self.starts(), end)
 
     def advance(self, train: TrainEnds, time: float, lead: float) -> None:
-        """No point is passed twice, even if the train rolls back or is relocated (A.3.5.1)."""
+        """Note the points that the train has reached. Point C lies `lead` metres before the start.
+
+        No point is passed twice, even if the train rolls back or is relocated (A.3.5.1).
+        """
         first, last = train.deciding(self.kind)
         beyond = first - self.starts()
         self.furthest = max(self.furthest, beyond)
@@ -96,7 +107,7 @@ class StoredCondition:
                 self.cleared_at = time
 
     def shorten(self, place: Place, limit: float) -> bool:
-        """Keep what lies in rear of `limit`, an item of `place`. False if nothing does."""
+        """Keep the part in rear of `limit`, an item of `place`, and say whether any is left."""
         if self.starts() >= limit:
             return False
         if self.kind not in LOCATIONS and self.ends() > limit:
@@ -104,6 +115,7 @@ class StoredCondition:
         return True
 
     def repeats(self, other: "StoredCondition") -> bool:
+        """Whether this is the same condition as another, to within a metre at each end."""
         apart = abs(self.start.est - other.start.est), abs(self.end.est - other.end.est)
         same = (self.kind, self.details) == (other.kind, other.details)
         return same and max(apart) <= _SAME_PLACE
@@ -112,6 +124,7 @@ class StoredCondition:
 def listed_conditions(
     standard: Standard, anchor: Anchor, packet: packets.TrackCondition
 ) -> list[StoredCondition]:
+    """Read the areas of a track condition packet, such as powerless sections and radio holes."""
     kinds = (_KINDS.get(standard.read.M_TRACKCOND(each)) for each in packet.conditions)
     areas = _areas(standard, packet.conditions, packet)
     return [
@@ -124,6 +137,7 @@ def listed_conditions(
 def station_platforms(
     standard: Standard, anchor: Anchor, packet: packets.StationPlatforms
 ) -> list[StoredCondition]:
+    """Read the platforms of a packet, each with its height and side."""
     found = []
     for each, (start, end) in zip(
         packet.platforms, _areas(standard, packet.platforms, packet), strict=True
@@ -143,7 +157,10 @@ def _areas(
     elements: Iterable[packets.TrackCondition.Condition | packets.StationPlatforms.Platform],
     packet: packets.TrackCondition | packets.StationPlatforms,
 ) -> Iterator[tuple[float, float]]:
-    """Each increment counts from the start of the element before, so areas may overlap."""
+    """Give the start and end of each area as distances from the reference location.
+
+    Each increment counts from the start of the area before, so areas may overlap.
+    """
     start = 0.0
     for element in elements:
         start += standard.read.D_TRACKCOND(element, packet)
@@ -153,6 +170,7 @@ def _areas(
 def traction_change(
     standard: Standard, anchor: Anchor, packet: packets.TractionChange
 ) -> StoredCondition:
+    """Read a change of traction system from its packet."""
     place = anchor.at(standard.read.D_TRACTION(packet))
     details: ConditionDetails = {
         "voltage": standard.fixed_wording.M_VOLTAGE.label(packet.M_VOLTAGE),
@@ -164,7 +182,7 @@ def traction_change(
 def current_change(
     standard: Standard, anchor: Anchor, packet: packets.CurrentChange
 ) -> StoredCondition:
-    """`amperes` is None if there is no restriction."""
+    """Read a change of the allowed current. Its `amperes` are None if there is no restriction."""
     place = anchor.at(standard.read.D_CURRENT(packet))
     details = {"amperes": standard.read.M_CURRENT(packet)}
     return StoredCondition(ConditionKind.current, place, place, details)

@@ -49,7 +49,10 @@ _INHIBITS = {
 
 
 class TrackConditions(Function):
-    """With nothing stored, the initial state holds (3.12.1.6)."""
+    """Stores the track conditions, and tells the driver, the train and the curves about them.
+
+    Where nothing is stored, the initial state holds (3.12.1.6).
+    """
 
     def __init__(
         self, kernel: Kernel, position: TrainPosition, train: TrainData, monitoring: SpeedMonitoring
@@ -69,7 +72,7 @@ class TrackConditions(Function):
         self.on_action("toggle_tunnel_stopping", self._toggle)
 
     def _toggle(self, values: Mapping[str, Any]) -> None:
-        """5.18.8.2"""
+        """Switch the display of tunnel stopping areas on or off for the driver (5.18.8.2)."""
         self._shows_tunnels = not self._shows_tunnels
 
     # Storing
@@ -113,14 +116,18 @@ class TrackConditions(Function):
         self._keep(kept + self._ahead([c for c in new if c.data in data], before, kept))
 
     def _change(self, new: StoredCondition) -> None:
-        """It replaces every stored change of its kind (3.7.3.1)."""
+        """Store a change of traction or current in place of all others of its kind (3.7.3.1)."""
         kept = [condition for condition in self._stored if condition.kind != new.kind]
         self._keep(kept + self._ahead([new], self._stored, kept))
 
     def _ahead(
         self, new: list[StoredCondition], before: list[StoredCondition], kept: list[StoredCondition]
     ) -> list[StoredCondition]:
-        """A repeated condition goes on where it was. One that the train has left counts no more."""
+        """Pick the new conditions that are to be stored.
+
+        One that repeats a replaced condition keeps its progress. Any other is dropped if the train
+        has already left it.
+        """
         found, replaced = [], [old for old in before if old not in kept]
         for condition in new:
             if old := next(filter(condition.repeats, replaced), None):
@@ -130,7 +137,9 @@ class TrackConditions(Function):
         return found
 
     def forget(self, data: Data) -> None:
-        """Nothing more is then generated for it (5.20.2.8, 5.20.3.8, 5.20.4.7, 5.20.5.8, 5.20.6.6,
+        """Delete track conditions.
+
+        The train is then told no more about them (5.20.2.8, 5.20.3.8, 5.20.4.7, 5.20.5.8, 5.20.6.6,
         5.20.7.7, 5.20.8.9).
         """
         if data in _DATA and self._stored:
@@ -181,8 +190,10 @@ class TrackConditions(Function):
             self.state.wake_all()
 
     def _lead(self, condition: StoredCondition) -> float:
-        """The distance from point C to the start, at the present speed (5.18.2.2.1, 5.18.3.2.1,
-        5.18.6.2.1, 5.18.7.3.2, 5.18.9.2.1, 5.18.10.3, 5.20.7.3, 5.20.8.3).
+        """Give the distance from point C, where a condition is announced, to its start.
+
+        It is the distance that the train runs in a set time at its present speed (5.18.2.2.1,
+        5.18.3.2.1, 5.18.6.2.1, 5.18.7.3.2, 5.18.9.2.1, 5.18.10.3, 5.20.7.3, 5.20.8.3).
         """
         horn = condition.kind == ConditionKind.horn
         return self.state.speed * (
@@ -190,8 +201,10 @@ class TrackConditions(Function):
         )
 
     def _lingers(self, condition: StoredCondition) -> bool:
-        """A symbol stays for a fixed time after the rear end has passed (5.18.2.6, 5.18.3.5,
-        5.18.6.5, 5.18.10.6).
+        """Whether a condition's symbol may still be shown.
+
+        It stays for a fixed time after the rear end has passed (5.18.2.6, 5.18.3.5, 5.18.6.5,
+        5.18.10.6).
         """
         cleared_at, shown_for = condition.cleared_at, self.standard.values.T_condition_shown
         return cleared_at is None or self.state.time < cleared_at + shown_for
@@ -203,7 +216,7 @@ class TrackConditions(Function):
         sensed.expires |= self._empty
 
     def plan(self, plan: Plan) -> None:
-        """A brake does not count from the start of its area on (3.13.2.3.4.1, 3.13.5.1)."""
+        """Leave an inhibited brake out of the curves from its area on (3.13.2.3.4.1, 3.13.5.1)."""
         self._planned = tuple(c.planned for c in self._stored if c.kind not in _NOT_PLANNED)
         for condition in self._stored:
             if condition.kind in _INHIBITS and condition.cleared_at is None:
@@ -252,5 +265,5 @@ class TrackConditions(Function):
 
 
 def _precedes(stored: StoredCondition, new: list[StoredCondition]) -> bool:
-    """Cut it off at the first new element (3.7.3.1). False if nothing is left."""
+    """Cut a stored condition off at the first new one (3.7.3.1), and say whether any is left."""
     return not new or stored.shorten(new[0].start, stored.starts(new[0].start))

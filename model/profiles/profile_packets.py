@@ -10,7 +10,10 @@ from etcs.model.profiles.stored_profile import ProfileElement, V, chained
 
 
 class CategorySpeed(NamedTuple):
-    """A speed for one category. `kind` is Q_DIFF, which system version 1 leaves open."""
+    """The speed that an element of the static speed profile (SSP) gives one train category.
+
+    `kind` is the value of Q_DIFF. It is None in system version 1, which does not send it.
+    """
 
     kind: codes.Q_DIFF | None
     category: int
@@ -18,14 +21,17 @@ class CategorySpeed(NamedTuple):
 
 
 class StaticSpeed(NamedTuple):
-    """The speeds of one element of the SSP."""
+    """The basic speed and the category speeds of one element of the static speed profile."""
 
     basic: float
     specific: tuple[CategorySpeed, ...] = ()
 
     def for_train(self, nc_cdtrain: int, nc_train: int) -> float:
-        """A train has one cant deficiency and any other categories (3.11.3.3.2). The lowest of
-        their speeds counts, unless another replaces that by cant deficiency (3.11.3.2.6).
+        """Pick the speed that applies to a train of the given categories.
+
+        A train has one cant deficiency and any number of other categories (3.11.3.3.2). The lowest
+        of their speeds counts. The speed for the cant deficiency is left out if the speed of
+        another category is meant to replace it (3.11.3.2.6).
         """
         by_cant = self._by_cant_deficiency(nc_cdtrain)
         others = self._others(nc_train)
@@ -35,7 +41,7 @@ class StaticSpeed(NamedTuple):
         return min(speeds)
 
     def _by_cant_deficiency(self, nc_cdtrain: int) -> float | None:
-        """The train's own category, or else the highest below it (3.11.3.2.3)."""
+        """Give the speed for the train's cant deficiency, or else the next lower (3.11.3.2.3)."""
         fit = [
             s
             for s in self.specific
@@ -44,13 +50,16 @@ class StaticSpeed(NamedTuple):
         return max(fit, key=lambda s: (s.category, -s.speed)).speed if fit else None
 
     def _others(self, nc_train: int) -> list[CategorySpeed]:
-        """Categories that the train does not belong to are ignored (3.11.3.2.5)."""
+        """List the speeds of the other categories that the train belongs to (3.11.3.2.5)."""
         others = (s for s in self.specific if s.kind != codes.Q_DIFF.cant_deficiency)
         return [s for s in others if nc_train >> s.category & 1]
 
 
 def _replaces(other: CategorySpeed, cant_deficiency_listed: bool) -> bool:
-    """In system version 1, only the basic speed is ever replaced (6.6.3.2.3)."""
+    """Whether the speed of another category replaces the speed for the cant deficiency.
+
+    In system version 1, only the basic speed is ever replaced (6.6.3.2.3).
+    """
     return (
         not cant_deficiency_listed
         if other.kind is None
@@ -59,12 +68,15 @@ def _replaces(other: CategorySpeed, cant_deficiency_listed: bool) -> bool:
 
 
 def own_axle_load(speeds: Sequence[tuple[int, float]], category: int) -> float | None:
-    """Only the train's own category counts (3.11.4.3)."""
+    """Give the speed for the train's own axle load category, if one is listed (3.11.4.3)."""
     return min((speed for each, speed in speeds if each == category), default=None)
 
 
 def up_to_axle_load(speeds: Sequence[tuple[int, float]], category: int) -> float | None:
-    """In older system versions, lighter categories count too (6.6.2.1.4, 6.6.4.1.3)."""
+    """Give the lowest speed for the train's axle load category or any lighter one.
+
+    This is the rule of the older system versions (6.6.2.1.4, 6.6.4.1.3).
+    """
     return min((speed for each, speed in speeds if each <= category), default=None)
 
 
@@ -74,7 +86,7 @@ AxleSpeeds = tuple[tuple[int, float], ...]
 
 
 class BrakingOrder(NamedTuple):
-    """What a permitted braking distance is calculated from (3.11.11.2)."""
+    """The data from which the speed for a permitted braking distance is calculated (3.11.11.2)."""
 
     distance: float
     gradient: float
@@ -82,18 +94,19 @@ class BrakingOrder(NamedTuple):
 
 
 def until_rear_passes(q_front: codes.Q_FRONT) -> bool:
-    """Whether an increase waits for the rear of the train (3.11.3.1.3, 3.11.4.6, 3.11.5.3)."""
+    """Whether a speed increase waits for the rear of the train (3.11.3.1.3, 3.11.4.6, 3.11.5.3)."""
     return q_front == codes.Q_FRONT.rear_end
 
 
 def signed(size: float, q_gdir: codes.Q_GDIR) -> float:
-    """Uphill is positive (3.11.12.3)."""
+    """Give a gradient its sign, which is positive uphill (3.11.12.3)."""
     return size if q_gdir == codes.Q_GDIR.uphill else -size
 
 
 def static_speeds(
     standard: Standard, packet: packets.StaticSpeedProfile, anchor: Anchor
 ) -> Read[StaticSpeed]:
+    """Read the start and the elements of a static speed profile from its packet."""
     changes = [
         (
             standard.read.D_STATIC(change, packet),
@@ -108,7 +121,7 @@ def static_speeds(
 def _static_speed(
     standard: Standard, change: packets.StaticSpeedProfile.Speed
 ) -> StaticSpeed | None:
-    """The basic speed and those of the categories (3.11.3.2.1)."""
+    """Read the basic and the category speeds (3.11.3.2.1), or None where the profile ends."""
     specific = tuple(
         CategorySpeed(
             None if c.Q_DIFF is None else standard.read.Q_DIFF(c),
@@ -122,7 +135,10 @@ def _static_speed(
 
 
 def gradients(standard: Standard, packet: packets.GradientProfile, anchor: Anchor) -> Read[float]:
-    """Each value holds up to the next (3.11.12.1, 3.11.12.2, 3.11.12.4)."""
+    """Read the start and the elements of a gradient profile from its packet.
+
+    Each gradient holds up to the next (3.11.12.1, 3.11.12.2, 3.11.12.4).
+    """
     changes = []
     for change in packet.gradients:
         size = standard.read.G_A(change)
@@ -136,7 +152,7 @@ def gradients(standard: Standard, packet: packets.GradientProfile, anchor: Ancho
 def axle_loads(
     standard: Standard, packet: packets.AxleLoadProfile, anchor: Anchor
 ) -> Read[AxleSpeeds]:
-    """Areas (3.11.4.1), each with speeds by category (3.11.4.2)."""
+    """Read the areas of an axle load profile (3.11.4.1) with their speeds (3.11.4.2)."""
     increments = [standard.read.D_AXLELOAD(a, packet) for a in packet.areas]
     elements = [
         ProfileElement(
@@ -153,7 +169,10 @@ def axle_loads(
 def braking_distances(
     standard: Standard, packet: packets.PermittedBrakingDistance, anchor: Anchor
 ) -> Read[BrakingOrder]:
-    """Orders to calculate a speed (3.11.11.1). D_PBD is the distance to keep (3.11.11.2)."""
+    """Read the areas in which the on-board must calculate a speed restriction (3.11.11.1).
+
+    D_PBD is the distance within which the train must be able to stop (3.11.11.2).
+    """
     increments = [standard.read.D_PBDSR(a, packet) for a in packet.areas]
     elements = [
         ProfileElement(
@@ -171,7 +190,7 @@ def braking_distances(
 
 
 def _starts(anchor: Anchor, increments: list[float]) -> list[Place]:
-    """Each increment counts from the start of the area before (3.6.3.2.4)."""
+    """Locate the start of each area, which counts from the start of the one before (3.6.3.2.4)."""
     return [anchor.at(distance) for distance in accumulate(increments)]
 
 
@@ -180,5 +199,8 @@ def _resumption(
     packet: packets.AxleLoadProfile | packets.PermittedBrakingDistance,
     anchor: Anchor,
 ) -> Place:
-    """From here on (3.7.3.2) there is no restriction (3.11.4.5, 3.11.11.11)."""
+    """Give the location from which a packet with no areas restores the initial state (3.7.3.2).
+
+    In the initial state there is no restriction (3.11.4.5, 3.11.11.11).
+    """
     return anchor.at(standard.read.D_TRACKINIT(packet))

@@ -13,6 +13,8 @@ from etcs.model.profiles.stored_profile import ProfileElement, ProfileHolder, St
 
 
 class SignallingRestriction(ProfileHolder):
+    """Stores the speed that a signal allows, which comes as V_MAIN in a level 1 MA."""
+
     def __init__(self, kernel: Kernel, position: TrainPosition) -> None:
         super().__init__(kernel, position)
         self._speeds: StoredProfile[float] = StoredProfile()
@@ -31,8 +33,9 @@ class SignallingRestriction(ProfileHolder):
             self._speeds.cut(None)
 
     def _replace(self, speed: float, anchor: Anchor, infill: bool) -> None:
-        """A signal's speed (3.11.6.1) counts at once, or from the signal on if it comes as infill
-        (3.11.6.2). It lasts until the next (3.11.6.3).
+        """Store a signal's speed (3.11.6.1), which lasts until the next is received (3.11.6.3).
+
+        The speed applies at once, or from the signal onwards if it comes as infill (3.11.6.2).
         """
         start = anchor.at(0 if infill else -math.inf)
         self._speeds.replace(start, [ProfileElement(start, anchor.at(math.inf), speed)])

@@ -20,7 +20,11 @@ ROUNDING = 1e-6
 
 @dataclass(frozen=True, slots=True)
 class ProfileElement(Generic[V]):
-    """With `until_rear_passes`, a speed holds until the whole train has left the element."""
+    """One value of a profile, such as a speed or a gradient, between two locations.
+
+    With `until_rear_passes`, a speed holds until the whole train has left the element. `shortened`
+    says that the end was set by a shortening of the authority, not by trackside.
+    """
 
     start: Place
     end: Place
@@ -30,12 +34,16 @@ class ProfileElement(Generic[V]):
 
     @property
     def until(self) -> float:
-        """The "min" item of the end. A shortening deletes nothing in rear of its "max" item."""
+        """The location up to which the element holds, which is the "min" item of its end.
+
+        A shortened element holds at least up to the "max" item, as nothing in rear of that is
+        deleted.
+        """
         return max(self.end.min, self.end.max) if self.shortened else self.end.min
 
     @property
     def extent(self) -> tuple[float, float]:
-        """Where a restriction holds (3.6.4.2.4)."""
+        """The locations between which the element applies as a speed restriction (3.6.4.2.4)."""
         return at_least_a_point(self.start.max, self.until)
 
 
@@ -49,11 +57,12 @@ class StoredProfile(Generic[V]):
         return iter(self.elements)
 
     def store(self, elements: Iterable[ProfileElement[V]]) -> None:
+        """Make these elements the whole content of the profile."""
         self.elements = tuple(elements)
         self._first_end = min((e.end for e in self.elements), key=_min_item, default=None)
 
     def replace(self, start: Place, new: Sequence[ProfileElement[V]] = ()) -> None:
-        """New information replaces all that is stored from its start on (3.7.3.1).
+        """Replace all that is stored from `start` onwards with the new elements (3.7.3.1).
 
         What is stored lasts up to the "min" item of that start, and what is new begins at the "max"
         item. Where relocation has parted the two, both count and the lower prevails (3.7.3.1.1,
@@ -67,10 +76,11 @@ class StoredProfile(Generic[V]):
         self.store([*kept, *new])
 
     def reaches_beyond(self, place: Place) -> bool:
+        """Whether any element ends beyond a location."""
         return any(e.end.max > place.max + ROUNDING for e in self.elements)
 
     def cut(self, beyond: Place | None) -> None:
-        """Delete what lies beyond a location, or everything (3.7.3.3)."""
+        """Delete what lies beyond a location, or everything if none is given (3.7.3.3)."""
         if beyond is None:
             self.store(())
         elif self.reaches_beyond(beyond):
@@ -81,7 +91,7 @@ class StoredProfile(Generic[V]):
             )
 
     def drop_in_rear(self, location: float) -> None:
-        """Free the elements that are of no more use (A.3.6.1.1)."""
+        """Delete the elements that end in rear of a location, to free their memory (A.3.6.1.1)."""
         if self._first_end is not None and self._first_end.min < location:
             self.store([e for e in self.elements if e.end.min >= location])
 
@@ -91,12 +101,15 @@ def _min_item(place: Place) -> float:
 
 
 def at_least_a_point(start: float, end: float) -> tuple[float, float]:
-    """An element without length still counts (3.6.3.2.2)."""
+    """Widen a stretch of no length slightly, so that its element still counts (3.6.3.2.2)."""
     return start, max(end, math.nextafter(start, math.inf), start + ROUNDING)
 
 
 class ContinuousProfile(StoredProfile[V]):
-    """A profile may still have gaps, where a new part starts beyond the end of the stored one."""
+    """A profile that must cover the whole authority: the static speed profile or the gradient.
+
+    It can still have gaps, where a new part starts beyond the end of the stored one.
+    """
 
     _kept_from = -math.inf
 
@@ -111,18 +124,22 @@ class ContinuousProfile(StoredProfile[V]):
         self._kept_from = min(self._kept_from, start.est)
 
     def drop_in_rear(self, location: float) -> None:
-        """The start of the profile follows the train, within an element too (A.3.6.2.1)."""
+        """Move the start of the profile up to a location, even within an element (A.3.6.2.1)."""
         if self.elements and location > self._kept_from:
             self._kept_from = location
             super().drop_in_rear(location)
 
     def starts_beyond(self, location: float) -> bool:
+        """Whether a profile is stored and a location lies in rear of its start."""
         if not self._spans:
             return False
         return location + ROUNDING < self._spans[0][0].est or location < self._kept_from
 
     def known_until(self, location: float) -> float:
-        """How far the profile runs from a location without a gap, or else minus infinity."""
+        """Give the location up to which the profile runs from `location` without a gap.
+
+        The result is minus infinity if the profile does not cover `location` itself.
+        """
         if location >= self._kept_from:
             for start, end in self._spans:
                 if start.est - ROUNDING <= location <= end.max + ROUNDING:
@@ -130,7 +147,7 @@ class ContinuousProfile(StoredProfile[V]):
         return -math.inf
 
     def with_new(self, start: Place, new: Sequence[ProfileElement[V]]) -> "ContinuousProfile[V]":
-        """What the profile would be if new information were accepted."""
+        """Give a copy of the profile as it would be if new information were accepted."""
         trial = ContinuousProfile(self.elements)
         trial._kept_from = self._kept_from
         trial.replace(start, new)
@@ -138,6 +155,7 @@ class ContinuousProfile(StoredProfile[V]):
 
 
 def _spans(elements: Sequence[ProfileElement[V]]) -> list[tuple[Place, Place]]:
+    """Join the elements that touch, and give the stretches that have no gap."""
     spans: list[tuple[Place, Place]] = []
     for element in elements:
         start = element.start
@@ -150,9 +168,10 @@ def _spans(elements: Sequence[ProfileElement[V]]) -> list[tuple[Place, Place]]:
 def chained(
     anchor: Anchor, changes: Iterable[tuple[float, V | None, bool]]
 ) -> tuple[Place, list[ProfileElement[V]]]:
-    """The start and the elements, from increments with a value each (3.6.3.2.2).
+    """Build a profile from its changes of value, and give its start and elements (3.6.3.2.2).
 
-    None ends the profile. Without it, the last value has no end.
+    Each change has its distance from the one before, its value and `until_rear_passes`. A value of
+    None ends the profile. Without such a change, the last value has no end.
     """
     places: list[Place] = []
     values: list[tuple[V, bool]] = []
@@ -170,10 +189,11 @@ def chained(
 def safe_stretches(
     elements: Sequence[ProfileElement[V]], values: Sequence[float]
 ) -> Iterator[Stretch]:
-    """One for each element. Where they overlap, the lowest counts (3.6.4.2.6).
+    """Give each element the stretch over which its value is safely assumed to hold.
 
     A change to a lower value is a "max" item, and one to a higher value a "min" item (3.6.4.2.4).
-    Relocation can put two changes out of order. The element between them then runs backwards.
+    Where stretches overlap, the lowest value counts (3.6.4.2.6). Relocation can put two changes out
+    of order, and the element between them then runs backwards.
     """
     for index, (element, value) in enumerate(zip(elements, values, strict=True)):
         start, end = element.start.max, element.until
@@ -186,7 +206,11 @@ def safe_stretches(
 
 
 class ProfileHolder(Function):
-    """Deletes the profiles in `held` as the spec, a shortening and the train's progress demand."""
+    """The base of the functions that store profiles, which a subclass lists in `held`.
+
+    It deletes from them when the spec says so, when the authority is shortened, and as the train
+    moves on.
+    """
 
     held: dict[Data, StoredProfile[Any]]
 
@@ -198,7 +222,7 @@ class ProfileHolder(Function):
         return any(profile.elements for profile in self.held.values())
 
     def update(self) -> None:
-        """Profiles are kept for a fixed distance behind the train (A.3.6.2.1)."""
+        """Delete what lies more than a fixed distance behind the train (A.3.6.2.1)."""
         if self._position.moved > 0:
             limit = self._position.rear_min - self.standard.values.D_keep
             for profile in self.held.values():

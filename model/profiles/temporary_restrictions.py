@@ -1,4 +1,4 @@
-"""Temporary speed restrictions, and the gradient for them where none is known."""
+"""Temporary speed restrictions (TSRs), and their default gradient for track with no profile."""
 
 from typing import NamedTuple
 
@@ -26,7 +26,10 @@ class _Temporary(NamedTuple):
 
 
 class TemporarySpeedRestrictions(ProfileHolder):
-    """The inhibition of revocable ones has no content, so the spec alone keeps it."""
+    """Stores, replaces and revokes temporary speed restrictions.
+
+    The order to ignore revocable TSRs from balises carries no data, so the spec alone keeps it.
+    """
 
     def __init__(self, kernel: Kernel, position: TrainPosition, version: OperatedVersion) -> None:
         super().__init__(kernel, position)
@@ -42,7 +45,7 @@ class TemporarySpeedRestrictions(ProfileHolder):
             self._restrictions.cut(None)
 
     def take(self, message: Message) -> None:
-        """Revocations come first, so that none lifts a restriction of its own message."""
+        """Apply revocations first, so that none lifts a restriction of its own message."""
         if not message.packets:
             return
         for revocation in message.taken(packets.TsrRevocation):
@@ -58,7 +61,7 @@ class TemporarySpeedRestrictions(ProfileHolder):
     def _read(
         self, packet: packets.TemporarySpeedRestriction, anchor: Anchor
     ) -> ProfileElement[_Temporary]:
-        """One value of the identity marks those that cannot be revoked (3.11.5.6)."""
+        """Read a TSR. One value of NID_TSR marks those that cannot be revoked (3.11.5.6)."""
         start = anchor.at(self.standard.read.D_TSR(packet))
         end = start + self.standard.read.L_TSR(packet)
         identity = self.standard.read.NID_TSR(packet)
@@ -68,12 +71,15 @@ class TemporarySpeedRestrictions(ProfileHolder):
         )
 
     def _add(self, new: ProfileElement[_Temporary]) -> None:
-        """It replaces the revocable one of its identity (3.11.5.9) and no other (3.11.5.7)."""
+        """Store a TSR.
+
+        It replaces a revocable TSR of the same identity (3.11.5.9) and no other (3.11.5.7).
+        """
         others = [e for e in self._restrictions if not _supersedes(new, e)]
         self._restrictions.store(sorted([*others, new], key=lambda e: e.start.est))
 
     def _revoke(self, identity: int) -> None:
-        """At once, wherever the train is (3.11.5.5), and only on request (3.11.5.8)."""
+        """Delete a TSR at once, wherever the train is (3.11.5.5), on request only (3.11.5.8)."""
         others = [e for e in self._restrictions if e.value.identity != identity]
         if len(others) < len(self._restrictions.elements):
             self._restrictions.store(others)
@@ -85,7 +91,7 @@ class TemporarySpeedRestrictions(ProfileHolder):
             self._default_gradient = None
 
     def plan(self, plan: Plan) -> None:
-        """In any level (3.11.1.2), the lowest applies where they overlap (3.11.5.4)."""
+        """Add the TSRs, in any level (3.11.1.2). The lowest counts in an overlap (3.11.5.4)."""
         if self.state.active(Task.mrsp_tsr):
             plan.restrictions += [
                 Restriction(*self._extent(e), e.value.speed, e.until_rear_passes, temporary=True)
@@ -102,7 +108,10 @@ class TemporarySpeedRestrictions(ProfileHolder):
 
 
 def _supersedes(new: ProfileElement[_Temporary], old: ProfileElement[_Temporary]) -> bool:
-    """An exact repetition of one that cannot be revoked adds nothing, and is not stored twice."""
+    """Whether a new TSR takes the place of a stored one.
+
+    A TSR that cannot be revoked gives way only to its exact repetition, so it is not stored twice.
+    """
     if new.value.identity is not None:
         return new.value.identity == old.value.identity
     return _content(new) == _content(old)

@@ -36,7 +36,10 @@ from etcs.model.profiles.stored_profile import (
 
 
 class TrackDescription(ProfileHolder):
-    """Speeds are kept for every category, and picked for the train when they are supervised."""
+    """Stores the static speeds, gradients, axle load speeds and permitted braking distances.
+
+    Speeds are kept for every train category. The train's own are picked when the plan is made.
+    """
 
     def __init__(
         self, kernel: Kernel, position: TrainPosition, train: TrainData, version: OperatedVersion
@@ -87,7 +90,10 @@ class TrackDescription(ProfileHolder):
         sensed.profiles_cover_train = bool(self.ssp.elements) and self._cover_train()
 
     def _cover_train(self) -> bool:
-        """4.4.9.1.4. What lay behind a train that has since grown counts as unknown (3.18.3.8)."""
+        """Whether the SSP and the gradient are known for the whole length of the train (4.4.9.1.4).
+
+        Track that lay behind a train that has since grown longer counts as unknown (3.18.3.8).
+        """
         position = self._position
         rear, front = position.rear_min, position.front
         known_from = self._known_from
@@ -96,7 +102,7 @@ class TrackDescription(ProfileHolder):
         return self.ssp.known_until(rear) >= front and self.gradient.known_until(rear) >= front
 
     def _note_longer_train(self, former_length: float) -> None:
-        """The track is unknown in rear of the former min safe rear end (3.18.3.8)."""
+        """Mark the track in rear of the former min safe rear end as unknown (3.18.3.8)."""
         if self.state.stored(Data.ssp):
             rear = self._position.here().at(-former_length)
             if self._known_from is None or rear.min > self._known_from.min:
@@ -108,10 +114,11 @@ class TrackDescription(ProfileHolder):
             self._known_from = None
 
     def reaches_beyond(self, place: Place) -> bool:
+        """Whether any of the stored profiles ends beyond a location."""
         return any(profile.reaches_beyond(place) for profile in self.held.values())
 
     def plan(self, plan: Plan) -> None:
-        """Each category of restriction stands on its own (3.11.1.1, 3.11.2.3)."""
+        """Add each category of restriction independently of the others (3.11.1.1, 3.11.2.3)."""
         active = self.state.active
         if active(Task.mrsp_ssp):
             plan.restrictions += self._static_restrictions()
@@ -132,7 +139,7 @@ class TrackDescription(ProfileHolder):
             ]
 
     def _static_restrictions(self) -> Iterator[Restriction]:
-        """An element may last until the whole train has left it (3.11.2.4)."""
+        """Give the SSP for this train. A speed may last until the rear has passed (3.11.2.4)."""
         train, elements = self._train.data, self.ssp.elements
         speeds = [e.value.for_train(train.NC_CDTRAIN, train.NC_TRAIN) for e in elements]
         for element, stretch in zip(elements, safe_stretches(elements, speeds), strict=True):

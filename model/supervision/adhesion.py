@@ -1,4 +1,4 @@
-"""The adhesion factor (3.18.4.6)."""
+"""The adhesion factor, which says where the rail is slippery (3.18.4.6)."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,7 +17,10 @@ _EVERYWHERE = (-float("inf"), float("inf"))
 
 
 class Adhesion(Function):
-    """The rail is not slippery unless trackside or the driver says so (3.18.4.6.4)."""
+    """Stores where the rail is slippery, so that the braking curves allow for it.
+
+    The rail is not slippery unless trackside or the driver says so (3.18.4.6.4).
+    """
 
     def __init__(self, kernel: Kernel, position: TrainPosition, national: NationalValues) -> None:
         super().__init__(kernel)
@@ -29,7 +32,7 @@ class Adhesion(Function):
         self.on_action("enter_adhesion", self._enter)
 
     def _enter(self, values: Mapping[str, Any]) -> str | None:
-        """Slippery or not (3.18.4.6.3), if the national value allows it (3.18.4.6.2.1)."""
+        """Take the driver's choice (3.18.4.6.3), if the national value allows it (3.18.4.6.2.1)."""
         if not self._national.Q_NVDRIVER_ADHES:
             return "the national values do not let the driver set the adhesion (3.18.4.6.2.1)"
         if values.keys() != {"slippery"} or not isinstance(values["slippery"], bool):
@@ -54,7 +57,7 @@ class Adhesion(Function):
                 del self._areas[0]
 
     def take(self, message: Message) -> None:
-        """It may change on the move (3.18.4.6.2)."""
+        """Store the adhesion from trackside, which may change on the move (3.18.4.6.2)."""
         for packet in message.taken(packets.AdhesionFactor):
             if message.anchor:
                 start = message.anchor.at(self.standard.read.D_ADHESION(packet))
@@ -66,7 +69,7 @@ class Adhesion(Function):
                 )
 
     def _replace(self, start: Place, end: Place, slippery: bool) -> None:
-        """New information replaces all from its start on (3.7.3.1, 3.18.4.6.2.1)."""
+        """Replace all that is stored from the start of a new area on (3.7.3.1, 3.18.4.6.2.1)."""
         kept = [
             (a, b if b.min <= start.min else start) for a, b in self._areas if a.max < start.max
         ]
@@ -83,15 +86,16 @@ class Adhesion(Function):
             self.forget(data)
 
     def plan(self, plan: Plan) -> None:
-        """Either source makes the rail slippery (3.13.2.3.5.1, 3.13.5.5), the driver everywhere
-        (3.13.5.4).
+        """Add where trackside or the driver says the rail is slippery (3.13.2.3.5.1, 3.13.5.5).
+
+        The driver's choice applies everywhere (3.13.5.4).
         """
         plan.reduced_adhesion += [(start.max, end.min) for start, end in self._areas]
         if self._by_driver:
             plan.reduced_adhesion.append(_EVERYWHERE)
 
     def show(self, outputs: Outputs) -> None:
-        """3.18.4.6.2.3"""
+        """Show slippery rail if the driver has set it or the train may be on it (3.18.4.6.2.3)."""
         if (self._areas or self._by_driver) and self.state.offered(Dmi.show_slippery_rail):
             outputs.slippery_rail = self._by_driver or self._under_train()
 

@@ -24,7 +24,11 @@ _ACKNOWLEDGED = (
 
 
 class BrakeCommands(Function):
-    """The spec holds the reasons. This releases those that have no function of their own."""
+    """Shows the driver why the brake is applied, and takes the acknowledgement of a movement.
+
+    It also commands the emergency brake where the service brake is missing or has failed. The
+    reasons for braking are held by the spec.
+    """
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
@@ -36,7 +40,7 @@ class BrakeCommands(Function):
             self.on_action(name, self._acknowledge)
 
     def _acknowledge(self, _: Mapping[str, Any]) -> str | None:
-        """One acknowledgement at standstill releases all these (3.14.1.5, 3.14.1.10.1)."""
+        """Release every brake for an undesirable movement at once (3.14.1.5, 3.14.1.10.1)."""
         for reason in _MOVEMENTS:
             self.brakes.release(reason)
         return None
@@ -50,7 +54,7 @@ class BrakeCommands(Function):
                 self._use_emergency_brake("there is no service brake", "3.13.10.2.3")
 
     def _use_emergency_brake(self, why: str, clause: str) -> None:
-        """It stays for as long as the reason for the service brake does (3.14.1.2)."""
+        """Use the emergency brake for as long as each reason for braking lasts (3.14.1.2)."""
         applying = (
             self.state.signals.braking - self.brakes.released
         ) | self.brakes.triggered.keys()

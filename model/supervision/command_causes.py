@@ -1,4 +1,4 @@
-"""Names the table, the conditions and the target behind a command."""
+"""Explains a brake or traction cut-off command by its table, its conditions and its target."""
 
 import re
 from collections.abc import Callable
@@ -14,10 +14,12 @@ _TABLES = {"CSM": 5, "RSM": 13, "MRSP": 8, "LOA": 8}
 
 
 def cause_of_cut_off(monitor: RouteMonitor) -> tuple[str, str]:
+    """Say why traction is cut off, as a text for the record and the clause behind it."""
     return _cause(monitor, "traction cut-off", lambda row: row.triggers_TCO)
 
 
 def cause_of_brake(monitor: RouteMonitor) -> tuple[str, str]:
+    """Say why a brake is commanded, as a text for the record and the clause behind it."""
     if monitor.commands.emergency:
         return _cause(monitor, "emergency brake", lambda row: row.triggers_EB)
     if monitor.commands.substitute:
@@ -42,6 +44,7 @@ def _cause(
 
 
 def _limit(monitor: RouteMonitor, index: int) -> tuple[int, str]:
+    """Give the number of the table that applies, and the limit or target in words."""
     kind, now = monitor.monitoring, monitor.now
     ceiling = f"V_MRSP is {to_kmh(now.V_MRSP):.0f} km/h"
     if kind == "RSM":

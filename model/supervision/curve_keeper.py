@@ -1,4 +1,4 @@
-"""The braking engine, fed from the on-board."""
+"""Feeds the braking engine with the on-board's train, track and position."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ from etcs.model.position.train_position import TrainPosition
 
 
 class _Stock(NamedTuple):
-    """All that the decelerations and times depend on."""
+    """All that the train's decelerations and brake build-up times depend on."""
 
     train: Train
     national_values: Any
@@ -28,7 +28,10 @@ class _Stock(NamedTuple):
 
 
 class CurveKeeper(Component):
-    """It keeps what the curves are made of. A copy has no curves, and builds them when needed."""
+    """Holds the braking curves, and builds them anew when the track or the train changes.
+
+    A copy of the on-board carries only the data behind the curves, and builds its own when needed.
+    """
 
     def __init__(
         self,
@@ -54,6 +57,7 @@ class CurveKeeper(Component):
 
     @property
     def monitor(self) -> RouteMonitor | None:
+        """The engine's monitor of the present route, or None while speed is not monitored."""
         if self._copied:
             self._copied = False
             if self._monitor:
@@ -61,7 +65,11 @@ class CurveKeeper(Component):
         return self._monitor
 
     def follow(self, track: Track, active: bool, moved: float) -> None:
-        """Build the route anew only if the track or the train has changed (3.11.11.3)."""
+        """Take a new track. The curves are rebuilt only if it or the train differs (3.11.11.3).
+
+        `active` says whether the mode monitors speed, and `moved` how far a relocation may have
+        moved the targets.
+        """
         monitor, stock = self.monitor, self._present_stock()
         same = monitor is not None and (track, stock) == (self.track, self._stock)
         if stock != self._stock:
@@ -76,12 +84,13 @@ class CurveKeeper(Component):
             monitor.follow(self._route(track), moved)
 
     def stop(self) -> None:
+        """Stop monitoring, and reset the service brake feedback."""
         if self._monitor:
             self._monitor.feedback.reset(self.now)
         self._monitor = None
 
     def route_to(self, end: End) -> Route:
-        """The present track, as if it had another end and no other target."""
+        """Give the curves that the present track would have with `end` as its only target."""
         if end not in self._routes:
             alone = replace(self.track, end=end, restrictions=(), braking_distances=())
             self._routes[end] = self._route(alone)
@@ -104,7 +113,7 @@ class CurveKeeper(Component):
         return _Stock(train, self._national.values, self.state.inputs.inactive_brakes, antenna)
 
     def _refer(self, end: End | None) -> None:
-        """The SOLR, alpha and beta of the calculated release speed (3.13.9.4.8.2)."""
+        """Set the SOLR, alpha and beta from which a release speed is calculated (3.13.9.4.8.2)."""
         now, frame = self.now, self._position.frame
         now.d_reference, now.Q_locacc_refBG = frame.place(frame.solr.mark), frame.solr.accuracy
         now.L_train_doubt = frame.consist[2] - frame.consist[0] if self._train.manoeuvring else 0.0
@@ -118,6 +127,7 @@ class CurveKeeper(Component):
         now.trips_by_antenna = level == Level.L1
 
     def measure(self) -> None:
+        """Hand the train's present speed, acceleration and position to the engine."""
         now, inputs, position = self.now, self.state.inputs, self._position
         now.V_est, now.V_ura, now.A_est = inputs.speed, inputs.speed_error, inputs.acceleration
         now.d_estfront = position.front

@@ -12,6 +12,8 @@ _CAB = {"A": 1, "B": -1}
 
 
 class _Barred(NamedTuple):
+    """The directions in which a protection does not allow the train to move."""
+
     forwards: bool
     backwards: bool
 
@@ -26,7 +28,10 @@ _WHY = {
 
 
 class MovementProtection(Function):
-    """`_rolled` is, for each protection that has detected a movement, the way since."""
+    """Brakes a train that rolls away, moves against its authorised direction or moves in Stand By.
+
+    Each of the three protections measures the distance from where the forbidden movement began.
+    """
 
     def __init__(
         self, kernel: Kernel, position: TrainPosition, train: TrainData, national: NationalValues
@@ -56,8 +61,10 @@ class MovementProtection(Function):
         self._watch(BrakeReason.standstill_supervision, moved, standing)
 
     def _watch_controller(self, towards_cab_a: float) -> None:
-        """The controller of the active desk bars the other direction (3.14.2.2), and in neutral
-        both (3.14.2.3).
+        """Protect against rolling away.
+
+        The direction controller of the active desk bars the opposite direction (3.14.2.2), and in
+        neutral it bars both (3.14.2.3).
         """
         cab, controller = self.state.inputs.cab, self.state.inputs.controller
         if cab and controller and self.state.active(Task.roll_away_protection):
@@ -67,8 +74,10 @@ class MovementProtection(Function):
             self._rolled.pop(BrakeReason.roll_away, None)
 
     def _watch(self, reason: BrakeReason, moved: float, barred: _Barred) -> None:
-        """Brake beyond D_NVROLL from where a barred movement began (3.14.2.4, 3.14.3.2,
-        4.4.7.1.5.1, 3.6.7.2). After the release it starts anew (3.14.2.7, 3.14.3.5, 4.4.7.1.5.3).
+        """Add up a barred movement, and command the brake once it exceeds D_NVROLL.
+
+        The distance counts from where the movement began (3.14.2.4, 3.14.3.2, 4.4.7.1.5.1,
+        3.6.7.2), and starts anew once the brake is released (3.14.2.7, 3.14.3.5, 4.4.7.1.5.3).
         """
         rolled = self._rolled.pop(reason, 0.0)
         rolled = moved + (rolled if barred[rolled < 0] else 0.0)
@@ -81,7 +90,7 @@ class MovementProtection(Function):
             self._rolled[reason] = rolled
 
     def react(self) -> None:
-        """What was rolled counts only while the protection stays active."""
+        """Forget the distance rolled when a change of mode ends its protection."""
         if self._rolled and Stage.mode in self.state.moves:
             self._rolled.pop(BrakeReason.standstill_supervision, None)
             if not self.state.active(Task.roll_away_protection):

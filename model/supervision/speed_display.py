@@ -23,6 +23,8 @@ _ON_REQUEST = (Mode.SH, Mode.SR, Mode.OS)
 
 
 class SpeedOutputs(Component):
+    """Prepares the speeds and the planning area for the DMI, and the supervised limits."""
+
     def __init__(self, kernel: Kernel, desk: Desk) -> None:
         super().__init__(kernel)
         self._desk = desk
@@ -35,6 +37,7 @@ class SpeedOutputs(Component):
         self.planning: Planning | None = None
 
     def follow(self, way: SupervisedTrack, mrsp: Profile | None) -> None:
+        """Take a new track, and look up which items the DMI shows in the present mode."""
         state, track = self.state, way.track
         # 4.4.9.1.6, 4.4.10.1.4, 4.4.15.1.6, 4.4.16.1.5
         self._shows_speed = state.offered(Dmi.show_train_speed)
@@ -48,10 +51,11 @@ class SpeedOutputs(Component):
         self._ahead = Ahead(mrsp, gradients, end) if mrsp and end else None
 
     def clear(self) -> None:
+        """Drop the speeds, the limits and the planning area, as nothing is monitored."""
         self._speeds = self._limits = self.planning = None
 
     def update(self, monitor: RouteMonitor, display: SpeedDisplay) -> None:
-        """The speed that is shown is the one that is monitored (3.13.10.2.1)."""
+        """Take this cycle's results. The speed shown is the one that is monitored (3.13.10.2.1)."""
         now, aim, ahead = monitor.now, display.target, self._ahead
         shown = self._offered if self._desk.speed_info_requested else self._unrequested
         status, permitted, sbi, target, distance, release, time, planning = shown
@@ -74,6 +78,7 @@ class SpeedOutputs(Component):
             self.planning = Planning(ahead, *fronts, display.indication_distance)
 
     def show(self, outputs: Outputs) -> None:
+        """Put out the limits and, at an open desk, what the driver is shown."""
         outputs.limits = self._limits
         if self._shows_speed and self.state.inputs.cab:
             outputs.speed = self._speeds or Speeds(self.state.inputs.speed)

@@ -26,7 +26,10 @@ _IDLE = (False, False, False, False)
 
 
 class SpeedMonitoring(Function):
-    """It runs last, and once more after a cycle of the spec that has changed the plan."""
+    """Supervises the train against what all functions plan, and commands traction and brakes.
+
+    It runs after the functions that plan, and again if the spec's decisions have changed the plan.
+    """
 
     def __init__(
         self,
@@ -57,10 +60,12 @@ class SpeedMonitoring(Function):
 
     @property
     def monitor(self) -> RouteMonitor | None:
+        """The engine's monitor of the present route, or None while speed is not monitored."""
         return self._engine.monitor
 
     @property
     def planning(self) -> Planning | None:
+        """The content of the planning area, or None while it is not shown."""
         return self._screen.planning
 
     # Each cycle
@@ -79,7 +84,7 @@ class SpeedMonitoring(Function):
             self._supervise()
 
     def _replan(self) -> None:
-        """Targets are evaluated anew when anything that they rest on changes (3.13.8.2.2)."""
+        """Evaluate the targets anew, as something that they rest on has changed (3.13.8.2.2)."""
         state, plan = self.state, self.planner.renew()
         self._inactive_brakes, self._fault = state.inputs.inactive_brakes, ""
         self.way, self.ends = self._builder.way_of(plan), (plan.end, plan.temporary_ends)
@@ -95,7 +100,7 @@ class SpeedMonitoring(Function):
         self._screen.follow(self.way, monitor.route.mrsp if monitor else None)
 
     def _relocation(self) -> float:
-        """By how much the balise group that has just been read may have moved a target."""
+        """Say how far the balise group that has just been read may have moved a target."""
         if not self.inbox.holds("balise"):
             return 0.0
         return self._doubt + self._position.front_max - self._position.front_min
@@ -134,7 +139,7 @@ class SpeedMonitoring(Function):
         self._screen.update(monitor, display)
 
     def _note_target(self, monitor: RouteMonitor, display: SpeedDisplay) -> None:
-        """The driver is told of each new most relevant displayed target (3.13.10.4.5)."""
+        """Log each new type of monitoring and most relevant displayed target (3.13.10.4.5)."""
         aim, kind = display.target if monitor.monitoring != "CSM" else None, monitor.monitoring
         if kind != self._monitoring and (self._monitoring or kind != "CSM"):
             self.log("supervision", f"{kind} is entered", "3.13.10.6.1", monitoring=kind)
@@ -176,16 +181,16 @@ class SpeedMonitoring(Function):
         self.T_MAR = T_MAR
 
     def lowest_speed(self, start: float, end: float) -> float:
-        """The lowest element of the MRSP between two locations."""
+        """Give the lowest speed of the most restrictive speed profile between two locations."""
         monitor = self._engine.monitor
         return monitor.route.mrsp.least(start, end) if monitor else TOP_SPEED
 
     def displays(self, end: End) -> bool:
-        """Whether its EOA or its SvL is the most relevant displayed target."""
+        """Whether the EOA or the SvL of an end is the most relevant displayed target."""
         return self._target in (("EOA", end.location), ("SvL", end.svl))
 
     def in_rear_of_indication(self, end: End) -> bool:
-        """Whether the train is in rear of the I limit that an end would have (3.8.6.1)."""
+        """Whether the train is in rear of the indication limit that an end would have (3.8.6.1)."""
         self._engine.measure()
         try:
             return not self._engine.route_to(end).is_indicated(self._engine.now)
@@ -193,7 +198,10 @@ class SpeedMonitoring(Function):
             return False
 
     def crossing_reached(self, end: End, speed: float) -> float | None:
-        """The P limit for a level crossing's speed, once it is reached (3.13.9.3.5.11)."""
+        """Locate the permitted speed limit for a level crossing's speed (3.13.9.3.5.11).
+
+        The result is None until the train has reached that location.
+        """
         self._engine.measure()
         try:
             location, front = self._engine.route_to(end).crossing_limit(self._engine.now, speed)

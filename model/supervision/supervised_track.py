@@ -1,4 +1,4 @@
-"""Makes one track, for the braking engine, of what all the functions plan."""
+"""Combines what all the functions plan into one track for the braking engine."""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from etcs.model.position.train_position import TrainPosition
 
 @dataclass(frozen=True)
 class SupervisedTrack:
-    """`nearest` gives the closest EOA or LOA."""
+    """The track for the braking engine, and the closest EOA or LOA for the planning area."""
 
     track: Track
     nearest: End | None = None
@@ -28,7 +28,7 @@ class TrackBuilder(Component):
         self._position, self._national = position, national
 
     def way_of(self, plan: Plan) -> SupervisedTrack:
-        """3.13.2.3.3.1, 3.13.2.3.6.1"""
+        """Build the track from the planned restrictions and ends (3.13.2.3.3.1, 3.13.2.3.6.1)."""
         cell = self.standard.tables.active_in_mode(
             self.state.signals, Task.monitor_mrsp, self.state.mode
         )
@@ -55,8 +55,9 @@ class TrackBuilder(Component):
         return SupervisedTrack(track) if track.ceiling_only else _ended(track, plan)
 
     def _mode_restriction(self, plan: Plan) -> list[Restriction]:
-        """The national value (3.11.7.1), unless trackside or the driver gives a speed (3.11.7.1.1,
-        3.11.7.1.3).
+        """Give the mode's speed limit from the national values (3.11.7.1).
+
+        There is none if trackside or the driver has given a speed instead (3.11.7.1.1, 3.11.7.1.3).
         """
         national = self._national
         speed = {
@@ -71,15 +72,16 @@ class TrackBuilder(Component):
         return [Restriction(-math.inf, math.inf, speed)]
 
     def _inactive(self) -> list[tuple[float, int]]:
-        """A special brake that is not active counts nowhere (3.13.5.2)."""
+        """Switch off, along the whole track, the special brakes that are not active (3.13.5.2)."""
         return [
             (-math.inf, read_as_inactive(self.equipment.brakes, self.state.inputs.inactive_brakes))
         ]
 
 
 def _ended(track: Track, plan: Plan) -> SupervisedTrack:
-    """The closest of all EOAs and the closest of all SvLs (3.13.1.5). The release speed counts
-    only if both are the MA's. An LOA is still a target beside them.
+    """End the track at the closest of all EOAs and the closest of all SvLs (3.13.1.5).
+
+    The release speed counts only if both belong to the MA. An LOA remains a target beside them.
     """
     end, stops = plan.end, plan.temporary_ends
     if not stops:

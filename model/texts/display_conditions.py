@@ -23,7 +23,7 @@ _FIRST_WITH_AD = version_number("2.2") or 0
 
 
 class ModeAndLevel(NamedTuple):
-    """A mode and a level, which for level NTC includes the system. None stands for any."""
+    """A mode and a level, with the national system for level NTC. None stands for any."""
 
     mode: str | None
     level: tuple[Level, int | None] | None
@@ -39,7 +39,11 @@ def _state(standard: Standard, raw_mode: int, raw_level: int, nid_ntc: int | Non
 
 
 class TracksideText(Component):
-    """It waits, is displayed from `since` on, and is `over` once nothing more is to be done."""
+    """One text message from trackside, which follows its own start and end conditions.
+
+    `since` is the time at which its display started, or None while it waits. `ended` says that its
+    end condition is met. `over` says that it is to be deleted, which may need an acknowledgement.
+    """
 
     def __init__(
         self,
@@ -82,7 +86,7 @@ class TracksideText(Component):
 
     @property
     def words(self) -> str:
-        """A fixed text is in the driver's language (3.12.3.3.1)."""
+        """The wording of the text. A fixed text is in the driver's language (3.12.3.3.1)."""
         if self._number is None:
             return self._plain
         known = FIXED_TEXTS[self._driver_data.language]
@@ -91,7 +95,7 @@ class TracksideText(Component):
 
     @property
     def shown(self) -> ShownText:
-        """Its class and the request go with it (3.12.3.1.10)."""
+        """The text for the DMI, with its class and any request to acknowledge it (3.12.3.1.10)."""
         important = self.standard.read.Q_TEXTCLASS(self.packet) == codes.Q_TEXTCLASS.important
         return ShownText(self.words, self.data == Data.fixed_text, important, self.unacknowledged)
 
@@ -103,7 +107,11 @@ class TracksideText(Component):
         return _BRAKES.get(self.standard.read.Q_TEXTCONFIRM(self.packet))
 
     def advance(self) -> None:
-        """The start is never evaluated again (3.12.3.4.5), whatever the train does (A.3.5.1)."""
+        """Evaluate the start condition of a waiting text, and the end condition of a started one.
+
+        Once met, the start is never evaluated again (3.12.3.4.5), whatever the train does
+        (A.3.5.1).
+        """
         now = self._now()
         starting = self.since is None
         if starting and not self._starts(now):
@@ -117,7 +125,11 @@ class TracksideText(Component):
         self.over |= self.ended and not self.unacknowledged  # 3.12.3.4.7.1
 
     def acknowledge(self) -> None:
-        """It ends the display alone, or with the end condition (3.12.3.4.3.2, 3.12.3.4.7.2)."""
+        """Take the driver's acknowledgement.
+
+        Trackside says whether this alone ends the display, or whether the end condition must be met
+        as well (3.12.3.4.3.2, 3.12.3.4.7.2).
+        """
         self.unacknowledged = False
         also_needed = self.standard.encode.Q_CONFTEXTDISPLAY(codes.Q_CONFTEXTDISPLAY.also_needed)
         self.over = self.ended or also_needed != self.packet.Q_CONFTEXTDISPLAY
@@ -130,26 +142,33 @@ class TracksideText(Component):
         return ModeAndLevel(mode, (state.level, nid_ntc))
 
     def _takes_ad_for_fs(self) -> bool:
-        """6.6.2.2.4, 6.6.2.2.5, 6.6.2.2.6, 6.6.4.2.2"""
+        """Whether Automatic Driving counts as Full Supervision in the conditions of this text.
+
+        It does for older system versions, which do not know that mode (6.6.2.2.4, 6.6.2.2.5,
+        6.6.2.2.6, 6.6.4.2.2).
+        """
         x = self._version.x
         named = Mode.AD in (self._starts_in.mode, self._ends_from.mode)
         return not named and (x == 1 or (x == 2 and self._knows_no_ad))
 
     def _starts(self, now: ModeAndLevel) -> bool:
-        """Location, mode and level (3.12.3.4.2), which must hold at once (3.12.3.4.3.1.1)."""
+        """Whether the start condition on location, mode and level is met (3.12.3.4.2).
+
+        If all its parts are needed, they must hold at the same time (3.12.3.4.3.1.1).
+        """
         used = [want == have for want, have in zip(self._starts_in, now, strict=True) if want]
         if self.location:
             used.append(self._position.front >= self.location.est)
         return self._combined(used) if used else True  # 3.12.3.4.3.1.3
 
     def _begin(self, now: ModeAndLevel) -> None:
-        """The length counts from the start location, whatever started the text (3.12.3.4.6)."""
+        """Start the display. Its length counts from the start location, if any (3.12.3.4.6)."""
         self.since, self._before = self.state.time, now
         if self._length is not None:
             self._end = (self.location or self._position.here().at(0.0)) + self._length
 
     def _ends(self, now: ModeAndLevel) -> bool:
-        """Location, time, mode and level (3.12.3.4.3)."""
+        """Whether the end condition on location, time, mode and level is met (3.12.3.4.3)."""
         used = {}
         if self._end:
             used["location"] = self._position.front >= self._end.est
@@ -165,6 +184,6 @@ class TracksideText(Component):
         return self._combined(self._fulfilled.values()) if used else False  # 3.12.3.4.3.1.4
 
     def _combined(self, sub_conditions: Iterable[bool]) -> bool:
-        """One of them, or all (3.12.3.4.3.1)."""
+        """Whether one or all of the sub-conditions hold, as trackside demands (3.12.3.4.3.1)."""
         needed = self.standard.read.Q_TEXTDISPLAY(self.packet)
         return all(sub_conditions) if needed == codes.Q_TEXTDISPLAY.all else any(sub_conditions)

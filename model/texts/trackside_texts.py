@@ -23,7 +23,10 @@ MOST_TEXTS = 64
 
 
 class TracksideTexts(Function):
-    """Those on display are in the order in which they appeared."""
+    """Stores and displays texts from trackside, and brakes if an acknowledgement is overdue.
+
+    The texts on display are listed in the order in which they appeared.
+    """
 
     def __init__(
         self,
@@ -51,7 +54,7 @@ class TracksideTexts(Function):
         sensed.text_identifier_in_use = bool(found) and all(map(self._is_in_use, found))
 
     def _is_in_use(self, packet: TextPacket) -> bool:
-        """An unacknowledged text has the same identifier (3.12.3.5.3)."""
+        """Whether a text that awaits acknowledgement has this packet's identifier (3.12.3.5.3)."""
         awaited = {text.packet.NID_TEXTMESSAGE for text in self._texts if text.unacknowledged}
         return packet.NID_TEXTMESSAGE is not None and packet.NID_TEXTMESSAGE in awaited
 
@@ -77,7 +80,7 @@ class TracksideTexts(Function):
             self._keep([text for text in self._texts if text.data != data])
 
     def cut(self, data: Data, beyond: Place | None) -> None:
-        """Only a text that starts beyond the new end goes, and then whole (A.3.4.1.3)."""
+        """Delete, as a whole, each text that starts beyond the new end of authority (A.3.4.1.3)."""
         if beyond is None:
             self.forget(data)
         elif data in _SHOWN:
@@ -107,7 +110,7 @@ class TracksideTexts(Function):
             self._keep([text for text in self._texts if not text.over])
 
     def _command_brake(self) -> None:
-        """It is released once every overdue text is acknowledged (3.14.1.7.5)."""
+        """Command the brake until every overdue text is acknowledged (3.14.1.7.5)."""
         reason = BrakeReason.text_unacknowledged
         overdue = [text for text in self._texts if text.brake]
         brakes = {text.brake for text in overdue}
@@ -132,7 +135,7 @@ class TracksideTexts(Function):
         return self._acknowledge(Data.fixed_text)
 
     def _acknowledge(self, data: Data) -> str | None:
-        """The driver answers the request that has been on display the longest."""
+        """Acknowledge the text of this kind that has been asking for it the longest."""
         asked = (text for text in self._displayed() if text.unacknowledged and text.data == data)
         if (text := next(asked, None)) is None:
             return "no such text awaits acknowledgement"
@@ -141,7 +144,7 @@ class TracksideTexts(Function):
         return None
 
     def _report(self, packet: TextPacket) -> None:
-        """To the RBC that the text names (3.12.3.5.2)."""
+        """Report the acknowledgement to the RBC that the text names, if any (3.12.3.5.2)."""
         if packet.NID_C is not None and packet.NID_RBC is not None:
             rbc, identifier = (packet.NID_C, packet.NID_RBC), packet.NID_TEXTMESSAGE
             self._sessions.send_to(
