@@ -7,7 +7,6 @@ spec has classes of its own. Members are equal by name, so compare them with `==
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cached_property
 from importlib import import_module
 from typing import Any, Self, TypeGuard, TypeVar
 
@@ -79,11 +78,6 @@ class Standard:
         self.versioned: accessors.Versioned = access.Versioned()
         self.national: accessors.National = access.National()
         self.variables: accessors.Variables = access.Variables(self.language.newest.variables)
-
-    @cached_property
-    def fixed_wording(self) -> accessors.Variables:
-        """The variables of 4.0.0, whose labels the train's equipment is told whatever the spec."""
-        return Standard().variables
 
     def __reduce__(self) -> tuple[Callable[[str], Self], tuple[str]]:
         return type(self), (self.package,)

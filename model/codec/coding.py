@@ -38,6 +38,11 @@ class Coding:
         """A value in the words of the spec. They are for people: never decide anything by them."""
         return self._variable.meaning(raw).text
 
+    def usual_label(self, raw: int) -> str:
+        """The label that 4.0.0 gives a coded value, even where an edited spec has reworded it."""
+        former = (label for label, each in self._variable.former_labels.items() if each == raw)
+        return next(former, None) or self.label(raw)
+
     def digits(self, raw: int) -> str:
         """The decimal digits that a raw value holds, such as a telephone number."""
         return self._variable.digits(raw)

@@ -143,8 +143,8 @@ def station_platforms(
         packet.platforms, _areas(standard, packet.platforms, packet), strict=True
     ):
         details = {
-            "height": standard.fixed_wording.M_PLATFORM.label(each.M_PLATFORM),
-            "side": standard.fixed_wording.Q_PLATFORM.label(each.Q_PLATFORM),
+            "height": standard.variables.M_PLATFORM.usual_label(each.M_PLATFORM),
+            "side": standard.variables.Q_PLATFORM.usual_label(each.Q_PLATFORM),
         }
         found.append(
             StoredCondition(ConditionKind.platform, anchor.at(start), anchor.at(end), details)
@@ -173,7 +173,7 @@ def traction_change(
     """Read a change of traction system from its packet."""
     place = anchor.at(standard.read.D_TRACTION(packet))
     details: ConditionDetails = {
-        "voltage": standard.fixed_wording.M_VOLTAGE.label(packet.M_VOLTAGE),
+        "voltage": standard.variables.M_VOLTAGE.usual_label(packet.M_VOLTAGE),
         "NID_CTRACTION": packet.NID_CTRACTION,
     }
     return StoredCondition(ConditionKind.traction, place, place, details)

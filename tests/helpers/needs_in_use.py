@@ -6,14 +6,10 @@ from collections import defaultdict
 
 from helpers.files import ROOT
 
+# The kinds of need whose names also mean something else, and so count only in their namespace.
 NAMESPACES = {
     "Stage": "stage",
-    "rules": "rule",
-    "tables": "table",
-    "values": "constant",
     "national": "national",
-    "messages": "message",
-    "packets": "packet",
     "encode": "encode",
     "versioned": "versioned",
 }

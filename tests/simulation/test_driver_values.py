@@ -1,6 +1,5 @@
 """What a driver enters in a scenario, and the states from which a scenario may start."""
 
-
 import pytest
 
 import etcs

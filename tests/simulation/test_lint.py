@@ -336,17 +336,27 @@ def test_the_real_line_is_clean_once_repaired(cli, level):
 @pytest.mark.parametrize(
     ("text", "options", "error"),
     [
-        ('{"balise_groups": [{"positon_m": 1}]}', [], "did you mean `position_m`?"),
-        ("{", [], "line.json:1:2: error: this is not valid JSON"),
-        ("{}", [], "there is nothing to check"),
-        ("{}", ["--level", "3"], "unknown level `3`"),
+        (
+            '{"balise_groups": [{"positon_m": 1}]}',
+            [],
+            "line.json:1:22: error: `balise_groups[0].position_m` is missing [scenario]\n"
+            "line.json:1:22: error: unknown key `balise_groups[0].positon_m` [scenario]",
+        ),
+        (
+            "{",
+            [],
+            "line.json:1:2: error: this is not valid JSON: "
+            "expecting property name enclosed in double quotes [syntax]",
+        ),
+        ("{}", [], "line.json:1:1: error: there is nothing to check [scenario]"),
+        ("{}", ["--level", "3"], "--level: error: unknown level `3` [option]"),
     ],
 )
 def test_bad_input_is_refused(cli, tmp_path, text, options, error):
     (tmp_path / "line.json").write_text(text)
     run = cli("lint", "line.json", *options)
     assert (run.status, run.out) == (2, "")
-    assert error in run.err
+    assert [line for line in run.err.splitlines() if line[0] != " "] == error.splitlines()
 
 
 def passing(nid_bg, *packets, reverse=False, **more):

@@ -39,7 +39,6 @@ def test_every_kind_of_missing_name_is_listed_with_the_file_that_should_declare_
     edit(copy / "messages/packets-to-train.etcs", " V_TSR", "")
     assert refusals(copy) == {
         lacks("T_ACK", "a constant"): "modes/values.etcs",
-        lacks("lambda_max", "a constant"): "braking/conversion.etcs",
         lacks("override_permitted", "a definition"): "procedures/requests.etcs",
         lacks("extent_of", "a table"): "information/situations.etcs",
         "the braking engine also needs the constant `lambda_max`": "braking/inputs.etcs",

@@ -34,7 +34,11 @@ def test_a_name_follows_its_label_to_another_code(copy):
     edit(copy / VARIABLES, '0 "stop"\n    1 "go"', '0 "go"\n    1 "stop"')
     edit(copy / VARIABLES, '1 "90 %"', '1 "95 %"')
     edit(copy / VARIABLES, '0 "auxiliary"\n', '0 "auxiliary"\n    2 "urgent"\n')
-    decode = standard_of(copy).decode
+    edit(copy / VARIABLES, '0 "left"\n    1 "right"', '0 "right"\n    1 "left"')
+    edit(copy / VARIABLES, '1 "left"\n    2 "both"', '1 "left"\n    2 "either side"')
+    standard = standard_of(copy)
+    assert [standard.variables.Q_PLATFORM.usual_label(raw) for raw in (0, 2)] == ["right", "both"]
+    decode = standard.decode
     assert (decode.Q_ASPECT(0), decode.Q_ASPECT(1)) == (codes.Q_ASPECT.go, codes.Q_ASPECT.stop)
     assert (decode.M_NVEBCL(1), decode.Q_TEXTCLASS(2)) == (0.95, "code_2")
 

@@ -1195,19 +1195,6 @@ def _decode_L_MAMODE(raw: int | None, q_scale: int | None) -> float | None:
     return None
 
 
-class _Has_L_MESSAGE(Protocol):
-    @property
-    def L_MESSAGE(self) -> int | None: ...
-
-
-def _decode_L_MESSAGE(raw: int | None) -> float:
-    if raw is None:
-        raise no_meaning("L_MESSAGE", raw)
-    if raw >= 0:
-        return float(raw)
-    raise no_meaning("L_MESSAGE", raw)
-
-
 class _Has_L_NVKRINT(Protocol):
     @property
     def L_NVKRINT(self) -> int | None: ...
@@ -1331,17 +1318,6 @@ def _decode_L_TAFDISPLAY(raw: int | None, q_scale: int | None) -> float:
     if raw >= 0 and scale:
         return raw * scale[0] / scale[1]
     raise no_meaning("L_TAFDISPLAY", raw)
-
-
-class _Has_L_TEXT(Protocol):
-    @property
-    def L_TEXT(self) -> int | None: ...
-
-
-def _decode_L_TEXT(raw: int | None) -> int:
-    if raw is None:
-        raise no_meaning("L_TEXT", raw)
-    return raw
 
 
 class _Has_L_TEXTDISPLAY(Protocol):
@@ -2343,17 +2319,6 @@ def _decode_NID_OPERATIONAL(raw: int | None) -> int:
     return raw
 
 
-class _Has_NID_PACKET(Protocol):
-    @property
-    def NID_PACKET(self) -> int | None: ...
-
-
-def _decode_NID_PACKET(raw: int | None) -> int:
-    if raw is None:
-        raise no_meaning("NID_PACKET", raw)
-    return raw
-
-
 class _Has_NID_PRVLRBG(Protocol):
     @property
     def NID_PRVLRBG(self) -> int | None: ...
@@ -2467,17 +2432,6 @@ def _decode_N_AXLE(raw: int | None) -> int | None:
     if raw == 1023:
         return None
     return None
-
-
-class _Has_N_ITER(Protocol):
-    @property
-    def N_ITER(self) -> int | None: ...
-
-
-def _decode_N_ITER(raw: int | None) -> int:
-    if raw is None:
-        raise no_meaning("N_ITER", raw)
-    return raw
 
 
 class _Has_N_PIG(Protocol):
@@ -2865,36 +2819,6 @@ def _decode_Q_LOOPDIR(raw: int | None) -> codes.Q_LOOPDIR:
     if raw == 1:
         return codes.Q_LOOPDIR.same
     raise no_meaning("Q_LOOPDIR", raw)
-
-
-class _Has_Q_LSSMA(Protocol):
-    @property
-    def Q_LSSMA(self) -> int | None: ...
-
-
-def _decode_Q_LSSMA(raw: int | None) -> codes.Q_LSSMA:
-    if raw is None:
-        raise no_meaning("Q_LSSMA", raw)
-    if raw == 0:
-        return codes.Q_LSSMA.off
-    if raw == 1:
-        return codes.Q_LSSMA.on
-    raise no_meaning("Q_LSSMA", raw)
-
-
-class _Has_Q_LXSTATUS(Protocol):
-    @property
-    def Q_LXSTATUS(self) -> int | None: ...
-
-
-def _decode_Q_LXSTATUS(raw: int | None) -> codes.Q_LXSTATUS:
-    if raw is None:
-        raise no_meaning("Q_LXSTATUS", raw)
-    if raw == 0:
-        return codes.Q_LXSTATUS.protected
-    if raw == 1:
-        return codes.Q_LXSTATUS.not_protected
-    raise no_meaning("Q_LXSTATUS", raw)
 
 
 class _Has_Q_MAMODE(Protocol):
@@ -3297,21 +3221,6 @@ def _decode_Q_SRSTOP(raw: int | None) -> codes.Q_SRSTOP:
     raise no_meaning("Q_SRSTOP", raw)
 
 
-class _Has_Q_SSCODE(Protocol):
-    @property
-    def Q_SSCODE(self) -> int | None: ...
-
-
-def _decode_Q_SSCODE(raw: int | None) -> int | None:
-    if raw is None:
-        return None
-    if 0 <= raw <= 14:
-        return raw
-    if raw == 15:
-        return None
-    return None
-
-
 class _Has_Q_STATUSLRBG(Protocol):
     @property
     def Q_STATUSLRBG(self) -> int | None: ...
@@ -3327,21 +3236,6 @@ def _decode_Q_STATUSLRBG(raw: int | None) -> codes.Q_STATUSLRBG:
     if raw == 2:
         return codes.Q_STATUSLRBG.no_LRBG
     raise no_meaning("Q_STATUSLRBG", raw)
-
-
-class _Has_Q_STOPLX(Protocol):
-    @property
-    def Q_STOPLX(self) -> int | None: ...
-
-
-def _decode_Q_STOPLX(raw: int | None) -> bool:
-    if raw is None:
-        raise no_meaning("Q_STOPLX", raw)
-    if raw == 0:
-        return False
-    if raw == 1:
-        return True
-    raise no_meaning("Q_STOPLX", raw)
 
 
 class _Has_Q_SUITABILITY(Protocol):
@@ -3425,21 +3319,6 @@ def _decode_Q_TEXTDISPLAY(raw: int | None) -> codes.Q_TEXTDISPLAY:
     raise no_meaning("Q_TEXTDISPLAY", raw)
 
 
-class _Has_Q_TEXTREPORT(Protocol):
-    @property
-    def Q_TEXTREPORT(self) -> int | None: ...
-
-
-def _decode_Q_TEXTREPORT(raw: int | None) -> bool:
-    if raw is None:
-        raise no_meaning("Q_TEXTREPORT", raw)
-    if raw == 0:
-        return False
-    if raw == 1:
-        return True
-    raise no_meaning("Q_TEXTREPORT", raw)
-
-
 class _Has_Q_TRACKINIT(Protocol):
     @property
     def Q_TRACKINIT(self) -> int | None: ...
@@ -3468,21 +3347,6 @@ def _decode_Q_UPDOWN(raw: int | None) -> codes.Q_UPDOWN:
     if raw == 1:
         return codes.Q_UPDOWN.to_train
     raise no_meaning("Q_UPDOWN", raw)
-
-
-class _Has_Q_VBCO(Protocol):
-    @property
-    def Q_VBCO(self) -> int | None: ...
-
-
-def _decode_Q_VBCO(raw: int | None) -> codes.Q_VBCO:
-    if raw is None:
-        raise no_meaning("Q_VBCO", raw)
-    if raw == 0:
-        return codes.Q_VBCO.remove
-    if raw == 1:
-        return codes.Q_VBCO.set
-    raise no_meaning("Q_VBCO", raw)
 
 
 class _Has_T_CYCLOC(Protocol):
@@ -4002,17 +3866,6 @@ def _decode_V_TSR(raw: int | None) -> float:
     raise no_meaning("V_TSR", raw)
 
 
-class _Has_X_TEXT(Protocol):
-    @property
-    def X_TEXT(self) -> int | None: ...
-
-
-def _decode_X_TEXT(raw: int | None) -> int:
-    if raw is None:
-        raise no_meaning("X_TEXT", raw)
-    return raw
-
-
 class Read:
     """Gives the meaning of a variable in a header, packet or repeated element."""
 
@@ -4288,10 +4141,6 @@ class Read:
         """Length of the mode area (7.5.1.47). The unit is m. None stands for `infinite`."""
         return _decode_L_MAMODE(record.L_MAMODE, packet.Q_SCALE)
 
-    def L_MESSAGE(self, record: _Has_L_MESSAGE) -> float:
-        """Size of the whole message (7.5.1.48). The unit is bytes."""
-        return _decode_L_MESSAGE(record.L_MESSAGE)
-
     def L_NVKRINT(self, record: _Has_L_NVKRINT) -> float:
         """Train length step of Kr (7.5.1.48.1). The unit is m."""
         return _decode_L_NVKRINT(record.L_NVKRINT)
@@ -4319,10 +4168,6 @@ class Read:
     def L_TAFDISPLAY(self, record: _Scaled_L_TAFDISPLAY) -> float:
         """How far the track ahead free request shows (7.5.1.52). The unit is m."""
         return _decode_L_TAFDISPLAY(record.L_TAFDISPLAY, record.Q_SCALE)
-
-    def L_TEXT(self, record: _Has_L_TEXT) -> int:
-        """Number of characters (7.5.1.53)."""
-        return _decode_L_TEXT(record.L_TEXT)
 
     def L_TEXTDISPLAY(self, record: _Scaled_L_TEXTDISPLAY) -> float | None:
         """How far the text shows (7.5.1.54). The unit is m. None stands for `any_location`."""
@@ -4536,10 +4381,6 @@ class Read:
         """Train running number (7.5.1.92)."""
         return _decode_NID_OPERATIONAL(record.NID_OPERATIONAL)
 
-    def NID_PACKET(self, record: _Has_NID_PACKET) -> int:
-        """Packet number (7.5.1.93)."""
-        return _decode_NID_PACKET(record.NID_PACKET)
-
     def NID_PRVLRBG(self, record: _Has_NID_PRVLRBG) -> int | None:
         """The LRBG before the last (7.5.1.94). None stands for `unknown`."""
         return _decode_NID_PRVLRBG(record.NID_PRVLRBG)
@@ -4575,10 +4416,6 @@ class Read:
     def N_AXLE(self, record: _Has_N_AXLE) -> int | None:
         """Axles of the engine (7.5.1.79.1). None stands for `unknown`."""
         return _decode_N_AXLE(record.N_AXLE)
-
-    def N_ITER(self, record: _Has_N_ITER) -> int:
-        """Number of repetitions (7.5.1.80)."""
-        return _decode_N_ITER(record.N_ITER)
 
     def N_PIG(self, record: _Has_N_PIG) -> codes.N_PIG:
         """Place of the balise in its group (7.5.1.81)."""
@@ -4671,14 +4508,6 @@ class Read:
     def Q_LOOPDIR(self, record: _Has_Q_LOOPDIR) -> codes.Q_LOOPDIR:
         """The loop's direction against the marker's (7.5.1.118)."""
         return _decode_Q_LOOPDIR(record.Q_LOOPDIR)
-
-    def Q_LSSMA(self, record: _Has_Q_LSSMA) -> codes.Q_LSSMA:
-        """Display of the lowest supervised speed (7.5.1.118.0)."""
-        return _decode_Q_LSSMA(record.Q_LSSMA)
-
-    def Q_LXSTATUS(self, record: _Has_Q_LXSTATUS) -> codes.Q_LXSTATUS:
-        """State of the level crossing (7.5.1.118.1)."""
-        return _decode_Q_LXSTATUS(record.Q_LXSTATUS)
 
     def Q_MAMODE(self, record: _Has_Q_MAMODE) -> bool:
         """Is the area's start a temporary supervised location (7.5.1.118.2)."""
@@ -4784,17 +4613,9 @@ class Read:
         """Order to a train in Staff Responsible (7.5.1.132)."""
         return _decode_Q_SRSTOP(record.Q_SRSTOP)
 
-    def Q_SSCODE(self, record: _Has_Q_SSCODE) -> int | None:
-        """Spread spectrum code of the loop (7.5.1.133). None stands for `for_tests`."""
-        return _decode_Q_SSCODE(record.Q_SSCODE)
-
     def Q_STATUSLRBG(self, record: _Has_Q_STATUSLRBG) -> codes.Q_STATUSLRBG:
         """Position at the start of mission (7.5.1.134)."""
         return _decode_Q_STATUSLRBG(record.Q_STATUSLRBG)
-
-    def Q_STOPLX(self, record: _Has_Q_STOPLX) -> bool:
-        """Must the train stop before the crossing (7.5.1.134.1)."""
-        return _decode_Q_STOPLX(record.Q_STOPLX)
 
     def Q_SUITABILITY(self, record: _Has_Q_SUITABILITY) -> codes.Q_SUITABILITY:
         """Kind of route suitability (7.5.1.135)."""
@@ -4816,10 +4637,6 @@ class Read:
         """How many of the display conditions must hold (7.5.1.139)."""
         return _decode_Q_TEXTDISPLAY(record.Q_TEXTDISPLAY)
 
-    def Q_TEXTREPORT(self, record: _Has_Q_TEXTREPORT) -> bool:
-        """Is the acknowledgement reported (7.5.1.140)."""
-        return _decode_Q_TEXTREPORT(record.Q_TEXTREPORT)
-
     def Q_TRACKINIT(self, record: _Has_Q_TRACKINIT) -> bool:
         """Does the initial state resume (7.5.1.141)."""
         return _decode_Q_TRACKINIT(record.Q_TRACKINIT)
@@ -4827,10 +4644,6 @@ class Read:
     def Q_UPDOWN(self, record: _Has_Q_UPDOWN) -> codes.Q_UPDOWN:
         """Direction of the telegram (7.5.1.142)."""
         return _decode_Q_UPDOWN(record.Q_UPDOWN)
-
-    def Q_VBCO(self, record: _Has_Q_VBCO) -> codes.Q_VBCO:
-        """Order for the virtual balise cover (7.5.1.142.1)."""
-        return _decode_Q_VBCO(record.Q_VBCO)
 
     def T_CYCLOC(self, record: _Has_T_CYCLOC) -> float | None:
         """Between position reports (7.5.1.143). The unit is s. None stands for `infinite`."""
@@ -4988,10 +4801,6 @@ class Read:
         """Speed of the temporary restriction (7.5.1.173). The unit is m/s."""
         return _decode_V_TSR(record.V_TSR)
 
-    def X_TEXT(self, record: _Has_X_TEXT) -> int:
-        """One character of ISO 8859-1 (7.5.1.174)."""
-        return _decode_X_TEXT(record.X_TEXT)
-
 
 class Decode:
     """Gives the meaning of a raw value."""
@@ -5060,7 +4869,6 @@ class Decode:
     L_LOOP = staticmethod(_decode_L_LOOP)
     L_LX = staticmethod(_decode_L_LX)
     L_MAMODE = staticmethod(_decode_L_MAMODE)
-    L_MESSAGE = staticmethod(_decode_L_MESSAGE)
     L_NVKRINT = staticmethod(_decode_L_NVKRINT)
     L_PACKET = staticmethod(_decode_L_PACKET)
     L_PBDSR = staticmethod(_decode_L_PBDSR)
@@ -5068,7 +4876,6 @@ class Decode:
     L_SECTION = staticmethod(_decode_L_SECTION)
     L_STOPLX = staticmethod(_decode_L_STOPLX)
     L_TAFDISPLAY = staticmethod(_decode_L_TAFDISPLAY)
-    L_TEXT = staticmethod(_decode_L_TEXT)
     L_TEXTDISPLAY = staticmethod(_decode_L_TEXTDISPLAY)
     L_TRACKCOND = staticmethod(_decode_L_TRACKCOND)
     L_TRAIN = staticmethod(_decode_L_TRAIN)
@@ -5121,7 +4928,6 @@ class Decode:
     NID_MN = staticmethod(_decode_NID_MN)
     NID_NTC = staticmethod(_decode_NID_NTC)
     NID_OPERATIONAL = staticmethod(_decode_NID_OPERATIONAL)
-    NID_PACKET = staticmethod(_decode_NID_PACKET)
     NID_PRVLRBG = staticmethod(_decode_NID_PRVLRBG)
     NID_RADIO = staticmethod(_decode_NID_RADIO)
     NID_RBC = staticmethod(_decode_NID_RBC)
@@ -5131,7 +4937,6 @@ class Decode:
     NID_VBCMK = staticmethod(_decode_NID_VBCMK)
     NID_XUSER = staticmethod(_decode_NID_XUSER)
     N_AXLE = staticmethod(_decode_N_AXLE)
-    N_ITER = staticmethod(_decode_N_ITER)
     N_PIG = staticmethod(_decode_N_PIG)
     N_TOTAL = staticmethod(_decode_N_TOTAL)
     Q_ASPECT = staticmethod(_decode_Q_ASPECT)
@@ -5155,8 +4960,6 @@ class Decode:
     Q_LINKREACTION = staticmethod(_decode_Q_LINKREACTION)
     Q_LOCACC = staticmethod(_decode_Q_LOCACC)
     Q_LOOPDIR = staticmethod(_decode_Q_LOOPDIR)
-    Q_LSSMA = staticmethod(_decode_Q_LSSMA)
-    Q_LXSTATUS = staticmethod(_decode_Q_LXSTATUS)
     Q_MAMODE = staticmethod(_decode_Q_MAMODE)
     Q_MARQSTREASON = staticmethod(_decode_Q_MARQSTREASON)
     Q_MEDIA = staticmethod(_decode_Q_MEDIA)
@@ -5183,18 +4986,14 @@ class Decode:
     Q_SECTIONTIMER = staticmethod(_decode_Q_SECTIONTIMER)
     Q_SLEEPSESSION = staticmethod(_decode_Q_SLEEPSESSION)
     Q_SRSTOP = staticmethod(_decode_Q_SRSTOP)
-    Q_SSCODE = staticmethod(_decode_Q_SSCODE)
     Q_STATUSLRBG = staticmethod(_decode_Q_STATUSLRBG)
-    Q_STOPLX = staticmethod(_decode_Q_STOPLX)
     Q_SUITABILITY = staticmethod(_decode_Q_SUITABILITY)
     Q_TEXT = staticmethod(_decode_Q_TEXT)
     Q_TEXTCLASS = staticmethod(_decode_Q_TEXTCLASS)
     Q_TEXTCONFIRM = staticmethod(_decode_Q_TEXTCONFIRM)
     Q_TEXTDISPLAY = staticmethod(_decode_Q_TEXTDISPLAY)
-    Q_TEXTREPORT = staticmethod(_decode_Q_TEXTREPORT)
     Q_TRACKINIT = staticmethod(_decode_Q_TRACKINIT)
     Q_UPDOWN = staticmethod(_decode_Q_UPDOWN)
-    Q_VBCO = staticmethod(_decode_Q_VBCO)
     T_CYCLOC = staticmethod(_decode_T_CYCLOC)
     T_CYCRQST = staticmethod(_decode_T_CYCRQST)
     T_EMA = staticmethod(_decode_T_EMA)
@@ -5232,113 +5031,26 @@ class Decode:
     V_STATIC = staticmethod(_decode_V_STATIC)
     V_TRAIN = staticmethod(_decode_V_TRAIN)
     V_TSR = staticmethod(_decode_V_TSR)
-    X_TEXT = staticmethod(_decode_X_TEXT)
 
 
 class Encode:
     """Gives the raw value of a coded value, or the bit of a flag."""
 
-    def A_NVMAXREDADH1(self, code: codes.A_NVMAXREDADH1) -> int:
-        """Deceleration cap on slippery rail: passenger, adhesion-free brakes (7.5.0.1)."""
-        return {"show_target": 61, "show_time": 62, "no_limit": 63}[code]
-
-    def A_NVMAXREDADH2(self, code: codes.A_NVMAXREDADH2) -> int:
-        """Deceleration cap on slippery rail: other passenger trains (7.5.0.2)."""
-        return {"show_target": 61, "show_time": 62, "no_limit": 63}[code]
-
-    def A_NVMAXREDADH3(self, code: codes.A_NVMAXREDADH3) -> int:
-        """Deceleration cap on slippery rail: freight trains (7.5.0.3)."""
-        return {"show_target": 61, "show_time": 62, "no_limit": 63}[code]
-
     def D_CYCLOC(self, code: codes.D_CYCLOC) -> int:
         """Between position reports (7.5.1.3)."""
         return {"no_cyclic_report": 32767}[code]
-
-    def D_LEVELTR(self, code: codes.D_LEVELTR) -> int:
-        """To the level border (7.5.1.9)."""
-        return {"now": 32767}[code]
 
     def D_LRBG(self, code: codes.D_LRBG) -> int:
         """From the LRBG to the estimated front end (7.5.1.13)."""
         return {"unknown": 32767}[code]
 
-    def D_NVROLL(self, code: codes.D_NVROLL) -> int:
-        """How far a train may roll away (7.5.1.17)."""
-        return {"infinite": 32767}[code]
-
-    def D_NVSTFF(self, code: codes.D_NVSTFF) -> int:
-        """How far a train may run in Staff Responsible (7.5.1.18)."""
-        return {"infinite": 32767}[code]
-
-    def D_REVERSE(self, code: codes.D_REVERSE) -> int:
-        """To the end of the reversing distance (7.5.1.23)."""
-        return {"infinite": 32767}[code]
-
     def D_SR(self, code: codes.D_SR) -> int:
         """How far to run in Staff Responsible (7.5.1.25)."""
         return {"infinite": 32767}[code]
 
-    def D_TEXTDISPLAY(self, code: codes.D_TEXTDISPLAY) -> int:
-        """To where the text shows (7.5.1.31)."""
-        return {"any_location": 32767}[code]
-
-    def D_VALIDNV(self, code: codes.D_VALIDNV) -> int:
-        """To where the national values apply (7.5.1.36)."""
-        return {"now": 32767}[code]
-
     def G_A(self, code: codes.G_A) -> int:
         """Size of the gradient (7.5.1.37)."""
         return {"end_of_profile": 255}[code]
-
-    def L_DOUBTOVER(self, code: codes.L_DOUBTOVER) -> int:
-        """Over-reading plus the LRBG's accuracy (7.5.1.43)."""
-        return {"unknown": 32767}[code]
-
-    def L_DOUBTUNDER(self, code: codes.L_DOUBTUNDER) -> int:
-        """Under-reading plus the LRBG's accuracy (7.5.1.44)."""
-        return {"unknown": 32767}[code]
-
-    def L_MAMODE(self, code: codes.L_MAMODE) -> int:
-        """Length of the mode area (7.5.1.47)."""
-        return {"infinite": 32767}[code]
-
-    def L_TEXTDISPLAY(self, code: codes.L_TEXTDISPLAY) -> int:
-        """How far the text shows (7.5.1.54)."""
-        return {"any_location": 32767}[code]
-
-    def M_ACK(self, code: bool) -> int:
-        """Must the message be acknowledged (7.5.1.59)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def M_ADHESION(self, code: codes.M_ADHESION) -> int:
-        """State of the rail (7.5.1.60)."""
-        return {"slippery": 0, "not_slippery": 1}[code]
-
-    def M_AIRTIGHT(self, code: codes.M_AIRTIGHT) -> int:
-        """Airtight system (7.5.1.61)."""
-        return {"not_fitted": 0, "fitted": 1}[code]
-
-    def M_AXLELOADCAT(self, code: codes.M_AXLELOADCAT) -> int:
-        """Axle load category (7.5.1.62)."""
-        return {
-            "A": 0,
-            "HS17": 1,
-            "B1": 2,
-            "B2": 3,
-            "C2": 4,
-            "C3": 5,
-            "C4": 6,
-            "D2": 7,
-            "D3": 8,
-            "D4": 9,
-            "D4XL": 10,
-            "E4": 11,
-            "E5": 12,
-        }[code]
-
-    def M_CURRENT(self, code: codes.M_CURRENT) -> int:
-        """Allowed current (7.5.1.62.1)."""
-        return {"no_restriction": 1023}[code]
 
     def M_DUP(self, code: codes.M_DUP) -> int:
         """Which neighbour this balise duplicates (7.5.1.63)."""
@@ -5364,51 +5076,9 @@ class Encode:
         """Current level (7.5.1.65)."""
         return {"L0": 0, "NTC": 1, "L1": 2, "L2": 3}[code]
 
-    def M_LEVELTEXTDISPLAY(self, code: codes.M_LEVELTEXTDISPLAY) -> int:
-        """Level in which the text shows (7.5.1.66)."""
-        return {"L0": 0, "NTC": 1, "L1": 2, "L2": 3, "any_level": 4}[code]
-
-    def M_LEVELTR(self, code: codes.M_LEVELTR) -> int:
-        """Ordered level (7.5.1.67)."""
-        return {"L0": 0, "NTC": 1, "L1": 2, "L2": 3}[code]
-
-    def M_LINEAXLELOADCAT(self, code: codes.M_LINEAXLELOADCAT) -> int:
-        """Axle load categories that the line allows (7.5.1.67.2)."""
-        return {
-            "A": 1,
-            "HS17": 2,
-            "B1": 4,
-            "B2": 8,
-            "C2": 16,
-            "C3": 32,
-            "C4": 64,
-            "D2": 128,
-            "D3": 256,
-            "D4": 512,
-            "D4XL": 1024,
-            "E4": 2048,
-            "E5": 4096,
-        }[code]
-
-    def M_LINEGAUGE(self, code: codes.M_LINEGAUGE) -> int:
-        """Loading gauges that the line allows (7.5.1.67.1)."""
-        return {"G1": 1, "GA": 2, "GB": 4, "GC": 8}[code]
-
-    def M_LOADINGGAUGE(self, code: codes.M_LOADINGGAUGE) -> int:
-        """The train's loading gauge (7.5.1.68)."""
-        return {"none": 0, "G1": 1, "GA": 2, "GB": 3, "GC": 4}[code]
-
     def M_LOC(self, code: codes.M_LOC) -> int:
         """When to report the position (7.5.1.69)."""
         return {"now": 0, "at_every_group": 1, "not_at_groups": 2}[code]
-
-    def M_MAMODE(self, code: codes.M_MAMODE) -> int:
-        """Mode of the area (7.5.1.70)."""
-        return {"OS": 0, "SH": 1, "LS": 2}[code]
-
-    def M_MCOUNT(self, code: codes.M_MCOUNT) -> int:
-        """Message counter (7.5.1.71)."""
-        return {"fits_no_message": 254, "fits_every_message": 255}[code]
 
     def M_MODE(self, code: codes.M_MODE) -> int:
         """Current mode (7.5.1.72)."""
@@ -5433,68 +5103,6 @@ class Encode:
             "SM": 17,
         }[code]
 
-    def M_MODETEXTDISPLAY(self, code: codes.M_MODETEXTDISPLAY) -> int:
-        """Mode in which the text shows (7.5.1.73)."""
-        return {
-            "FS": 0,
-            "OS": 1,
-            "SR": 2,
-            "AD": 3,
-            "UN": 4,
-            "SM": 5,
-            "SB": 6,
-            "TR": 7,
-            "PT": 8,
-            "LS": 12,
-            "RV": 14,
-            "any_mode": 15,
-        }[code]
-
-    def M_NVCONTACT(self, code: codes.M_NVCONTACT) -> int:
-        """Reaction when T_NVCONTACT runs out (7.5.1.74)."""
-        return {"trip": 0, "service_brake": 1, "no_reaction": 2}[code]
-
-    def M_NVDERUN(self, code: bool) -> int:
-        """May the driver ID be entered while running (7.5.1.75)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def M_PLATFORM(self, code: codes.M_PLATFORM) -> int:
-        """Platform height (7.5.1.75.5)."""
-        return {
-            "height_200_mm": 0,
-            "height_300_380_mm": 1,
-            "height_550_mm": 2,
-            "height_580_mm": 3,
-            "height_680_mm": 4,
-            "height_685_mm": 5,
-            "height_730_mm": 6,
-            "height_760_mm": 7,
-            "height_840_mm": 8,
-            "height_900_mm": 9,
-            "height_915_mm": 10,
-            "height_920_mm": 11,
-            "height_960_mm": 12,
-            "height_1100_mm": 13,
-        }[code]
-
-    def M_POSITION(self, code: codes.M_POSITION) -> int:
-        """Track kilometre reference (7.5.1.76)."""
-        return {"no_more_positions": 16777215}[code]
-
-    def M_VERSION(self, code: codes.M_VERSION) -> int:
-        """System version (7.5.1.79)."""
-        return {
-            "before_1_0": 0,
-            "version_1_0": 16,
-            "version_1_1": 17,
-            "version_2_0": 32,
-            "version_2_1": 33,
-            "version_2_2": 34,
-            "version_2_3": 35,
-            "version_3_0": 48,
-            "after_3_0": 49,
-        }[code]
-
     def M_VOLTAGE(self, code: codes.M_VOLTAGE) -> int:
         """Traction voltage (7.5.1.78)."""
         return {
@@ -5506,119 +5114,21 @@ class Encode:
             "DC_600_750_V": 5,
         }[code]
 
-    def NC_CDDIFF(self, code: codes.NC_CDDIFF) -> int:
-        """Cant deficiency that the speed is for (7.5.1.82.1)."""
-        return {
-            "cant_80_mm": 0,
-            "cant_100_mm": 1,
-            "cant_130_mm": 2,
-            "cant_150_mm": 3,
-            "cant_165_mm": 4,
-            "cant_180_mm": 5,
-            "cant_210_mm": 6,
-            "cant_225_mm": 7,
-            "cant_245_mm": 8,
-            "cant_275_mm": 9,
-            "cant_300_mm": 10,
-        }[code]
-
-    def NC_CDTRAIN(self, code: codes.NC_CDTRAIN) -> int:
-        """The train's cant deficiency (7.5.1.82.2)."""
-        return {
-            "cant_80_mm": 0,
-            "cant_100_mm": 1,
-            "cant_130_mm": 2,
-            "cant_150_mm": 3,
-            "cant_165_mm": 4,
-            "cant_180_mm": 5,
-            "cant_210_mm": 6,
-            "cant_225_mm": 7,
-            "cant_245_mm": 8,
-            "cant_275_mm": 9,
-            "cant_300_mm": 10,
-        }[code]
-
-    def NC_DIFF(self, code: codes.NC_DIFF) -> int:
-        """Other train category that the speed is for (7.5.1.83)."""
-        return {"freight_P": 0, "freight_G": 1, "passenger": 2}[code]
-
-    def NC_TRAIN(self, code: codes.NC_TRAIN) -> int:
-        """The train's other categories (7.5.1.84)."""
-        return {"none": 0, "freight_P": 1, "freight_G": 2, "passenger": 4}[code]
-
-    def NID_BG(self, code: codes.NID_BG) -> int:
-        """Balise group (7.5.1.85)."""
-        return {"unknown": 16383}[code]
-
     def NID_LRBG(self, code: codes.NID_LRBG) -> int:
         """Last relevant balise group (7.5.1.90)."""
         return {"unknown": 16777215}[code]
-
-    def NID_PRVLRBG(self, code: codes.NID_PRVLRBG) -> int:
-        """The LRBG before the last (7.5.1.94)."""
-        return {"unknown": 16777215}[code]
-
-    def NID_RADIO(self, code: codes.NID_RADIO) -> int:
-        """Telephone number (7.5.1.95)."""
-        return {"short_number": 18446744073709551615}[code]
 
     def NID_RBC(self, code: codes.NID_RBC) -> int:
         """RBC (7.5.1.96)."""
         return {"last_known_RBC": 16383}[code]
 
-    def NID_TSR(self, code: codes.NID_TSR) -> int:
-        """Temporary speed restriction (7.5.1.99)."""
-        return {"not_revocable": 255}[code]
-
-    def N_AXLE(self, code: codes.N_AXLE) -> int:
-        """Axles of the engine (7.5.1.79.1)."""
-        return {"unknown": 1023}[code]
-
-    def N_PIG(self, code: codes.N_PIG) -> int:
-        """Place of the balise in its group (7.5.1.81)."""
-        return {
-            "first": 0,
-            "second": 1,
-            "third": 2,
-            "fourth": 3,
-            "fifth": 4,
-            "sixth": 5,
-            "seventh": 6,
-            "eighth": 7,
-        }[code]
-
-    def N_TOTAL(self, code: codes.N_TOTAL) -> int:
-        """Size of the group (7.5.1.82)."""
-        return {
-            "one": 0,
-            "two": 1,
-            "three": 2,
-            "four": 3,
-            "five": 4,
-            "six": 5,
-            "seven": 6,
-            "eight": 7,
-        }[code]
-
-    def Q_ASPECT(self, code: codes.Q_ASPECT) -> int:
-        """Order to a train in Shunting (7.5.1.101)."""
-        return {"stop": 0, "go": 1}[code]
-
     def Q_CONFTEXTDISPLAY(self, code: codes.Q_CONFTEXTDISPLAY) -> int:
         """What acknowledging does to the text (7.5.1.101.1)."""
         return {"ends_it": 0, "also_needed": 1}[code]
 
-    def Q_DANGERPOINT(self, code: bool) -> int:
-        """Does a danger point follow (7.5.1.102)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
     def Q_DESK(self, code: codes.Q_DESK) -> int:
         """State of the desks (7.5.1.102.2)."""
         return {"closed": 0, "open": 1}[code]
-
-    def Q_DIFF(self, code: codes.Q_DIFF) -> int:
-        """Kind of specific speed (7.5.1.102.1)."""
-        return {"cant_deficiency": 0, "other_replacing": 1, "other_not_replacing": 2}[code]
 
     def Q_DIR(self, code: codes.Q_DIR) -> int:
         """Direction in which the data is valid (7.5.1.103)."""
@@ -5645,17 +5155,9 @@ class Encode:
             "rejected": 3,
         }[code]
 
-    def Q_ENDTIMER(self, code: bool) -> int:
-        """Does an end section timer follow (7.5.1.108)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
     def Q_FRONT(self, code: codes.Q_FRONT) -> int:
         """Which end of the train ends the restriction (7.5.1.109)."""
         return {"rear_end": 0, "front_end": 1}[code]
-
-    def Q_GDIR(self, code: codes.Q_GDIR) -> int:
-        """Sense of the gradient (7.5.1.110)."""
-        return {"downhill": 0, "uphill": 1}[code]
 
     def Q_INFILL(self, code: codes.Q_INFILL) -> int:
         """Entering or leaving the infill area (7.5.1.111)."""
@@ -5665,37 +5167,13 @@ class Encode:
         """Train integrity (7.5.1.112)."""
         return {"no_information": 0, "by_device": 1, "by_driver": 2, "lost": 3}[code]
 
-    def Q_LGTLOC(self, code: codes.Q_LGTLOC) -> int:
-        """Which end of the train triggers the report (7.5.1.113)."""
-        return {"min_safe_rear_end": 0, "max_safe_front_end": 1}[code]
-
     def Q_LINK(self, code: codes.Q_LINK) -> int:
         """Is the group linked (7.5.1.114)."""
         return {"unlinked": 0, "linked": 1}[code]
 
-    def Q_LINKORIENTATION(self, code: codes.Q_LINKORIENTATION) -> int:
-        """Direction in which the linked group is passed (7.5.1.116)."""
-        return {"reverse": 0, "nominal": 1}[code]
-
     def Q_LINKREACTION(self, code: codes.Q_LINKREACTION) -> int:
         """Reaction to a linking error (7.5.1.117)."""
         return {"trip": 0, "service_brake": 1, "no_reaction": 2}[code]
-
-    def Q_LOOPDIR(self, code: codes.Q_LOOPDIR) -> int:
-        """The loop's direction against the marker's (7.5.1.118)."""
-        return {"opposite": 0, "same": 1}[code]
-
-    def Q_LSSMA(self, code: codes.Q_LSSMA) -> int:
-        """Display of the lowest supervised speed (7.5.1.118.0)."""
-        return {"off": 0, "on": 1}[code]
-
-    def Q_LXSTATUS(self, code: codes.Q_LXSTATUS) -> int:
-        """State of the level crossing (7.5.1.118.1)."""
-        return {"protected": 0, "not_protected": 1}[code]
-
-    def Q_MAMODE(self, code: bool) -> int:
-        """Is the area's start a temporary supervised location (7.5.1.118.2)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
 
     def Q_MARQSTREASON(self, code: codes.Q_MARQSTREASON) -> int:
         """Why an authority is requested (7.5.1.118.3)."""
@@ -5708,185 +5186,29 @@ class Encode:
             "track_ahead_free": 16,
         }[code]
 
-    def Q_MEDIA(self, code: codes.Q_MEDIA) -> int:
-        """Medium (7.5.1.119)."""
-        return {"balise": 0, "loop": 1}[code]
-
-    def Q_MPOSITION(self, code: codes.Q_MPOSITION) -> int:
-        """Kilometre count against the group's direction (7.5.1.120)."""
-        return {"opposite": 0, "same": 1}[code]
-
     def Q_NETWORKTYPE(self, code: codes.Q_NETWORKTYPE) -> int:
         """Radio system of the line (7.5.1.120.1)."""
         return {"FRMCS": 0, "FRMCS_GSM_R": 1, "GSM_R": 2}[code]
 
-    def Q_NEWCOUNTRY(self, code: bool) -> int:
-        """Does another country follow (7.5.1.121)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_NVDRIVER_ADHES(self, code: bool) -> int:
-        """May the driver change the adhesion factor (7.5.1.122)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_NVEMRRLS(self, code: codes.Q_NVEMRRLS) -> int:
-        """When the emergency brake is released (7.5.1.123)."""
-        return {"at_standstill": 0, "at_permitted_speed": 1}[code]
-
-    def Q_NVGUIPERM(self, code: bool) -> int:
-        """May the guidance curve be used (7.5.1.123.1)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_NVINHSMICPERM(self, code: bool) -> int:
-        """May speed inaccuracy be left uncompensated (7.5.1.123.2)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_NVKINT(self, code: bool) -> int:
-        """Do correction factors follow (7.5.1.123.3)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_NVKVINTSET(self, code: codes.Q_NVKVINTSET) -> int:
-        """Trains that the Kv set is for (7.5.1.123.4)."""
-        return {"freight": 0, "conventional_passenger": 1}[code]
-
-    def Q_NVSBFBPERM(self, code: bool) -> int:
-        """May service brake feedback be used (7.5.1.123.6)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_NVSBTSMPERM(self, code: bool) -> int:
-        """May the service brake be used towards a target (7.5.1.124)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_ORIENTATION(self, code: codes.Q_ORIENTATION) -> int:
-        """Orientation given to a single balise (7.5.1.125)."""
-        return {"reverse": 0, "nominal": 1}[code]
-
-    def Q_OVERLAP(self, code: bool) -> int:
-        """Does an overlap follow (7.5.1.126)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_PBDSR(self, code: codes.Q_PBDSR) -> int:
-        """Brake that must keep the distance (7.5.1.126.1)."""
-        return {"emergency_brake": 0, "service_brake": 1}[code]
-
-    def Q_PLATFORM(self, code: codes.Q_PLATFORM) -> int:
-        """Side of the platform (7.5.1.126.2)."""
-        return {"left": 0, "right": 1, "both": 2}[code]
-
     def Q_RBC(self, code: codes.Q_RBC) -> int:
         """Order for the RBC session (7.5.1.127)."""
-        return {"terminate": 0, "establish": 1}[code]
-
-    def Q_RIU(self, code: codes.Q_RIU) -> int:
-        """Order for the infill session (7.5.1.128)."""
         return {"terminate": 0, "establish": 1}[code]
 
     def Q_SAFECONSISTLENGTH(self, code: bool) -> int:
         """Does the safe consist length follow (7.5.1.112.1)."""
         return {"no": 0, "yes": 1}["yes" if code else "no"]
 
-    def Q_SECTIONTIMER(self, code: bool) -> int:
-        """Does a section timer follow (7.5.1.130)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_SLEEPSESSION(self, code: bool) -> int:
-        """Does a sleeping engine obey the order (7.5.1.131)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_SRSTOP(self, code: codes.Q_SRSTOP) -> int:
-        """Order to a train in Staff Responsible (7.5.1.132)."""
-        return {"stop": 0, "go": 1}[code]
-
-    def Q_SSCODE(self, code: codes.Q_SSCODE) -> int:
-        """Spread spectrum code of the loop (7.5.1.133)."""
-        return {"for_tests": 15}[code]
-
     def Q_STATUSLRBG(self, code: codes.Q_STATUSLRBG) -> int:
         """Position at the start of mission (7.5.1.134)."""
         return {"invalid": 0, "valid": 1, "no_LRBG": 2}[code]
-
-    def Q_STOPLX(self, code: bool) -> int:
-        """Must the train stop before the crossing (7.5.1.134.1)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_SUITABILITY(self, code: codes.Q_SUITABILITY) -> int:
-        """Kind of route suitability (7.5.1.135)."""
-        return {"loading_gauge": 0, "axle_load": 1, "traction_system": 2}[code]
-
-    def Q_TEXT(self, code: codes.Q_TEXT) -> int:
-        """Fixed text (7.5.1.136)."""
-        return {"level_crossing_not_protected": 0, "acknowledgement": 1}[code]
-
-    def Q_TEXTCLASS(self, code: codes.Q_TEXTCLASS) -> int:
-        """Class of the text (7.5.1.137)."""
-        return {"auxiliary": 0, "important": 1}[code]
-
-    def Q_TEXTCONFIRM(self, code: codes.Q_TEXTCONFIRM) -> int:
-        """Must the driver acknowledge the text (7.5.1.138)."""
-        return {"no": 0, "yes": 1, "or_service_brake": 2, "or_emergency_brake": 3}[code]
-
-    def Q_TEXTDISPLAY(self, code: codes.Q_TEXTDISPLAY) -> int:
-        """How many of the display conditions must hold (7.5.1.139)."""
-        return {"any": 0, "all": 1}[code]
-
-    def Q_TEXTREPORT(self, code: bool) -> int:
-        """Is the acknowledgement reported (7.5.1.140)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_TRACKINIT(self, code: bool) -> int:
-        """Does the initial state resume (7.5.1.141)."""
-        return {"no": 0, "yes": 1}["yes" if code else "no"]
-
-    def Q_UPDOWN(self, code: codes.Q_UPDOWN) -> int:
-        """Direction of the telegram (7.5.1.142)."""
-        return {"to_track": 0, "to_train": 1}[code]
-
-    def Q_VBCO(self, code: codes.Q_VBCO) -> int:
-        """Order for the virtual balise cover (7.5.1.142.1)."""
-        return {"remove": 0, "set": 1}[code]
-
-    def T_CYCLOC(self, code: codes.T_CYCLOC) -> int:
-        """Between position reports (7.5.1.143)."""
-        return {"infinite": 255}[code]
-
-    def T_CYCRQST(self, code: codes.T_CYCRQST) -> int:
-        """Between authority requests (7.5.1.144)."""
-        return {"no_repetition": 255}[code]
 
     def T_EMA(self, code: codes.T_EMA) -> int:
         """Validity of the speed at the end of authority (7.5.1.146)."""
         return {"infinite": 1023}[code]
 
-    def T_ENDTIMER(self, code: codes.T_ENDTIMER) -> int:
-        """Validity of the end section (7.5.1.145)."""
-        return {"infinite": 1023}[code]
-
-    def T_MAR(self, code: codes.T_MAR) -> int:
-        """Request this long before the perturbation location (7.5.1.147)."""
-        return {"no_request": 255}[code]
-
-    def T_NVCONTACT(self, code: codes.T_NVCONTACT) -> int:
-        """Longest radio silence (7.5.1.148)."""
-        return {"infinite": 255}[code]
-
-    def T_OL(self, code: codes.T_OL) -> int:
-        """Validity of the overlap (7.5.1.150)."""
-        return {"infinite": 1023}[code]
-
-    def T_SECTIONTIMER(self, code: codes.T_SECTIONTIMER) -> int:
-        """Validity of the section (7.5.1.151)."""
-        return {"infinite": 1023}[code]
-
-    def T_TEXTDISPLAY(self, code: codes.T_TEXTDISPLAY) -> int:
-        """How long the text shows (7.5.1.152)."""
-        return {"any_time": 1023}[code]
-
     def T_TIMEOUTRQST(self, code: codes.T_TIMEOUTRQST) -> int:
         """Request this long before a timer runs out (7.5.1.153)."""
         return {"no_request": 1023}[code]
-
-    def T_TRAIN(self, code: codes.T_TRAIN) -> int:
-        """Time stamp by the train's clock (7.5.1.154)."""
-        return {"unknown": 4294967295}[code]
 
     def V_MAMODE(self, code: codes.V_MAMODE) -> int:
         """Speed in the mode area (7.5.1.159)."""
@@ -5894,10 +5216,6 @@ class Encode:
 
     def V_RELEASEDP(self, code: codes.V_RELEASEDP) -> int:
         """Release speed for the danger point (7.5.1.168)."""
-        return {"calculated_on_board": 126, "national_value": 127}[code]
-
-    def V_RELEASEOL(self, code: codes.V_RELEASEOL) -> int:
-        """Release speed for the overlap (7.5.1.169)."""
         return {"calculated_on_board": 126, "national_value": 127}[code]
 
     def V_STATIC(self, code: codes.V_STATIC) -> int:
@@ -6152,7 +5470,6 @@ class Variables:
         self.L_LOOP = Coding(variables["L_LOOP"])
         self.L_LX = Coding(variables["L_LX"])
         self.L_MAMODE = Coding(variables["L_MAMODE"])
-        self.L_MESSAGE = Coding(variables["L_MESSAGE"], 1.0)
         self.L_NVKRINT = Coding(variables["L_NVKRINT"], 25.0)
         self.L_PACKET = Coding(variables["L_PACKET"], 1.0)
         self.L_PBDSR = Coding(variables["L_PBDSR"])
@@ -6160,7 +5477,6 @@ class Variables:
         self.L_SECTION = Coding(variables["L_SECTION"])
         self.L_STOPLX = Coding(variables["L_STOPLX"])
         self.L_TAFDISPLAY = Coding(variables["L_TAFDISPLAY"])
-        self.L_TEXT = Coding(variables["L_TEXT"])
         self.L_TEXTDISPLAY = Coding(variables["L_TEXTDISPLAY"])
         self.L_TRACKCOND = Coding(variables["L_TRACKCOND"])
         self.L_TRAIN = Coding(variables["L_TRAIN"], 1.0)
@@ -6213,7 +5529,6 @@ class Variables:
         self.NID_MN = Coding(variables["NID_MN"])
         self.NID_NTC = Coding(variables["NID_NTC"])
         self.NID_OPERATIONAL = Coding(variables["NID_OPERATIONAL"])
-        self.NID_PACKET = Coding(variables["NID_PACKET"])
         self.NID_PRVLRBG = Coding(variables["NID_PRVLRBG"])
         self.NID_RADIO = Coding(variables["NID_RADIO"])
         self.NID_RBC = Coding(variables["NID_RBC"])
@@ -6223,7 +5538,6 @@ class Variables:
         self.NID_VBCMK = Coding(variables["NID_VBCMK"])
         self.NID_XUSER = Coding(variables["NID_XUSER"])
         self.N_AXLE = Coding(variables["N_AXLE"])
-        self.N_ITER = Coding(variables["N_ITER"])
         self.N_PIG = Coding(variables["N_PIG"])
         self.N_TOTAL = Coding(variables["N_TOTAL"])
         self.Q_ASPECT = Coding(variables["Q_ASPECT"])
@@ -6247,8 +5561,6 @@ class Variables:
         self.Q_LINKREACTION = Coding(variables["Q_LINKREACTION"])
         self.Q_LOCACC = Coding(variables["Q_LOCACC"], 1.0)
         self.Q_LOOPDIR = Coding(variables["Q_LOOPDIR"])
-        self.Q_LSSMA = Coding(variables["Q_LSSMA"])
-        self.Q_LXSTATUS = Coding(variables["Q_LXSTATUS"])
         self.Q_MAMODE = Coding(variables["Q_MAMODE"])
         self.Q_MARQSTREASON = Coding(variables["Q_MARQSTREASON"])
         self.Q_MEDIA = Coding(variables["Q_MEDIA"])
@@ -6275,18 +5587,14 @@ class Variables:
         self.Q_SECTIONTIMER = Coding(variables["Q_SECTIONTIMER"])
         self.Q_SLEEPSESSION = Coding(variables["Q_SLEEPSESSION"])
         self.Q_SRSTOP = Coding(variables["Q_SRSTOP"])
-        self.Q_SSCODE = Coding(variables["Q_SSCODE"])
         self.Q_STATUSLRBG = Coding(variables["Q_STATUSLRBG"])
-        self.Q_STOPLX = Coding(variables["Q_STOPLX"])
         self.Q_SUITABILITY = Coding(variables["Q_SUITABILITY"])
         self.Q_TEXT = Coding(variables["Q_TEXT"])
         self.Q_TEXTCLASS = Coding(variables["Q_TEXTCLASS"])
         self.Q_TEXTCONFIRM = Coding(variables["Q_TEXTCONFIRM"])
         self.Q_TEXTDISPLAY = Coding(variables["Q_TEXTDISPLAY"])
-        self.Q_TEXTREPORT = Coding(variables["Q_TEXTREPORT"])
         self.Q_TRACKINIT = Coding(variables["Q_TRACKINIT"])
         self.Q_UPDOWN = Coding(variables["Q_UPDOWN"])
-        self.Q_VBCO = Coding(variables["Q_VBCO"])
         self.T_CYCLOC = Coding(variables["T_CYCLOC"], 1.0)
         self.T_CYCRQST = Coding(variables["T_CYCRQST"], 1.0)
         self.T_EMA = Coding(variables["T_EMA"], 1.0)
@@ -6324,4 +5632,3 @@ class Variables:
         self.V_STATIC = Coding(variables["V_STATIC"], 5.0 * 5 / 18)
         self.V_TRAIN = Coding(variables["V_TRAIN"], 5.0 * 5 / 18)
         self.V_TSR = Coding(variables["V_TSR"], 5.0 * 5 / 18)
-        self.X_TEXT = Coding(variables["X_TEXT"])

@@ -962,24 +962,6 @@ class Q_LOOPDIR(StrEnum):
     """same"""
 
 
-class Q_LSSMA(StrEnum):
-    """Display of the lowest supervised speed (7.5.1.118.0)."""
-
-    off = "off"
-    """off"""
-    on = "on"
-    """on"""
-
-
-class Q_LXSTATUS(StrEnum):
-    """State of the level crossing (7.5.1.118.1)."""
-
-    protected = "protected"
-    """protected"""
-    not_protected = "not_protected"
-    """not protected"""
-
-
 class Q_MAMODE(StrEnum):
     """Is the area's start a temporary supervised location (7.5.1.118.2)."""
 
@@ -1208,13 +1190,6 @@ class Q_SRSTOP(StrEnum):
     """go"""
 
 
-class Q_SSCODE(StrEnum):
-    """Spread spectrum code of the loop (7.5.1.133)."""
-
-    for_tests = "for_tests"
-    """for tests"""
-
-
 class Q_STATUSLRBG(StrEnum):
     """Position at the start of mission (7.5.1.134)."""
 
@@ -1224,15 +1199,6 @@ class Q_STATUSLRBG(StrEnum):
     """valid"""
     no_LRBG = "no_LRBG"
     """no LRBG"""
-
-
-class Q_STOPLX(StrEnum):
-    """Must the train stop before the crossing (7.5.1.134.1)."""
-
-    no = "no"
-    """no"""
-    yes = "yes"
-    """yes"""
 
 
 class Q_SUITABILITY(StrEnum):
@@ -1286,15 +1252,6 @@ class Q_TEXTDISPLAY(StrEnum):
     """all"""
 
 
-class Q_TEXTREPORT(StrEnum):
-    """Is the acknowledgement reported (7.5.1.140)."""
-
-    no = "no"
-    """no"""
-    yes = "yes"
-    """yes"""
-
-
 class Q_TRACKINIT(StrEnum):
     """Does the initial state resume (7.5.1.141)."""
 
@@ -1311,15 +1268,6 @@ class Q_UPDOWN(StrEnum):
     """to the track"""
     to_train = "to_train"
     """to the train"""
-
-
-class Q_VBCO(StrEnum):
-    """Order for the virtual balise cover (7.5.1.142.1)."""
-
-    remove = "remove"
-    """remove"""
-    set = "set"
-    """set"""
 
 
 class T_CYCLOC(StrEnum):

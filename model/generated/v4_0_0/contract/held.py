@@ -636,14 +636,6 @@ def Q_LOOPDIR(record: object) -> int | None:
     return getattr(record, "Q_LOOPDIR", None)
 
 
-def Q_LSSMA(record: object) -> int | None:
-    return getattr(record, "Q_LSSMA", None)
-
-
-def Q_LXSTATUS(record: object) -> int | None:
-    return getattr(record, "Q_LXSTATUS", None)
-
-
 def Q_MAMODE(record: object) -> int | None:
     return getattr(record, "Q_MAMODE", None)
 
@@ -748,16 +740,8 @@ def Q_SRSTOP(record: object) -> int | None:
     return getattr(record, "Q_SRSTOP", None)
 
 
-def Q_SSCODE(record: object) -> int | None:
-    return getattr(record, "Q_SSCODE", None)
-
-
 def Q_STATUSLRBG(record: object) -> int | None:
     return getattr(record, "Q_STATUSLRBG", None)
-
-
-def Q_STOPLX(record: object) -> int | None:
-    return getattr(record, "Q_STOPLX", None)
 
 
 def Q_SUITABILITY(record: object) -> int | None:
@@ -780,20 +764,12 @@ def Q_TEXTDISPLAY(record: object) -> int | None:
     return getattr(record, "Q_TEXTDISPLAY", None)
 
 
-def Q_TEXTREPORT(record: object) -> int | None:
-    return getattr(record, "Q_TEXTREPORT", None)
-
-
 def Q_TRACKINIT(record: object) -> int | None:
     return getattr(record, "Q_TRACKINIT", None)
 
 
 def Q_UPDOWN(record: object) -> int | None:
     return getattr(record, "Q_UPDOWN", None)
-
-
-def Q_VBCO(record: object) -> int | None:
-    return getattr(record, "Q_VBCO", None)
 
 
 def T_CYCLOC(record: object) -> int | None:

@@ -10,8 +10,6 @@ from ..enums import (
     Activity,
     Area,
     AreaEntry,
-    Availability,
-    BrakeAction,
     BrakeReason,
     ColdMovement,
     ConnectionEvent,
@@ -31,7 +29,6 @@ from ..enums import (
     Mission,
     Mode,
     Origin,
-    Override,
     RadioRequest,
     Rank,
     Reaction,
@@ -43,9 +40,7 @@ from ..enums import (
     Slot,
     StartOfMission,
     Status,
-    StmLevel,
     Trip,
-    Usage,
 )
 
 __all__ = [
@@ -53,8 +48,6 @@ __all__ = [
     "Activity",
     "Area",
     "AreaEntry",
-    "Availability",
-    "BrakeAction",
     "BrakeReason",
     "ColdMovement",
     "ConnectionEvent",
@@ -74,7 +67,6 @@ __all__ = [
     "Mission",
     "Mode",
     "Origin",
-    "Override",
     "RadioRequest",
     "Rank",
     "Reaction",
@@ -87,9 +79,7 @@ __all__ = [
     "Stage",
     "StartOfMission",
     "Status",
-    "StmLevel",
     "Trip",
-    "Usage",
 ]
 
 
@@ -114,12 +104,8 @@ class Stage(StrEnum):
     """Transitions between modes (4.6.2, 4.4.14.1.4, 4.4.18.1.12)."""
     on_sight = "on_sight"
     """On Sight (5.9)."""
-    override = "override"
-    """Override (5.8)."""
     release_set = "release_set"
     """The oldest set leaves the buffer and is filtered again (4.8.5.5, 4.8.5.6)."""
-    reversing = "reversing"
-    """Train reversing (5.13)."""
     shunting_order = "shunting_order"
     """Shunting ordered by trackside (5.7)."""
     shunting_request = "shunting_request"

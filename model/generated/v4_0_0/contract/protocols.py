@@ -201,8 +201,6 @@ class Values(Protocol):
     """Wait before a connection is shown as lost (A.3.1)."""
     T_disconnect: float
     """From the end of T_NVCONTACT to a new connection (A.3.1)."""
-    T_driver: float
-    """From P to SBI (A.3.1)."""
     T_horn: float
     """The driver's reaction before sounding the horn (A.3.1)."""
     T_maintain: float
@@ -221,8 +219,6 @@ class Values(Protocol):
     """Highest SR speed that the driver can enter (A.3.11)."""
     V_SR_step: float
     """Its resolution (A.3.11)."""
-    V_conversion_max: float
-    """Highest maximum train speed (3.13.3.2.1)."""
     V_entered_max: float
     """Highest maximum train speed (A.3.11)."""
     V_entered_step: float
@@ -231,10 +227,6 @@ class Values(Protocol):
     """Highest brake percentage (A.3.11)."""
     lambda_entered_min: float
     """Lowest brake percentage (A.3.11)."""
-    lambda_max: float
-    """Highest brake percentage (3.13.3.2.1)."""
-    lambda_min: float
-    """Lowest brake percentage (3.13.3.2.1)."""
 
 
 class Packets(Protocol):
@@ -250,7 +242,6 @@ class Packets(Protocol):
     DangerForShunting: type[packets.DangerForShunting]
     DefaultInformation: type[packets.DefaultInformation]
     DefaultTrainData: type[packets.DefaultTrainData]
-    EndOfInformation: type[packets.EndOfInformation]
     EndOfLoopMarker: type[packets.EndOfLoopMarker]
     ErrorReport: type[packets.ErrorReport]
     FixedText: type[packets.FixedText]
@@ -269,7 +260,6 @@ class Packets(Protocol):
     ModeProfile: type[packets.ModeProfile]
     NationalValues: type[packets.NationalValues]
     OutsideData: type[packets.OutsideData]
-    OutsideDataFromTrain: type[packets.OutsideDataFromTrain]
     PermittedBrakingDistance: type[packets.PermittedBrakingDistance]
     PlainText: type[packets.PlainText]
     PositionReport: type[packets.PositionReport]
@@ -293,7 +283,6 @@ class Packets(Protocol):
     StaticSpeedProfile: type[packets.StaticSpeedProfile]
     StationPlatforms: type[packets.StationPlatforms]
     StopIfInStaffResponsible: type[packets.StopIfInStaffResponsible]
-    StopShuntingOnDeskOpening: type[packets.StopShuntingOnDeskOpening]
     SupportedVersions: type[packets.SupportedVersions]
     SystemVersionOrder: type[packets.SystemVersionOrder]
     TemporarySpeedRestriction: type[packets.TemporarySpeedRestriction]
@@ -302,7 +291,6 @@ class Packets(Protocol):
     TractionChange: type[packets.TractionChange]
     TrainData: type[packets.TrainData]
     TsrDefaultGradient: type[packets.TsrDefaultGradient]
-    TsrInhibition: type[packets.TsrInhibition]
     TsrRevocation: type[packets.TsrRevocation]
     TwoGroupPositionReport: type[packets.TwoGroupPositionReport]
     VirtualBaliseCoverMarker: type[packets.VirtualBaliseCoverMarker]
@@ -324,7 +312,6 @@ class Messages(Protocol):
     EmergencyStopRevocation: type[messages.EmergencyStopRevocation]
     EndOfMission: type[messages.EndOfMission]
     GeneralMessage: type[messages.GeneralMessage]
-    InfillMovementAuthority: type[messages.InfillMovementAuthority]
     LoopMessage: type[messages.LoopMessage]
     ManoeuvreAuthorisation: type[messages.ManoeuvreAuthorisation]
     ManoeuvreRefused: type[messages.ManoeuvreRefused]
