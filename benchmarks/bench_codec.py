@@ -9,7 +9,6 @@ The telegrams are those of Amsterdam-Utrecht in ../shared. Times are CPU times.
 
 import hashlib
 import json
-import os
 import random
 import subprocess
 import sys
@@ -25,6 +24,13 @@ from etcs.telegrams import Codec, Telegram
 DATA = Path(__file__).parents[2] / "shared/trackside/telegrams/amsterdam-utrecht.json"
 LOG_LINES, ROUNDS = 40_000, 3
 TARGET_RATE, TARGET_RATIO = 20_000, 2.5
+
+# A child's peak memory starts at its parent's, so a small process starts the command.
+LAUNCHER = """
+import os, sys
+_, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)
+print(status, usage.ru_utime + usage.ru_stime, usage.ru_maxrss, file=sys.stderr)
+"""
 
 
 class CommandCost(NamedTuple):
@@ -76,18 +82,21 @@ def decode_file(python: str, log: Path, output: str) -> CommandCost:
     """Run `etcs decode` on a log, with its output going to a file."""
     command = [python, "-m", "etcs", "decode", log.name, "--format", output]
     with tempfile.TemporaryFile() as printed:
-        process = subprocess.Popen(command, stdout=printed, cwd=log.parent)
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        if process.returncode:
+        launcher = [sys.executable, "-S", "-c", LAUNCHER, *command]
+        done = subprocess.run(
+            launcher, stdout=printed, stderr=subprocess.PIPE, cwd=log.parent, check=False
+        )
+        status, seconds, kilobytes = map(float, done.stderr.split()[-3:])
+        if status:
             raise SystemExit(f"{' '.join(command)} failed")
         printed.seek(0)
         digest = hashlib.file_digest(printed, "sha256").hexdigest()
-    return CommandCost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, digest)
+    return CommandCost(seconds, kilobytes / 1024, digest)
 
 
-def compare(pythons: list[str], log: Path, output: str) -> None:
+def compare(pythons: list[str], log: Path, output: str, times: int) -> None:
     """Print the best of some rounds for each interpreter, and the ratio between them."""
-    rounds = [[decode_file(python, log, output) for python in pythons] for _ in range(ROUNDS)]
+    rounds = [[decode_file(python, log, output) for python in pythons] for _ in range(times)]
     ours, *others = map(min, zip(*rounds, strict=True))
     print(f"etcs decode, {LOG_LINES:,} lines to {output}: {ours.seconds:.2f} s")
     for other in others:
@@ -112,13 +121,13 @@ def measure_library(codec: Codec, cases: list[tuple[str, Any]]) -> None:
 
 
 def measure_command(pythons: list[str], lines: Iterator[str]) -> None:
-    """Print the time for the log, and the memory for a short one and one ten times as long."""
+    """Print the time for the log, and the memory for a short one and one five times as long."""
     with tempfile.TemporaryDirectory() as folder:
         log, other = Path(folder, "log.txt"), Path(folder, "other.txt")
         log.write_text(text := "".join(lines))
-        for output in ("text", "json"):
-            compare(pythons, log, output)
-        for part, times in ((text[: text.index("\n") + 1], 1), (text, 1), (text, 10)):
+        compare(pythons, log, "text", ROUNDS)
+        compare(pythons, log, "json", 1)
+        for part, times in ((text[: text.index("\n") + 1], 1), (text, 1), (text, 5)):
             with other.open("w") as file:
                 file.writelines([part] * times)
             cost, count = decode_file(pythons[0], other, "text"), part.count("\n") * times

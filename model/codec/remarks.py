@@ -23,7 +23,10 @@ def remarks(language: Language, reading: Reading) -> list[Fault]:
         message = f"a balise holds {most} bits, not {reader.offset}"
         found.append(Fault("too-long", most, "user data", message, "SUBSET-036 4.3.1.2"))
     version = (language.dialect(reading.version) or language.newest).version
-    if breaches := _misplaced(holder, version, reading.packets) + _repeated(reading.packets):
+    breaches = _misplaced(holder, version, reading.packets)
+    if len(reading.packets) > 1:
+        breaches += _repeated(reading.packets)
+    if breaches:
         offsets = [section.fields[0].offset for section in reading.sections()][1:]
         for index, code, message, clause in sorted(breaches):
             found.append(Fault(code, offsets[index], "NID_PACKET", message, clause))
@@ -31,7 +34,7 @@ def remarks(language: Language, reading: Reading) -> list[Fault]:
 
 
 def _misplaced(holder: Layout, version: str, packets: tuple[Packet, ...]) -> list[_Breach]:
-    found, media = [], set(holder.media)
+    found = []
     for index, packet in enumerate(packets):
         layout = packet.LAYOUT
         if isinstance(packet, UnknownPacket):
@@ -39,7 +42,7 @@ def _misplaced(holder: Layout, version: str, packets: tuple[Packet, ...]) -> lis
         if holder.kind == "message" and not holder.holds(layout.number, version):
             message = f"message {holder.number} does not hold packet {layout.number}"
             found.append((index, "misplaced", message, "8.4.4.4"))
-        elif media.isdisjoint(layout.media):
+        elif set(holder.media).isdisjoint(layout.media):
             message = f"packet {layout.number} is only for {', '.join(layout.media)}"
             found.append((index, "misplaced", message, layout.clause))
         elif index and "first" in layout.marks:
@@ -49,7 +52,7 @@ def _misplaced(holder: Layout, version: str, packets: tuple[Packet, ...]) -> lis
 
 def _repeated(packets: tuple[Packet, ...]) -> list[_Breach]:
     found: list[_Breach] = []
-    if len(packets) < 2 or len({packet.LAYOUT.number for packet in packets}) == len(packets):
+    if len({packet.LAYOUT.number for packet in packets}) == len(packets):
         return found
     seen: dict[int, frozenset[int]] = {}
     for index, packet in enumerate(packets):

@@ -97,6 +97,8 @@ class Variable:
 
         An amount goes on beyond its bits, since a translation may add increments up.
         """
+        if not self.runs and not self.spare and self._unrestricted:
+            return ValueMeaning(self._spelt(value))
         run = self.run(min(value, self.mask))
         if not self.allows(value) and not (value > self.mask and run and run.origin):
             return ValueMeaning("spare")

@@ -1,19 +1,26 @@
 """What `etcs decode` does: it reads an argument or a file, one telegram at a time."""
 
+import json
 import os
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
 from etcs.model.codec.language import Language
 from etcs.model.codec.reader import Reading
+from etcs.model.codec.remarks import remarks
 from etcs.model.codec.translation import to_newest
 from etcs.simulation.telegrams.acceptance import InformationFilters
 from etcs.simulation.telegrams.codec import Kind, LanguageCodec, known_version
 from etcs.simulation.telegrams.input_lines import STANDARD_INPUT, lines, shown
-from etcs.simulation.telegrams.json_output import DecodedLine, Json, translated_json
+from etcs.simulation.telegrams.json_output import DecodedLine, Json, report_json, translated_json
 from etcs.simulation.telegrams.notation import parse
+from etcs.simulation.telegrams.text_output import TextOutput, complaints
 from etcs.support.diagnostics import InputError, input_error
+
+# The telegrams of a file are printed so many at a time. Those of a pipe are printed as they come.
+BATCH = 50
 
 
 @dataclass
@@ -56,7 +63,7 @@ class Decoding:
             ]
             return DecodedLine(file, line, None, errors, [])
         reading = self._codec.read(bits, self.kind, version=self.version, shaped=self.shaped)
-        decoded = DecodedLine(file, line, reading, [], self._codec.warnings(reading))
+        decoded = DecodedLine(file, line, reading, [], remarks(self.language, reading))
         if reading.reader.faults:
             decoded.errors = list(map(asdict, reading.faults))
             if hint := self._hint(reading):
@@ -92,3 +99,20 @@ class Decoding:
             if self.filters:
                 note["acceptance"] = [verdict for index in own for verdict in verdicts[index]]
         decoded.assumed = self.filters.state if self.filters else None
+
+
+def print_decoded(decoding: Decoding, given: str, as_json: bool) -> bool:
+    """Print each telegram, and then its warnings and errors. Return whether there is an error."""
+    text, faulty, waiting = TextOutput(decoding.language).text, False, list[str]()
+    batch = BATCH if given != STANDARD_INPUT and os.path.isfile(given) else 1  # noqa: PTH113
+    for decoded in decoding.argument(given):
+        waiting.append(json.dumps(report_json(decoded)) + "\n" if as_json else text(decoded))
+        complained = bool(decoded.warnings or decoded.errors)
+        if complained or len(waiting) == batch:
+            print("".join(waiting), end="", flush=complained)
+            waiting.clear()
+        if complained:
+            print(*complaints(decoded), sep="\n", file=sys.stderr)
+            faulty |= bool(decoded.errors)
+    print("".join(waiting), end="")
+    return faulty

@@ -54,6 +54,7 @@ class TextOutput:
 
     def _forget(self) -> None:
         self._kept = 0
+        self._headings: dict[tuple[str, int, bool, str], str] = {}
         self._offsets = _Kept[int, str](self._offset)
         self._elements = _Kept[tuple[ElementPath, ElementPath], str](self._element_rows)
         self._rows = _Kept[tuple[Variable, int, Scale], Mapping[int, str]](
@@ -64,7 +65,7 @@ class TextOutput:
     def text(self, decoded: DecodedLine) -> str:
         """Return all that was read of one telegram, which is nothing if no variable was."""
         reading = decoded.reading
-        if reading is None or not reading.reader.offset:
+        if reading is None or reading.reader.left == reading.reader.size:
             return ""
         if self._kept > MOST_KEPT:
             self._forget()
@@ -84,10 +85,16 @@ class TextOutput:
 
     def _add_sections(self, out: list[str], reading: Reading, notes: Sequence[Json]) -> None:
         offset, faulty, sections = 0, bool(reading.reader.faults), None
+        headings, version = self._headings, reading.version
         for index, (layout, taken) in enumerate(reading.reader.parts):
             if not taken:
                 continue
-            out.append(_heading(layout, taken, reading.version))
+            if faulty or layout is None:
+                out.append(_heading(layout, taken, version))
+            else:
+                if (key := (layout.kind, layout.number, layout.to_track, version)) not in headings:
+                    headings[key] = _heading(layout, taken, version)
+                out.append(headings[key])
             if faulty or (end := self._add_plain_rows(out, taken, offset)) is None:
                 sections = sections or list(reading.sections())
                 fields = sections[index].fields

@@ -1,7 +1,5 @@
 """The options and the output of `etcs decode`."""
 
-import json
-import sys
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -72,9 +70,7 @@ def command(
     """Show the variables of balise telegrams, loop messages or radio messages."""
     from etcs.codegen.loader import codec_of, load_package
     from etcs.simulation.telegrams.acceptance import InformationFilters
-    from etcs.simulation.telegrams.decoding import Decoding
-    from etcs.simulation.telegrams.json_output import report_json
-    from etcs.simulation.telegrams.text_output import TextOutput, complaints
+    from etcs.simulation.telegrams.decoding import Decoding, print_decoded
 
     chosen: dict[Kind, bool] = {"radio": radio, "balise": balise, "loop": loop, "packet": packet}
     kind = _kind(chosen | {"train-packet": train_packet}, shaped)
@@ -85,15 +81,7 @@ def command(
     if mode is not None and level is not None:
         filters = InformationFilters(load_package(srs), language, mode, level, given or ())
     decoding = Decoding(language, kind, system_version, shaping, notation, translate, filters)
-    text, as_json, faulty = TextOutput(language).text, output is Format.JSON, False
-    write = sys.stdout.write if sys.stdout else len  # There is no stream if it was closed.
-    for decoded in decoding.argument(" ".join(telegram)):
-        write(json.dumps(report_json(decoded)) + "\n" if as_json else text(decoded))
-        if decoded.warnings or decoded.errors:
-            sys.stdout.flush()
-            print(*complaints(decoded), sep="\n", file=sys.stderr)
-            faulty |= bool(decoded.errors)
-    if faulty:
+    if print_decoded(decoding, " ".join(telegram), as_json=output is Format.JSON):
         raise typer.Exit(2)
 
 
