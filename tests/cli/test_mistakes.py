@@ -45,12 +45,13 @@ LINE = "[line]\nspeed_profile_kmh = [[0, 80]]\n"
         (LINE + 'level = "L2"\nsignals = [{ position_m = 5 }, { position_m = 5 }]', "only 0 m"),
     ],
 )
-def test_a_mistake_on_the_last_line_gets_one_error_there(cli, tmp_path, text, said):
+def test_a_mistake_on_the_last_line_gets_one_error_there(cli, tmp_path, expect, text, said):
     (tmp_path / "s.toml").write_text(text)
     status, out, err = cli("run", "s.toml")
     assert (status, out, err.count(": error: ")) == (2, "", 1)
     assert err.startswith(f"s.toml:{len(text.splitlines())}:")
     assert said in err
+    expect(err, text.splitlines()[-1])
 
 
 def test_an_expectation_can_name_each_kind_that_the_on_board_logs():
@@ -134,8 +135,9 @@ def test_a_constant_that_an_edit_has_renamed_is_named(cli, tmp_path, copy, monke
 
 def test_a_worker_that_cannot_write_is_reported(cli, tmp_path):
     (tmp_path / "s.toml").write_text(STEP)
-    status, _, err = cli("run", "s.toml", "s.toml", "--jobs", 2, "--out", "s.toml")
-    assert (status, "a file stands where a folder must be" in err) == (2, True)
+    cause = "a file stands where a folder must be"
+    said = f"s.toml/s.jsonl: error: cannot write it: {cause} [unwritable]\n"
+    assert cli("run", "s.toml", "s.toml", "--jobs", 2, "--out", "s.toml") == (2, "", said)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it needs process groups")
