@@ -12,20 +12,25 @@ _UNFITTED = (Level.L0, Level.NTC)
 
 
 def _way(place: Place) -> int:
-    """-1 if it was given to an engine that runs against its orientation."""
+    """Give -1 for a location given to an engine that runs against its orientation, and else +1."""
     return place.anchor.direction
 
 
 class BigMetalMasses(Function):
-    """The safety reaction to an alarm is System Failure."""
+    """Judges the alarm of the balise antenna, which big metal masses in the track can set off.
+
+    An alarm is ignored over an announced mass and while the reaction is inhibited, among other
+    cases. The reaction to an alarm that nothing excuses is System Failure.
+    """
 
     def __init__(self, kernel: Kernel, position: TrainPosition) -> None:
         super().__init__(kernel)
         self._position = position
         self._areas: list[tuple[Place, Place]] = []
         self._alarm_since: float | None = None
+        """The odometer's reading when the present alarm began."""
         self._inhibited_at: float | None = None
-        """Both are readings of the odometer."""
+        """The odometer's reading when the reaction to an alarm was inhibited."""
         self._inhibited_until: Place | None = None
         self._failed = False
 
@@ -67,7 +72,10 @@ class BigMetalMasses(Function):
             self.log("fault", "the alarm of the balise antenna is not excused", clause)
 
     def _over_area(self) -> bool:
-        """An announced mass excuses it (3.15.7.5), by the safe antenna positions (3.12.1.2.1.2)."""
+        """Whether the antenna is over an announced mass, which excuses an alarm (3.15.7.5).
+
+        The safe antenna positions count (3.12.1.2.1.2).
+        """
         position = self._position
         return any(
             low.max <= position.antenna_max and position.antenna_min <= high.min
@@ -75,8 +83,10 @@ class BigMetalMasses(Function):
         )
 
     def _tolerated(self, since: float) -> bool:
-        """For a distance in levels 0 and NTC (3.15.7.2); else in Stand By, in Reversing
-        (4.4.18.1.11), or by the procedure (3.15.7.4, 5.22.4.2).
+        """Whether an alarm is ignored although no mass is announced.
+
+        In levels 0 and NTC it is, for a distance (3.15.7.2). In other levels it is in Stand By, in
+        Reversing (4.4.18.1.11) and while the reaction is inhibited (3.15.7.4, 5.22.4.2).
         """
         state = self.state
         if state.level in _UNFITTED:
@@ -107,7 +117,7 @@ class BigMetalMasses(Function):
                 self._inhibited_until = areas[0][0]  # 5.22.5.2.1
 
     def _before(self, limit: Place) -> list[tuple[Place, Place]]:
-        """Areas that were given for the other way go whole."""
+        """Give the areas cut back to a limit, without those given for the other direction."""
         way = _way(limit)
         kept = [a for a in self._areas if _way(a[0]) == way and way * (limit.max - a[0].max) > 0]
         return [(start, end if way * (limit.max - end.min) >= 0 else limit) for start, end in kept]
@@ -119,7 +129,11 @@ class BigMetalMasses(Function):
             self.forget(data)
 
     def forget(self, data: Data) -> None:
-        """A reset over an area starts the inhibition (5.22.3.1), but for NP or RV (5.22.3.1.1)."""
+        """Delete the areas.
+
+        Doing so over one inhibits the reaction to an alarm (5.22.3.1), except in No Power and
+        Reversing (5.22.3.1.1).
+        """
         if data == Data.big_metal_masses:
             if self._over_area() and self.state.mode not in (Mode.NP, Mode.RV):
                 self._inhibit("the area under the antenna is reset", "5.22.3.1")
@@ -128,7 +142,7 @@ class BigMetalMasses(Function):
     # The inhibition
 
     def _select(self, values: object) -> str | None:
-        """The driver may ask for it at standstill in levels 1 and 2 (5.22.2.1)."""
+        """Inhibit the reaction for the driver, at standstill in levels 1 and 2 (5.22.2.1)."""
         if not self.state.standstill or self.state.level in _UNFITTED:
             return "it needs standstill in level 1 or 2"
         self._inhibit("selected by the driver", "5.22.2.2")
@@ -139,7 +153,7 @@ class BigMetalMasses(Function):
         self.log("procedure", f"the reaction to a BTM alarm is inhibited: {why}", clause)
 
     def _inhibition_over(self, began: float) -> bool:
-        """After a distance in either direction (5.22.5.2), or in another mode (5.22.5.1)."""
+        """Whether the inhibition ends, by a distance either way (5.22.5.2) or by mode (5.22.5.1)."""
         state, until = self.state, self._inhibited_until
         return (
             abs(state.inputs.odometer - began) > self.standard.values.D_metal_inhibited
@@ -161,6 +175,6 @@ class BigMetalMasses(Function):
         return None
 
     def show(self, outputs: Outputs) -> None:
-        """The driver sees it for as long as it lasts (5.22.4.1)."""
+        """Show the driver the inhibition for as long as it lasts (5.22.4.1)."""
         if self._inhibited_at is not None:
             outputs.btm_alarm_inhibited = self.state.offered(Dmi.show_btm_inhibition)

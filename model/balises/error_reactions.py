@@ -20,7 +20,7 @@ from etcs.model.reception.translation import Translator
 
 
 class BaliseErrorReactions(Function):
-    """Brakes or trips the train, and tells the driver and the RBC."""
+    """Brakes or trips the train after a balise error, and tells the driver and the RBC."""
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
@@ -55,7 +55,7 @@ class BaliseErrorReactions(Function):
             self.log("notice", "Trackside malfunction", "3.16.2.4.9", dmi=row)
 
     def report(self, error: codes.M_ERROR, text: str, clause: str) -> None:
-        """The RBC hears of an error whether or not there is a reaction (3.16.4.2)."""
+        """Log an error and queue it for the RBC, whether or not there is a reaction (3.16.4.2)."""
         self.errors.append(error)
         self.log("inconsistent", text, clause, error=self.standard.encode.M_ERROR(error))
 
@@ -82,7 +82,10 @@ class BaliseErrorReactions(Function):
     def brake(
         self, reason: BrakeReason, situation: Situation, text: str, clause: str, told: str
     ) -> None:
-        """The service brake until standstill. `told` is the clause that informs the driver."""
+        """Command the service brake until standstill, if the spec lets this reason do so now.
+
+        `clause` calls for the brake, and `told` is the clause by which the driver is informed.
+        """
         if not self.standard.rules.can_trigger(self.state.signals, reason):
             return
         self.brakes.trigger(reason, text, clause)
@@ -95,7 +98,7 @@ class BaliseErrorReactions(Function):
 
 
 class MessageConsistency(Component):
-    """Checks the message of a group that linking does not announce."""
+    """Checks the message of a balise group to which no linking check applies."""
 
     def __init__(
         self, kernel: Kernel, reactions: BaliseErrorReactions, translator: Translator
@@ -104,7 +107,10 @@ class MessageConsistency(Component):
         self._reactions, self._translator = reactions, translator
 
     def consistent(self, passage: GroupPassage, nominal: bool | None) -> bool:
-        """An inconsistent message is rejected (3.16.1.4), and as a rule the train is braked."""
+        """Whether a group's message is consistent.
+
+        If not, it is rejected (3.16.1.4), the error is reported, and as a rule the train is braked.
+        """
         fault = passage.fault()
         problem = fault or passage.gap() or self._direction_lost(passage)
         if problem:
@@ -156,6 +162,8 @@ def _unlinked(reactions: BaliseErrorReactions, text: str, braked: bool) -> None:
 
 
 def _inhibited(passage: GroupPassage, nominal: bool | None) -> bool:
-    """Packet 145 spares the brake for a lacking balise (3.16.2.4.4.1, 3.16.2.5.1.1, 4.8.2.2)."""
+    """Whether packet 145 spares the brake for a lacking balise (3.16.2.4.4.1, 3.16.2.5.1.1,
+    4.8.2.2).
+    """
     found = [packet for telegram in passage.used() for packet in telegram.packets]
     return any(valid(p, nominal) for p in of_layout(found, packets.ConsistencyReactionInhibition))

@@ -18,7 +18,10 @@ from etcs.model.reception.translation import Translator
 
 @dataclass
 class LoopMarker:
-    """The loop area runs from the marker's group to the end of the loop (3.4.5.1.5)."""
+    """A stored end of loop marker, which announces a loop.
+
+    The loop area runs from the marker's balise group to the end of the loop (3.4.5.1.5).
+    """
 
     identity: tuple[int, int]
     ends: tuple[Place, Place]
@@ -28,7 +31,10 @@ class LoopMarker:
 
 
 class Euroloop(Function):
-    """The loop antenna is taken to be where the balise antenna is."""
+    """Receives the messages of the loop that a marker has announced.
+
+    The loop antenna is taken to be where the balise antenna is.
+    """
 
     def __init__(
         self,
@@ -51,7 +57,7 @@ class Euroloop(Function):
             self._receive(data)
 
     def _has_left(self, marker: LoopMarker) -> bool:
-        """The antenna was in the area, and is now certainly outside (3.4.5.1.6)."""
+        """Whether the antenna was in the loop area and is now certainly outside it (3.4.5.1.6)."""
         position = self._position
         start, end = sorted(marker.ends, key=lambda place: place.est)
         marker.entered |= position.antenna_min > start.max
@@ -85,7 +91,7 @@ class Euroloop(Function):
             self._marker = None
 
     def _receive(self, data: Bits) -> None:
-        """A loop repeats itself, so nothing is lost while its last message still waits."""
+        """Read a loop message, unless the last one still waits: a loop repeats itself."""
         if self.inbox.holds("loop"):
             return
         reading = decoder.read_telegram(self.standard.language, data, "loop")
@@ -111,7 +117,7 @@ class Euroloop(Function):
         return None
 
     def _deliver(self, reading: Reading, marker: LoopMarker) -> None:
-        """Its directions are those that the marker gives it (3.6.3.1.1)."""
+        """Queue a loop message, with the directions that the marker gives it (3.6.3.1.1)."""
         position = self._position
         header = cast(messages.LoopMessage, reading.header)
         content = MessageContent(

@@ -14,7 +14,10 @@ from etcs.model.position.odometry import OdometerMark
 
 @dataclass(frozen=True)
 class ReceivedTelegram:
-    """`fault` says how it breaks the standard, if it does (3.16.1.1)."""
+    """The decoded telegram of one balise, and where it was read.
+
+    `fault` says how the telegram breaks the standard, if it does (3.16.1.1).
+    """
 
     header: messages.BaliseTelegram
     packets: tuple[Packet, ...]
@@ -30,16 +33,18 @@ class ReceivedTelegram:
 
     @property
     def group(self) -> GroupId:
+        """The identity of the balise group that the telegram belongs to."""
         return GroupId(self.header.NID_C, self.header.NID_BG)
 
     def has(self, layout: type[Packet]) -> bool:
+        """Whether the telegram holds a packet of some kind."""
         return bool(of_layout(self.packets, layout))
 
 
 def read_balise(
     standard: Standard, data: Bits | None, mark: OdometerMark
 ) -> ReceivedTelegram | None:
-    """User data or a shaped telegram. None if not even the header can be decoded."""
+    """Decode user data or a shaped telegram. Give None if not even the header can be decoded."""
     if data is None:
         return None
     language = standard.language
@@ -72,7 +77,10 @@ def _header_fault(standard: Standard, header: messages.BaliseTelegram) -> str:
 
 
 def _marker(language: Language, data: Bits, version: str, read: tuple[Packet, ...]) -> int | None:
-    """In a version that is not known, packet 0 still follows the header (8.4.2.4)."""
+    """Give a telegram's marker for a virtual balise cover, if it has one.
+
+    Even in a version that is not known, packet 0 follows the header (8.4.2.4).
+    """
     if language.dialect(version) is None:
         size = data.size - language.end_of("Q_LINK")
         rest = Bits(data.value & (1 << size) - 1, size)
@@ -90,7 +98,10 @@ LARGEST_GROUP = 8  # 3.4.1.1
 
 
 class GroupPassage:
-    """`read` has the telegrams by N_PIG, in the order of reception."""
+    """One passage of the antenna over a balise group, which collects the group's telegrams.
+
+    `read` holds them by N_PIG, in the order of their reception.
+    """
 
     def __init__(self, mark: OdometerMark, running: int, time: float = 0.0) -> None:
         self.time = time
@@ -110,6 +121,7 @@ class GroupPassage:
         return f"balise group {self.group}" if self.group else "an unreadable balise group"
 
     def add(self, telegram: ReceivedTelegram | None, mark: OdometerMark, running: int) -> None:
+        """Add the next balise. Its telegram is None if it could not be decoded."""
         self.last, self.running = mark, running
         if telegram is None:
             self.undecoded += 1
@@ -123,7 +135,11 @@ class GroupPassage:
         self.read[header.N_PIG], self._undecoded_since = telegram, 0
 
     def admits(self, telegram: ReceivedTelegram | None) -> bool:
-        """Not a balise of another group (3.16.2.2.2), or of one too small for what came before."""
+        """Whether a balise can belong to this passage.
+
+        It cannot if it is of another group (3.16.2.2.2), or of a group too small to hold the
+        undecoded balises before it.
+        """
         if telegram is None:
             return True
         if self.group is None:
@@ -131,7 +147,7 @@ class GroupPassage:
         return telegram.group == self.group
 
     def to_come(self) -> int:
-        """The most balises that may still follow."""
+        """Give the greatest number of balises that may still follow in this group."""
         if not self.read:
             return int(self.undecoded < LARGEST_GROUP)
         *before, last = self.read
@@ -141,7 +157,10 @@ class GroupPassage:
 
     @property
     def nominal(self) -> int | None:
-        """The direction of rising numbers (3.4.2.2.2). One balise alone has none (3.4.2.4.1)."""
+        """The group's nominal direction, that of rising numbers (3.4.2.2.2): +1 towards cab A.
+
+        It is None if fewer than two balises are read (3.4.2.4.1).
+        """
         if len(self.read) < 2:
             return None
         *_, one, other = self.read.values()
@@ -150,12 +169,12 @@ class GroupPassage:
 
     @property
     def location(self) -> OdometerMark | None:
-        """The first balise, or else its duplicate (3.4.2.2.1.1, 3.16.2.3.4)."""
+        """Where the group is: at its first balise, or else its duplicate (3.4.2.2.1.1, 3.16.2.3.4)."""
         telegram = self.read.get(0) or self.duplicate(0)
         return telegram.mark if telegram else None
 
     def duplicate(self, number: int) -> ReceivedTelegram | None:
-        """The telegram that says that it duplicates a balise."""
+        """Give the telegram that declares itself the duplicate of a balise, if one was read."""
         for other in (number - 1, number + 1):
             if (telegram := self.read.get(other)) and other + telegram.duplicates == number:
                 return telegram
@@ -163,20 +182,20 @@ class GroupPassage:
 
     @property
     def lacking(self) -> list[int]:
-        """The balises that were missed (3.16.2.2.2) or not decoded."""
+        """The N_PIG of each balise that was missed (3.16.2.2.2) or not decoded."""
         return [n for n in range(self._size or 1) if n not in self.read]
 
     def used(self) -> list[ReceivedTelegram]:
-        """Those that make up the message, in the order of their numbers."""
+        """Give the telegrams that make up the group's message, in the order of their numbers."""
         return [self.read[n] for n in sorted(self.read) if not self._superseded(self.read[n])]
 
     def repeated(self) -> list[ReceivedTelegram]:
-        """Those left out only because their duplicate came later."""
+        """Give the telegrams that are left out only because their duplicate came later."""
         left_out = [telegram for telegram in self.read.values() if self._superseded(telegram)]
         return [telegram for telegram in left_out if not self._default_alone(telegram)]
 
     def defaulted(self) -> list[ReceivedTelegram]:
-        """Those of which only the default information counts (3.16.2.4.8.1)."""
+        """Give the telegrams of which only the default information counts (3.16.2.4.8.1)."""
         return [telegram for telegram in self.read.values() if self._default_alone(telegram)]
 
     def _twin(self, telegram: ReceivedTelegram) -> ReceivedTelegram | None:
@@ -184,12 +203,15 @@ class GroupPassage:
         return twin if twin and self.duplicate(twin.header.N_PIG) is telegram else None
 
     def _default_alone(self, telegram: ReceivedTelegram) -> bool:
-        """A default telegram gives way to a duplicate that is none (3.16.2.4.8.1)."""
+        """Whether a default telegram gives way to a duplicate that is not one (3.16.2.4.8.1)."""
         twin, default = self._twin(telegram), packets.DefaultInformation
         return twin is not None and telegram.has(default) and not twin.has(default)
 
     def _superseded(self, telegram: ReceivedTelegram) -> bool:
-        """Otherwise the later of two duplicates counts (3.16.2.4.8.2)."""
+        """Whether a telegram gives way to its duplicate.
+
+        Unless just one of them is a default telegram, the later counts (3.16.2.4.8.2).
+        """
         if (twin := self._twin(telegram)) is None or self._default_alone(twin):
             return False
         order = list(self.read)
@@ -197,7 +219,7 @@ class GroupPassage:
         return earlier or self._default_alone(telegram)
 
     def fault(self) -> str:
-        """What makes the message inconsistent, apart from balises that are lacking (3.16.1.1)."""
+        """Say what makes the message inconsistent, lacking balises aside, or give "" (3.16.1.1)."""
         for number, telegram in self.read.items():
             if telegram.fault:
                 return f"balise {number + 1}: {telegram.fault}"
@@ -206,14 +228,14 @@ class GroupPassage:
         return "" if self._counters_match() else "its message counters do not match"
 
     def _counters_match(self) -> bool:
-        """All fit one message (3.16.2.4.7), even that of a single balise (3.16.2.4.7.1)."""
+        """Whether all counters fit one message (3.16.2.4.7), even a single one (3.16.2.4.7.1)."""
         counters = {telegram.counter for telegram in self.used()} - {
             codes.M_MCOUNT.fits_every_message
         }
         return len(counters) <= 1 and codes.M_MCOUNT.fits_no_message not in counters
 
     def gap(self) -> str:
-        """The first lacking balise that no duplicate makes up for (3.16.2.4.2)."""
+        """Name the first lacking balise that no duplicate makes up for, or give "" (3.16.2.4.2)."""
         for number in self.lacking:
             if not self.duplicate(number):
                 return (

@@ -15,7 +15,10 @@ _ROUNDING = 1e-9
 
 
 class LinkingConsistency(Function):
-    """It supervises one window at a time, in the order of the linking (3.4.4.4.5)."""
+    """Checks that each announced balise group comes where, and in the direction, linking says.
+
+    It supervises one expectation window at a time, in the order of the linking (3.4.4.4.5).
+    """
 
     def __init__(
         self,
@@ -50,7 +53,7 @@ class LinkingConsistency(Function):
         self._unjudged = passages
 
     def _has_left(self, link: AnnouncedGroup) -> bool:
-        """The window is left (3.16.2.7.2.1), or is void with the journey that it was for."""
+        """Whether the antenna has left a window (3.16.2.7.2.1), or a turn or power loss voids it."""
         position = self._position
         if position.turned or not self.state.inputs.powered:
             return True
@@ -63,12 +66,15 @@ class LinkingConsistency(Function):
     # A group that does not come
 
     def _being_read(self, link: AnnouncedGroup) -> bool:
-        """Its location reference may be detected, and is judged with the rest of the group."""
+        """Whether the expected group may be under the antenna, to be judged once it is all read."""
         found = (each.group for each in self._unjudged if each.linked and each.location)
         return any(link.group in (None, group) for group in found)
 
     def _beyond_window(self, link: AnnouncedGroup) -> None:
-        """The balise may still transmit, and its telegram be on the way (3.16.2.3.1.1)."""
+        """Count a group as missed once the antenna is beyond its window.
+
+        The balise may first still transmit, and its telegram be on the way (3.16.2.3.1.1).
+        """
         state, values = self.state, self.standard.values
         if self._position.antenna_min <= link.last + values.D_balise_reach:
             return
@@ -89,13 +95,13 @@ class LinkingConsistency(Function):
             self._linking.give_up()
 
     def detected(self, mark: OdometerMark) -> None:
-        """Some balise is detected, so the antenna works."""
+        """Note that some balise is detected at a mark, which shows that the antenna works."""
         self._unheard, reach = 0, self._position.frame.antenna(mark)[2]
         for link in self._announced.ahead:
             link.heard |= link.first <= reach
 
     def _count_unheard(self, link: AnnouncedGroup) -> None:
-        """No balise at all from the start of one window to the end of the next (3.16.2.7.1.1)."""
+        """Brake if no balise at all is detected over two windows in a row (3.16.2.7.1.1)."""
         self._unheard = 0 if link.heard else self._unheard + 1
         if self._unheard >= 2 and self.state.active(Task.check_balise_detection):
             text = f"no balise is detected in two windows, up to that of {link}"
@@ -104,7 +110,10 @@ class LinkingConsistency(Function):
     # A group that comes
 
     def admit(self, passage: GroupPassage) -> AnnouncedGroup | None:
-        """The link of a linked group whose message is to be taken, while linking is checked."""
+        """Check a linked group against the linking, and react to any error.
+
+        Give the announcement that the group fulfils, or None if its message is rejected.
+        """
         announced = self._announced.find(passage.group)
         self._fail_those_before(announced, passage)
         expected = self._announced.ahead[0]
@@ -120,12 +129,19 @@ class LinkingConsistency(Function):
         return None
 
     def recognise(self, passage: GroupPassage) -> AnnouncedGroup | None:
-        """Unchecked linking still places and orients a group that is where it says."""
+        """Give the announcement of a group that lies in its window, with no reaction if it does
+        not.
+
+        Linking that is not being checked still places and orients such a group.
+        """
         link = self._announced.find(passage.group) if passage.linked else None
         return link if link and not self._misplaced(link, passage) else None
 
     def _fail_those_before(self, announced: AnnouncedGroup | None, passage: GroupPassage) -> None:
-        """A later group comes within the window (3.16.2.3.1), and is then checked (3.4.4.4.6.1)."""
+        """Count the expected group as missed if a later one comes within its window (3.16.2.3.1).
+
+        The later group is then checked in its turn (3.4.4.4.6.1).
+        """
         while announced and (expected := self._announced.ahead[0]) is not announced:
             if self._position.frame.antenna(passage.last)[2] < expected.first:
                 return
@@ -172,7 +188,7 @@ class LinkingConsistency(Function):
         return None
 
     def _repositions(self, link: AnnouncedGroup, passage: GroupPassage) -> bool:
-        """It shows the announced direction itself, and holds repositioning for it (3.4.4.4.2.1)."""
+        """Whether a group shows the announced direction and repositions for it (3.4.4.4.2.1)."""
         if passage.nominal is None or self._reversed(link, passage):
             return False
         found = [packet for telegram in passage.used() for packet in telegram.packets]
@@ -182,14 +198,17 @@ class LinkingConsistency(Function):
         return passage.nominal is not None and (passage.nominal == passage.running) != link.nominal
 
     def _misplaced(self, link: AnnouncedGroup, passage: GroupPassage) -> str:
-        """The window opens by the max and closes by the min safe antenna position (3.4.4.4.3)."""
+        """Say whether a group lies "in rear of" or "beyond" its window, or give "".
+
+        The window opens by the max and closes by the min safe antenna position (3.4.4.4.3).
+        """
         low, _, high = self._position.frame.antenna(passage.location or passage.first)
         if high < link.first - _ROUNDING:
             return "in rear of"
         return "beyond" if low > link.last + _ROUNDING else ""
 
     def watch_cross_talk(self, passage: GroupPassage) -> None:
-        """A second repositioning group is looked for until a known group comes (3.16.2.7.2.1)."""
+        """Look out for a second repositioning group, until a known group comes (3.16.2.7.2.1)."""
         if self._repositioned is None or not passage.linked:
             return
         link, first = self._repositioned
@@ -210,7 +229,7 @@ class LinkingConsistency(Function):
         self._linking.give_up()
 
     def _trip(self, passage: GroupPassage) -> None:
-        """Whatever the linking reaction (3.4.4.4.7)."""
+        """Trip the train for a group passed the wrong way, whatever its reaction (3.4.4.4.7)."""
         self._reactions.report_wrong_direction(f"{passage} is passed the wrong way")
         self._linking.give_up()
 

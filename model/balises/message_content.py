@@ -15,18 +15,23 @@ Versioned = tuple[Packet, str]
 
 
 def valid(packet: Packet, nominal: bool | None) -> bool:
-    """Only what is valid for the train's direction counts (3.6.3.1.3); if that is unknown, only
-    what is valid for both (3.6.3.1.4).
+    """Whether a packet is valid for the train's direction (3.6.3.1.3).
+
+    If that direction is unknown, the packet must be valid for both (3.6.3.1.4).
     """
     return len(directions(packet)) == 2 if nominal is None else nominal in directions(packet)
 
 
 def for_national_system(found: Sequence[Packet]) -> list[Packet]:
+    """Give those of some packets that carry data for a National System."""
     return [p for p in of_layout(found, packets.OutsideData) if p.NID_XUSER == NATIONAL_SYSTEM]
 
 
 class MessageContent:
-    """What the telegrams of one message say to a train that passes them in some direction."""
+    """The packets of one balise or loop message that are valid for the train's direction.
+
+    It keeps the infill information apart from the rest, which it calls plain.
+    """
 
     def __init__(self, translator: Translator, nominal: bool | None) -> None:
         self._translator, self._log, self._nominal = translator, translator.log, nominal
@@ -35,7 +40,7 @@ class MessageContent:
         self.ignored: list[Packet] = []
 
     def add(self, found: Iterable[Packet], version: str) -> None:
-        """What follows packet 136 is infill, to the end of its telegram (8.4.1.3.1)."""
+        """Add a telegram's packets. Those from packet 136 to its end are infill (8.4.1.3.1)."""
         part = self._plain
         for packet in found:
             fits = valid(packet, self._nominal)
@@ -47,7 +52,7 @@ class MessageContent:
                 self.ignored.append(packet)
 
     def add_forwarded(self, found: Iterable[Packet], version: str) -> None:
-        """Of the earlier of two duplicates, only data for a National System (3.16.2.4.8.2.1)."""
+        """Add the earlier of two duplicates: only its National System data (3.16.2.4.8.2.1)."""
         newest = self._translator.packets([(packet, version) for packet in found])
         self.add(for_national_system(newest), self._translator.standard.language.newest.version)
 
@@ -62,15 +67,18 @@ class MessageContent:
         return tuple(p for p in found if self._nominal is None or valid(p, self._nominal))
 
     def plain(self) -> tuple[Packet, ...]:
+        """Give the non-infill packets, translated into the newest system version."""
         return self._packets(self._plain)
 
     def received(self) -> tuple[Packet, ...]:
-        """The non-infill packets as they were before translation."""
+        """Give the non-infill packets as they were before translation."""
         return tuple(packet for packet, _ in self._plain)
 
     def infill(self, plain: Message) -> Message | None:
-        """It counts from the group that it names (3.6.2.3.1), which the train position looks up
-        when the filters judge it. All its telegrams must name the same group (8.4.1.4.4).
+        """Give the infill information as a message of its own, if there is any.
+
+        Its distances count from the group that it names (3.6.2.3.1), which the train position looks
+        up when the filters judge it. All its telegrams must name the same group (8.4.1.4.4).
         """
         if not self._infill:
             return None
@@ -92,6 +100,7 @@ class MessageContent:
         )
 
     def log_ignored(self, source: object) -> None:
+        """Log the packets of a group or loop that were left out because of their direction."""
         if numbers := ", ".join(map(str, dict.fromkeys(map(number_of, self.ignored)))):
             why, clause = "not valid for this direction", "3.6.3.1.3"
             if self._nominal is None:

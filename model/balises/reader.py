@@ -21,7 +21,10 @@ from etcs.model.reception.translation import Translator
 
 
 class BaliseReader(Function):
-    """A group is checked only when the message of the one before has been through the filters."""
+    """Gathers balises into groups, checks each group, and queues its message for the filters.
+
+    A group is checked only when the message of the one before has been through the filters.
+    """
 
     def __init__(
         self,
@@ -88,7 +91,10 @@ class BaliseReader(Function):
             self._open = None
 
     def _reason_to_ignore(self, telegram: ReceivedTelegram | None) -> tuple[str, str] | None:
-        """The version is checked first (3.17.3.3), though a cover prevails (3.15.9.3.1)."""
+        """Give the reason and the clause for ignoring a balise, if there is one.
+
+        The version is checked before the content (3.17.3.3), though a cover prevails (3.15.9.3.1).
+        """
         if self._against_authority():
             return "the train moves against its authorised direction", "3.14.3.6"
         if telegram is None:
@@ -108,7 +114,7 @@ class BaliseReader(Function):
         return running * self.state.authorised_direction() < 0
 
     def _close_if_over(self, now: OdometerMark) -> None:
-        """The antenna is certainly beyond where the rest of the group could be (3.16.2.2.2)."""
+        """End the passage once the antenna is surely beyond the rest of the group (3.16.2.2.2)."""
         if (passage := self._open) is None:
             return
         way = now.way - passage.last.way
@@ -120,9 +126,10 @@ class BaliseReader(Function):
     # Groups
 
     def _check(self, passage: GroupPassage) -> None:
-        """Linking has no say on an unlinked group (3.4.4.4.2.2), or if unchecked (3.4.4.5.1).
+        """Check a group against the linking or on its own, and accept it if it passes.
 
-        Only a message that passes goes on to change the operated version (3.17.3.4).
+        Linking has no say on an unlinked group (3.4.4.4.2.2), or while it is not checked
+        (3.4.4.5.1). Only a message that passes goes on to change the operated version (3.17.3.4).
         """
         expectation = self._linking_check
         expectation.watch_cross_talk(passage)
@@ -133,12 +140,19 @@ class BaliseReader(Function):
             self._accept(passage, expectation.recognise(passage))
 
     def _direction(self, nominal: int | None, passage: GroupPassage) -> bool | None:
-        """The train orientation counts, but in SL, PS and SH the crossing (3.6.3.1.3.1)."""
+        """Whether the group's nominal direction applies to the train, or None if it has none.
+
+        The train orientation counts, but in SL, PS and SH the direction of crossing (3.6.3.1.3.1).
+        """
         way = passage.running if self.state.mode in BY_CROSSING else self._position.sign
         return None if nominal is None else nominal == way
 
     def _reference(self, passage: GroupPassage, link: AnnouncedGroup | None) -> PassedGroup:
-        """Its accuracy is from linking or else national (3.6.4.1.3), and stays (3.6.4.1.4)."""
+        """Make a group into a location reference.
+
+        Its accuracy comes from linking or else the national value (3.6.4.1.3), and stays as it is
+        when the group is passed again (3.6.4.1.4).
+        """
         position, mark = self._position, passage.location or passage.first
         reference = position.new_reference(passage.group, mark)
         reference.running, reference.nominal = passage.running, passage.nominal
@@ -203,7 +217,7 @@ class BaliseReader(Function):
         return content
 
     def _tells_position(self) -> bool:
-        """A group whose identity the filters will reject does not count as passed (A.3.3.2)."""
+        """Whether a group counts as passed: not if the filters will reject its identity (A.3.3.2)."""
         state = self.state
         identity = Information.location_identity
         answer = self.standard.tables.accepted_in_mode(state.signals, identity, state.mode)

@@ -1,4 +1,4 @@
-"""Virtual balise covers (3.15.9)."""
+"""Virtual balise covers, which make the on-board ignore marked balises (3.15.9)."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,19 +14,25 @@ _HOUR = 3600.0
 
 
 class VirtualBaliseCovers(Function):
-    """No change of mode deletes them, not even to No Power (3.15.9.5)."""
+    """Holds the virtual balise covers that the trackside or the driver has set.
+
+    No change of mode deletes them, not even that to No Power (3.15.9.5).
+    """
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
         self._until: dict[tuple[int, int], float] = {}
-        """When each ends, by NID_C and marker."""
+        """The time at which each cover ends, by NID_C and marker."""
 
     def start(self, start: Start) -> None:
         self.on_action("set_vbc", self._set_by_driver)
         self.on_action("remove_vbc", self._remove_by_driver)
 
     def hides(self, telegram: ReceivedTelegram) -> bool:
-        """Such a telegram counts as not received, whatever its faults (3.15.9.3, 4.8.2.3)."""
+        """Whether a telegram is covered.
+
+        It then counts as not received, whatever its faults (3.15.9.3, 4.8.2.3).
+        """
         return (telegram.header.NID_C, telegram.marker) in self._until
 
     def is_watching(self) -> bool:
@@ -58,7 +64,7 @@ class VirtualBaliseCovers(Function):
         return refusal
 
     def _remove_by_driver(self, values: Mapping[str, Any]) -> str | None:
-        """The driver may also remove one (3.15.9.2)."""
+        """Remove the cover that the driver names (3.15.9.2)."""
         if not (refusal := self._refusal(values, "nid_c", "marker")):
             self._remove([(values["nid_c"], values["marker"])], "removed by the driver")
         return refusal
@@ -75,7 +81,7 @@ class VirtualBaliseCovers(Function):
         return None
 
     def _set(self, country: int, marker: int, t_vbc: int) -> None:
-        """It replaces one of the same identity (3.15.9.4), and is valid from now (3.15.9.6)."""
+        """Set a cover, valid from now (3.15.9.6), in place of any of the same identity (3.15.9.4)."""
         hours = self.standard.decode.T_VBC(t_vbc)
         self._until[country, marker] = self.state.time + hours * _HOUR
 

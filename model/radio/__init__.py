@@ -1,1 +1,1 @@
-"""Communication with RBCs and infill units (3.5)."""
+"""Communication with radio block centres (RBCs) and radio infill units (RIUs) (3.5)."""

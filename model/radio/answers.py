@@ -1,4 +1,4 @@
-"""The answers to shortening, to emergency stops and to "track ahead free"."""
+"""The train's answers to shortening requests, emergency stops and "track ahead free" requests."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,7 +15,10 @@ _Use = codes.Q_EMERGENCYSTOP
 
 
 class RbcAnswers(Function):
-    """The authority decides. A message that the filters reject gets no answer (A.3.3.2)."""
+    """Tells the RBC what has become of its shortening requests and emergency stops.
+
+    The decisions are taken elsewhere. A message that the filters reject gets no answer (A.3.3.2).
+    """
 
     def __init__(self, kernel: Kernel, sessions: Sessions) -> None:
         super().__init__(kernel)
@@ -47,7 +50,7 @@ class RbcAnswers(Function):
         self._stops.clear()
 
     def _acknowledge(self, message: Message, identifier: int, outcome: _Use) -> None:
-        """Each emergency message is answered with its identifier and its use (3.10.1.4)."""
+        """Answer an emergency message with its identifier and the use made of it (3.10.1.4)."""
         use = self.standard.encode.Q_EMERGENCYSTOP(outcome)
         if message.peer:
             layout = self.standard.messages.EmergencyStopAcknowledgement
@@ -55,6 +58,8 @@ class RbcAnswers(Function):
 
 
 class TrackAheadFree(Function):
+    """The RBC's request that the driver confirm that the track ahead is free."""
+
     def __init__(self, kernel: Kernel, sessions: Sessions, position: TrainPosition) -> None:
         super().__init__(kernel)
         self._sessions, self._position = sessions, position
@@ -66,11 +71,13 @@ class TrackAheadFree(Function):
 
     @property
     def shown(self) -> bool:
-        """In the modes that ask the driver (4.4.11.1.9, 4.4.12.1.5, 4.4.19.1.5)."""
+        """Whether the request is displayed, which only some modes allow (4.4.11.1.9, 4.4.12.1.5,
+        4.4.19.1.5).
+        """
         return self._reached and self.state.offered(Dmi.show_taf_request)
 
     def _confirm(self, _: Mapping[str, Any]) -> str | None:
-        """The request goes from the display, and the RBC is told (3.15.5.3, 3.15.5.4)."""
+        """Take the confirmed request off the display and tell the RBC (3.15.5.3, 3.15.5.4)."""
         if not self.shown:
             return "the RBC does not ask"
         self.forget(Data.taf_request)
@@ -84,9 +91,9 @@ class TrackAheadFree(Function):
         return self._area is not None
 
     def update(self) -> None:
-        """It is shown between two locations (3.15.5.2), each of which counts once (A.3.5.1).
+        """Show the request between two locations (3.15.5.2), each of which counts once (A.3.5.1).
 
-        Staff Responsible (4.4.11.1.9) and On Sight (4.4.12.1.5) are among its modes.
+        Staff Responsible (4.4.11.1.9) and On Sight (4.4.12.1.5) are among the modes that show it.
         """
         if self._area:
             front, (start, end) = self._position.front, self._area

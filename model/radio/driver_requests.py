@@ -1,4 +1,4 @@
-"""Requests that the RBC must grant (5.6, 5.21)."""
+"""The driver's requests for modes that the RBC must grant (5.6, 5.21)."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ from etcs.model.radio.train_packets import TrainPackets
 
 
 class DriverRequests(Function):
-    """Shunting (5.6.2.2) and Supervised Manoeuvre (5.21.2.2) at the driver's request."""
+    """Asks the RBC for Shunting (5.6.2.2) or Supervised Manoeuvre (5.21.2.2) for the driver."""
 
     def __init__(self, kernel: Kernel, sessions: Sessions, train_packets: TrainPackets) -> None:
         super().__init__(kernel)
@@ -35,7 +35,7 @@ class DriverRequests(Function):
         )
 
     def update(self) -> None:
-        """With no session, no answer can come. The driver is told (5.6.4.1.2, 5.21.4.1)."""
+        """Tell the driver when no answer can come any more (5.6.4.1.2, 5.21.4.1)."""
         signals, session = self.state.signals, self._sessions.serving
         self._unanswered = False
         if signals.shunting_request == RadioRequest.waiting and _given_up(
@@ -52,7 +52,7 @@ class DriverRequests(Function):
         self.log.notify(item, text, clause)
 
     def describe(self, message: Message, sensed: Sensed) -> None:
-        """Exception [14] of 4.8.4."""
+        """Say whether an answer quotes the latest request, for exception [14] of 4.8.4."""
         if (quoted := held.T_TRAIN_request(message.header)) is not None:
             shunting = message.has(messages.ShuntingAuthorised, messages.ShuntingRefused)
             layouts = self.standard.messages
@@ -93,7 +93,7 @@ class DriverRequests(Function):
     def _ask(
         self, session: Session, move: Move[Any], answer: Awaited, request: MessageDraft, clause: str
     ) -> None:
-        """A request is repeated while its machine waits (5.6.4.1.1, 5.21.4.1)."""
+        """Send a request, and repeat it while the procedure waits (5.6.4.1.1, 5.21.4.1)."""
         if move.target == RadioRequest.waiting:
             session.send(request)
             self._sessions.expect(session, answer, request, clause)

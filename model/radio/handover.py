@@ -1,4 +1,4 @@
-"""From one RBC to the next (3.15.1.3, 5.15)."""
+"""The handover of the train from one RBC to the next (3.15.1.3, 5.15)."""
 
 from dataclasses import dataclass
 
@@ -17,13 +17,18 @@ from etcs.model.radio.sessions import Sessions
 
 @dataclass
 class HandoverOrder:
-    """Each step is taken once, whichever way the train then moves (A.3.5.1)."""
+    """An RBC transition order, and how far the train has got in carrying it out.
+
+    Each step is taken once, whichever way the train then moves (A.3.5.1).
+    """
 
     contact: Contact
     border: Place
     immediate: bool
     contact_only: bool = False
+    """Whether the order only changes the stored contact, and leads to no handover."""
     substituted: bool = False
+    """Whether the accepting RBC's contact has replaced the stored one."""
     front_passed: bool = False
     taken_over: bool = False
     rear_passed: bool = False
@@ -37,7 +42,10 @@ def _orders(
 
 
 class Handover(Function):
-    """One at a time: a new order replaces the stored one (3.15.1.3.2.2)."""
+    """Carries out RBC transition orders, from the call to the accepting RBC to the border.
+
+    There is one handover at a time: a new order replaces the stored one (3.15.1.3.2.2).
+    """
 
     def __init__(
         self,
@@ -58,7 +66,7 @@ class Handover(Function):
     # The order
 
     def describe(self, message: Message, sensed: Sensed) -> None:
-        """Exception [14] of 4.8.3."""
+        """Say whether a session order names the accepting RBC, for exception [14] of 4.8.3."""
         if sensed.opens_session:
             accepting = [self._contacts.named(each) for each in _orders(message, taken=False)]
             accepting += [self.order.contact] if self.order else []
@@ -76,7 +84,7 @@ class Handover(Function):
                 self._store(order, self._contacts.concerns_us(packet))
 
     def _store(self, order: HandoverOrder, with_session: bool) -> None:
-        """While shunting only the contact counts (4.4.8.1.5.3, 4.4.20.1.13)."""
+        """Store an order, of which only the contact counts in shunting (4.4.8.1.5.3, 4.4.20.1.13)."""
         sessions, stored = self._sessions, self.order
         if stored and stored.contact.peer == order.contact.peer:
             stored.border, stored.immediate = order.border, order.immediate
@@ -90,7 +98,7 @@ class Handover(Function):
             self._call(order.contact)
 
     def _call(self, contact: Contact) -> None:
-        """At once (3.15.1.3.1), beside the session with the supervising RBC (3.5.3.5.2.1)."""
+        """Call the accepting RBC at once (3.15.1.3.1), keeping the supervisor (3.5.3.5.2.1)."""
         sessions = self._sessions
         if self._contacts.may_call(contact):
             sessions.begin_handover(contact, "3.15.1.3.1")
@@ -99,8 +107,10 @@ class Handover(Function):
                 sessions.terminate(other, "3.15.1.3.2.3")
 
     def _replace(self, stored: HandoverOrder | None) -> None:
-        """The RBC that does not supervise is left (3.15.1.3.2.3), unless the train is already in
-        its area and only waits for its one terminal (3.15.1.3.2.4).
+        """End the handover that a new order replaces.
+
+        The session with the RBC that does not supervise is terminated (3.15.1.3.2.3), unless the
+        train is already in that RBC's area and only waits for its one terminal (3.15.1.3.2.4).
         """
         sessions, accepting = self._sessions, self._sessions.accepting
         if stored is None or accepting is None:
@@ -127,7 +137,7 @@ class Handover(Function):
         self._note_version()
 
     def _note_accepting(self) -> None:
-        """What an accepting RBC has sent goes with its session or its order (4.8.5.4)."""
+        """Have an accepting RBC's buffered messages dropped with its session or order (4.8.5.4)."""
         accepting = self._sessions.accepting
         if self._buffering and self._buffering is not accepting:
             self._drops = True
@@ -149,7 +159,7 @@ class Handover(Function):
         order.substituted = self._substitutes = True
 
     def _cross(self, order: HandoverOrder) -> None:
-        """The announcement is enough, without the group at the border (5.15.1.4)."""
+        """Follow the train over the border, for which no balise group is needed there (5.15.1.4)."""
         sessions = self._sessions
         if not order.front_passed and (
             order.immediate or self._position.front_beyond(order.border)
@@ -170,8 +180,9 @@ class Handover(Function):
             self.order = None
 
     def _take_over(self, order: HandoverOrder, accepting: Session) -> None:
-        """With the first report from beyond the border, it supervises (3.15.1.3.5), even if the
-        report is lost with the connection (3.5.4.5).
+        """Let the accepting RBC supervise from the first report beyond the border (3.15.1.3.5).
+
+        This holds even if the report is lost with the connection (3.5.4.5).
         """
         sessions = self._sessions
         accepting.report()
@@ -182,7 +193,7 @@ class Handover(Function):
         self.log("radio", f"{accepting.contact} takes over", "3.15.1.3.5")
 
     def _leave(self, order: HandoverOrder) -> None:
-        """The rear end is reported until the session is ordered to end (3.15.1.3.9, 5.15.4.3)."""
+        """Report the rear end's passage until told to end the session (3.15.1.3.9, 5.15.4.3)."""
         sessions, order.rear_passed = self._sessions, True
         self._reports.send(Task.report_rbc_border)
         session = sessions.former if order.taken_over else sessions.supervisor
@@ -212,7 +223,7 @@ class Handover(Function):
             self._drop(order)
 
     def _outlives(self, order: HandoverOrder) -> bool:
-        """Once the accepting RBC supervises, the rear end is still to be reported."""
+        """Whether the order survives a deletion, because the rear end is still to be reported."""
         return order.taken_over and self.state.active(Task.rbc_handover)
 
     def cut(self, data: Data, beyond: Place | None) -> None:
@@ -222,6 +233,9 @@ class Handover(Function):
             self._drop(order)
 
     def _drop(self, order: HandoverOrder) -> None:
-        """Beyond the border the train belongs to the accepting RBC, and else it stays behind."""
+        """Delete the order.
+
+        The accepting RBC supervises if its contact is already the valid one.
+        """
         sessions, self.order, self._buffering = self._sessions, None, None
         sessions.end_handover(taken_over=order.substituted)

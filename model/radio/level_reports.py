@@ -12,7 +12,7 @@ from etcs.model.radio.sessions import Sessions
 
 
 class LevelReports(Function):
-    """Changes of level, and the end of the session beyond level 2 (5.10.3)."""
+    """Reports changes of level, and sees the session ended on leaving level 2 (5.10.3)."""
 
     def __init__(
         self,
@@ -39,8 +39,9 @@ class LevelReports(Function):
             self._leave_area()
 
     def _leave_area(self) -> None:
-        """The rear end's passage is reported (5.10.3.3.3, 5.10.3.6.2, 5.10.3.10.3) until the RBC
-        ends the session (5.10.3.3.5, 5.10.3.6.5, 5.10.3.10.6).
+        """Report that the rear end has left the level 2 area (5.10.3.3.3, 5.10.3.6.2, 5.10.3.10.3).
+
+        The report is repeated until the RBC ends the session (5.10.3.3.5, 5.10.3.6.5, 5.10.3.10.6).
         """
         clause = {Level.L1: "5.10.3.3.5", Level.L0: "5.10.3.6.5"}.get(self._level, "5.10.3.10.6")
         for session in self._sessions.of("rbc"):
@@ -56,7 +57,7 @@ class LevelReports(Function):
         self._left_behind = []
 
     def react(self) -> None:
-        """Each change is reported (5.10.3.1.5, 5.10.3.2.5, 5.10.3.7.5, 5.10.3.15.3)."""
+        """Report each change of level (5.10.3.1.5, 5.10.3.2.5, 5.10.3.7.5, 5.10.3.15.3)."""
         state, before = self.state, self._level
         if self._position.turned or state.mode == Mode.NP:
             self._border = None
@@ -73,7 +74,7 @@ class LevelReports(Function):
             self._leave_by_hand()
 
     def _enter_level_2(self, ordered: bool) -> None:
-        """The driver's change calls the stored RBC, or else waits for radio data (5.10.3.15.2)."""
+        """If the driver chose level 2, call the stored RBC or ask for radio data (5.10.3.15.2)."""
         self._border, self._left_behind = None, []
         if session := self._sessions.serving:
             session.stop_awaiting(Awaited.termination_order)

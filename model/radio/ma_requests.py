@@ -30,6 +30,8 @@ _ASKING = (StartOfMission.S21, Trip.S150)
 
 
 class AuthorityRequests(Function):
+    """Sends MA requests to the RBC, and repeats them for as long as a reason applies."""
+
     def __init__(
         self,
         kernel: Kernel,
@@ -48,7 +50,7 @@ class AuthorityRequests(Function):
         self._sent_at = -math.inf
 
     def _reasons(self) -> list[_Reason]:
-        """Those that apply now (3.8.2.1.1), in level 2."""
+        """Give the reasons for a request that apply now (3.8.2.1.1). Only level 2 has any."""
         state, reasons = self.state, list[_Reason]()
         if state.level != Level.L2:
             return reasons
@@ -59,7 +61,10 @@ class AuthorityRequests(Function):
         return reasons + self._reasons_ahead()
 
     def _reasons_ahead(self) -> list[_Reason]:
-        """Each applies for as long as its criterion is met (3.8.2.2.2, 3.8.2.2.3, 3.8.2.2.4)."""
+        """Give the reasons that come from nearing a perturbation location or an MA timer's end.
+
+        Each applies for as long as its criterion is met (3.8.2.2.2, 3.8.2.2.3, 3.8.2.2.4).
+        """
         state = self.state
         met = {
             _Reason.near_perturbation: self._monitoring.ma_request_due
@@ -95,7 +100,7 @@ class AuthorityRequests(Function):
             self._ask(reasons)
 
     def _ask(self, reasons: list[_Reason], *extra: Packet) -> None:
-        """With all the reasons that apply (3.8.2.1.7, 6.6.3.4.1.4)."""
+        """Send one request that names all the reasons that apply (3.8.2.1.7, 6.6.3.4.1.4)."""
         bits = sum(map(self.standard.encode.Q_MARQSTREASON, reasons))
         if session := self._sessions.serving:
             session.send(
@@ -118,7 +123,7 @@ class AuthorityRequests(Function):
             self._started = False
 
     def _store(self, parameters: packets.AuthorityRequestParameters) -> None:
-        """They hold until new ones come (3.8.2.1.2, 3.8.2.1.4)."""
+        """Store the MA request parameters, which hold until new ones come (3.8.2.1.2, 3.8.2.1.4)."""
         period = self.standard.read.T_CYCRQST(parameters)
         margin = self.standard.read.T_TIMEOUTRQST(parameters)
         self._period = or_infinite(period)
@@ -126,7 +131,11 @@ class AuthorityRequests(Function):
         self._monitoring.watch_perturbation(self.standard.read.T_MAR(parameters))
 
     def _ask_at_border(self, border: packets.TrackAheadFreeToBorder, message: Message) -> None:
-        """Once (3.8.2.4.1, 3.8.2.4.3), and with the group at the border (3.8.2.4.2)."""
+        """Ask for an MA because the track is free up to the border of level 2.
+
+        The request is sent once (3.8.2.4.1, 3.8.2.4.3), and names the balise group at the border
+        (3.8.2.4.2).
+        """
         standard = self.standard
         if message.group and self.state.active(Task.request_ma_on_taf):
             country = message.group.nid_c if border.NID_C is None else border.NID_C
@@ -140,7 +149,7 @@ class AuthorityRequests(Function):
             self._monitoring.watch_perturbation(None)
 
     def react(self) -> None:
-        """Start asks for an MA (3.8.2.3.1), in Staff Responsible too (4.4.11.1.6)."""
+        """Ask for an MA when the driver selects Start (3.8.2.3.1), in SR too (4.4.11.1.6)."""
         state, signals = self.state, self.state.signals
         waits = any(move.target in _ASKING for move in state.moves.values())
         in_sr = signals.selects_start and state.mode == Mode.SR and self._sessions.serving

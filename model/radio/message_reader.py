@@ -21,7 +21,7 @@ _WITH_AN_AUTHORITY = (packets.ModeProfile, packets.ShuntingBalises)
 
 
 class RadioMessageReader(Component):
-    """Translates a message, and keeps the parts whose direction and location are valid."""
+    """Translates a radio message, and keeps the parts whose direction and location are valid."""
 
     def __init__(
         self, kernel: Kernel, position: TrainPosition, train: TrainData, translator: Translator
@@ -30,6 +30,7 @@ class RadioMessageReader(Component):
         self._position, self._train, self._translator = position, train, translator
 
     def sets_of(self, session: Session, telegram: Telegram) -> Iterator[Message]:
+        """Give the sets of information in a message: one as a rule, and none if nothing is valid."""
         message = self._translated(session, telegram)
         if not (self._directed(message) and self._located(message) and self._whole(message)):
             return
@@ -61,7 +62,7 @@ class RadioMessageReader(Component):
         return False
 
     def _way(self, group: GroupId | None) -> int:
-        """-1 if a sleeping or shunting engine has crossed the LRBG rear end first (3.6.3.1.3.1)."""
+        """Give -1 if a sleeping or shunting engine crossed the LRBG rear end first (3.6.3.1.3.1)."""
         position = self._position
         reference = (
             position.groups.find(group) if group and self.state.mode in BY_CROSSING else None
@@ -100,7 +101,10 @@ class RadioMessageReader(Component):
         return self._ignore(message, unit, "the train's direction is not known", "3.6.3.1.4")
 
     def _located(self, message: Message) -> bool:
-        """Distances count from the LRBG that the message names (3.6.2.2.1), if that is known."""
+        """Give a message its reference location, and say whether the message can be used.
+
+        Distances count from the LRBG that it names (3.6.2.2.1), if that is known.
+        """
         known = self._position.knows(message.group)
         for reference in message.find(packets.InfillLocationReference):
             return self._locate_infill(message, reference)
@@ -136,7 +140,7 @@ class RadioMessageReader(Component):
         return message.anchor is not None
 
     def _front_after_turn(self, group: GroupId, shift: float) -> float:
-        """From the shifted reference to the other end of the consist, along the new orientation."""
+        """Give the distance from the shifted reference to the consist's other end, once turned."""
         position, consist = self._position, self._train.consist
         anchor = position.anchor_of(group, shift if position.faces_nominal(group) else -shift)
         far_end = position.front
@@ -168,7 +172,7 @@ class RadioMessageReader(Component):
         return message.anchor is not None or self._ignore(message, None, why, "3.9.3.15")
 
     def _whole(self, message: Message) -> bool:
-        """What comes with an MA goes with it, and so does a message that is made of one."""
+        """Drop the packets that depend on a missing MA, and say whether enough is left to use."""
         if not message.has(*_AUTHORITIES, messages.ShuntingAuthorised):
             message.packets = _without(message.packets, _WITH_AN_AUTHORITY)
         if message.has(messages.ShorteningRequest, messages.ManoeuvreAuthorisation):
@@ -181,7 +185,10 @@ class RadioMessageReader(Component):
         return True
 
     def _beside_the_grant(self, grant: Message) -> Iterator[Message]:
-        """What only version 1 lets a grant of Shunting hold is filtered first, on its own."""
+        """Split off the packets that only version 1 allows in a grant of Shunting.
+
+        They are filtered first, as a set of their own.
+        """
         standard, header = self.standard, grant.header
         assert header is not None
         newest = standard.language.newest.version

@@ -23,7 +23,7 @@ from etcs.model.radio.sessions import Sessions
 
 
 class ModeReports(Function):
-    """Changes of mode, End of Mission, and the exit from Trip."""
+    """Reports changes of mode, End of Mission and the exit from Trip to the RBC."""
 
     def __init__(
         self, kernel: Kernel, sessions: Sessions, contacts: RbcContacts, reports: PositionReports
@@ -59,9 +59,10 @@ class ModeReports(Function):
             self._await_recognition()
 
     def _end_mission(self) -> None:
-        """To every RBC in session (5.5.3.1.3, 3.15.1.3.4.1), and to no other (5.5.4.1.2).
+        """Report End of Mission to each RBC in session (5.5.3.1.3, 3.15.1.3.4.1).
 
-        Sessions with an RIU end (5.5.3.1.2), and those on their way are given up (3.5.3.8).
+        No other RBC is called for it (5.5.4.1.2). Sessions with an RIU end (5.5.3.1.2), and those
+        that are still being established are given up (3.5.3.8).
         """
         desk = codes.Q_DESK.open if self.state.signals.desk_open else codes.Q_DESK.closed
         report = MessageDraft(
@@ -78,7 +79,7 @@ class ModeReports(Function):
                 self._sessions.expect(session, Awaited.termination_order, report, "5.5.4.1.1")
 
     def _report_mode(self, move: Move[Any]) -> None:
-        """Shunting without a mission waits for the order to end the session (5.6.4.2)."""
+        """Report the new mode. In Shunting, then await the order to end the session (5.6.4.2)."""
         state = self.state
         if not state.active(Task.report_mode_change):
             return
@@ -93,7 +94,10 @@ class ModeReports(Function):
             )
 
     def _call(self, move: Move[Any]) -> None:
-        """Items c and g of 3.5.3.4, also for Sleeping (4.4.6.1.10, 5.12.3.3.3)."""
+        """Call the RBC in order to report a change of mode, by items c and g of 3.5.3.4.
+
+        A sleeping engine does so too (4.4.6.1.10, 5.12.3.3.3).
+        """
         contacts = self._contacts
         if Stage.start_of_mission not in self.state.moves:
             contacts.call("3.5.3.4", attempts=self.standard.values.N_connect)

@@ -16,6 +16,8 @@ _NOT_ON_OFFER = "that GSM-R network is not on offer"
 
 
 class NetworkEntry(Function):
+    """The dialogue in which the driver chooses the type of radio network and a GSM-R network."""
+
     def __init__(self, kernel: Kernel, sessions: Sessions, networks: RadioNetworks) -> None:
         super().__init__(kernel)
         self._sessions, self._networks = sessions, networks
@@ -32,7 +34,7 @@ class NetworkEntry(Function):
         self.on_action("decline_one_radio", self._decline_one_radio)
 
     def _enter(self, values: Entered) -> str | None:
-        """A new type, or the wish for another GSM-R network, which may name it (3.18.4.3.6)."""
+        """Take a new type of network, or the wish for another GSM-R network (3.18.4.3.6)."""
         networks = self._networks
         kind = values.get("type", networks.kind)
         wanted = str(values["network"]) if "network" in values else None
@@ -70,7 +72,7 @@ class NetworkEntry(Function):
                 self.log("refused", f"{name}: {why}", "3.18.4.3.6.2", action=name)
 
     def _store(self, kind: str, network: str | None) -> None:
-        """A change puts the RBC contact in doubt (3.18.4.3.6.3)."""
+        """Store the chosen network. A change puts the RBC contact in doubt (3.18.4.3.6.3)."""
         networks = self._networks
         if (kind, network or networks.network) != (networks.kind, networks.network):
             self._noted.append("network changed")
@@ -82,14 +84,20 @@ class NetworkEntry(Function):
             self._noted.append("registration failed")
 
     def tell_failure(self, systems: tuple[str, ...] = ()) -> None:
-        """By default, of each system that is called for and not registered."""
+        """Tell the driver that the registration with some radio systems has failed.
+
+        If none is given, these are the systems that are needed and not registered.
+        """
         networks = self._networks
         for system in systems or (s for s in networks.needed() if not networks.registered(s)):
             text = f"{system} network registration failed"
             self.log.notify(Dmi.show_registration_failure, text, "5.4.3.2")
 
     def _select_one_radio(self, _: Entered) -> str | None:
-        """At S3 it leads to the question of S5, and there it is the answer (5.4.3.2)."""
+        """Take the driver's choice to run with only one of the two radio systems (5.4.3.2).
+
+        At step S3 it leads to the question of S5, and at S5 it is the answer.
+        """
         step, system = self.state.signals.start_of_mission, self._networks.one_left
         if system is None or step not in (StartOfMission.S3, StartOfMission.S5, StartOfMission.S0):
             return "there is no choice between one and two radio systems"

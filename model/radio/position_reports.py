@@ -14,7 +14,10 @@ from etcs.model.radio.sessions import Sessions
 
 @dataclass
 class ReportParameters:
-    """Both cycles count from their reception."""
+    """The RBC's position report parameters, and the progress towards the next report.
+
+    The period and the spacing both count from the reception of the parameters.
+    """
 
     period: float
     spacing: float
@@ -22,10 +25,14 @@ class ReportParameters:
     since: float
     run: float = 0.0
     fronts: list[Place] = field(default_factory=list)
+    """The locations at which the max safe front end's passage is to be reported."""
     rears: list[Place] = field(default_factory=list)
+    """The locations at which the min safe rear end's passage is to be reported."""
 
 
 class PositionReports(Function):
+    """Decides when a position report is due, and has errors reported with one."""
+
     def __init__(
         self, kernel: Kernel, sessions: Sessions, contacts: RbcContacts, position: TrainPosition
     ) -> None:
@@ -35,7 +42,10 @@ class PositionReports(Function):
         self._standing, self._passages, self._faulty = True, 0, False
 
     def send(self, task: Task) -> None:
-        """To both RBCs of a handover (3.15.1.3.4), if the mode does so (3.6.5.1.4, 4.4.15.1.4)."""
+        """Report the position, if the mode has this reason to report (3.6.5.1.4, 4.4.15.1.4).
+
+        During a handover the report goes to both RBCs (3.15.1.3.4).
+        """
         if self._sessions.all and self.state.active(task):
             for session in self._sessions.open_rbcs():
                 session.report()
@@ -65,7 +75,7 @@ class PositionReports(Function):
                 session.report(self.standard.packets.ErrorReport(M_ERROR=error))
 
     def _report_sessions(self) -> None:
-        """Start of Mission has a report of its own (3.6.5.1.4)."""
+        """Report in each new session, unless Start of Mission sends its own report (3.6.5.1.4)."""
         starting = self.state.signals.start_of_mission == StartOfMission.A31
         for session in self._sessions.established:
             rbc = session.contact.medium == "rbc"
@@ -73,7 +83,10 @@ class PositionReports(Function):
                 session.report()
 
     def _is_due(self, parameters: ReportParameters) -> bool:
-        """By time, by distance, or at a location (3.6.5.1.5); in Non Leading too (4.4.15.1.4)."""
+        """Whether a report is due by time, by distance or at a location (3.6.5.1.5).
+
+        This applies in Non Leading too (4.4.15.1.4).
+        """
         time, position, due = self.state.time, self._position, False
         parameters.run += abs(position.moved)
         if time > parameters.since and round(time - parameters.since, 6) >= parameters.period:
@@ -87,7 +100,9 @@ class PositionReports(Function):
         return due
 
     def _report_fault(self) -> None:
-        """A slave engine runs on, and tells the RBC (4.4.6.1.6, 4.4.6.1.10, 4.4.15.1.5)."""
+        """Report a safety-critical fault of a sleeping or non-leading engine, which runs on
+        (4.4.6.1.6, 4.4.6.1.10, 4.4.15.1.5).
+        """
         state = self.state
         if self._faulty and state.mode in (Mode.SL, Mode.NL) and state.level == Level.L2:
             if state.mode == Mode.SL and not self._sessions.serving:
@@ -96,7 +111,7 @@ class PositionReports(Function):
                 session.errors.append(codes.M_ERROR.safety_critical_fault)
 
     def _note_errors(self) -> None:
-        """In level 2 with a session, they wait for the connection (3.16.4.1)."""
+        """Queue new errors in each open level 2 session until it has a connection (3.16.4.1)."""
         state = self.state
         if state.level == Level.L2 and state.active(Task.report_error):
             for session in self._sessions.open_rbcs():
@@ -108,7 +123,7 @@ class PositionReports(Function):
             self._store(packet, message)
 
     def _store(self, packet: packets.PositionReportParameters, message: Message) -> None:
-        """They hold until new ones come (3.6.5.1.7)."""
+        """Store the position report parameters, which hold until new ones come (3.6.5.1.7)."""
         standard = self.standard
         period = standard.read.T_CYCLOC(packet)
         spacing = standard.read.D_CYCLOC(packet)

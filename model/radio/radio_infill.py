@@ -16,17 +16,23 @@ from etcs.model.radio.sessions import SILENT_MODES, Sessions
 
 @dataclass
 class InfillArea:
-    """An order from a balise group. One without a main signal ends the session."""
+    """A radio infill area, as a balise group orders it.
+
+    An order without a main signal is an order to end the session.
+    """
 
     contact: Contact
     start: Place
     main_signal: GroupId | None
     informed: Session | None = None
+    """The session in which the infill unit has been told of the train's entry."""
     announced: bool = False
     """Whether linking has announced the group at the main signal."""
 
 
 class RadioInfill(Function):
+    """Calls the radio infill unit of each infill area, and tells it of entry and exit."""
+
     def __init__(
         self,
         kernel: Kernel,
@@ -55,7 +61,7 @@ class RadioInfill(Function):
                 self._execute(order)
 
     def _execute(self, order: InfillArea) -> None:
-        """At the ordered location, the other units are left for this one (3.9.3.5).
+        """Carry out an order at its location, ending the sessions with other units (3.9.3.5).
 
         The session leaves the level and the rest of the group's message as they are (3.9.3.9).
         """
@@ -70,14 +76,14 @@ class RadioInfill(Function):
         self._follow(order)
 
     def _call(self, contact: Contact, clause: str) -> None:
-        """Only with a registered terminal (3.5.6.8)."""
+        """Begin a session with an infill unit, if a GSM-R terminal is registered (3.5.6.8)."""
         if self._networks.registered(GSMR):
             self._sessions.add(contact, clause)
         else:
             self.log("radio", f"{contact} is not called, for want of a network", "3.5.6.8")
 
     def _terminate(self, contact: Contact) -> None:
-        """As ordered (3.9.3.16). A lost connection is then no longer sought (3.5.4.3)."""
+        """End a session as ordered (3.9.3.16), without seeking a lost connection (3.5.4.3)."""
         if session := self._sessions.find(contact):
             if session.is_open and session.link != SafeConnection.up:
                 self._sessions.end(session, "the session is given up", "3.5.4.3")
@@ -111,7 +117,7 @@ class RadioInfill(Function):
             sensed.expires.add(Data.radio_infill_area)
 
     def take(self, message: Message) -> None:
-        """Without GSM-R the orders are ignored (3.9.3.3)."""
+        """Follow the orders about radio infill, unless the train has no GSM-R (3.9.3.3)."""
         if self.area and message.medium == "balise" and message.group == self.area.main_signal:
             self._leave(self.area)
         if not self.equipment.gsmr_terminals:
@@ -128,7 +134,7 @@ class RadioInfill(Function):
         return Contact((order.NID_C, order.NID_RIU), number_in(self.standard, order), "riu")
 
     def _store(self, packet: packets.RadioInfillArea, message: Message) -> None:
-        """An order replaces those for its location and beyond."""
+        """Store an order, which replaces those for its location and beyond."""
         if message.anchor:
             distance = self.standard.read.D_INFILL(packet)
             calls = self.standard.read.Q_RIU(packet) == codes.Q_RIU.establish
@@ -138,7 +144,10 @@ class RadioInfill(Function):
             self._ahead = [*earlier, order]
 
     def _call_neighbour(self, contact: Contact) -> None:
-        """Beside the unit of the current area (3.9.3.6), if there are two terminals (3.9.3.6.1)."""
+        """Call a second unit beside that of the current area (3.9.3.6).
+
+        This needs two terminals (3.9.3.6.1).
+        """
         if self._networks.terminals < 2:
             self.log("ignored", f"the order to call {contact}: one terminal", "3.9.3.6.1")
             return

@@ -11,6 +11,8 @@ from etcs.model.radio.sessions import Sessions
 
 
 class RadioSilence(Function):
+    """Times the silence of the supervising RBC, and reacts when it exceeds T_NVCONTACT."""
+
     def __init__(
         self,
         kernel: Kernel,
@@ -72,7 +74,7 @@ class RadioSilence(Function):
             self.log.notify(Dmi.show_brake_reason, f"communication error: {why}", "3.16.3.4.4")
 
     def _renew_connection(self) -> None:
-        """Whatever the reaction was, and so in Trip too (3.16.3.4.3)."""
+        """Set the connection up anew, whatever the reaction was, and so in Trip too (3.16.3.4.3)."""
         self._renewal = math.inf
         if (session := self._sessions.serving) and session.link == SafeConnection.up:
             self._sessions.reconnect(session, "3.16.3.4.3")

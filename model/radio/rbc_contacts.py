@@ -38,7 +38,10 @@ RbcOrder = SessionOrder | packets.RbcTransition | packets.RbcTransitionFrmcs
 
 
 def number_in(standard: Standard, packet: Packet) -> str:
-    """An order may ask for the short number (3.5.3.15). One for FRMCS has no number."""
+    """Give the telephone number in an order, which may be the short number (3.5.3.15).
+
+    An order for FRMCS has no number.
+    """
     raw, variable = held.NID_RADIO(packet), standard.variables.NID_RADIO
     return "" if raw is None else variable.digits(raw) or SHORT_NUMBER
 
@@ -50,7 +53,10 @@ def session_orders(message: Message, taken: bool) -> list[SessionOrder]:
 
 
 class RbcContacts(Function):
-    """`contact` is the one stored RBC contact (3.18.4.3.1). Its status is the spec's."""
+    """Holds the RBC contact, and calls that RBC when the driver or the trackside asks for it.
+
+    `contact` is the one stored RBC contact (3.18.4.3.1). The spec says whether it is valid.
+    """
 
     def __init__(
         self,
@@ -78,7 +84,10 @@ class RbcContacts(Function):
             self._sessions.resume(self.contact, start.system_version)
 
     def call(self, clause: str, **options: Any) -> bool:
-        """Establish a session with the stored RBC, if its contact is valid and a network there."""
+        """Establish a session with the stored RBC, and say whether that has begun.
+
+        It needs a valid contact and a registered network.
+        """
         if not (self.contact and self.state.stored(Data.rbc_contact) and self._networks.ready):
             return False
         self._sessions.establish(self.contact, clause, **options)
@@ -94,7 +103,7 @@ class RbcContacts(Function):
         return chosen or self.contact
 
     def may_call(self, contact: Contact) -> bool:
-        """An order leads to no request for a connection without a network (3.5.6.7)."""
+        """Whether a network is registered by which to call an RBC. If none is, log it (3.5.6.7)."""
         networks = self._networks
         if networks.ready and any(map(networks.registered, networks.systems_for(contact))):
             return True
@@ -102,20 +111,25 @@ class RbcContacts(Function):
         return False
 
     def named(self, order: RbcOrder) -> Contact | None:
-        """The RBC of an order, which may be the last known one (3.5.3.13)."""
+        """Give the RBC that an order names, which may be the last known one (3.5.3.13)."""
         standard = self.standard
         if standard.read.NID_RBC(order) is None:
             return self.contact
         return Contact((order.NID_C, order.NID_RBC), number_in(standard, order))
 
     def concerns_us(self, order: RbcOrder) -> bool:
-        """An order says whether it is also for a sleeping engine (3.5.2.6.1, 4.4.6.1.10)."""
+        """Whether an order applies to this engine, as not all do in Sleeping (3.5.2.6.1,
+        4.4.6.1.10).
+        """
         return self.state.mode != Mode.SL or self.standard.read.Q_SLEEPSESSION(order)
 
     # The driver
 
     def _enter_contact(self, values: Entered) -> str | None:
-        """The three options of step S3 (3.18.4.3.2). The short number stands alone (3.5.3.11)."""
+        """Take the driver's choice among the three options of step S3 (3.18.4.3.2).
+
+        The short number needs no RBC identity (3.5.3.11).
+        """
         networks = self._networks
         if self.state.level != Level.L2:
             return "the level is not 2"
@@ -134,7 +148,10 @@ class RbcContacts(Function):
         return None
 
     def _typed(self, values: Entered) -> Contact | str:
-        """The ranges are those of the variables (3.18.4.3.5)."""
+        """Give the contact that the driver has typed, or the reason for refusing it.
+
+        The ranges are those of the variables (3.18.4.3.5).
+        """
         variables, peer = self.standard.variables, values["rbc"]
         highest = (variables.NID_C.mask, variables.NID_RBC.largest)
         whole = isinstance(peer, tuple | list) and [type(part) for part in peer] == [int, int]
@@ -159,7 +176,10 @@ class RbcContacts(Function):
                 self._leave_hole()
 
     def _leave_hole(self) -> None:
-        """Item e of 3.5.3.4, also if the last session is still being terminated (3.5.3.4.2)."""
+        """Call the RBC at the end of a radio hole, by item e of 3.5.3.4.
+
+        This is done even if the last session is still being terminated (3.5.3.4.2).
+        """
         state, session = self.state, self._sessions.supervisor
         unconnected = session is None or session.phase == SessionPhase.closing
         if unconnected and state.active(Task.report_session) and state.mode != Mode.SH:
@@ -188,7 +208,7 @@ class RbcContacts(Function):
                 self._sessions.terminate(session, "3.5.5.1")
 
     def _obey(self, contact: Contact) -> None:
-        """While shunting, the contact is only stored (4.4.8.1.5.2, 4.4.20.1.12)."""
+        """Store an ordered contact and call it, but not while shunting (4.4.8.1.5.2, 4.4.20.1.12)."""
         self.contact = contact
         if self.state.mode not in (Mode.SH, Mode.PS) and self.may_call(contact):
             self._sessions.establish(contact, "3.5.3.4")

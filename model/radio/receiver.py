@@ -26,7 +26,11 @@ _ONLY_IN: dict[SessionPhase, type[Header]] = {
 
 
 class RadioReceiver(Function):
-    """A message is looked at only when the filters are free, so it meets what those before did."""
+    """Decodes, checks and acknowledges each radio message, and queues it for the filters.
+
+    A message is read only once the inbox is empty, so that it is checked against the state that the
+    messages before it have left.
+    """
 
     def __init__(
         self,
@@ -72,7 +76,7 @@ class RadioReceiver(Function):
                 )
 
     def _faults(self, session: Session, reading: Reading) -> Iterator[Fault]:
-        """Spare values, a wrong length, or misplaced packets (3.16.1.1, 3.16.3.1.1, 3.9.3.14)."""
+        """Find spare values, a wrong length and misplaced packets (3.16.1.1, 3.16.3.1.1, 3.9.3.14)."""
         yield from reading.faults
         yield from remarks(self.standard.language, reading)
         medium = session.contact.medium.upper()
@@ -83,7 +87,11 @@ class RadioReceiver(Function):
                 yield Fault("misplaced", 0, f"NID_{layout.kind.upper()}", text, layout.clause)
 
     def _is_expected(self, session: Session, header: Header) -> bool:
-        """After the termination only its acknowledgement counts (3.5.5.6)."""
+        """Whether the session's phase admits a message.
+
+        An opening session admits only the system version, and a closing one only the
+        acknowledgement of its termination (3.5.5.6).
+        """
         if session.phase not in _ONLY_IN or is_a(header, _ONLY_IN[session.phase]):
             return True
         if session.phase == SessionPhase.opening:
@@ -93,7 +101,10 @@ class RadioReceiver(Function):
         return False
 
     def _in_sequence(self, session: Session, header: Header) -> bool:
-        """Each stamp must be later than the one before (3.16.3.3.3). The first may be unknown."""
+        """Whether a message's time stamp is later than the one before (3.16.3.3.3).
+
+        If so, the session notes it. The first stamp may be unknown.
+        """
         stamp, last = held.T_TRAIN(header), session.last_stamp
         if stamp is None or not self._clock.is_time(stamp):
             return last is None
@@ -131,7 +142,7 @@ class RadioReceiver(Function):
                 self._deliver(session, message)
 
     def _acknowledges_older_data(self, session: Session, header: Header) -> bool:
-        """Whether it acknowledges other Train Data or another consist length than the latest."""
+        """Whether a message acknowledges Train Data or a consist length other than the latest."""
         layouts, requests = self.standard.messages, list[type[Header]]()
         if is_a(header, messages.TrainDataAcknowledgement):
             requests += layouts.ValidatedTrainData, layouts.StartOfMissionReport
@@ -143,7 +154,9 @@ class RadioReceiver(Function):
         return bool(requests) and stamps[-1:] != [held.T_TRAIN_request(header)]
 
     def _acknowledge(self, session: Session, header: Header) -> None:
-        """Whatever the filters make of the message (3.16.3.5.1, 3.16.3.5.3, 3.10.3.2)."""
+        """Acknowledge a message that asks for it, whatever the filters then make of it (3.16.3.5.1,
+        3.16.3.5.3, 3.10.3.2).
+        """
         if self.standard.decode.M_ACK(held.M_ACK(header)):
             session.send(
                 MessageDraft(
@@ -153,7 +166,7 @@ class RadioReceiver(Function):
             )
 
     def _deliver(self, session: Session, message: Message) -> None:
-        """What the accepting RBC sends must wait for its turn (3.15.1.3.6)."""
+        """Queue a message, marking one from the accepting RBC so that it is held back (3.15.1.3.6)."""
         sessions = self._sessions
         if session is sessions.accepting:
             message.sender = Sender.accepting

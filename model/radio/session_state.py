@@ -26,42 +26,46 @@ def winner(
     events: Iterable[Trigger],
     state: Before,
 ) -> Trigger | None:
-    """The condition whose transition has the highest priority, if any has one."""
+    """Give the event whose transition has the highest priority in a table, if any is allowed."""
     ranks = {event: table(signals, event, state).result for event in events}
     allowed = [event for event, rank in ranks.items() if rank != Rank.barred]
     return min(allowed, key=lambda event: _RANKS.index(ranks[event]), default=None)
 
 
 class ConnectionIndication(Component):
-    """The status of one safe connection as it is displayed, and its timer."""
+    """The status of one safe connection as the driver sees it, and the connection status timer."""
 
     status = ConnectionStatus.no_connection
     expiry = math.inf
 
     def start_timer(self) -> None:
-        """The first of a series of requests for a connection is sent (3.5.7.2, 3.5.7.3)."""
+        """Start the timer at the first of a series of requests for a connection (3.5.7.2, 3.5.7.3)."""
         self.expiry = min(self.expiry, self.state.time + self.standard.values.T_connection_status)
 
     def note(self, *events: ConnectionEvent) -> None:
-        """Follow Table 1 (3.5.7.5). Each of its conditions also stops the timer (3.5.7.4)."""
+        """Change the status by Table 1 (3.5.7.5). Each event also stops the timer (3.5.7.4)."""
         tables, self.expiry = self.standard.tables, math.inf
         if event := winner(self.state.signals, tables.connection_rank, events, self.status):
             self.status = tables.connection_target(self.state.signals, event).result
 
 
 class Confirmation(NamedTuple):
+    """A confirmation of the train's integrity, with where the train was at that moment."""
+
     mark: OdometerMark
     behind: float
     """From the estimated front end back to the min safe rear end, without the odometer's doubt."""
 
     @classmethod
     def at(cls, position: TrainPosition, mark: OdometerMark) -> "Confirmation":
+        """Record that the train was whole when the odometer was at a mark."""
         shortest, nominal, _ = position.frame.consist
         return cls(mark, nominal - shortest + position.front_min - position.rear_min)
 
     def length(self, position: TrainPosition) -> float:
-        """From the min safe rear end of then to the estimated front end of now (3.6.5.2.4).
+        """Give the confirmed train length (3.6.5.2.4).
 
+        It runs from the min safe rear end at the confirmation to the present estimated front end.
         Both refer to the present LRBG, which may have been passed in between.
         """
         frame, sign = position.frame, position.sign
@@ -75,8 +79,10 @@ class Confirmation(NamedTuple):
 
 
 class SessionPhase(Enum):
+    """How far a communication session has got, from being wanted to having ended."""
+
     waiting = auto()
-    """For a terminal, for the end of a radio hole, or for an earlier session to end."""
+    """The session waits for a terminal, or for the end of a radio hole or of an earlier session."""
     opening = auto()
     open = auto()
     closing = auto()
@@ -84,7 +90,7 @@ class SessionPhase(Enum):
 
 
 class SafeConnection(Enum):
-    """The safe connection."""
+    """The state of the safe radio connection that carries a session."""
 
     down = auto()
     requested = auto()
@@ -112,6 +118,8 @@ class MessageDraft(NamedTuple):
 
 @dataclass
 class Repetition:
+    """A message that is repeated until it is answered, at most `left` more times."""
+
     draft: MessageDraft
     clause: str
     due: float
@@ -121,6 +129,8 @@ class Repetition:
 
 @dataclass(eq=False)
 class Session:
+    """One communication session with an RBC or an infill unit, and what was exchanged in it."""
+
     contact: Contact
     indication: ConnectionIndication
     plain_report: MessageDraft
@@ -135,9 +145,9 @@ class Session:
     system: str = ""
     terminal: int | None = None
     deadline: float = math.inf
-    """For the system version, or for a lost connection to come back."""
+    """The time by which the system version must come, or a lost connection come back."""
     version: str | None = None
-    """That of the trackside, if it is compatible."""
+    """The system version of the trackside, if it is compatible."""
     last_stamp: int | None = None
     heard: float | None = None
     """The time that the latest stamp stands for."""
@@ -155,9 +165,11 @@ class Session:
 
     @property
     def is_open(self) -> bool:
+        """Whether the session is established and is not being terminated."""
         return self.phase is SessionPhase.open
 
     def older_than(self, version: str) -> bool:
+        """Whether the trackside is known to have a system version before the given one."""
         return self.version is not None and _key(self.version) < _key(version)
 
     def stop_awaiting(self, answer: Awaited) -> None:
@@ -165,12 +177,15 @@ class Session:
         self.awaited.pop(answer, None)
 
     def send(self, draft: MessageDraft) -> None:
-        """Nothing follows the termination (3.5.5.3)."""
+        """Queue a message if the session is open, so that none follows its termination (3.5.5.3)."""
         if self.is_open:
             self.outbox.append(draft)
 
     def report(self, packet: Packet | None = None) -> None:
-        """Send a position report. One serves all that happens in a cycle, as far as it can."""
+        """Queue a position report, with a further packet if one is given.
+
+        The reports of a cycle are merged into one, unless it would then hold the same packet twice.
+        """
         added = (packet,) if packet else ()
         for index, draft in enumerate(self.outbox):
             if draft.layout is self.plain_report.layout and type(packet) not in map(

@@ -24,10 +24,14 @@ from etcs.model.radio.session_state import (
 )
 
 SILENT_MODES = (Mode.NP, Mode.SF, Mode.IS)
+"""The modes in which the on-board keeps no session."""
 
 
 class Sessions(Function):
-    """All sessions that have not ended, and the part that each RBC plays."""
+    """Holds the sessions that have not ended, and manages their connections and timers.
+
+    It also knows which RBC supervises the train, and the part that each plays in a handover.
+    """
 
     def __init__(
         self,
@@ -42,14 +46,15 @@ class Sessions(Function):
         self.all: list[Session] = []
         self.supervisor: Session | None = None
         self.accepting: Session | None = None
-        """The accepting RBC of a handover, until it takes over."""
+        """The session with the accepting RBC of a handover, until that RBC takes over."""
         self.former: Session | None = None
-        """The handing over RBC, from then on."""
+        """The session with the handing over RBC, once the accepting RBC has taken over."""
         self.received: list[tuple[Session, Bits]] = []
         self.requests: list[RadioEvent] = []
         self.established: list[Session] = []
-        """This and the next hold what has happened in this cycle."""
+        """The sessions that have been established in this cycle."""
         self.reconnected: list[Session] = []
+        """The sessions whose connection has come back in this cycle."""
         self._in_hole = False
 
     # What the other functions use
@@ -59,14 +64,16 @@ class Sessions(Function):
         return Session(contact, ConnectionIndication(self._kernel), report, **options)
 
     def find(self, contact: Contact) -> Session | None:
-        """The session with a peer, unless it is being terminated."""
+        """Give the session with a peer, unless it is being terminated."""
         found = (s for s in self.all if _same_peer(s.contact, contact))
         return next((s for s in found if s.phase != SessionPhase.closing), None)
 
     def of(self, medium: str) -> list[Session]:
+        """Give the sessions with RBCs ("rbc") or with radio infill units ("riu")."""
         return [session for session in self.all if session.contact.medium == medium]
 
     def open_rbcs(self) -> list[Session]:
+        """Give the open sessions with RBCs, of which a handover has two."""
         return [session for session in self.of("rbc") if session.is_open]
 
     @property
@@ -87,7 +94,7 @@ class Sessions(Function):
         return session
 
     def resume(self, contact: Contact, version: str | None) -> None:
-        """Begin with a session that is already established."""
+        """Start the run with a session that is already established."""
         session = self._new_session(contact, phase=SessionPhase.open, link=SafeConnection.up)
         session.version = version or self.standard.language.newest.version
         session.system = self._networks.systems_for(contact)[0]
@@ -98,7 +105,10 @@ class Sessions(Function):
         self._version.note_rbc(session.version)
 
     def establish(self, contact: Contact, clause: str, **options: Any) -> None:
-        """Turn to an RBC, which ends the sessions with all others (3.5.3.5.2)."""
+        """Begin a session with a new supervising RBC, and end those with other RBCs (3.5.3.5.2).
+
+        An RBC that already has a part in a handover keeps it, and no session then ends.
+        """
         session = self.add(contact, clause, **options)
         if session not in (self.supervisor, self.accepting, self.former):
             for other in self.of("rbc"):
@@ -137,6 +147,7 @@ class Sessions(Function):
             session.phase = SessionPhase.closing
 
     def terminate_all(self, clause: str) -> None:
+        """Terminate every session, citing a clause in the log."""
         for session in self.all[:]:
             self.terminate(session, clause)
 
@@ -150,6 +161,7 @@ class Sessions(Function):
             session.awaited[answer] = Repetition(draft, clause, due, period, int(times))
 
     def end(self, session: Session, why: str, clause: str) -> None:
+        """Drop a session at once, with no message, and release its connection and its terminal."""
         self._log(session, why, clause)
         self._give_up(session)
         self._free_terminal(session)
@@ -165,7 +177,10 @@ class Sessions(Function):
         self._await_connection(session)
 
     def accept_version(self, session: Session, version: str) -> None:
-        """Step d of 3.5.3.7. In an existing session, only the report is repeated (3.5.4.7)."""
+        """Answer the trackside's system version, which opens the session (step d of 3.5.3.7).
+
+        In a session that is already open, only the report of it is repeated (3.5.4.7).
+        """
         if session.phase == SessionPhase.opening:
             session.phase, session.deadline = SessionPhase.open, math.inf
             if self.standard.language.dialect(version) is None:
@@ -177,7 +192,10 @@ class Sessions(Function):
         self._report_session(session)
 
     def _report_session(self, session: Session) -> None:
-        """From version 2.3 on, the report is acknowledged (3.5.3.7.4, 6.6.3.4.1.2)."""
+        """Report the session as established.
+
+        From version 2.3 on, the report must be acknowledged (3.5.3.7.4, 6.6.3.4.1.2).
+        """
         standard = self.standard
         numbers = [version_number(name) for name in reversed(standard.language.versions)]
         versions = standard.packets.SupportedVersions.of({"versions": numbers})
@@ -190,7 +208,10 @@ class Sessions(Function):
             self.terminate(session, "6.6.3.4.1.3")
 
     def _refuse_version(self, session: Session, version: str) -> None:
-        """No supported version fits (3.17.3.7). A sleeping engine tells no driver (4.4.6.1.13)."""
+        """End a session for which no supported version fits (3.17.3.7).
+
+        A sleeping engine tells no driver (4.4.6.1.13).
+        """
         session.send(MessageDraft(self.standard.messages.NoCompatibleVersion))
         text = f"trackside not compatible: {session.contact} has version {version}"
         self.log.notify(Dmi.show_incompatible_trackside, text, "3.5.3.7")
@@ -236,12 +257,15 @@ class Sessions(Function):
     # The safe connection
 
     def _must_wait(self, session: Session) -> bool:
-        """An earlier session with the same peer is still being terminated (3.5.3.4.2)."""
+        """Whether an earlier session with the same peer is still being terminated (3.5.3.4.2)."""
         earlier = self.all[: self.all.index(session)]
         return any(_same_peer(other.contact, session.contact) for other in earlier)
 
     def _request(self, session: Session) -> None:
-        """Step a of 3.5.3.7. A lost connection is sought by the same system (3.5.4.2)."""
+        """Ask for a safe connection (step a of 3.5.3.7).
+
+        A lost connection is sought by the same radio system (3.5.4.2).
+        """
         contact, first = (
             session.contact,
             session.phase in (SessionPhase.waiting, SessionPhase.opening),
@@ -265,7 +289,10 @@ class Sessions(Function):
             session.indication.start_timer()
 
     def _equip(self, session: Session) -> bool:
-        """With one terminal, the accepting RBC must wait for it (3.15.1.3.2)."""
+        """Find a session its radio equipment, and say whether there is any.
+
+        With one GSM-R terminal, the accepting RBC must wait for it (3.15.1.3.2).
+        """
         networks = self._networks
         if session.system != GSMR or (session.terminal or 0) >= networks.terminals:
             self._free_terminal(session)
@@ -293,7 +320,7 @@ class Sessions(Function):
         self._release(session)
 
     def _enter_hole(self) -> None:
-        """Attempts stop here and go on beyond the hole (3.5.3.8, 3.5.4.4)."""
+        """Stop all attempts to connect until the radio hole ends (3.5.3.8, 3.5.4.4)."""
         for session in self.all:
             if session.phase == SessionPhase.opening:
                 self._give_up(session)
@@ -306,7 +333,7 @@ class Sessions(Function):
                 self._give_up(session)
 
     def _follow(self, event: RadioEvent) -> None:
-        """An indication for a connection that was never asked for is ignored (3.5.2.5)."""
+        """Act on an event from the radio, unless its connection was never asked for (3.5.2.5)."""
         linked = [s for s in self.of(event.medium) if s.link != SafeConnection.down]
         named = [s for s in linked if s.contact.peer == event.peer]
         session = next(iter(named or (s for s in linked if s.contact.peer == UNKNOWN_RBC)), None)
@@ -333,7 +360,7 @@ class Sessions(Function):
         session.deadline = self.state.time + self.standard.values.T_system_version
 
     def _disconnected(self, session: Session) -> None:
-        """The next attempt follows in the same cycle (3.5.3.7, 3.5.4.3)."""
+        """Note a failed or lost connection, which is sought again in this cycle (3.5.3.7, 3.5.4.3)."""
         was_up, session.link = session.link == SafeConnection.up, SafeConnection.down
         if session.phase == SessionPhase.opening:
             self._attempt_failed(session)
@@ -378,7 +405,7 @@ class Sessions(Function):
         session.deadline, session.failures = math.inf, 0
 
     def _lose(self, session: Session) -> None:
-        """The attempts go on for a new session (3.5.4.2.1, 3.5.3.4)."""
+        """End a session whose connection stays lost, and try for a new one (3.5.4.2.1, 3.5.3.4)."""
         if session.is_open:
             renewed = self._renew(session)
             renewed.indication.status = session.indication.status
@@ -407,7 +434,7 @@ class Sessions(Function):
             self._stop_waiting(session, answer, repetition.clause)
 
     def _stop_waiting(self, session: Session, answer: Awaited, clause: str) -> None:
-        """The last repetition is unanswered (5.6.4.1.2, 5.6.4.3, 5.11.4.1.2)."""
+        """Give up on an answer after the last repetition (5.6.4.1.2, 5.6.4.3, 5.11.4.1.2)."""
         if answer == Awaited.termination_ack:
             self.end(session, "the session is over, unacknowledged", "3.5.5.3.2")
         elif answer == Awaited.session_ack:

@@ -17,7 +17,7 @@ _STEP = StartOfMission
 
 
 class StartOfMissionRadio(Function):
-    """Start of Mission in level 2 (5.4.3.2)."""
+    """Opens and ends the session with the RBC as the steps of Start of Mission ask (5.4.3.2)."""
 
     def __init__(
         self,
@@ -58,7 +58,7 @@ class StartOfMissionRadio(Function):
             sensed.session_open &= not sensed.session_fails
 
     def _is_hopeless(self, session: Session) -> bool:
-        """Its version is incompatible, or no attempt can be made for want of a network."""
+        """Whether a session cannot open, for an incompatible version or for want of a network."""
         stuck = session.link == SafeConnection.down and not (
             session.is_open or self._networks.ready
         )
@@ -92,7 +92,7 @@ class StartOfMissionRadio(Function):
             self._session_decided()
 
     def _open_session(self) -> None:
-        """A31, with a limited number of attempts (3.5.3.4, 3.5.3.7)."""
+        """Call the RBC at step A31, with a limited number of attempts (3.5.3.4, 3.5.3.7)."""
         attempts = self.standard.values.N_connect
         if contact := self._contacts.pop_choice():
             self._sessions.establish(contact, "5.4.3.2", attempts=attempts, timed=False)

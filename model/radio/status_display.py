@@ -15,6 +15,8 @@ from etcs.model.radio.sessions import Sessions
 
 
 class RadioStatusDisplay(Function):
+    """Shows the connection status, the radio data and the "track ahead free" request."""
+
     def __init__(
         self,
         kernel: Kernel,
@@ -35,7 +37,9 @@ class RadioStatusDisplay(Function):
         self._key: object = None
 
     def _relevant(self) -> Session | None:
-        """The supervising RBC, the accepting one once the other is left behind (3.5.7.6), or the
+        """Give the session whose status is shown when no RBC supervises.
+
+        It is that with the accepting RBC once the other is left behind (3.5.7.6), or that with the
         unit of the current infill area (3.5.7.7).
         """
         sessions = self._sessions
@@ -45,7 +49,7 @@ class RadioStatusDisplay(Function):
         return sessions.find(area.contact) if area else None
 
     def react(self) -> None:
-        """A failure in Start of Mission is shown until that ends."""
+        """Clear the status when no session is left, though not before Start of Mission ends."""
         self._key = None
         starting = self.state.signals.start_of_mission != StartOfMission.S0
         if not (starting or self._sessions.all):
@@ -70,7 +74,7 @@ class RadioStatusDisplay(Function):
     def _display(
         self, status: ConnectionStatus, asked: bool, on_offer: tuple[str, ...] | None
     ) -> RadioDisplay:
-        """The status of the connection (3.5.7.1), and the radio data if it is valid (3.18.6.2)."""
+        """Compose the connection status (3.5.7.1), and the radio data if it is valid (3.18.6.2)."""
         state, networks, contact = self.state, self._networks, self._contacts.contact
         valid = state.stored(Data.rbc_contact) and state.offered(Dmi.show_rbc_contact)
         network = networks.kind, networks.network

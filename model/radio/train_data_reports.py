@@ -33,7 +33,11 @@ _POSITION_STATUS = {
 
 
 class TrainDataReports(Function):
-    """It runs before the messages of a cycle are read, so that none can answer what is newer."""
+    """Sends the RBC the Train Data, the running number and the consist length when they change.
+
+    It is called before the messages of a cycle are read, so that an acknowledgement of former data
+    cannot pass for that of the new data.
+    """
 
     def __init__(
         self,
@@ -66,7 +70,7 @@ class TrainDataReports(Function):
             self.react()
 
     def introduce(self, session: Session) -> None:
-        """A new RBC is told what is valid (3.18.3.4, 3.18.4.5.4, 3.15.1.3.3)."""
+        """Send a new RBC the valid data about the train (3.18.3.4, 3.18.4.5.4, 3.15.1.3.3)."""
         if session.contact.medium != "rbc":
             return
         if self.state.mode == Mode.SM:
@@ -76,14 +80,14 @@ class TrainDataReports(Function):
             self._send_number(session)
 
     def _send_again(self, session: Session) -> None:
-        """What was not acknowledged before the connection was lost (3.18.3.4.2, 3.18.3.10.2)."""
+        """Resend what was unacknowledged when the connection was lost (3.18.3.4.2, 3.18.3.10.2)."""
         if session.train_data_sent:
             self._send_data(session)
         if self.state.signals.consist_length_unacknowledged:
             self._send_consist(session)
 
     def _valid_data(self) -> packets.TrainData | None:
-        """Only a leading engine sends it (5.10.3.1.3, 5.10.3.2.2, 5.10.3.7.2)."""
+        """Give the valid Train Data, if this engine leads (5.10.3.1.3, 5.10.3.2.2, 5.10.3.7.2)."""
         state = self.state
         leading = state.mode not in (Mode.SL, Mode.NL)
         return (
@@ -108,14 +112,14 @@ class TrainDataReports(Function):
         )
 
     def _send_number(self, session: Session) -> None:
-        """Version 1 has it in the Train Data (6.6.3.4.2)."""
+        """Send the running number, which version 1 carries in the Train Data (6.6.3.4.2)."""
         if session.older_than("2.0"):
             self._send_data(session)
         elif number := self._number():
             session.report(number)
 
     def _consist_changed(self) -> None:
-        """In Stand By, and from a request for Supervised Manoeuvre on (3.18.3.10)."""
+        """Send a new consist length in Stand By, and from a request for SM on (3.18.3.10)."""
         state = self.state
         asked = self._train.manoeuvring or state.signals.manoeuvre_request == RadioRequest.waiting
         if asked or (state.mode == Mode.SB and state.level == Level.L2):
@@ -123,7 +127,7 @@ class TrainDataReports(Function):
                 self._send_consist(session)
 
     def _send_consist(self, session: Session) -> None:
-        """No RBC before version 2.3 knows it (6.6.3.4.1.6)."""
+        """Send the consist length, which no RBC before version 2.3 knows (6.6.3.4.1.6)."""
         if session.is_open and session.contact.medium == "rbc" and not session.older_than("2.3"):
             session.send(
                 MessageDraft(
@@ -135,7 +139,10 @@ class TrainDataReports(Function):
             self._sends_consist = True
 
     def report_start_of_mission(self, session: Session) -> None:
-        """A33 and A34 of 5.4.3.2. Before version 2.2 the Train Data follows (6.6.3.4.3.1)."""
+        """Send the Start of Mission position report (steps A33 and A34 of 5.4.3.2).
+
+        Before version 2.2, the Train Data follows in a message of its own (6.6.3.4.3.1).
+        """
         state, data = self.state, self._valid_data()
         status = (
             state.signals.status[Data.train_position] if self._position.lrbg else Status.unknown
@@ -151,7 +158,7 @@ class TrainDataReports(Function):
             self._send_data(session)
 
     def sense(self, sensed: Sensed) -> None:
-        """Start of Mission waits for the answer to whatever is validated (D15 of 5.4.3.2)."""
+        """Say whether Train Data is unacknowledged, as Start of Mission asks at D15 of 5.4.3.2."""
         sensed.sends_consist_length = self._sends_consist
         if (session := self._sessions.supervisor) is None:
             return
@@ -169,8 +176,10 @@ class TrainDataReports(Function):
                 session.train_data_sent = None
 
     def react(self) -> None:
-        """Each validation or change is sent (3.18.3.4), and so is a running number (3.18.4.5.4)
-        unless it came from the RBC (3.18.4.5.4.1, 6.6.3.4.3).
+        """Send Train Data that has been validated or changed (3.18.3.4).
+
+        A new running number is sent too (3.18.4.5.4), unless it came from the RBC (3.18.4.5.4.1,
+        6.6.3.4.3).
         """
         changes, number_changes = self._train.changes, self._driver_data.running_number_changes
         for session in self._sessions.open_rbcs():
@@ -182,7 +191,10 @@ class TrainDataReports(Function):
 
 
 class RbcIntroductions(Function):
-    """Start of Mission has a message of its own."""
+    """Has the data about the train sent in each new session with an RBC.
+
+    A session opened by Start of Mission is left out, as that procedure has its own message.
+    """
 
     def __init__(
         self,
@@ -206,7 +218,10 @@ class RbcIntroductions(Function):
 
 
 def _bears_on_route(session: Session) -> bool:
-    """Exception [3] of 4.8.3."""
+    """Whether unacknowledged Train Data differs in what the route depends on.
+
+    This is exception [3] of 4.8.3.
+    """
     sent, agreed = session.train_data_sent, session.train_data_acknowledged
     return sent is None or agreed is None or _route_data(sent) != _route_data(agreed)
 

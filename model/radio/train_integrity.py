@@ -16,7 +16,7 @@ from etcs.model.radio.sessions import Sessions
 
 
 class TrainIntegrity(Function):
-    """The conditions of Table 2c."""
+    """Keeps the train integrity status for each RBC, by evaluating the conditions of Table 2c."""
 
     def __init__(
         self, kernel: Kernel, sessions: Sessions, position: TrainPosition, train: TrainData
@@ -34,13 +34,13 @@ class TrainIntegrity(Function):
         self._data_valid, self._length = start.train_data_valid, self._known_length()
 
     def note(self, session: Session, *events: IntegrityEvent) -> None:
-        """Follow Table 2b (3.6.5.2.5)."""
+        """Change a session's integrity status as Table 2b says for some events (3.6.5.2.5)."""
         tables = self.standard.tables
         if event := winner(self.state.signals, tables.integrity_rank, events, session.integrity):
             session.integrity = tables.integrity_target(self.state.signals, event).result
 
     def _confirm(self, _: Mapping[str, Any]) -> str | None:
-        """Only at standstill (3.6.5.2.2)."""
+        """Take the driver's confirmation of integrity, which needs standstill (3.6.5.2.2)."""
         if not self.state.standstill:
             return "the train is moving"
         if not any(map(self._length_agreed, self._sessions.open_rbcs())):
@@ -49,7 +49,10 @@ class TrainIntegrity(Function):
         return None
 
     def _known_length(self) -> float | None:
-        """A non-leading engine knows none (4.4.15.1.3); nor does one without data (4.4.7.1.6)."""
+        """Give the train length, if it is known and not in doubt.
+
+        A non-leading engine knows none (4.4.15.1.3), nor does one without data (4.4.7.1.6).
+        """
         state = self.state
         known = state.stored(Data.train_data) or state.inputs.consist is not None
         doubted = state.mode in (Mode.NL, Mode.SL) or "length" in self._train.offered
@@ -83,7 +86,7 @@ class TrainIntegrity(Function):
         self._by_driver = False
 
     def _unbroken(self) -> bool:
-        """What condition [3] asks of the whole time since the train was known to be whole."""
+        """Whether this cycle meets what condition [3] asks since the train was last known whole."""
         position = self._position
         located = self.state.stored(Data.train_position) and position.lrbg is not None
         return located and position.moved >= 0 and self._known_length() == self._length
@@ -101,7 +104,7 @@ class TrainIntegrity(Function):
         return round(self.state.time - time, 6) >= self._delay
 
     def _confirmed_by_device(self) -> Confirmation | None:
-        """Its report speaks of an earlier moment (3.6.5.2.4.1)."""
+        """Give the device's confirmation, which speaks of an earlier moment (3.6.5.2.4.1)."""
         position, past = self._position, self._past
         if self.state.inputs.integrity != "confirmed" or not self._unbroken():
             return None
@@ -122,7 +125,7 @@ class TrainIntegrity(Function):
             session.report()
 
     def _confirmations(self, session: Session) -> list[IntegrityEvent]:
-        """Conditions [2] and [3]. Each renews the place of the confirmed rear end."""
+        """Evaluate conditions [2] and [3], each of which renews the confirmed rear end."""
         position = self._position
         if not self._length_agreed(session):
             return []

@@ -91,7 +91,10 @@ class TrainPackets(Component):
         return standard.packets.PositionReport.of(values)
 
     def _distances(self, report: ReportedPosition) -> dict[str, int]:
-        """Use the finest scale that holds them. Rounding never narrows the confidence interval."""
+        """Encode the distances in the finest scale that holds them.
+
+        Rounding never narrows the confidence interval.
+        """
         names = ("D_LRBG", "L_DOUBTOVER", "L_DOUBTUNDER")
         unknown = self.standard.encode.D_LRBG(codes.D_LRBG.unknown)
         scale, raws = 0, [unknown] * len(names)

@@ -21,6 +21,8 @@ _LEVEL_2, _FORMER_LEVEL_3 = 3, 4  # M_LEVEL and M_LEVELTR before version 3.0
 
 
 class RadioTransmitter(Function):
+    """Completes, encodes and sends the drafted messages, and asks for missing connections."""
+
     def __init__(
         self,
         kernel: Kernel,
@@ -37,7 +39,10 @@ class RadioTransmitter(Function):
         return bool(self._sessions.all)
 
     def show(self, outputs: Outputs) -> None:
-        """A report thus shows the consequences of what caused it (3.6.5.1.4.1, 3.6.5.1.6)."""
+        """Send the messages at the end of the cycle.
+
+        A position report thus shows the consequences of what caused it (3.6.5.1.4.1, 3.6.5.1.6).
+        """
         sessions = self._sessions
         for session in sessions.all:
             if session.outbox:
@@ -63,7 +68,9 @@ class RadioTransmitter(Function):
         self.log("sent", text, layout.clause, message=layout.number, hex=data.hex())
 
     def _compose(self, session: Session, draft: MessageDraft) -> Telegram | None:
-        """In the peer's version (6.6.3.4.4, 6.6.5.3.6, 6.6.5.4.5, 6.6.5.5.5, 6.6.5.6.2)."""
+        """Add the time stamp and any position report, and translate into the peer's version
+        (6.6.3.4.4, 6.6.5.3.6, 6.6.5.4.5, 6.6.5.5.5, 6.6.5.6.2).
+        """
         language = self.standard.language
         session.stamps.pop(draft.layout, None)
         session.stamps[draft.layout] = stamp = self._clock.stamp(self.state.time)
@@ -80,7 +87,7 @@ class RadioTransmitter(Function):
         return to_older(language, message, version, self._known())
 
     def _known(self) -> dict[str, Any]:
-        """What the translations of chapter 6 take from the on-board's own state."""
+        """Give what the translations of chapter 6 take from the on-board's own state."""
         state, standard = self.state, self.standard
         numbers = self.equipment.telephone_numbers
         known: dict[str, Any] = {
@@ -94,7 +101,7 @@ class RadioTransmitter(Function):
 
 
 def _prefers_former_level_3(order: Message) -> bool:
-    """Whether the order ranked it above level 2: translation [1b] of 6.6.3.4.5."""
+    """Whether a level order ranked level 3 above level 2, for translation [1b] of 6.6.3.4.5."""
     tables = (packet.values().get("levels", ()) for packet in order.notes.untranslated)
     levels = (entry["M_LEVELTR"] for table in tables for entry in table)
     return next((raw for raw in levels if raw >= _LEVEL_2), None) == _FORMER_LEVEL_3
