@@ -3,7 +3,7 @@
 from etcs.model.contract import Data, Dmi, Level, Mode, Sensed, packets
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
-from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.function import Entered, Function, Kernel
 from etcs.model.kernel.locations import Place
 from etcs.model.kernel.messages import Message
 from etcs.model.position.train_position import TrainPosition
@@ -11,7 +11,7 @@ from etcs.model.position.train_position import TrainPosition
 _UNFITTED = (Level.L0, Level.NTC)
 
 
-def _way(place: Place) -> int:
+def _direction(place: Place) -> int:
     """Give -1 for a location given to an engine that runs against its orientation, and else +1."""
     return place.anchor.direction
 
@@ -56,7 +56,9 @@ class BigMetalMasses(Function):
     def _drop_passed(self) -> None:
         """An area is kept some way behind the train (A.3.6.2.1)."""
         position, end = self._position, self._areas[0][1]
-        behind = position.rear_min - end.min if _way(end) > 0 else end.max - position.front_max
+        behind = (
+            position.rear_min - end.min if _direction(end) > 0 else end.max - position.front_max
+        )
         if behind > self.standard.values.D_keep:
             del self._areas[0]
 
@@ -79,7 +81,7 @@ class BigMetalMasses(Function):
         position = self._position
         return any(
             low.max <= position.antenna_max and position.antenna_min <= high.min
-            for low, high in (area[:: _way(area[0])] for area in self._areas)
+            for low, high in (area[:: _direction(area[0])] for area in self._areas)
         )
 
     def _tolerated(self, since: float) -> bool:
@@ -118,8 +120,10 @@ class BigMetalMasses(Function):
 
     def _before(self, limit: Place) -> list[tuple[Place, Place]]:
         """Give the areas cut back to a limit, without those given for the other direction."""
-        way = _way(limit)
-        kept = [a for a in self._areas if _way(a[0]) == way and way * (limit.max - a[0].max) > 0]
+        way = _direction(limit)
+        kept = [
+            a for a in self._areas if _direction(a[0]) == way and way * (limit.max - a[0].max) > 0
+        ]
         return [(start, end if way * (limit.max - end.min) >= 0 else limit) for start, end in kept]
 
     def cut(self, data: Data, beyond: Place | None) -> None:
@@ -141,7 +145,7 @@ class BigMetalMasses(Function):
 
     # The inhibition
 
-    def _select(self, values: object) -> str | None:
+    def _select(self, _: Entered) -> str | None:
         """Inhibit the reaction for the driver, at standstill in levels 1 and 2 (5.22.2.1)."""
         if not self.state.standstill or self.state.level in _UNFITTED:
             return "it needs standstill in level 1 or 2"
@@ -153,7 +157,7 @@ class BigMetalMasses(Function):
         self.log("procedure", f"the reaction to a BTM alarm is inhibited: {why}", clause)
 
     def _inhibition_over(self, began: float) -> bool:
-        """Whether the inhibition ends, by a distance either way (5.22.5.2) or by mode (5.22.5.1)."""
+        """Whether the inhibition ends, by distance run (5.22.5.2) or by mode (5.22.5.1)."""
         state, until = self.state, self._inhibited_until
         return (
             abs(state.inputs.odometer - began) > self.standard.values.D_metal_inhibited
@@ -163,11 +167,11 @@ class BigMetalMasses(Function):
 
     def _reached(self, start: Place) -> bool:
         position = self._position
-        if _way(start) > 0:
+        if _direction(start) > 0:
             return position.antenna_max >= start.max
         return position.antenna_min <= start.min
 
-    def _revoke(self, values: object) -> str | None:
+    def _revoke(self, _: Entered) -> str | None:
         if self._inhibited_at is None:
             return "the reaction is not inhibited"
         self._inhibited_at = self._inhibited_until = None

@@ -18,6 +18,20 @@ from etcs.model.kernel.messages import Message
 from etcs.model.position.announced_groups import AnnouncedGroup
 from etcs.model.reception.translation import Translator
 
+# For an inconsistent message: the error, the situation, and the clauses for brake and display.
+_LINKED = (
+    codes.M_ERROR.inconsistent_linked_group,
+    Situation.linked_group_fault,
+    "3.16.2.4.4",
+    "3.16.2.4.4.3",
+)
+_UNLINKED = (
+    codes.M_ERROR.inconsistent_unlinked_group,
+    Situation.unlinked_group_fault,
+    "3.16.2.5.1",
+    "3.16.2.5.3",
+)
+
 
 class BaliseErrorReactions(Function):
     """Brakes or trips the train after a balise error, and tells the driver and the RBC."""
@@ -68,7 +82,9 @@ class BaliseErrorReactions(Function):
         """Tell the spec that a balise has a system version which the on-board does not support."""
         self._version_too_high = True
 
-    def linking(self, link: AnnouncedGroup, error: codes.M_ERROR, text: str, clause: str) -> None:
+    def react_as_linked(
+        self, link: AnnouncedGroup, error: codes.M_ERROR, text: str, clause: str
+    ) -> None:
         """React as linking says for this group, and tell the driver why (3.16.2.6.1)."""
         self.report(error, text, clause)
         if link.reaction == Reaction.trip_reaction:
@@ -114,9 +130,12 @@ class MessageConsistency(Component):
         fault = passage.fault()
         problem = fault or passage.gap() or self._direction_lost(passage)
         if problem:
-            braked = bool(fault) or not _inhibited(passage, nominal)
-            react = _linked if passage.linked else _unlinked
-            react(self._reactions, f"{passage}: {problem}", braked)
+            error, situation, clause, told = _LINKED if passage.linked else _UNLINKED
+            text = f"{passage}: {problem}"
+            self._reactions.report(error, text, clause)
+            # Packet 145 excuses a lacking balise (3.16.2.4.4.1, 3.16.2.5.1.1, 4.8.2.2).
+            if fault or not passage.holds(packets.ConsistencyReactionInhibition, nominal):
+                self._reactions.brake(BrakeReason.message_error, situation, text, clause, told)
         return not problem
 
     def _direction_lost(self, passage: GroupPassage) -> str:
@@ -135,35 +154,3 @@ class MessageConsistency(Component):
         ]
         lost = self._translator.packets([(packet, telegram.version) for packet in directed])
         return "only one duplicate is read, and its information needs a direction" if lost else ""
-
-
-def _linked(reactions: BaliseErrorReactions, text: str, braked: bool) -> None:
-    reactions.report(codes.M_ERROR.inconsistent_linked_group, text, "3.16.2.4.4")
-    if braked:
-        reactions.brake(
-            BrakeReason.message_error,
-            Situation.linked_group_fault,
-            text,
-            "3.16.2.4.4",
-            "3.16.2.4.4.3",
-        )
-
-
-def _unlinked(reactions: BaliseErrorReactions, text: str, braked: bool) -> None:
-    reactions.report(codes.M_ERROR.inconsistent_unlinked_group, text, "3.16.2.5.1")
-    if braked:
-        reactions.brake(
-            BrakeReason.message_error,
-            Situation.unlinked_group_fault,
-            text,
-            "3.16.2.5.1",
-            "3.16.2.5.3",
-        )
-
-
-def _inhibited(passage: GroupPassage, nominal: bool | None) -> bool:
-    """Whether packet 145 spares the brake for a lacking balise (3.16.2.4.4.1, 3.16.2.5.1.1,
-    4.8.2.2).
-    """
-    found = [packet for telegram in passage.used() for packet in telegram.packets]
-    return any(valid(p, nominal) for p in of_layout(found, packets.ConsistencyReactionInhibition))

@@ -71,19 +71,17 @@ class Euroloop(Function):
 
     def take(self, message: Message) -> None:
         """A new marker replaces the stored one (3.4.5.1.4), and counts at once (3.4.5.2.2)."""
-        standard = self.standard
-        # 3.9.1.3
-        if not self.equipment.euroloop:
+        read = self.standard.read
+        if not self.equipment.euroloop:  # 3.9.1.3
             return
         for packet in message.taken(packets.EndOfLoopMarker):
             reference = self._position.groups.find(message.group)
             if reference is None or message.anchor is None or message.group is None:
                 continue
-            way = standard.read.D_LOOP(packet)
-            way += standard.read.L_LOOP(packet)
-            same = standard.read.Q_LOOPDIR(packet) == codes.Q_LOOPDIR.same
+            length = read.D_LOOP(packet) + read.L_LOOP(packet)
+            same = read.Q_LOOPDIR(packet) == codes.Q_LOOPDIR.same
             nominal = reference.nominal and reference.nominal * (1 if same else -1)
-            ends = message.anchor.at(0.0), message.anchor.at(way)
+            ends = message.anchor.at(0.0), message.anchor.at(length)
             self._marker = LoopMarker((message.group.nid_c, packet.NID_LOOP), ends, nominal)
 
     def forget(self, data: Data) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import cast
 
+from etcs.model.balises.message_content import valid
 from etcs.model.codec import decoder
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import Language
@@ -10,6 +11,8 @@ from etcs.model.codec.records import Packet
 from etcs.model.contract import Standard, codes, is_a, messages, of_layout, packets
 from etcs.model.kernel.locations import GroupId
 from etcs.model.position.odometry import OdometerMark
+
+LARGEST_GROUP = 8  # 3.4.1.1
 
 
 @dataclass(frozen=True)
@@ -94,9 +97,6 @@ def _marker(language: Language, data: Bits, version: str, read: tuple[Packet, ..
     return found[0] if found else None
 
 
-LARGEST_GROUP = 8  # 3.4.1.1
-
-
 class GroupPassage:
     """One passage of the antenna over a balise group, which collects the group's telegrams.
 
@@ -169,7 +169,7 @@ class GroupPassage:
 
     @property
     def location(self) -> OdometerMark | None:
-        """Where the group is: at its first balise, or else its duplicate (3.4.2.2.1.1, 3.16.2.3.4)."""
+        """The place of the first balise, or else of its duplicate (3.4.2.2.1.1, 3.16.2.3.4)."""
         telegram = self.read.get(0) or self.duplicate(0)
         return telegram.mark if telegram else None
 
@@ -188,6 +188,11 @@ class GroupPassage:
     def used(self) -> list[ReceivedTelegram]:
         """Give the telegrams that make up the group's message, in the order of their numbers."""
         return [self.read[n] for n in sorted(self.read) if not self._superseded(self.read[n])]
+
+    def holds(self, layout: type[Packet], nominal: bool | None) -> bool:
+        """Whether the group's message has a packet of some kind that is valid for a direction."""
+        found = [packet for telegram in self.used() for packet in telegram.packets]
+        return any(valid(packet, nominal) for packet in of_layout(found, layout))
 
     def repeated(self) -> list[ReceivedTelegram]:
         """Give the telegrams that are left out only because their duplicate came later."""
@@ -229,9 +234,8 @@ class GroupPassage:
 
     def _counters_match(self) -> bool:
         """Whether all counters fit one message (3.16.2.4.7), even a single one (3.16.2.4.7.1)."""
-        counters = {telegram.counter for telegram in self.used()} - {
-            codes.M_MCOUNT.fits_every_message
-        }
+        counters = {telegram.counter for telegram in self.used()}
+        counters.discard(codes.M_MCOUNT.fits_every_message)
         return len(counters) <= 1 and codes.M_MCOUNT.fits_no_message not in counters
 
     def gap(self) -> str:

@@ -2,8 +2,7 @@
 
 from etcs.model.balises.error_reactions import BaliseErrorReactions
 from etcs.model.balises.group_passage import GroupPassage
-from etcs.model.balises.message_content import valid
-from etcs.model.contract import BrakeReason, Data, Situation, Task, codes, of_layout, packets
+from etcs.model.contract import BrakeReason, Data, Situation, Task, codes, packets
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.locations import GroupId
 from etcs.model.position.announced_groups import AnnouncedGroup, AnnouncedGroups
@@ -53,7 +52,7 @@ class LinkingConsistency(Function):
         self._unjudged = passages
 
     def _has_left(self, link: AnnouncedGroup) -> bool:
-        """Whether the antenna has left a window (3.16.2.7.2.1), or a turn or power loss voids it."""
+        """Whether a window is left (3.16.2.7.2.1), or void after a turn or a loss of power."""
         position = self._position
         if position.turned or not self.state.inputs.powered:
             return True
@@ -85,12 +84,7 @@ class LinkingConsistency(Function):
         self._overdue = None
         if self._announced.checked:
             self._count_unheard(link)
-            self._fail(
-                link,
-                codes.M_ERROR.linking_error,
-                f"{link} is not found in its window",
-                "3.16.2.3.1",
-            )
+            self._miss(link, f"{link} is not found in its window")
         else:
             self._linking.give_up()
 
@@ -145,12 +139,7 @@ class LinkingConsistency(Function):
         while announced and (expected := self._announced.ahead[0]) is not announced:
             if self._position.frame.antenna(passage.last)[2] < expected.first:
                 return
-            self._fail(
-                expected,
-                codes.M_ERROR.linking_error,
-                f"{passage} comes before {expected}",
-                "3.16.2.3.1",
-            )
+            self._miss(expected, f"{passage} comes before {expected}")
 
     def _check_expected(self, link: AnnouncedGroup, passage: GroupPassage) -> AnnouncedGroup | None:
         if self._reversed(link, passage):
@@ -162,12 +151,7 @@ class LinkingConsistency(Function):
             )
         elif where := self._misplaced(link, passage):
             # Its message is rejected (3.4.4.4.3.2).
-            self._fail(
-                link,
-                codes.M_ERROR.linking_error,
-                f"{passage} lies {where} its window",
-                "3.16.2.3.1",
-            )
+            self._miss(link, f"{passage} lies {where} its window")
         else:
             return link
         return None
@@ -191,8 +175,7 @@ class LinkingConsistency(Function):
         """Whether a group shows the announced direction and repositions for it (3.4.4.4.2.1)."""
         if passage.nominal is None or self._reversed(link, passage):
             return False
-        found = [packet for telegram in passage.used() for packet in telegram.packets]
-        return any(valid(each, link.nominal) for each in of_layout(found, packets.Repositioning))
+        return passage.holds(packets.Repositioning, link.nominal)
 
     def _reversed(self, link: AnnouncedGroup, passage: GroupPassage) -> bool:
         return passage.nominal is not None and (passage.nominal == passage.running) != link.nominal
@@ -225,8 +208,11 @@ class LinkingConsistency(Function):
     # Outcomes
 
     def _fail(self, link: AnnouncedGroup, error: codes.M_ERROR, text: str, clause: str) -> None:
-        self._reactions.linking(link, error, text, clause)
+        self._reactions.react_as_linked(link, error, text, clause)
         self._linking.give_up()
+
+    def _miss(self, link: AnnouncedGroup, text: str) -> None:
+        self._fail(link, codes.M_ERROR.linking_error, text, "3.16.2.3.1")
 
     def _trip(self, passage: GroupPassage) -> None:
         """Trip the train for a group passed the wrong way, whatever its reaction (3.4.4.4.7)."""

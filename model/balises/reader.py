@@ -131,13 +131,12 @@ class BaliseReader(Function):
         Linking has no say on an unlinked group (3.4.4.4.2.2), or while it is not checked
         (3.4.4.5.1). Only a message that passes goes on to change the operated version (3.17.3.4).
         """
-        expectation = self._linking_check
-        expectation.watch_cross_talk(passage)
+        self._linking_check.watch_cross_talk(passage)
         if passage.linked and self._announced.checked:
-            if link := expectation.admit(passage):
+            if link := self._linking_check.admit(passage):
                 self._accept(passage, link)
         elif self._consistency.consistent(passage, self._direction(passage.nominal, passage)):
-            self._accept(passage, expectation.recognise(passage))
+            self._accept(passage, self._linking_check.recognise(passage))
 
     def _direction(self, nominal: int | None, passage: GroupPassage) -> bool | None:
         """Whether the group's nominal direction applies to the train, or None if it has none.
@@ -182,7 +181,7 @@ class BaliseReader(Function):
         )
         reference.repositions = bool(passage.linked and message.find(packets.Repositioning))
         reference.repositions &= passage.nominal is not None
-        self._log(passage, reference)
+        self._log_passage(passage, reference)
         content.log_ignored(passage)
         self._version.determine(message)
         if self._tells_position():
@@ -192,7 +191,7 @@ class BaliseReader(Function):
         self._sent, self._infill = message, content.infill(message)
         self.inbox.appendleft(message)
 
-    def _log(self, passage: GroupPassage, reference: PassedGroup) -> None:
+    def _log_passage(self, passage: GroupPassage, reference: PassedGroup) -> None:
         way = "nominal" if reference.nominal == passage.running else "reverse"
         text = f"{passage} is passed in its {way} direction"
         if reference.nominal is None:
@@ -217,7 +216,7 @@ class BaliseReader(Function):
         return content
 
     def _tells_position(self) -> bool:
-        """Whether a group counts as passed: not if the filters will reject its identity (A.3.3.2)."""
+        """Whether the filters accept a group's identity, so that it counts as passed (A.3.3.2)."""
         state = self.state
         identity = Information.location_identity
         answer = self.standard.tables.accepted_in_mode(state.signals, identity, state.mode)

@@ -1,13 +1,10 @@
 """Virtual balise covers, which make the on-board ignore marked balises (3.15.9)."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from etcs.model.balises.group_passage import ReceivedTelegram
 from etcs.model.contract import Data, Dmi, Information, Sensed, packets
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
-from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.function import Entered, Function, Kernel
 from etcs.model.kernel.messages import Message
 
 _HOUR = 3600.0
@@ -57,19 +54,19 @@ class VirtualBaliseCovers(Function):
             else:
                 self._set(order.NID_C, order.NID_VBCMK, order.T_VBC)
 
-    def _set_by_driver(self, values: Mapping[str, Any]) -> str | None:
+    def _set_by_driver(self, values: Entered) -> str | None:
         """In Start of Mission the driver may set a cover (3.15.9.2)."""
         if not (refusal := self._refusal(values, "nid_c", "marker", "days")):
             self._set(values["nid_c"], values["marker"], values["days"])
         return refusal
 
-    def _remove_by_driver(self, values: Mapping[str, Any]) -> str | None:
+    def _remove_by_driver(self, values: Entered) -> str | None:
         """Remove the cover that the driver names (3.15.9.2)."""
         if not (refusal := self._refusal(values, "nid_c", "marker")):
             self._remove([(values["nid_c"], values["marker"])], "removed by the driver")
         return refusal
 
-    def _refusal(self, values: Mapping[str, Any], *keys: str) -> str | None:
+    def _refusal(self, values: Entered, *keys: str) -> str | None:
         if set(values) != set(keys):
             return f"it takes {', '.join(keys)}"
         variables = self.standard.variables
@@ -81,7 +78,7 @@ class VirtualBaliseCovers(Function):
         return None
 
     def _set(self, country: int, marker: int, t_vbc: int) -> None:
-        """Set a cover, valid from now (3.15.9.6), in place of any of the same identity (3.15.9.4)."""
+        """Set a cover, valid from now (3.15.9.6), replacing one of the same identity (3.15.9.4)."""
         hours = self.standard.decode.T_VBC(t_vbc)
         self._until[country, marker] = self.state.time + hours * _HOUR
 

@@ -1,11 +1,8 @@
 """The train's answers to shortening requests, emergency stops and "track ahead free" requests."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from etcs.model.contract import Content, Data, Dmi, Sensed, codes, messages
 from etcs.model.interface.setup import Start
-from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.function import Entered, Function, Kernel
 from etcs.model.kernel.locations import Place
 from etcs.model.kernel.messages import Message
 from etcs.model.position.train_position import TrainPosition
@@ -30,11 +27,8 @@ class RbcAnswers(Function):
             return
         signals, layouts = self.state.signals, self.standard.messages
         for request in message.taken(messages.ShorteningRequest):  # 3.8.6.1
-            answer = (
-                layouts.ShorteningGranted
-                if signals.shortening_granted
-                else layouts.ShorteningRejected
-            )
+            granted = signals.shortening_granted
+            answer = layouts.ShorteningGranted if granted else layouts.ShorteningRejected
             self._sessions.send_to(message.peer, answer, T_TRAIN_request=request.T_TRAIN)
         for order in message.taken(messages.UnconditionalEmergencyStop):
             self._acknowledge(message, order.NID_EM, _Use.unconditional)
@@ -67,7 +61,7 @@ class TrackAheadFree(Function):
         self._reached = False
 
     def start(self, start: Start) -> None:
-        self.on_action("confirm_track_ahead_free", self._confirm)
+        self.on_action(Dmi.confirm_track_ahead_free, self._confirm)
 
     @property
     def shown(self) -> bool:
@@ -76,15 +70,14 @@ class TrackAheadFree(Function):
         """
         return self._reached and self.state.offered(Dmi.show_taf_request)
 
-    def _confirm(self, _: Mapping[str, Any]) -> str | None:
+    def _confirm(self, _: Entered) -> str | None:
         """Take the confirmed request off the display and tell the RBC (3.15.5.3, 3.15.5.4)."""
         if not self.shown:
             return "the RBC does not ask"
         self.forget(Data.taf_request)
         if session := self._sessions.serving:
-            self._sessions.send_to(
-                session.contact.peer, self.standard.messages.TrackAheadFreeGranted
-            )
+            granted = self.standard.messages.TrackAheadFreeGranted
+            self._sessions.send_to(session.contact.peer, granted)
         return None
 
     def is_watching(self) -> bool:

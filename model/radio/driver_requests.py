@@ -36,16 +36,16 @@ class DriverRequests(Function):
 
     def update(self) -> None:
         """Tell the driver when no answer can come any more (5.6.4.1.2, 5.21.4.1)."""
-        signals, session = self.state.signals, self._sessions.serving
+        signals = self.state.signals
         self._unanswered = False
-        if signals.shunting_request == RadioRequest.waiting and _given_up(
-            session, Awaited.shunting
-        ):
+        if self._is_given_up(signals.shunting_request, Awaited.shunting):
             self._tell(Dmi.show_sh_unanswered, "Shunting request not answered", "5.6.4.1.2")
-        if signals.manoeuvre_request == RadioRequest.waiting and _given_up(
-            session, Awaited.manoeuvre
-        ):
+        if self._is_given_up(signals.manoeuvre_request, Awaited.manoeuvre):
             self._tell(Dmi.show_sm_unanswered, "SM request not answered", "5.21.4.1")
+
+    def _is_given_up(self, request: RadioRequest, answer: Awaited) -> bool:
+        session = self._sessions.serving
+        return request == RadioRequest.waiting and not (session and answer in session.awaited)
 
     def _tell(self, item: Dmi, text: str, clause: str) -> None:
         self._unanswered = True
@@ -72,22 +72,14 @@ class DriverRequests(Function):
             session.report()
 
     def react(self) -> None:
-        state, session = self.state, self._sessions.serving
+        state, session, layouts = self.state, self._sessions.serving, self.standard.messages
         if session and (move := state.moves.get(Stage.shunting_request)):
-            self._ask(
-                session,
-                move,
-                Awaited.shunting,
-                MessageDraft(self.standard.messages.ShuntingRequest),
-                "5.6.4.1.1",
-            )
+            request = MessageDraft(layouts.ShuntingRequest)
+            self._ask(session, move, Awaited.shunting, request, "5.6.4.1.1")
         if session and (move := state.moves.get(Stage.manoeuvre_request)):
             defaults = () if state.mode == Mode.SM else (self._train_packets.default_train_data(),)
-            request = MessageDraft(
-                self.standard.messages.ManoeuvreRequest,
-                {},
-                (self._train_packets.consist_length(), *defaults),
-            )
+            contents = (self._train_packets.consist_length(), *defaults)
+            request = MessageDraft(layouts.ManoeuvreRequest, packets=contents)
             self._ask(session, move, Awaited.manoeuvre, request, "5.21.4.1")
 
     def _ask(
@@ -99,7 +91,3 @@ class DriverRequests(Function):
             self._sessions.expect(session, answer, request, clause)
         else:
             session.stop_awaiting(answer)
-
-
-def _given_up(session: Session | None, answer: Awaited) -> bool:
-    return session is None or answer not in session.awaited

@@ -11,7 +11,7 @@ from etcs.model.kernel.messages import Message
 from etcs.model.position.train_position import TrainPosition
 from etcs.model.radio.position_reports import PositionReports
 from etcs.model.radio.rbc_contacts import RbcContacts, session_orders
-from etcs.model.radio.session_state import Awaited, Session, SessionPhase
+from etcs.model.radio.session_state import Session, SessionPhase
 from etcs.model.radio.sessions import Sessions
 
 
@@ -84,7 +84,7 @@ class Handover(Function):
                 self._store(order, self._contacts.concerns_us(packet))
 
     def _store(self, order: HandoverOrder, with_session: bool) -> None:
-        """Store an order, of which only the contact counts in shunting (4.4.8.1.5.3, 4.4.20.1.13)."""
+        """Store an order. In shunting only its contact counts (4.4.8.1.5.3, 4.4.20.1.13)."""
         sessions, stored = self._sessions, self.order
         if stored and stored.contact.peer == order.contact.peer:
             stored.border, stored.immediate = order.border, order.immediate
@@ -159,7 +159,7 @@ class Handover(Function):
         order.substituted = self._substitutes = True
 
     def _cross(self, order: HandoverOrder) -> None:
-        """Follow the train over the border, for which no balise group is needed there (5.15.1.4)."""
+        """Follow the train over the border, even with no balise group there (5.15.1.4)."""
         sessions = self._sessions
         if not order.front_passed and (
             order.immediate or self._position.front_beyond(order.border)
@@ -170,11 +170,8 @@ class Handover(Function):
         # What has come in before the border is filtered first, all but this cycle's message.
         if accepting and accepting.is_open and order.front_passed and len(self.inbox) < 2:
             self._take_over(order, accepting)
-        if (
-            order.front_passed
-            and not order.rear_passed
-            and self._position.rear_beyond(order.border)
-        ):
+        straddles = order.front_passed and not order.rear_passed
+        if straddles and self._position.rear_beyond(order.border):
             self._leave(order)
         if order.rear_passed and (order.taken_over or not sessions.all):
             self.order = None
@@ -188,8 +185,7 @@ class Handover(Function):
         accepting.report()
         sessions.end_handover(taken_over=True)
         self._buffering = None
-        order.taken_over = True
-        self._passes = True
+        order.taken_over = self._passes = True
         self.log("radio", f"{accepting.contact} takes over", "3.15.1.3.5")
 
     def _leave(self, order: HandoverOrder) -> None:
@@ -198,7 +194,7 @@ class Handover(Function):
         self._reports.send(Task.report_rbc_border)
         session = sessions.former if order.taken_over else sessions.supervisor
         if session and session.is_open:
-            sessions.expect(session, Awaited.termination_order, session.plain_report, "3.15.1.3.9")
+            sessions.await_termination_order(session, "3.15.1.3.9")
         elif session:
             sessions.terminate(session, "3.5.3.8")
 

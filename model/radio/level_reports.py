@@ -51,9 +51,7 @@ class LevelReports(Function):
                 self._sessions.terminate(session, "3.5.3.8")
             elif self.state.active(Task.report_level_border):
                 session.report()
-                self._sessions.expect(
-                    session, Awaited.termination_order, session.plain_report, clause
-                )
+                self._sessions.await_termination_order(session, clause)
         self._left_behind = []
 
     def react(self) -> None:
@@ -84,6 +82,4 @@ class LevelReports(Function):
     def _leave_by_hand(self) -> None:
         for session in self._sessions.open_rbcs():
             session.report()
-            self._sessions.expect(
-                session, Awaited.termination_order, session.plain_report, "5.10.3.15.4"
-            )
+            self._sessions.await_termination_order(session, "5.10.3.15.4")

@@ -81,13 +81,8 @@ class AuthorityRequests(Function):
         if self._shortening.pop_track_deleted():  # 3.8.2.5.1
             self._deleted = state.level == Level.L2
         timer = self._authority.next_timeout - state.time <= self._timer_margin
-        if (
-            self._started
-            or self._deleted
-            or self._monitoring.ma_request_due
-            or timer
-            or self._reported
-        ):
+        ahead = timer or self._monitoring.ma_request_due
+        if self._started or self._deleted or ahead or self._reported:
             self._ask_if_due()
 
     def _ask_if_due(self) -> None:
@@ -103,11 +98,8 @@ class AuthorityRequests(Function):
         """Send one request that names all the reasons that apply (3.8.2.1.7, 6.6.3.4.1.4)."""
         bits = sum(map(self.standard.encode.Q_MARQSTREASON, reasons))
         if session := self._sessions.serving:
-            session.send(
-                MessageDraft(
-                    self.standard.messages.AuthorityRequest, {"Q_MARQSTREASON": bits}, extra
-                )
-            )
+            layout = self.standard.messages.AuthorityRequest
+            session.send(MessageDraft(layout, {"Q_MARQSTREASON": bits}, extra))
             self._sent_at = self.state.time
 
     def take(self, message: Message) -> None:
@@ -123,7 +115,7 @@ class AuthorityRequests(Function):
             self._started = False
 
     def _store(self, parameters: packets.AuthorityRequestParameters) -> None:
-        """Store the MA request parameters, which hold until new ones come (3.8.2.1.2, 3.8.2.1.4)."""
+        """Store the parameters, which hold until new ones come (3.8.2.1.2, 3.8.2.1.4)."""
         period = self.standard.read.T_CYCRQST(parameters)
         margin = self.standard.read.T_TIMEOUTRQST(parameters)
         self._period = or_infinite(period)

@@ -30,9 +30,13 @@ class RadioMessageReader(Component):
         self._position, self._train, self._translator = position, train, translator
 
     def sets_of(self, session: Session, telegram: Telegram) -> Iterator[Message]:
-        """Give the sets of information in a message: one as a rule, and none if nothing is valid."""
+        """Give the sets of information in a message: usually one, or none if it is invalid."""
         message = self._translated(session, telegram)
-        if not (self._directed(message) and self._located(message) and self._whole(message)):
+        if not (
+            self._keep_valid_direction(message)
+            and self._locate(message)
+            and self._keep_complete(message)
+        ):
             return
         if message.has(messages.ShuntingAuthorised):
             yield from self._beside_the_grant(message)
@@ -61,8 +65,8 @@ class RadioMessageReader(Component):
         self.log("ignored", f"{what}{message}: {why}", clause)
         return False
 
-    def _way(self, group: GroupId | None) -> int:
-        """Give -1 if a sleeping or shunting engine crossed the LRBG rear end first (3.6.3.1.3.1)."""
+    def _crossing_sign(self, group: GroupId | None) -> int:
+        """Give -1 if a sleeping or shunting engine passed the LRBG backwards (3.6.3.1.3.1)."""
         position = self._position
         reference = (
             position.groups.find(group) if group and self.state.mode in BY_CROSSING else None
@@ -72,9 +76,9 @@ class RadioMessageReader(Component):
     def _faces_nominal(self, message: Message) -> bool | None:
         """Whether it is the LRBG's nominal direction that counts for this train."""
         faces = self._position.faces_nominal(message.group) if message.group else None
-        return None if faces is None else faces == (self._way(message.group) > 0)
+        return None if faces is None else faces == (self._crossing_sign(message.group) > 0)
 
-    def _directed(self, message: Message) -> bool:
+    def _keep_valid_direction(self, message: Message) -> bool:
         """Keep what is valid for the train orientation, against the LRBG (3.6.3.1.1, 3.6.3.1.3).
 
         An SM authorisation counts for the direction of its MA (3.6.3.1.3.2).
@@ -100,7 +104,7 @@ class RadioMessageReader(Component):
             return True
         return self._ignore(message, unit, "the train's direction is not known", "3.6.3.1.4")
 
-    def _located(self, message: Message) -> bool:
+    def _locate(self, message: Message) -> bool:
         """Give a message its reference location, and say whether the message can be used.
 
         Distances count from the LRBG that it names (3.6.2.2.1), if that is known.
@@ -131,7 +135,7 @@ class RadioMessageReader(Component):
         if message.notes.turns_train:
             message.notes.front_after_turn = self._front_after_turn(message.group, shift)
             return True
-        way = self._way(message.group)
+        way = self._crossing_sign(message.group)
         message.anchor = self._position.anchor_of(
             message.group, way * (shift if nominal else -shift)
         )
@@ -171,7 +175,7 @@ class RadioMessageReader(Component):
         why = f"linking does not announce balise group {group} ahead"
         return message.anchor is not None or self._ignore(message, None, why, "3.9.3.15")
 
-    def _whole(self, message: Message) -> bool:
+    def _keep_complete(self, message: Message) -> bool:
         """Drop the packets that depend on a missing MA, and say whether enough is left to use."""
         if not message.has(*_AUTHORITIES, messages.ShuntingAuthorised):
             message.packets = _without(message.packets, _WITH_AN_AUTHORITY)

@@ -73,9 +73,8 @@ class ModeReports(Function):
                 self._sessions.terminate(session, "5.5.3.1.2" if session.is_open else "3.5.3.8")
                 continue
             session.send(report)
-            if desk == codes.Q_DESK.open or session.older_than(
-                "2.3"
-            ):  # 5.5.3.1.4, 6.6.2.3.3, 6.6.2.3.5
+            # The RBC is then to order the termination (5.5.3.1.4, 6.6.2.3.3, 6.6.2.3.5).
+            if desk == codes.Q_DESK.open or session.older_than("2.3"):
                 self._sessions.expect(session, Awaited.termination_order, report, "5.5.4.1.1")
 
     def _report_mode(self, move: Move[Any]) -> None:
@@ -89,20 +88,17 @@ class ModeReports(Function):
         if not any(session.phase != SessionPhase.closing for session in self._sessions.of("rbc")):
             self._call(move)
         elif move.target == Mode.SH and (session := self._sessions.serving):
-            self._sessions.expect(
-                session, Awaited.termination_order, session.plain_report, "5.6.4.2"
-            )
+            self._sessions.await_termination_order(session, "5.6.4.2")
 
     def _call(self, move: Move[Any]) -> None:
         """Call the RBC in order to report a change of mode, by items c and g of 3.5.3.4.
 
         A sleeping engine does so too (4.4.6.1.10, 5.12.3.3.3).
         """
-        contacts = self._contacts
         if Stage.start_of_mission not in self.state.moves:
-            contacts.call("3.5.3.4", attempts=self.standard.values.N_connect)
+            self._contacts.call("3.5.3.4", attempts=self.standard.values.N_connect)
         elif move.source == Mode.SB:
-            contacts.call("3.5.3.4", timed=False)
+            self._contacts.call("3.5.3.4", timed=False)
 
     def _await_recognition(self) -> None:
         """The report of Post Trip is repeated until it is recognised (5.11.4.1.1)."""

@@ -29,8 +29,8 @@ class NetworkEntry(Function):
         self._inputs: list[_Outcome] = []
 
     def start(self, start: Start) -> None:
-        self.on_action("enter_radio_network", self._enter)
-        self.on_action("select_one_radio", self._select_one_radio)
+        self.on_action(Dmi.enter_radio_network, self._enter)
+        self.on_action(Dmi.select_one_radio, self._select_one_radio)
         self.on_action("decline_one_radio", self._decline_one_radio)
 
     def _enter(self, values: Entered) -> str | None:
@@ -68,7 +68,7 @@ class NetworkEntry(Function):
         else:
             self.on_offer = found
             if wanted is not None:
-                why, name = f"{_NOT_ON_OFFER}: {wanted}", "enter_radio_network"
+                why, name = f"{_NOT_ON_OFFER}: {wanted}", str(Dmi.enter_radio_network)
                 self.log("refused", f"{name}: {why}", "3.18.4.3.6.2", action=name)
 
     def _store(self, kind: str, network: str | None) -> None:

@@ -68,9 +68,8 @@ class PositionReports(Function):
         if self.errors:
             self._note_errors()
         for session in self._sessions.all:
-            while (
-                session.errors and session.is_open and session.link == SafeConnection.up
-            ):  # 3.16.4.1
+            # Errors wait for the connection (3.16.4.1).
+            while session.errors and session.is_open and session.link == SafeConnection.up:
                 error = self.standard.encode.M_ERROR(session.errors.popleft())
                 session.report(self.standard.packets.ErrorReport(M_ERROR=error))
 

@@ -9,7 +9,7 @@ from etcs.model.kernel.locations import GroupId, Place
 from etcs.model.kernel.messages import Message
 from etcs.model.position.announced_groups import AnnouncedGroups
 from etcs.model.position.train_position import TrainPosition
-from etcs.model.radio.rbc_contacts import number_in
+from etcs.model.radio.rbc_contacts import telephone_number
 from etcs.model.radio.session_state import MessageDraft, SafeConnection, Session
 from etcs.model.radio.sessions import SILENT_MODES, Sessions
 
@@ -131,7 +131,7 @@ class RadioInfill(Function):
                 self._terminate(self._contact(order))
 
     def _contact(self, order: packets.RadioInfillArea | packets.InfillSessionManagement) -> Contact:
-        return Contact((order.NID_C, order.NID_RIU), number_in(self.standard, order), "riu")
+        return Contact((order.NID_C, order.NID_RIU), telephone_number(self.standard, order), "riu")
 
     def _store(self, packet: packets.RadioInfillArea, message: Message) -> None:
         """Store an order, which replaces those for its location and beyond."""

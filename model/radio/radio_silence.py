@@ -74,7 +74,7 @@ class RadioSilence(Function):
             self.log.notify(Dmi.show_brake_reason, f"communication error: {why}", "3.16.3.4.4")
 
     def _renew_connection(self) -> None:
-        """Set the connection up anew, whatever the reaction was, and so in Trip too (3.16.3.4.3)."""
+        """Renew the connection, whatever the reaction was, and so in Trip too (3.16.3.4.3)."""
         self._renewal = math.inf
         if (session := self._sessions.serving) and session.link == SafeConnection.up:
             self._sessions.reconnect(session, "3.16.3.4.3")

@@ -37,7 +37,7 @@ SessionOrder = packets.SessionManagement | packets.SessionManagementFrmcs
 RbcOrder = SessionOrder | packets.RbcTransition | packets.RbcTransitionFrmcs
 
 
-def number_in(standard: Standard, packet: Packet) -> str:
+def telephone_number(standard: Standard, packet: Packet) -> str:
     """Give the telephone number in an order, which may be the short number (3.5.3.15).
 
     An order for FRMCS has no number.
@@ -75,7 +75,7 @@ class RbcContacts(Function):
         self._in_hole = False
 
     def start(self, start: Start) -> None:
-        self.on_action("enter_rbc_contact", self._enter_contact)
+        self.on_action(Dmi.enter_rbc_contact, self._enter_contact)
         if start.rbc:
             self.contact = Contact(start.rbc, SHORT_NUMBER)
             status = Status.invalid if start.mode == Mode.NP else Status.valid
@@ -112,10 +112,9 @@ class RbcContacts(Function):
 
     def named(self, order: RbcOrder) -> Contact | None:
         """Give the RBC that an order names, which may be the last known one (3.5.3.13)."""
-        standard = self.standard
-        if standard.read.NID_RBC(order) is None:
+        if self.standard.read.NID_RBC(order) is None:
             return self.contact
-        return Contact((order.NID_C, order.NID_RBC), number_in(standard, order))
+        return Contact((order.NID_C, order.NID_RBC), telephone_number(self.standard, order))
 
     def concerns_us(self, order: RbcOrder) -> bool:
         """Whether an order applies to this engine, as not all do in Sleeping (3.5.2.6.1,
@@ -160,7 +159,7 @@ class RbcContacts(Function):
         if self._networks.needed() == (FRMCS,):
             return Contact(tuple(peer))
         number = str(values.get("number", ""))
-        if not self.standard.variables.NID_RADIO.holds_digits(number):
+        if not variables.NID_RADIO.holds_digits(number):
             return "the telephone number is missing, too long or not made of digits"
         return Contact(tuple(peer), number)
 
@@ -208,7 +207,7 @@ class RbcContacts(Function):
                 self._sessions.terminate(session, "3.5.5.1")
 
     def _obey(self, contact: Contact) -> None:
-        """Store an ordered contact and call it, but not while shunting (4.4.8.1.5.2, 4.4.20.1.12)."""
+        """Store an ordered contact, and call it unless shunting (4.4.8.1.5.2, 4.4.20.1.12)."""
         self.contact = contact
         if self.state.mode not in (Mode.SH, Mode.PS) and self.may_call(contact):
             self._sessions.establish(contact, "3.5.3.4")

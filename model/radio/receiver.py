@@ -59,24 +59,18 @@ class RadioReceiver(Function):
             if fault.clause == "3.17.3.11":  # A later version may add messages (3.17.3.11).
                 self._ignore(session, reading.header, fault.message, fault.clause)
             else:
-                self._reject(
-                    session,
-                    reading,
-                    str(fault),
-                    "3.16.3.1.1",
-                    codes.M_ERROR.inconsistent_radio_message,
-                )
+                error = codes.M_ERROR.inconsistent_radio_message
+                self._reject(session, reading, str(fault), "3.16.3.1.1", error)
         elif (telegram := reading.telegram) and self._is_expected(session, telegram.header):
             if self._in_sequence(session, telegram.header):
                 self._use(session, telegram)
             else:
                 why = "its time stamp is not later than that of the message before"
-                self._reject(
-                    session, reading, why, "3.16.3.3.3", codes.M_ERROR.radio_sequence_error
-                )
+                error = codes.M_ERROR.radio_sequence_error
+                self._reject(session, reading, why, "3.16.3.3.3", error)
 
     def _faults(self, session: Session, reading: Reading) -> Iterator[Fault]:
-        """Find spare values, a wrong length and misplaced packets (3.16.1.1, 3.16.3.1.1, 3.9.3.14)."""
+        """Find spare values, bad lengths and stray packets (3.16.1.1, 3.16.3.1.1, 3.9.3.14)."""
         yield from reading.faults
         yield from remarks(self.standard.language, reading)
         medium = session.contact.medium.upper()
@@ -158,15 +152,11 @@ class RadioReceiver(Function):
         3.16.3.5.3, 3.10.3.2).
         """
         if self.standard.decode.M_ACK(held.M_ACK(header)):
-            session.send(
-                MessageDraft(
-                    self.standard.messages.Acknowledgement,
-                    {"T_TRAIN_request": held.T_TRAIN(header)},
-                )
-            )
+            values = {"T_TRAIN_request": held.T_TRAIN(header)}
+            session.send(MessageDraft(self.standard.messages.Acknowledgement, values))
 
     def _deliver(self, session: Session, message: Message) -> None:
-        """Queue a message, marking one from the accepting RBC so that it is held back (3.15.1.3.6)."""
+        """Queue a message. One from the accepting RBC is marked to be held back (3.15.1.3.6)."""
         sessions = self._sessions
         if session is sessions.accepting:
             message.sender = Sender.accepting

@@ -8,9 +8,17 @@ from enum import Enum, auto
 from typing import Any, NamedTuple, TypeVar
 
 from etcs.model.codec.records import Header, Packet
-from etcs.model.contract import Answer, Signals, codes, packets
+from etcs.model.contract import (
+    Answer,
+    ConnectionEvent,
+    ConnectionStatus,
+    Integrity,
+    Rank,
+    Signals,
+    codes,
+    packets,
+)
 from etcs.model.data.radio_networks import Contact
-from etcs.model.generated.v4_0_0 import ConnectionEvent, ConnectionStatus, Integrity, Rank
 from etcs.model.kernel.function import MOST_ERRORS, Component
 from etcs.model.position.odometry import OdometerMark
 from etcs.model.position.train_position import TrainPosition
@@ -20,7 +28,7 @@ Before = TypeVar("Before")
 _RANKS = (Rank.first, Rank.second, Rank.third)
 
 
-def winner(
+def prevailing(
     signals: Signals,
     table: Callable[[Signals, Trigger, Before], Answer[Rank]],
     events: Iterable[Trigger],
@@ -39,13 +47,13 @@ class ConnectionIndication(Component):
     expiry = math.inf
 
     def start_timer(self) -> None:
-        """Start the timer at the first of a series of requests for a connection (3.5.7.2, 3.5.7.3)."""
+        """Start the timer at the first in a series of connection requests (3.5.7.2, 3.5.7.3)."""
         self.expiry = min(self.expiry, self.state.time + self.standard.values.T_connection_status)
 
     def note(self, *events: ConnectionEvent) -> None:
         """Change the status by Table 1 (3.5.7.5). Each event also stops the timer (3.5.7.4)."""
         tables, self.expiry = self.standard.tables, math.inf
-        if event := winner(self.state.signals, tables.connection_rank, events, self.status):
+        if event := prevailing(self.state.signals, tables.connection_rank, events, self.status):
             self.status = tables.connection_target(self.state.signals, event).result
 
 
@@ -170,14 +178,14 @@ class Session:
 
     def older_than(self, version: str) -> bool:
         """Whether the trackside is known to have a system version before the given one."""
-        return self.version is not None and _key(self.version) < _key(version)
+        return self.version is not None and _version_parts(self.version) < _version_parts(version)
 
     def stop_awaiting(self, answer: Awaited) -> None:
         """Stop repeating the message that waits for this answer, if there is one."""
         self.awaited.pop(answer, None)
 
     def send(self, draft: MessageDraft) -> None:
-        """Queue a message if the session is open, so that none follows its termination (3.5.5.3)."""
+        """Queue a message if the session is open: none follows its termination (3.5.5.3)."""
         if self.is_open:
             self.outbox.append(draft)
 
@@ -188,14 +196,13 @@ class Session:
         """
         added = (packet,) if packet else ()
         for index, draft in enumerate(self.outbox):
-            if draft.layout is self.plain_report.layout and type(packet) not in map(
-                type, draft.packets
-            ):
+            has_room = type(packet) not in map(type, draft.packets)
+            if draft.layout is self.plain_report.layout and has_room:
                 merged = sorted((*draft.packets, *added), key=lambda p: p.LAYOUT.number)
                 self.outbox[index] = draft._replace(packets=tuple(merged))
                 return
         self.send(self.plain_report._replace(packets=added))
 
 
-def _key(version: str) -> list[int]:
+def _version_parts(version: str) -> list[int]:
     return [int(part) for part in version.split(".")]

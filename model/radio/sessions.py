@@ -7,10 +7,9 @@ from etcs.model.codec.bits import Bits
 from etcs.model.codec.language import version_number
 from etcs.model.codec.records import Header
 from etcs.model.conditions.track_conditions import TrackConditions
-from etcs.model.contract import Dmi, Mode, Sensed, StartOfMission
+from etcs.model.contract import ConnectionEvent, ConnectionStatus, Dmi, Mode, Sensed, StartOfMission
 from etcs.model.data.radio_networks import GSMR, UNKNOWN_RBC, Contact, Peer, RadioNetworks
 from etcs.model.data.system_version import OperatedVersion
-from etcs.model.generated.v4_0_0 import ConnectionEvent, ConnectionStatus
 from etcs.model.interface.cycle import RadioEvent
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.radio.session_state import (
@@ -50,7 +49,7 @@ class Sessions(Function):
         self.former: Session | None = None
         """The session with the handing over RBC, once the accepting RBC has taken over."""
         self.received: list[tuple[Session, Bits]] = []
-        self.requests: list[RadioEvent] = []
+        self._requests: list[RadioEvent] = []
         self.established: list[Session] = []
         """The sessions that have been established in this cycle."""
         self.reconnected: list[Session] = []
@@ -130,9 +129,14 @@ class Sessions(Function):
             self.supervisor = self.accepting
         self.accepting = None
 
+    def transmit(self, session: Session, data: Bits) -> None:
+        """Have the radio equipment send an encoded message in a session."""
+        contact = session.contact
+        self._requests.append(RadioEvent("data", contact.peer, data, contact.medium))
+
     def pop_requests(self) -> tuple[RadioEvent, ...]:
         """Give out what the radio equipment is asked to do in this cycle."""
-        requests, self.requests = tuple(self.requests), []
+        requests, self._requests = tuple(self._requests), []
         return requests
 
     def terminate(self, session: Session, clause: str) -> None:
@@ -160,6 +164,10 @@ class Sessions(Function):
             due = self.state.time + period
             session.awaited[answer] = Repetition(draft, clause, due, period, int(times))
 
+    def await_termination_order(self, session: Session, clause: str) -> None:
+        """Repeat the position report until the RBC orders the session to be terminated."""
+        self.expect(session, Awaited.termination_order, session.plain_report, clause)
+
     def end(self, session: Session, why: str, clause: str) -> None:
         """Drop a session at once, with no message, and release its connection and its terminal."""
         self._log(session, why, clause)
@@ -167,7 +175,7 @@ class Sessions(Function):
         self._free_terminal(session)
         session.phase = SessionPhase.ended
         self.all.remove(session)
-        self._hand_on(session, None)
+        self._pass_role(session, None)
 
     def reconnect(self, session: Session, clause: str) -> None:
         """Release the connection and set it up again, within the session."""
@@ -199,9 +207,8 @@ class Sessions(Function):
         standard = self.standard
         numbers = [version_number(name) for name in reversed(standard.language.versions)]
         versions = standard.packets.SupportedVersions.of({"versions": numbers})
-        session.send(
-            draft := MessageDraft(self.standard.messages.SessionEstablished, packets=(versions,))
-        )
+        draft = MessageDraft(standard.messages.SessionEstablished, packets=(versions,))
+        session.send(draft)
         if not session.older_than("2.3"):
             self.expect(session, Awaited.session_ack, draft, "3.5.3.7.4")
         elif self.state.mode == Mode.SM:
@@ -233,11 +240,8 @@ class Sessions(Function):
         for event in state.inputs.radio:
             self._follow(event)
         for session in self.all[:]:
-            if (
-                session.link is not SafeConnection.up
-                or session.awaited
-                or state.time >= session.deadline
-            ):
+            unconnected = session.link is not SafeConnection.up
+            if unconnected or session.awaited or state.time >= session.deadline:
                 self._supervise(session)
 
     def sense(self, sensed: Sensed) -> None:
@@ -266,10 +270,8 @@ class Sessions(Function):
 
         A lost connection is sought by the same radio system (3.5.4.2).
         """
-        contact, first = (
-            session.contact,
-            session.phase in (SessionPhase.waiting, SessionPhase.opening),
-        )
+        contact = session.contact
+        first = session.phase in (SessionPhase.waiting, SessionPhase.opening)
         if first:
             systems = self._networks.systems_for(contact)
             session.system = systems[session.failures % len(systems)]
@@ -282,7 +284,7 @@ class Sessions(Function):
         session.link = SafeConnection.requested
         number = contact.number if session.system == GSMR else ""
         event = RadioEvent("connect", contact.peer, None, contact.medium, session.system, number)
-        self.requests.append(event)
+        self._requests.append(event)
 
     def _time_attempts(self, session: Session) -> None:
         if session.indication.status != ConnectionStatus.connection_lost:
@@ -310,7 +312,7 @@ class Sessions(Function):
     def _release(self, session: Session) -> None:
         if session.link != SafeConnection.down:
             contact, session.link = session.contact, SafeConnection.down
-            self.requests.append(RadioEvent("disconnect", contact.peer, None, contact.medium))
+            self._requests.append(RadioEvent("disconnect", contact.peer, None, contact.medium))
 
     def _give_up(self, session: Session) -> None:
         events = [ConnectionEvent.released, ConnectionEvent.lost_for_good]
@@ -324,11 +326,8 @@ class Sessions(Function):
         for session in self.all:
             if session.phase == SessionPhase.opening:
                 self._give_up(session)
-                session.phase, session.deadline, session.failures = (
-                    SessionPhase.waiting,
-                    math.inf,
-                    0,
-                )
+                session.phase = SessionPhase.waiting
+                session.deadline, session.failures = math.inf, 0
             elif session.link != SafeConnection.up:
                 self._give_up(session)
 
@@ -360,7 +359,7 @@ class Sessions(Function):
         session.deadline = self.state.time + self.standard.values.T_system_version
 
     def _disconnected(self, session: Session) -> None:
-        """Note a failed or lost connection, which is sought again in this cycle (3.5.3.7, 3.5.4.3)."""
+        """Note a failed or lost connection, to be sought in this cycle (3.5.3.7, 3.5.4.3)."""
         was_up, session.link = session.link == SafeConnection.up, SafeConnection.down
         if session.phase == SessionPhase.opening:
             self._attempt_failed(session)
@@ -416,10 +415,10 @@ class Sessions(Function):
         # It keeps the turn for a terminal, before the accepting RBC (3.15.1.3.2).
         self.all.insert(self.all.index(session) + 1, renewed)
         # The peer keeps its part in a handover, whatever the stored contact is (3.15.1.3.8).
-        self._hand_on(session, renewed)
+        self._pass_role(session, renewed)
         return renewed
 
-    def _hand_on(self, session: Session, heir: Session | None) -> None:
+    def _pass_role(self, session: Session, heir: Session | None) -> None:
         roles = self.supervisor, self.accepting, self.former
         self.supervisor, self.accepting, self.former = (heir if s is session else s for s in roles)
 

@@ -1,8 +1,7 @@
 """What the driver sees of the radio."""
 
-from etcs.model.contract import Data, Dmi, StartOfMission
+from etcs.model.contract import ConnectionEvent, ConnectionStatus, Data, Dmi, StartOfMission
 from etcs.model.data.radio_networks import RadioNetworks
-from etcs.model.generated.v4_0_0 import ConnectionEvent, ConnectionStatus
 from etcs.model.interface.cycle import Outputs, RadioDisplay
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.radio.answers import TrackAheadFree

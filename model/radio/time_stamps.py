@@ -17,7 +17,7 @@ class RadioClock:
         return math.floor(round(time / self._tick, 6))
 
     def stamp(self, time: float) -> int:
-        """Give the next message its stamp, which is later than that of the one before (3.16.3.3.2)."""
+        """Give the next message its stamp, later than that of the one before (3.16.3.3.2)."""
         self._last = ticks = int(max(self._ticks(time), self._last + 1))
         return ticks % self._period
 
@@ -26,7 +26,7 @@ class RadioClock:
         return stamp < self._period
 
     def _between(self, earlier: int, later: int) -> int:
-        """Count the ticks from one stamp to another, the shorter way round the clock (3.16.3.2.3)."""
+        """Count the ticks between two stamps, the shorter way round the clock (3.16.3.2.3)."""
         half = self._period // 2
         return (later - earlier + half) % self._period - half
 

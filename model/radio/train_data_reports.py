@@ -88,11 +88,9 @@ class TrainDataReports(Function):
 
     def _valid_data(self) -> packets.TrainData | None:
         """Give the valid Train Data, if this engine leads (5.10.3.1.3, 5.10.3.2.2, 5.10.3.7.2)."""
-        state = self.state
-        leading = state.mode not in (Mode.SL, Mode.NL)
-        return (
-            self._train_packets.train_data() if leading and state.stored(Data.train_data) else None
-        )
+        if self.state.mode in (Mode.SL, Mode.NL) or not self.state.stored(Data.train_data):
+            return None
+        return self._train_packets.train_data()
 
     def _send_data(self, session: Session) -> None:
         if (data := self._valid_data()) and session.is_open:
@@ -102,14 +100,11 @@ class TrainDataReports(Function):
             session.train_data_sent = data
 
     def _number(self) -> Packet | None:
-        if (
-            not self.state.stored(Data.train_running_number)
-            or self._driver_data.running_number is None
-        ):
+        valid = self.state.stored(Data.train_running_number)
+        if not valid or self._driver_data.running_number is None:
             return None
-        return self.standard.packets.RunningNumber(
-            NID_OPERATIONAL=self._train_packets.running_number()
-        )
+        number = self._train_packets.running_number()
+        return self.standard.packets.RunningNumber(NID_OPERATIONAL=number)
 
     def _send_number(self, session: Session) -> None:
         """Send the running number, which version 1 carries in the Train Data (6.6.3.4.2)."""
@@ -129,13 +124,8 @@ class TrainDataReports(Function):
     def _send_consist(self, session: Session) -> None:
         """Send the consist length, which no RBC before version 2.3 knows (6.6.3.4.1.6)."""
         if session.is_open and session.contact.medium == "rbc" and not session.older_than("2.3"):
-            session.send(
-                MessageDraft(
-                    self.standard.messages.ConsistLengthReport,
-                    {},
-                    (self._train_packets.consist_length(),),
-                )
-            )
+            contents = (self._train_packets.consist_length(),)
+            session.send(MessageDraft(self.standard.messages.ConsistLengthReport, packets=contents))
             self._sends_consist = True
 
     def report_start_of_mission(self, session: Session) -> None:

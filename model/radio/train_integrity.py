@@ -1,17 +1,15 @@
 """What each RBC is told of the train's integrity (3.6.5.2)."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
-from etcs.model.contract import Data, Mode, Task
+from etcs.model.contract import Data, Dmi, Integrity, IntegrityEvent, Mode, Task
 from etcs.model.data.train_data import TrainData
-from etcs.model.generated.v4_0_0 import Integrity, IntegrityEvent
 from etcs.model.interface.setup import Start
-from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.function import Entered, Function, Kernel
 from etcs.model.position.odometry import OdometerMark
 from etcs.model.position.train_position import TrainPosition
-from etcs.model.radio.session_state import Confirmation, Session, winner
+from etcs.model.radio.session_state import Confirmation, Session, prevailing
 from etcs.model.radio.sessions import Sessions
 
 
@@ -30,16 +28,16 @@ class TrainIntegrity(Function):
         """Where the train was, as far back as a slow device can vouch for it."""
 
     def start(self, start: Start) -> None:
-        self.on_action("confirm_integrity", self._confirm)
+        self.on_action(Dmi.confirm_integrity, self._confirm)
         self._data_valid, self._length = start.train_data_valid, self._known_length()
 
     def note(self, session: Session, *events: IntegrityEvent) -> None:
         """Change a session's integrity status as Table 2b says for some events (3.6.5.2.5)."""
-        tables = self.standard.tables
-        if event := winner(self.state.signals, tables.integrity_rank, events, session.integrity):
-            session.integrity = tables.integrity_target(self.state.signals, event).result
+        tables, signals = self.standard.tables, self.state.signals
+        if event := prevailing(signals, tables.integrity_rank, events, session.integrity):
+            session.integrity = tables.integrity_target(signals, event).result
 
-    def _confirm(self, _: Mapping[str, Any]) -> str | None:
+    def _confirm(self, _: Entered) -> str | None:
         """Take the driver's confirmation of integrity, which needs standstill (3.6.5.2.2)."""
         if not self.state.standstill:
             return "the train is moving"

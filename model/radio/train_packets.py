@@ -7,10 +7,9 @@ from typing import Any
 from etcs.model.braking.train_data import Train
 from etcs.model.codec.coding import Coding
 from etcs.model.codec.records import Packet
-from etcs.model.contract import Level, Standard, codes, or_infinite, packets
+from etcs.model.contract import Integrity, Level, Standard, codes, or_infinite, packets
 from etcs.model.data.driver_data import DriverData
 from etcs.model.data.train_data import TrainData
-from etcs.model.generated.v4_0_0 import Integrity
 from etcs.model.kernel.function import Component, Kernel
 from etcs.model.kernel.locations import GroupId
 from etcs.model.levels.transitions import LevelTransitions
@@ -39,13 +38,13 @@ def group_of(standard: Standard, nid_lrbg: int | None) -> GroupId | None:
     return None if known is None else GroupId(*divmod(known, 1 << standard.variables.NID_BG.width))
 
 
-def _up(amount: float) -> int:
+def _round_up(amount: float) -> int:
     return math.ceil(round(amount, 6))
 
 
 def _steps(variable: Coding, amount: float) -> int:
     """Give the raw value for an amount, rounded up as far as the variable reaches."""
-    return min(_up(amount / variable.step), variable.largest)
+    return min(_round_up(amount / variable.step), variable.largest)
 
 
 class TrainPackets(Component):
@@ -103,7 +102,8 @@ class TrainPackets(Component):
                 step = or_infinite(self.standard.decode.D_LRBG(1, scale))
                 distance = round(report.distance / step)
                 error = abs(distance * step - report.distance)
-                raws = [distance, *(_up((d + error) / step) for d in (report.over, report.under))]
+                doubts = (report.over, report.under)
+                raws = [distance, *(_round_up((doubt + error) / step) for doubt in doubts)]
                 if max(raws) < unknown:
                     break
         return {"Q_SCALE": scale} | {n: min(r, unknown) for n, r in zip(names, raws, strict=True)}

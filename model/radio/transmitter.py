@@ -5,9 +5,8 @@ from typing import Any
 from etcs.model.codec.encoder import write_telegram
 from etcs.model.codec.records import Telegram
 from etcs.model.codec.translation import to_older
-from etcs.model.contract import Level, is_a, messages, packets
-from etcs.model.generated.v4_0_0 import IntegrityEvent
-from etcs.model.interface.cycle import Outputs, RadioEvent
+from etcs.model.contract import IntegrityEvent, Level, is_a, messages, packets
+from etcs.model.interface.cycle import Outputs
 from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.messages import Message
 from etcs.model.levels.transitions import LevelTransitions
@@ -55,14 +54,13 @@ class RadioTransmitter(Function):
 
     def _send(self, session: Session, draft: MessageDraft) -> None:
         """While the connection is lost, a message counts as sent (3.5.4.5)."""
-        contact = session.contact
         if (message := self._compose(session, draft)) is None:
             return
         layout = message.header.LAYOUT
-        text = f"message {layout.number} to {contact}: {layout.title}"
+        text = f"message {layout.number} to {session.contact}: {layout.title}"
         data = write_telegram(self.standard.language, message, allow_spare=True).user_data
         if session.link == SafeConnection.up:
-            self._sessions.requests.append(RadioEvent("data", contact.peer, data, contact.medium))
+            self._sessions.transmit(session, data)
         else:
             text += " (lost, for want of a connection)"
         self.log("sent", text, layout.clause, message=layout.number, hex=data.hex())
@@ -84,9 +82,9 @@ class RadioTransmitter(Function):
         version = (language.dialect(session.version or "") or language.newest).version
         if version == message.version:
             return message
-        return to_older(language, message, version, self._known())
+        return to_older(language, message, version, self._translation_inputs())
 
-    def _known(self) -> dict[str, Any]:
+    def _translation_inputs(self) -> dict[str, Any]:
         """Give what the translations of chapter 6 take from the on-board's own state."""
         state, standard = self.state, self.standard
         numbers = self.equipment.telephone_numbers

@@ -149,7 +149,7 @@ def test_an_unconditional_stop_is_acknowledged_from_trip():
 
 @pytest.mark.clause("3.10.2.2", "3.10.2.4")
 def test_a_stop_for_a_place_that_is_passed_neither_trips_nor_blocks_an_ma():
-    """Pitfall 10, in the version of the line where it was met. There, 1 means rejected."""
+    """In system version 1.0, a stop that the train has passed is answered with 1, for rejected."""
     rig = Radio(version="1.0")
     rig.move(100)
     rig.hear("ConditionalEmergencyStopV1", NID_EM=1, D_EMERGENCYSTOP=50)

@@ -30,7 +30,7 @@ def test_an_order_leads_to_a_session():
 
 
 def test_message_155_is_ten_bytes_with_no_packet():
-    """Pitfall 11: the fill is not a position report."""
+    """The bits that fill the last byte are not a position report."""
     rig = called(equipment={"nid_engine": 0x123456})
     rig.indicate("connected")
     stamp = int(rig.inputs.time * 100)
