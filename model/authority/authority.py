@@ -31,7 +31,7 @@ from etcs.model.position.train_position import TrainPosition
 from etcs.model.profiles.track_description import TrackDescription
 from etcs.model.supervision.speed_monitoring import SpeedMonitoring
 
-_KINDS = (Information.ma, Information.sm_ma, Information.shorten_ma_request)
+_MA_KINDS = (Information.ma, Information.sm_ma, Information.shorten_ma_request)
 _NOT_COVERED = ("4.8.3", "[4]")
 
 
@@ -122,16 +122,14 @@ class Authority(Function):
         if len(ma.sections) > 1:
             first = ma.sections[0]
             running = first.timer and first.timer.state == "running"
-            if (
-                not running
-                and first.end.min < self._position.rear_min - self.standard.values.D_keep
-            ):
+            kept_from = self._position.rear_min - self.standard.values.D_keep
+            if not running and first.end.min < kept_from:
                 del ma.sections[0]
 
     # Messages
 
     def describe(self, message: Message, sensed: Sensed) -> None:
-        if not any(map(message.holds, _KINDS)):
+        if not any(map(message.holds, _MA_KINDS)):
             return
         if message.notes.turns_train:  # The axis that it will lie on is yet to be.
             message = replace(message, anchor=Anchor(0, 0, 0))
@@ -189,7 +187,7 @@ class Authority(Function):
 
     def _refused_for_gaps(self, message: Message) -> bool:
         acceptance, signals = self.standard.tables.acceptance, self.state.signals
-        answers = (acceptance(signals, kind) for kind in _KINDS if message.holds(kind))
+        answers = (acceptance(signals, kind) for kind in _MA_KINDS if message.holds(kind))
         return any((answer.clause, answer.exception) == _NOT_COVERED for answer in answers)
 
     def _replace(self, data: Data, new: MovementAuthority, message: Message) -> None:
@@ -199,7 +197,7 @@ class Authority(Function):
         if former and message.origin == Origin.infill:
             new.continue_from(former)
         self._held[data] = new
-        self._note(new, f"a new MA from {message}", "3.8.5.1")
+        self._log_end(new, f"a new MA from {message}", "3.8.5.1")
 
     def _reposition(self, message: Message) -> None:
         """Apply repositioning information from a group that linking announced so (3.8.5.2.2)."""
@@ -208,11 +206,11 @@ class Authority(Function):
                 length = self.standard.read.L_SECTION(packet, packet)
                 why = f"repositioning by {message}"
                 if ma.reposition(self._position.front, message.anchor.at(length)):
-                    self._note(ma, why, "3.8.5.2.2")
+                    self._log_end(ma, why, "3.8.5.2.2")
                 else:
                     self.log("ignored", f"{why}: no section may be changed", "3.8.5.2.2")
 
-    def _note(self, ma: MovementAuthority, why: str, clause: str) -> None:
+    def _log_end(self, ma: MovementAuthority, why: str, clause: str) -> None:
         ahead = round(ma.end.est - self._position.front, 3)
         text = f"{why}: the {'LOA' if ma.target_speed else 'EOA'} is {ahead:.1f} m ahead"
         self.log("authority", text, clause, distance=ahead)

@@ -40,16 +40,13 @@ class DataShortening(Component):
 
     def apply(self, situation: Situation, beyond: Place | None, clause: str) -> None:
         """Have each function delete what the situation's column says (A.3.4.1.3)."""
-        letter = _LETTERS[situation]
+        letter, tables, signals = _LETTERS[situation], self.standard.tables, self.state.signals
         # 3.8.2.5.1
-        if (
-            beyond
-            and self.standard.tables.sequel_of(self.state.signals, situation).result
-            == Sequel.ask_for_ma
-        ):
+        if beyond and tables.sequel_of(signals, situation).result == Sequel.ask_for_ma:
             self._track_deleted |= self._track.reaches_beyond(beyond)
-        affected = []
-        for data, effect in self._effects(self.extent(situation)).items():
+        affected, column = [], self.extent(situation)
+        for data in Data:
+            effect = tables.data_in_situation(signals, data, column).result
             if effect in (Effect.cut_off, Effect.deleted, Effect.initial_state):
                 self.shortenings.cut(data, beyond if effect == Effect.cut_off else None)
                 affected += [str(data)] if self.state.stored(data) else []
@@ -63,13 +60,7 @@ class DataShortening(Component):
         """Delete all location based data when an authorisation turns the train (3.7.3.4)."""
         anywhere = self._position.here().at(-math.inf)  # It spares the texts that have no location.
         for data in Data:
-            if (
-                self.standard.tables.data_on_turning(self.state.signals, data).result
-                == Effect.deleted
-            ):
+            effect = self.standard.tables.data_on_turning(self.state.signals, data).result
+            if effect == Effect.deleted:
                 self.shortenings.cut(data, anywhere if data in _TEXTS else None)
         self.log("shortened", "the train is turned: all location based data is deleted", "3.7.3.4")
-
-    def _effects(self, column: Extent) -> dict[Data, Effect]:
-        table = self.standard.tables.data_in_situation
-        return {data: table(self.state.signals, data, column).result for data in Data}

@@ -30,8 +30,7 @@ class Crossing:
 
     def as_end(self) -> End:
         """Give its start as a temporary EOA and SvL with no release speed (3.12.5.8, 5.16.1.1)."""
-        start = self.start
-        return End("EOA", start.est, svl=start.max, passed_at=start.min)
+        return End("EOA", self.start.est, svl=self.start.max, passed_at=self.start.min)
 
 
 class LevelCrossings(Function):
@@ -104,10 +103,8 @@ class LevelCrossings(Function):
 
     def _delete_if_far_behind(self, identity: int) -> None:
         """Delete a crossing only once it is far behind, as the train may move back (A.3.6.2.1)."""
-        if (
-            self._crossings[identity].end.min
-            < self._position.rear_min - self.standard.values.D_keep
-        ):
+        kept_from = self._position.rear_min - self.standard.values.D_keep
+        if self._crossings[identity].end.min < kept_from:
             del self._crossings[identity]
             self.planner.replan()
 

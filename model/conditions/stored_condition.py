@@ -35,14 +35,15 @@ _KINDS = {
 _SAME_PLACE = 1.0
 
 
-def train_ends(p: TrainPosition, equipment: Equipment) -> TrainEnds:
+def train_ends(position: TrainPosition, equipment: Equipment) -> TrainEnds:
     """Locate the ends of the train and of its engine, which pass the points of a condition.
 
     The front of the engine is the end that leads, whichever cab is active.
     """
-    leading = p.antenna + p.overhang
+    leading = position.antenna + position.overhang
     trailing = leading - equipment.antenna_to_front - equipment.antenna_to_rear
-    return TrainEnds(p.front_max, p.front, p.front_min, p.rear_min, leading, trailing)
+    fronts = position.front_max, position.front, position.front_min
+    return TrainEnds(*fronts, position.rear_min, leading, trailing)
 
 
 @dataclass(eq=False)

@@ -1,8 +1,7 @@
 """The stored track conditions (3.12.1): their replacement, deletion and effects."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import replace
-from typing import Any
 
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.conditions.indications import indication, order, without_contradictions
@@ -26,7 +25,7 @@ from etcs.model.interface.track_conditions import (
     ConditionSymbol,
     PlannedCondition,
 )
-from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.function import Entered, Function, Kernel
 from etcs.model.kernel.locations import Anchor, Place
 from etcs.model.kernel.messages import Message
 from etcs.model.kernel.plan import Plan
@@ -71,7 +70,7 @@ class TrackConditions(Function):
     def start(self, start: Start) -> None:
         self.on_action("toggle_tunnel_stopping", self._toggle)
 
-    def _toggle(self, values: Mapping[str, Any]) -> None:
+    def _toggle(self, values: Entered) -> None:
         """Switch the display of tunnel stopping areas on or off for the driver (5.18.8.2)."""
         self._shows_tunnels = not self._shows_tunnels
 

@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 from etcs.model.contract import Standard, codes, packets
 from etcs.model.kernel.locations import Anchor, Place
-from etcs.model.profiles.stored_profile import ProfileElement, V, chained
+from etcs.model.profiles.stored_profile import ProfileElement, ProfilePart, chained
+
+AxleSpeeds = tuple[tuple[int, float], ...]
+"""Pairs of an axle load category and its speed."""
 
 
 class CategorySpeed(NamedTuple):
@@ -80,11 +83,6 @@ def up_to_axle_load(speeds: Sequence[tuple[int, float]], category: int) -> float
     return min((speed for each, speed in speeds if each <= category), default=None)
 
 
-Read = tuple[Place, list[ProfileElement[V]]]
-"""Where new information starts, and its elements."""
-AxleSpeeds = tuple[tuple[int, float], ...]
-
-
 class BrakingOrder(NamedTuple):
     """The data from which the speed for a permitted braking distance is calculated (3.11.11.2)."""
 
@@ -105,7 +103,7 @@ def signed(size: float, q_gdir: codes.Q_GDIR) -> float:
 
 def static_speeds(
     standard: Standard, packet: packets.StaticSpeedProfile, anchor: Anchor
-) -> Read[StaticSpeed]:
+) -> ProfilePart[StaticSpeed]:
     """Read the start and the elements of a static speed profile from its packet."""
     changes = [
         (
@@ -134,7 +132,9 @@ def _static_speed(
     return None if basic is None else StaticSpeed(basic, specific)
 
 
-def gradients(standard: Standard, packet: packets.GradientProfile, anchor: Anchor) -> Read[float]:
+def gradients(
+    standard: Standard, packet: packets.GradientProfile, anchor: Anchor
+) -> ProfilePart[float]:
     """Read the start and the elements of a gradient profile from its packet.
 
     Each gradient holds up to the next (3.11.12.1, 3.11.12.2, 3.11.12.4).
@@ -151,7 +151,7 @@ def gradients(standard: Standard, packet: packets.GradientProfile, anchor: Ancho
 
 def axle_loads(
     standard: Standard, packet: packets.AxleLoadProfile, anchor: Anchor
-) -> Read[AxleSpeeds]:
+) -> ProfilePart[AxleSpeeds]:
     """Read the areas of an axle load profile (3.11.4.1) with their speeds (3.11.4.2)."""
     increments = [standard.read.D_AXLELOAD(a, packet) for a in packet.areas]
     elements = [
@@ -168,7 +168,7 @@ def axle_loads(
 
 def braking_distances(
     standard: Standard, packet: packets.PermittedBrakingDistance, anchor: Anchor
-) -> Read[BrakingOrder]:
+) -> ProfilePart[BrakingOrder]:
     """Read the areas in which the on-board must calculate a speed restriction (3.11.11.1).
 
     D_PBD is the distance within which the train must be able to stop (3.11.11.2).

@@ -47,6 +47,10 @@ class ProfileElement(Generic[V]):
         return at_least_a_point(self.start.max, self.until)
 
 
+ProfilePart = tuple[Place, list[ProfileElement[V]]]
+"""Where new information starts, and its elements."""
+
+
 class StoredProfile(Generic[V]):
     """The stored elements of one profile, in the order of their start locations."""
 
@@ -59,7 +63,7 @@ class StoredProfile(Generic[V]):
     def store(self, elements: Iterable[ProfileElement[V]]) -> None:
         """Make these elements the whole content of the profile."""
         self.elements = tuple(elements)
-        self._first_end = min((e.end for e in self.elements), key=_min_item, default=None)
+        self._first_end = min((e.end for e in self.elements), key=lambda p: p.min, default=None)
 
     def replace(self, start: Place, new: Sequence[ProfileElement[V]] = ()) -> None:
         """Replace all that is stored from `start` onwards with the new elements (3.7.3.1).
@@ -94,10 +98,6 @@ class StoredProfile(Generic[V]):
         """Delete the elements that end in rear of a location, to free their memory (A.3.6.1.1)."""
         if self._first_end is not None and self._first_end.min < location:
             self.store([e for e in self.elements if e.end.min >= location])
-
-
-def _min_item(place: Place) -> float:
-    return place.min
 
 
 def at_least_a_point(start: float, end: float) -> tuple[float, float]:
@@ -165,9 +165,7 @@ def _spans(elements: Sequence[ProfileElement[V]]) -> list[tuple[Place, Place]]:
     return spans
 
 
-def chained(
-    anchor: Anchor, changes: Iterable[tuple[float, V | None, bool]]
-) -> tuple[Place, list[ProfileElement[V]]]:
+def chained(anchor: Anchor, changes: Iterable[tuple[float, V | None, bool]]) -> ProfilePart[V]:
     """Build a profile from its changes of value, and give its start and elements (3.6.3.2.2).
 
     Each change has its distance from the one before, its value and `until_rear_passes`. A value of

@@ -19,7 +19,7 @@ from etcs.model.profiles.stored_profile import (
 )
 
 
-class _Temporary(NamedTuple):
+class _Tsr(NamedTuple):
     speed: float
     identity: int | None
     """None if it cannot be revoked."""
@@ -34,7 +34,7 @@ class TemporarySpeedRestrictions(ProfileHolder):
     def __init__(self, kernel: Kernel, position: TrainPosition, version: OperatedVersion) -> None:
         super().__init__(kernel, position)
         self._version = version
-        self._restrictions: StoredProfile[_Temporary] = StoredProfile()
+        self._restrictions: StoredProfile[_Tsr] = StoredProfile()
         self._default_gradient: float | None = None
         self.held = {Data.tsr: self._restrictions}
 
@@ -60,17 +60,17 @@ class TemporarySpeedRestrictions(ProfileHolder):
 
     def _read(
         self, packet: packets.TemporarySpeedRestriction, anchor: Anchor
-    ) -> ProfileElement[_Temporary]:
+    ) -> ProfileElement[_Tsr]:
         """Read a TSR. One value of NID_TSR marks those that cannot be revoked (3.11.5.6)."""
         start = anchor.at(self.standard.read.D_TSR(packet))
         end = start + self.standard.read.L_TSR(packet)
         identity = self.standard.read.NID_TSR(packet)
-        value = _Temporary(self.standard.read.V_TSR(packet), identity)
+        value = _Tsr(self.standard.read.V_TSR(packet), identity)
         return ProfileElement(
             start, end, value, until_rear_passes(self.standard.read.Q_FRONT(packet))
         )
 
-    def _add(self, new: ProfileElement[_Temporary]) -> None:
+    def _add(self, new: ProfileElement[_Tsr]) -> None:
         """Store a TSR.
 
         It replaces a revocable TSR of the same identity (3.11.5.9) and no other (3.11.5.7).
@@ -100,14 +100,14 @@ class TemporarySpeedRestrictions(ProfileHolder):
         if self.state.active(Task.monitor_gradient):
             plan.tsr_gradient = self._default_gradient
 
-    def _extent(self, element: ProfileElement[_Temporary]) -> tuple[float, float]:
+    def _extent(self, element: ProfileElement[_Tsr]) -> tuple[float, float]:
         # 6.6.2.1.3, 6.6.4.1.2
         if self._version.x < 3 and self.state.mode in (Mode.FS, Mode.OS):
             return at_least_a_point(element.start.est, element.end.est)
         return element.extent
 
 
-def _supersedes(new: ProfileElement[_Temporary], old: ProfileElement[_Temporary]) -> bool:
+def _supersedes(new: ProfileElement[_Tsr], old: ProfileElement[_Tsr]) -> bool:
     """Whether a new TSR takes the place of a stored one.
 
     A TSR that cannot be revoked gives way only to its exact repetition, so it is not stored twice.
@@ -117,6 +117,6 @@ def _supersedes(new: ProfileElement[_Temporary], old: ProfileElement[_Temporary]
     return _content(new) == _content(old)
 
 
-def _content(e: ProfileElement[_Temporary]) -> tuple[object, ...]:
+def _content(e: ProfileElement[_Tsr]) -> tuple[object, ...]:
     items = [(place.min, place.est, place.max) for place in (e.start, e.end)]
     return *items, e.value, e.until_rear_passes

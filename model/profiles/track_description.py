@@ -94,10 +94,8 @@ class TrackDescription(ProfileHolder):
 
         Track that lay behind a train that has since grown longer counts as unknown (3.18.3.8).
         """
-        position = self._position
-        rear, front = position.rear_min, position.front
-        known_from = self._known_from
-        if known_from is not None and rear < known_from.min:
+        rear, front = self._position.rear_min, self._position.front
+        if self._known_from is not None and rear < self._known_from.min:
             return False
         return self.ssp.known_until(rear) >= front and self.gradient.known_until(rear) >= front
 

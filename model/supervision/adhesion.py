@@ -1,13 +1,10 @@
 """The adhesion factor, which says where the rail is slippery (3.18.4.6)."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from etcs.model.contract import Data, Dmi, codes, packets
 from etcs.model.data.national_values import NationalValues
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
-from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.function import Entered, Function, Kernel
 from etcs.model.kernel.locations import Place
 from etcs.model.kernel.messages import Message
 from etcs.model.kernel.plan import Plan
@@ -31,7 +28,7 @@ class Adhesion(Function):
     def start(self, start: Start) -> None:
         self.on_action("enter_adhesion", self._enter)
 
-    def _enter(self, values: Mapping[str, Any]) -> str | None:
+    def _enter(self, values: Entered) -> str | None:
         """Take the driver's choice (3.18.4.6.3), if the national value allows it (3.18.4.6.2.1)."""
         if not self._national.Q_NVDRIVER_ADHES:
             return "the national values do not let the driver set the adhesion (3.18.4.6.2.1)"
@@ -62,11 +59,8 @@ class Adhesion(Function):
             if message.anchor:
                 start = message.anchor.at(self.standard.read.D_ADHESION(packet))
                 end = start + self.standard.read.L_ADHESION(packet)
-                self._replace(
-                    start,
-                    end,
-                    slippery=self.standard.read.M_ADHESION(packet) == codes.M_ADHESION.slippery,
-                )
+                slippery = self.standard.read.M_ADHESION(packet) == codes.M_ADHESION.slippery
+                self._replace(start, end, slippery)
 
     def _replace(self, start: Place, end: Place, slippery: bool) -> None:
         """Replace all that is stored from the start of a new area on (3.7.3.1, 3.18.4.6.2.1)."""

@@ -1,12 +1,9 @@
 """Brake command handling (3.14.1)."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from etcs.model.contract import BrakeReason, Dmi
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
-from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.function import Entered, Function, Kernel
 
 _MOVEMENTS = (
     BrakeReason.roll_away,
@@ -39,7 +36,7 @@ class BrakeCommands(Function):
         for name in ("ack_roll_away", "ack_wrong_direction", "ack_standstill", "ack_movement"):
             self.on_action(name, self._acknowledge)
 
-    def _acknowledge(self, _: Mapping[str, Any]) -> str | None:
+    def _acknowledge(self, _: Entered) -> str | None:
         """Release every brake for an undesirable movement at once (3.14.1.5, 3.14.1.10.1)."""
         for reason in _MOVEMENTS:
             self.brakes.release(reason)

@@ -75,7 +75,7 @@ class CurveKeeper(Component):
         if stock != self._stock:
             self._stock, self._brakes = stock, None
         self.track, self._routes = track, {}
-        self._refer(track.end)
+        self._set_reference(track.end)
         if not active:
             self.stop()
         elif monitor is None:
@@ -112,16 +112,12 @@ class CurveKeeper(Component):
         antenna = position.overhang + position.frame.consist[1]
         return _Stock(train, self._national.values, self.state.inputs.inactive_brakes, antenna)
 
-    def _refer(self, end: End | None) -> None:
+    def _set_reference(self, end: End | None) -> None:
         """Set the SOLR, alpha and beta from which a release speed is calculated (3.13.9.4.8.2)."""
         now, frame = self.now, self._position.frame
         now.d_reference, now.Q_locacc_refBG = frame.place(frame.solr.mark), frame.solr.accuracy
         now.L_train_doubt = frame.consist[2] - frame.consist[0] if self._train.manoeuvring else 0.0
-        border, ordered, level = (
-            self._levels.border,
-            self._levels.announced,
-            self.state.level,
-        )
+        border, ordered, level = self._levels.border, self._levels.announced, self.state.level
         if end and border and ordered and border.est < end.location:
             level = ordered.level if ordered.level in (Level.L1, Level.L2) else level
         now.trips_by_antenna = level == Level.L1

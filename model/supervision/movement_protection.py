@@ -39,6 +39,7 @@ class MovementProtection(Function):
         super().__init__(kernel)
         self._position, self._train, self._national = position, train, national
         self._rolled: dict[BrakeReason, float] = {}
+        """For each protection that has detected a barred movement, the distance moved so far."""
 
     def is_watching(self) -> bool:
         return True
@@ -53,7 +54,7 @@ class MovementProtection(Function):
         usual = moved > 0 and state.inputs.controller == "forward" and not self._train.manoeuvring
         if usual and not self._rolled and state.mode not in (Mode.SB, Mode.PT, Mode.RV):
             return
-        direction = self.state.authorised_direction()
+        direction = state.authorised_direction()
         self._watch(BrakeReason.wrong_direction, moved, _Barred(direction < 0, direction > 0))
         self._watch_controller(moved * position.sign)
         # 4.4.7.1.5

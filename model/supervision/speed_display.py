@@ -36,9 +36,9 @@ class SpeedOutputs(Component):
         self._limits: Limits | None = None
         self.planning: Planning | None = None
 
-    def follow(self, way: SupervisedTrack, mrsp: Profile | None) -> None:
+    def follow(self, supervised: SupervisedTrack, mrsp: Profile | None) -> None:
         """Take a new track, and look up which items the DMI shows in the present mode."""
-        state, track = self.state, way.track
+        state, track = self.state, supervised.track
         # 4.4.9.1.6, 4.4.10.1.4, 4.4.15.1.6, 4.4.16.1.5
         self._shows_speed = state.offered(Dmi.show_train_speed)
         self._offered = self._unrequested = tuple(map(state.offered, _ITEMS))
@@ -46,7 +46,7 @@ class SpeedOutputs(Component):
         if state.mode in _ON_REQUEST:
             self._unrequested = (self._offered[0], *[False] * (len(_ITEMS) - 1))
         # 3.15.10.5
-        end = way.nearest
+        end = supervised.nearest
         gradients = track.estimated_gradients or track.gradients
         self._ahead = Ahead(mrsp, gradients, end) if mrsp and end else None
 

@@ -4,7 +4,7 @@ from etcs.model.braking.commands import Commands
 from etcs.model.braking.contract import BrakingError
 from etcs.model.braking.monitor import RouteMonitor, SpeedDisplay
 from etcs.model.braking.route import TOP_SPEED
-from etcs.model.braking.track import End, Track
+from etcs.model.braking.track import End
 from etcs.model.contract import BrakeReason, Mode, Sensed, Task
 from etcs.model.data.national_values import NationalValues
 from etcs.model.data.train_data import TrainData
@@ -17,11 +17,11 @@ from etcs.model.position.train_position import TrainPosition
 from etcs.model.supervision.command_causes import cause_of_brake, cause_of_cut_off
 from etcs.model.supervision.curve_keeper import CurveKeeper
 from etcs.model.supervision.speed_display import SpeedOutputs
-from etcs.model.supervision.supervised_track import SupervisedTrack, TrackBuilder
+from etcs.model.supervision.supervised_track import TrackBuilder
 from etcs.model.units import to_kmh
 
 _REASON = BrakeReason.speed_and_distance
-_NO_NUMBER = (BrakingError, ArithmeticError, ValueError)
+_CURVE_ERRORS = (BrakingError, ArithmeticError, ValueError)
 _IDLE = (False, False, False, False)
 
 
@@ -42,16 +42,16 @@ class SpeedMonitoring(Function):
     ) -> None:
         super().__init__(kernel)
         self._position, self._builder = position, TrackBuilder(kernel, position, national)
-        self.way = SupervisedTrack(Track())
         self.ends: tuple[End | None, list[End]] = None, []
-        """That of the authority, and the temporary ones."""
-        self._engine = CurveKeeper(kernel, position, train, national, levels)
-        self._screen = SpeedOutputs(kernel, desk)
+        """The end of the authority, and the temporary EOAs."""
+        self._curves = CurveKeeper(kernel, position, train, national, levels)
+        self._outputs = SpeedOutputs(kernel, desk)
         self.ma_request_due = False
         """Whether the train is within T_MAR of the perturbation location (3.13.11.8)."""
         self.T_MAR: float | None = None
         self._inactive_brakes = 0
         self._commands = _IDLE
+        """Traction cut-off, service brake, emergency brake in its place, and emergency brake."""
         self._monitoring = ""
         self._target: tuple[str, float] | None = None
         """The kind and location of the most relevant displayed target."""
@@ -61,12 +61,12 @@ class SpeedMonitoring(Function):
     @property
     def monitor(self) -> RouteMonitor | None:
         """The engine's monitor of the present route, or None while speed is not monitored."""
-        return self._engine.monitor
+        return self._curves.monitor
 
     @property
     def planning(self) -> Planning | None:
         """The content of the planning area, or None while it is not shown."""
-        return self._screen.planning
+        return self._outputs.planning
 
     # Each cycle
 
@@ -87,17 +87,19 @@ class SpeedMonitoring(Function):
         """Evaluate the targets anew, as something that they rest on has changed (3.13.8.2.2)."""
         state, plan = self.state, self.planner.renew()
         self._inactive_brakes, self._fault = state.inputs.inactive_brakes, ""
-        self.way, self.ends = self._builder.way_of(plan), (plan.end, plan.temporary_ends)
+        supervised, self.ends = self._builder.build(plan), (plan.end, plan.temporary_ends)
         # The whole plan is supervised in each mode that has one (4.4.9.1.5, 4.4.10.1.2,
         # 4.4.10.1.3, 4.4.12.1.3, 4.4.19.1.3, 4.4.21.1.8).
         try:
-            self._engine.follow(self.way.track, state.active(Task.monitor_mrsp), self._relocation())
-        except _NO_NUMBER as error:
+            self._curves.follow(
+                supervised.track, state.active(Task.monitor_mrsp), self._relocation()
+            )
+        except _CURVE_ERRORS as error:
             self._give_up(error)
-        monitor = self._engine.monitor
+        monitor = self._curves.monitor
         if monitor:
             monitor.reversing, monitor.automatic = state.mode == Mode.RV, state.mode == Mode.AD
-        self._screen.follow(self.way, monitor.route.mrsp if monitor else None)
+        self._outputs.follow(supervised, monitor.route.mrsp if monitor else None)
 
     def _relocation(self) -> float:
         """Say how far the balise group that has just been read may have moved a target."""
@@ -107,24 +109,24 @@ class SpeedMonitoring(Function):
 
     def _give_up(self, error: Exception) -> None:
         self._fault = f"no braking curve exists: {error}"
-        self._engine.stop()
+        self._curves.stop()
 
     def _supervise(self) -> None:
-        if (monitor := self._engine.monitor) is not None:
+        if (monitor := self._curves.monitor) is not None:
             try:
                 return self._monitor(monitor)
-            except _NO_NUMBER as error:
+            except _CURVE_ERRORS as error:
                 self._give_up(error)
         self._monitoring, self._target = "", None
         self.ma_request_due = False
-        self._screen.clear()
+        self._outputs.clear()
         if self._fault or self._commands != _IDLE:
             self._command(Commands(emergency=bool(self._fault)), None)
         return None
 
     def _monitor(self, monitor: RouteMonitor) -> None:
         state, now = self.state, monitor.now
-        self._engine.measure()
+        self._curves.measure()
         if (pressure := state.inputs.brake_pressure) is not None:
             monitor.feedback.read(now, state.time, pressure)
         display = monitor.step()
@@ -136,7 +138,7 @@ class SpeedMonitoring(Function):
         # 3.13.11.8
         time = self.T_MAR
         self.ma_request_due = time is not None and monitor.route.request_is_due(now, time)
-        self._screen.update(monitor, display)
+        self._outputs.update(monitor, display)
 
     def _note_target(self, monitor: RouteMonitor, display: SpeedDisplay) -> None:
         """Log each new type of monitoring and most relevant displayed target (3.13.10.4.5)."""
@@ -172,7 +174,7 @@ class SpeedMonitoring(Function):
 
     def show(self, outputs: Outputs) -> None:
         outputs.traction_cut_off = self._commands[0]
-        self._screen.show(outputs)
+        self._outputs.show(outputs)
 
     # For other functions
 
@@ -182,7 +184,7 @@ class SpeedMonitoring(Function):
 
     def lowest_speed(self, start: float, end: float) -> float:
         """Give the lowest speed of the most restrictive speed profile between two locations."""
-        monitor = self._engine.monitor
+        monitor = self._curves.monitor
         return monitor.route.mrsp.least(start, end) if monitor else TOP_SPEED
 
     def displays(self, end: End) -> bool:
@@ -191,10 +193,10 @@ class SpeedMonitoring(Function):
 
     def in_rear_of_indication(self, end: End) -> bool:
         """Whether the train is in rear of the indication limit that an end would have (3.8.6.1)."""
-        self._engine.measure()
+        self._curves.measure()
         try:
-            return not self._engine.route_to(end).is_indicated(self._engine.now)
-        except _NO_NUMBER:
+            return not self._curves.route_to(end).is_indicated(self._curves.now)
+        except _CURVE_ERRORS:
             return False
 
     def crossing_reached(self, end: End, speed: float) -> float | None:
@@ -202,9 +204,9 @@ class SpeedMonitoring(Function):
 
         The result is None until the train has reached that location.
         """
-        self._engine.measure()
+        self._curves.measure()
         try:
-            location, front = self._engine.route_to(end).crossing_limit(self._engine.now, speed)
-        except _NO_NUMBER:
+            location, front = self._curves.route_to(end).crossing_limit(self._curves.now, speed)
+        except _CURVE_ERRORS:
             return None
         return location if front >= location else None

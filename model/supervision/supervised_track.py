@@ -27,7 +27,7 @@ class TrackBuilder(Component):
         super().__init__(kernel)
         self._position, self._national = position, national
 
-    def way_of(self, plan: Plan) -> SupervisedTrack:
+    def build(self, plan: Plan) -> SupervisedTrack:
         """Build the track from the planned restrictions and ends (3.13.2.3.3.1, 3.13.2.3.6.1)."""
         cell = self.standard.tables.active_in_mode(
             self.state.signals, Task.monitor_mrsp, self.state.mode
@@ -52,7 +52,7 @@ class TrackBuilder(Component):
         )
         if track.start > self._position.front_min:
             track = replace(track, start=self._position.front_min)
-        return SupervisedTrack(track) if track.ceiling_only else _ended(track, plan)
+        return SupervisedTrack(track) if track.ceiling_only else _with_ends(track, plan)
 
     def _mode_restriction(self, plan: Plan) -> list[Restriction]:
         """Give the mode's speed limit from the national values (3.11.7.1).
@@ -78,7 +78,7 @@ class TrackBuilder(Component):
         ]
 
 
-def _ended(track: Track, plan: Plan) -> SupervisedTrack:
+def _with_ends(track: Track, plan: Plan) -> SupervisedTrack:
     """End the track at the closest of all EOAs and the closest of all SvLs (3.13.1.5).
 
     The release speed counts only if both belong to the MA. An LOA remains a target beside them.

@@ -29,7 +29,9 @@ class ModeAndLevel(NamedTuple):
     level: tuple[Level, int | None] | None
 
 
-def _state(standard: Standard, raw_mode: int, raw_level: int, nid_ntc: int | None) -> ModeAndLevel:
+def _mode_and_level(
+    standard: Standard, raw_mode: int, raw_level: int, nid_ntc: int | None
+) -> ModeAndLevel:
     mode = standard.decode.M_MODETEXTDISPLAY(raw_mode)
     level = standard.decode.M_LEVELTEXTDISPLAY(raw_level)
     return ModeAndLevel(
@@ -67,10 +69,10 @@ class TracksideText(Component):
         self.location = anchor.at(distance) if anchor and distance is not None else None
         self._length = standard.read.L_TEXTDISPLAY(packet)
         self._duration = standard.read.T_TEXTDISPLAY(packet)
-        self._starts_in = _state(
+        self._starts_in = _mode_and_level(
             standard, packet.M_MODETEXTDISPLAY, packet.M_LEVELTEXTDISPLAY, packet.NID_NTC
         )
-        self._ends_from = _state(
+        self._ends_from = _mode_and_level(
             standard,
             packet.M_MODETEXTDISPLAY_end,
             packet.M_LEVELTEXTDISPLAY_end,

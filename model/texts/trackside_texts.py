@@ -1,15 +1,13 @@
 """The plain and fixed texts from trackside, their acknowledgement and its report (3.12.3)."""
 
-from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 from etcs.model.contract import BrakeReason, Data, Dmi, Sensed, packets
 from etcs.model.data.driver_data import DriverData
 from etcs.model.data.system_version import OperatedVersion
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
-from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.function import Entered, Function, Kernel
 from etcs.model.kernel.locations import Place
 from etcs.model.kernel.messages import Message
 from etcs.model.levels.transitions import LevelTransitions
@@ -45,8 +43,8 @@ class TracksideTexts(Function):
         self._brakes: set[str | None] = set()
 
     def start(self, start: Start) -> None:
-        self.on_action("ack_plain_text", self._acknowledge_plain)
-        self.on_action("ack_fixed_text", self._acknowledge_fixed)
+        self.on_action("ack_plain_text", partial(self._acknowledge, Data.plain_text))
+        self.on_action("ack_fixed_text", partial(self._acknowledge, Data.fixed_text))
 
     def describe(self, message: Message, sensed: Sensed) -> None:
         found: list[TextPacket] = [*message.find(packets.PlainText)]
@@ -128,13 +126,7 @@ class TracksideTexts(Function):
         offered = [text for text in started if self.state.offered(_SHOWN[text.data])]
         return sorted(offered, key=lambda text: text.since or 0.0)
 
-    def _acknowledge_plain(self, values: Mapping[str, Any]) -> str | None:
-        return self._acknowledge(Data.plain_text)
-
-    def _acknowledge_fixed(self, values: Mapping[str, Any]) -> str | None:
-        return self._acknowledge(Data.fixed_text)
-
-    def _acknowledge(self, data: Data) -> str | None:
+    def _acknowledge(self, data: Data, _: Entered) -> str | None:
         """Acknowledge the text of this kind that has been asking for it the longest."""
         asked = (text for text in self._displayed() if text.unacknowledged and text.data == data)
         if (text := next(asked, None)) is None:
