@@ -1,9 +1,8 @@
-"""Plain and fixed texts (3.12.3), and data for applications outside ETCS."""
+"""Plain and fixed texts from trackside (3.12.3)."""
 
 import pytest
 
 from etcs.model.braking.train_data import BrakeInterfaces
-from etcs.model.codec.bits import Bits
 from etcs.model.codec.decoder import read_message
 from etcs.model.contract import Level, Mode
 from etcs.model.interface.setup import Equipment
@@ -183,13 +182,6 @@ def test_texts_that_never_end_do_not_pile_up():
     for number in range(MOST_TEXTS):
         rig.group(text(str(number)))
     assert [each.text for each in rig.out.track_texts] == ["asked", *map(str, range(1, MOST_TEXTS))]
-
-
-def test_data_for_another_system_is_passed_on_once():
-    rig, passed = train(), []
-    rig.watchers.append(lambda _, out: passed.extend(out.outside_data))
-    rig.group(packets.OutsideData(Q_DIR=1, NID_XUSER=102, NID_NTC=20, OTHER_DATA=Bits(5, 3)))
-    assert passed == [(102, 20, Bits(5, 3))]
 
 
 @pytest.mark.clause("6.6.2.2.4", "6.6.2.2.5", "6.6.2.2.6", "6.6.4.2.2")
