@@ -16,14 +16,15 @@ FIXED_TEXTS = {
     "it": ("Passaggio a livello non protetto", "Riconoscimento"),
     "nl": ("Overweg niet beveiligd", "Bevestiging"),
 }
-"""By Q_TEXT."""
-
-
+"""The fixed text messages in each language, in the order of Q_TEXT."""
 _DRIVER_ID = re.compile("[0-9a-z]{1,16}")  # A.3.11
 
 
 class DriverData(Function):
-    """An entry without a value revalidates the stored one."""
+    """Keeps the driver ID, the train running number and the language of the DMI.
+
+    If the driver enters an ID or a number without a value, the stored one is revalidated.
+    """
 
     def __init__(self, kernel: Kernel, national: NationalValues) -> None:
         super().__init__(kernel)
@@ -31,9 +32,9 @@ class DriverData(Function):
         self.driver_id: str | None = None
         self.running_number: int | None = None
         self.running_number_changes = 0
-        """How often the driver or another source than the RBC has given it."""
+        """How often the running number has been given by a source other than the RBC."""
         self._supplied: int | None = None
-        """What the other source gave last, for as long as that or a later number is valid."""
+        """The last number from `Inputs.running_number`, while that or a later number is valid."""
         self._gets_number = False
         self.language = "en"
 
@@ -47,7 +48,9 @@ class DriverData(Function):
                 self.state.signals.status[data] = Status.valid
 
     def _enter_driver_id(self, values: Entered) -> str | None:
-        """3.18.4.1.1, 3.18.4.1.2, 3.18.4.1.3, 3.18.4.1.4"""
+        """Store the driver ID. On the move it may change only if M_NVDERUN allows that (3.18.4.1.1,
+        3.18.4.1.2, 3.18.4.1.3, 3.18.4.1.4).
+        """
         entered = values.get("id", self.driver_id)
         if not (self.state.standstill or self._national.M_NVDERUN):
             return "M_NVDERUN forbids it while the train runs"
@@ -58,12 +61,12 @@ class DriverData(Function):
         return None
 
     def _enter_running_number(self, values: Entered) -> str | None:
-        """3.18.4.5.1, 3.18.4.5.2, 3.18.4.5.3"""
+        """Store the running number that the driver enters (3.18.4.5.1, 3.18.4.5.2, 3.18.4.5.3)."""
         refused = self._set_running_number(str(values.get("number", self.running_number)))
         return refused and f"`number` {refused}"
 
     def _set_running_number(self, digits: str) -> str | None:
-        """Only NID_OPERATIONAL limits it (3.18.4.5.5)."""
+        """Store a running number, provided that NID_OPERATIONAL can hold it (3.18.4.5.5)."""
         variable = self.standard.variables.NID_OPERATIONAL
         if not variable.holds_digits(digits):
             return f"must be 1 to {variable.width // 4} digits"
@@ -79,7 +82,7 @@ class DriverData(Function):
             self._take_supplied(number)
 
     def _take_supplied(self, number: int) -> None:
-        """Another source gives it in Start of Mission (3.18.4.5.1) or later (3.18.4.5.3)."""
+        """Take another source's number, in Start of Mission (3.18.4.5.1) or later (3.18.4.5.3)."""
         if self.standard.rules.takes_running_number(self.state.signals):
             self._supplied = number
             if refused := self._set_running_number(str(number)):
@@ -90,7 +93,7 @@ class DriverData(Function):
         sensed.gets_running_number = self._gets_number
 
     def react(self) -> None:
-        """A change of mode or a closed desk may have put the number in doubt."""
+        """Take the other source's number again if a move has left the stored one not valid."""
         if self.state.moves and not self.state.stored(Data.train_running_number):
             self._supplied = None
 

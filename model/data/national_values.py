@@ -52,9 +52,10 @@ def defaults(standard: Standard) -> dict[str, Any]:
 
 
 class NationalValues(Function):
-    """`self._national.V_NVSHUNT` and so on, in SI units. Infinity stands for no limit.
+    """Keeps the national values that apply, as attributes such as `V_NVSHUNT`.
 
-    Whoever supervises a time or a distance reads its value here in each cycle.
+    They are in SI units, and infinity stands for no limit. A function that supervises a time or a
+    distance reads its value here in each cycle.
     """
 
     V_NVSHUNT: float
@@ -79,15 +80,15 @@ class NationalValues(Function):
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
         self.values: Mapping[str, Any] = {}
-        """All that apply, by name. A change makes a new mapping."""
+        """Every value that applies, by name. A change makes a new mapping."""
         self.countries: tuple[int, ...] = ()
-        """Where the set that became applicable last is valid."""
+        """The countries (NID_C) of the set of values that became applicable last."""
         self._defaults = defaults(self.standard)
         self._held: dict[str, tuple[Any, tuple[int, ...] | None]] = {}
         self._publish()
 
     def start(self, start: Start) -> None:
-        """Values that are set up hold in every country."""
+        """Store the national values of the start state, which hold in every country."""
         for name, value in start.national_values.items():
             if name not in self.values:
                 raise ValueError(f"there is no national value `{name}`")
@@ -96,8 +97,9 @@ class NationalValues(Function):
         self._publish()
 
     def _publish(self) -> None:
-        """A national value applies (3.18.2.2), or else its default (3.18.2.5). What is being
-        supervised goes on with the new value (3.18.2.11).
+        """Put in force each stored value (3.18.2.2), or else its default (3.18.2.5).
+
+        A supervision that is under way goes on with the new value (3.18.2.11).
         """
         held = {name: value for name, (value, _) in self._held.items()}
         self.values = self._defaults | held
@@ -105,7 +107,7 @@ class NationalValues(Function):
         self.planner.replan()
 
     def apply(self, values: Mapping[str, Any], countries: tuple[int, ...]) -> None:
-        """Let a set overwrite every value that it gives, of whichever country (3.18.2.8.1)."""
+        """Apply a received set. It overwrites each value it gives, of any country (3.18.2.8.1)."""
         held = self._held | {name: (value, countries) for name, value in values.items()}
         self._held = {name: entry for name, entry in held.items() if entry[0] is not None}
         self.countries = countries
@@ -114,7 +116,7 @@ class NationalValues(Function):
         self.log("national", text, "3.18.2.3", countries=list(countries))
 
     def check_country(self, country: int) -> None:
-        """Values for other countries than a group's are deleted (3.18.2.4, 3.18.2.10)."""
+        """Delete the values that do not hold in a balise group's country (3.18.2.4, 3.18.2.10)."""
         held = self._held.items()
         kept = {name: entry for name, entry in held if entry[1] is None or country in entry[1]}
         if len(kept) < len(held):

@@ -15,7 +15,6 @@ _TYPES = {
 }
 _CHOOSING = (StartOfMission.S1, StartOfMission.S3, StartOfMission.S4)
 
-
 Peer = tuple[int, int]
 SHORT_NUMBER = "short"
 UNKNOWN_RBC: Peer = (0, 16383)
@@ -35,7 +34,10 @@ class Contact(NamedTuple):
 
 
 class RadioNetworks(Function):
-    """`kind` and `network` outlast No Power (3.5.6.2)."""
+    """Keeps the ordered radio network, and follows which terminals are registered with it.
+
+    `kind` is the type of network and `network` the GSM-R network. Both outlast No Power (3.5.6.2).
+    """
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
@@ -65,12 +67,13 @@ class RadioNetworks(Function):
         return [n for n, network in enumerate(self._terminals()) if network == self._orders[n]]
 
     def registered(self, system: str) -> bool:
+        """Whether the on-board is registered with a radio system, which is FRMCS or GSM-R."""
         if system == GSMR:
             return bool(self._duly_registered())
         return self.equipment.frmcs and self.state.inputs.frmcs == "registered"
 
     def needed(self, kind: str | None = None) -> tuple[str, ...]:
-        """The radio systems that a type of network calls for on this train."""
+        """Give the radio systems that a type of network, by default the stored one, calls for."""
         kind, equipment = kind or self.kind, self.equipment
         if kind != BOTH:
             return (kind,)
@@ -89,13 +92,13 @@ class RadioNetworks(Function):
 
     @property
     def one_left(self) -> str | None:
-        """The only registered one of two systems that are both installed and called for."""
+        """The one radio system that is registered, where two are installed and called for."""
         registered = [system for system in (FRMCS, GSMR) if self.registered(system)]
         both = self.kind == BOTH and self.equipment.frmcs and self._orders
         return registered[0] if both and len(registered) == 1 else None
 
     def systems_for(self, contact: Contact) -> tuple[str, ...]:
-        """The systems that may reach a peer, the best first (3.5.3.7.1, 3.9.3.4)."""
+        """Give the radio systems that may reach a peer, the best first (3.5.3.7.1, 3.9.3.4)."""
         if contact.medium == "riu":
             return (GSMR,)
         if not contact.number:
@@ -116,14 +119,14 @@ class RadioNetworks(Function):
         self._preferred = system
 
     def acquire(self) -> int | None:
-        """A registered terminal that no session uses. Each carries one session (3.5.2.4)."""
+        """Reserve an idle, registered GSM-R terminal. Each carries one session (3.5.2.4)."""
         terminal = next((n for n in self._duly_registered() if n not in self._busy), None)
         if terminal is not None:
             self._busy.add(terminal)
         return terminal
 
     def free(self, terminal: int) -> None:
-        """A terminal that missed an order while in use now follows it (3.5.6.6)."""
+        """Release a terminal, which then follows any order that it missed in use (3.5.6.6)."""
         self._busy.discard(terminal)
         self._register()
 
@@ -136,7 +139,7 @@ class RadioNetworks(Function):
         self._register()
 
     def _register(self) -> None:
-        """Only idle terminals change network (3.5.6.5)."""
+        """Order the idle terminals to register with the stored network (3.5.6.5)."""
         orders = tuple(o if n in self._busy else self.network for n, o in enumerate(self._orders))
         if orders != self._orders:
             self._orders, self._ordered_at = orders, self.state.time
@@ -171,7 +174,7 @@ class RadioNetworks(Function):
             sensed.registration_fails = step == StartOfMission.S4 and self._overdue()
 
     def _overdue(self) -> bool:
-        """E7, E71 and E72 of 5.4.3.2."""
+        """Whether the time allowed for registration has run out (E7, E71 and E72 of 5.4.3.2)."""
         values, time = self.standard.values, self.state.time
         gsmr: float = self._ordered_at + values.T_register_gsmr
         frmcs: float = self._powered_at + values.T_register_frmcs

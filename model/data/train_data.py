@@ -1,4 +1,4 @@
-"""Train Data (3.18.3)."""
+"""Train Data and the safe consist length (3.18.3)."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -9,7 +9,7 @@ from etcs.model.contract import Data, Dmi, Mission, Mode, Sensed, Situation, Sta
 from etcs.model.data.train_data_checks import entry_fault, train_fault
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
-from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.function import Entered, Function, Kernel
 
 
 def route_items(train: Train) -> tuple[object, ...]:
@@ -24,18 +24,22 @@ def route_items(train: Train) -> tuple[object, ...]:
 
 
 class TrainData(Function):
-    """`self._train`. `data` is in use; the other attributes of that name repeat its items."""
+    """Keeps the Train Data and the safe consist length.
+
+    `data` is the Train Data in use. It is `stored`, except in a Supervised Manoeuvre, which uses
+    the default Train Data. `length` is the train length that is supervised.
+    """
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
         self.consist: Consist | None = None
         self.manoeuvring = False
-        """From the first SM authorisation until the mission ends or goes on in Non Leading."""
+        """True from the first SM authorisation until the mission ends or goes on in Non Leading."""
         self.changes = 0
-        """Counts the validations, and the changes of valid Train Data."""
+        """How often Train Data has been validated, or has changed while it was valid."""
         self._length_observers: list[Callable[[float], None]] = []
         self.stored = self.equipment.train
-        """What was acquired last. It is pre-configured at first."""
+        """The Train Data that was acquired last. At first it is the pre-configured data."""
         self.offered: Mapping[str, Any] = {}
         """What another source has changed, for the driver to validate."""
         self.length = self.stored.length
@@ -49,7 +53,7 @@ class TrainData(Function):
         if start.train_data_valid:
             self.state.signals.status[Data.train_data] = Status.valid
         self._valid, self.manoeuvring = start.train_data_valid, start.mode == Mode.SM
-        self.on_action("enter_train_data", self._enter)
+        self.on_action(Dmi.enter_train_data, self._enter)
 
     def when_longer(self, observer: Callable[[float], None]) -> None:
         """Have an observer told the former length whenever the train becomes longer."""
@@ -57,9 +61,11 @@ class TrainData(Function):
 
     # The driver, and other sources
 
-    def _enter(self, entered: Mapping[str, Any]) -> str | None:
-        """The driver enters, modifies or revalidates it (3.18.3.2, 3.18.3.3), but not with
-        vehicles in front of the engine (3.18.3.5).
+    def _enter(self, entered: Entered) -> str | None:
+        """Store the Train Data that the driver enters, modifies or revalidates.
+
+        The driver may do so (3.18.3.2, 3.18.3.3) unless vehicles are ahead of the engine
+        (3.18.3.5).
         """
         if self.consist and self.consist.front_max > 0:
             return "there are vehicles in front of the engine (3.18.3.5)"
@@ -77,7 +83,10 @@ class TrainData(Function):
         self.offered = items
 
     def change(self, new: Train, validated: bool = False) -> None:
-        """Other categories, gauge or traction end the authority at standstill (3.18.3.7)."""
+        """Store new Train Data.
+
+        At standstill, a change of category, gauge or traction shortens the authority (3.18.3.7).
+        """
         former, self.stored = self.stored, new
         other_route = route_items(new) != route_items(former)
         if self._valid and other_route and self.state.standstill:
@@ -94,7 +103,9 @@ class TrainData(Function):
             self._follow_consist(given)
 
     def _follow_consist(self, given: Consist | None) -> None:
-        """In a mission it stays when its source fails (3.18.3.2.5, 3.18.3.2.5.1)."""
+        """Take a new consist length. A mission keeps the last if its source fails (3.18.3.2.5,
+        3.18.3.2.5.1).
+        """
         if given is None and self.state.signals.mission == Mission.ongoing:
             return
         self.consist, former = given, self.length
@@ -104,7 +115,7 @@ class TrainData(Function):
             self.log("notice", "Train data changed", "5.17.2.2")
 
     def _length(self) -> float:
-        """3.18.3.2.4"""
+        """Give the train length, from the safe consist length if that is known (3.18.3.2.4)."""
         if self.consist is None:
             return self.data.length
         return self.consist.rear_max + (0.0 if self._valid else self.consist.front_max)

@@ -1,4 +1,4 @@
-"""What is wrong with some Train Data, in words."""
+"""Checks Train Data against its ranges and resolutions, and says in words what is wrong."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
@@ -15,7 +15,10 @@ _FOR_THE_DRIVER = ("length", "max_speed", "brake_percentage", "brake_position", 
 
 
 def entry_fault(standard: Standard, entered: Mapping[str, Any]) -> str | None:
-    """The driver enters only some items (3.18.3.2.2), at their resolution (3.18.3.2.3)."""
+    """Give the reason for refusing a driver's entry of Train Data, or None if there is none.
+
+    The driver may enter only some items (3.18.3.2.2), each at its resolution (3.18.3.2.3).
+    """
     values = standard.values
     steps = {"length": values.L_entered_step, "max_speed": values.V_entered_step}
     steps["brake_percentage"] = 1.0
@@ -29,7 +32,7 @@ def entry_fault(standard: Standard, entered: Mapping[str, Any]) -> str | None:
 
 
 def train_fault(standard: Standard, train: Train, interfaces: BrakeInterfaces) -> str | None:
-    """None if the train can be supervised."""
+    """Give the first reason why a train cannot be supervised with this data, or None."""
     faults = map(str, brake_faults(standard.braking, train, interfaces))
     return next(_ranges(standard, train), None) or next(faults, None)
 

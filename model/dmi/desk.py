@@ -23,7 +23,11 @@ _WINDOWS = {"train_data": Dmi.enter_train_data, "sr_limits": Dmi.enter_sr_limits
 
 
 class Desk(Function):
-    """`action` is the one thing that the driver does in this cycle, if the DMI has offered it."""
+    """Takes the driver's actions, one in each cycle, and reads the train interface for the spec.
+
+    `action` is what the driver does in this cycle. An action that the DMI does not offer is logged
+    as refused instead.
+    """
 
     def __init__(self, kernel: Kernel, national: NationalValues, version: OperatedVersion) -> None:
         super().__init__(kernel)
@@ -51,7 +55,7 @@ class Desk(Function):
             self._act(self._waiting.popleft())
 
     def sense(self, sensed: Sensed) -> None:
-        """The train interface (4.4.5.1.1, 4.4.6.1.5, 4.4.15.1.1.2), and the driver's action."""
+        """Read the driver's action and the train interface (4.4.5.1.1, 4.4.6.1.5, 4.4.15.1.1.2)."""
         inputs = self.state.inputs
         sensed.powered, sensed.desk_open = inputs.powered, inputs.cab is not None
         sensed.safety_fault = self._fault
@@ -116,7 +120,10 @@ class Desk(Function):
         return request in self.state.signals.requested
 
     def _resolved(self, name: str) -> str:
-        """Of two requests, that for the mode already entered is answered first."""
+        """Give the action that a short form or a general acknowledgement stands for.
+
+        Of two requests to acknowledge a mode, that for the mode already entered is answered first.
+        """
         state = self.state
         found: list[str] = []
         if name == "ack_mode":

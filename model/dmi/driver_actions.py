@@ -15,9 +15,9 @@ class Button(NamedTuple):
     item: Dmi | None
     request: Request | None = None
     reasons: tuple[BrakeReason, ...] = ()
-    """It acknowledges a brake command for these reasons."""
+    """The reasons for a brake command that the action acknowledges."""
     opens: str | None = None
-    """It opens this entry."""
+    """The data entry that the action opens."""
 
 
 # One acknowledgement serves for all the reasons of 3.14.1.5.
@@ -86,10 +86,10 @@ SHORT_FORMS: dict[str, str] = {
     "ack_level_if_requested": Dmi.ack_level,
 }
 ACTION_NAMES = (*BUTTONS, *SHORT_FORMS, "ack_mode", "ack_brake")
-
+_OUT_OF_SERVICE = (Mode.NP, Mode.SF, Mode.IS)
 
 Refusal = tuple[str, str]
-"""The reason and its clause."""
+"""Why an action is refused, and the clause that says so."""
 
 
 def sense_action(name: str, sensed: Sensed) -> None:
@@ -124,19 +124,18 @@ class ActionAvailability(Component):
         self._national, self._version = national, version
 
     def slow_for_override(self) -> bool:
-        """5.8.2.1"""
+        """Whether the train is slow enough for the driver to select Override (5.8.2.1)."""
         return self.state.standstill or self.state.speed <= self._national.V_NVALLOWOVTRP
 
     def refusal(self, button: Button) -> Refusal | None:
-        """Isolation is always offered (4.7.2.1.1), anything else on conditions (4.7.2.1.2)."""
+        """Give the reason why an action is not offered at present, or None if it is offered.
+
+        Isolation is always offered (4.7.2.1.1), and anything else on conditions (4.7.2.1.2).
+        """
         item = button.item
         if item == Dmi.select_isolation:
             return None
-        if not self.state.inputs.powered or self.state.mode in (
-            Mode.NP,
-            Mode.SF,
-            Mode.IS,
-        ):  # 4.5.1.4
+        if not self.state.inputs.powered or self.state.mode in _OUT_OF_SERVICE:  # 4.5.1.4
             return "the on-board is not in service", "4.7.2"
         if self.state.inputs.cab is None:  # 4.4.7.1.4, 4.4.13.1.6
             return "the desk is closed", "4.4.13.1.6" if self.state.mode == Mode.TR else "4.4.7.1.4"
@@ -183,10 +182,8 @@ class ActionAvailability(Component):
             case Dmi.select_nl if not self.state.inputs.non_leading_permitted:
                 return "the train does not permit Non Leading", "4.4.15.1.1.2"
             case Dmi.select_sm if not rules.manoeuvre_permitted(signals):
-                return (
-                    "it needs level 2, a position, the consist length and no handover",
-                    "4.4.21.1.3",
-                )
+                why = "it needs level 2, a position, the consist length and no handover"
+                return why, "4.4.21.1.3"
             case Dmi.select_sm if self._version.x == 1:
                 return "system version 1 has no Supervised Manoeuvre", "6.6.2.3.7"
             case Dmi.select_sm if self._version.of_rbc in ("2.0", "2.1", "2.2"):
@@ -201,7 +198,7 @@ class ActionAvailability(Component):
 
 
 def _at_next_cycle(signals: Signals) -> Signals:
-    """What is current now will then be `previous`."""
+    """Give the signals as the next cycle sees them, with the level and status as `previous`."""
     ahead = copy(signals)
     ahead.previous_level, ahead.previous_status = signals.level, signals.status
     return ahead

@@ -8,9 +8,9 @@ _SHOWN_FOR = 30.0  # s. SUBSET-026 leaves this to the DMI.
 
 
 class SystemMessages(Function):
-    """What a function logs as a `notice` is shown for a while, if there is a display to show it.
+    """Shows the driver the time, and for a while each event that a function logs as a `notice`.
 
-    A notice may name its row of 4.7.2 as the detail `dmi`.
+    A notice is shown only at an open desk. It may name its row of 4.7.2 in the detail `dmi`.
     """
 
     def __init__(self, kernel: Kernel) -> None:

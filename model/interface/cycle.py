@@ -32,8 +32,9 @@ class Action(NamedTuple):
 class RadioEvent(NamedTuple):
     """A primitive of the safe connection with the RBC or RIU `peer` (NID_C, identity).
 
-    Out: `connect`, `data`, `disconnect`. In: `connected`, `failed`, `data`, `lost`. A call by the
-    short number names no known peer, and `connected` then says who has answered.
+    The on-board sends the kinds `connect`, `data` and `disconnect`. It receives `connected`,
+    `failed`, `data` and `lost`. A call by the short number names no known peer, and `connected`
+    then says who has answered.
     """
 
     kind: str
@@ -62,15 +63,18 @@ class RadioDisplay(NamedTuple):
 
 @dataclass(slots=True, kw_only=True)
 class Inputs:
-    """The train, the track and the driver at one moment. The tuples hold what is new."""
+    """The state of the train, the track and the driver's desk at one moment.
+
+    `balises`, `radio`, `driver` and `stm_speeds` hold only what is new since the last cycle.
+    """
 
     time: float
     odometer: float = 0.0
-    """The measured way of the engine. It grows towards cab A."""
+    """The odometer reading of the engine. It grows as the engine moves towards cab A."""
     over_reading: float = 0.0
     """By how much the odometer may have counted too far, in all. It never decreases."""
     under_reading: float = 0.0
-    """By how much it may have counted short, in all. It never decreases."""
+    """By how much the odometer may have counted short, in all. It never decreases."""
     speed: float = 0.0
     """The measured speed, never negative."""
     speed_error: float = 0.0
@@ -95,18 +99,18 @@ class Inputs:
     cab: Cab | None = "A"
     """The cab whose desk is open."""
     controller: Literal["forward", "neutral", "backward"] | None = "forward"
-    """The direction controller of that desk, if it can be read."""
+    """The position of the open desk's direction controller, if it can be read."""
     brake_pressure: float | None = None
-    """In kPa, for service brake feedback."""
+    """The brake pressure in kPa, for service brake feedback."""
     inactive_brakes: int = 0
     """The `SpecialBrake`s whose status is "not active"."""
     service_brake_failed: bool = False
     consist: Consist | None = None
     """The safe consist length, while it is available."""
     train_data: Mapping[str, Any] = field(default_factory=dict)
-    """Items of `Train` that another source than the driver gives."""
+    """The items of `Train` that a source other than the driver gives."""
     running_number: int | None = None
-    """The train running number, while another source than the driver or the RBC gives one."""
+    """The train running number, while a source other than the driver or the RBC gives one."""
     set_speed: float | None = None
     """The speed that a cruise control is set to."""
     sleeping_requested: bool = False
@@ -132,7 +136,10 @@ class Event(NamedTuple):
 
 @dataclass(slots=True, kw_only=True)
 class Outputs:
-    """Commands to the train, what the driver sees, and the record. None stands for not shown."""
+    """The result of a cycle: commands to the train, what the driver sees, and the record.
+
+    A value of None means that the item is not shown.
+    """
 
     mode: Mode
     level: Level
@@ -177,7 +184,7 @@ class Outputs:
     track_texts: tuple[ShownText, ...] = ()
     outside_data: tuple[OutsideData, ...] = ()
     utc: float = 0.0
-    """Seconds since 1970."""
+    """The time in UTC, as seconds since 1970."""
     local_time: float | None = None
     texts: list[str] = field(default_factory=list)
     """The messages on display."""

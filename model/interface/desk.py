@@ -17,7 +17,10 @@ class LevelChoice(NamedTuple):
 
 
 class DeskView(NamedTuple):
-    """Only what 4.7.2 has for the mode. None and False stand for not shown."""
+    """What the DMI shows of the mode, the level and the driver's data.
+
+    It holds only what 4.7.2 lists for the current mode. None and False mean "not shown".
+    """
 
     mode: Mode | None = None
     level: LevelChoice | None = None
@@ -25,17 +28,17 @@ class DeskView(NamedTuple):
     step: str | None = None
     """The step at which Start of Mission or the trip procedure waits."""
     entry: str | None = None
-    """The entry that is open."""
+    """The data entry that the driver has open: `train_data` or `sr_limits`."""
     self_test: str | None = None
     trip_reason: str | None = None
     override: bool = False
     reversing_permitted: bool = False
     entering: bool = False
-    """SSP and gradient are not yet known for the whole train."""
+    """The train is entering the mode: SSP and gradient are not yet known for its whole length."""
     authorised_direction: str | None = None
     """In Supervised Manoeuvre: the position of the direction controller that follows the MA."""
     non_leading_not_permitted: bool = False
-    """The driver is told so, and asked to acknowledge it."""
+    """The driver is asked to acknowledge that Non Leading is no longer permitted."""
     ato_selector: str | None = None
     driver_id: str | None = None
     running_number: int | None = None
@@ -52,7 +55,7 @@ class TrainStatus(NamedTuple):
 
 
 class StmSpeed(NamedTuple):
-    """An STM's max speed or, with a distance, its system speed."""
+    """A speed limit from an STM: its max speed or, if it has a distance, its system speed."""
 
     nid_ntc: int
     speed: float

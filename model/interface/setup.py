@@ -11,7 +11,7 @@ from etcs.model.units import from_kmh
 
 @dataclass(frozen=True, kw_only=True)
 class Equipment:
-    """What is fixed when the on-board is installed."""
+    """The configuration of an on-board, which is fixed when it is installed in the engine."""
 
     nid_engine: int = 1
     train: Train = field(default_factory=Train)
@@ -30,17 +30,17 @@ class Equipment:
     levels: tuple[Level, ...] = tuple(Level)
     """The levels that are available for use."""
     national_systems: tuple[int, ...] | None = None
-    """The NID_NTC of those that are fitted. By default any is available."""
+    """The NID_NTC of each national system that is fitted. By default any is available."""
     stms: tuple[int, ...] = ()
-    """Those of them that are connected through an STM."""
+    """The NID_NTC of each national system that is connected through an STM."""
     epoch: float = 0.0
     """UTC at time 0, in seconds since 1970."""
     utc_offset: float = 0.0
     """By how much local time is ahead of UTC."""
     antenna_to_front: float = 0.0
-    """From the balise antenna to the end of the engine at cab A."""
+    """The distance from the balise antenna to the end of the engine at cab A."""
     antenna_to_rear: float = 0.0
-    """From the balise antenna to the end of the engine at cab B."""
+    """The distance from the balise antenna to the end of the engine at cab B."""
     balise_error: float = 0.0
     """By how much the antenna may mistake the place of a balise."""
     cold_movement_detector: bool = False
@@ -54,15 +54,16 @@ class Equipment:
 
 @dataclass(frozen=True, kw_only=True)
 class Start:
-    """By default, switched off with nothing stored. Any other state is set up, not reached.
+    """The state in which an on-board begins. By default it is off, with nothing stored.
 
-    The train's front end is at `odometer`, and faces the way in which that grows.
+    Any other state is set up directly, without the procedures that would lead to it. The train's
+    front end is at `odometer`, and faces the direction in which the odometer reading grows.
     """
 
     mode: Mode = Mode.NP
     level: Level = Level.L0
     level_status: Status | None = None
-    """By default unknown in No Power, and else valid."""
+    """Whether the stored level is valid. By default it is unknown in No Power, and else valid."""
     nid_ntc: int | None = None
     time: float = 0.0
     odometer: float = 0.0
@@ -70,11 +71,12 @@ class Start:
     """A linked group (NID_C, NID_BG) at the front end, passed in its nominal direction."""
     train_data_valid: bool = False
     national_values: Mapping[str, Any] = field(default_factory=dict)
-    """Departures from A.3.2, under the standard's names."""
+    """The national values that differ from the defaults of A.3.2, under the standard's names."""
     eoa: float | None = None
     """An MA ends at this reading of the odometer."""
     track_known: bool | None = None
-    """A level gradient and an SSP of `line_speed` are stored. By default they are if an MA is."""
+    """Whether a level gradient and an SSP of `line_speed` are stored. By default, only with an MA.
+    """
     line_speed: float = from_kmh(160)
     sr_balise_list: tuple[tuple[int, int], ...] | None = None
     rbc: tuple[int, int] | None = None

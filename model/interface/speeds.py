@@ -1,4 +1,4 @@
-"""What speed and distance monitoring gives out. None stands for not shown, or for none."""
+"""The outputs of speed and distance monitoring. None means that a value is absent or not shown."""
 
 import math
 from typing import NamedTuple
@@ -22,7 +22,7 @@ class Speeds(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """What is supervised, whether or not it is shown. The distances count from the front end."""
+    """The supervision limits, whether or not they are shown. Distances count from the front end."""
 
     monitoring: str
     status: str
@@ -32,12 +32,12 @@ class Limits(NamedTuple):
     ebi: float
     release_speed: float | None
     to_end: float | None
-    """To the EOA, the LOA or the end of the SR distance."""
+    """The distance to the EOA, the LOA or the end of the SR distance."""
     to_svl: float | None
 
 
 class Ahead(NamedTuple):
-    """The route, on the train's axis."""
+    """The MRSP, the gradients and the end of the authority, as locations on the train's axis."""
 
     mrsp: Profile
     gradients: tuple[Stretch, ...]
@@ -45,7 +45,7 @@ class Ahead(NamedTuple):
 
 
 class Planning(NamedTuple):
-    """The overview of the route (3.15.10.1). A change is its distance and the new value."""
+    """The overview of the route ahead that the driver sees in the planning area (3.15.10.1)."""
 
     ahead: Ahead
     front_min: float
@@ -56,19 +56,23 @@ class Planning(NamedTuple):
 
     @property
     def end(self) -> tuple[float, float]:
-        """The EOA from the estimated front end, or the LOA from the max safe one (3.15.10.2)."""
+        """The distance to the end of the authority, and the speed there.
+
+        An EOA counts from the estimated front end, and an LOA from the max safe one (3.15.10.2).
+        """
         end = self.ahead.end
         front = self.front if end.kind == "EOA" else self.front_max
         return max(end.location - front, 0.0), end.speed
 
     @property
     def length(self) -> float:
-        """It reaches to the end of the authority or to the first stop (3.15.10.4)."""
+        """The overview's length: to the end of the authority or the first stop (3.15.10.4)."""
         stops = (distance for distance, speed in self._speeds() if speed == 0)
         return min([self.end[0], *stops])
 
     @property
     def speeds(self) -> list[tuple[float, float]]:
+        """Each change of the MRSP within the overview, as its distance and the new speed."""
         length = self.length
         return [change for change in self._speeds() if change[0] <= length]
 
@@ -83,7 +87,10 @@ class Planning(NamedTuple):
 
     @property
     def gradients(self) -> list[tuple[float, float]]:
-        """As they were received, from the estimated front end (3.15.10.3)."""
+        """Each change of gradient, as its distance and the new gradient.
+
+        The gradients are as received, and count from the estimated front end (3.15.10.3).
+        """
         seen = (Stretch(a - self.front, b - self.front, g) for a, b, g in self.ahead.gradients)
         length = self.length
         return [change for change in _changes(lowest(seen, math.inf)) if change[0] < length]

@@ -1,4 +1,7 @@
-"""What the driver and the train are told of the line. Distances are the metres that remain."""
+"""What the driver and the train are told of track conditions, texts and forwarded data.
+
+Distances are the metres that remain to be run.
+"""
 
 from collections.abc import Mapping
 from enum import StrEnum
@@ -9,7 +12,7 @@ from etcs.model.interface.speeds import Planning
 
 
 class ConditionKind(StrEnum):
-    """The types of track condition, but for big metal masses."""
+    """The types of track condition, except big metal masses."""
 
     non_stopping = "non-stopping area"
     tunnel_stopping = "tunnel stopping area"
@@ -34,6 +37,8 @@ BY_ESTIMATE = frozenset(
 
 
 class SymbolStage(StrEnum):
+    """How far the train has come through a track condition, as its symbol shows it."""
+
     announced = "announced"
     active = "active"
     ended = "ended"
@@ -44,7 +49,10 @@ ConditionDetails = Mapping[str, str | int | float | None]
 
 
 class ConditionSymbol(NamedTuple):
-    """A symbol on the DMI (5.18). `automatic` is None unless it calls for an action."""
+    """The symbol of a track condition on the DMI (5.18).
+
+    `automatic` says whether the train acts without the driver. It is None if no action is needed.
+    """
 
     kind: ConditionKind
     stage: SymbolStage
@@ -54,7 +62,10 @@ class ConditionSymbol(NamedTuple):
 
 
 class ConditionOrder(NamedTuple):
-    """What the train is told (5.20). A distance is None once it is no longer generated."""
+    """What the train interface is told of a track condition (5.20).
+
+    A distance is None once the on-board no longer generates it.
+    """
 
     kind: ConditionKind
     to_start: float | None
@@ -71,7 +82,10 @@ class ConditionAhead(NamedTuple):
 
 
 class TrainEnds(NamedTuple):
-    """The ends of the train that track conditions go by. The engine's are estimated."""
+    """The locations of the train's ends, against which track conditions are supervised.
+
+    The two ends of the engine are estimated locations.
+    """
 
     front_max: float
     front: float
@@ -100,14 +114,19 @@ class PlannedCondition(NamedTuple):
 
 
 class Conditions(NamedTuple):
+    """The track conditions of one cycle: symbols for the driver, and orders for the train."""
+
     indications: tuple[ConditionSymbol, ...] = ()
     orders: tuple[ConditionOrder, ...] = ()
     overview: tuple[Planning, TrainEnds, tuple[PlannedCondition, ...]] | None = None
-    """What `ahead` is worked out from, if it is read."""
+    """The data from which `ahead` is computed when it is asked for."""
 
     @property
     def ahead(self) -> list[ConditionAhead]:
-        """Each from the end of the train that supervises it (3.15.10.1, 3.15.10.2)."""
+        """The track conditions in the planning area (3.15.10.1).
+
+        Each distance counts from the end of the train that supervises the condition (3.15.10.2).
+        """
         if self.overview is None:
             return []
         planning, train, planned = self.overview
@@ -131,7 +150,10 @@ class ShownText(NamedTuple):
 
 
 class OutsideData(NamedTuple):
-    """Data that is passed on. `nid_ntc` names the national system that it is for, if any."""
+    """Trackside data that is forwarded to an application outside ETCS.
+
+    `nid_ntc` names the national system that it is for, if any.
+    """
 
     nid_xuser: int
     nid_ntc: int | None

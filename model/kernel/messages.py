@@ -12,13 +12,16 @@ from etcs.model.kernel.locations import Anchor, GroupId
 
 @dataclass(slots=True, kw_only=True)
 class MessageNotes:
-    """They stay with a message in the transition buffer. Each is written by one function."""
+    """What the functions have found out about a message, each field written by one function.
+
+    The notes stay with the message while it waits in the transition buffer.
+    """
 
     # On reception
     untranslated: tuple[Packet, ...] = ()
     """The packets in the system version in which they came."""
     infill_reference: GroupId | None = None
-    """The group at the main signal."""
+    """The balise group at the main signal, to which infill information refers."""
     stm_speed: StmSpeed | None = None
 
     # Of a balise group
@@ -32,17 +35,17 @@ class MessageNotes:
 
     # Of an MA
     turns_train: bool = False
-    """It is an SM authorisation that opposes the train orientation."""
+    """Whether the message is an SM authorisation that opposes the train orientation."""
     front_after_turn: float = 0.0
-    """From its reference to the new estimated front end, along the new orientation."""
+    """The distance from its reference to the new estimated front end, along the new orientation."""
     gaps: list[str] | None = None
-    """What its track description lacks. None if it holds no MA."""
+    """What the track description lacks to cover the MA. None if the message holds no MA."""
     granted: bool = False
-    """The train can keep to the shortened MA that it proposes."""
+    """Whether the train can keep to the shortened MA that the message proposes."""
 
     # Of a conditional emergency stop
     stop_passed: bool | None = None
-    """Whether its location was passed when it came."""
+    """Whether the train had passed the stop location when the message came."""
     eoa_changed: bool = False
 
 
@@ -58,9 +61,10 @@ class InformationItem(NamedTuple):
 
 @dataclass(eq=False, kw_only=True)
 class Message:
-    """It has passed the checks of A.3.3, and is translated to the newest system version.
+    """A message from a balise group, a loop, an RBC, an RIU or an STM, ready for the filters.
 
-    `packets` are those valid for the train's direction. Their distances count from `anchor`.
+    It has passed the checks of A.3.3, and is translated to the newest system version. `packets`
+    holds those that are valid for the train's direction. Their distances count from `anchor`.
     """
 
     medium: Literal["balise", "loop", "rbc", "riu", "stm"]
@@ -80,6 +84,7 @@ class Message:
     items: list[InformationItem] = field(default_factory=list)
     """What the filters judge. The cycle adds those of the header and the packets."""
     passed: list[InformationItem] = field(default_factory=list)
+    """The items that the filters have accepted."""
     waiting: list[InformationItem] = field(default_factory=list)
     """What the filters have put into the transition buffer."""
 
@@ -89,7 +94,7 @@ class Message:
         return f"balise group {self.group}" if self.medium == "balise" else self.medium
 
     def find(self, layout: type[U]) -> list[U]:
-        """The header or the packets of a layout, whatever the filters say."""
+        """Give the header or the packets that have a layout, whatever the filters say of them."""
         return of_layout((self.header, *self.packets), layout)
 
     def has(self, *layouts: type[Unit]) -> bool:
@@ -97,14 +102,19 @@ class Message:
         return any(map(self.find, layouts))
 
     def taken(self, layout: type[U], kind: Information | None = None) -> list[U]:
-        """Those of them that the filters have accepted, as a certain kind or as any."""
+        """Give the header or the packets that have a layout and that the filters have accepted.
+
+        With `kind`, they must have been accepted as that kind of information.
+        """
         units = [item.unit for item in self.passed if kind in (None, item.kind)]
         return [unit for unit in self.find(layout) if any(unit is each for each in units)]
 
     def holds(self, kind: Information) -> bool:
+        """Whether the message carries this kind of information, accepted or not."""
         return any(item.kind == kind for item in self.items)
 
     def accepted(self, kind: Information) -> bool:
+        """Whether the filters have accepted this kind of information from the message."""
         return any(item.kind == kind for item in self.passed)
 
 

@@ -8,7 +8,11 @@ from etcs.model.braking.track import BrakingDistance, End, Restriction
 
 @dataclass
 class Plan:
-    """Locations are on the train's axis. Each function picks the item that Table 2a names."""
+    """The speed limits, gradients and ends of authority that are to be supervised.
+
+    Each function adds its own. Locations are on the train's axis, and each function picks the
+    location item that Table 2a names.
+    """
 
     restrictions: list[Restriction] = field(default_factory=list)
     gradients: list[Stretch] = field(default_factory=list)

@@ -13,6 +13,8 @@ from etcs.model.levels.transitions import LevelTransitions
 
 
 class NationalSystems(Function):
+    """Supervises the speed limits that STMs give, and forwards trackside data to them."""
+
     def __init__(self, kernel: Kernel, levels: LevelTransitions) -> None:
         super().__init__(kernel)
         self._levels = levels
@@ -63,7 +65,10 @@ class NationalSystems(Function):
         sensed.expires.update(d for d, speed in self._speeds.items() if not self._applies(d, speed))
 
     def _applies(self, data: Data, speed: StmSpeed) -> bool:
-        """The max speed outlasts the border until the STM has taken over or failed."""
+        """Whether an STM's speed still applies.
+
+        The max speed outlasts the level border until the STM has taken over or failed.
+        """
         system = speed.nid_ntc
         waiting = (
             system == self._levels.nid_ntc and self._states.get(system, "standby") == "standby"
@@ -82,7 +87,7 @@ class NationalSystems(Function):
         self._speeds.pop(data, None)
 
     def plan(self, plan: Plan) -> None:
-        """3.11.2.2. Towards an STM that has failed, the max speed is zero."""
+        """Add the STM speeds to the MRSP (3.11.2.2). A failed STM's max speed is zero."""
         state, border, ordered = self.state, self._levels.border, self._ordered()
         most, system = map(self._speeds.get, (Data.stm_max_speed, Data.stm_system_speed))
         if state.active(Task.mrsp_stm_max):

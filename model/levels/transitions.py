@@ -13,10 +13,14 @@ from etcs.model.kernel.messages import Message
 from etcs.model.position.train_position import TrainPosition
 
 _TableEntry = packets.LevelTransitionOrder.Level | packets.ConditionalLevelTransition.Level
+_ORDERS = (Information.level_order, Information.conditional_level_order)
 
 
 class LevelOrder(NamedTuple):
-    """Only the chosen level counts from here on (5.10.2.5). An immediate order has no border."""
+    """A level transition order, with the level that was selected from its table of priority.
+
+    Only the selected level counts from then on (5.10.2.5). An immediate order has no border.
+    """
 
     choice: LevelChoice
     table: tuple[LevelChoice, ...]
@@ -33,26 +37,26 @@ class LevelSelection(Component):
         self._networks = networks
 
     def available(self, choice: LevelChoice) -> bool:
-        """5.10.2.4.1"""
+        """Whether the on-board is fitted for a level, and that equipment works (5.10.2.4.1)."""
         equipment = self.equipment
         if choice.level == Level.NTC:
             systems = equipment.national_systems
-            fitted = Level.NTC in equipment.levels and (
-                systems is None or choice.nid_ntc in systems
-            )
-            return (
-                fitted and self.state.inputs.national_systems.get(choice.nid_ntc or 0) != "failed"
-            )
+            fitted = systems is None or choice.nid_ntc in systems
+            works = self.state.inputs.national_systems.get(choice.nid_ntc or 0) != "failed"
+            return Level.NTC in equipment.levels and fitted and works
         if choice.level == Level.L2:
             return Level.L2 in equipment.levels and self._networks.available
         return True
 
     def select(self, table: Sequence[LevelChoice]) -> LevelChoice:
-        """The first that is available (5.10.2.4), or else the last (5.10.2.7)."""
+        """Select the first level that is available (5.10.2.4), or else the last one (5.10.2.7)."""
         return next((choice for choice in table if self.available(choice)), table[-1])
 
     def order_in(self, message: Message, current: LevelChoice) -> LevelOrder | None:
-        """A conditional order beside a plain one is left aside, as the filters reject it."""
+        """Read the level transition order of a message, if it has one.
+
+        A conditional order beside a plain one is left aside, as the filters reject it.
+        """
         if message.holds(Information.level_order):
             return self._plain(message, message.find(packets.LevelTransitionOrder)[0])
         if message.holds(Information.conditional_level_order):
@@ -63,13 +67,12 @@ class LevelSelection(Component):
         return None
 
     def _plain(self, message: Message, packet: packets.LevelTransitionOrder) -> LevelOrder:
-        standard = self.standard
         table = tuple(self._choice(each) for each in packet.levels)
         choice = self.select(table)
-        distance = standard.read.D_LEVELTR(packet)
+        distance = self.standard.read.D_LEVELTR(packet)
         if distance is None or message.anchor is None:
             return LevelOrder(choice, table, message)
-        ack_length = standard.read.L_ACKLEVELTR(packet.levels[table.index(choice)], packet)
+        ack_length = self.standard.read.L_ACKLEVELTR(packet.levels[table.index(choice)], packet)
         border = message.anchor.at(distance)
         return LevelOrder(choice, table, message, border, border + -ack_length)
 
@@ -77,11 +80,11 @@ class LevelSelection(Component):
         return LevelChoice(Level(self.standard.read.M_LEVELTR(entry)), entry.NID_NTC)
 
 
-_ORDERS = (Information.level_order, Information.conditional_level_order)
-
-
 class LevelTransitions(Function):
-    """Holds the one order that waits (5.10.1.6), and the applicable table of priority."""
+    """Follows level transition orders up to their border, and takes the driver's choice of level.
+
+    It holds the one order that waits (5.10.1.6), and the applicable table of priority.
+    """
 
     def __init__(self, kernel: Kernel, position: TrainPosition, networks: RadioNetworks) -> None:
         super().__init__(kernel)
@@ -90,6 +93,7 @@ class LevelTransitions(Function):
         """The national system, in level NTC."""
         self.order: LevelOrder | None = None
         self.last_border: Place | None = None
+        """Where the order that was last executed took effect."""
         self.last_order: Message | None = None
         """The message that brought the order last executed."""
         self._table: tuple[LevelChoice, ...] = ()
@@ -108,26 +112,34 @@ class LevelTransitions(Function):
 
     @property
     def current(self) -> LevelChoice:
+        """The level that is operated, with its national system in level NTC."""
         return LevelChoice(self.state.level, self.nid_ntc)
 
     @property
     def table(self) -> tuple[LevelChoice, ...]:
+        """The levels that trackside supports, by priority. It is empty if none are stored."""
         return self._table if self.state.stored(Data.supported_levels) else ()
 
     @property
     def border(self) -> Place | None:
+        """Where the waiting order takes effect, if one waits for a location."""
         return self.order.border if self.order else None
 
     @property
     def announced(self) -> LevelChoice | None:
-        """The selected level alone (5.10.2.6), and only if it is another one (5.10.1.3)."""
+        """The level to announce to the driver.
+
+        Only the selected level is announced (5.10.2.6), and only if it is a change (5.10.1.3).
+        """
         order = self.order
         return order.choice if order and order.border and order.choice != self.current else None
 
     # The driver
 
     def _enter(self, values: Entered) -> str | None:
-        """3.18.4.2.1, 3.18.4.2.4, 5.10.3.15.1"""
+        """Take the level that the driver enters or revalidates (3.18.4.2.1, 3.18.4.2.4,
+        5.10.3.15.1).
+        """
         state = self.state
         known = state.signals.status[Data.operated_level] != Status.unknown
         level = values.get("level", state.level if known else None)
@@ -174,7 +186,7 @@ class LevelTransitions(Function):
             self._ack_outdated = ahead or former.choice != self.order.choice  # 5.10.4.1.3
 
     def _in_ack_area(self, order: LevelOrder) -> bool:
-        """5.10.4.1"""
+        """Whether the max safe front end has reached the acknowledgement area (5.10.4.1)."""
         return order.ack_start is not None and self._position.front_max >= order.ack_start.max
 
     def is_watching(self) -> bool:
@@ -200,7 +212,11 @@ class LevelTransitions(Function):
         self._clear_cycle()
 
     def forget(self, data: Data) -> None:
-        """The spec deletes an order also when it has executed it, as on power-on (4.11.1.4)."""
+        """Drop the order that the spec has deleted.
+
+        The spec also deletes an order by executing it, as on power-on (4.11.1.4). The order's
+        national system and table of priority then take effect.
+        """
         signals = self.state.signals
         gone = data in (Data.level_announcement, Data.immediate_level_order)
         if not (gone and self.order) or self.standard.rules.level_ordered(signals):
@@ -217,11 +233,8 @@ class LevelTransitions(Function):
         if state.signals.previous_level == state.level and order.choice != self.current:
             self._system_changed = True
             self._note_system(order.choice, "a trackside order", "5.10.1.5")
-        self.nid_ntc, self._table, self.last_order = (
-            order.choice.nid_ntc,
-            order.table,
-            order.message,
-        )
+        self.nid_ntc, self._table = order.choice.nid_ntc, order.table
+        self.last_order = order.message
         self.last_border = order.border or self._place_of(order.message)
 
     def _place_of(self, message: Message) -> Place:

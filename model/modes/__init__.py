@@ -1,1 +1,1 @@
-"""The driver, the levels and each mode's own rules (4.4, chapter 5)."""
+"""What each mode stores, supervises and shows of its own (4.4, chapter 5)."""

@@ -7,6 +7,8 @@ from etcs.model.kernel.function import Function, Kernel
 
 
 class AcknowledgementTimers(Function):
+    """Tells the spec when T_ACK has passed since an unacknowledged change of mode or level."""
+
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
         self._mode_due = self._level_due = math.inf

@@ -7,7 +7,7 @@ from etcs.model.kernel.function import Entered, Function, Kernel
 
 
 class AtoSelector(Function):
-    """The selector keeps its position without power (3.15.11.2)."""
+    """Holds the position of the driver's ATO selector, which outlasts No Power (3.15.11.2)."""
 
     def __init__(self, kernel: Kernel, desk: Desk) -> None:
         super().__init__(kernel)
@@ -31,7 +31,11 @@ class AtoSelector(Function):
         return None if self.state.inputs.ato_requests_ad else "the ATO is not ready"
 
     def sense(self, sensed: Sensed) -> None:
-        """3.15.11.2. Stand-by ends AD by [53], and is not the ATO's withdrawal of [33]."""
+        """Pass on the ATO's request while the selector is on, or the mode is AD (3.15.11.2).
+
+        Setting the selector to Stand-by thus ends AD by condition [53], and is not mistaken for the
+        ATO withdrawing its request, which is condition [33].
+        """
         if self.on or self.state.mode == Mode.AD:
             sensed.ato_requests_ad = self.state.inputs.ato_requests_ad
         if not self.on and (action := self._desk.action):

@@ -16,6 +16,8 @@ _ENTERING = (Dmi.show_entering_fs, Dmi.show_entering_os, Dmi.show_entering_sm)
 
 
 class DeskDisplay(Function):
+    """Fills in what the driver sees of the mode and the level, and what the train is told."""
+
     def __init__(
         self,
         kernel: Kernel,
@@ -53,27 +55,25 @@ class DeskDisplay(Function):
                 self._test_itself()
             elif move.target != Mode.SF:
                 self._self_test = None
-        self._view, self._status = self._seen(), self._told()
+        self._view, self._status = self._desk_view(), self._train_status()
 
     def _test_itself(self) -> None:
-        """It fails if a fault is present at power-on, and System Failure follows.
+        """Run the self-test, unasked, and keep its result for display (FRS-26, FRS-27, FRS-28).
 
-        It runs unasked, and its result is shown (FRS-26, FRS-27, FRS-28).
+        It fails if a fault is present at power-on, and System Failure follows.
         """
         self._self_test = result = "failed" if self.state.signals.safety_fault else "passed"
         self.log("self_test", f"the self-test has {result}", "4.4.5.1.1", result=result)
 
     def show(self, outputs: Outputs) -> None:
         if self._desk.action:
-            self._view = self._seen()
+            self._view = self._desk_view()
         outputs.desk, outputs.train_status = self._view, self._status
         state = self.state
-        if state.inputs.set_speed is not None and state.signals.desk_open:
-            outputs.set_speed = (
-                state.inputs.set_speed if state.offered(Dmi.show_set_speed) else None
-            )
+        if (speed := state.inputs.set_speed) is not None and state.signals.desk_open:
+            outputs.set_speed = speed if state.offered(Dmi.show_set_speed) else None
 
-    def _told(self) -> TrainStatus:
+    def _train_status(self) -> TrainStatus:
         mode = self.state.mode
         return TrainStatus(
             remote_shunting=mode in (Mode.SH, Mode.SM),  # 4.4.8.1.4, 4.4.21.1.13
@@ -81,7 +81,7 @@ class DeskDisplay(Function):
             engine_faces_authority=self._position.sign == 1 if mode == Mode.SM else None,
         )
 
-    def _seen(self) -> DeskView:
+    def _desk_view(self) -> DeskView:
         """An open desk shows the mode (4.4.2.1), and isolation is always shown (4.4.3.1.2)."""
         state, signals, shows = self.state, self.state.signals, self.state.offered
         if state.mode == Mode.IS:
@@ -90,6 +90,7 @@ class DeskDisplay(Function):
             return DeskView()
         levels, data = self._levels, self._driver_data
         selector = "on" if self._ato.on else "stand-by"
+        has_number = self._valid(Dmi.show_running_number, Data.train_running_number)
         return DeskView(
             mode=state.mode,
             level=levels.current if self._valid(Dmi.show_level, Data.operated_level) else None,
@@ -107,9 +108,7 @@ class DeskDisplay(Function):
             non_leading_not_permitted=self._asks_about_nl(),
             ato_selector=selector if shows(Dmi.set_ato_selector) else None,
             driver_id=data.driver_id if self._valid(Dmi.show_driver_id, Data.driver_id) else None,
-            running_number=data.running_number
-            if self._valid(Dmi.show_running_number, Data.train_running_number)
-            else None,
+            running_number=data.running_number if has_number else None,
             language=data.language,
         )
 
@@ -118,14 +117,14 @@ class DeskDisplay(Function):
         return self.state.offered(item) and self.state.stored(data)
 
     def _direction(self) -> str | None:
-        """4.4.21.1.9"""
+        """Give the direction that SM authorises, as seen from the active cab (4.4.21.1.9)."""
         state = self.state
         if not state.offered(Dmi.show_authorised_direction):
             return None
         return "forward" if (self._position.sign == 1) == (state.inputs.cab == "A") else "backward"
 
     def _asks_about_nl(self) -> bool:
-        """4.4.15.1.1.3"""
+        """Whether the driver must acknowledge that Non Leading is not permitted (4.4.15.1.1.3)."""
         withdrawn = not (self.state.signals.non_leading_permitted or self._nl_acknowledged)
         return withdrawn and self.state.offered(Dmi.show_nl_not_permitted)
 

@@ -15,6 +15,8 @@ from etcs.model.supervision.speed_monitoring import SpeedMonitoring
 
 
 class Lssma(Function):
+    """Shows the lowest supervised speed within the MA (LSSMA) in Limited Supervision."""
+
     def __init__(
         self,
         kernel: Kernel,
@@ -33,7 +35,10 @@ class Lssma(Function):
         self._marker_void = self._offered = False
 
     def take(self, message: Message) -> None:
-        """Any order deletes the one before (4.4.19.1.4.4), and so what it shows (4.4.19.1.4.5)."""
+        """Store an order to toggle the display of the LSSMA.
+
+        Any order deletes the one before (4.4.19.1.4.4), and so ends its display (4.4.19.1.4.5).
+        """
         state = self.state
         for order in message.taken(packets.LssmaToggle):
             self._on_after = math.inf
@@ -64,7 +69,7 @@ class Lssma(Function):
             self._marker_void = False
 
     def react(self) -> None:
-        """On entry, only an order that has just come can have it on (4.4.19.1.4.6)."""
+        """Toggle the display off on entering LS, unless its order has just come (4.4.19.1.4.6)."""
         state = self.state
         self._offered = state.offered(Dmi.show_lssma)
         entered = Stage.mode in state.moves and state.mode == Mode.LS
@@ -72,7 +77,9 @@ class Lssma(Function):
             self._on_after = math.inf
 
     def show(self, outputs: Outputs) -> None:
-        """4.4.19.1.4"""
+        """Show the LSSMA if trackside has toggled it on, or else if an LOA calls for it
+        (4.4.19.1.4).
+        """
         state = self.state
         if not self._offered or (ma := self._authority.ma) is None:
             return

@@ -29,7 +29,10 @@ from etcs.model.profiles.stored_profile import ROUNDING
 
 @dataclass(eq=False)
 class ModeArea:
-    """An area without an `end` has none. Without a `speed`, the national value applies."""
+    """One area of a mode profile: On Sight, Limited Supervision or Shunting.
+
+    If `end` is None the area is endless. If `speed` is None the national value applies.
+    """
 
     kind: Area
     start: Place
@@ -44,25 +47,31 @@ class ModeArea:
 
     @property
     def end_min(self) -> float:
+        """The "min" location item of the area's end, or infinity if it has no end."""
         return self.end.min if self.end else math.inf
 
     def reached(self, position: TrainPosition) -> bool:
-        """3.12.4.5"""
+        """Whether the max safe front end has reached the start of the area (3.12.4.5)."""
         return self.entered or position.front_max >= self.start.max
 
     def left(self, position: TrainPosition) -> bool:
-        """3.12.4.6, 5.9.6.1.1, 5.19.6.1.1"""
+        """Whether the min safe front end has passed the area's end (3.12.4.6, 5.9.6.1.1,
+        5.19.6.1.1).
+        """
         return position.front_min > self.end_min
 
     def is_near(self, position: TrainPosition) -> bool:
+        """Whether the estimated front end has ever passed the acknowledgement area's start."""
         return self.neared or position.front > self.ack_start.est
 
     def approached(self, position: TrainPosition) -> bool:
-        """The estimated front end is in the acknowledgement area (5.7.3.2, 5.9.3.2, 5.19.3.2)."""
+        """Whether the estimated front end is in the acknowledgement area (5.7.3.2, 5.9.3.2,
+        5.19.3.2).
+        """
         return self.ack_start.est < position.front < self.start.est
 
     def limit(self, national: NationalValues) -> float:
-        """A speed from trackside prevails over the national one (3.11.7.1.1)."""
+        """Give the area's speed limit from trackside, or else the national one (3.11.7.1.1)."""
         if self.speed is not None:
             return self.speed
         if self.kind == Area.SH:
@@ -71,7 +80,10 @@ class ModeArea:
 
 
 def areas_in(standard: Standard, message: Message) -> list[ModeArea]:
-    """Each start counts from the one before (3.6.3.2.4). Shunting has no length (3.12.4.2)."""
+    """Read the areas of the mode profile in a message.
+
+    Each start counts from the one before (3.6.3.2.4). A Shunting area has no length (3.12.4.2).
+    """
     found = []
     for packet in message.find(packets.ModeProfile) if message.anchor else ():
         distance = 0.0
@@ -94,7 +106,10 @@ def areas_in(standard: Standard, message: Message) -> list[ModeArea]:
 
 
 class ModeProfile(Function):
-    """`areas` are in the order of their starts. One that the train has left is gone (A.3.5.1)."""
+    """Stores the mode profile, tells the spec where the train is in it, and has it supervised.
+
+    `areas` are in the order of their starts. An area that the train has left is deleted (A.3.5.1).
+    """
 
     def __init__(
         self,
@@ -115,6 +130,7 @@ class ModeProfile(Function):
 
     @property
     def shunting_area(self) -> ModeArea | None:
+        """The Shunting area of the stored profile, if it has one."""
         return next((area for area in self.areas if area.kind == Area.SH), None)
 
     def is_watching(self) -> bool:
@@ -165,18 +181,20 @@ class ModeProfile(Function):
     # Storing and deleting
 
     def take(self, message: Message) -> None:
-        """A new MA deletes the profile (3.12.4.3)."""
-        state = self.state
+        """Replace the stored profile when a new MA is accepted, even by none (3.12.4.3)."""
         self._proposed, self.replaced = None, False
-        if not self.standard.rules.new_ma(state.signals):
+        if not self.standard.rules.new_ma(self.state.signals):
             return
         self.replaced = message.origin != Origin.infill or self._make_room(message)
         kept = self.areas if message.origin == Origin.infill else []
         self._keep(kept + areas_in(self.standard, message) if self.replaced else kept)
-        self._emptied &= state.stored(Data.mode_profile)
+        self._emptied &= self.state.stored(Data.mode_profile)
 
     def _make_room(self, infill: Message) -> bool:
-        """3.12.4.3.1. False if Shunting begins in rear of the infill's reference."""
+        """Delete the profile beyond the reference location of infill (3.12.4.3.1).
+
+        Give False if Shunting begins in rear of that location, so that the new profile is not used.
+        """
         if infill.anchor is None:
             return False
         reference, shunting = infill.anchor.at(0), self.shunting_area
@@ -191,7 +209,9 @@ class ModeProfile(Function):
                 self._delete_beyond(beyond, from_start=False)
 
     def _delete_beyond(self, place: Place, from_start: bool) -> None:
-        """An area that starts beyond it goes with its acknowledgement area (A.3.4.1.3)."""
+        """Cut the profile at a place. An area beyond goes with its acknowledgement area
+        (A.3.4.1.3).
+        """
         last = place.max - ROUNDING if from_start else place.max + ROUNDING
         kept = [area for area in self.areas if area.start.max <= last]
         # The end of an area is a "min" item, and must not fall short of a new SvL.
@@ -229,7 +249,7 @@ class ModeProfile(Function):
             plan.temporary_ends += map(self._temporary_end, ahead)
 
     def _temporary_end(self, area: ModeArea) -> End:
-        """3.12.4.7"""
+        """Give the temporary EOA at the start of an area ahead, with its SvL (3.12.4.7)."""
         ma, start = self._authority.ma, area.start
         svl: float | None = start.max
         if ma and not area.starts_with_svl:

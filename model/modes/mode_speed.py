@@ -11,14 +11,17 @@ from etcs.model.kernel.state import CycleState
 
 
 def supervise_ceiling(state: CycleState, plan: Plan, speed: float | None) -> None:
-    """Put a speed of trackside or of the driver in the place of the mode's national one."""
+    """Supervise a speed given by trackside or the driver, instead of the mode's national value."""
     if speed is not None and state.active(Task.mrsp_mode):
         plan.mode_speed = speed
         plan.restrictions.append(Restriction(-math.inf, math.inf, speed))
 
 
 class ManoeuvreSpeed(Function):
-    """It has no national value: each authorisation gives it (3.11.7.1.2)."""
+    """Supervises the speed limit of Supervised Manoeuvre.
+
+    That limit has no national value: each authorisation gives it (3.11.7.1.2).
+    """
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)

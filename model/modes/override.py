@@ -17,7 +17,11 @@ from etcs.model.profiles.stored_profile import ROUNDING
 
 
 class OverrideFunction(Function):
-    """Passing the former EOA happens in one cycle. If Override ends by it, no trip follows."""
+    """Supervises Override, with which the driver may pass an EOA without being tripped.
+
+    Passing the former EOA is reported to the spec in one cycle only. If that ends Override, no trip
+    follows.
+    """
 
     def __init__(
         self,
@@ -42,11 +46,11 @@ class OverrideFunction(Function):
 
     @property
     def shown(self) -> bool:
-        """5.8.3.7, 5.8.3.7.2"""
+        """Whether the driver is shown that Override is active (5.8.3.7, 5.8.3.7.2)."""
         return self.active and (self.state.level != Level.NTC or self._selected_in == Level.NTC)
 
     def _select(self, values: Entered) -> None:
-        """Each selection starts time and distance anew (5.8.3.9)."""
+        """Begin Override. Each selection starts its time and its distance anew (5.8.3.9)."""
         state, staff = self.state, self._staff_responsible
         self._since, self._way, self._selected_in = state.time, 0.0, state.level
         self._former_sr_end = staff.end if state.mode == Mode.SR else None
@@ -56,7 +60,10 @@ class OverrideFunction(Function):
             self._beyond = eoa is not None and self._position.antenna_min > eoa.min + ROUNDING
 
     def _eoa_to_pass(self) -> Place | None:
-        """5.8.3.1.1, on a virtual position if need be (4.4.11.1.8). Only "min" is ever used."""
+        """Give the location that becomes the former EOA (5.8.3.1.1). Only its "min" item is used.
+
+        If the train position is not valid, it is a virtual position (4.4.11.1.8).
+        """
         state, position = self.state, self._position
         if state.mode in (Mode.SB, Mode.PT):
             known = state.stored(Data.train_position)
@@ -83,19 +90,20 @@ class OverrideFunction(Function):
             self._follow_antenna(self._former_eoa)
 
     def _follow_antenna(self, eoa: Place) -> None:
-        """A group that was read in rear of the former EOA is dealt with first (A.3.5.2)."""
+        """Note when the min safe antenna position passes the former EOA.
+
+        A balise group that was read in rear of it is dealt with first (A.3.5.2).
+        """
         inputs, self._passes = self.state.inputs, False
         if self.inbox.balise_group_waits():
             return
         since = abs(inputs.odometer - inputs.balises[-1].odometer) if inputs.balises else 0.0
         beyond = self._position.antenna_min - since > eoa.min + ROUNDING
-        self._passes, self._beyond = (
-            beyond and not self._beyond,
-            beyond or (self._beyond and since > 0),
-        )
+        self._passes = beyond and not self._beyond
+        self._beyond = beyond or (self._beyond and since > 0)
 
     def sense(self, sensed: Sensed) -> None:
-        """5.8.4.1"""
+        """Tell the spec of the times and the locations that end Override (5.8.4.1)."""
         sensed.passes_former_eoa = self._passes
         if self.active:
             national = self._national
@@ -116,11 +124,11 @@ class OverrideFunction(Function):
             self._former_sr_end = None
 
     def _delete_former_eoa(self) -> None:
-        """5.8.3.1.3"""
+        """Delete the former EOA, on "stop if in SR" or when SR is left (5.8.3.1.3)."""
         self._former_eoa, self._passes = None, False
 
     def plan(self, plan: Plan) -> None:
-        """3.11.10.1, 5.8.3.6"""
+        """Add the speed limit of Override to the MRSP while it is active (3.11.10.1, 5.8.3.6)."""
         state = self.state
         active = self.standard.rules.override_active(state.signals)
         if active and state.level != Level.NTC and state.active(Task.mrsp_override):

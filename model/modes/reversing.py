@@ -15,6 +15,8 @@ from etcs.model.position.train_position import TrainPosition
 
 
 class PostTrip(Function):
+    """Supervises the distance that the train may move backwards in Post Trip."""
+
     def __init__(self, kernel: Kernel, position: TrainPosition, national: NationalValues) -> None:
         super().__init__(kernel)
         self._position, self._national = position, national
@@ -33,7 +35,10 @@ class PostTrip(Function):
         return self._backed is not None
 
     def update(self) -> None:
-        """4.4.14.1.3. After a release, any further movement backwards brakes (4.4.14.1.3.2)."""
+        """Brake when the train has backed further than D_NVPOTRP (4.4.14.1.3).
+
+        After the brake is released, any further movement backwards brakes again (4.4.14.1.3.2).
+        """
         if self._backed is not None:
             moved = self._position.moved
             self._backed -= moved
@@ -49,7 +54,10 @@ class PostTrip(Function):
 
 
 class ReversingArea(Function):
-    """Locations relate to the estimated front end."""
+    """Stores the reversing area, and supervises the distance and the speed of Reversing.
+
+    Its locations are compared with the estimated front end.
+    """
 
     def __init__(self, kernel: Kernel, position: TrainPosition) -> None:
         super().__init__(kernel)
@@ -90,7 +98,10 @@ class ReversingArea(Function):
         return bool(self._area or self._reference)
 
     def update(self) -> None:
-        """3.15.4.5, 3.15.4.8, 4.4.18.1.3. Any further movement backwards brakes (4.4.18.1.4)."""
+        """Brake when the train has backed further than permitted (3.15.4.5, 3.15.4.8, 4.4.18.1.3).
+
+        After the brake is released, any further movement backwards brakes again (4.4.18.1.4).
+        """
         if self._reference and self.state.mode == Mode.RV:
             beyond = self._remaining < 0
             if beyond and (self._position.moved < 0 or not self._beyond):
@@ -101,7 +112,10 @@ class ReversingArea(Function):
             self._beyond, self._extended = beyond, False
 
     def sense(self, sensed: Sensed) -> None:
-        """3.15.4.4, 5.13.1.3, 5.13.1.4. An area counts only with its distance and speed."""
+        """Tell the spec whether the train is in the area and the driver wants to reverse.
+
+        An area counts only with its distance and its speed (3.15.4.4, 5.13.1.3, 5.13.1.4).
+        """
         if self._area and self._speed is not None:
             start, end = self._area
             sensed.in_reversing_area = start.est <= self._position.front <= end.est
@@ -110,7 +124,7 @@ class ReversingArea(Function):
             sensed.expires.add(Data.reversing_area)
 
     def cut(self, data: Data, beyond: Place | None) -> None:
-        """The reference for the distance stays where it is (3.15.4.2.1)."""
+        """Shorten the area. The reference for the reversing distance stays put (3.15.4.2.1)."""
         if data == Data.reversing_area and self._area:
             start, end = self._area
             if beyond is None or start.est > beyond.max:

@@ -12,6 +12,8 @@ from etcs.model.position.passed_groups import named_groups
 
 
 class Shunting(Function):
+    """Keeps trackside's speed limit for Shunting, and the list of groups that may be passed."""
+
     def __init__(self, kernel: Kernel, national: NationalValues, mode_profile: ModeProfile) -> None:
         super().__init__(kernel)
         self._national, self._mode_profile = national, mode_profile
@@ -21,7 +23,7 @@ class Shunting(Function):
         self._dropped = False
 
     def describe(self, message: Message, sensed: Sensed) -> None:
-        """4.4.8.1.1"""
+        """Tell the spec whether a group is in the list, and whether it says to stop (4.4.8.1.1)."""
         sensed.has_balise_list |= message.has(packets.ShuntingBalises)
         sensed.group_in_sh_list = self._groups is None or message.group in self._groups
         if self.state.mode == Mode.SH:
@@ -31,7 +33,7 @@ class Shunting(Function):
             )
 
     def take(self, message: Message) -> None:
-        """A list replaces the stored one, and so does the lack of one (5.6.2.2, 3.12.4.3.1)."""
+        """Replace the list of balise groups, even if the message has none (5.6.2.2, 3.12.4.3.1)."""
         profile = self._mode_profile
         granted = message.accepted(Information.sh_authorised)
         if granted or profile.replaced:

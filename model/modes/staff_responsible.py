@@ -32,21 +32,21 @@ from etcs.model.position.train_position import TrainPosition
 
 
 def says_stop_if_in_sr(standard: Standard, orders: list[packets.StopIfInStaffResponsible]) -> bool:
+    """Whether any of these packets orders a train in Staff Responsible to stop."""
     return any(standard.read.Q_SRSTOP(order) == codes.Q_SRSTOP.stop for order in orders)
 
 
 def _on_scale(value: object, step: float, most: float) -> bool:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, int | float)
-        or not 0 <= value <= most + 1e-6
-    ):
+    if isinstance(value, bool) or not isinstance(value, int | float):
         return False
-    return abs(value / step - round(value / step)) < 1e-3
+    return 0 <= value <= most + 1e-6 and abs(value / step - round(value / step)) < 1e-3
 
 
 class StaffResponsible(Function):
-    """A speed or distance of None is the national value, whatever that is at the time (3.6.7.5)."""
+    """Keeps and supervises the speed, the distance and the balise list of Staff Responsible.
+
+    A speed or distance of None stands for the national value of the moment (3.6.7.5).
+    """
 
     def __init__(
         self,
@@ -71,14 +71,13 @@ class StaffResponsible(Function):
         self._passed_signal: GroupId | None = None
 
     def start(self, start: Start) -> None:
-        state = self.state
         self.on_action(Dmi.enter_sr_limits, self._enter)
         if start.mode == Mode.SR:
             self._restart(None)
         if start.sr_balise_list is not None:
             self._groups = frozenset(GroupId(*group) for group in start.sr_balise_list)
-            state.signals.sr_list_stored = True
-            state.signals.status[Data.sr_authority] = Status.valid
+            self.state.signals.sr_list_stored = True
+            self.state.signals.status[Data.sr_authority] = Status.valid
 
     @property
     def end(self) -> Place | None:
@@ -87,17 +86,20 @@ class StaffResponsible(Function):
         return self._origin.at(distance) if self._origin and distance < math.inf else None
 
     def _restart(self, distance: float | None, origin: Anchor | None = None) -> None:
-        """The last distance counts (4.4.11.1.6.4), from where it is given (4.4.11.1.3.1)."""
+        """Supervise a new SR distance.
+
+        The last one given counts (4.4.11.1.6.4), from where it is given (4.4.11.1.3.1).
+        """
         self._distance, self._origin = distance, origin or self._position.virtual()
         self.planner.replan()
 
     def override(self) -> None:
-        """The national values apply anew (4.4.11.1.6.5)."""
+        """Go back to the national speed and distance, as Override is selected (4.4.11.1.6.5)."""
         self._speed = None
         self._restart(None)
 
     def _enter(self, values: Entered) -> str | None:
-        """4.4.11.1.5, 4.4.11.1.5.2"""
+        """Store the SR speed or distance that the driver enters (4.4.11.1.5, 4.4.11.1.5.2)."""
         limits = self.standard.values
         speed, distance = values.get("speed"), values.get("distance")
         if speed is None and distance is None:
@@ -122,7 +124,7 @@ class StaffResponsible(Function):
             self.brakes.trigger(BrakeReason.moved_in_sr_entry, why, "4.4.11.1.5.1")
 
     def describe(self, message: Message, sensed: Sensed) -> None:
-        """4.4.11.1.3"""
+        """Tell the spec whether a group is listed, and whether it says to stop (4.4.11.1.3)."""
         sensed.has_balise_list |= message.has(packets.StaffResponsibleBalises)
         sensed.group_in_sr_list = self._groups is not None and message.group in self._groups
         if self.state.mode != Mode.SH:
@@ -132,15 +134,17 @@ class StaffResponsible(Function):
                 sensed.group_in_sr_list = False  # The list is no excuse (6.6.2.2.1, 6.6.2.2.2).
 
     def sense(self, sensed: Sensed) -> None:
-        """Under Override, the distance that matters is the one before it."""
+        """Tell the spec when the SR distance is passed.
+
+        While Override is active, `OverrideFunction` watches the distance that applied before it.
+        """
         if self._origin and self.state.mode == Mode.SR and (end := self.end):
             overridden = self.standard.rules.override_active(self.state.signals)
             sensed.passes_sr_distance |= not overridden and self._position.front > end.est
 
     def take(self, message: Message) -> None:
-        standard = self.standard
         for header in message.taken(messages.StaffResponsibleAuthorisation):
-            distance = standard.read.D_SR(header, header)
+            distance = self.standard.read.D_SR(header, header)
             self._restart(or_infinite(distance))
             lists = message.find(packets.StaffResponsibleBalises)  # 4.4.11.1.6.6
             self._groups = frozenset(named_groups(lists[0].groups, message)) if lists else None
@@ -150,7 +154,7 @@ class StaffResponsible(Function):
             self._passed_signal = self._main_signal
 
     def _take_from_loop(self, packet: packets.StaffResponsibleDistance, message: Message) -> None:
-        """The distance is the one that is given for the LRBG (4.4.11.1.3.1)."""
+        """Take the SR distance that a loop gives for the train's LRBG (4.4.11.1.3.1)."""
         lrbg = self._position.lrbg
         signal, *references = named_groups([packet, *packet.references], message)
         if signal == self._passed_signal:
@@ -165,7 +169,7 @@ class StaffResponsible(Function):
             self._clear()
 
     def react(self) -> None:
-        """On entry the national values apply, but for a distance from the RBC (4.4.11.1.6.2)."""
+        """Start the national SR distance on entry, unless the RBC has given one (4.4.11.1.6.2)."""
         state = self.state
         if Stage.mode in state.moves and state.mode == Mode.SR and self._distance is None:
             self._restart(None)
@@ -173,6 +177,6 @@ class StaffResponsible(Function):
     def plan(self, plan: Plan) -> None:
         state = self.state
         if state.mode == Mode.SR:
-            supervise_ceiling(self.state, plan, self._speed)
+            supervise_ceiling(state, plan, self._speed)
         if state.active(Task.monitor_sr_distance) and (end := self.end):  # 4.4.11.1.3
             plan.end = End("SR_end", end.max)

@@ -1,16 +1,19 @@
-"""Train Data that changes or is at stake during a mission (5.17, 3.18.3.3.1, 4.4.21.1.12)."""
+"""Changes of Train Data during a mission, and the loss of the safe consist length.
+
+The procedures are those of 5.17, 3.18.3.3.1 and 4.4.21.1.12.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
-from etcs.model.contract import BrakeReason, Data, Information, Mode, Situation
+from etcs.model.contract import BrakeReason, Data, Dmi, Information, Mode, Situation
 from etcs.model.data.train_data import TrainData, route_items
 from etcs.model.data.train_data_checks import TRAIN_ITEMS, train_fault
 from etcs.model.dmi.desk import Desk
 from etcs.model.interface.cycle import Outputs
 from etcs.model.interface.setup import Start
-from etcs.model.kernel.function import Function, Kernel
+from etcs.model.kernel.function import Entered, Function, Kernel
 
 _ON_AUTHORITY = (Mode.FS, Mode.AD, Mode.LS, Mode.OS)
 _TRIPPED = (Mode.TR, Mode.PT)
@@ -19,7 +22,10 @@ _AHEAD = {Information.ma, Information.ssp, Information.gradient}
 
 
 class TrainDataChange(Function):
-    """`step` is where the procedure waits. S2 stands for S3 too, and S4 for S5."""
+    """Runs the procedure for Train Data that a source other than the driver changes.
+
+    `step` is the step of the flowchart at which it waits. S2 also stands for S3, and S4 for S5.
+    """
 
     def __init__(self, kernel: Kernel, train: TrainData, desk: Desk) -> None:
         super().__init__(kernel)
@@ -29,7 +35,7 @@ class TrainDataChange(Function):
         self._new: dict[str, Any] = {}
 
     def start(self, start: Start) -> None:
-        self.on_action("ack_train_data_change", self._acknowledge)
+        self.on_action(Dmi.ack_train_data_change, self._acknowledge)
 
     def is_watching(self) -> bool:
         return bool(self._new) or self.step != "S0"
@@ -44,7 +50,7 @@ class TrainDataChange(Function):
             self._guard_entry()
 
     def _notice(self, given: Mapping[str, Any]) -> None:
-        """E0 of 5.17.2.2. What cannot be Train Data is ignored."""
+        """Note the items that have changed (E0 of 5.17.2.2). Invalid data is logged and ignored."""
         seen, self._seen = self._seen, dict(given)
         new = {name: value for name, value in given.items() if (name, value) not in seen.items()}
         if unknown := sorted(new.keys() - set(TRAIN_ITEMS)):
@@ -58,7 +64,9 @@ class TrainDataChange(Function):
             self._new |= new
 
     def _advance(self) -> None:
-        """The steps of 5.17.2.2. A brake that a change of mode revokes counts as acknowledged."""
+        """Take the next step of 5.17.2.2. A brake revoked by a change of mode counts as
+        acknowledged.
+        """
         state = self.state
         # In the cycle of the acknowledgement, while the train is still held.
         released = BrakeReason.train_data_change not in state.signals.braking - self.brakes.released
@@ -74,7 +82,10 @@ class TrainDataChange(Function):
             self.step = "S0"
 
     def _decide(self, stopped: bool = False) -> None:
-        """D0 to D9 of 5.17.2.2 (3.18.3.6)."""
+        """Decide whether to brake, ask for validation or just apply the change (3.18.3.6).
+
+        These are the decisions D0 to D9 of 5.17.2.2.
+        """
         state, stored = self.state, self._train.stored
         items = {
             name for name, value in self._new.items() if replace(stored, **{name: value}) != stored
@@ -96,7 +107,7 @@ class TrainDataChange(Function):
             self._finish()
 
     def _has_route(self) -> bool:
-        """D3 and D5 of 5.17.2.2."""
+        """Whether the train runs on an MA, or has one in the buffer (D3, D5 of 5.17.2.2)."""
         mode, signals = self.state.mode, self.state.signals
         waiting = {kind for slot, kind in signals.buffered if slot in signals.slot_used}
         return mode in _ON_AUTHORITY or (mode not in (Mode.SB, Mode.PT) and waiting >= _AHEAD)
@@ -105,10 +116,9 @@ class TrainDataChange(Function):
         self.step, why = step, "Train Data has changed on the move"
         self.brakes.trigger(BrakeReason.train_data_change, why, "5.17.2.2")
 
-    def _acknowledge(self, _: Mapping[str, Any]) -> str | None:
-        """3.14.1.7.2"""
+    def _acknowledge(self, values: Entered) -> None:
+        """Release the brake, which the driver has acknowledged at standstill (3.14.1.7.2)."""
         self.brakes.release(BrakeReason.train_data_change)
-        return None
 
     def _ask_for_validation(self) -> None:
         self._train.offer(self._new)
@@ -116,7 +126,7 @@ class TrainDataChange(Function):
         self.log("notice", "Train data changed", "5.17.2.2")
 
     def _finish(self) -> None:
-        """A7 of 5.17.2.2."""
+        """Put the changed Train Data into use, and end the procedure (A7 of 5.17.2.2)."""
         train = self._train
         new = replace(train.stored, **{**train.offered, **self._new})
         self.step, self._new = "S0", {}
@@ -141,7 +151,7 @@ class TrainDataChange(Function):
 
 
 class ConsistLoss(Function):
-    """Supervised Manoeuvre cannot go on without the safe consist length."""
+    """Stops a train in Supervised Manoeuvre when the safe consist length is no longer available."""
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
@@ -156,7 +166,7 @@ class ConsistLoss(Function):
             self._stop()
 
     def _lose(self) -> None:
-        """4.4.21.1.12"""
+        """Tell the driver of the loss, and brake if the train is moving (4.4.21.1.12)."""
         self._stopping = True
         why = "Safe consist length no longer available"
         self.log("notice", why, "4.4.21.1.12")

@@ -1,4 +1,4 @@
-"""Notices what the spec's cycle does, and says why (3.20)."""
+"""Records each decision of the spec's cycle, with its reason and its clause (3.20)."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -23,7 +23,7 @@ _GONE = (DataAction.delete, DataAction.reset)
 
 
 def cell_of(answer: Answer[Any]) -> str:
-    """The cell that decided, but for its row and clause, which the event has already."""
+    """Describe the table cell that gave an answer. The event itself names the row and clause."""
     text = f"{answer.cell or 'blank'} for {' / '.join(answer.keys[1:] or answer.keys)}"
     return f"{text}; exception {answer.exception}: {answer.reason}" if answer.exception else text
 
@@ -39,14 +39,19 @@ class DecisionLog(Component):
         self._broken: set[str] = set()
 
     def begin(self) -> None:
+        """Check the spec's assumptions, before its steps run."""
         self._monitor("assumption", self.standard.claims.ASSUMPTIONS)
 
     def end(self) -> None:
+        """Log the changes of brake reasons and check the invariants, after the steps have run."""
         self._note_brakes()
         self._monitor("invariant", self.standard.claims.INVARIANTS)
 
     def after(self, stage: str, move: Move[Any] | None) -> list[Data]:
-        """The data that a step or machine has deleted, whether or not any of it was stored."""
+        """Log what a step or a state machine has just done, and give the data that it deleted.
+
+        That includes data which a table deletes although none of it was stored.
+        """
         signals = self.state.signals
         if move is None and signals.level == self._level and signals.status == self._status:
             return []
@@ -117,7 +122,7 @@ class DecisionLog(Component):
         return "the acknowledgement is overdue", next(overdue, "4.12")
 
     def _monitor(self, kind: str, claims: Mapping[str, Callable[[Signals], bool]]) -> None:
-        """A claim is logged when it begins to fail. One that the proofs refute is a finding."""
+        """Log each claim when it begins to fail. One that the proofs refute counts as a finding."""
         for name, holds in claims.items():
             if holds(self.state.signals):
                 self._broken.discard(name)

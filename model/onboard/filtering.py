@@ -16,7 +16,10 @@ class MessageFilter(Component):
     """Describes a message to the filters of 4.8, and notes what they make of each part."""
 
     def itemise(self, message: Message) -> None:
-        """Infill does not tell where the train is, so its header counts for nothing."""
+        """List in `message.items` each kind of information that the header and packets carry.
+
+        The header of infill is left out, because infill does not tell where the train is.
+        """
         header = message.header if message.origin != Origin.infill else None
         for unit in filter(None, (header, *message.packets)):
             rows = kinds(self.standard.language, unit, message.header)
@@ -76,16 +79,20 @@ class MessageFilter(Component):
 
 
 class TransitionBuffer:
-    """The messages behind the places of the spec's transition buffer (4.8.5.1)."""
+    """Holds the message for each slot of the spec's transition buffer (4.8.5.1)."""
 
     def __init__(self) -> None:
         self._places: list[Message | None] = [None] * len(Slot)
 
     def push(self, message: Message) -> None:
+        """Add a message as the newest. The oldest slot drops out."""
         self._places = [*self._places[1:], message]
 
     def pop(self, used: bool) -> Message | None:
-        """The oldest set, with only the items that waited. `used` is what the spec says of it."""
+        """Take out the oldest message, with only the items that waited.
+
+        `used` is whether the spec counts that slot as filled. If it does not, None is given.
+        """
         oldest, *self._places = *self._places, None
         if oldest is None or not used:
             return None

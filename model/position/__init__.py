@@ -1,1 +1,1 @@
-"""Where the train is (3.6)."""
+"""The train position, linking and odometry (3.6)."""

@@ -11,7 +11,11 @@ from etcs.model.position.reference_frame import LastRelocation, ReferenceFrame, 
 
 
 class GroupSpot(NamedTuple):
-    """Where a group is. Beyond a repositioning group that is only known to lie within a stretch."""
+    """Where linking places a balise group: from `nearest` to `furthest` beyond an anchor.
+
+    The two differ only from a repositioning group on, whose exact distance is not known. `chain`
+    and `chainage` are as in `PassedGroup`, and `chain` is then None.
+    """
 
     anchor: RelocatedAnchor
     nearest: float
@@ -22,7 +26,10 @@ class GroupSpot(NamedTuple):
 
 @dataclass(eq=False)
 class AnnouncedGroup:
-    """An announced group (3.4.4.2.1). Without an identity it is one that holds repositioning."""
+    """A balise group that linking announces (3.4.4.2.1).
+
+    If `group` is None, its identity is unknown and it holds repositioning information.
+    """
 
     group: GroupId | None
     distance: float
@@ -38,7 +45,7 @@ class AnnouncedGroup:
         return f"balise group {self.group}" if self.group else "the repositioning group"
 
     def spot(self, sign: int) -> GroupSpot:
-        """Its distance is an increment on that of the group before (3.6.3.2.3)."""
+        """Give where the group is. Its distance counts from the group before it (3.6.3.2.3)."""
         anchor, nearest, furthest, chain, chainage = self.before
         if self.group is None:
             return GroupSpot(anchor, nearest, furthest + self.distance, None, 0.0)
@@ -49,18 +56,18 @@ class AnnouncedGroup:
 
     @property
     def first(self) -> float:
-        """Its first possible location (3.4.4.4.3.1), or that of repositioning (3.4.4.4.4)."""
+        """Where its expectation window begins (3.4.4.4.3.1; for repositioning, 3.4.4.4.4)."""
         way = self.distance - self.accuracy if self.group else 0.0
         return self.before.anchor.max + self.before.nearest + way
 
     @property
     def last(self) -> float:
-        """Its last possible location (3.4.4.4.3.1)."""
+        """Where its expectation window ends (3.4.4.4.3.1)."""
         return self.before.anchor.min + self.before.furthest + self.distance + self.accuracy
 
 
 class AnnouncedGroups(Component):
-    """The stored linking information."""
+    """Holds the stored linking information, as the list of the groups that are still to come."""
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
@@ -79,7 +86,7 @@ class AnnouncedGroups(Component):
         return next((link for link in self.ahead if link.group == group), None)
 
     def anchor_of(self, frame: ReferenceFrame, group: GroupId, shift: float = 0.0) -> Anchor | None:
-        """A new anchor at an announced group, unless repositioning lies before it."""
+        """Make an anchor at an announced group, unless a repositioning group lies before it."""
         link = self.find(group)
         if link is None or (spot := link.spot(frame.sign)).chain is None:
             return None

@@ -5,7 +5,7 @@ from etcs.model.kernel.function import Function, Kernel
 
 
 class ColdMovementDetector(Function):
-    """If one is fitted, it follows the odometer input while the on-board has no power."""
+    """Detects whether the engine was moved in No Power, if such a detector is fitted."""
 
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
@@ -27,13 +27,13 @@ class ColdMovementDetector(Function):
         self._off = not inputs.powered
 
     def _watch(self) -> None:
-        """Any movement of more than 2 m from where it was switched off (3.15.8.1, 3.15.8.1.1)."""
+        """Note a movement of over 2 m from where power was lost (3.15.8.1, 3.15.8.1.1)."""
         inputs = self.state.inputs
         away = abs(inputs.odometer - self._parked_at)
         if away > self.standard.values.D_cold_movement or inputs.cold_detector_failed:
             self._unmoved = False
 
     def sense(self, sensed: Sensed) -> None:
-        """The table of 4.11 reads this on power-on (3.15.8.2)."""
+        """Tell the spec if the engine has not moved, which 4.11 asks on power-on (3.15.8.2)."""
         if self._unmoved:
             sensed.cold_movement = ColdMovement.no_movement

@@ -13,7 +13,10 @@ from etcs.model.position.train_position import TrainPosition
 
 
 class AnnouncedKilometre(NamedTuple):
-    """A track kilometre reference. One without a value ends the calculation."""
+    """A track kilometre reference whose balise group has yet to be passed.
+
+    A reference without a value ends the calculation of the geographical position.
+    """
 
     group: GroupId
     offset: float
@@ -22,7 +25,10 @@ class AnnouncedKilometre(NamedTuple):
 
 
 class LocatedKilometre(NamedTuple):
-    """One whose group was passed. It counts up in the direction `up`, which is +1 towards cab A."""
+    """A track kilometre reference whose balise group has been passed, so that its place is known.
+
+    The kilometres count up in the direction `up`, which is +1 towards cab A.
+    """
 
     place: Place
     value: float | None
@@ -30,7 +36,7 @@ class LocatedKilometre(NamedTuple):
 
 
 class GeographicalPosition(Function):
-    """The track kilometre, shown while the driver asks for it."""
+    """Computes the track kilometre of the front end, and shows it while the driver asks for it."""
 
     def __init__(self, kernel: Kernel, position: TrainPosition) -> None:
         super().__init__(kernel)
@@ -56,7 +62,7 @@ class GeographicalPosition(Function):
 
     def update(self) -> None:
         self._requested &= self.state.inputs.powered
-        if self._sign != self._position.frame.sign:
+        if self._sign != self._position.sign:
             self._turn()
         if self._located:
             self._apply()
@@ -64,7 +70,7 @@ class GeographicalPosition(Function):
             self._applicable = None  # 3.6.6.9, 3.6.6.9.1
 
     def _turn(self) -> None:
-        """What does not apply yet is deleted when the orientation changes (3.6.6.4.3)."""
+        """Delete the references that do not apply yet, on a change of orientation (3.6.6.4.3)."""
         self._announced, self._located, self._sign = [], [], -self._sign
 
     def _apply(self) -> None:
@@ -74,7 +80,7 @@ class GeographicalPosition(Function):
             self._applicable = None if reached.value is None else reached
 
     def _metres(self, reference: LocatedKilometre) -> float:
-        """Its value, and the way since (3.6.6.5)."""
+        """Give the track kilometre in metres: the reference's value and the way since (3.6.6.5)."""
         position = self._position
         way = position.sign * (position.front - reference.place.est)
         return (reference.value or 0.0) + reference.up * way
@@ -97,17 +103,17 @@ class GeographicalPosition(Function):
             self._locate(last)
 
     def _replace(self, packet: packets.GeographicalPosition, message: Message) -> None:
-        """The calculation goes on from the reference that applies (3.6.6.3)."""
-        standard, each_one = self.standard, packet.references
+        """Store new references. The one that applies already stays in use (3.6.6.3)."""
+        read, references = self.standard.read, packet.references
         self._located, self._sign = [], self._position.sign
         self._announced = [
             AnnouncedKilometre(
                 group,
-                standard.read.D_POSOFF(each, packet),
-                standard.read.M_POSITION(each),
-                standard.read.Q_MPOSITION(each) == codes.Q_MPOSITION.same,
+                read.D_POSOFF(each, packet),
+                read.M_POSITION(each),
+                read.Q_MPOSITION(each) == codes.Q_MPOSITION.same,
             )
-            for each, group in zip(each_one, named_groups(each_one, message), strict=True)
+            for each, group in zip(references, named_groups(references, message), strict=True)
         ]
 
     def _use_last_reported(self) -> None:
@@ -140,10 +146,7 @@ class GeographicalPosition(Function):
             self._announced, self._located, self._applicable = [], [], None
 
     def show(self, outputs: Outputs) -> None:
-        """On request only (3.6.6.1), and to the metre (3.6.6.2)."""
-        if (
-            self._requested
-            and self._applicable
-            and self.state.offered(Dmi.show_geographical_position)
-        ):
-            outputs.geographical_position = round(self._metres(self._applicable))
+        """Show the position on request only (3.6.6.1), and to the metre (3.6.6.2)."""
+        reference = self._applicable
+        if self._requested and reference and self.state.offered(Dmi.show_geographical_position):
+            outputs.geographical_position = round(self._metres(reference))

@@ -1,4 +1,4 @@
-"""The stored linking information (3.4.4.2)."""
+"""Stores linking information, and keeps it in step with the groups that are passed (3.4.4.2)."""
 
 from etcs.model.contract import Data, Origin, Reaction, Sensed, codes, packets
 from etcs.model.kernel.function import Function, Kernel
@@ -24,7 +24,10 @@ class Linking(Function):
         self._position, self._announced = position, announced
 
     def found(self, link: AnnouncedGroup, reference: PassedGroup, placed: bool = False) -> None:
-        """An announced group is received. Unless it is `placed` already, it joins the chain."""
+        """Note that an announced group is received, and expect the one after it.
+
+        Unless the group is `placed` already, it takes its chain and chainage from the linking.
+        """
         spot = link.spot(self._position.sign)
         self._announced.ahead = self._announced.ahead[self._announced.ahead.index(link) + 1 :]
         self._announced.last_known = reference
@@ -32,11 +35,9 @@ class Linking(Function):
             reference.chain, reference.chainage = spot.chain, spot.chainage
 
     def count_from(self, reference: PassedGroup) -> None:
-        """Once a group is placed, the groups after it count from there if they could not before."""
-        if self._announced.ahead and self._announced.ahead[0].before.chain is None:
-            self._lay(
-                self._announced.ahead, _spot_at(self._position.anchor_at(reference), reference, 0)
-            )
+        """Place the groups ahead from a received one, if repositioning had left that open."""
+        if (ahead := self._announced.ahead) and ahead[0].before.chain is None:
+            self._lay(ahead, _spot_at(self._position.anchor_at(reference), reference, 0))
 
     def give_up(self) -> None:
         """Stop expecting a group, and expect the next (3.4.4.4.6)."""
@@ -76,7 +77,7 @@ class Linking(Function):
         anchor: RelocatedAnchor,
         reference: PassedGroup,
     ) -> None:
-        """New linking replaces all from its reference group on (3.7.3.1)."""
+        """Replace all stored linking from the new linking's reference group on (3.7.3.1)."""
         position = self._position
         spot = _spot_at(anchor, reference, position.sign)
         self._announced.ahead = self._links(packet, spot, message)
@@ -94,10 +95,8 @@ class Linking(Function):
         """Infill replaces only what lies beyond the group at the main signal (3.7.3.1)."""
         for group in named_groups(message.find(packets.InfillLocationReference)[:1], message):
             if link := self._announced.find(group):
-                spot = link.spot(self._position.sign)
-                self._announced.ahead[self._announced.ahead.index(link) + 1 :] = self._links(
-                    packet, spot, message
-                )
+                ahead, spot = self._announced.ahead, link.spot(self._position.sign)
+                ahead[ahead.index(link) + 1 :] = self._links(packet, spot, message)
 
     def _skip_received(self, received: list[PassedGroup]) -> None:
         """Announced groups that the train has behind it are not expected again."""
@@ -105,9 +104,8 @@ class Linking(Function):
         for reference in received[1:]:
             reference.unlink()
         for reference in received:
-            link = self._announced.find(reference.group) or self._repositioning_at(
-                reference, received[0]
-            )
+            link = self._announced.find(reference.group)
+            link = link or self._repositioning_at(reference, received[0])
             behind = position.frame.place(reference.mark) <= position.antenna
             if link and behind and link.first <= position.antenna_max:
                 self.found(link, reference, placed=reference is received[0])
@@ -116,20 +114,19 @@ class Linking(Function):
     def _repositioning_at(
         self, reference: PassedGroup, origin: PassedGroup
     ) -> AnnouncedGroup | None:
-        """The expected repositioning group, if a group received earlier meets its description."""
-        link, frame = (
-            self._announced.ahead[0] if self._announced.ahead else None,
-            self._position.frame,
-        )
+        """Give the expected repositioning group, if a group received earlier matches it."""
+        link = next(iter(self._announced.ahead), None)
         if link is None or link.group or reference is origin or not reference.repositions:
             return None
-        fits = (reference.nominal == frame.sign) == link.nominal
+        fits = (reference.nominal == self._position.sign) == link.nominal
         return link if fits and self._position.anchor_at(reference).max <= link.last else None
 
     def _links(
         self, packet: packets.Linking, spot: GroupSpot, message: Message
     ) -> list[AnnouncedGroup]:
-        """Each distance counts from the group before (3.6.3.2.6)."""
+        """Read the groups of a linking packet. Each distance counts from the one before
+        (3.6.3.2.6).
+        """
         read, links = self.standard.read, []
         for each, group in zip(packet.links, named_groups(packet.links, message), strict=True):
             link = AnnouncedGroup(

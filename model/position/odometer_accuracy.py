@@ -11,7 +11,10 @@ _MILLIMETRES = 3
 
 
 class OdometerMonitor(Function):
-    """It adds up the growth of the over-reading and of the under-reading amount, each apart."""
+    """Finds an odometer impaired or unsafe when its errors over a fixed distance grow too large.
+
+    The growth of the over-reading amount and that of the under-reading amount are added up apart.
+    """
 
     def __init__(self, kernel: Kernel, position: TrainPosition) -> None:
         super().__init__(kernel)
@@ -22,7 +25,7 @@ class OdometerMonitor(Function):
         count = round(self._total / self._interval)
         self._intervals: deque[tuple[float, float]] = deque(maxlen=count)
         self._way = self._over = self._under = 0.0
-        """Of the interval that has begun."""
+        """The distance run in the current interval, and the errors gathered in it."""
         self._to_recover = 0
         """The intervals that an impaired odometer has yet to measure well."""
         self._unsafe = False
@@ -48,7 +51,7 @@ class OdometerMonitor(Function):
         self._way, self._over, self._under = self._way + way, self._over + over, self._under + under
 
     def _check(self) -> None:
-        """The thresholds apply before the total distance is run, too (3.6.8.8)."""
+        """Compare the errors with the limits, even before the total distance is run (3.6.8.8)."""
         values = self.standard.values
         worst = round(max(map(sum, zip(*self._intervals, strict=True))), _MILLIMETRES)
         if not self.state.active(Task.check_odometer):
@@ -61,7 +64,7 @@ class OdometerMonitor(Function):
             self._to_recover -= 1  # 3.6.8.6
 
     def _fail(self, worst: float) -> None:
-        """The spec goes to System Failure (3.6.8.7)."""
+        """Report the odometer as unsafe, on which the spec goes to System Failure (3.6.8.7)."""
         self._unsafe = True
         self.errors.append(codes.M_ERROR.odometer_unsafe)
         self.log("position", f"the odometry errors add up to {worst:.0f} m", "3.6.8.7")
@@ -77,7 +80,7 @@ class OdometerMonitor(Function):
         sensed.odometry_unsafe = self._unsafe
 
     def show(self, outputs: Outputs) -> None:
-        """The driver is told for as long as it is impaired (3.6.8.6.2)."""
+        """Tell the driver for as long as the odometer is impaired (3.6.8.6.2)."""
         if self._to_recover and self.state.offered(Dmi.show_odometer_impairment):
             outputs.odometer_impaired = True
             outputs.texts.append("Odometer impaired")

@@ -1,4 +1,4 @@
-"""The way of the engine, and how far the truth may lie to either side of it."""
+"""The distance that the engine has travelled, and how far off that measurement may be."""
 
 from typing import NamedTuple
 
@@ -6,20 +6,23 @@ from etcs.model.interface.cycle import Inputs
 
 
 class OdometerMark(NamedTuple):
-    """A reading, with all the doubt that had built up towards cab B and towards cab A by then."""
+    """An odometer reading, with the possible error gathered by then towards each cab."""
 
     way: float
     towards_b: float
     towards_a: float
 
     def doubt_since(self, earlier: "OdometerMark", sign: int) -> tuple[float, float]:
-        """The over-reading and the under-reading amount, for a train that faces `sign`."""
+        """Give the over-reading and under-reading amounts since a mark, for orientation `sign`."""
         to_b, to_a = self.towards_b - earlier.towards_b, self.towards_a - earlier.towards_a
         return (to_b, to_a) if sign > 0 else (to_a, to_b)
 
 
 class Odometry:
-    """Directions are +1 towards cab A and -1 towards cab B."""
+    """Adds up the distance travelled and its possible error, from the odometer inputs.
+
+    Directions are +1 towards cab A and -1 towards cab B.
+    """
 
     def __init__(self, odometer: float = 0.0) -> None:
         self.way = self._reading = odometer
@@ -33,7 +36,10 @@ class Odometry:
         self._before = (odometer, 0.0, 0.0)
 
     def advance(self, inputs: Inputs) -> float:
-        """The way of this cycle. A train that has over-read is short of where it was heading."""
+        """Take this cycle's readings, and give the distance moved towards cab A.
+
+        Over-reading adds to the error behind the moving train, and under-reading to that ahead.
+        """
         self._before = self.way, self.towards_b, self.towards_a
         moved, self._reading = inputs.odometer - self._reading, inputs.odometer
         over, under = inputs.over_reading - self._over, inputs.under_reading - self._under
@@ -49,7 +55,7 @@ class Odometry:
         return moved
 
     def skip(self, inputs: Inputs) -> None:
-        """An on-board without power does not count."""
+        """Pass over this cycle's readings, because an on-board without power does not count."""
         self._before = self.way, self.towards_b, self.towards_a
         self.doubted = (0.0, 0.0)
         self._uncounted += inputs.odometer - self._reading
@@ -57,10 +63,11 @@ class Odometry:
         self._over, self._under = inputs.over_reading, inputs.under_reading
 
     def now(self) -> OdometerMark:
+        """Give the mark of the latest reading."""
         return OdometerMark(self.way, self.towards_b, self.towards_a)
 
     def at(self, odometer: float) -> OdometerMark:
-        """A reading within the last cycle, over whose way the doubt has grown evenly."""
+        """Give the mark of a reading within the last cycle, taking the error to grow evenly."""
         way, (was, to_b, to_a) = odometer - self._uncounted, self._before
         part = min(1.0, max(0.0, (way - was) / (self.way - was))) if self.way != was else 1.0
         return OdometerMark(

@@ -16,18 +16,24 @@ REPORTED = 8
 PASSED = 2 * REPORTED
 
 
-class Naming(Protocol):
-    """A part of a packet that names a group."""
+class GroupNaming(Protocol):
+    """A part of a packet that names a balise group."""
 
     @property
-    def NID_C(self) -> int | None: ...
+    def NID_C(self) -> int | None:
+        """The country of the group, if the packet gives a new one."""
 
     @property
-    def NID_BG(self) -> int: ...
+    def NID_BG(self) -> int:
+        """The identity of the group within its country."""
 
 
-def named_groups(elements: Iterable[Naming], message: Message) -> Iterator[GroupId]:
-    """A group is in the country of the one before it, or of the sender or LRBG (7.5.1.121)."""
+def named_groups(elements: Iterable[GroupNaming], message: Message) -> Iterator[GroupId]:
+    """Give the identities of the balise groups that a packet lists.
+
+    A group without NID_C is in the country of the one before it. For the first group, that is the
+    country of the sender or of the LRBG (7.5.1.121).
+    """
     if (country := held.NID_C(message.header)) is None:
         country = message.group.nid_c if message.group else 0
     for each in elements:
@@ -37,9 +43,9 @@ def named_groups(elements: Iterable[Naming], message: Message) -> Iterator[Group
 
 @dataclass(eq=False)
 class PassedGroup:
-    """One passage of a group. Directions are +1 towards cab A and -1 towards cab B.
+    """One passage of a balise group. Directions are +1 towards cab A and -1 towards cab B.
 
-    Without a group it is only the place from which a train of unknown position counts.
+    If `group` is None, this is only the place from which a train of unknown position counts.
     """
 
     group: GroupId | None
@@ -59,22 +65,24 @@ class PassedGroup:
     """The direction of a move from the previous LRBG to this one."""
     chain: int = field(init=False)
     chainage: float = field(init=False)
-    """Linking gives the distance between two groups of one chain."""
+    """The group's place, in metres towards cab A, along its chain of groups joined by linking."""
 
     def __post_init__(self) -> None:
         self.unlink()
 
     def unlink(self) -> None:
+        """Put the group in a chain of its own, so that linking gives no distance to it."""
         self.chain, self.chainage = self.serial, 0.0
 
     def linked_from(self, other: "PassedGroup") -> float | None:
+        """Give the distance from another group towards cab A, if linking joins the two."""
         return self.chainage - other.chainage if self.chain == other.chain else None
 
     def follow(self, lrbg: "PassedGroup") -> None:
         """Note the previous LRBG, and with it the direction reference (3.4.2.3.3.2).
 
-        It stays as it was if the LRBG is received again (3.4.2.3.3.5), and is unknown if the train
-        has reversed since (3.4.2.3.3.4).
+        The reference stays as it was if the LRBG is received again (3.4.2.3.3.5), and is unknown if
+        the train has reversed since (3.4.2.3.3.4).
         """
         if lrbg.group == self.group:
             self.previous, self.onwards = lrbg.previous, lrbg.onwards
@@ -83,7 +91,7 @@ class PassedGroup:
 
 
 class PassedGroups:
-    """The groups last passed and last reported."""
+    """Remembers the balise groups that were last passed, and those last reported to the RBC."""
 
     def __init__(self) -> None:
         self.passed: deque[PassedGroup] = deque(maxlen=PASSED)
@@ -91,16 +99,17 @@ class PassedGroups:
         self._previous: dict[GroupId | None, set[GroupId | None]] = {}
 
     def find(self, group: GroupId | None) -> PassedGroup | None:
+        """Give the latest passage of a group, if it is still remembered."""
         known = (each for each in (*self.passed, *self.reported) if each.group == group)
         return max(known, key=lambda each: each.serial, default=None)
 
     def since(self, first: PassedGroup) -> list[PassedGroup]:
-        """A group and all that were received after it, oldest first."""
+        """Give a group and all that were received after it, oldest first."""
         later = {each for each in (*self.passed, *self.reported) if each.serial > first.serial}
         return [first, *sorted(later, key=lambda each: each.serial)]
 
     def report(self, lrbg: PassedGroup) -> None:
-        """Keep the last eight that the RBC was told of (3.6.2.2.2)."""
+        """Note that an LRBG is reported to the RBC. The last eight are kept (3.6.2.2.2)."""
         others = [each for each in self.reported if each.group != lrbg.group]
         self.reported = deque([*others, lrbg], maxlen=REPORTED)
         self._previous = {r.group: self._previous.get(r.group, set()) for r in self.reported}

@@ -15,32 +15,39 @@ from etcs.model.position.passed_groups import PassedGroup
 
 Ends = tuple[float, float, float]
 """A min, an estimated and a max location, or the changes of those."""
+NO_CONSIST: Ends = (0.0, 0.0, 0.0)
 
 
 class LastRelocation(Enum):
-    """How an anchor was last relocated."""
+    """How an anchor was last relocated, which decides how it is relocated next."""
 
     linking = auto()
     onwards = auto()
     """By travelled distance, to a group not received earlier than its former one."""
     backwards = auto()
+    """By travelled distance, to a group received earlier than its former one."""
     virtual = auto()
-    """It refers to no group at all."""
+    """The anchor refers to no balise group at all."""
 
 
 @dataclass(eq=False)
 class RelocatedAnchor(Anchor):
-    """An anchor that is relocated. It began `shift` in advance of `reference`, if it has one."""
+    """An anchor that follows relocations. It began `shift` in advance of `reference`, if any."""
 
     last: LastRelocation = LastRelocation.linking
     reference: PassedGroup | None = None
     shift: float = 0.0
 
     def move(self, by: Ends) -> None:
+        """Shift the min, the estimated and the max item, each by its own amount."""
         self.min, self.est, self.max = self.min + by[0], self.est + by[1], self.max + by[2]
 
     def relocate(self, train: Ends, accuracy: float | None, onwards: bool) -> None:
-        """Apply 3.6.4.2.5. `accuracy` is the former SOLR's, if linking gives the distance to it."""
+        """Relocate the anchor to a new SOLR (3.6.4.2.5).
+
+        `train` is how far the train's min, estimated and max position have jumped. `accuracy` is
+        that of the former SOLR if linking gives the distance to it, and otherwise None.
+        """
         if self.last is LastRelocation.virtual:
             self.move(train)
         elif accuracy is None or self.last is LastRelocation.backwards:
@@ -57,7 +64,7 @@ class RelocatedAnchor(Anchor):
 
 
 class Anchors:
-    """Those that some function still holds. The others are dropped by themselves."""
+    """The set of anchors in use. An anchor drops out as soon as no function holds it."""
 
     def __init__(self) -> None:
         self._all: WeakSet[RelocatedAnchor] = WeakSet()
@@ -69,19 +76,17 @@ class Anchors:
         self._all = WeakSet(state[0])
 
     def add(self, anchor: RelocatedAnchor) -> RelocatedAnchor:
-        """It is followed only for as long as its supervision holds it (3.6.7.4)."""
+        """Have an anchor relocated, for as long as some supervision holds it (3.6.7.4)."""
         self._all.add(anchor)
         return anchor
 
     def all(self) -> list[RelocatedAnchor]:
+        """Give every anchor that is still in use."""
         return list(self._all)
 
 
-NO_CONSIST: Ends = (0.0, 0.0, 0.0)
-
-
 class ReferenceFrame:
-    """It knows the SOLR and the train orientation, and keeps all anchors in step with them."""
+    """The train's axis. It holds the SOLR and the orientation, and keeps all anchors in step."""
 
     def __init__(self, equipment: Equipment, odometer: float = 0.0) -> None:
         self.odometry = Odometry(odometer)
@@ -89,29 +94,30 @@ class ReferenceFrame:
         self.solr = PassedGroup(None, self.odometry.now(), serial=0)
         self.sign = 1
         self.overhang = equipment.antenna_to_front
-        """From the balise antenna to the front end of the engine."""
+        """The distance from the balise antenna to the front end of the engine."""
         self.consist = NO_CONSIST
-        """The min, nominal and max length in front of the engine that counts."""
+        """The min, nominal and max length of the consist ahead of the engine, where that counts."""
         self._equipment = equipment
         self._offset = -equipment.antenna_to_front
 
     def place(self, mark: OdometerMark) -> float:
-        """Where the balise antenna was."""
+        """Give the estimated location of the balise antenna at an odometer reading."""
         return self.sign * mark.way + self._offset
 
     def doubt(self, reference: PassedGroup, mark: OdometerMark) -> tuple[float, float]:
-        """L_DOUBTOVER and L_DOUBTUNDER of the engine against a group (3.6.4.1.5)."""
+        """Give L_DOUBTOVER and L_DOUBTUNDER of the engine against a group (3.6.4.1.5)."""
         over, under = mark.doubt_since(reference.mark, self.sign)
         fixed = reference.accuracy + (self._equipment.balise_error if reference.group else 0.0)
         return fixed + over, fixed + under
 
     def antenna(self, mark: OdometerMark) -> Ends:
+        """Give the min, estimated and max location of the balise antenna at an odometer reading."""
         over, under = self.doubt(self.solr, mark)
         place = self.place(mark)
         return place - over, place, place + under
 
     def front(self, antenna: Ends) -> Ends:
-        """The front end is the engine's, or that of the consist before it (3.6.1.3.4)."""
+        """Give the locations of the front end: the engine's, or that of the consist (3.6.1.3.4)."""
         (low, est, high), consist, overhang = antenna, self.consist, self.overhang
         return (
             low + overhang + consist[0],
@@ -146,7 +152,7 @@ class ReferenceFrame:
         )
 
     def reassess(self, reference: PassedGroup, accuracy: float) -> None:
-        """As if a group that was just received, unannounced, had had this accuracy at once."""
+        """Correct the accuracy of an unannounced group just received, and move the anchors."""
         more, reference.accuracy = accuracy - reference.accuracy, accuracy
         for anchor in self.anchors.all():
             if anchor.reference is reference:
@@ -155,17 +161,24 @@ class ReferenceFrame:
                 anchor.move((-more, 0.0, more))
 
     def linked(self, distance: float) -> float:
-        """The location at a distance from the SOLR towards cab A."""
+        """Give the location at a linking distance from the SOLR, counted towards cab A."""
         return self.place(self.solr.mark) + self.sign * distance
 
     def lengthen(self, consist: Ends) -> None:
-        """A virtual position counts only the way travelled (3.6.7.3): it moves with the front."""
+        """Set the length of the consist ahead of the engine.
+
+        Virtual anchors move with the front end, as they count only the distance travelled
+        (3.6.7.3).
+        """
         change, self.consist = _change(self.consist, consist), consist
         for anchor in self.anchors.all():
             if anchor.last is LastRelocation.virtual:
                 anchor.move(change)
 
     def turn(self) -> None:
+        """Reverse the train orientation, and with it the axis. Anchors keep their place on the
+        track.
+        """
         equipment = self._equipment
         self.sign, self._offset = -self.sign, -self._offset
         self.overhang = equipment.antenna_to_front if self.sign > 0 else equipment.antenna_to_rear

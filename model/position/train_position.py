@@ -33,7 +33,10 @@ from etcs.model.position.reference_frame import (
 
 
 class ReportedPosition(NamedTuple):
-    """In metres. None stands for unknown; without an LRBG everything is."""
+    """The train position as it is reported to the RBC, in metres.
+
+    None stands for unknown. Without an LRBG, every field is unknown.
+    """
 
     lrbg: GroupId | None = None
     two_groups: bool = False
@@ -48,7 +51,9 @@ class ReportedPosition(NamedTuple):
 
 
 def report_against(frame: ReferenceFrame, lrbg: PassedGroup, consist: Ends) -> ReportedPosition:
-    """A single balise is reported with the previous LRBG (3.4.2.3.3.1), and with no directions if
+    """Give the position of the train relative to an LRBG.
+
+    A single balise is reported with the previous LRBG (3.4.2.3.3.1), and with no directions if
     there is none (3.4.2.3.3.3).
     """
     now, sign = frame.odometry.now(), frame.sign
@@ -73,7 +78,12 @@ _ENGINE_ALONE = frozenset((Mode.SL, Mode.NL, Mode.SH, Mode.PS))
 
 
 class TrainPosition(Function):
-    """`self._position`. Its locations are on the axis of every `Place`, and jump on relocation."""
+    """Keeps the position of the train, and places trackside information relative to it.
+
+    `front` and `antenna` are the estimated locations of the front end and of the balise antenna.
+    Their `_min` and `_max` twins bound the confidence interval. All lie on the same axis as every
+    `Place`, and may jump on relocation.
+    """
 
     def __init__(
         self,
@@ -86,12 +96,10 @@ class TrainPosition(Function):
         super().__init__(kernel)
         self._train, self._national, self._version = train, national, version
         self._announced = announced
-        self.frame, self.groups = (
-            ReferenceFrame(self.equipment, self.state.inputs.odometer),
-            PassedGroups(),
-        )
+        self.frame = ReferenceFrame(self.equipment, self.state.inputs.odometer)
+        self.groups = PassedGroups()
         self.moved = 0.0
-        """The way of this cycle, positive along the train orientation."""
+        """The distance travelled in this cycle, positive along the train orientation."""
         self.turned = False
         """Whether the train orientation has changed in this cycle."""
         self.lrbg: GroupId | None = None
@@ -136,7 +144,7 @@ class TrainPosition(Function):
         self._locate()
 
     def _locate(self) -> None:
-        """`front` is the estimated front end, which counts unless a clause says more (3.6.1.6)."""
+        """Locate the antenna and the front end. By default the estimated one counts (3.6.1.6)."""
         antenna = self.frame.antenna(self.frame.odometry.now())
         self.antenna_min, self.antenna, self.antenna_max = antenna
         self.front_min, self.front, self.front_max = self.frame.front(antenna)
@@ -157,11 +165,12 @@ class TrainPosition(Function):
 
     @property
     def sign(self) -> int:
-        """+1 if the train is oriented towards cab A, else -1."""
+        """The train orientation: +1 towards cab A, and -1 towards cab B."""
         return self.frame.sign
 
     @property
     def overhang(self) -> float:
+        """The distance from the balise antenna to the front end of the engine."""
         return self.frame.overhang
 
     @property
@@ -178,8 +187,8 @@ class TrainPosition(Function):
         return self.front_min - consist.rear_min - consist.front_max
 
     def _engine_alone(self) -> bool:
-        """The engine's ends are the train's (4.4.6.1.4, 4.4.8.1.3, 4.4.15.1.3, 4.4.20.1.4), in
-        Stand By too unless a length is known (4.4.7.1.6).
+        """Whether the engine's ends count as the train's (4.4.6.1.4, 4.4.8.1.3, 4.4.15.1.3,
+        4.4.20.1.4). In Stand By they do unless a length is known (4.4.7.1.6).
         """
         state = self.state
         if state.mode == Mode.SB:
@@ -199,7 +208,11 @@ class TrainPosition(Function):
         self.planner.replan()
 
     def _consist(self) -> Ends:
-        """Beyond the engine. Its lengths count from the end at the active cab (4.4.21.1.7)."""
+        """Give the min, nominal and max length of the consist ahead of the engine.
+
+        The lengths that the train supplies count from the engine's end at the active cab
+        (4.4.21.1.7).
+        """
         consist = self._train.consist
         if consist is None:
             return NO_CONSIST
@@ -209,9 +222,10 @@ class TrainPosition(Function):
         return consist.rear_min - engine, consist.rear - engine, consist.rear_max - engine
 
     def _follow_consist(self, manoeuvring: bool = False) -> None:
-        """It counts in a manoeuvre, and in Stand By without Train Data (3.6.1.3.4, 3.6.4.1.5).
+        """Move the front end to that of the consist, where the consist counts.
 
-        System version 1 knows no consist before the engine (6.6.2.1.2).
+        It counts in a manoeuvre, and in Stand By without Train Data (3.6.1.3.4, 3.6.4.1.5). System
+        version 1 knows no consist before the engine (6.6.2.1.2).
         """
         state = self.state
         waiting = state.mode == Mode.SB and not state.stored(Data.train_data)
@@ -235,13 +249,14 @@ class TrainPosition(Function):
     # Anchors
 
     def here(self) -> Anchor:
-        """An anchor at the front end: each item lies at the train's end of the same type."""
+        """Make an anchor whose items lie at the min safe, estimated and max safe front end."""
         return self.frame.anchors.add(RelocatedAnchor(self.front_min, self.front, self.front_max))
 
     def virtual(self) -> Anchor:
-        """The start of a distance that no balise group bears on (3.6.7.1, 3.6.7.3).
+        """Make an anchor at the front end, for a distance that refers to no balise group.
 
-        What is left of it is the difference between an item and the train's end of the same type.
+        Relocation does not change how much of such a distance is left (3.6.7.1, 3.6.7.3). That is
+        the difference between a location item and the train's end of the same type.
         """
         anchor = RelocatedAnchor(
             self.front_min, self.front, self.front_max, last=LastRelocation.virtual
@@ -249,17 +264,17 @@ class TrainPosition(Function):
         return self.frame.anchors.add(anchor)
 
     def anchor_of(self, group: GroupId, shift: float = 0.0) -> Anchor | None:
-        """A new anchor `shift` in advance of a group that was passed or is announced, if known."""
+        """Make an anchor `shift` metres in advance of a passed or announced group, if known."""
         if (reference := self.groups.find(group)) is not None:
             return self.anchor_at(reference, shift)
         return self._announced.anchor_of(self.frame, group, shift)
 
     def announced(self, group: GroupId) -> Anchor | None:
-        """A new anchor at a group that linking places ahead of the train."""
+        """Make an anchor at a group ahead of the train, if linking says where that is."""
         return self._announced.anchor_of(self.frame, group)
 
     def anchor_at(self, reference: PassedGroup, shift: float = 0.0) -> RelocatedAnchor:
-        """What the distances of some information count from, as location items (3.6.4.2.3)."""
+        """Make an anchor `shift` metres in advance of a passed group (3.6.4.2.3)."""
         anchor = RelocatedAnchor(0.0, 0.0, 0.0, reference=reference, shift=shift)
         self.frame.put(anchor, reference)
         return self.frame.anchors.add(anchor)
@@ -284,17 +299,18 @@ class TrainPosition(Function):
         return self.front_max <= place.max
 
     def to_odometer(self, location: float) -> float:
-        """What the odometer reads when the estimated front end is at a location."""
+        """Give what the odometer will read when the estimated front end is at a location."""
         return self.state.inputs.odometer + self.sign * (location - self.front)
 
     # Balise groups
 
     def new_reference(self, group: GroupId | None, mark: OdometerMark) -> PassedGroup:
+        """Make the record of passing a balise group at an odometer reading."""
         self._serial += 1
         return PassedGroup(group, mark, self._serial, running=self.frame.odometry.running)
 
     def last_passage(self, group: GroupId | None, mark: OdometerMark) -> PassedGroup | None:
-        """The LRBG, if it is this group and lies at this place."""
+        """Give the LRBG if this is the same group, read again at the same place."""
         lrbg = self._lrbg
         if lrbg is None or lrbg.group != group or not self.state.stored(Data.train_position):
             return None
@@ -302,7 +318,9 @@ class TrainPosition(Function):
         return lrbg if abs(mark.way - lrbg.mark.way) <= near else None
 
     def receive(self, reference: PassedGroup) -> None:
-        """A group's message has passed the checks. An invalid position goes (3.6.1.4)."""
+        """Add a group whose message has passed the checks. It replaces an invalid position
+        (3.6.1.4).
+        """
         if self.state.signals.status[Data.train_position] == Status.invalid:
             self._clear()
         self.groups.passed.append(reference)
@@ -310,7 +328,11 @@ class TrainPosition(Function):
         self.choose_solr()
 
     def choose_solr(self) -> None:
-        """The last group that linking knows while it is checked, else the last one (3.6.4.2.2)."""
+        """Choose the SOLR, and relocate to it if it has changed (3.6.4.2.2).
+
+        While linking is checked, it is the last group received that the linking knows. Otherwise it
+        is the last group received.
+        """
         linking = self._announced
         solr = (linking.checked and linking.last_known) or self._latest
         if solr is not self.frame.solr:
@@ -324,14 +346,14 @@ class TrainPosition(Function):
         self.choose_solr()
 
     def _settle_accuracy(self, reference: PassedGroup) -> None:
-        """The group itself may have brought new national values, or ended the old (3.6.4.1.3)."""
+        """Correct a group's accuracy if its own message has changed Q_NVLOCACC (3.6.4.1.3)."""
         if reference.national and reference.accuracy != self._national.Q_NVLOCACC:
             self.frame.reassess(reference, self._national.Q_NVLOCACC)
             self._locate()
             self.planner.replan()
 
     def _become_lrbg(self, reference: PassedGroup) -> None:
-        """Only once its message is taken may a group be reported (3.6.2.2.2, 3.6.5.1.8)."""
+        """Make a group the LRBG, once its message has been taken (3.6.2.2.2, 3.6.5.1.8)."""
         if self._lrbg:
             reference.follow(self._lrbg)
         self._lrbg, self.lrbg = reference, reference.group
@@ -362,9 +384,8 @@ class TrainPosition(Function):
 
     def take(self, message: Message) -> None:
         passed, message.notes.tells_position = message.notes.tells_position, False
-        reference = (
-            message.anchor.reference if isinstance(message.anchor, RelocatedAnchor) else None
-        )
+        anchor = message.anchor
+        reference = anchor.reference if isinstance(anchor, RelocatedAnchor) else None
         if passed and reference and reference in self.groups.passed:
             self._settle_accuracy(reference)
             if held.Q_LINK(message.header) == self.standard.encode.Q_LINK(codes.Q_LINK.linked):
@@ -382,13 +403,15 @@ class TrainPosition(Function):
     # The RBC
 
     def faces_nominal(self, group: GroupId) -> bool | None:
-        """Whether the train is oriented as a group is. None if that has no co-ordinate system."""
+        """Whether the train faces a group's nominal direction. None if that is not known."""
         reference = self.groups.find(group)
         return reference.nominal == self.sign if reference and reference.nominal else None
 
     def knows(self, group: GroupId | None) -> bool:
-        """Whether the RBC may refer to a group. To none it may from the report of an unknown or
-        invalid position until it first names one (3.6.2.2.2.3).
+        """Whether the RBC may use a group as the LRBG of a message.
+
+        None stands for the unknown LRBG. The RBC may use that from the report of an unknown or
+        invalid position until it first names a known group (3.6.2.2.2.3).
         """
         if group is None:
             return self._unknown_reported
@@ -397,9 +420,10 @@ class TrainPosition(Function):
         return known
 
     def report(self, consist: bool = False) -> ReportedPosition:
-        """The position that is about to be sent. `consist` counts it, as an SM request does.
+        """Give the position to send to the RBC, and note that its LRBG has been reported.
 
-        It is that of the driving cab, also when the train reverses (4.4.18.1.7).
+        With `consist`, the front end is that of the consist, as an SM request needs. The position
+        is that of the driving cab, also when the train reverses (4.4.18.1.7).
         """
         lrbg = self._lrbg
         self._unknown_reported |= lrbg is None or not self.state.stored(Data.train_position)
@@ -409,7 +433,7 @@ class TrainPosition(Function):
         return report_against(self.frame, lrbg, self._consist() if consist else self.frame.consist)
 
     def _assign(self, group: GroupId | None, nominal: bool) -> None:
-        """The RBC orients a single balise against the direction reference (3.4.2.3.3.6)."""
+        """Give a single balise the co-ordinate system that the RBC assigns to it (3.4.2.3.3.6)."""
         reference = self.groups.find(group)
         if reference and reference.nominal is None and reference.onwards:
             reference.nominal = reference.onwards if nominal else -reference.onwards

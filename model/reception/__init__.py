@@ -1,1 +1,1 @@
-"""What balises and radio share: older system versions, and new national values."""
+"""What is received by balise and radio alike: older system versions, and new national values."""

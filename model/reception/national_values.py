@@ -64,7 +64,7 @@ class NationalValuesReception(Function):
             self._national.check_country(message.group.nid_c)
 
     def _receive(self, packet: packets.NationalValues, message: Message) -> None:
-        """A new set takes the place of one that is not yet applicable (3.18.2.9)."""
+        """Store a received set. It replaces any earlier set that does not apply yet (3.18.2.9)."""
         values = _values_in(self.standard, packet)
         if self._version.x == 1:  # 6.6.3.2.3
             values = dict.fromkeys(("Q_NVLOCACC", "V_NVLIMSUPERV")) | values
@@ -78,7 +78,7 @@ class NationalValuesReception(Function):
             self.update()
 
     def forget(self, data: Data) -> None:
-        """No Power deletes a set that is to come (3.18.2.9)."""
+        """Drop the set that does not apply yet, which No Power deletes (3.18.2.9)."""
         if data == Data.future_national_values:
             self._coming = None
 
@@ -89,7 +89,10 @@ class NationalValuesReception(Function):
 
 
 def _values_in(standard: Standard, packet: packets.NationalValues) -> dict[str, Any]:
-    """What an older packet has no place for is left out. None stands for the default value."""
+    """Read the national values of a packet, by name. None stands for the default value.
+
+    A value that the packet of an older system version does not carry is left out.
+    """
     read, given = standard.read, packet.values()
     readers = (
         *(read.V_NVSHUNT, read.V_NVSTFF, read.V_NVONSIGHT, read.V_NVLIMSUPERV, read.V_NVUNFIT),
@@ -133,7 +136,10 @@ def _kv(standard: Standard, given: packets.NationalValues.KvSet) -> dict[str, An
 
 
 def _steps(pairs: Iterable[tuple[float, float]]) -> Steps:
-    """The first step starts at zero, whatever it says. Of two at one place, the lower counts."""
+    """Build a step function from pairs of a start and a factor.
+
+    The first step starts at zero, whatever it says. Of two with one start, the lower factor counts.
+    """
     lowest = dict(sorted(pairs, reverse=True))
     starts = sorted(lowest)
     return Steps(tuple(lowest[start] for start in starts), tuple(starts[1:]))
