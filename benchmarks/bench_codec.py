@@ -121,13 +121,13 @@ def measure_library(codec: Codec, cases: list[tuple[str, Any]]) -> None:
 
 
 def measure_command(pythons: list[str], lines: Iterator[str]) -> None:
-    """Print the time for the log, and the memory for a short one and one five times as long."""
+    """Print the time for the log, and the memory for a short one and one three times as long."""
     with tempfile.TemporaryDirectory() as folder:
         log, other = Path(folder, "log.txt"), Path(folder, "other.txt")
         log.write_text(text := "".join(lines))
         compare(pythons, log, "text", ROUNDS)
         compare(pythons, log, "json", 1)
-        for part, times in ((text[: text.index("\n") + 1], 1), (text, 1), (text, 5)):
+        for part, times in ((text[: text.index("\n") + 1], 1), (text, 1), (text, 3)):
             with other.open("w") as file:
                 file.writelines([part] * times)
             cost, count = decode_file(pythons[0], other, "text"), part.count("\n") * times
