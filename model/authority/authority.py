@@ -85,9 +85,10 @@ class Authority(Function):
 
     def update(self) -> None:
         state = self.state
-        self._route_data_changes = Situation.train_data_change in self.shortenings.pending
-        while self.shortenings.pending:
-            self._shorten(self.shortenings.pending.pop(0), "A.3.4.1.3")
+        pending = self.shortenings.pending
+        self._route_data_changes = bool(pending) and Situation.train_data_change in pending
+        while pending:
+            self._shorten(pending.pop(0), "A.3.4.1.3")
         if (ma := self.ma) and state.active(Task.determine_eoa):
             self._run_timers(ma)
             if self._position.moved > 0:

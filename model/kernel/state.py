@@ -21,6 +21,8 @@ class CycleState:
         self.eventful = True
         """Whether anything has happened in this cycle that a resting function must hear of."""
         self.time = inputs.time
+        self.mode = self.signals.mode
+        """The current mode."""
         self._answers: dict[str, bool] = {}
         self.begin(inputs)
 
@@ -29,11 +31,6 @@ class CycleState:
         self.inputs, self.elapsed, self.time = inputs, inputs.time - self.time, inputs.time
         self.speed, self.standstill = inputs.speed, inputs.speed == 0
         self.moves.clear()
-
-    @property
-    def mode(self) -> Mode:
-        """The current mode."""
-        return self.signals.mode
 
     @property
     def level(self) -> Level:
@@ -67,7 +64,8 @@ class CycleState:
         return -1 if self.mode in (Mode.PT, Mode.RV) else 1
 
     def signals_changed(self) -> None:
-        """Drop the remembered answers of `active` and `offered`, which rest on the signals."""
+        """Take over the mode, and drop the remembered answers of `active` and `offered`."""
+        self.mode = self.signals.mode
         self._answers.clear()
         self.eventful = True
 

@@ -3,10 +3,10 @@
 A measurement that is not a number exceeds no limit, so it would never cause braking.
 """
 
+from collections.abc import Iterator
 from dataclasses import fields
 from math import isfinite
-from operator import attrgetter, lt
-from typing import NamedTuple
+from operator import attrgetter
 
 from etcs.model.interface.cycle import Inputs
 
@@ -17,35 +17,37 @@ _OTHERS = (*_NUMBERS, *_EVENTS, "train_data", "national_systems")
 _lasting = attrgetter(*(each.name for each in fields(Inputs) if each.name not in _OTHERS))
 
 
-class Totals(NamedTuple):
-    """The inputs that only grow."""
-
-    time: float
-    over_reading: float
-    under_reading: float
+GROWING = ("time", "over_reading", "under_reading")
+"""The inputs that only grow."""
+Totals = tuple[float, float, float]
 
 
 def checked(inputs: Inputs, before: Totals) -> Totals:
     """Give the totals of this cycle, or raise a ValueError that names the input at fault."""
-    now = Totals(inputs.time, inputs.over_reading, inputs.under_reading)
-    unsigned = now.over_reading, now.under_reading, inputs.speed, inputs.speed_error
-    numbers = now.time, inputs.odometer, *unsigned, inputs.acceleration, inputs.brake_pressure or 0
-    if not all(map(isfinite, numbers)):
-        name, value = next(
-            each for each in zip(_NUMBERS, numbers, strict=True) if not isfinite(each[1])
-        )
-        raise ValueError(f"`{name}` is {value}, and must be a finite number")
+    now = time, over, under = inputs.time, inputs.over_reading, inputs.under_reading
+    speed, error, pressure = inputs.speed, inputs.speed_error, inputs.brake_pressure or 0
+    numbers = time, inputs.odometer, over, under, speed, error, inputs.acceleration, pressure
+    growing = time >= before[0] and over >= before[1] and under >= before[2]
+    plainly_true = growing and speed >= 0 <= error and isfinite(sum(numbers)) and not inputs.balises
+    if not plainly_true and (fault := next(_faults(inputs, numbers, before), None)):
+        raise ValueError(fault)
+    return now
+
+
+def _faults(inputs: Inputs, numbers: tuple[float, ...], before: Totals) -> Iterator[str]:
+    named = dict(zip(_NUMBERS, numbers, strict=True))
+    for name, value in named.items():
+        if not isfinite(value):
+            yield f"`{name}` is {value}, and must be a finite number"
     for balise in inputs.balises:
         if not isfinite(balise.odometer):
-            raise ValueError(f"a balise's `odometer` is {balise.odometer}")
-    if min(unsigned) < 0:
-        name, value = next(each for each in zip(_UNSIGNED, unsigned, strict=True) if each[1] < 0)
-        raise ValueError(f"`{name}` is {value}, and must not be negative")
-    if any(map(lt, now, before)):
-        named = zip(Totals._fields, before, now, strict=True)
-        name, old, new = next(each for each in named if each[2] < each[1])
-        raise ValueError(f"`{name}` goes back from {old} to {new}")
-    return now
+            yield f"a balise's `odometer` is {balise.odometer}"
+    for name in _UNSIGNED:
+        if named[name] < 0:
+            yield f"`{name}` is {named[name]}, and must not be negative"
+    for name, old in zip(GROWING, before, strict=True):
+        if named[name] < old:
+            yield f"`{name}` goes back from {old} to {named[name]}"
 
 
 def circumstances(inputs: Inputs) -> tuple[object, ...] | None:

@@ -18,7 +18,7 @@ from etcs.model.interface.cycle import Cab, Inputs, Outputs
 from etcs.model.interface.setup import Equipment, Start
 from etcs.model.kernel.function import Kernel
 from etcs.model.kernel.schedule import Hooks, QuietSpell
-from etcs.model.onboard.input_checks import Totals, checked, circumstances
+from etcs.model.onboard.input_checks import checked, circumstances
 from etcs.model.onboard.spec_cycle import SpecCycle
 from etcs.model.onboard.wiring import wire
 
@@ -36,9 +36,10 @@ class OnBoard:
     ) -> None:
         start = start or Start()
         inputs = Inputs(time=start.time, odometer=start.odometer)
-        self._measured = checked(inputs, Totals(start.time, 0.0, 0.0))
+        self._measured = checked(inputs, (start.time, 0.0, 0.0))
         self._kernel = kernel = Kernel(standard or Standard(), equipment or Equipment(), inputs)
         _set_up(kernel.state.signals, start)
+        kernel.state.signals_changed()
         self._hooks = hooks = Hooks(wire(kernel))
         kernel.planner.contributors, kernel.shortenings.holders = hooks.plan, hooks.cut
         for function in hooks.functions:
@@ -78,7 +79,7 @@ class OnBoard:
             show(outputs)
         self._quiet = None
         if not (self._kernel.state.eventful or self.busy):
-            self._quiet = QuietSpell(self._kernel, self._hooks.functions, self._commands())
+            self._quiet = QuietSpell(self._kernel, self._hooks, self._commands())
         return outputs
 
     @property

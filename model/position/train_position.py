@@ -74,7 +74,7 @@ def report_against(frame: ReferenceFrame, lrbg: PassedGroup, consist: Ends) -> R
 
 
 _SIGNS = {"A": 1, "B": -1}
-_ENGINE_ALONE = frozenset((Mode.SL, Mode.NL, Mode.SH, Mode.PS))
+_MAYBE_ALONE = frozenset((Mode.SB, Mode.SL, Mode.NL, Mode.SH, Mode.PS))
 
 
 class TrainPosition(Function):
@@ -191,9 +191,9 @@ class TrainPosition(Function):
         4.4.20.1.4). In Stand By they do unless a length is known (4.4.7.1.6).
         """
         state = self.state
-        if state.mode == Mode.SB:
-            return self._train.consist is None and not state.stored(Data.train_data)
-        return state.mode in _ENGINE_ALONE
+        return state.mode in _MAYBE_ALONE and (
+            state.mode != Mode.SB or not (self._train.consist or state.stored(Data.train_data))
+        )
 
     def _follow_cab(self) -> None:
         """The last active cab is the front (3.6.1.5), except in a manoeuvre (3.6.1.5.1)."""

@@ -11,7 +11,7 @@ from etcs.model.data.national_values import defaults
 from etcs.model.data.train_data_checks import train_fault
 from etcs.model.interface.cycle import Inputs
 from etcs.model.interface.setup import Equipment, Start
-from etcs.model.onboard.input_checks import Totals
+from etcs.model.onboard.input_checks import GROWING
 from etcs.model.onboard.onboard import OnBoard
 from etcs.simulation.files.json_values import BadValueError, fields_in, fields_of, plain
 from etcs.simulation.telegrams.draft import DraftError, dialect_of
@@ -72,7 +72,7 @@ class StdioSession:
         return {"time": inputs.time, "busy": self._onboard.busy, **plain(outputs)}
 
     def _check(self, inputs: Inputs) -> None:
-        for name in Totals._fields:
+        for name in GROWING:
             if getattr(inputs, name) < (before := getattr(self._inputs, name)):
                 raise BadValueError((name,), f"it must not fall, and was {before:g}")
 
