@@ -12,7 +12,7 @@ from etcs.conformance.cases import FORMAT, Case
 from etcs.conformance.judging import Judge, SuiteRun
 from etcs.conformance.protocol import ProtocolError, is_declaration, parse, printable
 from etcs.conformance.suite import Suite
-from etcs.support.diagnostics import InputError, Place, input_error
+from etcs.support.diagnostics import FilePlace, InputError, input_error
 from etcs.support.text_files import read_text
 
 MOST_BYTES = 100_000_000
@@ -41,7 +41,7 @@ def judge_file(suite: Suite, path: Path) -> SuiteRun:
             judge.take(index, reply if is_json else _typed(reply["answer"], suite.cases[index]))
         except ProtocolError as error:
             hint = _SAME_OPTIONS if "the suite" in str(error) else ""
-            raise input_error(Place(str(path), line), "results", str(error), hint) from None
+            raise input_error(FilePlace(str(path), line), "results", str(error), hint) from None
     if not lines:
         raise input_error(path, "results", "the file holds no answer")
     return judge.finish()
@@ -71,7 +71,9 @@ def _json_replies(text: str, path: Path) -> Replies:
                 yield number, parse(line)
             except ProtocolError as error:
                 hint = "write one JSON object a line"
-                raise input_error(Place(str(path), number), "results", str(error), hint) from None
+                raise input_error(
+                    FilePlace(str(path), number), "results", str(error), hint
+                ) from None
 
 
 def _csv_replies(text: str, path: Path) -> Replies:
@@ -88,7 +90,7 @@ def _csv_replies(text: str, path: Path) -> Replies:
                 wanted = (key for key in ("id", "name", "format", "answer") if cells.get(key))
                 yield start + rows.line_num, {key: cells[key] for key in wanted}
     except csv.Error as error:
-        place = Place(str(path), start + rows.line_num)
+        place = FilePlace(str(path), start + rows.line_num)
         raise input_error(place, "results", f"this is not valid CSV: {error}") from None
 
 
@@ -106,7 +108,7 @@ def _no_header(path: Path) -> InputError:
     hint = (
         "write one JSON object a line, or fill in the column `answer` of `etcs suite --format csv`"
     )
-    return input_error(Place(str(path), 1), "results", message, hint)
+    return input_error(FilePlace(str(path), 1), "results", message, hint)
 
 
 def _typed(text: str, case: Case) -> dict[str, Any]:

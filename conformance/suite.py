@@ -15,7 +15,7 @@ from etcs.proofs.encoder import UnsupportedError
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.testable import TARGET_LIMITS, Testable, testable_rules
 from etcs.spec.language.tree import Machine, Table
-from etcs.support.diagnostics import Place, input_error, suggestion
+from etcs.support.diagnostics import FilePlace, input_error, suggestion
 from etcs.support.progress import Progress, unshown
 
 INPUTS = ("conditions", "signals")
@@ -54,7 +54,7 @@ def deciding(rule: Testable) -> Iterator[None]:
     try:
         yield
     except (UnsupportedError, UndecidedError) as error:
-        place = Place(rule.excerpt.file, rule.excerpt.line)
+        place = FilePlace(rule.excerpt.file, rule.excerpt.line)
         message = f"z3 cannot derive cases for {rule.name}: {error}"
         raise input_error(place, "undecided", message, "choose other tables with --table") from None
 

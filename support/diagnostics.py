@@ -12,7 +12,7 @@ EXCERPT_WIDTH = 110
 
 
 @dataclass(frozen=True, order=True)
-class Place:
+class FilePlace:
     """A stretch of one line of a file. Line 0 stands for the file as a whole."""
 
     file: str
@@ -28,7 +28,7 @@ class Place:
 class Diagnostic:
     """One error. `code` is stable; `source` is the line that `place` points into."""
 
-    place: Place
+    place: FilePlace
     code: str
     message: str
     hint: str = ""
@@ -70,8 +70,8 @@ class InputError(Exception):
 
 
 def input_error(where: object, code: str, message: str, hint: str = "") -> InputError:
-    """Build an error with one diagnostic, about a `Place`, a whole file or an option."""
-    place = where if isinstance(where, Place) else Place(str(where))
+    """Build an error with one diagnostic, about a `FilePlace`, a whole file or an option."""
+    place = where if isinstance(where, FilePlace) else FilePlace(str(where))
     return InputError([Diagnostic(place, code, message, hint)])
 
 

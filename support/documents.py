@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error, suggestion
+from etcs.support.diagnostics import Diagnostic, FilePlace, InputError, input_error, suggestion
 from etcs.support.text_files import is_json, parse_data, read_text
 
 FORMAT = 1
@@ -48,7 +48,9 @@ class Document:
         text, name = read_text(path), str(path)
         data = parse_data(name, text)
         if not isinstance(data, dict):
-            raise input_error(Place(name, 1, 1), "syntax", f"expected an object with {cls.HOLDS}")
+            raise input_error(
+                FilePlace(name, 1, 1), "syntax", f"expected an object with {cls.HOLDS}"
+            )
         document = cls(data, name, text)
         document.check_format()
         return document
@@ -87,11 +89,11 @@ class Document:
     def diagnostic(self, path: KeyPath, message: str, hint: str = "") -> Diagnostic:
         """Build a diagnostic with the line and column of a key, if the text is known."""
         if (text := self.text) is None:
-            return Diagnostic(Place(self.name), self.CODE, message, hint)
+            return Diagnostic(FilePlace(self.name), self.CODE, message, hint)
         start = _offset(self._marked, path)
         line, column = text.count("\n", 0, start), start - text.rfind("\n", 0, start)
         word = re.compile(r"\w+").match(text, start)
-        place = Place(self.name, line + 1, column, len(word[0]) if word and start else 1)
+        place = FilePlace(self.name, line + 1, column, len(word[0]) if word and start else 1)
         return Diagnostic(place, self.CODE, message, hint, text.split("\n")[line])
 
     def key_name(self, path: KeyPath) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
+from etcs.support.diagnostics import Diagnostic, FilePlace, InputError, input_error
 
 MOST_BYTES = 1_000_000
 
@@ -33,7 +33,7 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
         raise input_error(path, "unreadable", f"cannot read it: {error.strerror}") from None
     if len(data) > most_bytes:
         message = f"the file is larger than the limit of {most_bytes:,} bytes"
-        raise input_error(Place(str(path), 1, 1), "too-large", message, "split it")
+        raise input_error(FilePlace(str(path), 1, 1), "too-large", message, "split it")
     return decode_text(data, str(path))
 
 
@@ -64,8 +64,8 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _end_of(text: str, name: str) -> Place:
-    return Place(name, text.count("\n") + 1, len(text) - text.rfind("\n"))
+def _end_of(text: str, name: str) -> FilePlace:
+    return FilePlace(name, text.count("\n") + 1, len(text) - text.rfind("\n"))
 
 
 def is_json(name: str, text: str) -> bool:
@@ -103,4 +103,4 @@ def _syntax_error(name: str, text: str, language: str, error: Exception) -> Inpu
         line = text.count("\n", 0, max(text.rfind(f'"{twice[1]}"'), 0)) + 1
     message = f"this is not valid {language}: {reason[:1].lower()}{reason[1:200]}"
     source = lines[line - 1] if line <= len(lines) else ""
-    return InputError([Diagnostic(Place(name, line, column), "syntax", message, "", source)])
+    return InputError([Diagnostic(FilePlace(name, line, column), "syntax", message, "", source)])

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from etcs.spec.language.source import SpecFile
-from etcs.support.diagnostics import Place, input_error
+from etcs.support.diagnostics import FilePlace, input_error
 
 
 class CitationKind(StrEnum):
@@ -103,7 +103,7 @@ def _parse(source: SpecFile) -> ast.Module:
     try:
         return ast.parse(source.text)
     except SyntaxError as error:
-        raise input_error(Place(source.name, error.lineno or 0), "syntax", error.msg) from None
+        raise input_error(FilePlace(source.name, error.lineno or 0), "syntax", error.msg) from None
 
 
 def _scopes(node: ast.AST, prefix: str = "") -> Iterator[tuple[str, _Scope]]:

@@ -18,7 +18,7 @@ from etcs.conformance.tracing.citations import Citation, CitationKind, in_code, 
 from etcs.spec.baselines import DEFAULT, baselines, load
 from etcs.spec.language.loader import files_in
 from etcs.spec.language.source import SpecFile
-from etcs.support.diagnostics import Diagnostic, Place, input_error
+from etcs.support.diagnostics import Diagnostic, FilePlace, input_error
 from etcs.support.text_files import read_text
 
 BASELINE = Path("spec/srs", DEFAULT)
@@ -197,5 +197,5 @@ def _unknown(reference: Citation) -> Diagnostic:
         hint = "check the number; a mark takes each one written out, as a string of its own"
     if reference.clause.startswith(FUNCTIONAL):
         hint = "only a line that no clause carries out is cited directly"
-    place = Place(reference.file, reference.line)
+    place = FilePlace(reference.file, reference.line)
     return Diagnostic(place, "unknown-clause", f"there is no clause {reference.clause}", hint)

@@ -7,7 +7,7 @@ from typing import Any, Self, TypeAlias
 
 from etcs.simulation.braking import schema
 from etcs.support import documents
-from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error, suggestion
+from etcs.support.diagnostics import Diagnostic, FilePlace, InputError, input_error, suggestion
 from etcs.support.documents import KeyPath
 
 TRAINS = Path(__file__).with_name("trains")
@@ -39,7 +39,9 @@ class BrakingDocument(documents.Document):
         is_own = self.data.get("train") == reference
         other = BrakingDocument.read(self.named_file("train", path) if is_own else path)
         if not isinstance(train := other.data.get("train"), dict):
-            raise input_error(Place(other.name, 1, 1), self.CODE, "this file has no `train` table")
+            raise input_error(
+                FilePlace(other.name, 1, 1), self.CODE, "this file has no `train` table"
+            )
         named = {"name": path.stem, **train}
         return replace(self, data={**self.data, "train": named}, train_from=other)
 

@@ -38,7 +38,9 @@ class RollingStock(NamedTuple):
     inactive: SpecialBrake
 
 
-def rolling_stock(document: Document, rules: Rules, given: schema.TrainKeys) -> RollingStock:
+def rolling_stock(
+    document: Document, rules: Rules, given: schema.TrainKeys, running: bool = False
+) -> RollingStock:
     """Read and check the `train` table of a file."""
     is_lambda = _is_lambda(document, given)
     if not is_lambda:
@@ -48,7 +50,9 @@ def rolling_stock(document: Document, rules: Rules, given: schema.TrainKeys) -> 
         _check_conversion(document, rules, train)
     inactive = brake_bits(given.inactive_brakes)
     for fault in brake_faults(rules, train, interfaces, read_as_inactive(interfaces, inactive)):
-        raise train_refusal(document, fault)
+        # The curves of a lambda train do not depend on the column of Table 3 that a brake has.
+        if running or not is_lambda or fault.item not in SpecialBrake.__members__:
+            raise train_refusal(document, fault)
     return RollingStock(train, interfaces, inactive)
 
 

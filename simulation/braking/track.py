@@ -89,7 +89,10 @@ def _brakes_off(
 ) -> Iterator[tuple[float, int]]:
     yield -math.inf, read_as_inactive(stock.interfaces, stock.inactive)
     has_one_model = case.train.brake_model_inhibited is not None
-    if (start := case.track.special_brake_inhibited_from_m) is not None:
+    start = case.track.special_brake_inhibited_from_m
+    if start is not None and (
+        has_one_model or not stock.train.brake_models or start <= _furthest_curve(case.track.target)
+    ):
         if stock.train.brake_models and not has_one_model:
             message = "an inhibition needs `train.brake_model_inhibited` (3.13.5.1)"
             raise document.error(("track", "special_brake_inhibited_from_m"), message)
@@ -126,3 +129,10 @@ def _end(document: BrakingDocument, given: schema.TrackKeys, national_release: f
     release = None if target.release_speed_kmh is None else from_kmh(target.release_speed_kmh)
     release = national_release if mode == "national" else release
     return End(kind, target.location_m, from_kmh(target.speed_kmh), svl, release, mode == "onboard")
+
+
+def _furthest_curve(target: schema.TargetKeys | None) -> float:
+    """Give a location beyond which there is no braking curve."""
+    if target is None or target.speed_kmh:
+        return math.inf
+    return max(target.location_m, target.svl_location_m or -math.inf)

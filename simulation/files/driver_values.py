@@ -88,7 +88,7 @@ class TrainDataEntry(Keys):
     M_AIRTIGHT: int | None = None
 
 
-class AtoSelector(Keys):
+class AtoSelectorKeys(Keys):
     """The values of `set_ato_selector`."""
 
     on: bool = True
@@ -116,7 +116,7 @@ ENTRIES: dict[str, type[Keys]] = {
     "enter_rbc_contact": RbcContact,
     "enter_radio_network": RadioNetwork,
     "enter_train_data": TrainDataEntry,
-    "set_ato_selector": AtoSelector,
+    "set_ato_selector": AtoSelectorKeys,
     "set_vbc": NewCover,
     "remove_vbc": Cover,
 }

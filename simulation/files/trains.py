@@ -30,5 +30,7 @@ def fitted(
     """The fields of `Equipment` that a train settles."""
     for key in (key for key in _ONLY_FOR_CURVES if getattr(given, key)):
         raise document.refusal(("train", key), "this key is only for `etcs curves`")
-    train, interfaces, _ = rolling_stock.rolling_stock(document, standard.braking, given)
+    train, interfaces, _ = rolling_stock.rolling_stock(
+        document, standard.braking, given, running=True
+    )
     return {"train": train, "brakes": interfaces, "antenna_to_front": given.antenna_to_front_m}

@@ -12,7 +12,7 @@ from etcs.model.codec.remarks import remarks
 from etcs.model.codec.shaping import BaliseCoding
 from etcs.model.codec.translation import Translated
 from etcs.simulation.telegrams.notation import parse
-from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
+from etcs.support.diagnostics import Diagnostic, FilePlace, InputError, input_error
 
 Kind = Literal["telegram", "balise", "loop", "radio", "packet", "train-packet"]
 Known = Mapping[str, int | Sequence[int]]
@@ -22,7 +22,7 @@ class TelegramError(InputError):
     """Some bits, or the values for them, break the standard. `reading` is what could be read."""
 
     def __init__(self, faults: Sequence[Fault], reading: Reading | None = None) -> None:
-        super().__init__(Diagnostic(Place("telegram"), f.code, str(f)) for f in faults)
+        super().__init__(Diagnostic(FilePlace("telegram"), f.code, str(f)) for f in faults)
         self.faults = tuple(faults)
         self.reading = reading
         self.args = (self.faults,)

@@ -17,14 +17,14 @@ from etcs.simulation.telegrams.from_json import from_json
 from etcs.simulation.telegrams.from_toml import from_toml
 from etcs.simulation.telegrams.input_lines import MOST_LINE, lines, shown
 from etcs.simulation.telegrams.json_output import field_json, kind_of
-from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
+from etcs.support.diagnostics import Diagnostic, FilePlace, InputError, input_error
 from etcs.support.text_files import parse_data
 
 
 class Encoded(NamedTuple):
     """The bits of one telegram, with its place in the input and the warnings about it."""
 
-    place: Place
+    place: FilePlace
     bits: Bits
     warnings: list[str]
 
@@ -53,15 +53,15 @@ class Encoding:
             raise input_error(shown(name), "empty", "there is nothing to encode")
         if re.fullmatch(r"\{.*\}", first[1].strip()):
             for number, line in chain([first], numbered):
-                yield from self._json(Place(shown(name), number), line) if line.strip() else ()
+                yield from self._json(FilePlace(shown(name), number), line) if line.strip() else ()
             return
         text = "\n" * (first[0] - 1) + _whole(shown(name), chain([first], numbered))
         if re.match(r"\s*(\[\s*)?\{", text) or name.lower().endswith((".json", ".jsonl")):
-            yield from self._json(Place(shown(name), 1), text)
+            yield from self._json(FilePlace(shown(name), 1), text)
         else:
             yield self._toml(shown(name), text)
 
-    def _json(self, place: Place, text: str) -> Iterator[Encoded | InputError]:
+    def _json(self, place: FilePlace, text: str) -> Iterator[Encoded | InputError]:
         try:
             documents = list(_json_objects(text))
         except (ValueError, RecursionError) as error:
@@ -85,13 +85,13 @@ class Encoding:
         document = parse_data(name, text, Decimal)
         try:
             draft = from_toml(self.language, document, self.version, self.allow_spare)
-            return self._encoded(Place(name), draft, {})
+            return self._encoded(FilePlace(name), draft, {})
         except DraftError as error:
             raise _located(name, text, error) from None
         except InputError as error:
-            raise placed(error, Place(name)) from None
+            raise placed(error, FilePlace(name)) from None
 
-    def _encoded(self, place: Place, draft: TelegramDraft, given: dict[str, Any]) -> Encoded:
+    def _encoded(self, place: FilePlace, draft: TelegramDraft, given: dict[str, Any]) -> Encoded:
         content, warnings = draft.content, list[str]()
         kind: Kind
         shaped = self.long or (draft.shaped if self.shaped is None else self.shaped)
@@ -138,7 +138,7 @@ def _contradicts(old: dict[str, Any], new: dict[str, Any]) -> bool:
     return same and any(old[key] != new.get(key) for key in ("value", "meaning") if key in old)
 
 
-def placed(error: InputError, place: Place) -> InputError:
+def placed(error: InputError, place: FilePlace) -> InputError:
     """Return the same errors, at another place."""
     return InputError(replace(each, place=place) for each in error.diagnostics)
 
@@ -148,10 +148,12 @@ def _whole(name: str, numbered: Iterator[tuple[int, str]]) -> str:
     for number, line in numbered:
         if "\ufffd" in line:
             hint = "save the file as UTF-8"
-            raise input_error(Place(name, number), "encoding", "this is not UTF-8 text", hint)
+            raise input_error(FilePlace(name, number), "encoding", "this is not UTF-8 text", hint)
         if (size := size + len(line) + 1) > MOST_LINE:
             message = f"the file is larger than the limit of {MOST_LINE:,} characters"
-            raise input_error(Place(name, number), "too-large", message, "write one object a line")
+            raise input_error(
+                FilePlace(name, number), "too-large", message, "write one object a line"
+            )
         kept.append(line)
     return "\n".join(kept)
 
@@ -180,6 +182,6 @@ def _located(name: str, text: str, error: DraftError) -> InputError:
     ]
     offset = next((each.start() for each in (*holding, *found)), start)
     line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
-    place = Place(name, line, column, len(error.key) if found else 1)
+    place = FilePlace(name, line, column, len(error.key) if found else 1)
     source = text.split("\n")[line - 1]
     return InputError([Diagnostic(place, "telegram", error.message, error.hint, source)])

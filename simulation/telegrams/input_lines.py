@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO
 
-from etcs.support.diagnostics import Place, input_error
+from etcs.support.diagnostics import FilePlace, input_error
 
 STANDARD_INPUT = "-"
 MOST_LINE = 2_000_000
@@ -35,7 +35,7 @@ def lines(name: str) -> Iterator[tuple[int, str]]:
             while len(rest) == MOST_LINE and not rest.endswith("\n"):
                 rest = text.readline(MOST_LINE)
             if number == 1 and len(_BINARY.findall(line[:200])) > 1:
-                place = Place(shown(name), 1)
+                place = FilePlace(shown(name), 1)
                 raise input_error(place, "binary", "this is a binary file, not text")
             yield number, line.lstrip("\ufeff").rstrip("\n\x1a")
 

@@ -12,7 +12,7 @@ from etcs.model.codec.reader import ElementPath, GroupsRead, Reading
 from etcs.model.codec.records import Layout
 from etcs.model.codec.variables import Variable, VariableGroup
 from etcs.simulation.telegrams.json_output import DecodedLine, Json, field_json
-from etcs.support.diagnostics import Diagnostic, Place
+from etcs.support.diagnostics import Diagnostic, FilePlace
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -162,7 +162,7 @@ class TextOutput:
 
 def complaints(decoded: DecodedLine) -> Iterator[str]:
     """Yield the warnings and then the errors of one telegram, each with its place in the input."""
-    place = Place(decoded.file, decoded.line)
+    place = FilePlace(decoded.file, decoded.line)
     for warning in decoded.warnings:
         yield f"{place}: warning: {warning} [{warning.code}]"
     for error in decoded.errors:

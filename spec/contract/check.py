@@ -11,7 +11,7 @@ from etcs.spec.language.expressions import Use
 from etcs.spec.language.layout_tree import Field, Item, Repeat, WireVariable, members
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition, Excerpt, LogicVariable, Table
-from etcs.support.diagnostics import Diagnostic, Place
+from etcs.support.diagnostics import Diagnostic, FilePlace
 
 Typed = Definition | Table | LogicVariable
 
@@ -33,10 +33,10 @@ class _Comparison:
     def _lacks(self, name: str, kind: str, original: Excerpt) -> Diagnostic:
         """The error stands where the baseline declares the name, if the edit has that file."""
         if source := self.sources.get(original.file):
-            place = Place(str(source.path), min(original.line, len(source.lines)))
+            place = FilePlace(str(source.path), min(original.line, len(source.lines)))
         else:
             first = self.spec.sources[0]
-            place = Place(str(Path(str(first.path).removesuffix(first.name), original.file)))
+            place = FilePlace(str(Path(str(first.path).removesuffix(first.name), original.file)))
         message = f"the spec lacks `{name}`, {kind} that the on-board needs"
         heading = re.split(r'["@\n]', original.text)[0].split()
         hint = f"{self.baseline.version} declares it as `{' '.join(heading)}`"

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Generic, TypeVar
 
 from etcs.spec.language.types import Enumeration
-from etcs.support.diagnostics import Diagnostic, InputError, Place, suggestion
+from etcs.support.diagnostics import Diagnostic, FilePlace, InputError, suggestion
 
 MOST_ROWS = 5_000
 MOST_COLUMNS = 300
@@ -105,7 +105,7 @@ class InputSheet:
     def fail(self, cell: SheetCell, code: str, message: str, hint: str = "") -> InputError:
         """An error that names a cell of this sheet."""
         name = f"{self.worksheet}!{cell.name}" if self.worksheet else cell.name
-        place = Place(self.file, cell.line)
+        place = FilePlace(self.file, cell.line)
         return InputError([Diagnostic(place, code, f"cell {name}: {message}", hint)])
 
     def read(self, cell: SheetCell) -> str:
@@ -147,7 +147,7 @@ class InputSheet:
         if self.errors and self.code_page:
             message = f"the file is not Unicode, and is read as {self.code_page}"
             hint = "if that garbles it, save it as UTF-8"
-            self.errors.append(Diagnostic(Place(self.file), "encoding", message, hint))
+            self.errors.append(Diagnostic(FilePlace(self.file), "encoding", message, hint))
         if self.errors:
             raise InputError(self.errors)
 

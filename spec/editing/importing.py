@@ -18,7 +18,7 @@ from etcs.spec.language.loader import load_edited
 from etcs.spec.language.source import SpecFile
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, Table
-from etcs.support.diagnostics import Diagnostic, InputError, Place, input_error
+from etcs.support.diagnostics import Diagnostic, FilePlace, InputError, input_error
 from etcs.support.text_files import read_text
 
 __all__ = ["TableChange", "TableImport", "import_table"]
@@ -73,7 +73,7 @@ def import_table(
     if found is None:
         headings = ", ".join(table(spec, clause).columns)
         hint = f"its header is {headings}; name another table with --table"
-        raise input_error(Place(name), "no-table", f"table {clause} is not in this file", hint)
+        raise input_error(FilePlace(name), "no-table", f"table {clause} is not in this file", hint)
     revisions = [revision for revision in found[0] if revision.changes]
     edits = tuple(_edits(spec, revisions))
     if edits:
@@ -123,7 +123,9 @@ def _check(spec: Spec, edits: dict[SpecFile, str], revisions: list[Revision], na
         edited = load_edited(spec, edits)
     except InputError as error:
         message = "importing this would leave errors in the spec, so nothing is written"
-        raise InputError([Diagnostic(Place(name), "import", message), *error.diagnostics]) from None
+        raise InputError(
+            [Diagnostic(FilePlace(name), "import", message), *error.diagnostics]
+        ) from None
     for revision in revisions:
         if not revision.holds_in(edited):
             message = f"the text of {revision.rule.name} cannot be edited safely"

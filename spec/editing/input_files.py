@@ -19,7 +19,7 @@ from etcs.spec.editing.cells import (
     SheetRow,
     clean,
 )
-from etcs.support.diagnostics import InputError, Place, input_error, suggestion
+from etcs.support.diagnostics import FilePlace, InputError, input_error, suggestion
 from etcs.support.text_files import decode_text
 
 MOST_BYTES = 5_000_000
@@ -161,7 +161,7 @@ def _delimited(text: str, separator: str, name: str) -> Rows:
             line = reader.line_num + 1
     except csv.Error:
         pass
-    raise input_error(Place(name, line), "syntax", "a quoted cell of this row is never closed")
+    raise input_error(FilePlace(name, line), "syntax", "a quoted cell of this row is never closed")
 
 
 def _markdown(text: str) -> Rows:
@@ -177,7 +177,9 @@ def _lines(rows: Rows, name: str) -> Iterator[SheetRow]:
     for count, (row, line, cells) in enumerate(filled):
         if count >= MOST_ROWS or any(cells[MOST_COLUMNS:]) or max(map(len, cells)) > MOST_CELL:
             limit = f"{MOST_ROWS:,} rows, {MOST_COLUMNS} columns or {MOST_CELL:,} characters a cell"
-            raise input_error(Place(name, line), "too-large", f"this passes the limit of {limit}")
+            raise input_error(
+                FilePlace(name, line), "too-large", f"this passes the limit of {limit}"
+            )
         yield SheetRow(
             SheetCell(clean(text), row, n, line) for n, text in enumerate(cells[:MOST_COLUMNS])
         )

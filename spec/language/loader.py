@@ -13,7 +13,7 @@ from etcs.spec.language.layouts.checker import check_layouts
 from etcs.spec.language.parser import LAYOUT_WORDS, parse
 from etcs.spec.language.source import Chunk, SpecFile
 from etcs.spec.language.specification import Spec
-from etcs.support.diagnostics import InputError, Place, input_error
+from etcs.support.diagnostics import FilePlace, InputError, input_error
 from etcs.support.text_files import MOST_BYTES, read_text
 
 FORMAT = 1
@@ -118,7 +118,9 @@ class _SpecReader:
         self.sources.append(source)
         chunks = list(source.chunks())
         if not chunks:
-            empty = input_error(Place(str(source.path), 1, 1), "empty", "the file declares nothing")
+            empty = input_error(
+                FilePlace(str(source.path), 1, 1), "empty", "the file declares nothing"
+            )
             self.scope.errors += empty.diagnostics
         for chunk in chunks:
             if len(self.scope.errors) > 200:

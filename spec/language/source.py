@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from etcs.support.diagnostics import Diagnostic, Place
+from etcs.support.diagnostics import Diagnostic, FilePlace
 
 _DECLARATION_START = re.compile(r"^[^\s#}|)]", re.MULTILINE)
 
@@ -28,7 +28,7 @@ class SpecFile:
         self, line: int, column: int, width: int, code: str, message: str, hint: str = ""
     ) -> Diagnostic:
         """An error that points at a stretch of one line of this file."""
-        place = Place(str(self.path), line, column, width)
+        place = FilePlace(str(self.path), line, column, width)
         return Diagnostic(place, code, message, hint, self.lines[line - 1])
 
     def chunks(self) -> Iterator["Chunk"]:

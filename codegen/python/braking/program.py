@@ -8,7 +8,7 @@ from etcs.codegen.rewriting import lowered
 from etcs.spec.language.expressions import Apply, Expression, Local, SignalRead, Use, walk
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition, LogicVariable, Rule
-from etcs.support.diagnostics import InputError, Place, input_error
+from etcs.support.diagnostics import FilePlace, InputError, input_error
 
 
 def decided(expression: Expression, test: Use, value: bool) -> Expression:
@@ -138,4 +138,4 @@ class Program:
 
     def _error(self, rule: Rule, message: str) -> InputError:
         source = next(s for s in self.spec.sources if s.name == rule.excerpt.file)
-        return input_error(Place(str(source.path), rule.excerpt.line, 1), "engine", message)
+        return input_error(FilePlace(str(source.path), rule.excerpt.line, 1), "engine", message)

@@ -75,7 +75,7 @@ def test_a_new_order_replaces_the_old_one_and_its_table():
 
 
 @clause("5.10.3.14.1", "5.10.3.14.2")
-def test_pitfall_1_a_conditional_order_that_lists_the_level_changes_nothing():
+def test_a_conditional_order_that_lists_the_level_changes_nothing():
     rig = train("FS", "L2")
     out = rig.group(conditional(1, "L2"))
     assert (out.level, out.mode, out.requests) == ("L2", "FS", ())
@@ -93,7 +93,7 @@ def test_a_conditional_order_tells_national_systems_apart(table, level):
 
 @clause("5.10.1.6")
 @pytest.mark.parametrize("level", ["L0", 7, "L2"])
-def test_pitfall_3_an_order_repeated_behind_the_border_asks_nothing(level):
+def test_an_order_repeated_behind_the_border_asks_nothing(level):
     rig = train("FS")
     rig.group(order(50, level, ack=20))
     rig.move(60)

@@ -42,7 +42,7 @@ def infill(rig, reference, *content):
 
 @clause("3.12.4.6", "5.9.6.1.1", "5.19.6.1.1", "4.4.12.1.2", "4.4.19.1.2")
 @pytest.mark.parametrize("mode", ["OS", "LS"])
-def test_pitfall_5_full_supervision_follows_once_the_min_safe_front_end_has_left(mode):
+def test_full_supervision_follows_once_the_min_safe_front_end_has_left(mode):
     rig = given(area(mode, 0, 200), accuracy=12, length=1000)
     assert rig.driver("ack_mode").mode == mode
     assert rig.move(211, 25).mode == mode
@@ -51,7 +51,7 @@ def test_pitfall_5_full_supervision_follows_once_the_min_safe_front_end_has_left
 
 
 @clause("3.12.4.3")
-def test_pitfall_5_a_new_ma_deletes_the_profile():
+def test_a_new_ma_deletes_the_profile():
     rig = given(area("OS", 0, 500))
     rig.driver("ack_mode")
     assert rig.group(*authority()).mode == "FS"

@@ -126,7 +126,7 @@ def test_without_a_service_brake_a_roll_away_gives_the_emergency_brake():
 
 @pytest.mark.clause("3.14.1.3", "4.4.13.1.2")
 @pytest.mark.parametrize("level", [Level.L1, Level.L2])
-def test_pitfall_4_a_trip_brakes_in_every_cycle_until_it_is_acknowledged_at_standstill(level):
+def test_a_trip_brakes_in_every_cycle_until_it_is_acknowledged_at_standstill(level):
     rig, tripped = towards(100, level=level), []
     rig.cycle = 0.5
     rig.watchers.append(lambda _, out: out.mode == Mode.TR and tripped.append(out.emergency_brake))

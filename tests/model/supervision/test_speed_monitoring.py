@@ -253,7 +253,7 @@ def test_the_planning_area_ends_at_the_first_stop():
 
 
 @pytest.mark.clause("3.13.9.3.5.4", "3.13.2.2.3.1.9")
-def test_pitfall_13_a_weak_guidance_curve_gives_no_jump():
+def test_a_weak_guidance_curve_gives_no_jump():
     """P is the nearer of the two curves at each speed, so it never rises on the way."""
     weak = {"normal_service": NormalService((flat(0.3),) * 3)}
     rig = on_authority(national(Q_NVGUIPERM=1), ma(3000), *track(speed=100), train=weak)
@@ -266,7 +266,7 @@ def test_pitfall_13_a_weak_guidance_curve_gives_no_jump():
 
 
 @pytest.mark.clause("3.13.9.4.8.2", "3.13.9.4.9")
-def test_pitfall_14_a_farther_danger_point_never_lowers_the_release_speed():
+def test_a_farther_danger_point_never_lowers_the_release_speed():
     """The trip lies 10 m + 10 % of 200 m past the EOA; from there, 3 V + V^2 / 2 must fit."""
 
     def release(beyond):

@@ -129,7 +129,7 @@ def test_a_brake_that_needs_no_adhesion_counts_only_while_active(permitted, inac
     ("train", "message"),
     [
         (
-            LAMBDA | {"special_brakes": {"ep": "emergency_only"}},
+            {"special_brakes": {"ep": "emergency_only"}},
             "the ep brake cannot be `emergency_only` (3.13.2.2.6.1, Table 3)",
         ),
         (
@@ -151,3 +151,13 @@ def test_both_refuse_a_train_in_the_same_words(cli, run, tmp_path, train, messag
     (path := tmp_path / "case.json").write_text(json.dumps(case := simple(train)))
     for done in (cli("curves", path), run(case, 0, {"mode": "FS"})):
         assert (done.status, message_of(done)) == (2, message)
+
+
+def test_what_has_no_bearing_on_the_curves_does_not_keep_a_braking_file_from_opening():
+    def limits(case):
+        return {name: list(at) for name, at in Curves(case).limits([40, 120]).items()}
+
+    assert limits(simple(LAMBDA | {"special_brakes": {"ep": "emergency_only"}})) == limits(
+        simple(LAMBDA)
+    )
+    assert limits(simple({}, special_brake_inhibited_from_m=90_000)) == limits(simple({}))

@@ -1,0 +1,1 @@
+"""The standard's tables in spreadsheets. `etcs.table` exports one."""
