@@ -55,3 +55,31 @@ def cli(capsys, tmp_path, monkeypatch):
         return Run(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from helpers.browser import chromium
+
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def browse(browser, tmp_path):
+    """Opens a page, given as its HTML or its path, in Chromium. A script error fails the test."""
+    from helpers.browser import DESKTOP, open_tab
+
+    tabs, faults = [], []
+
+    def open_page(page, screen=DESKTOP):
+        path = tmp_path / f"page-{len(tabs)}.html" if isinstance(page, str) else page
+        if isinstance(page, str):
+            path.write_text(page, "utf-8")
+        tabs.append(open_tab(browser, path, screen, faults))
+        return tabs[-1]
+
+    yield open_page
+    for tab in tabs:
+        tab.close()
+    assert faults == []
