@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
+from etcs.spec.language.clauses import IDENTIFIER
 from etcs.spec.language.source import SpecFile
 from etcs.support.diagnostics import FilePlace, input_error
 
@@ -42,7 +43,9 @@ _NUMBER = re.compile(
 )
 # A file may start by saying that its numbers "are those of SUBSET-036".
 _FOREIGN_FILE = re.compile(r"(?s).{0,200}are (?:those|clauses) of[\s#]+SUBSET-(?!026)")
-_SPEC_TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*"|(?P<comment>#.*)|@(?P<clause>(?:A|\d+)(?:\.\d+)*)')
+_SPEC_TOKEN = re.compile(
+    rf'"(?:[^"\\\n]|\\.)*"|(?P<comment>#.*)|@{IDENTIFIER}|@(?P<clause>(?:A|\d+)(?:\.\d+)*)'
+)
 _ITEM = re.compile(r"\s*[a-z]{1,2}\)?$|\s+[A-Z]\d+$")
 # These declare a signal, take something for granted or record a fault. They state no rule.
 _NOT_RULES = {"input", "state", "assume", "known"}

@@ -10,11 +10,13 @@ from collections.abc import Iterator
 
 from markupsafe import Markup, escape
 
+from etcs.spec.language.clauses import CITED
+
 __all__ = ["highlight"]
 
 DECLARATIONS = """format include standard enum input state constant define formula condition machine
     table exception filter step cycle assume fact invariant never possible theorem reach recover
-    known"""
+    known requirement"""
 KEYWORDS = """version as of final prefer from when if where otherwise passes through on entering set
     to each run belief avoiding except severity cause choice ties take over covers then else steps
     up implies or and not in becomes changes previous any all"""
@@ -38,7 +40,7 @@ _UNIT = f"(?:{'|'.join(UNITS.split())})(?![A-Za-z0-9_])"
 _EVERYWHERE = {
     "comment": r"#.*",
     "string": r'"(?:[^"\\\n]|\\.)*"?',
-    "clause": r"@(?:A|[0-9]+)(?:\.[0-9]+)*",
+    "clause": CITED,
     "label": r"\[[A-Za-z0-9]+\]|\{[0-9]+\}",
 }
 CORE = _EVERYWHERE | {

@@ -13,6 +13,7 @@ from lark import Token
 
 from etcs.spec.baselines import locate
 from etcs.spec.language.checker.tables import split_row
+from etcs.spec.language.clauses import CITED
 from etcs.spec.language.loader import files_in
 from etcs.spec.language.parser import LAYOUT_WORDS, Node, parse
 from etcs.spec.language.source import Chunk, SpecFile
@@ -70,9 +71,7 @@ INDENT = "    "
 _STRING = r'"(?:[^"\\]|\\.)*"'
 _STRINGS = rf"(?:{_STRING}\s*)*"
 _CODE = re.compile(rf'(?:{_STRING}|[^"#])*')
-_ONE_LINE = re.compile(
-    rf'([^"@:(]*(?:\([^)]*\))?[^"@:]*)([^"@]*)({_STRINGS})((?:@[A\d.]+\s*)*)(.*)'
-)
+_ONE_LINE = re.compile(rf'([^"@:(]*(?:\([^)]*\))?[^"@:]*)([^"@]*)({_STRINGS})((?:{CITED}\s*)*)(.*)')
 _MEMBER = re.compile(rf"(\w+)\s*({_STRING})?\s*(as\s*{_STRINGS})?(,?)")
 _TRANSITION = re.compile(r'(p\d+)?\s*->\s*(\w+)([^"@]*)(.*)')
 _ABOUT = re.compile(r'\s*["@]')

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from etcs.spec.language.clauses import CITED
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, MachineCondition, MachineTransition, Table
 from etcs.support.diagnostics import input_error, suggestion
@@ -121,4 +122,4 @@ def _transitions(machine: Machine) -> tuple[tuple[str, ...], ...]:
 def _formula(condition: MachineCondition) -> str:
     """The expression as it is written, on one line. It follows the condition's last clause."""
     code = re.sub(rf"{_STRING}|#.*", " ", condition.excerpt.text)
-    return " ".join(re.split(r"@(?:A|\d+)(?:\.\d+)*", code)[-1].split())
+    return " ".join(re.split(CITED, code)[-1].split())

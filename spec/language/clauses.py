@@ -10,7 +10,16 @@ from collections.abc import Iterable
 from etcs.spec.language.source import SpecFile
 from etcs.support.diagnostics import InputError
 
+# A project's own requirement identifier, such as ACME-DM-1. A.3 and A3 are not: A is the appendix.
+IDENTIFIER = r"(?:[B-Zb-z]|[Aa][-_][A-Za-z0-9]|[Aa][A-Za-z])(?:[-_.]?[A-Za-z0-9])*"
+# What a rule cites: an identifier or a clause number.
+CITED = rf"@(?:{IDENTIFIER}|(?:A|[0-9]+)(?:\.[0-9]+)*)"
 _ENTRY = re.compile(r"((?:(?:A|\d+)\.)*)(\d{1,3})(?:-(\d{1,3}))?")
+
+
+def is_identifier(cited: str) -> bool:
+    """Whether this is a project's own requirement identifier, and not a clause number."""
+    return re.fullmatch(IDENTIFIER, cited) is not None
 
 
 def read_clauses(sources: Iterable[SpecFile]) -> frozenset[str]:

@@ -15,6 +15,7 @@ from etcs.spec.language.tree import (
     Machine,
     Reach,
     Recovery,
+    Rule,
     Step,
     Table,
 )
@@ -40,6 +41,7 @@ class Spec:
     known: dict[str, Known]
     sources: tuple[SpecFile, ...] = field(repr=False)
     layouts: Layouts | None = None
+    requirements: dict[str, Rule] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Spec {self.standard} {self.version}>"

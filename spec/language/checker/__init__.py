@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from etcs.spec.language.checker import claims, dependencies, machines, steps, tables, values
 from etcs.spec.language.checker.scope import Declaration, Passes, Scope, unquote
+from etcs.spec.language.clauses import is_identifier
 from etcs.spec.language.source import SpecFile
 from etcs.spec.language.specification import Spec
-from etcs.spec.language.tree import Known, Machine, Table, TableException
+from etcs.spec.language.tree import Known, Machine, Rule, Table, TableException
 
 
 def _machines(passes: Passes, known: Sequence[Known]) -> list[Machine]:
@@ -40,6 +41,17 @@ def _standard(scope: Scope, declaration: Declaration) -> tuple[str, str]:
     return unquote(name), unquote(version)
 
 
+def _requirement(scope: Scope, declaration: Declaration) -> None:
+    cited, *texts = declaration.parts
+    if not is_identifier(name := cited[1:]):
+        hint = "an identifier starts with a letter, such as @ACME-DM-1"
+        raise scope.fail(cited, "syntax", f"{name} is a clause number", hint)
+    scope.declare(cited, "requirement")
+    scope.requirements[name] = Rule(
+        description=" ".join(map(unquote, texts)), clauses=(name,), excerpt=scope.excerpt()
+    )
+
+
 def check(scope: Scope, declarations: Sequence[Declaration], sources: Sequence[SpecFile]) -> Spec:
     """Check the declarations and build the specification.
 
@@ -48,6 +60,7 @@ def check(scope: Scope, declarations: Sequence[Declaration], sources: Sequence[S
     """
     passes = Passes(scope, declarations)
     each = passes.each
+    each(_requirement, "requirement")
     each(values.declare_enum, "enum")
     each(values.declare_value, "variable", "constant", "definition", "machine", "table")
     each(tables.declare_filter, "filter")
@@ -73,6 +86,7 @@ def check(scope: Scope, declarations: Sequence[Declaration], sources: Sequence[S
         recoveries={rule.name: rule for rule in each(claims.check_recovery, "recover")},
         known={record.name: record for record in known},
         sources=tuple(sources),
+        requirements=scope.requirements,
     )
     scope.errors += dependencies.check_expansion(spec)
     if not scope.errors:

@@ -8,9 +8,10 @@ from typing import Any, TypedDict, TypeVar
 
 from lark import Token, Tree
 
+from etcs.spec.language.clauses import is_identifier
 from etcs.spec.language.parser import Node
 from etcs.spec.language.source import Chunk
-from etcs.spec.language.tree import Excerpt, Parameters
+from etcs.spec.language.tree import Excerpt, Parameters, Rule
 from etcs.spec.language.types import BOOL, QUANTITIES, Enumeration, Type
 from etcs.support.diagnostics import Diagnostic, suggestion
 
@@ -87,6 +88,7 @@ class Scope:
     enums: dict[str, Enumeration] = field(default_factory=dict)
     symbols: dict[str, Symbol] = field(default_factory=dict)
     places: dict[tuple[str, str], str] = field(default_factory=dict)
+    requirements: dict[str, Rule] = field(default_factory=dict)
     chunk: Chunk = field(init=False)
 
     @contextmanager
@@ -201,19 +203,30 @@ class Scope:
         """The description, clauses and text of a declaration, or of one `part` of it.
 
         If `needs_clause` is given, a missing clause is an error at that token. A part that cites no
-        clause takes the `inherited` ones.
+        clause takes the `inherited` ones. Requirement identifiers follow the clause numbers.
         """
         texts = [unquote(t) for t in tokens(node) if t.type == "STRING"]
         cited = [t for t in tokens(node) if t.type == "CLAUSE"]
         for token in cited:
-            if self.clauses is not None and token[1:] not in self.clauses:
-                hint = "check the number; a new clause goes in the folder's .clauses file"
-                self.fail(token, "unknown-clause", f"there is no clause {token[1:]}", hint)
+            self._check_cited(token)
         if needs_clause is not None and not cited:
             hint = "add the clause that it comes from, such as @4.6.3"
             self.fail(needs_clause, "no-clause", f"`{needs_clause}` cites no clause", hint)
-        clauses = tuple(token[1:] for token in cited) or inherited
+        clauses = tuple(sorted((token[1:] for token in cited), key=is_identifier)) or inherited
         return About(description=" ".join(texts), clauses=clauses, excerpt=self.excerpt(part))
+
+    def _check_cited(self, token: Token) -> None:
+        """A clause or an identifier must exist, if the spec lists any of its kind."""
+        cited = token[1:]
+        if is_identifier(cited):
+            if self.requirements and cited not in self.requirements:
+                hint = suggestion(cited, self.requirements)
+                if not hint.startswith("did you"):
+                    hint = f'declare it: requirement {token} "what it asks for"'
+                self.fail(token, "unknown-requirement", f"there is no requirement {cited}", hint)
+        elif self.clauses is not None and cited not in self.clauses:
+            hint = "check the number; a new clause goes in the folder's .clauses file"
+            self.fail(token, "unknown-clause", f"there is no clause {cited}", hint)
 
     def excerpt(self, part: Node | Token | None = None) -> Excerpt:
         """The lines of the declaration that is being checked, or of one part of it."""
