@@ -56,7 +56,10 @@ class _State:
         if self._same_text():
             return
         read = [bodies.values() for bodies in self.bodies]
-        inquiry = Inquiry(self.pair, self._probe, read, self.pair.formulas, self._assumed)
+        borrowed = self.pair.formulas
+        inquiry = Inquiry(
+            self.pair, self._probe, read, borrowed, self._assumed, self._causes, self._moves
+        )
         affected = [t for t in self.targets if inquiry.possible(partial(_differs_on, t))]
         shown: set[str] = set()
         plain = [(partial(self._only, side, t), True) for t in affected for side in SIDES]
@@ -73,6 +76,26 @@ class _State:
         """One side goes to the target, and the other stays."""
         moves = any_of(outcomes[1 - side][f"may {t}"] for t in self.targets)
         return all_of([outcomes[side][f"goes {target}"], negation(moves)])
+
+    def _causes(self, *outcomes: Observed) -> list[list[str]]:
+        """The conditions that the example is about, as far as each side has them.
+
+        They are those that hold on some side, for a target to which some side may go.
+        """
+        held = {
+            f"[{label}]": None
+            for machine, outcome in zip(self.machines, outcomes, strict=True)
+            for t in machine.exits[self.state]
+            if any(each[f"may {t.target}"] for each in outcomes)
+            for label in t.conditions
+            if outcome[f"[{label}]"]
+        }
+        return [[key for key in held if key in outcome] for outcome in outcomes]
+
+    def _moves(self, *outcomes: Observed) -> list[list[str]]:
+        """The keys that say where each side goes, and by which conditions."""
+        keys = [f"{verb} {target}" for target in self.targets for verb in ("may", "goes")]
+        return [keys + causes for causes in self._causes(*outcomes)]
 
     def _same_text(self) -> bool:
         cells = [
@@ -123,6 +146,7 @@ class _State:
             machine=self.machines[NEW].name,
             state=self.state,
             inputs=example.inputs,
+            deciding=example.deciding,
             old=self._way(OLD, example.old),
             new=self._way(NEW, example.new),
             within_assumptions=within_assumptions,

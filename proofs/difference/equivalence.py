@@ -10,8 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
-import z3
-
+from etcs.proofs.difference.choosing import ARITHMETIC_LIMIT, first_model, fresh_model
 from etcs.proofs.difference.pair import SIDES, SpecPair
 from etcs.proofs.difference.results import Example, Relation
 from etcs.proofs.difference.valuations import (
@@ -24,7 +23,6 @@ from etcs.proofs.difference.valuations import (
     holding,
     modelled,
     plain,
-    resting,
     varied,
 )
 from etcs.proofs.encoder import UnsupportedError
@@ -33,16 +31,18 @@ from etcs.proofs.symbols import Symbolic, equal
 from etcs.proofs.terms import Term, all_of, any_of, negation
 from etcs.spec.language import analysis
 from etcs.spec.language.expressions import Expression, locals_in
-from etcs.spec.language.tree import Parameters
-from etcs.spec.language.types import BOOL, Quantity
+from etcs.spec.language.tree import Parameters, Value
+from etcs.spec.language.types import BOOL, Enumeration, Quantity
 
 Observed: TypeAlias = Mapping[str, Symbolic]
 Probe: TypeAlias = Callable[[Valuation, int], Observed]
 DifferenceGoal: TypeAlias = Callable[[Observed, Observed], Term]
+# Given what each side observes in an example, the keys on each side that the example is about.
+Focus: TypeAlias = Callable[[Observed, Observed], Sequence[Collection[str]]]
 
 SAMPLES = 24
-# Arithmetic that z3 has not settled in this many steps rarely is settled at all.
-ARITHMETIC_LIMIT = 1_000_000
+# How many other values a signal is given, to see whether arithmetic depends on it.
+NUDGES = 6
 
 
 def unequal(old: Symbolic, new: Symbolic) -> Term:
@@ -55,6 +55,11 @@ def unequal(old: Symbolic, new: Symbolic) -> Term:
 def any_differs(old: Observed, new: Observed) -> Term:
     """The term which says that the sides differ in at least one observed value."""
     return any_of(unequal(old[key], new[key]) for key in old)
+
+
+def unequal_keys(old: Observed, new: Observed) -> Sequence[Collection[str]]:
+    """For each side, the keys under which the two have different plain values."""
+    return [[key for key in old if key in new and unequal(old[key], new[key])]] * len(SIDES)
 
 
 @dataclass(frozen=True)
@@ -72,9 +77,23 @@ class _Trial:
     new: Observed
 
     @property
-    def example(self) -> Example:
-        old, new = ({k: plain(v) for k, v in side.items()} for side in (self.old, self.new))
-        return Example(self.world.witness, old, new)
+    def sides(self) -> tuple[Observed, Observed]:
+        return self.old, self.new
+
+    def agrees(self, outcomes: Sequence[Observed], keys: Sequence[Collection[str]]) -> Term:
+        """The term which says that `outcomes` have this trial's values under each side's keys."""
+        pairs = ((outcomes[s][key], self.sides[s][key]) for s in SIDES for key in keys[s])
+        return negation(any_of(unequal(*pair) for pair in pairs))
+
+    def gap(self, keys: Iterable[str]) -> Observed:
+        """How the sides differ: by how much for a number, and else by their two values."""
+        found: dict[str, Symbolic] = {}
+        for key in keys:
+            if isinstance(self.old.get(key), float):
+                found[key] = self.new[key] - self.old[key]
+            else:
+                found |= {f"{s} {key}": self.sides[s].get(key, False) for s in SIDES}
+        return found
 
 
 @dataclass
@@ -83,6 +102,7 @@ class Inquiry:
 
     `expressions` is all that the probe reads on each side. The old side takes the rules in
     `borrowed` from the new. `premise` gives the assumptions that an example may be asked to keep.
+    An example must give the values under the keys of `told`, and is to explain those of `focus`.
     """
 
     pair: SpecPair
@@ -90,6 +110,8 @@ class Inquiry:
     expressions: Sequence[Iterable[Expression]]
     borrowed: Collection[str] = ()
     premise: Callable[[Valuation], Term] = lambda _: True
+    focus: Focus = unequal_keys
+    told: Focus = unequal_keys
     _samples: list[_Trial | None] = field(default_factory=list, init=False)
 
     def find(
@@ -104,7 +126,7 @@ class Inquiry:
             if seed == len(self._samples):
                 self._samples.append(self._tried(arbitrary(seed)))
             if trial := self._meeting(goal, assumed, self._samples[seed]):
-                return InquiryResult(self._shrunk(goal, assumed, trial).example)
+                return InquiryResult(self._example(self._shrunk(goal, assumed, trial)))
         try:
             return self._solve(goal, foreign, assumed)
         except (UnsupportedError, GaveUpError):
@@ -135,8 +157,13 @@ class Inquiry:
         if self._numeric:
             solver.z3.set(rlimit=ARITHMETIC_LIMIT)
         solver.add(*world.vocabulary.domains)
+        return solver, solver.switch(premise), solver.switch(self._common)
+
+    @cached_property
+    def _common(self) -> Term:
+        world = self._encoded[0]
         strange = (world.vocabulary.has(k, m) for k, u in world.asked.items() for m in u.foreign)
-        return solver, solver.switch(premise), solver.switch(negation(any_of(strange)))
+        return negation(any_of(strange))
 
     def _check(self, goal: DifferenceGoal, foreign: bool, assumed: bool) -> tuple[str, list[Term]]:
         if (term := goal(*self._encoded[1])) is False:
@@ -149,31 +176,63 @@ class Inquiry:
         status, fixed = self._check(goal, foreign, assumed)
         if status != "sat":
             return InquiryResult(impossible=status == "unsat")
-        solver = self._solver[0]
-        model = self._unsigned(fixed) if self._numeric else solver.quietest(fixed, self._wishes)[0]
-        source = modelled(model, self._encoded[0])
+        world, observed, premise = self._encoded
+        if self._numeric:
+            terms = [goal(*observed), foreign or self._common, premise if assumed else True]
+            source = modelled(fresh_model(terms, world), world)
+        else:
+            source = modelled(first_model(self._solver[0], fixed, world), world)
         # z3's numbers may rest on a root that it does not know, but its choices are a good lead.
         sources = [source, *(varied(source, seed) for seed in range(SAMPLES * self._numeric))]
         trials = (self._meeting(goal, assumed, self._tried(each)) for each in sources)
         trial = next(filter(None, trials), None)
         if trial and self._numeric:
             trial = self._shrunk(goal, assumed, trial)
-        return InquiryResult(trial.example if trial else None)
+        return InquiryResult(self._example(trial) if trial else None)
 
-    def _unsigned(self, fixed: list[Term]) -> Any:
-        """A model without negative speeds and times, if there is one."""
-        solver, symbols = self._solver[0], self._encoded[0].vocabulary.symbols.values()
-        model = solver.model()
-        natural = solver.switch(all_of(s >= 0 for s in symbols if isinstance(s, z3.ArithRef)))
-        return solver.model() if solver.check([*fixed, natural]) == "sat" else model
+    def _example(self, trial: _Trial) -> Example:
+        """The example of a trial, with the signals that decide it.
 
-    @cached_property
-    def _wishes(self) -> dict[str, Term]:
-        world = self._encoded[0]
-        usual = (u for u in world.asked.values() if u.default is not None)
-        return {
-            u.key: self._solver[0].switch(world.vocabulary.has(u.key, resting(u))) for u in usual
-        }
+        Those are the signals that must leave their defaults for it, and those at their defaults
+        that the values in focus rest on. A value that only an assumption needs is left out.
+        """
+        told, focus = self.told(*trial.sides), self.focus(*trial.sides)
+        bare = self._shrunk(lambda *outcomes: trial.agrees(outcomes, told), False, trial)
+        needed = (self._influential if self._numeric else self._sufficient)(bare, focus)
+        shown = {*needed, *bare.world.witness}
+        deciding = {key: value for key, value in bare.world.values.items() if key in shown}
+        old, new = ({key: plain(value) for key, value in side.items()} for side in trial.sides)
+        return Example(trial.world.witness, old, new, deciding)
+
+    def _sufficient(self, trial: _Trial, focus: Sequence[Collection[str]]) -> list[str]:
+        """Signals whose values settle the focus whatever the others are. None can be left out."""
+        (world, observed, _), solver = self._encoded, self._solver[0]
+        values, moved = trial.world.values, trial.world.witness
+        keys = sorted((k for k in reversed(values) if k in world.asked), key=lambda k: k in moved)
+        literals = {key: world.vocabulary.has(key, values[key]) for key in keys}
+        otherwise = solver.switch(negation(trial.agrees(observed, focus)))
+        if solver.check([otherwise, *literals.values()]) != "unsat":
+            return keys
+        return solver.minimal_core([otherwise], literals)
+
+    def _influential(self, trial: _Trial, focus: Sequence[Collection[str]]) -> list[str]:
+        """The signals of which another value alone changes the gap between the sides."""
+        keys, values = [key for side in focus for key in side], trial.world.values
+
+        def moves(key: str, value: Value) -> bool:
+            other = self._tried(holding(values | {key: value}))
+            return bool(other and any_differs(trial.gap(keys), other.gap(keys)))
+
+        def others(key: str) -> list[Value]:
+            signal = trial.world.asked[key]
+            if isinstance(signal.type, Enumeration):
+                return [name for name in signal.type.names if name not in signal.foreign]
+            if signal.type == BOOL:
+                return [not values[key]]
+            return [arbitrary(2 * seed)(signal) for seed in range(NUDGES)]
+
+        usual = (key for key in values if key not in trial.world.witness)
+        return [key for key in usual if any(moves(key, value) for value in others(key))]
 
     def _tried(self, source: ValueSource) -> _Trial | None:
         """What the evaluator makes of these values, unless the arithmetic is undefined for them."""
@@ -196,10 +255,12 @@ class Inquiry:
 
     def _shrunk(self, goal: DifferenceGoal, assumed: bool, trial: _Trial) -> _Trial:
         """Put back the default of each signal that the goal does not need."""
-        for key in trial.world.witness:
-            if key in trial.world.values:
-                rest = {k: value for k, value in trial.world.values.items() if k != key}
-                trial = self._meeting(goal, assumed, self._tried(holding(rest))) or trial
+        before = None
+        while trial.world.witness != before:
+            for key in (before := trial.world.witness):
+                if key in trial.world.values:
+                    rest = {k: value for k, value in trial.world.values.items() if k != key}
+                    trial = self._meeting(goal, assumed, self._tried(holding(rest))) or trial
         return trial
 
 

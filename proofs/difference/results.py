@@ -36,11 +36,17 @@ def value_text(value: Value) -> str:
 
 @dataclass(frozen=True)
 class Example:
-    """Signal values, and what each side makes of them. Any other signal has its default."""
+    """Signal values, and what each side makes of them.
+
+    `inputs` are the signals that are not at their defaults. `deciding` are the signals that bring
+    about the difference, at their defaults or not. Either gives `old` and `new` if every other
+    signal has its default.
+    """
 
     inputs: dict[str, Value]
     old: dict[str, Value]
     new: dict[str, Value]
+    deciding: dict[str, Value] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,7 +154,7 @@ class MachineMove:
 class Divergence:
     """Inputs on which two machines leave a state in different ways.
 
-    Without `inputs`, z3 could not tell whether there are any.
+    Without `inputs`, z3 could not tell whether there are any. `deciding` is as in an `Example`.
     """
 
     table: str
@@ -158,6 +164,7 @@ class Divergence:
     old: MachineMove | None = None
     new: MachineMove | None = None
     within_assumptions: bool = True
+    deciding: dict[str, Value] | None = None
 
     def as_json(self) -> dict[str, Any]:
         """The divergence as an entry of `divergences` in diff.json."""
@@ -166,6 +173,7 @@ class Divergence:
             "machine": self.machine,
             "from": self.state,
             "inputs": self.inputs,
+            "deciding": self.deciding,
             "old": self.old and self.old.as_json(),
             "new": self.new and self.new.as_json(),
             "within_assumptions": self.within_assumptions,

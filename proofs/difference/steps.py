@@ -88,4 +88,4 @@ def _common_slots(pair: SpecPair, names: dict[str, None]) -> list[str]:
 def _where_unequal(example: Example) -> Example:
     keys = [k for k in example.old if unequal(lifted(example.old[k]), lifted(example.new[k]))]
     old, new = ({key: side[key] for key in keys} for side in (example.old, example.new))
-    return Example(example.inputs, old, new)
+    return replace(example, old=old, new=new)

@@ -47,7 +47,7 @@ def _change(change: RuleChange) -> Iterator[str]:
     if change.subject != "transition" or not texts or change.old == change.new:
         for example in change.examples:
             old, new = outline.outcomes_text(example)
-            yield f"      {old} => {new} with {outline.values_text(example.inputs)}"
+            yield f"      {old} => {new} with {outline.values_text(example.deciding)}"
 
 
 def _ways(difference: Difference) -> Iterator[list[str]]:
@@ -59,7 +59,7 @@ def _way(found: Divergence) -> str:
     if found.inputs is None:
         return f"  {found.state}: unknown; z3 could not tell whether they differ"
     outside = "" if found.within_assumptions else " (against an assumption)"
-    inputs = outline.values_text(found.inputs)
+    inputs = outline.values_text(found.deciding or {})
     return f"  {found.state}: {found.old} => {found.new} with {inputs}{outside}"
 
 
