@@ -1,7 +1,7 @@
 """Answers the questions of `etcs explain`, with the cells and clauses that decide them."""
 
-import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from etcs.spec.language.evaluator import Evaluator
@@ -9,6 +9,7 @@ from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Definition, FilterStage, Machine, MachineTransition, Value
 from etcs.spec.language.types import Enumeration
 from etcs.support.diagnostics import input_error, suggestion
+from etcs.support.typed_values import TypedValueError, name_among, plain_name
 
 
 @dataclass(frozen=True)
@@ -57,23 +58,15 @@ class Leg:
 
 def member_named(enum: Enumeration, word: str, what: str) -> str:
     """A member by its name, description or printed name, in any letter case."""
-
-    def plain(text: str) -> str:
-        return re.sub(r"[\W_]+", " ", text).strip().lower()
-
-    if word in enum.by_name:
-        return word
-    spellings = {
-        m.name: [plain(t) for t in (m.name, m.description, " ".join(m.printed))]
-        for m in enum.members
-    }
-    exact = [name for name, texts in spellings.items() if plain(word) in filter(None, texts)]
-    begun = [
+    spellings = {m.name: (m.description, " ".join(m.printed)) for m in enum.members}
+    with suppress(TypedValueError):
+        return name_among(word, spellings)
+    found = [
         name
         for name, texts in spellings.items()
-        if any(t.startswith(f"{plain(word)} ") for t in texts)
+        if any(f"{plain_name(t)} ".startswith(f"{plain_name(word)} ") for t in (name, *texts) if t)
     ]
-    if len(found := exact or begun) == 1:
+    if len(found) == 1 and not word.lstrip().startswith("-"):
         return found[0]
     hint = f"it could be {', '.join(found)}" if found else suggestion(word, enum.names)
     raise input_error(word or what, "unknown-name", f"this is not one {what}", hint)

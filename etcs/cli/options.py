@@ -4,7 +4,7 @@ import json
 import os
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -64,6 +64,18 @@ Sequences = Annotated[
     bool,
     typer.Option("--sequences", help="Runs from power-on, for a program whose mode cannot be set."),
 ]
+
+
+def quantity_option(option: str, unit: str, metavar: str, text: str) -> Any:
+    """Make an option that takes a number in `unit`, or a number with a unit of its own."""
+
+    def read(given: object) -> float:
+        from etcs.support.typed_values import in_option, quantity
+
+        with in_option(option, given):
+            return quantity(str(given), unit)
+
+    return typer.Option(option, parser=read, metavar=metavar, help=text)
 
 
 def json_text(document: object) -> str:

@@ -3,7 +3,10 @@
 import itertools
 from typing import Annotated, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from etcs.simulation.keys import Keys
+from etcs.support.typed_values import level_named
 
 T = TypeVar("T")
 
@@ -51,14 +54,6 @@ CLAUSES = {
 }
 
 
-class Keys(BaseModel):
-    """A table of a user's file. Unknown keys, and values of the wrong type, are refused."""
-
-    model_config = ConfigDict(
-        extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True
-    )
-
-
 def _rising(key: str, from_zero: bool = False) -> AfterValidator:
     def check(items: list[T]) -> list[T]:
         starts = [getattr(item, key) for item in items]
@@ -70,6 +65,10 @@ def _rising(key: str, from_zero: bool = False) -> AfterValidator:
         return items
 
     return AfterValidator(check)
+
+
+def _level_number(given: object) -> int:
+    return int(level_named(given, ("L1", "L2", "L3"))[1])
 
 
 class DecelerationStep(Keys):
@@ -255,13 +254,15 @@ class TrackKeys(Keys):
     slippery_rail: bool = False
     special_brake_inhibited_from_m: Location | None = None
     brake_inhibitions: list[Inhibition] = []
-    level: Annotated[int, Field(ge=1, le=3)] | None = None
+    level: Annotated[int, BeforeValidator(_level_number)] | None = None
     reference_balise_m: Location | None = None
     location_accuracy_m: Distance | None = None
 
 
 class Assumptions(Keys):
     """What the tables assume about the measurements of the train."""
+
+    UNITS = {"V_ura": "km/h", "train_front": "m"}
 
     V_ura: Literal["f41", "not_compensated"] | Speed = "f41"
     position_inaccuracy_m: Distance = 0

@@ -8,10 +8,12 @@ from functools import partial
 
 from etcs.simulation.braking.curves import CaseCurves, Target
 from etcs.simulation.braking.documents import BrakingDocument
+from etcs.simulation.braking.schema import Assumptions
 from etcs.simulation.braking.setting import BrakingCode
 from etcs.support.diagnostics import input_error
 from etcs.support.documents import KeyPath
 from etcs.support.progress import Progress, unshown
+from etcs.support.typed_values import TypedValueError, in_option, quantity, unit_of_key
 from etcs.support.workers import results_in_order
 
 MOST_VALUES = 10_000
@@ -48,16 +50,20 @@ class CurvesRun:
     warnings: list[str]
 
 
-def numbers(option: str, text: str) -> list[float]:
-    """Read an option's numbers: `10,20.5`, or `FROM:TO:STEP` with both ends included."""
+def numbers(option: str, text: str, unit: str) -> list[float]:
+    """Read an option's quantities: `10,20.5`, or `FROM:TO:STEP` with both ends included.
+
+    Each may have a unit, as in `800m,1.2km`. A bare number is in `unit`.
+    """
     is_range = text.count(":") == 2
-    try:
-        values = [float(item) for item in text.split(":" if is_range else ",")]
-    except ValueError:
-        values = [math.nan]
-    if not all(map(math.isfinite, values)):
-        hint = "write numbers such as 10,20.5 or a range such as 10:160:10"
-        raise input_error(option, "option", f"cannot read `{text[:60]}`", hint)
+    items = text.split(":" if is_range else ",")
+    with in_option(option, text):
+        try:
+            values = [quantity(item, unit) for item in items]
+        except TypedValueError as error:
+            hint = "write numbers such as 10,20.5 or a range such as 10:160:10"
+            raise TypedValueError(error.message, hint) from None
+        _check_one_unit(items, values, unit)
     if is_range:
         start, end, step = values
         if not (step > 0 and start <= end and (end - start) / step < MOST_VALUES):
@@ -65,6 +71,14 @@ def numbers(option: str, text: str) -> list[float]:
             raise input_error(option, "option", message)
         values = [round(start + n * step, 9) for n in range(int((end - start) / step + 1e-9) + 1)]
     return values
+
+
+def _check_one_unit(items: list[str], values: list[float], unit: str) -> None:
+    """Refuse `1,2 km`, which could be 1 m and 2 km, 1 km and 2 km, or 1.2 km."""
+    numerals = [re.sub(r"(?<=[\d.])\s*(?![eE][-+]?\d)[^\d.\s].*", "", item) for item in items]
+    bare = [item for item, numeral in zip(items, numerals, strict=True) if item == numeral]
+    if any(quantity(item, unit) for item in bare) and values != [quantity(n, "") for n in numerals]:
+        raise TypedValueError("it is ambiguous", f"give each number its unit, or all in {unit}")
 
 
 def variants(
@@ -80,13 +94,14 @@ def variants(
         hint = "write a key and its values, such as train.brake_percentage=60:160:20"
         raise input_error("--sweep", "option", f"cannot read `{sweep[:60]}`", hint)
     path: KeyPath = tuple(int(k) if k.isdecimal() else k for k in re.findall(r"\w+", key))
+    unit = str(Assumptions.UNITS.get(str(path[-1])) or unit_of_key(str(path[-1])) or "")
     return [
         Variant(
             f"{base.name}, " * (len(found) > 1) + f"{path[-1]} = {value:.12g}",
             base.document.with_value(path, int(value) if value.is_integer() else value),
         )
         for base in found
-        for value in numbers("--sweep", text)
+        for value in numbers("--sweep", text, unit)
     ]
 
 

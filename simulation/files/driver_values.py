@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from etcs.model.braking.train_data import BrakePosition
-from etcs.simulation.braking.schema import Keys
+from etcs.simulation.keys import Keys
 
 
 def _characters(given: object) -> object:

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from etcs.simulation.braking.schema import Distance, Keys, Location, Permille, Speed
+from etcs.simulation.braking.schema import Distance, Location, Permille, Speed
+from etcs.simulation.keys import Keys, a_level, a_mode
 
 Duration = Annotated[float, Field(ge=0, le=1e6)]
 Country = Annotated[int, Field(ge=0, le=1023)]
@@ -83,7 +84,7 @@ class SignalKeys(Keys):
 class ModeAreaKeys(Keys):
     """A stretch of the line that is passed in OS, LS or SH."""
 
-    mode: Literal["OS", "LS", "SH"]
+    mode: Annotated[Literal["OS", "LS", "SH"], a_mode(("OS", "LS", "SH"))]
     from_m: Location
     to_m: Location
     speed_kmh: Speed | None = None
@@ -104,8 +105,13 @@ class RecordedMessageKeys(Keys):
 class LineKeys(Keys):
     """The keys at the top of a line."""
 
+    UNITS = {
+        "speed_profile_kmh": ("m", "km/h"),
+        "gradient_permille": ("m", "permille"),
+    }
+
     system_version: Version | None = None
-    level: Literal["L1", "L2"] | None = None
+    level: Annotated[Literal["L1", "L2"], a_level(("L1", "L2"))] | None = None
     speed_profile_kmh: Annotated[list[SpeedChange], AfterValidator(_rising)] = []
     gradient_permille: Annotated[list[GradientChange], AfterValidator(_rising)] = []
     balise_groups: list[GroupKeys] = []

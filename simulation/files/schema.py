@@ -8,8 +8,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from etcs.model.contract import Data, Level, Mode, Request, Status
 from etcs.model.dmi import driver_actions as actions
 from etcs.simulation.braking import schema as braking
-from etcs.simulation.braking.schema import Distance, Keys, Location, Speed
+from etcs.simulation.braking.schema import Distance, Location, Speed
 from etcs.simulation.files.line_schema import Country, Duration, GroupNumber, Table, Version
+from etcs.simulation.keys import Keys
 from etcs.simulation.record import KINDS
 from etcs.support.diagnostics import suggestion
 

@@ -10,13 +10,13 @@ from etcs.model.codec.records import NOMINAL
 from etcs.model.interface.cycle import Action, Inputs
 from etcs.model.interface.setup import Start
 from etcs.model.units import from_kmh
-from etcs.simulation.braking.schema import Keys
 from etcs.simulation.files import line_schema, schema
 from etcs.simulation.files.documents import ScenarioDocument, Telegrams
 from etcs.simulation.files.driver_values import ENTRIES
 from etcs.simulation.files.json_values import BadValueError, fields_of, in_si
 from etcs.simulation.files.lines import COUNTRY
 from etcs.simulation.groups import header_of
+from etcs.simulation.keys import Keys
 from etcs.simulation.scenario import Between, Expectation, Logged, ScenarioStep
 from etcs.support.diagnostics import suggestion
 from etcs.support.documents import KeyPath

@@ -11,6 +11,7 @@ from etcs.model.codec.records import NOMINAL, REVERSE, Header, Unit, directions
 from etcs.model.codec.translation import Translated
 from etcs.simulation.telegrams.json_output import Json
 from etcs.support.diagnostics import InputError, input_error, suggestion
+from etcs.support.typed_values import in_option, level_named, mode_named
 
 Signals = dict[str, Any]
 
@@ -28,19 +29,6 @@ _SIDES = {REVERSE: "reverse", NOMINAL: "nominal"}
 
 def _unsuitable(cause: object) -> InputError:
     return input_error("--mode", "no-filter", f"this spec cannot filter information: {cause}")
-
-
-def _member(option: str, given: str, enum: Any) -> str:
-    """A mode or level as people type it: `fs`, `2`, `L2`."""
-    names = [str(member) for member in enum]
-    for name in names:
-        if given.upper() in (
-            name.upper(),
-            name.upper().removeprefix("L") if name[1:].isdigit() else name,
-        ):
-            return name
-    hint = f"expected one of {', '.join(names)}"
-    raise input_error(option, "option", f"unknown {option[2:]} `{given}`", hint)
 
 
 @dataclass
@@ -68,8 +56,10 @@ class InformationFilters:
         missing = [name for name in ("Mode", "Level", "Information") if not hasattr(self.srs, name)]
         if missing or not hasattr(self.srs.tables, "acceptance") or not self.language.carried:
             raise _unsuitable(f"it lacks {', '.join(missing) or '`acceptance` or `carriers`'}")
-        state = {"mode": _member("--mode", mode, self.srs.Mode)}
-        state["level"] = _member("--level", level, self.srs.Level)
+        with in_option("--mode", mode):
+            state = {"mode": mode_named(mode, self.srs.Mode, self.srs.enums.FULL_MODE_NAMES)}
+        with in_option("--level", level):
+            state["level"] = level_named(level, self.srs.Level)
         self.given = dict(map(self._given, given))
         self.state: Signals = state | GRANTED | self.given
 

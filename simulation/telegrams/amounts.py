@@ -2,14 +2,13 @@
 
 import re
 from decimal import Decimal
+from fractions import Fraction
 
 from etcs.model.codec.variables import NO_DIGIT, ValueRange, Variable
+from etcs.model.generated.v4_0_0.enums import FULL_MODE_NAMES
 from etcs.simulation.telegrams.draft import DraftError
 from etcs.support.diagnostics import suggestion
-
-_AMOUNT = re.compile(r"([-+]?[0-9]{1,20}(?:\.[0-9]{1,20})?) *([^0-9.,\s]\S*)?")
-_OTHER_UNITS = {("km", "m"): Decimal(1000), ("cm", "m"): Decimal("0.01"), ("min", "s"): Decimal(60)}
-_SPELLINGS = {"‰": "permille", "m/s²": "m/s2", "m/s^2": "m/s2"}
+from etcs.support.typed_values import TypedValueError, exact_quantity, level_spellings, name_among
 
 
 class ScaleError(DraftError):
@@ -27,20 +26,23 @@ def raw_of(variable: Variable, given: object, scale: Decimal | None) -> int:
         if given in variable.answers:
             return variable.answers[given]
         given = "yes" if given else "no"
-    elif isinstance(given, str) and (given := " ".join(given.split())).lower() in labels:
-        return labels[given.lower()]
+    elif isinstance(given, str) and (raw := _labelled(labels, given)) is not None:
+        return raw
     if isinstance(given, dict) and list(given) == ["raw"] and type(given["raw"]) is int:
         return given["raw"]
     if runs := [run for run in variable.runs if run.origin]:
         return _quantity(variable, runs, given, scale)
     if variable.form == "digits":
         return _digits(variable, given)
-    if variable.form == "bits" and isinstance(given, list):
-        return _flags(variable, given)
+    if variable.form == "bits" and isinstance(given, list | str):
+        return _flags(variable, given if isinstance(given, list) else [given])
     if variable.joins and isinstance(given, dict):
         return _joined(variable, given)
     if isinstance(given, int):
         return given
+    if isinstance(given, str) and f"level {given.strip()}" in labels:
+        hint = f'it could be a code or a level: write "L{given.strip()}" for the level'
+        raise _refusal(variable, given, hint)
     raise _refusal(variable, given)
 
 
@@ -54,15 +56,30 @@ def _shown(given: object) -> str:
     return (repr(given) if isinstance(given, str) else str(given))[:60]
 
 
-def _amount(given: object, unit: str) -> Decimal | None:
+def _labelled(labels: dict[str, int], given: str) -> int | None:
+    """Find a meaning by its label. A mode may have its full name, and a level may be `L2`."""
+    if given.lower() in labels:
+        return labels[given.lower()]
+    spellings = {
+        label: level_spellings(label)[1:]
+        if label.startswith("level ")
+        else (FULL_MODE_NAMES.get(label.upper(), label),)
+        for label in labels
+    }
+    try:
+        return labels[name_among(given, spellings)]
+    except TypedValueError:
+        return None
+
+
+def _amount(given: object, unit: str) -> Fraction | None:
     if isinstance(given, int | Decimal):
         amount = Decimal(given)
-        return amount if amount.is_finite() and abs(amount.adjusted()) < 20 else None
-    if not isinstance(given, str) or not (found := _AMOUNT.fullmatch(given.strip())):
+        return Fraction(amount) if amount.is_finite() and abs(amount.adjusted()) < 20 else None
+    try:
+        return exact_quantity(given, unit) if isinstance(given, str) else None
+    except TypedValueError:
         return None
-    written = _SPELLINGS.get(found[2], found[2] or unit)
-    factor = 1 if written == unit else _OTHER_UNITS.get((written, unit))
-    return None if factor is None else Decimal(found[1]) * factor
 
 
 def _quantity(
@@ -73,7 +90,7 @@ def _quantity(
         factor = (scale or Decimal(1)) if run.scaled else Decimal(1)
         origin, step = Decimal(run.origin) * factor, Decimal(run.step) * factor
         if (amount := _amount(given, run.unit)) is not None:
-            steps = (amount - origin) / (step or 1)
+            steps = (amount - Fraction(origin)) / Fraction(step or 1)
             if 0 <= steps <= run.high - run.low and steps % 1 == 0:
                 return run.low + int(steps)
         text = f"{origin.normalize():f}"
@@ -98,10 +115,12 @@ def _digits(variable: Variable, given: object) -> int:
 def _flags(variable: Variable, given: list[object]) -> int:
     bits = {label.lower(): raw for label, raw in variable.former_labels.items()}
     bits |= {label.lower(): 1 << bit for bit, label in variable.flags.items()}
+    raw = 0
     for each in given:
-        if str(each).lower() not in bits:
+        if (bit := _labelled(bits, str(each))) is None:
             raise _refusal(variable, each)
-    return sum({bits[str(each).lower()] for each in given})
+        raw |= bit
+    return raw
 
 
 def _joined(variable: Variable, given: dict[str, object]) -> int:

@@ -143,7 +143,7 @@ def test_a_message_that_finds_no_connection_fails_the_run():
     ("old", "new", "line", "said"),
     [
         ("at_m", "att_m", 4, "step 1: unknown key `att_m`.*did you mean `at_m`"),
-        ("= 50", '= "50"', 4, "step 1: `at_m` = '50': it must be a valid number"),
+        ("= 50", '= "50 s"', 4, "step 1: `at_m` = '50 s': it is a time, not a distance"),
         ("= 50", "= nan", 4, "step 1: `at_m`"),
         ("= 50", "= 50\nby_m = 1", 5, "step 1: `by_m`: give `at_m` or `by_m`"),
         ("= 50", '= 50\ndriver = "strat"', 5, "step 1: `driver`.*did you mean `start`"),

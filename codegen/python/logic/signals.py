@@ -19,7 +19,9 @@ def enums_module(spec: Spec) -> str:
         for member in enum.members:
             text += f"    {identifier(member.name, MEMBER_TAKEN)} = {member.name!r}\n"
             text += docstring(plain(member.description), 4)
-    return text
+    modes = spec.enums["Mode"].members if "Mode" in spec.enums else ()
+    names = {mode.name: mode.description for mode in modes}
+    return f"{text}\n\nFULL_MODE_NAMES: dict[str, str] = {names}\n"
 
 
 def outside_variables(spec: Spec) -> list[LogicVariable]:

@@ -20,6 +20,7 @@ from etcs.cli.options import (
     TextJsonOrJunit,
     json_text,
     print_json,
+    quantity_option,
     save,
 )
 from etcs.support.diagnostics import input_error
@@ -55,7 +56,7 @@ def command(
         typer.Option(metavar="FILE", help="Judge recorded answers (JSON Lines or CSV) instead."),
     ] = None,
     timeout: Annotated[
-        float, typer.Option(metavar="SECONDS", help="How long to wait for each answer.")
+        float, quantity_option("--timeout", "s", "SECONDS", "How long to wait for each answer.")
     ] = 10.0,
     out: Annotated[
         Path | None,

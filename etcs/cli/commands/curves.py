@@ -14,6 +14,7 @@ from etcs.cli.options import (
     TextCsvOrJson,
     cores,
     print_json,
+    quantity_option,
     save,
 )
 from etcs.support.progress import progress_bar
@@ -42,7 +43,7 @@ def command(
     ] = "",
     explain: Annotated[
         float | None,
-        typer.Option(metavar="KMH", help="List each intermediate value for this speed."),
+        quantity_option("--explain", "km/h", "KMH", "List each intermediate value for this speed."),
     ] = None,
     out: Annotated[
         Path | None,
@@ -58,7 +59,7 @@ def command(
     from etcs.simulation.braking.documents import BrakingDocument
 
     variants = study.variants(BrakingDocument.read(file), train or (), sweep)
-    wanted = None if speeds is None else study.numbers("--speeds", speeds)
+    wanted = None if speeds is None else study.numbers("--speeds", speeds, "km/h")
     with progress_bar("Computing") as update:
         runs = study.run_all(variants, partial(engine_for, srs), wanted, cores(), update)
     values = [] if explain is None else Curves(variants[0].document, srs).explain(explain)

@@ -407,3 +407,24 @@ class RadioRequest(_QuickEnum):
     """nothing is asked"""
     waiting = "waiting"
     """waiting for the RBC"""
+
+
+FULL_MODE_NAMES: dict[str, str] = {
+    "NP": "No Power",
+    "SB": "Stand By",
+    "PS": "Passive Shunting",
+    "SH": "Shunting",
+    "FS": "Full Supervision",
+    "LS": "Limited Supervision",
+    "SR": "Staff Responsible",
+    "OS": "On Sight",
+    "SL": "Sleeping",
+    "NL": "Non Leading",
+    "UN": "Unfitted",
+    "TR": "Trip",
+    "PT": "Post Trip",
+    "SF": "System Failure",
+    "IS": "Isolation",
+    "SN": "National System",
+    "RV": "Reversing",
+}

@@ -933,3 +933,26 @@ class Level(_QuickEnum):
     """level 1"""
     L2 = "L2"
     """level 2"""
+
+
+FULL_MODE_NAMES: dict[str, str] = {
+    "NP": "No Power",
+    "SB": "Stand By",
+    "PS": "Passive Shunting",
+    "SH": "Shunting",
+    "SM": "Supervised Manoeuvre",
+    "FS": "Full Supervision",
+    "AD": "Automatic Driving",
+    "LS": "Limited Supervision",
+    "SR": "Staff Responsible",
+    "OS": "On Sight",
+    "SL": "Sleeping",
+    "NL": "Non Leading",
+    "UN": "Unfitted",
+    "TR": "Trip",
+    "PT": "Post Trip",
+    "SF": "System Failure",
+    "IS": "Isolation",
+    "SN": "National System",
+    "RV": "Reversing",
+}
