@@ -24,14 +24,19 @@ from etcs.support.workers import results_in_order
 _standard = functools.cache(standard_of)
 
 
-def run(scenario: str | Path | Mapping[str, Any], srs: str | Path = "4.0.0") -> Record:
-    """Run a scenario file, or the data of one. Raises `InputError` if it is faulty."""
+def run(
+    scenario: str | Path | Mapping[str, Any], srs: str | Path = "4.0.0", *, strict: bool = False
+) -> Record:
+    """Run a scenario file, or the data of one. Raises `InputError` if it is faulty.
+
+    With `strict`, each warning is a failure.
+    """
     standard = standard_of(srs)
     if isinstance(scenario, Mapping):
         read = scenario_in(ScenarioDocument(scenario, "<scenario>"), standard)
     else:
         read = read_scenario(Path(scenario), standard)
-    return play(read, standard, srs=str(srs), why_not=_explainer(srs))
+    return play(read, standard, srs=str(srs), why_not=_explainer(srs), strict=strict)
 
 
 def lint(
@@ -47,18 +52,23 @@ def lint(
 
 
 def run_all(
-    paths: Sequence[Path], srs: str | Path, out: Path | None, workers: int, progress: Progress
+    paths: Sequence[Path],
+    srs: str | Path,
+    out: Path | None,
+    workers: int,
+    progress: Progress,
+    strict: bool = False,
 ) -> list[RunOutcome]:
     """Run scenario files side by side, and write the page and record of each into `out`."""
     _standard.cache_clear()
     planned = plan(paths, _standard(srs), out)
-    return results_in_order(functools.partial(_outcome, srs), planned, workers, progress)
+    return results_in_order(functools.partial(_outcome, srs, strict), planned, workers, progress)
 
 
-def _outcome(srs: str | Path, planned: PlannedRun) -> RunOutcome:
+def _outcome(srs: str | Path, strict: bool, planned: PlannedRun) -> RunOutcome:
     file, scenario, stem = planned
     played = functools.partial(
-        play, scenario, _standard(srs), srs=str(srs), why_not=_explainer(srs)
+        play, scenario, _standard(srs), srs=str(srs), why_not=_explainer(srs), strict=strict
     )
     if stem is None:
         return RunOutcome(file, played(sampling=False))

@@ -16,6 +16,7 @@ from etcs.simulation.motion import Done, Mover, drive
 from etcs.simulation.record import Entry, Record
 from etcs.simulation.recorder import Listener, RunRecorder
 from etcs.simulation.scenario import Expectation, Scenario, ScenarioStep
+from etcs.simulation.verdict import Verdict
 from etcs.simulation.world import World
 
 # Given the expected mode, and the signals at each decision of the mode machine.
@@ -41,8 +42,12 @@ def play(
     listener: Listener | None = None,
     sampling: bool = True,
     why_not: WhyNot | None = None,
+    strict: bool = False,
 ) -> Record:
-    """Run a scenario and give its record. A failed expectation does not end the run."""
+    """Run a scenario and give its record. A failed expectation does not end the run.
+
+    With `strict`, each warning is a failure.
+    """
     record = Record(scenario.title, srs, modes=[str(scenario.start.mode)])
     recorder = RunRecorder(record, listener, sampling)
     world = World(scenario, standard, recorder)
@@ -57,12 +62,17 @@ def play(
         text = f"{count} of the recorded messages found no connection, and were not sent"
         recorder.fail(world.now, "undelivered", text)
     recorder.sample(world.now)
+    player.verdict.close()
+    if strict:
+        record.failures, record.warnings = [*record.failures, *record.warnings], []
     return record
 
 
 class _Player:
     def __init__(self, world: World, why_not: WhyNot | None) -> None:
         self.world, self.mover, self._why_not = world, Mover(world), why_not
+        self.verdict = Verdict(world)
+        world.watchers.append(self.verdict.cycle)
         self._entries = world.recorder.record.entries
         self._checked = 0
         self._mark = world.position
@@ -91,6 +101,7 @@ class _Player:
         if step.expect:
             self._check(step, "expect")
             self._checked = len(self._entries)
+            self.verdict.checked()
             world.sent.clear()
 
     def _keep(self, signals: Signals) -> None:
@@ -121,7 +132,9 @@ class _Player:
         world, done = self.world, self._done(step)
         assert step.drive is not None
         self.mover.held, self.mover.heading = 0.0, 1
+        self.verdict.scripted = False
         drive(self._dynamics, step.drive, to, step.duration or math.inf, done)
+        self.verdict.scripted = True
         self._mark = min(world.position, to)
         if world.position < to < math.inf and step.duration is None and not done():
             text = f"the train stops short of {to:g} m, in {world.out.mode}"
@@ -173,6 +186,8 @@ class _Player:
         if found := list(misses(world, expected, self._entries[self._checked :])):
             text = "; ".join(miss.text for miss in found) + (f" ({step.ref})" if step.ref else "")
             world.recorder.fail(world.now, kind, text, tuple(self._reasons(found, expected)))
+        else:
+            self.verdict.met(expected)
 
     def _reasons(self, found: list[Miss], expected: Expectation) -> Iterator[str]:
         yield from self._causes([kind for miss in found for kind in _CAUSES.get(miss.key, ())])

@@ -21,7 +21,7 @@ KINDS = (
     *("drive", "driver", "emergency", "fault", "finding", "ignored", "incomplete", "inconsistent"),
     *("level", "mode", "national", "notice", "position", "procedure", "radio", "refused"),
     *("rejected", "release", "self_test", "sent", "shortened", "supervision", "text", "train"),
-    *("version", "violation"),
+    *("version", "violation", "implausible", "overrun"),
 )
 
 
@@ -43,9 +43,35 @@ class BaliseRead(NamedTuple):
     group: str
 
 
+class Intervention(NamedTuple):
+    """The on-board commands a brake. `expected` tells whether the scenario has asked for that."""
+
+    time: float
+    position: float
+    speed: float
+    reason: str
+    emergency: bool
+    text: str
+    clause: str
+    expected: bool = False
+
+
+class SvlMargin(NamedTuple):
+    """The train's nearest approach to the supervised location at `svl`, by its true front end.
+
+    `margin` is negative if the train has passed the SvL.
+    """
+
+    svl: float
+    margin: float
+    time: float
+    position: float
+    speed: float
+
+
 @dataclass(frozen=True)
 class Failure:
-    """An expectation, assumption or invariant that did not hold. `step` counts from 1."""
+    """Something that fails a run, or that it warns of. `step` counts from 1."""
 
     kind: str
     step: int
@@ -73,6 +99,12 @@ class Record:
     """The first mode, and each one that was entered."""
     expectations: int = 0
     cycles: int = 0
+    interventions: list[Intervention] = field(default_factory=list)
+    margins: list[SvlMargin] = field(default_factory=list)
+    warnings: list[Failure] = field(default_factory=list)
+    """Of the kinds `intervention`, `overrun`, `implausible` and `unchecked`. A strict run has
+    them among its `failures` instead.
+    """
 
     @property
     def ok(self) -> bool:

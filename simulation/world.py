@@ -1,6 +1,7 @@
 """An on-board in a train on a line: odometer, antenna and radio. Others say how the train moves."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -47,6 +48,8 @@ class World:
         self.inputs = replace(self.inputs, **scenario.inputs)
         self.sent: list[int] = []
         """The numbers of the messages that the on-board has sent, until someone empties it."""
+        self.watchers: list[Callable[[Sample], None]] = []
+        """These are called at the end of each cycle."""
         self._unheard: Outputs | None = None
         self.out: Outputs
         self.now: Sample
@@ -100,6 +103,8 @@ class World:
         self.out = self._unheard = out = self.onboard.step(inputs)
         self.now = Sample(self.time, self.position, self.speed, out)
         self.recorder.cycle(self.now)
+        for watcher in self.watchers:
+            watcher(self.now)
         if out.events:
             self.sent += (e.details["message"] for e in out.events if e.kind == "sent")
         return bool(new or out.events or out.radio)

@@ -17,6 +17,8 @@ class JunitCase:
     outcome: str = ""
     message: str = ""
     text: str = ""
+    output: str = ""
+    """What the case has to say whatever its outcome, such as warnings."""
 
 
 def _clean(text: str) -> str:
@@ -38,5 +40,7 @@ def junit_xml(name: str, cases: Sequence[JunitCase]) -> str:
             ElementTree.SubElement(
                 element, case.outcome, message=_clean(case.message)
             ).text = _clean(case.text)
+        if case.output:
+            ElementTree.SubElement(element, "system-out").text = _clean(case.output)
     ElementTree.indent(root)
     return ElementTree.tostring(root, "unicode", xml_declaration=True) + "\n"

@@ -33,7 +33,8 @@ class Juridical:
 
     def end(self, record: Record) -> None:
         """Write the last line, which says whether the run passed."""
-        self._write({"kind": "end", "ok": record.ok, "cycles": record.cycles})
+        warnings = [warning.text for warning in record.warnings]
+        self._write({"kind": "end", "ok": record.ok, "cycles": record.cycles, "warnings": warnings})
 
     def _write(self, line: Mapping[str, Any]) -> None:
         self._file.write(json.dumps(line) + "\n")

@@ -39,10 +39,16 @@ def command(
     stdio: Annotated[
         bool, typer.Option("--stdio", help="Be stepped by another program, in lines of JSON.")
     ] = False,
+    strict: Annotated[
+        bool,
+        typer.Option(
+            "--strict", help="Fail on a warning, such as a passed SvL or an unexpected brake."
+        ),
+    ] = False,
     srs: Srs = DEFAULT_SRS,
 ) -> None:
     """Drive the on-board through scenarios. Exit 1 if an expectation or an invariant fails."""
-    if stdio == bool(scenarios) or (stdio and out):
+    if stdio == bool(scenarios) or (stdio and (out or strict)):
         hint = "for example: etcs run examples/scenarios --out runs"
         raise input_error("etcs run", "option", "give either scenarios or --stdio alone", hint)
     if stdio:
@@ -51,7 +57,7 @@ def command(
     from etcs.simulation.files import batch, results
 
     with progress_bar("Running") as update:
-        outcomes = run_all(scenarios or [], srs, out, jobs or cores(), update)
+        outcomes = run_all(scenarios or [], srs, out, jobs or cores(), update, strict)
     if out is not None:
         document = json.dumps(results.as_json(outcomes, srs), indent=2) + "\n"
         save(out, batch.RESULTS, json=document, xml=results.as_junit(outcomes))
