@@ -10,9 +10,7 @@ from etcs.proofs import cross_check as second
 from etcs.proofs import report as first
 from etcs.proofs.report import Report
 from etcs.spec.language.specification import Spec
-from etcs.support.outputs import write_files
-
-_OBLIGATION = re.compile(r"\d{4,}-[\w-]*\.smt2")
+from etcs.support.outputs import Outputs
 
 
 def prove(
@@ -39,9 +37,35 @@ def prove(
 
 
 def write_report(
-    report: Report, out: Path | None = None, junit: Path | None = None, smtlib: Path | None = None
+    report: Report,
+    out: Path | None = None,
+    junit: Path | None = None,
+    smtlib: Path | None = None,
+    *,
+    force: bool = False,
 ) -> None:
-    """Write report.html and report.json into `out`, JUnit XML, and the SMT-LIB obligations."""
+    """Write report.html and report.json into `out`, JUnit XML, and the SMT-LIB obligations.
+
+    Raises `InputError` for a file that you wrote or have changed, unless `force` is set.
+    """
+    with Outputs(force) as outputs:
+        claim_report(outputs, out, junit, smtlib)
+        outputs.write(report_files(report, out, junit, smtlib))
+
+
+def claim_report(
+    outputs: Outputs, out: Path | None, junit: Path | None, smtlib: Path | None
+) -> None:
+    """Claim the files that `report_files` will give."""
+    outputs.claim(smtlib, patterns=["[0-9]*-*.smt2"])
+    reports = [out / "report.html", out / "report.json"] if out else []
+    outputs.claim(Path(), *reports, *([junit] if junit else []))
+
+
+def report_files(
+    report: Report, out: Path | None, junit: Path | None, smtlib: Path | None
+) -> dict[Path, str]:
+    """The text of each file of a report."""
     from etcs.pages.proof import proof_page
     from etcs.proofs.summary import junit_cases
     from etcs.support.junit import junit_xml
@@ -60,7 +84,4 @@ def write_report(
         for number, obligation in enumerate(report.obligations, 1):
             name = re.sub(r"[^A-Za-z0-9_]+", "-", obligation.name)[:70].strip("-")
             files[smtlib / f"{number:04}-{name}.smt2"] = obligation.text
-    write_files(files)
-    for path in smtlib.glob("*.smt2") if smtlib else ():
-        if path not in files and _OBLIGATION.fullmatch(path.name):
-            path.unlink()  # an obligation of an earlier run would pass for one of this run
+    return files

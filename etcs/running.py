@@ -9,7 +9,7 @@ from typing import Any
 from etcs.model.contract import Signals
 from etcs.onboard import standard_of
 from etcs.simulation import lint as checks
-from etcs.simulation.files.batch import PlannedRun, RunOutcome, plan
+from etcs.simulation.files.batch import RESULTS, PlannedRun, RunOutcome, named_files, plan
 from etcs.simulation.files.documents import ScenarioDocument
 from etcs.simulation.files.juridical import Juridical
 from etcs.simulation.files.lint_report import level_named, scenario_to_check
@@ -17,7 +17,7 @@ from etcs.simulation.files.scenarios import read_scenario, scenario_in
 from etcs.simulation.lint.findings import LintReport
 from etcs.simulation.player import WhyNot, play
 from etcs.simulation.record import Record
-from etcs.support.outputs import write_files
+from etcs.support.outputs import LentOutputs, Outputs
 from etcs.support.progress import Progress
 from etcs.support.workers import results_in_order
 
@@ -57,15 +57,28 @@ def run_all(
     out: Path | None,
     workers: int,
     progress: Progress,
+    outputs: Outputs,
     strict: bool = False,
 ) -> list[RunOutcome]:
     """Run scenario files side by side, and write the page and record of each into `out`."""
     _standard.cache_clear()
-    planned = plan(paths, _standard(srs), out)
-    return results_in_order(functools.partial(_outcome, srs, strict), planned, workers, progress)
+    named: dict[str, Path] = {}
+    try:
+        named = named_files(paths)
+    finally:  # The earlier results are outdated even if no scenario is found.
+        own = [f"{name}.{suffix}" for name in named for suffix in ("html", "jsonl")]
+        outputs.add_inputs([*paths, *named.values()])
+        outputs.claim(out, f"{RESULTS}.json", f"{RESULTS}.xml", *own)
+    planned = plan(named, _standard(srs), out)
+    lent = outputs.lend(out / name for name in own if out)
+    return results_in_order(
+        functools.partial(_outcome, srs, strict, lent), planned, workers, progress
+    )
 
 
-def _outcome(srs: str | Path, strict: bool, planned: PlannedRun) -> RunOutcome:
+def _outcome(
+    srs: str | Path, strict: bool, outputs: LentOutputs, planned: PlannedRun
+) -> RunOutcome:
     file, scenario, stem = planned
     played = functools.partial(
         play, scenario, _standard(srs), srs=str(srs), why_not=_explainer(srs), strict=strict
@@ -74,11 +87,10 @@ def _outcome(srs: str | Path, strict: bool, planned: PlannedRun) -> RunOutcome:
         return RunOutcome(file, played(sampling=False))
     from etcs.pages.run import page
 
-    write_files({(path := Path(f"{stem}.jsonl")): ""})
-    with path.open("a", encoding="utf-8") as lines:
+    with outputs.log(Path(f"{stem}.jsonl")) as lines:
         juridical = Juridical(lines, scenario.title, str(srs))
         juridical.end(record := played(listener=juridical))
-    write_files({Path(f"{stem}.html"): page(record)})
+    outputs.write(Path(f"{stem}.html"), page(record))
     return RunOutcome(file, replace(record, samples=[]))
 
 

@@ -3,7 +3,6 @@
 import json
 import os
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -48,6 +47,9 @@ _FORMAT = typer.Option("--format", help="What to write to standard output.")
 TextOrJson = Annotated[Format, _FORMAT]
 TextJsonOrJunit = Annotated[ResultFormat, _FORMAT]
 TextCsvOrJson = Annotated[RowFormat, _FORMAT]
+Force = Annotated[
+    bool, typer.Option("--force", help="Replace even a file that you wrote or have changed.")
+]
 
 # `etcs suite` and `etcs conform` choose their cases by these three.
 Tables = Annotated[
@@ -86,13 +88,6 @@ def json_text(document: object) -> str:
 def print_json(document: object) -> None:
     """Write a document to standard output as JSON."""
     print(json_text(document), end="")
-
-
-def save(folder: Path, stem: str, **texts: str) -> None:
-    """Write one result in several formats, all or none. Each keyword is the suffix of a file."""
-    from etcs.support.outputs import write_files
-
-    write_files({folder / f"{stem}.{suffix}": text for suffix, text in texts.items()})
 
 
 def cores() -> int:

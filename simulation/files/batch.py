@@ -12,6 +12,7 @@ from etcs.simulation.files.scenarios import read_scenario
 from etcs.simulation.record import Record
 from etcs.simulation.scenario import Scenario
 from etcs.support.diagnostics import Diagnostic, InputError, input_error
+from etcs.support.released_outputs import is_json_result
 
 RESULTS = "results"
 _SUFFIXES = (".toml", ".json")
@@ -33,21 +34,27 @@ class RunOutcome(NamedTuple):
     record: Record
 
 
-def plan(paths: Sequence[Path], standard: Standard, out: Path | None) -> list[PlannedRun]:
-    """Read some files, and those in some folders. One `InputError` has the mistakes of all."""
-    names, planned, mistakes = Counter[str](), [], list[Diagnostic]()
+def named_files(paths: Sequence[Path]) -> dict[str, Path]:
+    """Some files, and those in some folders, by the name that the outputs of each are to have."""
+    names, named = Counter[str](), {}
     for file in [file for path in paths for file in _files(path)]:
         name = file.stem
         while names[name.lower()]:
             names[file.stem.lower()] += 1
             name = f"{file.stem}-{names[file.stem.lower()]}"
         names[name.lower()] += 1
+        named[name] = file
+    return named
+
+
+def plan(named: Mapping[str, Path], standard: Standard, out: Path | None) -> list[PlannedRun]:
+    """Read the files that `named_files` gave. One `InputError` has the mistakes of all."""
+    planned, mistakes = [], list[Diagnostic]()
+    for name, file in named.items():
         try:
             planned.append(PlannedRun(file, read_scenario(file, standard), out and out / name))
         except InputError as error:
             mistakes += error.diagnostics
-        if out and file.resolve() == (out / f"{RESULTS}.json").resolve():
-            raise input_error(file, "unwritable", "the results would replace this scenario")
     if mistakes:
         raise InputError(mistakes)
     return planned
@@ -57,7 +64,8 @@ def _files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     found = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES]
-    if not (files := sorted(f for f in found if f.is_file() and not f.name.startswith("."))):
+    found = [file for file in found if file.is_file() and not file.name.startswith(".")]
+    if not (files := sorted(f for f in found if not is_json_result(f))):
         raise input_error(path, "empty", "this folder has no .toml or .json file")
     data = {file: _data(file) for file in files}
     named = {

@@ -8,7 +8,7 @@ from etcs.spec.baselines import DEFAULT, load, locate
 from etcs.spec.language.loader import files_in
 from etcs.spec.language.source import SpecFile
 from etcs.support.diagnostics import input_error
-from etcs.support.outputs import write_files
+from etcs.support.outputs import write_users_files
 from etcs.support.text_files import read_text
 
 _INCLUDE = re.compile(r'^include\s+"((?:[^"\\\n]|\\.)*)".*\n?', re.MULTILINE)
@@ -28,7 +28,7 @@ def init(folder: Path, srs: str | Path = DEFAULT) -> list[Path]:
     files = {folder / s.name: _whole(s, outside) for s in sources if not s.name.startswith("../")}
     origin = locate(srs)
     files |= {folder / p.relative_to(origin): read_text(p) for p in files_in(origin, ".clauses")}
-    write_files(files)
+    write_users_files(files)
     return list(files)
 
 

@@ -4,10 +4,8 @@ import csv
 import io
 import json
 import re
-from pathlib import Path
 
 from etcs.spec.editing.sheets import Sheet
-from etcs.support.outputs import write_files
 
 
 def inert(cell: str) -> str:
@@ -56,13 +54,12 @@ def as_json(sheet: Sheet) -> str:
 WRITERS = {"markdown": as_markdown, "tsv": as_tsv, "csv": as_csv, "json": as_json}
 
 
-def save(sheet: Sheet, path: Path, kind: str) -> None:
-    """Write a file in one of the `WRITERS`' formats, or as `xlsx`."""
+def file_content(sheet: Sheet, kind: str) -> str | bytes:
+    """The content of a file in one of the `WRITERS`' formats, or in `xlsx`."""
     if kind == "xlsx":
         from etcs.spec.editing.workbooks import as_xlsx
 
-        write_files({path: as_xlsx(sheet)})
-        return
+        return as_xlsx(sheet)
     text = WRITERS[kind](sheet)
     # Without the mark, Excel reads CSV in the code page of the machine.
-    write_files({path: f"\ufeff{text}" if kind == "csv" and not text.isascii() else text})
+    return f"\ufeff{text}" if kind == "csv" and not text.isascii() else text

@@ -18,7 +18,7 @@ from etcs.spec.language.loader import files_in
 from etcs.spec.language.parser import LAYOUT_WORDS, Node, parse
 from etcs.spec.language.source import Chunk, SpecFile
 from etcs.support.diagnostics import Diagnostic, InputError, input_error
-from etcs.support.outputs import write_files
+from etcs.support.outputs import write_users_files
 from etcs.support.text_files import read_text
 
 _MARKED = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
@@ -54,7 +54,9 @@ def _files(srs: str | Path) -> list[Path]:
 
 def rewrite(texts: Mapping[Path, str]) -> None:
     """Give files new text, keeping their byte-order marks, their line ends and links to them."""
-    write_files({path.resolve(): _encoded(text, path.read_bytes()) for path, text in texts.items()})
+    write_users_files(
+        {path.resolve(): _encoded(text, path.read_bytes()) for path, text in texts.items()}
+    )
 
 
 def _encoded(text: str, old: bytes) -> bytes:

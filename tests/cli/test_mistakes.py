@@ -133,10 +133,10 @@ def test_a_constant_that_an_edit_has_renamed_is_named(cli, tmp_path, copy, monke
         assert err.startswith(f"{copy}/modes/values.etcs:4: error: the spec lacks `V_NVSTFF`")
 
 
-def test_a_worker_that_cannot_write_is_reported(cli, tmp_path):
+def test_a_file_in_place_of_the_folder_is_reported_once(cli, tmp_path):
     (tmp_path / "s.toml").write_text(STEP)
     cause = "a file stands where a folder must be"
-    said = f"s.toml/s.jsonl: error: cannot write it: {cause} [unwritable]\n"
+    said = f"s.toml: error: cannot write into it: {cause} [unwritable]\n"
     assert cli("run", "s.toml", "s.toml", "--jobs", 2, "--out", "s.toml") == (2, "", said)
 
 
@@ -163,7 +163,7 @@ def test_ctrl_c_ends_the_running_and_the_waiting_scenarios(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs forked workers")
 def test_a_killed_worker_ends_the_run_with_an_error(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("etcs.running._outcome", lambda srs, planned: os._exit(9))
+    monkeypatch.setattr("etcs.running._outcome", lambda *_: os._exit(9))
     (file := tmp_path / "s.toml").write_text(STEP + "wait_s = 1")
     said = "etcs: error: a worker process was killed, perhaps out of memory\n"
     assert cli("run", file, file, file, "--jobs", 2) == (2, "", said)

@@ -191,7 +191,7 @@ def test_many_scenarios_run_in_parallel_and_give_junit(cli, tmp_path):
     assert done.status == 1
     assert [each["ok"] for each in json.loads(done.out)["scenarios"]] == [True, False]
     names = {"results.json", "results.xml", "s.html", "s.jsonl", "s-2.html", "s-2.jsonl"}
-    assert {path.name for path in (tmp_path / "out").iterdir()} == names
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {*names, ".etcs-outputs"}
     suite = ElementTree.parse(tmp_path / "out/results.xml").getroot()
     assert (suite.get("tests"), suite.get("failures")) == ("2", "1")
     assert "expected mode OS" in suite.find(".//failure").get("message")

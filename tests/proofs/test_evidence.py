@@ -30,7 +30,7 @@ invariant ends "{HOSTILE}" @3 previous mode == B implies mode == B
 def run(cli, tmp_path):
     (tmp_path / "a.etcs").write_text(SPEC)
     (tmp_path / "smt").mkdir()
-    (tmp_path / "smt" / "9999-earlier.smt2").write_text("")
+    (tmp_path / "smt" / "9999-earlier.smt2").write_text("; a\n(set-info :status sat)\n(check-sat)")
     options = ("--out", "out", "--smtlib", "smt", "--junit", "junit.xml", "--cross-check")
     return cli("prove", "--srs", "a.etcs", *options)
 
@@ -48,7 +48,7 @@ def test_the_outputs_agree_and_users_text_stays_text(run, tmp_path):
     assert "&lt;script&gt;alert(1)" in page
     assert report["spec_sha256"] in page
     assert "http" not in page
-    files = sorted((tmp_path / "smt").iterdir())
+    files = sorted((tmp_path / "smt").glob("*.smt2"))
     assert len(files) > 10
     for path in files:
         solver = z3.Solver()

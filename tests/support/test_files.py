@@ -75,7 +75,7 @@ def test_no_output_is_replaced_if_one_cannot_be_written(tmp_path):
     Path("kept").write_text("old")
     Path("folder").mkdir()
     with pytest.raises(InputError) as raised:
-        write_files({Path("kept"): "new", Path("folder"): "new"})
+        write_files({Path("kept"): "new", Path("folder"): "new"}, force=True)
     assert str(raised.value) == "folder: error: cannot write it: it is a folder [unwritable]"
     assert Path("kept").read_text() == "old"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["folder", "kept"]

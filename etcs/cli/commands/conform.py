@@ -12,6 +12,7 @@ import typer
 
 from etcs.cli.options import (
     DEFAULT_SRS,
+    Force,
     Inputs,
     ResultFormat,
     Sequences,
@@ -21,9 +22,9 @@ from etcs.cli.options import (
     json_text,
     print_json,
     quantity_option,
-    save,
 )
 from etcs.support.diagnostics import input_error
+from etcs.support.outputs import Outputs
 from etcs.support.progress import progress_bar
 
 
@@ -43,6 +44,7 @@ def _ending_like_an_interrupt() -> Iterator[None]:
 
 
 def command(
+    context: typer.Context,
     program: Annotated[
         list[str] | None,
         typer.Argument(metavar="-- COMMAND...", help="The program to test, with its arguments."),
@@ -63,8 +65,11 @@ def command(
         typer.Option(metavar="DIR", help="Write conformance.html, .json and .xml here."),
     ] = None,
     output: TextJsonOrJunit = ResultFormat.TEXT,
+    force: Force = False,
 ) -> None:
     """Test a program against the spec, over a protocol of JSON lines."""
+    outputs = context.with_resource(Outputs(force, [results, *(program or ())]))
+    outputs.claim(out, "conformance.html", "conformance.json", "conformance.xml")
     if bool(program) == (results is not None):
         hint = "for example: etcs conform --table 4.6.2 --inputs conditions -- ./my-adapter"
         raise input_error("etcs conform", "option", "give either a command or --results", hint)
@@ -88,5 +93,7 @@ def command(
         print(report.as_junit() if output == ResultFormat.JUNIT else report, end="")
     if out is not None:
         document = json_text(report.as_json())
-        save(out, "conformance", html=report.as_html(), json=document, xml=report.as_junit())
+        outputs.save(
+            out, "conformance", html=report.as_html(), json=document, xml=report.as_junit()
+        )
     raise typer.Exit(not report.ok)

@@ -9,18 +9,20 @@ import typer
 
 from etcs.cli.options import (
     DEFAULT_SRS,
+    Force,
     RowFormat,
     Srs,
     TextCsvOrJson,
     cores,
     print_json,
     quantity_option,
-    save,
 )
+from etcs.support.outputs import Outputs
 from etcs.support.progress import progress_bar
 
 
 def command(
+    context: typer.Context,
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A train and a track, in TOML or JSON.")
     ],
@@ -51,6 +53,7 @@ def command(
     ] = None,
     output: TextCsvOrJson = RowFormat.TEXT,
     srs: Srs = DEFAULT_SRS,
+    force: Force = False,
 ) -> None:
     """Compute braking curves and supervision limits (3.13)."""
     from etcs.braking import Curves
@@ -58,6 +61,8 @@ def command(
     from etcs.simulation.braking import formats, study
     from etcs.simulation.braking.documents import BrakingDocument
 
+    outputs = context.with_resource(Outputs(force, [file, *(train or ())]))
+    outputs.claim(out, "curves.html", "curves.csv", "curves.json")
     variants = study.variants(BrakingDocument.read(file), train or (), sweep)
     wanted = None if speeds is None else study.numbers("--speeds", speeds, "km/h")
     with progress_bar("Computing") as update:
@@ -68,7 +73,7 @@ def command(
 
         document = json.dumps(formats.as_json(runs, srs, values), indent=2) + "\n"
         html = page(variants, runs, srs, engine_for(srs), explain)
-        save(out, "curves", html=html, csv=formats.as_csv(runs), json=document)
+        outputs.save(out, "curves", html=html, csv=formats.as_csv(runs), json=document)
     if output is RowFormat.JSON:
         print_json(formats.as_json(runs, srs, values))
     elif output is RowFormat.CSV:

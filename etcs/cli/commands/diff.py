@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
-from etcs.cli.options import Format, TextOrJson, cores, json_text, print_json, save
+from etcs.cli.options import Force, Format, TextOrJson, cores, json_text, print_json
+from etcs.support.outputs import Outputs
 from etcs.support.progress import progress_bar
 
 
 def command(
+    context: typer.Context,
     old: Annotated[str, typer.Argument(metavar="OLD", help="A baseline or a spec folder.")],
     new: Annotated[str, typer.Argument(metavar="NEW", help="The one to compare it with.")],
     out: Annotated[
@@ -19,16 +21,19 @@ def command(
     findings: Annotated[
         bool, typer.Option(help="Prove both, to show which findings appear and disappear.")
     ] = True,
+    force: Force = False,
 ) -> None:
     """Show what behaves differently in two specs. Exit 1 if anything does."""
     from etcs.difference import diff
     from etcs.pages.diff import diff_page
     from etcs.proofs.difference.summary import as_text
 
+    outputs = context.with_resource(Outputs(force))
+    outputs.claim(out, "diff.html", "diff.json")
     with progress_bar("Proving both") as update:
         difference = diff(old, new, findings=findings, workers=cores(), progress=update)
     if out is not None:
-        save(out, "diff", html=diff_page(difference), json=json_text(difference.as_json()))
+        outputs.save(out, "diff", html=diff_page(difference), json=json_text(difference.as_json()))
     if output is Format.JSON:
         print_json(difference.as_json())
     else:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Srs
+from etcs.cli.options import DEFAULT_SRS, Force, Srs
 
 
 def command(
@@ -23,6 +23,7 @@ def command(
     target: Annotated[
         str, typer.Option(metavar="python|c|mermaid", help="The language.")
     ] = "python",
+    force: Force = False,
 ) -> None:
     """Generate code from a spec."""
     from etcs.codegen import generation
@@ -32,7 +33,7 @@ def command(
     shipped = srs in baselines() and target == "python"
     folder = out or (generation.package_of(srs) if shipped else Path("generated"))
     if not check:
-        generation.write_generated(files, folder)
+        generation.write_generated(files, folder, force)
         print(f"wrote {len(files)} files to {folder}")
     elif paths := generation.outdated(files, folder):
         print(*(f"out of date: {path}" for path in paths), sep="\n")

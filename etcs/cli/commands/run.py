@@ -9,18 +9,20 @@ import typer
 
 from etcs.cli.options import (
     DEFAULT_SRS,
+    Force,
     ResultFormat,
     Srs,
     TextJsonOrJunit,
     cores,
     print_json,
-    save,
 )
 from etcs.support.diagnostics import input_error
+from etcs.support.outputs import Outputs
 from etcs.support.progress import progress_bar
 
 
 def command(
+    context: typer.Context,
     scenarios: Annotated[
         list[Path] | None,
         typer.Argument(metavar="SCENARIO...", help="Files in TOML or JSON, or folders of them."),
@@ -46,6 +48,7 @@ def command(
         ),
     ] = False,
     srs: Srs = DEFAULT_SRS,
+    force: Force = False,
 ) -> None:
     """Drive the on-board through scenarios. Exit 1 if an expectation or an invariant fails."""
     if stdio == bool(scenarios) or (stdio and (out or strict)):
@@ -56,11 +59,12 @@ def command(
     from etcs.running import run_all
     from etcs.simulation.files import batch, results
 
+    outputs = context.with_resource(Outputs(force))
     with progress_bar("Running") as update:
-        outcomes = run_all(scenarios or [], srs, out, jobs or cores(), update, strict)
+        outcomes = run_all(scenarios or [], srs, out, jobs or cores(), update, outputs, strict)
     if out is not None:
         document = json.dumps(results.as_json(outcomes, srs), indent=2) + "\n"
-        save(out, batch.RESULTS, json=document, xml=results.as_junit(outcomes))
+        outputs.save(out, batch.RESULTS, json=document, xml=results.as_junit(outcomes))
     if output is ResultFormat.JSON:
         print_json(results.as_json(outcomes, srs))
     elif output is ResultFormat.JUNIT:

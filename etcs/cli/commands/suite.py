@@ -8,13 +8,14 @@ import typer
 
 from etcs.cli.options import (
     DEFAULT_SRS,
+    Force,
     Inputs,
     Sequences,
     Srs,
     Tables,
     print_json,
-    save,
 )
+from etcs.support.outputs import Outputs
 from etcs.support.progress import progress_bar
 
 
@@ -44,6 +45,7 @@ def command(
             "--mutate", help="Measure the suite with seeded faults; exit 1 if one survives."
         ),
     ] = False,
+    force: Force = False,
 ) -> None:
     """Derive conformance test cases from a spec."""
     from etcs.conformance import export
@@ -54,10 +56,12 @@ def command(
     if mutate and (inputs or sequences or output not in (SuiteFormat.TEXT, SuiteFormat.JSON)):
         message = "it measures whole tables, and reports as text or JSON"
         raise input_error("--mutate", "option", message, "leave out the other option")
+    outputs = Outputs(force)
+    outputs.check(out, "suite.jsonl", "suite.csv")
     with progress_bar("deriving cases") as update:
         suite = derive(load(srs), tables or (), inputs, sequences, update)
     if out is not None:
-        save(out, "suite", jsonl=export.suite_jsonl(suite), csv=export.suite_csv(suite))
+        outputs.save(out, "suite", jsonl=export.suite_jsonl(suite), csv=export.suite_csv(suite))
     if mutate:
         from etcs.conformance.mutation.strength import measure
 

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, Srs
+from etcs.cli.options import DEFAULT_SRS, Force, Srs
 from etcs.support.diagnostics import input_error
+from etcs.support.outputs import Outputs
 
 
 class TableFormat(StrEnum):
@@ -34,10 +35,11 @@ def command(
     as_matrix: Annotated[
         bool, typer.Option("--matrix", help="Draw transitions as the standard does in 4.6.2.")
     ] = False,
+    force: Force = False,
 ) -> None:
     """Print a table of the spec, or save it for Excel."""
     from etcs.spec.baselines import load
-    from etcs.spec.editing.exporting import WRITERS, save
+    from etcs.spec.editing.exporting import WRITERS, file_content
     from etcs.spec.editing.sheets import matrix, table
 
     output = output or _format_of(out)
@@ -49,7 +51,7 @@ def command(
     if out is None:
         print(WRITERS[output](sheet), end="")
     else:
-        save(sheet, out, output)
+        Outputs(force, [srs]).write({out: file_content(sheet, output)})
 
 
 def _format_of(out: Path | None) -> TableFormat:

@@ -5,11 +5,21 @@ from typing import Annotated
 
 import typer
 
-from etcs.cli.options import DEFAULT_SRS, RowFormat, Srs, TextCsvOrJson, json_text, print_json, save
+from etcs.cli.options import (
+    DEFAULT_SRS,
+    Force,
+    RowFormat,
+    Srs,
+    TextCsvOrJson,
+    json_text,
+    print_json,
+)
 from etcs.support.diagnostics import InputError, input_error, suggestion
+from etcs.support.outputs import Outputs
 
 
 def command(
+    context: typer.Context,
     checkout: Annotated[Path, typer.Argument(help="A folder in a clone of the project.")] = Path(),
     section: Annotated[
         list[str] | None, typer.Option(help="List these sections: 3.8,4.4.11,A.3 or FRS.")
@@ -25,11 +35,14 @@ def command(
     ] = None,
     srs: Srs = DEFAULT_SRS,
     output: TextCsvOrJson = RowFormat.TEXT,
+    force: Force = False,
 ) -> None:
     """Show where each clause is specified, implemented and tested. Exit 1 if one is missing."""
     from etcs.conformance.tracing import TraceStatus, formats, trace
     from etcs.pages.trace import trace_page
 
+    outputs = context.with_resource(Outputs(force))
+    outputs.claim(out, "trace.html", "trace.csv", "trace.json")
     sections, statuses = _words(section), _words(status)
     for word in statuses:
         if word not in list(TraceStatus):
@@ -44,7 +57,7 @@ def command(
         raise InputError(found.errors)
     if out is not None:
         page = trace_page(found, [*sections, *statuses])
-        save(
+        outputs.save(
             out,
             "trace",
             html=page,

@@ -139,14 +139,20 @@ def test_a_bad_file_exits_2_and_leaves_earlier_outputs(cli, expect, tmp_path, co
     (file := tmp_path / "s" / "a.etcs").write_text(GOOD + "    final B @1.3\n", "utf-8")
     assert cli("prove", "--srs", "s", "--out", "out").status == 0
     assert cli("generate", "--srs", "s", "--out", "out").status == 0
-    before = {path: path.read_bytes() for path in (tmp_path / "out").rglob("*.*")}
+
+    def kept():
+        paths = (tmp_path / "out").rglob("[!.]*.*")
+        return {str(path).removesuffix(".stale"): path.read_bytes() for path in paths}
+
+    before = kept()
     file.write_bytes(content)
     for command in ("prove", "generate"):
         run = cli(command, "--srs", "s", "--out", "out")
         assert (run.status, run.out) == (2, "")
-        expect(run.err)
+        expect("".join(line for line in run.err.splitlines(True) if not line.startswith("note:")))
         assert f"[{code}]" in run.err
-    assert {path: path.read_bytes() for path in (tmp_path / "out").rglob("*.*")} == before
+    assert kept() == before
+    assert not (tmp_path / "out/report.json").exists()
 
 
 @pytest.mark.parametrize(
