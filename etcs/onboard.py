@@ -45,4 +45,15 @@ def standard_of(srs: str | Path = "4.0.0") -> Standard:
         codec_of(srs)  # It says that the layouts are missing, which is shorter than listing each.
     if errors := obstacles(spec):
         raise InputError(errors)
-    return Standard(load_package(spec).__name__)
+    standard = Standard(load_package(spec).__name__)
+    for name in {"format", "start", "equipment", *Inputs.__dataclass_fields__}:
+        if name in standard.added_inputs:
+            declared = spec.variables[name].excerpt
+            source = next(each for each in spec.sources if each.name == declared.file)
+            message = f"`{name}` already has a meaning among the on-board's inputs"
+            errors.append(
+                source.diagnostic(declared.line, 1, 5, "unsuitable", message, "rename it")
+            )
+    if errors:
+        raise InputError(errors)
+    return standard

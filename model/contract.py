@@ -7,6 +7,7 @@ spec has classes of its own. Members are equal by name, so compare them with `==
 
 import math
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from importlib import import_module
 from typing import Any, Self, TypeGuard, TypeVar
 
@@ -61,6 +62,9 @@ class Standard:
         self.Inputs: type[Sensed] = logic.Inputs
         self.Signals: type[Signals] = logic.Signals
         self.UnsettledTieError: type[v4_0_0.UnsettledTieError] = logic.UnsettledTieError
+        self.modes: tuple[names.Mode, ...] = tuple(logic.Mode)
+        self.requests: tuple[names.Request, ...] = tuple(logic.Request)
+        self.data: tuple[names.Data, ...] = tuple(logic.Data)
         self.rules: protocols.Rules = logic.rules
         self.tables: protocols.Tables = logic.tables
         self.values: protocols.Values = logic.values
@@ -72,12 +76,37 @@ class Standard:
         self.messages: protocols.Messages = codec.messages
         self.packets: protocols.Packets = codec.packets
         access = import_module(f"{package}.contract.accessors")
+        self.like = {mode: names.Mode(other) for mode, other in access.LIKE.items()}
+        """For each added mode that is `like` one of the baseline's, that mode."""
         self.read: accessors.Read = access.Read()
         self.decode: accessors.Decode = access.Decode()
         self.encode: accessors.Encode = access.Encode()
         self.versioned: accessors.Versioned = access.Versioned()
         self.national: accessors.National = access.National()
         self.variables: accessors.Variables = access.Variables(self.language.newest.variables)
+
+    def usual_mode(self, mode: names.Mode) -> names.Mode:
+        """The mode that the written code is to see: for an added mode, the one that it is like."""
+        return self.like.get(mode, mode)
+
+    @cached_property
+    def signal_defaults(self) -> dict[str, Any]:
+        """The first value of each input and state, named as in the spec: `status(ma)`, say."""
+        return self.Signals().values()
+
+    @cached_property
+    def added_inputs(self) -> tuple[str, ...]:
+        """The inputs that the baseline lacks, named as in `signal_defaults`."""
+        usual = {name.partition("(")[0] for name in Sensed().values()}
+        return tuple(name for name in self.Inputs().values() if name.partition("(")[0] not in usual)
+
+    def value_fault(self, signal: str, value: object) -> str | None:
+        """Say what a signal's value must be, or give None if it can have this one."""
+        kind: Any = type(self.signal_defaults[signal])
+        if kind is bool:
+            return None if isinstance(value, bool) else "must be true or false"
+        members = list(kind)
+        return None if value in members else f"must be one of {', '.join(members)}"
 
     def __reduce__(self) -> tuple[Callable[[str], Self], tuple[str]]:
         return type(self), (self.package,)

@@ -18,8 +18,8 @@ DECLARATIONS = """format include standard enum input state constant define formu
     table exception filter step cycle assume fact invariant never possible theorem reach recover
     known requirement"""
 KEYWORDS = """version as of final prefer from when if where otherwise passes through on entering set
-    to each run belief avoiding except severity cause choice ties take over covers then else steps
-    up implies or and not in becomes changes previous any all"""
+    to each run belief avoiding except severity cause choice ties take over covers like then else
+    steps up implies or and not in becomes changes previous any all"""
 FUNCTIONS = "min max abs sqrt at_most_one"
 TYPES = "bool number length time speed acceleration"
 UNITS = "km/h m/s2 m/s km cm ms m s % permille"

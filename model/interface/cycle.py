@@ -122,6 +122,13 @@ class Inputs:
     national_systems: Mapping[int, SystemState] = field(default_factory=dict)
     """The state of each national system, by NID_NTC. By default it stands by."""
     stm_speeds: tuple[StmSpeed, ...] = ()
+    extensions: Mapping[str, bool | str] | None = None
+    """The inputs that an edited or amended spec adds, by name. Any other has its default."""
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """Inputs that release 0.1.0 pickled have no `extensions`."""
+        for name, value in ({"extensions": None} | state[1]).items():
+            setattr(self, name, value)
 
 
 class Event(NamedTuple):

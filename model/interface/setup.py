@@ -1,12 +1,15 @@
 """How an on-board is fitted, and the state in which it begins."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from etcs.model.braking.train_data import BrakeInterfaces, Train
-from etcs.model.contract import Level, Mode, Status
+from etcs.model.contract import Level, Mode, Signals, Status
+from etcs.model.interface.cycle import Inputs
 from etcs.model.units import from_kmh
+
+Computed = Mapping[str, Callable[[Inputs, Signals], bool | str]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +53,11 @@ class Equipment:
     """The kinds of track condition, by name, that the train acts on without the driver."""
     euroloop: bool = True
     """Euroloops can be read."""
+    computed_inputs: Computed | None = field(default=None, hash=False)
+    """Your own function for each of some inputs that the spec adds.
+
+    It is called once in each cycle, with its inputs and the signals that the last cycle left.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)

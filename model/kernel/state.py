@@ -22,7 +22,7 @@ class CycleState:
         """Whether anything has happened in this cycle that a resting function must hear of."""
         self.time = inputs.time
         self.mode = self.signals.mode
-        """The current mode."""
+        """The current mode, or the one that it is like. `signals.mode` is the mode itself."""
         self._answers: dict[str, bool] = {}
         self.begin(inputs)
 
@@ -44,7 +44,8 @@ class CycleState:
     def active(self, task: Task) -> bool:
         """Whether a row of 4.5.2 is active in the current mode, if only for the ceiling speed."""
         if (answer := self._answers.get(task)) is None:
-            cell = self._standard.tables.active_in_mode(self.signals, task, self.mode).result
+            signals = self.signals
+            cell = self._standard.tables.active_in_mode(signals, task, signals.mode).result
             answer = self._answers[task] = cell in (Activity.active, Activity.ceiling_only)
         return answer
 
@@ -65,7 +66,7 @@ class CycleState:
 
     def signals_changed(self) -> None:
         """Take over the mode, and drop the remembered answers of `active` and `offered`."""
-        self.mode = self.signals.mode
+        self.mode = self._standard.usual_mode(self.signals.mode)
         self._answers.clear()
         self.eventful = True
 

@@ -85,14 +85,14 @@ class DeskDisplay(Function):
         """An open desk shows the mode (4.4.2.1), and isolation is always shown (4.4.3.1.2)."""
         state, signals, shows = self.state, self.state.signals, self.state.offered
         if state.mode == Mode.IS:
-            return DeskView(Mode.IS)
+            return DeskView(state.signals.mode)
         if not (signals.desk_open and shows(Dmi.show_mode)):  # 4.4.6.1.2, 4.4.20.1.2
             return DeskView()
         levels, data = self._levels, self._driver_data
         selector = "on" if self._ato.on else "stand-by"
         has_number = self._valid(Dmi.show_running_number, Data.train_running_number)
         return DeskView(
-            mode=state.mode,
+            mode=signals.mode,
             level=levels.current if self._valid(Dmi.show_level, Data.operated_level) else None,
             announced_level=levels.announced if shows(Dmi.show_level_announcement) else None,
             step=self._step(),

@@ -145,5 +145,5 @@ class ReversingArea(Function):
             supervise_ceiling(self.state, plan, self._speed)
 
     def show(self, outputs: Outputs) -> None:
-        if self._reference and outputs.mode == Mode.RV and self._distance < math.inf:
+        if self._reference and self.state.mode == Mode.RV and self._distance < math.inf:
             outputs.reversing_distance = max(0.0, self._remaining)  # 4.4.18.1.5

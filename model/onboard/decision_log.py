@@ -111,7 +111,7 @@ class DecisionLog(Component):
         for reason in sorted(self._braking - braking):
             why, clause = "its release condition is met", "3.14.1"
             if Stage.mode in state.moves and reason not in self.brakes.released:
-                why, clause = f"{state.mode} is entered", "4.12"
+                why, clause = f"{state.signals.mode} is entered", "4.12"
             self.log("release", f"{reason}: {why}", clause, reason=str(reason))
         self._braking = set(braking)
 

@@ -8,7 +8,6 @@ from etcs.model.contract import (
     Data,
     Mission,
     Mode,
-    Request,
     Signals,
     Standard,
     Status,
@@ -18,6 +17,7 @@ from etcs.model.interface.cycle import Cab, Inputs, Outputs
 from etcs.model.interface.setup import Equipment, Start
 from etcs.model.kernel.function import Kernel
 from etcs.model.kernel.schedule import Hooks, QuietSpell
+from etcs.model.onboard.added_inputs import AddedInputs
 from etcs.model.onboard.input_checks import checked, circumstances
 from etcs.model.onboard.spec_cycle import SpecCycle
 from etcs.model.onboard.wiring import wire
@@ -38,9 +38,10 @@ class OnBoard:
         inputs = Inputs(time=start.time, odometer=start.odometer)
         self._measured = checked(inputs, (start.time, 0.0, 0.0))
         self._kernel = kernel = Kernel(standard or Standard(), equipment or Equipment(), inputs)
-        _set_up(kernel.state.signals, start)
+        start = _set_up(kernel.state.signals, start, kernel.standard)
         kernel.state.signals_changed()
-        self._hooks = hooks = Hooks(wire(kernel))
+        self._added, self._extended = AddedInputs(kernel), bool(kernel.standard.added_inputs)
+        self._hooks = hooks = Hooks(wire(kernel) + [self._added] * self._extended)
         kernel.planner.contributors, kernel.shortenings.holders = hooks.plan, hooks.cut
         for function in hooks.functions:
             function.start(start)
@@ -52,9 +53,12 @@ class OnBoard:
         self._note_commands()
 
     def step(self, inputs: Inputs) -> Outputs:
-        """Run one cycle. An impossible measurement raises ValueError and changes nothing."""
+        """Run one cycle. An impossible input raises ValueError and changes nothing."""
         kernel, state = self._kernel, self._kernel.state
-        self._measured = checked(inputs, self._measured)
+        measured = checked(inputs, self._measured)
+        if self._extended or inputs.extensions:
+            inputs = self._added.completed(inputs)
+        self._measured = measured
         state.begin(self._one_desk_at_a_time(inputs))
         before, self._circumstances = self._circumstances, circumstances(state.inputs)
         news = before is None or before != self._circumstances or bool(kernel.inbox)
@@ -106,10 +110,10 @@ class OnBoard:
         return inputs
 
     def _note_commands(self) -> None:
-        signals, rules = self.signals, self._kernel.standard.rules
-        self._emergency_brake = rules.emergency_brake(signals)
-        self._service_brake = rules.service_brake(signals)
-        self._requests = tuple(request for request in Request if request in signals.requested)
+        signals, standard = self.signals, self._kernel.standard
+        self._emergency_brake = standard.rules.emergency_brake(signals)
+        self._service_brake = standard.rules.service_brake(signals)
+        self._requests = tuple(each for each in standard.requests if each in signals.requested)
 
     def _commands(self) -> Outputs:
         """The outputs that come from the spec alone."""
@@ -123,9 +127,15 @@ class OnBoard:
         )
 
 
-def _set_up(signals: Signals, start: Start) -> None:
-    """Set the spec's own states. Each function then sets the status of the data that it holds."""
-    signals.mode, signals.level = start.mode, start.level
+def _set_up(signals: Signals, start: Start, standard: Standard) -> Start:
+    """Set the spec's own states, and give the start as the functions are to see it.
+
+    Each function then sets the status of the data that it holds.
+    """
+    if start.mode not in standard.modes:
+        raise ValueError(f"the spec has no mode `{start.mode}`")
+    signals.mode, signals.level = standard.modes[standard.modes.index(start.mode)], start.level
+    start = replace(start, mode=standard.usual_mode(signals.mode))
     signals.status[Data.operated_level] = start.level_status or (
         Status.unknown if start.mode == Mode.NP else Status.valid
     )
@@ -135,3 +145,4 @@ def _set_up(signals: Signals, start: Start) -> None:
         signals.braking.add(BrakeReason.tripped)
     if start.mode == Mode.PT:
         signals.trip, signals.trip_exit_recognised = Trip.S140, True
+    return start

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import fields
+from dataclasses import fields, replace
 from operator import attrgetter
 from typing import Any
 
-from etcs.model.contract import Data, Information, Sensed, Signals, Slot, Stage
+from etcs.model.contract import Data, Information, Move, Sensed, Signals, Slot, Stage
 from etcs.model.kernel.function import Component, Kernel
 from etcs.model.kernel.messages import Message
 from etcs.model.kernel.schedule import Hooks
@@ -83,7 +83,7 @@ class SpecCycle(Component):
             if self.witness and stage == Stage.mode:
                 self.witness(signals)
             if move := self._cycle.execute(stage):
-                state.moves[stage] = move
+                state.moves[stage] = self._in_usual_modes(move) if stage == Stage.mode else move
                 state.signals_changed()
                 self.planner.replan()
             mode_decided |= stage == Stage.mode
@@ -93,6 +93,13 @@ class SpecCycle(Component):
                 message = self._follow(stage, message)
         state.signals_changed()
         self._decisions.end()
+
+    def _in_usual_modes(self, move: Move[Any]) -> Move[Any]:
+        """The functions see an added mode as the one that it is like."""
+        if not self.standard.like:
+            return move
+        usual = self.standard.usual_mode
+        return replace(move, source=usual(move.source), target=usual(move.target))
 
     def _release(self) -> Message | None:
         """The exceptions of 4.8 read the content of the set that leaves the buffer (4.8.5.6)."""

@@ -47,6 +47,10 @@ def _steps(variable: Coding, amount: float) -> int:
     return min(_round_up(amount / variable.step), variable.largest)
 
 
+_REPORTED_MODES = frozenset[str](codes.M_MODE)
+_REPORTED_LEVELS = frozenset[str](codes.M_LEVEL)
+
+
 class TrainPackets(Component):
     """Composes the packets that describe this train and its position."""
 
@@ -77,7 +81,7 @@ class TrainPackets(Component):
             "Q_DIRTRAIN": encode.Q_DIRTRAIN(codes.Q_DIRTRAIN(_DIRECTIONS[report.runs_nominal])),
             "Q_INTEGRITY": encode.Q_INTEGRITY(_INTEGRITY[session.integrity]),
             "V_TRAIN": self._speed(),
-            "M_MODE": encode.M_MODE(codes.M_MODE(state.mode)),
+            "M_MODE": self._mode_code(session),
             "M_LEVEL": encode.M_LEVEL(codes.M_LEVEL(state.level)),
         }
         if session.integrity in (Integrity.by_device, Integrity.by_driver) and session.confirmation:
@@ -88,6 +92,29 @@ class TrainPackets(Component):
         if report.two_groups:
             return standard.packets.TwoGroupPositionReport.of(values)
         return standard.packets.PositionReport.of(values)
+
+    def unreportable(self, session: Session) -> str | None:
+        """Name a mode or level that an edited spec has added, if no report can tell of it."""
+        if self._mode_code(session) is None:
+            return f"M_MODE has no code for the mode {self.state.signals.mode}"
+        if self.state.level not in _REPORTED_LEVELS:
+            return f"M_LEVEL has no code for the level {self.state.level}"
+        return None
+
+    def _mode_code(self, session: Session) -> int | None:
+        """An added mode is sent by its own code if the RBC's system version has that code too.
+
+        Else it is sent as the mode that it is like.
+        """
+        language, by_version = self.standard.language, self.standard.versioned.M_MODE
+        ours = by_version[language.newest.version]
+        theirs = by_version[(language.dialect(session.version or "") or language.newest).version]
+        mode, usual = self.state.signals.mode, self.state.mode
+        if mode in ours and ours[mode] == theirs.get(mode):
+            return ours[mode]
+        if usual not in _REPORTED_MODES:
+            return None
+        return self.standard.encode.M_MODE(codes.M_MODE(usual))
 
     def _distances(self, report: ReportedPosition) -> dict[str, int]:
         """Encode the distances in the finest scale that holds them.

@@ -75,6 +75,10 @@ class RadioTransmitter(Function):
         values = {"T_TRAIN": stamp, "NID_ENGINE": self.equipment.nid_engine, **draft.values}
         header, contents = draft.layout.of(values), draft.packets
         if any(packets.PositionReport.LAYOUT.number in choice for choice in header.LAYOUT.required):
+            if why := self._train_packets.unreportable(session):
+                text = f"message {header.LAYOUT.number} is not sent, as {why}"
+                self.log("violation", text, "3.6.5.1.2")
+                return None
             consist = is_a(header, messages.ManoeuvreRequest)
             contents = (self._train_packets.position_report(session, consist), *contents)
             self._integrity.note(session, IntegrityEvent.confirmation_sent)

@@ -62,6 +62,7 @@ class BadValueError(Exception):
 def fields_of(kind: type, given: Mapping[str, Any], barred: Collection[str] = ()) -> dict[str, Any]:
     """Check some fields of a dataclass against their types, and convert them."""
     known = [field.name for field in dataclasses.fields(kind) if field.name not in barred]
+    known = [name for name in known if name != "computed_inputs"]  # Only Python can give these.
     found = {}
     for name, value in given.items():
         if name not in known:

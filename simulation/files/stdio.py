@@ -13,7 +13,8 @@ from etcs.model.interface.cycle import Inputs
 from etcs.model.interface.setup import Equipment, Start
 from etcs.model.onboard.input_checks import GROWING
 from etcs.model.onboard.onboard import OnBoard
-from etcs.simulation.files.json_values import BadValueError, fields_in, fields_of, plain
+from etcs.simulation.files.extensions import input_fields
+from etcs.simulation.files.json_values import BadValueError, fields_in, plain
 from etcs.simulation.telegrams.draft import DraftError, dialect_of
 from etcs.support.diagnostics import suggestion
 from etcs.support.documents import FORMAT
@@ -65,7 +66,8 @@ class StdioSession:
             return {"ready": True}
         if "time" not in given:
             raise BadValueError(("time",), "it is missing")
-        inputs = replace(self._inputs, **_PASSING | fields_of(Inputs, given))
+        new = input_fields(self._standard, given, self._inputs.extensions)
+        inputs = replace(self._inputs, **_PASSING | new)
         self._check(inputs)
         self._inputs, outputs = inputs, self._onboard.step(inputs)
         self.violations += sum(event.kind == "violation" for event in outputs.events)
@@ -90,7 +92,11 @@ class StdioSession:
         self._inputs = Inputs(time=start.time, odometer=start.odometer)
 
     def _start(self, given: object) -> Start:
-        start = Start(**fields_in("start", Start, given))
+        added = {}
+        if isinstance(given, dict) and given.get("mode") in self._standard.modes:
+            given = dict(given)
+            added["mode"] = given.pop("mode")  # It may be one that `Mode` lacks.
+        start = Start(**fields_in("start", Start, given), **added)
         try:
             dialect_of(self._standard.language, start.system_version)
         except DraftError as error:

@@ -53,6 +53,7 @@ class Surveyor:
         """Interpret packet 0 or 1 of any system version."""
         words, versioned = self._words, self._words.standard.versioned
         mode = words.name_of(versioned.M_MODE, held.M_MODE(packet))
+        mode = words.standard.like.get(mode, mode)
         level = words.name_of(versioned.M_LEVEL, held.M_LEVEL(packet))
         nid_lrbg = held.NID_LRBG(packet) or 0
         lrbg = self._groups.get(nid_lrbg)

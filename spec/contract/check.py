@@ -65,10 +65,10 @@ class _Comparison:
                 yield self._changed(_enum_heading(self.spec, name), message)
 
     def signals(self) -> Iterator[Diagnostic]:
-        """The on-board supplies exactly the baseline's inputs, and reads its states."""
+        """The on-board supplies the baseline's inputs and any new one, and reads its states."""
         old, new = _inputs(self.baseline), _inputs(self.spec)
-        for name in new.keys() - old.keys():
-            hint = f"the on-board computes the inputs of {self.baseline.version} and no others"
+        for name in (new.keys() - old.keys()) & self.baseline.variables.keys():
+            hint = f"{self.baseline.version} does not have it as an input of the cycle"
             yield self._changed(new[name].excerpt, f"the on-board cannot supply {name}", hint)
         in_use = {variable.name for variable in analysis.logic_variables(self.spec)}
         for variable in analysis.logic_variables(self.baseline):

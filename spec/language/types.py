@@ -16,11 +16,15 @@ class Boolean:
 
 @dataclass(frozen=True)
 class Member:
-    """A value of an enumeration. `printed` is how the standard's tables spell it."""
+    """A value of an enumeration. `printed` is how the standard's tables spell it.
+
+    `like` names another member, as which the on-board's written code treats an added mode.
+    """
 
     name: str
     description: str
     printed: tuple[str, ...]
+    like: str = ""
 
 
 @dataclass(frozen=True)

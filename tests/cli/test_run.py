@@ -248,13 +248,13 @@ def test_an_edit_can_limit_the_default_distance_in_staff_responsible(run, copy):
     assert run(scenario, "--srs", copy).status == 0
 
 
-def test_a_signal_that_the_on_board_cannot_supply_is_named(run, copy):
+def test_a_new_input_has_its_default(run, copy):
     path = copy / "modes/conditions.etcs"
     edit(path, "    accepted(stop_if_in_sr) and", "    foggy and accepted(stop_if_in_sr) and")
     path.write_text(path.read_text() + '\ninput foggy : bool "there is fog" @4.6.3\n')
     done = run(STOP_IF_IN_SR, "--srs", copy)
-    assert done.status == 2
-    assert "the on-board cannot supply foggy" in done.err
+    assert (done.status, done.err) == (1, "")
+    assert "foggy" in done.out
 
 
 def stepped(cli, monkeypatch, *lines):

@@ -46,6 +46,8 @@ def module(spec: Spec, baseline: Spec, needs: Needs) -> str:
     }
     text = f"{_HEAD}\n# The metres that each Q_SCALE stands for, as a fraction.\n"
     text += f"_SCALES: dict[int | None, tuple[int, int]] = {metres}\n"
+    text += "# The baseline's mode that each added mode is like.\n"
+    text += f"LIKE: dict[str, str] = {_like(spec, baseline)}\n"
     text += "".join(one.protocol() + one.decoder() for one in each)
     classes = {
         ("Read", "Gives the meaning of a variable in a header, packet or repeated element."): [
@@ -72,6 +74,15 @@ def module(spec: Spec, baseline: Spec, needs: Needs) -> str:
     for (name, about), lines in classes.items():
         text += f"\n\nclass {name}:\n{docstring(about, 4)}\n{''.join(lines)}"
     return text
+
+
+def _like(spec: Spec, baseline: Spec) -> dict[str, str]:
+    """A mode may be like another added mode, which is followed in turn."""
+    modes, usual = spec.enums.get("Mode"), baseline.enums["Mode"].by_name
+    like = {m.name: m.like for m in modes.members if m.name not in usual} if modes else {}
+    for _ in range(len(like)):
+        like = {name: like.get(other, other) for name, other in like.items()}
+    return {name: other for name, other in like.items() if other in usual}
 
 
 def _versioned(spec: Spec, baseline: Spec, name: str) -> str:

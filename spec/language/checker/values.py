@@ -7,6 +7,7 @@ from etcs.spec.language.checker.scope import Declaration, Scope, Symbol, tokens,
 from etcs.spec.language.expressions import Literal
 from etcs.spec.language.tree import Definition, LogicVariable, Value
 from etcs.spec.language.types import BOOL, QUANTITIES, Enumeration, Member, Type
+from etcs.support.diagnostics import suggestion
 
 MOST_MEMBERS = 500
 
@@ -20,11 +21,16 @@ def declare_enum(scope: Scope, declaration: Declaration) -> None:
     if len(nodes) > MOST_MEMBERS:
         raise scope.fail(name, "too-large", f"more than the limit of {MOST_MEMBERS} members")
     members = []
-    for token, description, printed in (node.children for node in nodes):
+    for token, description, printed, like in (node.children for node in nodes):
         with scope.checking():
             scope.declare(token, f"member of {name}")
             spelling = tuple(map(unquote, tokens(printed))) if printed else (str(token),)
-            members.append(Member(str(token), unquote(description or '""'), spelling))
+            others = [str(node.children[0]) for node in nodes if node.children[0] != token]
+            if like and like not in others:
+                message = f"`{like}` is not another member of {name}"
+                scope.fail(like, "unknown-name", message, suggestion(like, others))
+            told_as = unquote(description or '""')
+            members.append(Member(str(token), told_as, spelling, str(like or "")))
     told = scope.about(about)
     if members:
         enum = Enumeration(str(name), tuple(members), told["description"], told["clauses"])

@@ -49,7 +49,6 @@ def test_every_kind_of_missing_name_is_listed_with_the_file_that_should_declare_
         lacks("Q_INTEGRITY.by_device", "a coded value"): VARIABLES,
         lacks("filter_orders", "a step"): "information/reception.etcs",
         lacks("desk_open", "an input"): "modes/signals.etcs",
-        "the on-board cannot supply desk_openX": "modes/signals.etcs",
         lacks("Linking", "a packet"): "messages/packets-to-train.etcs",
         lacks("GeneralMessage", "a message"): "messages/messages.etcs",
         lacks("D_TSR", "a variable"): VARIABLES,

@@ -15,6 +15,8 @@ from .. import enums, values
 
 # The metres that each Q_SCALE stands for, as a fraction.
 _SCALES: dict[int | None, tuple[int, int]] = {0: (1, 10), 1: (1, 1), 2: (10, 1)}
+# The baseline's mode that each added mode is like.
+LIKE: dict[str, str] = {}
 
 
 class _Has_A_NVMAXREDADH1(Protocol):
