@@ -57,7 +57,7 @@ def test_a_change_of_behaviour_fails_and_shows_the_inputs(cli, doors):
     run = cli("diff", "a", "b", "--no-findings")
     assert run.status == 1
     assert "~ [1]: pushed; weaker" in run.out
-    assert "shut: stays => ajar [1] with every signal at its default" in run.out
+    assert "shut: stays => ajar [1] with not jam, not push" in run.out
 
 
 def test_json_and_the_files(cli, doors, tmp_path):
