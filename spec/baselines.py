@@ -1,11 +1,14 @@
-"""Finds a specification: a baseline that ships with the project, or a user's folder."""
+"""Finds a specification: a baseline that ships with the project, a folder or an amendment."""
 
 from functools import cache
 from pathlib import Path
 
+from etcs.spec.language.amendments.applying import load_amendment
+from etcs.spec.language.amendments.chain import is_amendment
 from etcs.spec.language.loader import load_files, load_folder
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import input_error
+from etcs.support.text_files import read_text
 
 BASELINES = Path(__file__).with_name("srs")
 DEFAULT = "4.0.0"
@@ -31,11 +34,19 @@ def locate(srs: str | Path) -> Path:
 
 
 def load(srs: str | Path = DEFAULT) -> Spec:
-    """The checked specification of a baseline, a folder or a single file."""
+    """The checked specification of a baseline, a folder, a single file or an amendment."""
     path = locate(srs)
     if path.parent == BASELINES:
         return _load_baseline(path)
-    return load_folder(path) if path.is_dir() else load_files(path.parent, [path])
+    if path.is_dir():
+        return load_folder(path)
+    text = read_text(path)
+    return load_amended(text, path) if is_amendment(text) else load_files(path.parent, [path])
+
+
+def load_amended(text: str, path: Path) -> Spec:
+    """The checked specification that an amendment would give if its text stood at `path`."""
+    return load_amendment(path, text, {name: BASELINES / name for name in baselines()})
 
 
 _load_baseline = cache(load_folder)

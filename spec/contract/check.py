@@ -195,7 +195,7 @@ def _remembered(spec: Spec) -> set[str]:
 
 
 def _enum_heading(spec: Spec, name: str) -> Excerpt:
-    chunks = (chunk for source in spec.sources for chunk in source.chunks())
+    chunks = (chunk for source in spec.texts for chunk in source.chunks())
     found = next(chunk for chunk in chunks if re.match(rf"enum\s+{name}\b", chunk.text))
     return Excerpt(found.source.name, found.line, found.text)
 

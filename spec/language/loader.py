@@ -32,11 +32,33 @@ def files_in(folder: Path, suffix: str) -> list[Path]:
 
 def load_folder(folder: Path) -> Spec:
     """Read and check every `.etcs` file of a folder. Raises InputError with all the errors."""
-    paths = files_in(folder, ".etcs")
-    if not paths:
-        hint = "`etcs init DIR` makes a folder to start from"
-        raise input_error(folder, "no-spec", "the folder holds no .etcs file", hint)
-    return load_files(folder, paths, files_in(folder, ".clauses"))
+    return load_files(folder, _spec_files(folder), files_in(folder, ".clauses"))
+
+
+def _spec_files(folder: Path) -> list[Path]:
+    if paths := files_in(folder, ".etcs"):
+        return paths
+    hint = "`etcs init DIR` makes a folder to start from"
+    raise input_error(folder, "no-spec", "the folder holds no .etcs file", hint)
+
+
+def read_unchecked(path: Path) -> tuple[list[SpecFile], list[SpecFile]]:
+    """The spec files of a folder or a file, with those included, and its lists of clauses."""
+    reader = _SpecReader(path if path.is_dir() else path.parent, Scope(None), ("include", "amends"))
+    reader.pending += _spec_files(path) if path.is_dir() else [path]
+    reader.read()
+    if reader.scope.errors:
+        raise InputError(reader.scope.errors)
+    return reader.sources, [SpecFile(p, p.name, read_text(p)) for p in files_in(path, ".clauses")]
+
+
+def check_texts(sources: Iterable[SpecFile], scope: Scope) -> Spec:
+    """Check files that are read already, and have among them all that they include."""
+    reader = _SpecReader(Path(), scope)
+    for source in sources:
+        reader.add(source)
+    reader.pending.clear()
+    return reader.finish()
 
 
 def load_files(folder: Path, paths: Iterable[Path], clause_lists: Sequence[Path] = ()) -> Spec:
@@ -52,18 +74,15 @@ def load_files(folder: Path, paths: Iterable[Path], clause_lists: Sequence[Path]
 
 def load_edited(spec: Spec, edits: Mapping[SpecFile, str]) -> Spec:
     """Check what a spec would be if some of its files had new text. No file is read."""
-    reader = _SpecReader(Path(), Scope(None))
-    for source in spec.sources:
-        reader.add(replace(source, text=edits.get(source, source.text)))
-    reader.pending.clear()  # what the files include is among them already
-    if sum(len(source.text) for source in reader.sources) > MOST_CHARACTERS or any(
+    sources = [replace(source, text=edits.get(source, source.text)) for source in spec.sources]
+    if sum(len(source.text) for source in sources) > MOST_CHARACTERS or any(
         len(text.encode()) > MOST_BYTES for text in edits.values()
     ):
         limit = f"{MOST_BYTES:,} bytes a file or {MOST_CHARACTERS:,} characters in all"
         raise input_error(
             next(iter(edits)).path, "too-large", f"the spec passes the limit of {limit}"
         )
-    return reader.finish()
+    return check_texts(sources, Scope(None))
 
 
 def load_text(text: str, name: str = "spec.etcs") -> Spec:
@@ -74,9 +93,13 @@ def load_text(text: str, name: str = "spec.etcs") -> Spec:
 
 
 class _SpecReader:
-    """Gathers the declarations of some files, and of those that they include."""
+    """Gathers the declarations of some files, and of those that they include.
 
-    def __init__(self, folder: Path, scope: Scope) -> None:
+    With `only`, it parses just the declarations that start with those words.
+    """
+
+    def __init__(self, folder: Path, scope: Scope, only: Sequence[str] = ()) -> None:
+        self.only = only
         self.folder = folder
         self.scope = scope
         self.pending: list[Path] = []
@@ -84,9 +107,12 @@ class _SpecReader:
         self.declarations: list[Declaration] = []
         self.layouts: list[Declaration] = []
 
-    def finish(self) -> Spec:
+    def read(self) -> None:
         if unreadable := self._read_pending():
             raise InputError([*self.scope.errors, *(d for e in unreadable for d in e.diagnostics)])
+
+    def finish(self) -> Spec:
+        self.read()
         spec = checker.check(self.scope, self.declarations, self.sources)
         layouts = check_layouts(self.scope, self.layouts)
         if self.scope.errors:
@@ -125,7 +151,12 @@ class _SpecReader:
         for chunk in chunks:
             if len(self.scope.errors) > 200:
                 raise InputError(self.scope.errors)
-            self._add_chunk(chunk)
+            if chunk.keyword == "amends":
+                message = "an amendment cannot be part of a spec folder"
+                hint = "keep it outside the folder, and give the file itself to --srs"
+                raise InputError([source.diagnostic(chunk.line, 1, 6, "amendment", message, hint)])
+            if not self.only or chunk.keyword in self.only:
+                self._add_chunk(chunk)
 
     def _add_chunk(self, chunk: Chunk) -> None:
         try:

@@ -12,6 +12,8 @@ from etcs.support.diagnostics import InputError, suggestion
 
 MOST_NESTING = 50
 LOGIC_GRAMMAR = ("declarations.lark", "expressions.lark")
+CHANGE_GRAMMAR = (*LOGIC_GRAMMAR, "amendments/changes.lark")
+CHANGE_WORDS = ("add", "replace", "remove")
 LAYOUT_GRAMMAR = ("layouts/layouts.lark",)
 # The words that start a declaration of the layout grammar.
 LAYOUT_WORDS = frozenset(
@@ -22,6 +24,10 @@ LAYOUT_WORDS = frozenset(
 
 Node = Tree[Token]
 
+_PARTIAL = re.compile(
+    r"(?:add|replace|remove)\s+(?:transitions|cells|rows|columns|member)\b"
+    r"|replace\s+constant\s+\w+\s*="
+)
 _WORD = re.compile(r"\w+|\S")
 _TERMINALS = {
     "$END": "the end of the declaration",
@@ -51,14 +57,24 @@ def parser_of(grammar: tuple[str, ...]) -> Lark:
     """
     installed, lexer.has_interegular = lexer.has_interegular, False
     try:
-        return Lark(grammar_text(grammar), parser="lalr", maybe_placeholders=True)
+        return Lark(
+            grammar_text(grammar),
+            parser="lalr",
+            maybe_placeholders=True,
+            propagate_positions=grammar == CHANGE_GRAMMAR,
+        )
     finally:
         lexer.has_interegular = installed
 
 
-def parse(chunk: Chunk) -> Node:
+def is_partial(text: str) -> bool:
+    """Whether the text changes a part of a declaration, as `replace cells of ...` does."""
+    return bool(_PARTIAL.match(text))
+
+
+def parse(chunk: Chunk, grammar: tuple[str, ...] = LOGIC_GRAMMAR) -> Node:
     """Parse one declaration. Its tokens carry the line numbers of the file."""
-    parser = parser_of(LAYOUT_GRAMMAR if chunk.keyword in LAYOUT_WORDS else LOGIC_GRAMMAR)
+    parser = parser_of(LAYOUT_GRAMMAR if chunk.keyword in LAYOUT_WORDS else grammar)
     state = parser.parse_interactive(chunk.text)
     last = Token("NAME", "", 0, 1, 1, 1, 1, 0)
     try:

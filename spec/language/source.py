@@ -1,5 +1,6 @@
 """Cuts a spec file into declarations."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,6 +24,23 @@ class SpecFile:
     def lines(self) -> list[str]:
         """The lines of the file, without their line ends."""
         return self.text.split("\n")
+
+    @property
+    def real_files(self) -> list["SpecFile"]:
+        """The files that the text came from. Only an amended file has others than itself."""
+        return [self]
+
+    def offset(self, line: int) -> int:
+        """The offset in the text at which a line starts."""
+        return self._offsets[line - 1]
+
+    @cached_property
+    def _offsets(self) -> list[int]:
+        return [0, *itertools.accumulate(len(line) + 1 for line in self.lines)]
+
+    def origin(self, line: int, count: int = 0) -> tuple[str, int]:
+        """The real file, and the line in it, that `count` lines from `line` came from."""
+        return self.name, line
 
     def diagnostic(
         self, line: int, column: int, width: int, code: str, message: str, hint: str = ""

@@ -24,7 +24,11 @@ from etcs.spec.language.types import Enumeration
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Spec:
-    """Everything that one folder declares, by name. A machine's state is among the variables."""
+    """Everything that one folder declares, by name. A machine's state is among the variables.
+
+    `sources` are the files as they were read, of which the last may be `amendments`. `texts` are
+    the files that were checked: those of the base, as the amendments leave them.
+    """
 
     standard: str
     version: str
@@ -40,6 +44,8 @@ class Spec:
     recoveries: dict[str, Recovery]
     known: dict[str, Known]
     sources: tuple[SpecFile, ...] = field(repr=False)
+    texts: tuple[SpecFile, ...] = field(default=(), repr=False)
+    amendments: tuple[SpecFile, ...] = field(default=(), repr=False)
     layouts: Layouts | None = None
     requirements: dict[str, Rule] = field(default_factory=dict)
 

@@ -74,6 +74,9 @@ class LogicVariable(Rule):
     parameters: Parameters
     type: Type
     default: Value
+    file: str = field(
+        default="", compare=False
+    )  # where it stands, even if an amendment replaced it
 
 
 @dataclass(frozen=True, kw_only=True)

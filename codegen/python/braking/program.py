@@ -59,12 +59,12 @@ class Program:
         a caller may still set them.
         """
         read = {name for name in self.reads if name in self.spec.variables}
-        files = {self.spec.variables[name].excerpt.file for name in read}
+        files = {self.spec.variables[name].file for name in read}
         return [
             variable
             for name, variable in self.spec.variables.items()
             if SUPPLIED.get(name, Reads.TRAIN) == reads
-            and (name in read or (variable.kind == "input" and variable.excerpt.file in files))
+            and (name in read or (variable.kind == "input" and variable.file in files))
         ]
 
     def outputs(self, record: ResultRecord) -> dict[str, Expression]:

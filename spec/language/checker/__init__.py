@@ -85,7 +85,8 @@ def check(scope: Scope, declarations: Sequence[Declaration], sources: Sequence[S
         reaches={reach.name: reach for reach in each(claims.check_reach, "reach")},
         recoveries={rule.name: rule for rule in each(claims.check_recovery, "recover")},
         known={record.name: record for record in known},
-        sources=tuple(sources),
+        sources=tuple(dict.fromkeys(real for source in sources for real in source.real_files)),
+        texts=tuple(sources),
         requirements=scope.requirements,
     )
     scope.errors += dependencies.check_expansion(spec)

@@ -215,9 +215,9 @@ class Typer:
     def _member(self, hint: Type | None, name: Token, arguments: Sequence[Node]) -> Expression:
         owners = [e for e in self.scope.enums.values() if name in e.by_name and not arguments]
         if isinstance(hint, Enumeration) and hint in owners:
-            return Literal(hint, str(name))
+            return Literal(hint, self.scope.member(name, hint))
         if len(owners) == 1 or (owners and hint is not None):
-            return Literal(owners[0], str(name))
+            return Literal(owners[0], self.scope.member(name, owners[0]))
         if owners:
             message = f"`{name}` could belong to {' or '.join(map(str, owners))}"
             raise self.scope.fail(name, "ambiguous", message, "compare it with a signal")

@@ -79,7 +79,8 @@ class Scope:
     """The names that are declared so far, and the errors that are found so far.
 
     `broken` holds the names of declarations that have an error, so that using one of them does not
-    give a second error. `clauses` is None if the spec has no list of clause numbers.
+    give a second error. `clauses` is None if the spec has no list of clause numbers. `mentions`
+    gives the enumeration of each member that the text names, by its file, line and column.
     """
 
     clauses: frozenset[str] | None
@@ -89,6 +90,7 @@ class Scope:
     symbols: dict[str, Symbol] = field(default_factory=dict)
     places: dict[tuple[str, str], str] = field(default_factory=dict)
     requirements: dict[str, Rule] = field(default_factory=dict)
+    mentions: dict[tuple[str, int, int], str] = field(default_factory=dict)
     chunk: Chunk = field(init=False)
 
     @contextmanager
@@ -130,7 +132,7 @@ class Scope:
         if (space, name) in self.places:
             hint = f"the first is at {self.places[space, name]}"
             raise self.fail(token, "duplicate", f"`{name}` is declared twice", hint)
-        self.places[space, name] = f"{self.chunk.source.name}:{token.line}"
+        self.places[space, name] = "{}:{}".format(*self.chunk.source.origin(token.line or 1))
         if token in RESERVED or token.endswith("_") or token.startswith("previous_"):
             hint = "a name is no keyword, and neither starts with `previous_` nor ends with `_`"
             raise self.fail(token, "reserved-name", f"`{token}` cannot be a name", hint)
@@ -159,6 +161,7 @@ class Scope:
         if token not in enum.by_name:
             message = f"`{token}` is not a member of {enum}"
             raise self.fail(token, "unknown-name", message, suggestion(token, enum.names))
+        self.mentions[self.chunk.source.name, token.line or 0, token.column or 0] = enum.name
         return str(token)
 
     def members(self, node: Node | None, enum: Enumeration) -> tuple[str, ...]:
@@ -226,15 +229,20 @@ class Scope:
                 self.fail(token, "unknown-requirement", f"there is no requirement {cited}", hint)
         elif self.clauses is not None and cited not in self.clauses:
             hint = "check the number; a new clause goes in the folder's .clauses file"
+            if self.chunk.source.real_files != [self.chunk.source]:
+                hint = f"check the number; declare a new clause with the line `clauses {cited}`"
             self.fail(token, "unknown-clause", f"there is no clause {cited}", hint)
 
     def excerpt(self, part: Node | Token | None = None) -> Excerpt:
         """The lines of the declaration that is being checked, or of one part of it."""
         source = self.chunk.source
         if part is None:
-            return Excerpt(source.name, self.chunk.line, self.chunk.text)
+            in_parts = self.chunk.keyword in ("machine", "table", "step")  # each has its own place
+            count = 0 if in_parts else self.chunk.text.count("\n") + 1
+            return Excerpt(*source.origin(self.chunk.line, count), self.chunk.text)
         lines = [token.line or 0 for token in tokens(part)]
-        return Excerpt(source.name, lines[0], "\n".join(source.lines[lines[0] - 1 : lines[-1]]))
+        shown = source.lines[lines[0] - 1 : lines[-1]]
+        return Excerpt(*source.origin(lines[0], len(shown)), "\n".join(shown))
 
 
 class Passes:
