@@ -88,6 +88,11 @@ class _InMemory(MetaPathFinder, Loader):
         title = f"<{file} of {self._specs[package].version}>"
         exec(compile(self._part_with(package, file)[file], title, "exec"), vars(module))
 
+    def get_source(self, fullname: str) -> str | None:
+        """The text of a generated module."""
+        package, spec = fullname.partition(".")[0], self.find_spec(fullname)
+        return self._part_with(package, spec.origin)[spec.origin] if spec and spec.origin else None
+
     def _attribute(self, package: ModuleType, name: str) -> Any:
         if name.startswith("__") and name != "__all__":
             raise AttributeError(name)

@@ -69,7 +69,7 @@ def run_all(
         own = [f"{name}.{suffix}" for name in named for suffix in ("html", "jsonl")]
         outputs.add_inputs([*paths, *named.values()])
         outputs.claim(out, f"{RESULTS}.json", f"{RESULTS}.xml", *own)
-    planned = plan(named, _standard(srs), out)
+    planned = plan(named, _standard(srs), out, str(srs))
     lent = outputs.lend(out / name for name in own if out)
     return results_in_order(
         functools.partial(_outcome, srs, strict, lent), planned, workers, progress
@@ -77,8 +77,10 @@ def run_all(
 
 
 def _outcome(
-    srs: str | Path, strict: bool, outputs: LentOutputs, planned: PlannedRun
+    srs: str | Path, strict: bool, outputs: LentOutputs, planned: PlannedRun | RunOutcome
 ) -> RunOutcome:
+    if isinstance(planned, RunOutcome):
+        return planned
     file, scenario, stem = planned
     played = functools.partial(
         play, scenario, _standard(srs), srs=str(srs), why_not=_explainer(srs), strict=strict

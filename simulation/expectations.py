@@ -1,6 +1,7 @@
 """What a scenario can expect, and how each is compared with a run."""
 
 import json
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -8,7 +9,12 @@ from etcs.model.contract import Status
 from etcs.model.units import to_kmh
 from etcs.simulation.record import Entry
 from etcs.simulation.scenario import Between, Expectation, Logged
+from etcs.simulation.sent_messages import unsent
 from etcs.simulation.world import World
+
+CLAUSE = re.compile(r"(?:\d|A)(?:\.\d+)+")
+# A change of mode cites the table of transitions, and names the conditions of this clause.
+_CONDITIONS = "4.6.3"
 
 
 class Miss(NamedTuple):
@@ -38,11 +44,12 @@ _VALUES: dict[str, Callable[[World], Any]] = {
     "permitted_kmh": lambda world: world.out.limits and _kmh(world.out.limits.permitted),
     "release_speed_kmh": lambda world: world.out.limits and _kmh(world.out.limits.release_speed),
     "to_end_m": lambda world: world.out.limits and world.out.limits.to_end,
+    "to_svl_m": lambda world: world.out.limits and world.out.limits.to_svl,
     "speed_kmh": lambda world: to_kmh(world.speed),
     "position_m": lambda world: world.position,
     "time_s": lambda world: world.time,
 }
-CHECKS = (*_VALUES, "stored", "not_stored", "text", "sent", "events")
+CHECKS = (*_VALUES, "stored", "not_stored", "text", "not_text", "sent", "events")
 
 
 def misses(world: World, expected: Expectation, entries: Sequence[Entry]) -> Iterator[Miss]:
@@ -59,14 +66,15 @@ def misses(world: World, expected: Expectation, entries: Sequence[Entry]) -> Ite
 
 
 def _others(world: World, key: str, wanted: Any, entries: Sequence[Entry]) -> Iterator[str]:
-    if key == "text":
-        if not any(wanted in text for text in world.out.texts):
-            yield f"expected the text {json.dumps(wanted)}, but shown is {_shown(world.out.texts)}"
+    if key in ("text", "not_text"):
+        yield from _texts(wanted, world.out.texts, present=key == "text")
     elif key == "sent":
-        if lacking := [number for number in wanted if number not in world.sent]:
-            yield f"expected message {_shown(lacking)} to be sent, but sent is {_shown(world.sent)}"
+        yield from unsent(wanted, world)
     elif key == "events":
-        yield from filter(None, (_missing(each, entries) for each in wanted))
+        events = [entry for entry in entries if entry.kind != "failed"]
+        yield from filter(None, (_missing(each, events) for each in wanted))
+        if events and not wanted:
+            yield f"expected no event, but the count is {len(events)}; the first: {events[0].text}"
     else:
         for data in wanted:
             status = world.onboard.signals.status[data]
@@ -74,11 +82,29 @@ def _others(world: World, key: str, wanted: Any, entries: Sequence[Entry]) -> It
                 yield f"expected {data} to be {key.replace('_', ' ')}, but it is {status}"
 
 
+def _texts(wanted: Sequence[str], shown: list[str], present: bool) -> Iterator[str]:
+    if shown and not wanted:
+        yield f"expected no text, but shown is {_shown(shown)}"
+    for part in wanted:
+        if any(part in text for text in shown) != present:
+            which = "the" if present else "no"
+            yield f"expected {which} text {json.dumps(part)}, but shown is {_shown(shown)}"
+
+
+def lies_within(clause: str, section: str) -> bool:
+    """Whether a clause is a section or lies below it, as 4.8.3 does below 4.8."""
+    return f"{clause}.".startswith(f"{section}.")
+
+
+def _cites(entry: Entry, section: str) -> bool:
+    clauses = CLAUSE.findall(entry.clause) + [_CONDITIONS] * (entry.kind == "mode")
+    return any(lies_within(clause, section) for clause in clauses)
+
+
 def _missing(wanted: Logged, entries: Sequence[Entry]) -> str | None:
     count = sum(
-        entry.kind != "failed"
-        and wanted.kind in (None, entry.kind)
-        and wanted.clause in (None, entry.clause)
+        wanted.kind in (None, entry.kind)
+        and (wanted.clause is None or _cites(entry, wanted.clause))
         and (wanted.text or "") in entry.text
         for entry in entries
     )

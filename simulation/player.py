@@ -15,7 +15,7 @@ from etcs.simulation.groups import SPACING
 from etcs.simulation.motion import Done, Mover, drive
 from etcs.simulation.record import Entry, Record
 from etcs.simulation.recorder import Listener, RunRecorder
-from etcs.simulation.scenario import Expectation, Scenario, ScenarioStep
+from etcs.simulation.scenario import PASSING, Expectation, Scenario, ScenarioStep
 from etcs.simulation.verdict import Verdict
 from etcs.simulation.world import World
 
@@ -131,6 +131,8 @@ class _Player:
     def _drive(self, step: ScenarioStep, to: float) -> None:
         world, done = self.world, self._done(step)
         assert step.drive is not None
+        if to < min(self._mark, world.position):
+            self.verdict.unused(f"a driver only goes forwards, and {to:g} m lies behind the train")
         self.mover.held, self.mover.heading = 0.0, 1
         self.verdict.scripted = False
         drive(self._dynamics, step.drive, to, step.duration or math.inf, done)
@@ -146,39 +148,65 @@ class _Player:
             mover.hold(step.speed)
         elif "cab" in step.inputs or "powered" in step.inputs:
             mover.halt()
+        if step.together:
+            self._stimulate_together(step)
+        else:
+            self._stimulate_in_turn(step)
+        if step.action and self._supplies_number and world.out.desk.step == StartOfMission.S13:
+            world.settle(driver=(Action("enter_running_number", {"number": 1}),))
+        if step.action and step.speed:
+            mover.held = 0.0
+
+    def _stimulate_in_turn(self, step: ScenarioStep) -> None:
+        world = self.world
         if step.inputs:
-            lasting = {name: value for name, value in step.inputs.items() if name != "integrity"}
-            world.inputs = replace(world.inputs, **lasting)
+            self._keep_inputs(step)
             world.settle(**step.inputs)
         if step.balises:
-            self._pass_balises(step)
+            world.settle(balises=(world.read(self._reach_last_balise(step), step.balises[-1]),))
         if step.loop is not None:
             world.settle(loop=step.loop)
         if step.radio is not None:
-            world.rbc.replay(step.radio)
+            world.rbc.replay(step.radio, step.own_stamps)
             world.settle()
         if step.action:
-            self._act(step.action)
-            if step.speed:
-                mover.held = 0.0
+            self._halt_for(step.action)
+            world.settle(driver=(step.action,))
 
-    def _pass_balises(self, step: ScenarioStep) -> None:
+    def _stimulate_together(self, step: ScenarioStep) -> None:
+        """Whatever takes cycles of its own is done first, and then all the stimuli come in one."""
+        world, new = self.world, dict(step.inputs)
+        place = self._reach_last_balise(step) if step.balises else None
+        if step.action:
+            self._halt_for(step.action)
+            new["driver"] = (step.action,)
+        if place is not None:
+            new["balises"] = (world.read(place, step.balises[-1]),)
+        if step.radio is not None:
+            world.rbc.replay(step.radio, step.own_stamps)
+        self._keep_inputs(step)
+        world.settle(**new, loop=step.loop)
+
+    def _keep_inputs(self, step: ScenarioStep) -> None:
+        lasting = {name: value for name, value in step.inputs.items() if name not in PASSING}
+        self.world.inputs = replace(self.world.inputs, **lasting)
+
+    def _reach_last_balise(self, step: ScenarioStep) -> float:
+        """Pass all of a step's balises but the last, move up to that one, and give its place."""
         world, offset = self.world, self.world.scenario.equipment.antenna_to_front
         spaced = (
             world.antenna + self.mover.heading * SPACING * n for n in range(len(step.balises))
         )
-        for data, place in zip(step.balises, step.balise_positions or list(spaced), strict=True):
+        *places, last = step.balise_positions or list(spaced)
+        for data, place in zip(step.balises, places, strict=False):
             self.mover.move(place + offset)
             world.cycle(balises=(world.read(place, data),))
-        world.settle()
+        self.mover.move(last + offset)
+        return last
 
-    def _act(self, action: Action) -> None:
-        world = self.world
+    def _halt_for(self, action: Action) -> None:
         if action.name not in _DONE_ON_THE_MOVE:
             self.mover.halt()
-        world.settle(driver=(action,))
-        if self._supplies_number and world.out.desk.step == StartOfMission.S13:
-            world.settle(driver=(Action("enter_running_number", {"number": 1}),))
 
     def _check(self, step: ScenarioStep, kind: str) -> None:
         world, expected = self.world, step.expect if kind == "expect" else step.until

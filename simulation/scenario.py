@@ -11,6 +11,11 @@ from etcs.simulation.line import Line
 from etcs.simulation.rbc import Faults, Policy
 
 Style = Literal["careful", "reckless"]
+# The inputs that count for one cycle, with their values in any other. The rest keep their values.
+PASSING: dict[str, Any] = {
+    **dict.fromkeys(("balises", "radio", "driver", "stm_speeds"), ()),
+    **dict.fromkeys(("loop", "integrity")),
+}
 
 
 class Between(NamedTuple):
@@ -30,7 +35,20 @@ class Logged:
     count: int | None = None
 
 
-# By the keys of `expectations.CHECKS`, and in the units that those name.
+@dataclass(frozen=True)
+class Sent:
+    """Radio messages of a number, with a packet and some values. With no `count`, at least one.
+
+    Each of `values` is a range, or is as the table of a telegram gives it.
+    """
+
+    message: int
+    packet: int | None = None
+    values: Mapping[str, Any] = field(default_factory=dict)
+    count: int | None = None
+
+
+# By the keys of `expectations.CHECKS`, and in the units that those name. None is for absent.
 Expectation = Mapping[str, Any]
 
 
@@ -55,7 +73,11 @@ class ScenarioStep:
     balise_positions: tuple[float, ...] = ()
     loop: Bits | None = None
     radio: Bits | None = None
+    own_stamps: tuple[bool, ...] = ()
+    """For each time stamp of `radio`, whether it is sent as it is rather than set by the RBC."""
     action: Action | None = None
+    together: bool = False
+    """The inputs, the last balise, the loop, the radio and the action come in one cycle."""
     wait: float = 0.0
     expect: Expectation = field(default_factory=dict)
 
@@ -92,3 +114,5 @@ class Scenario:
     policy: Policy = field(default_factory=Policy)
     cycle: float = 0.1
     steps: tuple[ScenarioStep, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """A sentence for each thing that the file says in vain."""

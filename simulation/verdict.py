@@ -113,6 +113,10 @@ class Verdict:
             self._told.add(key)
             self._log(now, "implausible", f"no train could move like this: {text}")
 
+    def unused(self, text: str) -> None:
+        """Warn that something in the present step has had no effect."""
+        self._warn(Entry(self._world.time, self._world.position, "unused", text), "unused", text)
+
     def met(self, expected: Expectation) -> None:
         """An expectation has held, so what it asks for is no surprise."""
         events = [replace(each, count=None) for each in expected.get("events", ())]
@@ -142,6 +146,9 @@ class Verdict:
                 text = f"{warnings[index].text} by {-each.margin:.1f} m, and is then {state}"
                 warnings[index] = replace(warnings[index], text=text)
         record.warnings = [w for index, w in enumerate(warnings) if index not in self._expected]
+        start = self._world.scenario.start
+        for text in self._world.scenario.warnings:
+            record.warnings.append(Failure("unused", 0, start.time, start.odometer, text))
         if not record.expectations:
             step, text = self._world.recorder.step, "the run checks nothing: it has no expectation"
             record.warnings.append(Failure("unchecked", step, now.time, now.position, text))

@@ -46,8 +46,8 @@ class World:
             time=start.time, odometer=start.odometer, powered=start.mode != Mode.NP
         )
         self.inputs = replace(self.inputs, **scenario.inputs)
-        self.sent: list[int] = []
-        """The numbers of the messages that the on-board has sent, until someone empties it."""
+        self.sent: list[tuple[int, str]] = []
+        """The number and hex of each message that the on-board has sent, until it is emptied."""
         self.watchers: list[Callable[[Sample], None]] = []
         """These are called at the end of each cycle."""
         self._unheard: Outputs | None = None
@@ -106,7 +106,8 @@ class World:
         for watcher in self.watchers:
             watcher(self.now)
         if out.events:
-            self.sent += (e.details["message"] for e in out.events if e.kind == "sent")
+            sent = (event.details for event in out.events if event.kind == "sent")
+            self.sent += ((each["message"], each["hex"]) for each in sent)
         return bool(new or out.events or out.radio)
 
     def settle(self, **new: Any) -> None:

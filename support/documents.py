@@ -61,16 +61,16 @@ class Document:
             hint = f"this release reads format {FORMAT}"
             raise self.error(("format",), f"unknown format {version!r:.40}", hint)
 
-    def validated(self, model: type[Model]) -> Model:
+    def validated(self, model: type[Model], context: object = None) -> Model:
         """Check the whole file against a model, leaving out the keys that only describe it."""
         self.check_format()
         data = {k: v for k, v in self.data.items() if not _DESCRIPTIVE.fullmatch(str(k))}
-        return self.part((), model, {k: v for k, v in data.items() if v is not None})
+        return self.part((), model, {k: v for k, v in data.items() if v is not None}, context)
 
-    def part(self, at: KeyPath, model: type[Model], data: object) -> Model:
-        """Check the data that stands at a path."""
+    def part(self, at: KeyPath, model: type[Model], data: object, context: object = None) -> Model:
+        """Check the data that stands at a path. `context` is handed to the model's validators."""
         try:
-            return model.model_validate(data)
+            return model.model_validate(data, context=context)
         except ValidationError as error:
             found = {_key_path(e["loc"]): e for e in reversed(error.errors())}
             raise InputError(self._explained(model, at, *each) for each in found.items()) from None

@@ -6,7 +6,7 @@ from dataclasses import replace
 from etcs.model.authority.completeness import CompletenessCheck
 from etcs.model.authority.ma_packets import authority_in
 from etcs.model.authority.ma_timers import AuthorityTimers
-from etcs.model.authority.movement_authority import MaSection, MovementAuthority
+from etcs.model.authority.movement_authority import Margin, MaSection, MovementAuthority
 from etcs.model.authority.shortening import DataShortening
 from etcs.model.braking.track import End
 from etcs.model.contract import (
@@ -75,7 +75,8 @@ class Authority(Function):
             anchor = (position.lrbg and position.anchor_of(position.lrbg)) or position.here()
             front, ahead = anchor.at(position.front - anchor.est), start.eoa - start.odometer
             section = MaSection(front + min(ahead, 0), front + ahead)
-            self._held[data] = MovementAuthority(section.end, [section])
+            svl = None if start.svl is None else Margin(front + (start.svl - start.odometer))
+            self._held[data] = MovementAuthority(section.end, [section], danger_point=svl)
             self.state.signals.status[data] = Status.valid
 
     # Time and movement

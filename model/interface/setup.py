@@ -82,6 +82,8 @@ class Start:
     """The national values that differ from the defaults of A.3.2, under the standard's names."""
     eoa: float | None = None
     """An MA ends at this reading of the odometer."""
+    svl: float | None = None
+    """The MA has its danger point at this reading, with no release speed. By default, none."""
     track_known: bool | None = None
     """Whether a level gradient and an SSP of `line_speed` are stored. By default, only with an MA.
     """

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from etcs.model.contract import Standard
 from etcs.simulation.files.documents import ScenarioDocument
 from etcs.simulation.files.scenarios import read_scenario
-from etcs.simulation.record import Record
+from etcs.simulation.record import Failure, Record
 from etcs.simulation.scenario import Scenario
 from etcs.support.diagnostics import Diagnostic, InputError, input_error
 from etcs.support.released_outputs import is_json_result
@@ -28,10 +28,11 @@ class PlannedRun(NamedTuple):
 
 
 class RunOutcome(NamedTuple):
-    """The record of the run of one scenario file."""
+    """The record of the run of one scenario file. A file with `errors` was not run."""
 
     file: Path
     record: Record
+    errors: tuple[Diagnostic, ...] = ()
 
 
 def named_files(paths: Sequence[Path]) -> dict[str, Path]:
@@ -47,16 +48,23 @@ def named_files(paths: Sequence[Path]) -> dict[str, Path]:
     return named
 
 
-def plan(named: Mapping[str, Path], standard: Standard, out: Path | None) -> list[PlannedRun]:
-    """Read the files that `named_files` gave. One `InputError` has the mistakes of all."""
-    planned, mistakes = [], list[Diagnostic]()
+def plan(
+    named: Mapping[str, Path], standard: Standard, out: Path | None, srs: str
+) -> list[PlannedRun | RunOutcome]:
+    """Read the files that `named_files` gave. A bad one has its outcome at once.
+
+    If all are bad, one `InputError` has their mistakes.
+    """
+    planned: list[PlannedRun | RunOutcome] = []
     for name, file in named.items():
         try:
             planned.append(PlannedRun(file, read_scenario(file, standard), out and out / name))
         except InputError as error:
-            mistakes += error.diagnostics
-    if mistakes:
-        raise InputError(mistakes)
+            failures = [Failure("input", 0, 0.0, 0.0, each.message) for each in error.diagnostics]
+            record = Record(file.stem, srs, failures=failures)
+            planned.append(RunOutcome(file, record, error.diagnostics))
+    if len(bad := [each for each in planned if isinstance(each, RunOutcome)]) == len(planned):
+        raise InputError(error for each in bad for error in each.errors)
     return planned
 
 

@@ -4,13 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from types import MappingProxyType
+from typing import Any, Self
 
 from etcs.model.codec import encoder
 from etcs.model.codec.bits import Bits, FaultError
 from etcs.model.codec.language import Language
 from etcs.model.codec.records import NOMINAL, Packet, Telegram
 from etcs.simulation.braking import documents
+from etcs.simulation.files.json_values import BadValueError, check_plain
+from etcs.simulation.files.national_packets import NUMBER, NationalPackets
 from etcs.simulation.groups import GroupMaker
 from etcs.simulation.telegrams.draft import DraftError, dialect_of
 from etcs.simulation.telegrams.from_toml import from_toml
@@ -19,6 +22,7 @@ from etcs.support.diagnostics import InputError
 from etcs.support.documents import KeyPath
 
 Table = Mapping[str, Any]
+_NONE: Table = MappingProxyType({})
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,14 @@ class ScenarioDocument(documents.BrakingDocument):
 
     CODE = "scenario"
     HOLDS = "`steps` or a line"
+
+    def resolved(self) -> Self:
+        """Fill in a train that is only named, and refuse values that nothing could work with."""
+        try:
+            check_plain(self.data)
+        except BadValueError as error:
+            raise self.refusal(error.path, error.message) from None
+        return super().resolved()
 
     def key_name(self, path: KeyPath) -> str:
         """Name a key for an error message. Steps count from 1, as in the output of a run."""
@@ -47,20 +59,26 @@ class ScenarioDocument(documents.BrakingDocument):
 class Telegrams:
     """Turns what a file gives, hex or tables in engineering units, into bits.
 
-    Hex is taken as it is, since a scenario may well send a corrupt telegram.
+    Hex is taken as it is, since a scenario may well send a corrupt telegram. `national` has the
+    national values, in SI units, that a first packet 3 need not repeat.
     """
 
-    def __init__(self, document: ScenarioDocument, language: Language, version: str | None) -> None:
+    def __init__(
+        self,
+        document: ScenarioDocument,
+        language: Language,
+        version: str | None,
+        national: Table = _NONE,
+    ) -> None:
         self.document, self.language = document, language
+        self._national = NationalPackets(national)
         try:
             self.version = dialect_of(language, version)[0]
         except DraftError as error:
             raise document.error(("system_version",), error.message, error.hint) from None
         self.maker = GroupMaker(language, self.version)
 
-    def bits(
-        self, path: KeyPath, given: str | Table, medium: str, usual: Table | None = None
-    ) -> Bits:
+    def bits(self, path: KeyPath, given: str | Table, medium: str, usual: Table = _NONE) -> Bits:
         """The bits of a telegram or radio message that the file gives at `path`.
 
         `usual` has values for the header, in case it has such a variable and leaves it out.
@@ -69,15 +87,16 @@ class Telegrams:
             if isinstance(given, str):
                 return parse(given, "hex")
             header = {key: value for key, value in given.items() if key != "packets"}
-            names = self._header_names(medium, header)
-            header = {key: value for key, value in (usual or {}).items() if key in names} | header
-            telegram = self._telegram(medium, header, given.get("packets", []))
+            names, country = self._header_names(medium, header), {**usual, **header}.get("NID_C")
+            header = {key: value for key, value in usual.items() if key in names} | header
+            telegram = self._telegram(medium, header, given.get("packets", []), country)
             return encoder.write_telegram(self.language, telegram).user_data
 
-    def packets(self, path: KeyPath, given: Sequence[Table]) -> tuple[Packet, ...]:
+    def packets(self, path: KeyPath, given: Sequence[Table], country: int) -> tuple[Packet, ...]:
         """Build the packets of a balise group. `path` leads to the table that holds them."""
         with self.refusals(path):
-            return self._telegram("balise", {"NID_C": 0, "NID_BG": 0, "Q_LINK": 0}, given).packets
+            header = {"NID_C": country, "NID_BG": 0, "Q_LINK": 0}
+            return self._telegram("balise", header, given, country).packets
 
     @contextmanager
     def refusals(self, path: KeyPath) -> Iterator[None]:
@@ -94,23 +113,25 @@ class Telegrams:
         except InputError as error:
             raise self.document.refusal(path, error.diagnostics[0].message) from None
 
-    def _telegram(self, medium: str, header: Table, packets: object) -> Telegram:
+    def _telegram(self, medium: str, header: Table, packets: object, country: object) -> Telegram:
         if isinstance(packets, list):
-            packets = [self._directed(packet) for packet in packets]
-        tables = _exact({medium: header, "packets": packets})
+            packets = [self._completed(packet, country) for packet in packets]
+        tables = exact({medium: header, "packets": packets})
         telegram = from_toml(self.language, tables, self.version, allow_spare=False).content
         assert isinstance(telegram, Telegram)
         if telegram.header.LAYOUT.to_track:
             raise DraftError("this message goes from the train to the track", key="message")
         return telegram
 
-    def _directed(self, packet: object) -> object:
-        """A packet that names no direction is for the nominal one."""
+    def _completed(self, packet: object, country: object) -> object:
+        """A packet that names no direction is for the nominal one, and packet 3 may be partial."""
         dialect = self.language.dialect(self.version)
         if dialect is None or not isinstance(packet, dict):
             return packet
-        has_direction = "Q_DIR" in _names(dialect.to_train, packet.get("packet"))
-        return {"Q_DIR": {"raw": NOMINAL}} | packet if has_direction else packet
+        names = _names(dialect.to_train, packet.get("packet"))
+        if names == _names(dialect.to_train, NUMBER):
+            packet = self._national.completed(packet, names, country)
+        return {"Q_DIR": {"raw": NOMINAL}} | packet if "Q_DIR" in names else packet
 
     def _header_names(self, medium: str, header: Table) -> list[str]:
         if medium == "radio" and (dialect := self.language.dialect(self.version)):
@@ -124,10 +145,10 @@ def _names(kinds: Mapping[int, Any], given: object) -> list[str]:
     return [slot.name for kind in chosen for slot in kind.SLOTS]
 
 
-def _exact(value: Any) -> Any:
-    """Floats as the decimals that were written."""
+def exact(value: Any) -> Any:
+    """Give each float in a value as the decimal that was written."""
     if isinstance(value, Mapping):
-        return {key: _exact(each) for key, each in value.items()}
+        return {key: exact(each) for key, each in value.items()}
     if isinstance(value, list):
-        return [_exact(each) for each in value]
+        return [exact(each) for each in value]
     return Decimal(repr(value)) if isinstance(value, float) else value

@@ -3,12 +3,31 @@
 Only their types are checked here. A value out of range is the on-board's to refuse (A.3.11).
 """
 
+from collections.abc import Collection
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from etcs.model.braking.train_data import BrakePosition
-from etcs.simulation.keys import Keys
+from etcs.model.dmi.driver_actions import ACTION_NAMES
+from etcs.simulation.files.json_values import in_si
+from etcs.simulation.keys import Keys, a_code
+from etcs.support.typed_values import TypedValueError, name_among, plain_name
+
+
+def action_named(given: object) -> str:
+    """Find a driver action. Initials get their hint too, as `ack_taf` for track ahead free."""
+    try:
+        return name_among(given, ACTION_NAMES)
+    except TypedValueError as error:
+        last = plain_name(str(given)).rpartition(" ")[2]
+        meant = [name for name in ACTION_NAMES if len(last) > 2 and _initials(name) == last]
+        hint = f"did you mean `{meant[0]}`?" if meant else error.hint
+        raise TypedValueError(error.message, hint or "docs/running.md lists the actions") from None
+
+
+def _initials(action: str) -> str:
+    return "".join(word[0] for word in action.split("_")[1:])
 
 
 def _characters(given: object) -> object:
@@ -81,11 +100,11 @@ class TrainDataEntry(Keys):
     max_speed_kmh: Amount | None = None
     brake_percentage: Amount | None = None
     brake_position: BrakePosition | None = None
-    NC_CDTRAIN: int | None = None
-    NC_TRAIN: int | None = None
-    M_AXLELOADCAT: int | None = None
-    M_LOADINGGAUGE: int | None = None
-    M_AIRTIGHT: int | None = None
+    NC_CDTRAIN: Annotated[int, a_code("NC_CDTRAIN")] | None = None
+    NC_TRAIN: Annotated[int, a_code("NC_TRAIN")] | None = None
+    M_AXLELOADCAT: Annotated[int, a_code("M_AXLELOADCAT")] | None = None
+    M_LOADINGGAUGE: Annotated[int, a_code("M_LOADINGGAUGE")] | None = None
+    M_AIRTIGHT: Annotated[int, a_code("M_AIRTIGHT")] | None = None
 
 
 class AtoSelectorKeys(Keys):
@@ -120,3 +139,10 @@ ENTRIES: dict[str, type[Keys]] = {
     "set_vbc": NewCover,
     "remove_vbc": Cover,
 }
+
+
+def si_keys(action: str) -> Collection[str]:
+    """List the values of an action as the on-board names them, as `speed` for `speed_kmh`."""
+    if action == "enter_level":
+        return "level", "nid_ntc"
+    return in_si(dict.fromkeys(ENTRIES.get(action, Keys).model_fields, 0))

@@ -4,6 +4,8 @@ import dataclasses
 import functools
 import json
 import math
+import re
+import sys
 import typing
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -13,12 +15,15 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 from etcs.model.braking.track import SpecialBrake
 from etcs.model.braking.train_data import Consist, Train
 from etcs.model.codec.bits import Bits
+from etcs.model.contract import Level
 from etcs.model.interface.speeds import Planning
 from etcs.model.interface.track_conditions import ConditionKind
 from etcs.model.units import from_kmh, from_percent
+from etcs.simulation.keys import code_of
 from etcs.simulation.telegrams.notation import parse
 from etcs.support.diagnostics import InputError, suggestion
 from etcs.support.documents import KeyPath
+from etcs.support.typed_values import TypedValueError, in_unit, level_named
 
 _HOLDS_BITS = ("data", "loop")
 _LONGEST_TRAIN = 4095
@@ -44,6 +49,20 @@ _NAMES = {
     "validated_items": tuple(Train.__dataclass_fields__),
     "radio": ("connected", "failed", "data", "lost"),
 }
+# The units of the fields that may also be given as a text with a unit, such as "40 km/h".
+_UNITS = {
+    **dict.fromkeys(("time", "integrity_delay", "epoch", "utc_offset", "condition_lead"), "s"),
+    **dict.fromkeys(("T_traction_cut_off", "T_brake_basic_sb"), "s"),
+    **dict.fromkeys(("odometer", "over_reading", "under_reading", "eoa", "svl", "length"), "m"),
+    **dict.fromkeys(("antenna_to_front", "antenna_to_rear", "balise_error", "distance"), "m"),
+    **dict.fromkeys(("consist", *Consist._fields), "m"),
+    **dict.fromkeys(("speed", "speed_error", "set_speed", "line_speed", "max_speed"), "m/s"),
+    "acceleration": "m/s2",
+    "brake_pressure": "kPa",
+    "brake_percentage": "%",
+}
+CATEGORIES = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "M_AIRTIGHT")
+_DEEPEST = 100
 _ABOUT_A_KEY = {
     **dict.fromkeys(("missing", "missing_argument"), "it is missing"),
     "unexpected_keyword_argument": "there is no such key",
@@ -59,6 +78,23 @@ class BadValueError(Exception):
         self.path, self.message, self.hint = path, message, hint
 
 
+def check_plain(value: object, path: KeyPath = ()) -> None:
+    """Refuse what a parser lets through, but no computation or output could work with."""
+    if len(path) > _DEEPEST:
+        raise BadValueError(path[:1], "it nests too deeply")
+    if isinstance(value, Mapping):
+        for key, each in value.items():
+            check_plain(key, path)
+            check_plain(each, (*path, key))
+    elif isinstance(value, list):
+        for index, each in enumerate(value):
+            check_plain(each, (*path, index))
+    elif isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise BadValueError(path, "the number is too large")
+    elif isinstance(value, str) and (half := re.search("[\ud800-\udfff]", value)):
+        raise BadValueError(path, f"\\u{ord(half[0]):x} is only half of a character")
+
+
 def fields_of(kind: type, given: Mapping[str, Any], barred: Collection[str] = ()) -> dict[str, Any]:
     """Check some fields of a dataclass against their types, and convert them."""
     known = [field.name for field in dataclasses.fields(kind) if field.name not in barred]
@@ -68,10 +104,12 @@ def fields_of(kind: type, given: Mapping[str, Any], barred: Collection[str] = ()
         if name not in known:
             raise BadValueError((name,), "there is no such key", suggestion(name, known))
         try:
-            text = json.dumps([_with_bits(name, value)], default=repr)
+            text = json.dumps([_as_json(name, value)], default=repr)
             found[name] = _adapter(kind, name).validate_json(text)[0]
         except ValidationError as error:
             raise _refusal(name, error.errors()[0]) from None
+        except TypedValueError as error:
+            raise BadValueError((name,), error.message, error.hint) from None
         except InputError as error:
             raise BadValueError((name,), error.diagnostics[0].message) from None
         _check_range(name, found[name])
@@ -127,12 +165,18 @@ def _adapter(kind: type, name: str) -> TypeAdapter[Any]:
     return TypeAdapter(list[annotation], config=_STRICT)  # type: ignore[valid-type]
 
 
-def _with_bits(key: str, value: Any) -> Any:
+def _as_json(key: str, value: Any) -> Any:
+    """Turn hex, units, categories and levels, as people type them, into the JSON of their types."""
     if key in _HOLDS_BITS and isinstance(value, str):
         return dataclasses.asdict(parse(value, "hex"))
+    if key in CATEGORIES:
+        return code_of(key, value)
+    if key == "levels" and isinstance(value, list):
+        return [level_named(each, Level) for each in value]
     if isinstance(value, dict):
-        return {name: _with_bits(name, each) for name, each in value.items()}
-    return [_with_bits("", each) for each in value] if isinstance(value, list) else value
+        return {name: _as_json(name, each) for name, each in value.items()}
+    value = in_unit(value, _UNITS.get(key))
+    return [_as_json("", each) for each in value] if isinstance(value, list) else value
 
 
 def in_si(given: Mapping[str, Any]) -> dict[str, Any]:

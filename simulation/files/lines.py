@@ -5,10 +5,11 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from etcs.model.codec.language import Language
+from etcs.model.contract import Standard
+from etcs.model.data.national_values import defaults
 from etcs.model.units import from_kmh, from_permille
 from etcs.simulation.files import line_schema as schema
-from etcs.simulation.files.documents import ScenarioDocument, Telegrams
+from etcs.simulation.files.documents import ScenarioDocument, Table, Telegrams
 from etcs.simulation.groups import header_of
 from etcs.simulation.line import (
     Change,
@@ -26,8 +27,17 @@ from etcs.support.documents import KeyPath
 COUNTRY = 1
 
 
-def line_in(document: ScenarioDocument, language: Language, repaired: bool = False) -> Line:
-    """Read the line of a line file or a scenario. `repaired` prefers each `repaired_hex`."""
+def line_in(
+    document: ScenarioDocument,
+    standard: Standard,
+    repaired: bool = False,
+    national: Table | None = None,
+) -> Line:
+    """Read the line of a line file or a scenario. `repaired` prefers each `repaired_hex`.
+
+    `national` has the national values that the train starts with, if they are not the defaults.
+    """
+    national = national or defaults(standard)
     given = document.data.get("line")
     if given is None and "steps" in document.data:
         given = {}
@@ -37,21 +47,25 @@ def line_in(document: ScenarioDocument, language: Language, repaired: bool = Fal
         file = document.named_file("line", Path(document.name).parent / given)
         document, given = ScenarioDocument.read(file), None
     if given is None:
-        return _LineReader(document, (), document.validated(schema.LineKeys), language).line(
-            repaired
-        )
+        line = document.resolved().validated(schema.LineKeys)
+        return _LineReader(document, (), line, standard, national).line(repaired)
     line = document.part(("line",), schema.LineKeys, given)
     version = line.system_version or document.data.get("system_version")
     line = line.model_copy(update={"system_version": version})
-    return _LineReader(document, ("line",), line, language).line(repaired)
+    return _LineReader(document, ("line",), line, standard, national).line(repaired)
 
 
 class _LineReader:
     def __init__(
-        self, document: ScenarioDocument, path: KeyPath, given: schema.LineKeys, language: Language
+        self,
+        document: ScenarioDocument,
+        path: KeyPath,
+        given: schema.LineKeys,
+        standard: Standard,
+        national: Table,
     ) -> None:
         self.document, self.path, self.given = document, path, given
-        self.telegrams = Telegrams(document, language, given.system_version)
+        self.telegrams = Telegrams(document, standard.language, given.system_version, national)
         taken = {group.nid_bg for group in given.balise_groups}
         self.free_numbers = (number for number in itertools.count(1) if number not in taken)
 
@@ -100,7 +114,7 @@ class _LineReader:
         if balises:
             ordered = tuple(sorted(balises, key=lambda balise: balise.position))
             return Group(*identity, given.position_m, ordered, nominal, given.linked)
-        packets = self.telegrams.packets(path, given.packets)
+        packets = self.telegrams.packets(path, given.packets, identity[0])
         with self.telegrams.refusals(path):
             return self.telegrams.maker.group(
                 identity, given.position_m, packets, nominal=nominal, linked=given.linked

@@ -30,7 +30,7 @@ def scenario_to_check(document: ScenarioDocument, standard: Standard, repaired: 
     if any(key in document.data for key in _OF_A_SCENARIO):
         data = {**document.data, "repaired": True} if repaired else document.data
         return scenario_in(replace(document, data=data), standard)
-    line = line_in(document, standard.language, repaired)
+    line = line_in(document, standard, repaired)
     if not (line.groups or line.messages or line.signals):
         hint = "give `balise_groups`, `radio_messages`, `signals` or `steps`"
         raise document.error((), "there is nothing to check", hint)

@@ -24,6 +24,9 @@ def as_text(outcomes: Sequence[RunOutcome], verbose: bool) -> str:
     lines: list[str] = []
     for outcome in outcomes:
         record = outcome.record
+        if outcome.errors:
+            lines.append(f"ERROR  {outcome.file}: not run: {outcome.errors[0].message}")
+            continue
         if verbose or len(outcomes) == 1:
             lines += (_line(e) for e in record.entries if verbose or e.kind in _TOLD)
         lines.append(f"{'ok' if record.ok else 'FAILED':<6} {outcome.file}: {_summary(record)}")
@@ -32,6 +35,8 @@ def as_text(outcomes: Sequence[RunOutcome], verbose: bool) -> str:
         passed = sum(outcome.record.ok for outcome in outcomes)
         warned = sum(each.record.ok and bool(each.record.warnings) for each in outcomes)
         but = f", {warned} of them with warnings" if warned else ""
+        bad = sum(bool(outcome.errors) for outcome in outcomes)
+        but += f"; {bad} could not be read" if bad else ""
         lines.append(f"{passed} of {len(outcomes)} scenarios passed{but}")
     return "\n".join(map(printable, lines))
 
@@ -70,6 +75,9 @@ def _remarks(record: Record) -> Iterator[str]:
 
 
 def _explained(failure: Failure) -> Iterator[str]:
+    if failure.kind == "unused" and not failure.step:
+        yield failure.text
+        return
     step = f"step {failure.step}" if failure.step else "the initial state"
     yield f"{step}, at {failure.position:.0f} m and {failure.time:.1f} s: {failure.text}"
     yield from (f"  {reason}" for reason in failure.reasons)
@@ -90,6 +98,7 @@ def _scenario(outcome: RunOutcome) -> dict[str, Any]:
         "expectations": record.expectations,
         "cycles": record.cycles,
         "modes": record.modes,
+        "errors": [error.as_json() for error in outcome.errors],
         "failures": list(map(_failure_json, record.failures)),
         "warnings": list(map(_failure_json, record.warnings)),
         "interventions": list(map(_intervention_json, record.interventions)),
@@ -130,6 +139,8 @@ def as_junit(outcomes: Sequence[RunOutcome]) -> str:
 
 def _case(outcome: RunOutcome) -> JunitCase:
     group, name, failures = str(outcome.file.parent), outcome.file.name, outcome.record.failures
+    if errors := outcome.errors:
+        return JunitCase(group, name, "error", errors[0].message, "\n".join(map(str, errors)))
     remarks = "\n".join(_remarks(outcome.record))
     if not failures:
         return JunitCase(group, name, output=remarks)

@@ -2,27 +2,31 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from etcs.model.braking.contract import BrakingError
 from etcs.model.braking.train_data import Consist, Train
 from etcs.model.codec.bits import FaultError
 from etcs.model.contract import Level, Mode, Standard, Status
+from etcs.model.data.national_values import defaults
 from etcs.model.data.train_data_checks import train_fault
 from etcs.model.interface.cycle import Inputs
 from etcs.model.interface.setup import Equipment, Start
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.units import from_kmh
 from etcs.simulation.braking.rolling_stock import brake_bits
-from etcs.simulation.files import line_schema, schema, trains
-from etcs.simulation.files.documents import ScenarioDocument, Telegrams
-from etcs.simulation.files.json_values import in_si
+from etcs.simulation.files import idle_keys, line_schema, schema, trains
+from etcs.simulation.files.documents import ScenarioDocument, Table, Telegrams
+from etcs.simulation.files.expectation_schema import expectation
+from etcs.simulation.files.json_values import CATEGORIES, in_si
 from etcs.simulation.files.lines import COUNTRY, line_in
-from etcs.simulation.files.steps import SIMULATED, StepReader, expectation, typed
+from etcs.simulation.files.spec_names import enumeration
+from etcs.simulation.files.steps import SIMULATED, StepReader, typed
 from etcs.simulation.line import Line, value_at
 from etcs.simulation.rbc import Faults, Policy
 from etcs.simulation.scenario import Physics, Scenario, ScenarioStep
 from etcs.simulation.trackside import Trackside
+from etcs.support.documents import KeyPath
 
 _WITH_AUTHORITY = (Mode.FS, Mode.AD, Mode.OS, Mode.LS, Mode.SM)
 _WITHOUT_SESSION = (Mode.NP, Mode.SB, Mode.SH, Mode.PS, Mode.SL, Mode.SF, Mode.IS)
@@ -38,7 +42,7 @@ _INPUTS: dict[str, dict[str, Any]] = {
     Mode.AD: {"ato_requests_ad": True},
 }
 _USUAL_AUTHORITY = 5000.0
-_TRAIN_DATA = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "M_AIRTIGHT", "N_AXLE")
+_TRAIN_DATA = (*CATEGORIES, "N_AXLE")
 
 
 def read_scenario(path: Path, standard: Standard) -> Scenario:
@@ -49,10 +53,12 @@ def read_scenario(path: Path, standard: Standard) -> Scenario:
 def scenario_in(document: ScenarioDocument, standard: Standard) -> Scenario:
     """Build the scenario of a file. Whatever is wrong is found here, before anything runs."""
     _check_top(document := document.resolved())
-    given = document.validated(schema.ScenarioKeys)
-    line = _line(document, given, standard)
-    telegrams = Telegrams(document, standard.language, given.system_version or line.version)
-    start = _start(document, given.initial, line, telegrams.version)
+    given = document.validated(schema.ScenarioKeys, standard)
+    national = defaults(standard) | trains.national_values(given.initial.national_values)
+    line = _line(document, given, standard, national)
+    version = given.system_version or line.version
+    telegrams = Telegrams(document, standard.language, version, national)
+    start = _start(telegrams, standard, given.initial, line)
     speed = given.initial.speed_kmh
     scenario = Scenario(
         title=str(document.data.get("title") or document.data.get("id") or line.name),
@@ -70,7 +76,12 @@ def scenario_in(document: ScenarioDocument, standard: Standard) -> Scenario:
         OnBoard(start, scenario.equipment, standard)
     except (ValueError, BrakingError) as error:
         raise document.refusal(("initial",), str(error)) from None
-    return scenario
+    found = idle_keys.remarks(document.data, given, scenario)
+    return replace(scenario, warnings=tuple(sorted(_located(document, *each) for each in found)))
+
+
+def _located(document: ScenarioDocument, path: KeyPath, message: str) -> str:
+    return f"{document.diagnostic(path, message).place}: {document.key_name(path)}: {message}"
 
 
 def _check_top(document: ScenarioDocument) -> None:
@@ -88,9 +99,11 @@ def _check_top(document: ScenarioDocument) -> None:
                 raise document.refusal((key, stray), message, hint)
 
 
-def _line(document: ScenarioDocument, given: schema.ScenarioKeys, standard: Standard) -> Line:
+def _line(
+    document: ScenarioDocument, given: schema.ScenarioKeys, standard: Standard, national: Table
+) -> Line:
     data = document.data if given.line is not None else {**document.data, "line": {}}
-    line = line_in(replace(document, data=data), standard.language, given.repaired)
+    line = line_in(replace(document, data=data), standard, given.repaired, national)
     first = min((signal.position for signal in line.signals), default=None)
     if first is not None and not line.speeds:
         raise document.refusal(("line",), "a line with signals needs `speed_profile_kmh`")
@@ -102,9 +115,12 @@ def _line(document: ScenarioDocument, given: schema.ScenarioKeys, standard: Stan
     return line
 
 
-def _start(document: ScenarioDocument, given: schema.Initial, line: Line, version: str) -> Start:
-    mode, here = Mode(given.mode), given.position_m
-    level = Level(given.level or _LEVELS.get(mode) or line.level)
+def _start(telegrams: Telegrams, standard: Standard, given: schema.Initial, line: Line) -> Start:
+    document, here = telegrams.document, given.position_m
+    mode = cast(Mode, enumeration(standard, "Mode")(given.mode))
+    level = cast(
+        Level, enumeration(standard, "Level")(given.level or _LEVELS.get(mode, line.level))
+    )
     session = level == Level.L2 and mode not in _WITHOUT_SESSION
     session = session if given.session is None else given.session
     country = line.groups[0].nid_c if line.groups else COUNTRY
@@ -114,6 +130,9 @@ def _start(document: ScenarioDocument, given: schema.Initial, line: Line, versio
         eoa = next(ahead, here + _USUAL_AUTHORITY)
     if eoa is not None and eoa < here:
         raise document.refusal(("initial", "eoa_m"), f"it lies in rear of position_m = {here:g}")
+    if given.svl_m is not None and (eoa is None or given.svl_m < eoa):
+        reason = "it needs an MA" if eoa is None else f"it lies in rear of the EOA at {eoa:g} m"
+        raise document.refusal(("initial", "svl_m"), reason)
     start = Start(
         mode=mode,
         level=level,
@@ -124,10 +143,11 @@ def _start(document: ScenarioDocument, given: schema.Initial, line: Line, versio
         train_data_valid=_either(given.train_data_valid, mode not in _WITHOUT_TRAIN_DATA),
         national_values=trains.national_values(given.national_values),
         eoa=eoa,
+        svl=given.svl_m,
         track_known=given.ssp_and_gradient_stored,
         sr_balise_list=None if given.sr_balise_list is None else tuple(given.sr_balise_list),
         rbc=(country, 1) if session else None,
-        system_version=version,
+        system_version=telegrams.version,
     )
     speed = from_kmh(given.line_speed_kmh or 0) or _lowest_speed(line, here, eoa or here)
     return replace(start, line_speed=speed) if speed else start

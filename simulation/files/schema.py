@@ -1,56 +1,26 @@
 """The keys of a scenario file."""
 
-import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from etcs.model.contract import Data, Level, Mode, Request, Status
-from etcs.model.dmi import driver_actions as actions
+from etcs.model.contract import Status
 from etcs.simulation.braking import schema as braking
 from etcs.simulation.braking.schema import Distance, Location, Speed
+from etcs.simulation.files.driver_values import action_named
+from etcs.simulation.files.expectation_schema import Expect, LevelName, ModeName
 from etcs.simulation.files.line_schema import Country, Duration, GroupNumber, Table, Version
-from etcs.simulation.keys import Keys
-from etcs.simulation.record import KINDS
-from etcs.support.diagnostics import suggestion
-
-
-def _one_of(names: Any) -> AfterValidator:
-    def check(given: str) -> str:
-        if given not in (known := [str(name) for name in names]):
-            raise ValueError(f"it is unknown; {suggestion(given, known) or 'see docs/running.md'}")
-        return given
-
-    return AfterValidator(check)
+from etcs.simulation.keys import Keys, one_of
 
 
 def _tuple(given: object) -> object:
     return tuple(given) if isinstance(given, list) else given
 
 
-def _listed(given: object) -> object:
-    return given if isinstance(given, list) else [given]
-
-
-def _range(given: object) -> object:
-    """A single number stands for all that round to it."""
-    if isinstance(given, int | float) and not isinstance(given, bool):
-        return given - 0.5, given + 0.5
-    if not isinstance(given, list) or len(given) != 2:
-        raise ValueError("it must be a number, or a range such as [70, 80]")
-    return tuple(given)
-
-
 def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
     if pair[0] > pair[1]:
         raise ValueError("the range ends before it starts")
     return pair
-
-
-def _clause(given: str) -> str:
-    if not re.fullmatch(r"(\d|A)(\.\d+)+", given):
-        raise ValueError('it must be the number of a clause, such as "4.8.3"')
-    return given
 
 
 def _telegram(given: object) -> object:
@@ -67,10 +37,6 @@ def _group(given: object) -> object:
     return given
 
 
-ModeName = Annotated[str, _one_of(Mode)]
-LevelName = Annotated[str, _one_of(Level)]
-DataNames = Annotated[list[Annotated[str, _one_of(Data)]], BeforeValidator(_listed)]
-Range = Annotated[tuple[float, float], BeforeValidator(_range), AfterValidator(_ordered)]
 Period = Annotated[tuple[Duration, Duration], BeforeValidator(_tuple), AfterValidator(_ordered)]
 Identity = Annotated[tuple[Country, GroupNumber], BeforeValidator(_tuple)]
 NationalSystem = Annotated[int, Field(ge=0, le=255)]
@@ -105,12 +71,13 @@ class Initial(Keys):
 
     mode: ModeName = "SB"
     level: LevelName | None = None
-    level_status: Annotated[str, _one_of(Status)] | None = None
+    level_status: Annotated[str, one_of(Status)] | None = None
     nid_ntc: NationalSystem | None = None
     position_m: Location = 0
     speed_kmh: Speed | None = None
     train_data_valid: bool | None = None
     eoa_m: Location | None = None
+    svl_m: Location | None = None
     ssp_and_gradient_stored: bool | None = None
     line_speed_kmh: Annotated[float, Field(gt=0, le=600)] | None = None
     sr_balise_list: list[Identity] | None = None
@@ -118,52 +85,6 @@ class Initial(Keys):
     lrbg: Identity | None = None
     session: bool | None = None
     inputs: Table = {}
-
-
-class _Check(Keys):
-    @model_validator(mode="after")
-    def _checks_something(self) -> Self:
-        if all(value is None for key, value in self if key != "count"):
-            raise ValueError("it names nothing to check")
-        return self
-
-
-class LoggedKeys(_Check):
-    """An event that is expected, by its kind, its clause or part of its text."""
-
-    kind: Annotated[str, _one_of(KINDS)] | None = None
-    clause: Annotated[str, AfterValidator(_clause)] | None = None
-    text: str | None = None
-    count: Annotated[int, Field(ge=0)] | None = None
-
-
-class Expect(_Check):
-    """What must hold after a step."""
-
-    mode: ModeName | None = None
-    level: LevelName | None = None
-    emergency_brake: bool | None = None
-    service_brake: bool | None = None
-    traction_cut_off: bool | None = None
-    requests: Annotated[list[Annotated[str, _one_of(Request)]], BeforeValidator(_listed)] | None = (
-        None
-    )
-    override: bool | None = None
-    procedure_step: str | None = None
-    session: bool | None = None
-    monitoring: Literal["CSM", "TSM", "RSM"] | None = None
-    status: Literal["normal", "indication", "overspeed", "warning", "intervention"] | None = None
-    permitted_kmh: Range | None = None
-    release_speed_kmh: Range | None = None
-    to_end_m: Range | None = None
-    speed_kmh: Range | None = None
-    position_m: Range | None = None
-    time_s: Range | None = None
-    stored: DataNames | None = None
-    not_stored: DataNames | None = None
-    text: str | None = None
-    sent: Annotated[list[int], BeforeValidator(_listed)] | None = None
-    events: Annotated[list[LoggedKeys], BeforeValidator(_listed)] | None = None
 
 
 class StepKeys(Keys):
@@ -183,10 +104,11 @@ class StepKeys(Keys):
     balise_positions_m: list[Location] = []
     loop: Telegram | None = None
     radio: Telegram | None = None
-    driver: Annotated[str, _one_of(actions.ACTION_NAMES)] | None = None
+    driver: Annotated[str, BeforeValidator(action_named)] | None = None
     level: LevelName | None = None
     nid_ntc: NationalSystem | None = None
     values: Table = {}
+    together: bool = False
     wait_s: Duration = 0
     expect: Expect | None = None
     repeat: Annotated[int, Field(ge=1)] | None = None

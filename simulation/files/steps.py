@@ -13,11 +13,12 @@ from etcs.model.units import from_kmh
 from etcs.simulation.files import line_schema, schema
 from etcs.simulation.files.documents import ScenarioDocument, Telegrams
 from etcs.simulation.files.driver_values import ENTRIES
+from etcs.simulation.files.expectation_schema import expectation
 from etcs.simulation.files.json_values import BadValueError, fields_of, in_si
 from etcs.simulation.files.lines import COUNTRY
 from etcs.simulation.groups import header_of
 from etcs.simulation.keys import Keys
-from etcs.simulation.scenario import Between, Expectation, Logged, ScenarioStep
+from etcs.simulation.scenario import ScenarioStep
 from etcs.support.diagnostics import suggestion
 from etcs.support.documents import KeyPath
 
@@ -29,6 +30,8 @@ SIMULATED = (
 )
 _CABS = {"open": "A", "closed": None, "A": "A", "B": "B"}
 _UNKNOWN_GROUP = {"raw": 2**24 - 1}
+_STAMPS = ("T_TRAIN", "T_TRAIN_request")
+_STIMULI = {"power", "desk", "inputs", "balise_group", "loop", "radio", "driver"}
 # A key, and those of which it needs one.
 _NEEDS = {
     "for_s": ("drive",),
@@ -54,17 +57,8 @@ def typed(
         raise document.refusal((*path, *error.path), error.message, error.hint) from None
 
 
-def expectation(given: schema.Expect | None) -> Expectation:
-    """Turn the keys of `expect` or `until` into an expectation."""
-    found: dict[str, Any] = {}
-    for key, value in given or ():
-        if isinstance(value, tuple):
-            found[key] = Between(*value)
-        elif key == "events" and value is not None:
-            found[key] = [Logged(**dict(each)) for each in value]
-        elif value is not None:
-            found[key] = sorted(value) if key == "requests" else value
-    return found
+def _count(step: schema.StepKeys) -> int:
+    return 1 + (step.repeat or 0) * sum(map(_count, step.steps))
 
 
 class StepReader:
@@ -74,25 +68,30 @@ class StepReader:
         self.telegrams, self.document = telegrams, telegrams.document
         self._lrbg = start.lrbg
         self._numbers = itertools.count(101)
-        self._count = 0
 
     def steps(
-        self, given: Sequence[schema.StepKeys], outer: KeyPath = ()
+        self, given: Sequence[schema.StepKeys], outer: KeyPath = (), ref: str = ""
     ) -> Iterator[ScenarioStep]:
         """Give the steps in the order in which they are taken, with each `repeat` written out."""
+        if not outer:
+            self._check_count(given)
         for index, step in enumerate(given):
             self._check(path := (*outer, "steps", index), step)
             if step.repeat is None:
-                yield self._step(path, step)
+                yield replace(self._step(path, step), ref=step.ref or ref)
             for _ in range(step.repeat or 0):
-                yield from self.steps(step.steps, path)
+                yield from self.steps(step.steps, path, step.ref or ref)
+
+    def _check_count(self, given: Sequence[schema.StepKeys]) -> None:
+        for index, count in enumerate(itertools.accumulate(map(_count, given))):
+            if count > MOST_STEPS:
+                message = f"a scenario has at most {MOST_STEPS:,} steps"
+                raise self.document.refusal(("steps", index), message)
 
     def _check(self, path: KeyPath, step: schema.StepKeys) -> None:
-        self._count += 1
-        if self._count > MOST_STEPS:
-            raise self.document.refusal(path, f"a scenario has at most {MOST_STEPS:,} steps")
         keys = {key for key, value in step if value not in (None, "", [], {})}
-        keys -= set() if step.wait_s else {"wait_s"}
+        keys -= {key for key in ("wait_s", "together") if not getattr(step, key)}
+        keys |= set() if step.balise_group is None else {"balise_group"}
         mistakes = {
             key: f"it needs `{'` or `'.join(needed)}`"
             for key, needed in _NEEDS.items()
@@ -102,6 +101,8 @@ class StepReader:
             mistakes |= dict.fromkeys(("level", "nid_ntc"), 'it needs driver = "enter_level"')
         if step.at_m is not None:
             mistakes["by_m"] = "give `at_m` or `by_m`, not both"
+        if len(keys & _STIMULI) < 2:
+            mistakes["together"] = "it needs two stimuli in this step, such as `radio` and `desk`"
         if step.repeat:
             others = keys - {"repeat", "steps", "ref"}
             mistakes |= dict.fromkeys(others, "beside `repeat`, it belongs in one of the `steps`")
@@ -111,7 +112,6 @@ class StepReader:
     def _step(self, path: KeyPath, given: schema.StepKeys) -> ScenarioStep:
         step = ScenarioStep(
             number=int(path[1]) + 1,
-            ref=given.ref,
             drive=given.drive,
             to=given.at_m,
             by=given.by_m,
@@ -122,6 +122,8 @@ class StepReader:
             balises=self._balises((*path, "balise_group"), given.balise_group),
             balise_positions=tuple(given.balise_positions_m),
             action=self._action(path, given) if given.driver else None,
+            own_stamps=tuple(isinstance(given.radio, dict) and n in given.radio for n in _STAMPS),
+            together=given.together,
             wait=given.wait_s,
             expect=expectation(given.expect),
         )
@@ -142,9 +144,6 @@ class StepReader:
         for key in (key for key in given.values if key not in known):
             message = f"`{name}` has no such value"
             raise self.document.refusal((*path, "values", key), message, suggestion(key, known))
-        for key, value in given.values.items():
-            if key.endswith(("_m", "_kmh")) and type(value) not in (int, float):
-                raise self.document.refusal((*path, "values", key), "it must be a number")
         level = {key: value for key, value in given if key in ("level", "nid_ntc")}
         entered = self.document.part((*path, "values"), entry, given.values)
         values = in_si(entered.model_dump(exclude_none=True))
@@ -174,7 +173,7 @@ class StepReader:
         group = self.document.part(path, line_schema.GroupContent, given)
         number = next(self._numbers) if group.nid_bg is None else group.nid_bg
         identity = COUNTRY if group.nid_c is None else group.nid_c, number
-        packets = self.telegrams.packets(path, group.packets)
+        packets = self.telegrams.packets(path, group.packets, identity[0])
         with self.telegrams.refusals(path):
             telegrams = self.telegrams.maker.telegrams(identity, packets, group.linked)
         return telegrams if group.passed == "nominal" else telegrams[::-1]
@@ -189,4 +188,5 @@ class StepReader:
             return None
         lrbg = dict(zip(("NID_C", "NID_BG"), self._lrbg or (), strict=False)) or _UNKNOWN_GROUP
         usual = {"T_TRAIN": 0, "T_TRAIN_request": 0, "NID_LRBG": lrbg, "Q_DIR": {"raw": NOMINAL}}
-        return self.telegrams.bits((*path, "radio"), given.radio, "radio", usual | {"D_REF": 0})
+        usual |= {"D_REF": 0, "NID_C": self._lrbg[0] if self._lrbg else COUNTRY}
+        return self.telegrams.bits((*path, "radio"), given.radio, "radio", usual)

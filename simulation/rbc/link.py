@@ -1,6 +1,7 @@
 """What one RBC sends to the train: time stamps and the reference to an LRBG (3.16.3)."""
 
 import math
+from itertools import zip_longest
 from typing import Any, Literal
 
 from etcs.model.codec.bits import Bits
@@ -51,10 +52,11 @@ class RbcLink:
         if self.words.has_message(number) and not self.recording.holds(number):
             self.send(layout, *packets, **values)
 
-    def replay(self, data: Bits) -> None:
-        """Queue a recorded message under new time stamps."""
+    def replay(self, data: Bits, own_stamps: tuple[bool, ...]) -> None:
+        """Queue a recorded message under new time stamps, except those that are its own."""
         stamps = self._stamp(), self._request(number_of(self.words, data))
-        self.outbox.append(restamped(self.words, data, stamps))
+        new = (None if own else stamp for stamp, own in zip_longest(stamps, own_stamps))
+        self.outbox.append(restamped(self.words, data, new))
 
     def _request(self, answer: int) -> int | None:
         return self.requests.get(_REQUESTS[answer]) if answer in _REQUESTS else None

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from etcs.model.codec.bits import Bits
+from etcs.model.codec.reader import Reading
 from etcs.model.contract import Standard
 from etcs.model.interface.cycle import Outputs, RadioEvent
 from etcs.model.interface.setup import Start
@@ -76,12 +77,17 @@ class Rbc:
                 self._down.send(time, session.link.event("data", session.link.outbox.pop(0)))
         return self._down.arrivals(time)
 
-    def replay(self, data: Bits) -> None:
+    def replay(self, data: Bits, own_stamps: tuple[bool, ...] = ()) -> None:
         """Send a recorded message with the next `step`, under a new time stamp.
 
         It goes through the oldest connection. If there is none, it waits a few seconds for one.
+        `own_stamps` tells, for each T_TRAIN in its header, whether that is left as it is.
         """
-        self._recording.waiting.append(data)
+        self._recording.waiting.append((data, own_stamps))
+
+    def read(self, data: Bits) -> Reading:
+        """Decode a message in the system version of this RBC."""
+        return self._words.read(data)
 
     @property
     def undelivered(self) -> int:
@@ -143,10 +149,10 @@ class Rbc:
         recording = self._recording
         recording.give_up(self._time)
         while recording.waiting:
-            is_version = number_of(self._words, recording.waiting[0]) == 32
+            is_version = number_of(self._words, recording.waiting[0][0]) == 32
             ready = [s for s in self._sessions.values() if s.link.connected]
             if is_version:
                 ready = sorted((s for s in ready if s.initiated), key=lambda s: s.established)
             if not ready:
                 return
-            ready[0].link.replay(recording.take())
+            ready[0].link.replay(*recording.take())

@@ -45,8 +45,8 @@ class Recording:
         self._words = words
         self._to_come = Counter(number_of(words, data) for data in messages)
         self.authorises = bool(_AUTHORITIES & self._to_come.keys())
-        self.waiting: deque[Bits] = deque()
-        """Messages that are due."""
+        self.waiting: deque[tuple[Bits, tuple[bool, ...]]] = deque()
+        """Messages that are due, each with which of its time stamps it keeps."""
         self._deadline = math.inf
         self.undelivered = 0
 
@@ -57,11 +57,11 @@ class Recording:
         choice = next((each for each in _ALTERNATIVES if number in each), {number})
         return any(self._to_come[each] > 0 for each in choice)
 
-    def take(self) -> Bits:
+    def take(self) -> tuple[Bits, tuple[bool, ...]]:
         """Take out the first of the messages that are due."""
-        data, self._deadline = self.waiting.popleft(), math.inf
-        self._to_come[number_of(self._words, data)] -= 1
-        return data
+        due, self._deadline = self.waiting.popleft(), math.inf
+        self._to_come[number_of(self._words, due[0])] -= 1
+        return due
 
     def give_up(self, time: float) -> None:
         """Drop the first message if it has waited too long for a connection."""

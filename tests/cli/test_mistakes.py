@@ -31,7 +31,7 @@ LINE = "[line]\nspeed_profile_kmh = [[0, 80]]\n"
         (STEP + "expect = {}", "step 1: `expect`: it names nothing to check"),
         (STEP + "wait_s = 1\nuntil = {}", "step 1: `until`: it names nothing to check"),
         ('steps = [{ wait_s = 1 }]\nexpected = { mode = "TR" }', "did you mean `expect`"),
-        (STEP + 'driver = "enter_sr_limits"\nvalues.speed_kmh = "40"', "it must be a number"),
+        (STEP + 'driver = "enter_sr_limits"\nvalues.speed_kmh = "40 m"', "not a speed"),
         (STEP + "inputs.train_data.lenght = 300", "did you mean `length`"),
         (STEP + "inputs.train_data.brake_models = 3", "`inputs.train_data.brake_models`"),
         (STEP + '[equipment]\nautomatic_conditions = ["pantograf"]', "did you mean `pantograph`"),

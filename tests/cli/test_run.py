@@ -177,9 +177,26 @@ def test_in_json_the_line_of_a_mistake_is_that_of_its_own_step(run):
     assert run(text, name="s.json").err.startswith(f"s.json:{line}:")
 
 
-def test_nothing_runs_if_one_of_the_scenarios_is_bad(run, tmp_path):
-    (tmp_path / "good.toml").write_text(STOP_IF_IN_SR)
-    assert run("steps = 3", "good.toml", "--out", "out").status == 2
+def test_a_bad_file_in_a_folder_is_reported_while_the_rest_run(cli, tmp_path):
+    (folder := tmp_path / "all").mkdir()
+    (folder / "a.toml").write_text("\nsteps = 3")
+    (folder / "b.toml").write_text(STOP_IF_IN_SR)
+    done = cli("run", "all", "--out", "out")
+    assert done.status == 2
+    assert re.match(r"all.a\.toml:2:1: error: `steps` = 3", done.err)
+    assert re.match(r"ERROR +all.a\.toml: not run.*\nok +all.b\.toml: 1 of 1", done.out)
+    assert "1 of 2 scenarios passed" in done.out
+    results = json.loads((tmp_path / "out/results.json").read_text("utf-8"))
+    bad, good = results["scenarios"]
+    assert (results["ok"], bad["ok"], good["ok"], good["errors"]) == (False, False, True, [])
+    assert [error["line"] for error in bad["errors"]] == [2]
+    suite = ElementTree.parse(tmp_path / "out/results.xml").getroot()
+    assert (suite.get("tests"), suite.get("errors"), suite.get("failures")) == ("2", "1", "0")
+    assert [path.name for path in (tmp_path / "out").glob("*.html")] == ["b.html"]
+
+
+def test_nothing_is_written_if_every_scenario_is_bad(run, tmp_path):
+    assert run("steps = 3", "--out", "out")[:2] == (2, "")
     assert not (tmp_path / "out").exists()
 
 

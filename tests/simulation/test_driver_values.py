@@ -19,7 +19,12 @@ from etcs.support.diagnostics import InputError
         ),
         ("enter_language", {}, "language", " is missing"),
         ("enter_adhesion", {"slippery": "no"}, "slippery", " = 'no': it must be a valid boolean"),
-        ("enter_sr_limits", {"speed_kmh": "fast"}, "speed_kmh", ": it must be a number"),
+        (
+            "enter_sr_limits",
+            {"speed_kmh": "fast"},
+            "speed_kmh",
+            " = 'fast': it must be a valid number (A.3.11)",
+        ),
         (
             "enter_sr_limits",
             {"distance_m": float("nan")},
@@ -34,7 +39,12 @@ from etcs.support.diagnostics import InputError
             "type",
             " = 'LTE': it must be 'FRMCS', 'GSM-R' or 'FRMCS+GSM-R'",
         ),
-        ("enter_train_data", {"length_m": "200"}, "length_m", ": it must be a number"),
+        (
+            "enter_train_data",
+            {"length_m": True},
+            "length_m",
+            " = True: it must be a valid number (A.3.11)",
+        ),
         (
             "enter_train_data",
             {"brake_position": "P"},

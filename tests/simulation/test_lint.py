@@ -77,7 +77,7 @@ def radio(position, lrbg, *packets, message=3, **header):
 
 def findings(groups, messages=(), level="L1", **more):
     keys = {"system_version": "2.1", "balise_groups": groups, "radio_messages": list(messages)}
-    line = line_in(ScenarioDocument(keys | more), STANDARD.language)
+    line = line_in(ScenarioDocument(keys | more), STANDARD)
     return lint(STANDARD, Scenario(line=line), Level(level)).findings
 
 

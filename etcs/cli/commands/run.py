@@ -16,7 +16,7 @@ from etcs.cli.options import (
     cores,
     print_json,
 )
-from etcs.support.diagnostics import input_error
+from etcs.support.diagnostics import InputError, input_error
 from etcs.support.outputs import Outputs
 from etcs.support.progress import progress_bar
 
@@ -55,6 +55,8 @@ def command(
         hint = "for example: etcs run examples/scenarios --out runs"
         raise input_error("etcs run", "option", "give either scenarios or --stdio alone", hint)
     if stdio:
+        if verbose or jobs or output is ResultFormat.JUNIT:
+            print("warning: --stdio takes no --verbose, --jobs or --format junit", file=sys.stderr)
         raise typer.Exit(_serve(srs))
     from etcs.running import run_all
     from etcs.simulation.files import batch, results
@@ -73,6 +75,9 @@ def command(
         print(results.as_text(outcomes, verbose))
         if out is not None:
             print(f"wrote the pages, the records and {batch.RESULTS}.json and .xml to {out}")
+    if errors := [error for outcome in outcomes for error in outcome.errors]:
+        print(InputError(errors), file=sys.stderr)
+        raise typer.Exit(2)
     raise typer.Exit(not all(outcome.record.ok for outcome in outcomes))
 
 
