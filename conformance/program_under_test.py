@@ -8,10 +8,11 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 from etcs.conformance.protocol import MOST_LINE_BYTES, ProtocolError, printable
 from etcs.support.diagnostics import input_error
+from etcs.support.interrupts import last_resort, uninterrupted
 
 _CHUNK = 65_536
 _KEPT_ERROR_BYTES = 2_000
@@ -93,6 +94,7 @@ class ProgramUnderTest:
         lines = self.errors.decode(errors="replace").strip().splitlines()
         return "\n".join(filter(None, (printable(line, 200) for line in lines[-5:])))
 
+    @uninterrupted()
     def stop(self) -> None:
         """End the program and all that it has started."""
         self._stopping = True
@@ -111,17 +113,21 @@ class ProgramUnderTest:
 @contextmanager
 def running(command: Sequence[str], requests: Iterable[str]) -> Iterator[ProgramUnderTest]:
     """Start the command in a process group of its own, and write it the requests."""
+    with ExitStack() as stack:
+        with uninterrupted():
+            program = ProgramUnderTest(_started(command), requests)
+            stack.enter_context(last_resort(program.stop))
+            stack.callback(program.stop)
+            program.start()
+        yield program
+
+
+def _started(command: Sequence[str]) -> "subprocess.Popen[bytes]":
     pipe = subprocess.PIPE
     try:
-        process = subprocess.Popen(
+        return subprocess.Popen(
             command, bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
         )
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise input_error(command[0], "no-program", f"cannot run it: {cause}") from None
-    program = ProgramUnderTest(process, requests)
-    try:
-        program.start()
-        yield program
-    finally:
-        program.stop()

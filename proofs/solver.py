@@ -21,6 +21,9 @@ RESOURCE_LIMIT = 50_000_000
 # For the few procedures of z3 that do not count their steps.
 BACKSTOP_MS = 120_000
 
+# Otherwise z3 takes Ctrl-C for itself, answers `unknown`, and the command goes on.
+z3.set_param("ctrl_c", False)
+
 K = TypeVar("K")
 FALSE = as_z3(False)
 _STATUS = {z3.Z3_L_TRUE: "sat", z3.Z3_L_FALSE: "unsat", z3.Z3_L_UNDEF: "unknown"}

@@ -13,12 +13,13 @@ import os
 import sys
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self, TextIO
 
 from etcs.support.diagnostics import Diagnostic, InputError, input_error
+from etcs.support.interrupts import last_resort, uninterrupted
 from etcs.support.output_records import checksum, recorded_in, updated_records
 from etcs.support.released_outputs import is_released_result
 from etcs.support.replacing import discard, refuse_special, replace_together, unwritable
@@ -51,12 +52,19 @@ class Outputs:
         self._set_aside: list[Path] = []
         self._patterns: list[tuple[Path, str]] = []
         self._lent: list[Path] = []
+        self._exits = ExitStack()
         self._token = uuid.uuid4().hex[:8]
 
     def __enter__(self) -> Self:
+        self._exits.enter_context(last_resort(self._finish))
         return self
 
     def __exit__(self, *_: object) -> None:
+        with self._exits:
+            self._finish()
+
+    @uninterrupted()
+    def _finish(self) -> None:
         self._take_back()
         if stale := [path for path in self._set_aside if _stale(path).exists()]:
             _say(f"no new result replaces {_named(stale)}, so `{STALE}` is added to each name")
@@ -65,6 +73,7 @@ class Outputs:
         """Name more files that the command reads."""
         self._inputs |= {os.path.realpath(path) for path in paths if path}
 
+    @uninterrupted()
     def claim(self, folder: Path | None, *names: str | Path, patterns: Sequence[str] = ()) -> None:
         """Before the work, refuse what may not be replaced, and set the earlier results aside.
 

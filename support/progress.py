@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from etcs.support.interrupts import last_resort
+
 # Long work calls this with the number of parts that are done, and their total.
 Progress = Callable[[int, int], None]
 
@@ -22,7 +24,10 @@ def progress_bar(title: str) -> Iterator[Progress]:
 
     # There is no refresh thread, because the work may fork.
     terminal = console.Console(stderr=True)
-    with progress.Progress(console=terminal, transient=True, auto_refresh=False) as bar:
+    bar = progress.Progress(
+        console=terminal, transient=True, auto_refresh=False, redirect_stdout=False
+    )
+    with last_resort(bar.stop), bar:
         task = bar.add_task(title, total=None)
         bar.refresh()
         yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)

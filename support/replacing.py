@@ -8,8 +8,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from etcs.support.diagnostics import InputError, input_error
+from etcs.support.interrupts import uninterrupted
 
 
+@uninterrupted()
 def replace_together(
     files: Mapping[Path, bytes], deleted: Iterable[Path] = (), token: str = ""
 ) -> None:

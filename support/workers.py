@@ -6,16 +6,20 @@ parent alone, which ends its workers however it leaves.
 
 import errno
 import multiprocessing
+import os
 import signal
 import sys
+import threading
 import traceback
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
+from etcs.support.interrupts import SIGNALS, last_resort, uninterrupted
 from etcs.support.progress import Progress, unshown
 
 Task = TypeVar("Task")
@@ -47,7 +51,7 @@ def results_in_order(
             progress(len(results), len(tasks))
         return results
     early: dict[int, Result | _Raised] = {}
-    with closing(_Pool(work, isolated)) as pool:
+    with _pool(work, isolated) as pool:
         for index, answer in pool.answers(tasks, workers, reuse=True):
             if answer is _DIED:
                 reason = "a worker process was killed, perhaps out of memory"
@@ -66,7 +70,7 @@ def results_as_they_end(
 
     A task whose process dies is left out. So are all the rest, once none has ended for `silence_s`.
     """
-    with closing(_Pool(work, isolated=False)) as pool:
+    with _pool(work, isolated=False) as pool:
         for index, answer in pool.answers(tasks, workers, reuse=False, silence_s=silence_s):
             if answer is not _DIED:
                 yield index, _result(answer)
@@ -80,6 +84,18 @@ def _result(answer: Result | _Raised) -> Result:
 
 _DIED = object()
 _GRACE_S = 5
+# Windows can wait for only so many pipes at once.
+MOST_ON_WINDOWS = 61
+
+
+@contextmanager
+def _pool(work: Callable[[Any], Any], isolated: bool) -> Iterator["_Pool"]:
+    pool = _Pool(work, isolated)
+    with last_resort(pool.close):
+        try:
+            yield pool
+        finally:
+            pool.close()
 
 
 class _Pool:
@@ -94,6 +110,7 @@ class _Pool:
     def answers(
         self, tasks: Sequence[Any], workers: int, reuse: bool, silence_s: float | None = None
     ) -> Iterator[tuple[int, Any]]:
+        workers = min(workers, MOST_ON_WINDOWS) if sys.platform == "win32" else workers
         waiting, busy = deque(enumerate(tasks)), dict[Any, int]()
         while waiting or busy:
             while waiting and len(busy) < max(workers, 1):
@@ -118,9 +135,9 @@ class _Pool:
     def _start(self) -> Any:
         pipe, far_end = self.context.Pipe()
         process = self.context.Process(target=_serve, args=(self.work, far_end), daemon=True)
-        with far_end:
+        with uninterrupted(), _signals_blocked(self.context), far_end:
             process.start()
-        self.processes[pipe] = process
+            self.processes[pipe] = process
         return pipe
 
     def _dismiss(self, pipe: Any) -> None:
@@ -131,22 +148,54 @@ class _Pool:
         self._end(pipe)
 
     def _end(self, pipe: Any) -> None:
-        process = self.processes.pop(pipe)
-        process.kill()
-        process.join()
+        self.processes[pipe].kill()
+        self.processes.pop(pipe).join()
         pipe.close()
 
     def close(self) -> None:
-        for pipe in list(self.processes):
-            self._end(pipe)
+        with uninterrupted():
+            for pipe in list(self.processes):
+                self._end(pipe)
+
+
+@contextmanager
+def _signals_blocked(context: Any) -> Iterator[None]:
+    """A worker inherits the block, so that Ctrl-C cannot give a traceback while it starts."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    if context.get_start_method() == "spawn":
+        resource_tracker.ensure_running()  # Its own start would lift the block.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _leave_signals_to_parent() -> None:
+    signal.set_wakeup_fd(-1)
+    for number in SIGNALS:
+        if callable(signal.getsignal(number)):
+            signal.signal(number, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, SIGNALS)
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed outright, as is usual on Windows, cannot end its workers."""
+    parent: Any = multiprocessing.parent_process()
+    parent.join()
+    os._exit(1)
 
 
 def _serve(work: Callable[[Any], Any], pipe: Connection) -> None:
     """In a worker, answer one task after another until an empty list comes or the parent dies."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent: Any = multiprocessing.parent_process()
+    _leave_signals_to_parent()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, ConnectionError):
-        while wait([pipe, parent.sentinel]) == [pipe] and (sent := pipe.recv()):
+        while sent := pipe.recv():
             try:
                 pipe.send(work(*sent))
             except Exception as error:

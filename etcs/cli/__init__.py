@@ -1,73 +1,66 @@
 """The `etcs` command. Exit status: 0 all is well, 1 a finding or mismatch, 2 bad input."""
 
+import errno
 import gc
-import importlib
 import io
 import os
-import pkgutil
 import sys
+import threading
 from collections.abc import Sequence
-from typing import Annotated
+from typing import TYPE_CHECKING
 
-import typer
+from etcs.support.interrupts import interrupted_status, uninterrupted, watch_for_signals
 
-from etcs.cli import commands
-from etcs.support.diagnostics import InputError
+if TYPE_CHECKING:
+    import typer
 
 # As a shell reports a program that SIGPIPE has ended.
 CLOSED_PIPE = 141
+_LAST_FLUSH_S = 0.5
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
+def application() -> "typer.Typer":
+    """Import the commands, which takes a moment, and build `etcs` from them."""
+    from etcs.cli.root import build
 
-        print(f"etcs {version('etcs-spec')}")
-        raise typer.Exit
-
-
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """The ETCS on-board (SUBSET-026) as an executable, formally checked specification.
-
-    Exit status: 0 all is well, 1 a finding or mismatch, 2 bad input.
-    """
-
-
-def application() -> typer.Typer:
-    """Build the `etcs` command, with a subcommand for each module in commands/."""
-    app = typer.Typer(
-        add_completion=False,
-        no_args_is_help=True,
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
-    app.callback()(_root)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = importlib.import_module(f"{commands.__name__}.{found.name}")
-        app.command(found.name.rstrip("_"))(module.command)
-    return app
+    return build()
 
 
 def run() -> int:
-    """Run `etcs` as the installed command, whose process ends afterwards."""
-    status = main()
+    """Run `etcs` as the installed command, whose process ends afterwards.
+
+    The commands are imported only once the signals are watched, so an early Ctrl-C is quiet too.
+    """
+    try:
+        watch_for_signals()
+        status = main()
+        _flush()
+        gc.freeze()  # This spares the interpreter a last collection of garbage.
+    except BaseException:
+        # A library may have turned the KeyboardInterrupt into an error of its own.
+        if not interrupted_status():
+            raise
+    if interrupted := interrupted_status():
+        # Wait neither for a reader that has stalled, nor for large trees to be freed.
+        threading.Timer(_LAST_FLUSH_S, os._exit, [interrupted]).start()
+        with uninterrupted():
+            _flush()
+            os._exit(interrupted)
+    return status
+
+
+def _flush() -> None:
     try:
         if sys.stdout:
             sys.stdout.flush()
     except OSError:  # The interpreter would try again, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    gc.freeze()  # This spares the interpreter a last collection of garbage.
-    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run `etcs` in this process, report bad input on standard error, and return the status."""
+    from etcs.support.diagnostics import InputError
+
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -78,10 +71,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(error, file=sys.stderr)
         return 2
-    except BrokenPipeError:
-        return CLOSED_PIPE
     except OSError as error:
-        print(f"{error.filename or 'etcs'}: error: {error.strerror}", file=sys.stderr)
+        # Windows reports a pipe whose reader has gone as an invalid argument.
+        if error.errno in (errno.EPIPE, errno.EINVAL) and error.filename is None:
+            return CLOSED_PIPE
+        if not interrupted_status():
+            print(f"{error.filename or 'etcs'}: error: {error.strerror}", file=sys.stderr)
         return 2
 
 

@@ -1,10 +1,6 @@
 """The options and the output of `etcs conform`."""
 
 import shutil
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -26,21 +22,6 @@ from etcs.cli.options import (
 from etcs.support.diagnostics import input_error
 from etcs.support.outputs import Outputs
 from etcs.support.progress import progress_bar
-
-
-@contextmanager
-def _ending_like_an_interrupt() -> Iterator[None]:
-    """So that a job which is cancelled leaves its results, and no program running."""
-    in_charge = threading.current_thread() is threading.main_thread()
-    numbers = [
-        getattr(signal, n) for n in ("SIGTERM", "SIGHUP") if in_charge and hasattr(signal, n)
-    ]
-    before = {n: signal.signal(n, signal.default_int_handler) for n in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def command(
@@ -85,7 +66,7 @@ def command(
     if results is not None:
         report = testing.judge(suite, results)
     else:
-        with _ending_like_an_interrupt(), progress_bar("running") as update:
+        with progress_bar("running") as update:
             report = testing.conform(suite, program or [], timeout=timeout, progress=update)
     if output == ResultFormat.JSON:
         print_json(report.as_json())
