@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from etcs.proofs.encoder import UnsupportedError
 from etcs.proofs.evidence import Evidence, Obligation
 from etcs.proofs.results import Check, Verdict
 from etcs.spec.language.specification import Spec
@@ -34,7 +35,10 @@ Result = tuple[list[Check], list[Obligation]]
 
 def _run(spec: Spec, with_evidence: bool, job: Job) -> Result:
     evidence = Evidence(with_evidence)
-    return list(job.run(spec, evidence)), evidence.obligations
+    try:
+        return list(job.run(spec, evidence)), evidence.obligations
+    except UnsupportedError as error:
+        return [_unfinished(job, f"They read {error}, which z3 cannot be given exactly.")], []
 
 
 def _run_in_worker(spec: Spec, with_evidence: bool, job: Job) -> Result:
@@ -60,15 +64,16 @@ def run_jobs(
         work, tasks, min(workers, MOST_WORKERS), SILENCE_LIMIT_S
     ):
         yield unfinished.pop(task), result
-    yield from ((index, ([_unfinished(jobs[index])], [])) for index in unfinished.values())
+    reason = f"Their process died, or gave no result in {SILENCE_LIMIT_S} s."
+    yield from ((index, ([_unfinished(jobs[index], reason)], [])) for index in unfinished.values())
 
 
-def _unfinished(job: Job) -> Check:
+def _unfinished(job: Job, reason: str) -> Check:
     return Check(
         name=f"unfinished {job.title}",
         kind="unfinished",
         table=job.tables[0],
         title=f"The checks of {job.title} come to an end",
         verdict=Verdict.UNKNOWN,
-        reason=f"Their process died, or gave no result in {SILENCE_LIMIT_S} s.",
+        reason=reason,
     )

@@ -36,8 +36,9 @@ class GaveUpError(Exception):
 class Solver:
     """An incremental z3 solver. `finite` picks the SAT engine, which knows no quantities."""
 
-    def __init__(self, finite: bool = False) -> None:
-        self.z3 = z3.SolverFor("QF_FD") if finite else z3.SimpleSolver()
+    def __init__(self, finite: bool = False, quantified: bool = False) -> None:
+        general = z3.Solver if quantified else z3.SimpleSolver
+        self.z3 = z3.SolverFor("QF_FD") if finite else general()
         self.z3.set(rlimit=RESOURCE_LIMIT, timeout=BACKSTOP_MS)
         if finite:
             # The questions are many and easy: simplifying the clauses between them does not pay.

@@ -30,6 +30,7 @@ KINDS = {
     "reachable": "Each table leads to each of its states",
     "way_out": "Each state can be left, unless it is meant to be final",
     "assumption": "The assumptions are consistent and not vacuous",
+    "next_cycle": "The assumptions let every run go on",
     "fact": "The facts that the priority proof relies on",
     "invariant": "Invariants, for runs of any length",
     "premise": "The premise of each invariant can arise",

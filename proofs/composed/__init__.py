@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from etcs.proofs.composed import claims
 from etcs.proofs.composed.claims import Question
 from etcs.proofs.composed.explorer import Explorer
+from etcs.proofs.composed.next_cycle import NextCycle
 from etcs.proofs.composed.recovery import WaysBack
 from etcs.proofs.composed.system import System
 from etcs.proofs.evidence import Evidence
@@ -59,7 +60,9 @@ def _facts(spec: Spec, evidence: Evidence) -> Iterator[Check]:
 def _with_ties_open(spec: Spec, evidence: Evidence) -> Iterator[Check]:
     system = System(spec, open_ties=True)
     questions = [*claims.invariants(system), *claims.overlaps(system)]
-    return _decided(system, "ties open", questions, evidence)
+    yield from _decided(system, "ties open", questions, evidence)
+    if system.assumptions:
+        yield NextCycle(system, evidence).check()
 
 
 def _with_ties_chosen(spec: Spec, evidence: Evidence) -> Iterator[Check]:

@@ -59,8 +59,7 @@ class Interpreter:
 
         `choices` says, for each machine, which target to take if there is a tie.
         """
-        memory = {f"previous {key}": before[key] for key in self.remembered}
-        start = {**before, **memory, **self.quiet, **inputs}
+        start = self.begin(before, inputs)
         outcome = CycleResult(start, dict(start))
         for entry in self.spec.order:
             machine = self.spec.machines.get(entry)
@@ -69,6 +68,11 @@ class Interpreter:
                     for assignment in step.assignments:
                         self._assign(assignment, outcome.end)
         return outcome
+
+    def begin(self, before: Mapping[str, Value], inputs: Mapping[str, Value]) -> dict[str, Value]:
+        """Give the values at the start of a cycle, which are those that assumptions speak of."""
+        memory = {f"previous {key}": before[key] for key in self.remembered}
+        return {**before, **memory, **self.quiet, **inputs}
 
     def _move(self, machine: Machine, outcome: CycleResult, choice: str | None) -> bool:
         values = outcome.end

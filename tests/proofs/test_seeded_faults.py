@@ -82,6 +82,7 @@ FAULTS = {
     "assumptions consistent": ("fact idle", "assume other @1 start and quit\nfact idle"),
     "assumption one_key": ("start implies not quit", "start or not start"),
     "assumption other": ("fact idle", "assume other @1 start and quit implies stop\nfact idle"),
+    "next_cycle": ("fact idle", "assume other @1 not permit\nfact idle"),
     "complete by_mode text": ("| text  | R   | R         | A   | R    | R   |", ""),
     "unambiguous by_mode": ("wait if late and not busy", "wait if late"),
     "exception by_mode [2]": ("wait if late and not busy", "wait if late and busy"),
