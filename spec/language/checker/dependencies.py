@@ -1,13 +1,24 @@
 """Checks that need the whole specification: circles, size, and what may read what."""
 
 import graphlib
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from etcs.spec.language import analysis
-from etcs.spec.language.expressions import Expression, Quantified, SignalRead, Use, children, walk
+from etcs.spec.language.evaluator import Evaluator
+from etcs.spec.language.expressions import (
+    Apply,
+    Expression,
+    Literal,
+    Quantified,
+    SignalRead,
+    Use,
+    children,
+    walk,
+)
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Claim, Recovery, Rule
-from etcs.spec.language.types import Enumeration
+from etcs.spec.language.types import BOOL, Enumeration
 from etcs.support.diagnostics import Diagnostic
 
 MOST_DEPTH = 100
@@ -86,12 +97,50 @@ def check_usage(spec: Spec) -> Iterator[Diagnostic]:
         if any(signal.previous or signal.name not in reach.states for signal in read):
             yield _error(spec, reach, "not-fixed", "`reach` may read only the states that it lists")
     yield from _check_order(spec)
+    yield from _check_numbers(spec)
     for part in analysis.reached(spec, analysis.logic_expressions(spec)):
         if isinstance(part, SignalRead) and not all(
             isinstance(argument.type, Enumeration) for argument in part.arguments
         ):
             message = "an input of the cycle may take only enumerations as parameters"
             yield _error(spec, spec.variables[part.name], "wrong-type", message)
+
+
+def _check_numbers(spec: Spec) -> Iterator[Diagnostic]:
+    """Find a calculation on fixed numbers that has no result, such as a division by zero."""
+    named: dict[str, Rule] = {**spec.definitions, **spec.tables}
+    rules = [(rule, analysis.bodies(spec, name)) for name, rule in named.items()]
+    evaluate, fixed = Evaluator(spec, {}).value, _fixed_names(spec)
+    for rule, bodies in (*rules, *_other_rules(spec)):
+        for part in (part for body in bodies for part in _calculations(body, fixed)):
+            try:
+                fault = "" if math.isfinite(evaluate(part)) else "is too large"
+            except OverflowError:
+                fault = "is too large"
+            except (ZeroDivisionError, ValueError):
+                fault = "divides by zero, or takes a root of a negative number"
+            if fault:
+                yield _error(spec, rule, "no-value", f"a calculation on fixed numbers {fault}")
+                return
+
+
+def _fixed_names(spec: Spec) -> set[str]:
+    """The definitions without parameters that read no signal."""
+    plain = (each for each in spec.definitions.values() if not each.parameters)
+    return {each.name for each in plain if not _varies(spec, each.body)}
+
+
+def _varies(spec: Spec, body: Expression) -> bool:
+    return any(isinstance(part, SignalRead) for part in analysis.reached(spec, [body]))
+
+
+def _calculations(expression: Expression, fixed: Collection[str]) -> Iterator[Expression]:
+    """The numeric parts of an expression that are made of numbers and fixed names alone."""
+    for part in walk(expression):
+        if part.type != BOOL and not isinstance(part.type, Enumeration):
+            leaves = (p for p in walk(part) if not isinstance(p, Apply | Literal))
+            if all(isinstance(leaf, Use) and leaf.name in fixed for leaf in leaves):
+                yield part
 
 
 def _check_order(spec: Spec) -> Iterator[Diagnostic]:
