@@ -238,7 +238,9 @@ class Authority(Function):
         An LOA has no release speed, nor has an EOA without danger point or overlap (3.13.9.4.4).
         """
         if ma.target_speed:
-            return End("LOA", ma.end.max, ma.target_speed, passed_at=ma.passed_at)
+            return End(
+                "LOA", ma.end.max, ma.target_speed, passed_at=ma.passed_at, estimated=ma.end.est
+            )
         svl, release = ma.margin
         if release == "national":
             release = self._national.V_NVREL

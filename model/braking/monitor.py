@@ -1,6 +1,7 @@
 """One cycle of speed and distance monitoring (3.13.10)."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -66,6 +67,7 @@ class RouteMonitor:
         """
         self._connect(route)
         self._updated = True
+        self._last_release_speed: float | None = None
         if self._mrdt is not None:
             self._mrdt = route.target_like(self._mrdt.key, moved)
             self._mrdt_gone |= self._mrdt is None
@@ -145,7 +147,17 @@ class RouteMonitor:
             return None
         release = source.at(now)
         now.V_release, now.release_start_reached = release.speed, release.distance < 0
+        self._last_release_speed = release.speed
         return release
+
+    def release_speed(self) -> float | None:
+        """Give the route's release speed, if it has one, whether or not it is displayed.
+
+        Far from the EOA a cycle does not need it, so there it is calculated once for the route.
+        """
+        if self._last_release_speed is None and self._release_speed:
+            self._last_release_speed = self._release_speed.at(copy(self.now)).speed
+        return self._last_release_speed
 
     def _first_indication(self, now: Moment) -> tuple[float, Aim | None]:
         distance, aim = self._search.first_indication(now, *self._search.horizon(now, now.V_est))

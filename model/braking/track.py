@@ -1,7 +1,7 @@
 """What trackside says about the line, as it is sent. Gradients are ratios, uphill positive."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntFlag
 
 from etcs.model.braking.profiles import Stretch
@@ -53,6 +53,8 @@ class End:
     calculates_release_speed: bool = False
     passed_at: float | None = None
     """The location that trips the train, if it differs: the "min" item of Table 2a."""
+    estimated: float | None = field(default=None, compare=False)
+    """Its "estimated" item, if `location` is the "max" one. Reported distances go by this."""
 
     @property
     def trip_location(self) -> float:

@@ -30,10 +30,8 @@ class SystemMessages(Function):
         outputs.utc = utc = self.equipment.epoch + state.time  # 3.18.5.1
         if self._has_clock:
             outputs.local_time = utc + self.equipment.utc_offset  # 3.18.5.2
-        for event in self.log.events:
-            if event.kind == "notice":
-                row = Dmi(event.details.get("dmi", Dmi.show_level))
-                self._shown[event.text] = state.time + _SHOWN_FOR, row
+        for text, row in self.log.notices() if self.log.events else ():
+            self._shown[text] = state.time + _SHOWN_FOR, row
         if self._shown:
             self._shown = {
                 text: (until, row)

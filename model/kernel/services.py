@@ -1,6 +1,6 @@
 """What a function can ask of the rest of the on-board without knowing who does it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from etcs.model.contract import BrakeReason, Data, Dmi, Sensed, Situation
@@ -25,6 +25,17 @@ class EventLog:
     def notify(self, item: Dmi, text: str, clause: str) -> None:
         """Show the driver a message about the radio, or only record it if the mode hides `item`."""
         self("notice" if self._state.offered(item) else "radio", text, clause, dmi=str(item))
+
+    def notices(self) -> Iterator[tuple[str, Dmi]]:
+        """Give this cycle's messages for the driver, each with its row of 4.7.2.
+
+        A message's cause may also end the mode that hides it, as braking ends Automatic Driving.
+        """
+        for index, event in enumerate(self.events):
+            item = Dmi(event.details.get("dmi", Dmi.show_level))
+            if event.kind == "notice" or ("dmi" in event.details and self._state.offered(item)):
+                self.events[index] = event._replace(kind="notice")
+                yield event.text, item
 
     def drain(self) -> tuple[Event, ...]:
         """Give out the events of this cycle, and start again with none."""

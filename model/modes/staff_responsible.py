@@ -179,4 +179,4 @@ class StaffResponsible(Function):
         if state.mode == Mode.SR:
             supervise_ceiling(state, plan, self._speed)
         if state.active(Task.monitor_sr_distance) and (end := self.end):  # 4.4.11.1.3
-            plan.end = End("SR_end", end.max)
+            plan.end = End("SR_end", end.max, estimated=end.est)

@@ -29,6 +29,8 @@ class SpeedOutputs(Component):
         super().__init__(kernel)
         self._desk = desk
         self._ahead: Ahead | None = None
+        self._end: float | None = None
+        """The "estimated" item of an LOA or of the end of the SR distance (3.6.7.3)."""
         self._offered: tuple[bool, ...] = ()
         self._unrequested: tuple[bool, ...] = ()
         self._shows_speed = False
@@ -45,6 +47,7 @@ class SpeedOutputs(Component):
         # 4.4.8.1.10, 4.4.11.1.7, 4.4.12.1.4
         if state.mode in _ON_REQUEST:
             self._unrequested = (self._offered[0], *[False] * (len(_ITEMS) - 1))
+        self._end = track.end.estimated if track.end else None
         # 3.15.10.5
         end = supervised.nearest
         gradients = track.estimated_gradients or track.gradients
@@ -70,7 +73,7 @@ class SpeedOutputs(Component):
             display.release_speed if release else None,
             display.time_to_indication if time else None,
         )
-        self._limits = _limits(monitor, display)
+        self._limits = _limits(monitor, display, self._end)
         self.planning = None
         # 3.15.10.1, 3.15.10.3.1
         if planning and ahead:
@@ -85,7 +88,7 @@ class SpeedOutputs(Component):
             outputs.planning = self.planning
 
 
-def _limits(monitor: RouteMonitor, display: SpeedDisplay) -> Limits:
+def _limits(monitor: RouteMonitor, display: SpeedDisplay, end: float | None) -> Limits:
     now, ends = monitor.now, monitor.route.ends
     kind, mrsp, front = monitor.monitoring, now.V_MRSP, now.d_estfront
     sbi: float | None = None
@@ -101,7 +104,7 @@ def _limits(monitor: RouteMonitor, display: SpeedDisplay) -> Limits:
         display.permitted_speed,
         sbi,
         ebi,
-        display.release_speed,
-        ends[0].location - front if ends else None,
+        monitor.release_speed(),
+        (ends[0].location if end is None else end) - front if ends else None,
         ends[1].location - front if len(ends) > 1 else None,
     )

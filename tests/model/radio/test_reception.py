@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from etcs.model.codec.bits import Bits
 from etcs.model.contract import Level, Mode
 from etcs.model.interface.cycle import RadioEvent
+from etcs.onboard import Inputs, OnBoard, Start
 from etcs.telegrams import packets
 
 from helpers.authorities import end_of, ma, track, tsr
@@ -108,6 +109,25 @@ def test_silence_counts_from_the_stamp_and_can_trip():
     assert rig.wait(15).mode == "FS"
     assert rig.wait(0.1).mode == "TR"
     assert any("no radio message" in text for text in rig.notices())
+
+
+@pytest.mark.clause("3.16.3.4.4")
+def test_the_driver_is_told_of_the_silence_that_ends_automatic_driving():
+    values = {"T_NVCONTACT": 20, "M_NVCONTACT": "apply_brake"}
+    start = Start(
+        mode=Mode.AD,
+        level=Level.L2,
+        train_data_valid=True,
+        eoa=5000,
+        lrbg=(1, 1),
+        rbc=(1, 1),
+        national_values=values,
+    )
+    onboard = OnBoard(start)
+    cycles = (Inputs(time=t, odometer=t, speed=1, ato_requests_ad=True) for t in range(22))
+    *_, before, after = map(onboard.step, cycles)
+    assert (before.mode, after.mode, after.service_brake) == ("AD", "FS", True)
+    assert after.texts == ["communication error: no radio message for 20 s"]
 
 
 def test_a_stamp_from_the_future_does_not_put_off_the_reaction():
