@@ -5,7 +5,7 @@ import re
 import typing
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -19,10 +19,12 @@ KeyPath = tuple[str | int, ...]
 Model = TypeVar("Model", bound=BaseModel)
 
 # Keys at the top of a file that only describe it.
-_DESCRIPTIVE = re.compile(
-    r"format|name|id|title|description|source|notes?|comments?|author|date|baseline|\$schema"
-    r"|expected\w*|expectations_from|v4_conditions|tolerance\w*"
+_DESCRIBING = re.compile(
+    r"format|name|id|title|description|source|notes?|comments?|author|date|\$schema"
+    r"|expectations_from|v4_conditions"
 )
+# Keys that reference data carries. They are allowed, but they look as if they did something.
+_UNREAD = re.compile(r"baseline|expected\w*|tolerance\w*")
 _MARK = "--at--"
 _JSON_KEY = re.compile(r'(?<=")[\w$]+(?="\s*:)')
 _TOML_KEY = re.compile(r"""(?<![\w\\])\w+(?=["']?[ \t]*=)""")
@@ -41,6 +43,8 @@ class Document:
     HOLDS: ClassVar[str]
     # The clause that an error about a key cites. The innermost key that is listed decides.
     CLAUSES: ClassVar[Mapping[str, str]] = {}
+    # The keys at the top that the subclass reads itself, outside the model.
+    OWN_KEYS: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -64,8 +68,46 @@ class Document:
     def validated(self, model: type[Model], context: object = None) -> Model:
         """Check the whole file against a model, leaving out the keys that only describe it."""
         self.check_format()
-        data = {k: v for k, v in self.data.items() if not _DESCRIPTIVE.fullmatch(str(k))}
+        self._refuse_swallowed(model)
+        data = {k: v for k, v in self.data.items() if not is_describing(k)}
         return self.part((), model, {k: v for k, v in data.items() if v is not None}, context)
+
+    def _refuse_swallowed(self, model: type[BaseModel]) -> None:
+        """In TOML, a key that is written below `[notes]` belongs to the notes."""
+        for key in self.data if "expect" in model.model_fields else ():
+            if str(key).startswith("expected"):
+                raise self.error((key,), f"unknown key `{key}`", "did you mean `expect`?")
+        for path, value in self._described():
+            is_table = isinstance(value, dict) or _is_list_of_tables(value)
+            if is_table and path[-1] in model.model_fields:
+                message = f"`{path[-1]}` stands within `{path[0]}`, which only describes the file"
+                raise self.error(path, message, f"move it above the heading [{path[0]}]")
+
+    def _described(self) -> Iterator[tuple[KeyPath, Any]]:
+        """The keys within the tables that only describe the file, with their values."""
+        for key, value in self.data.items():
+            if _DESCRIBING.fullmatch(str(key)):
+                yield from _keys_within((key,), value)
+
+    def unread_keys(self, model: type[BaseModel]) -> list[str]:
+        """Warn of each key that `validated` leaves out, but that seems meant to have an effect."""
+        unread = [k for k in map(str, self.data) if _UNREAD.fullmatch(k) and k not in self.OWN_KEYS]
+        found = []
+        if unread := [key for key in unread if self.data[key] is not None]:
+            listed = ", ".join(f"`{key:.60}`" for key in unread)
+            found.append(self.warning((unread[0],), f"nothing reads {listed}"))
+        for path, _ in self._described():
+            if path[-1] in _all_keys(model) or path[-1] in self.OWN_KEYS:
+                message = (
+                    f"{self.key_name(path)} has no effect: `{path[0]}` only describes the file"
+                )
+                found.append(self.warning(path, message))
+        return found
+
+    def warning(self, path: KeyPath, message: str) -> str:
+        """Put the file and the line of a key before a message."""
+        place = self.diagnostic(path, message).place
+        return f"{FilePlace(place.file, place.line)}: {message}"
 
     def part(self, at: KeyPath, model: type[Model], data: object, context: object = None) -> Model:
         """Check the data that stands at a path. `context` is handed to the model's validators."""
@@ -90,7 +132,7 @@ class Document:
         """Build a diagnostic with the line and column of a key, if the text is known."""
         if (text := self.text) is None:
             return Diagnostic(FilePlace(self.name), self.CODE, message, hint)
-        start = _offset(self._marked, path)
+        start = _offset(_marked(self.name, text), path)
         line, column = text.count("\n", 0, start), start - text.rfind("\n", 0, start)
         word = re.compile(r"\w+").match(text, start)
         place = FilePlace(self.name, line + 1, column, len(word[0]) if word and start else 1)
@@ -100,24 +142,6 @@ class Document:
         """Spell a path as messages show it, such as `steps[2].wait_s`."""
         name = "".join(f"[{k}]" if isinstance(k, int) else f".{k}" for k in path).lstrip(".")
         return f"`{name}`"
-
-    @cached_property
-    def _marked(self) -> Any:
-        """Neither parser keeps places, so the text is parsed again with an offset in each key."""
-        text = self.text or ""
-        in_json = is_json(self.name, text)
-        keys = (_JSON_KEY if in_json else _TOML_KEY).finditer(text)
-        marks = [(key.end(), f"{_MARK}{key.start()}") for key in keys]
-        if not in_json:
-            headings = _TOML_HEADING.finditer(text)
-            marks += [(each.end(), f"\n{_MARK}{each.start(1)} = 0") for each in headings]
-        marks.sort()
-        starts = [0, *(end for end, _ in marks)]
-        parts = [text[start:end] + mark for start, (end, mark) in zip(starts, marks, strict=False)]
-        try:
-            return parse_data(self.name, "".join(parts) + text[starts[-1] :])
-        except InputError:
-            return {}
 
     def _explained(
         self, model: type[BaseModel], at: KeyPath, inner: KeyPath, error: Mapping[str, Any]
@@ -136,6 +160,58 @@ class Document:
         reason = re.sub(r"a valid dictionary.*", "a table of keys", reason)
         value = "" if isinstance(error["input"], dict | list) else f" = {error['input']!r:.60}"
         return self.diagnostic(path, f"{name}{value}: {reason}{clause}")
+
+
+def is_describing(key: object) -> bool:
+    """Tell whether a key at the top of a file is one that its model does not see."""
+    return bool(_DESCRIBING.fullmatch(str(key)) or _UNREAD.fullmatch(str(key)))
+
+
+def _is_list_of_tables(value: object) -> bool:
+    return isinstance(value, list) and any(isinstance(each, dict) for each in value)
+
+
+def _keys_within(path: KeyPath, value: object) -> Iterator[tuple[KeyPath, Any]]:
+    pending = [(path, value)]
+    for at, held in pending:
+        if isinstance(held, dict):
+            inner = [((*at, key), each) for key, each in held.items()]
+            yield from inner
+            pending += inner
+        elif isinstance(held, list):
+            pending += [((*at, n), each) for n, each in enumerate(held)]
+
+
+@cache
+def _all_keys(model: type[BaseModel]) -> set[str]:
+    """The keys of a model and of every table within it, except those that may describe."""
+    keys: set[str] = set()
+    kinds: list[Any] = [model]
+    for kind in kinds:
+        inner = list(typing.get_args(kind))
+        if isinstance(kind, type) and issubclass(kind, BaseModel):
+            keys |= kind.model_fields.keys()
+            inner = [field.annotation for field in kind.model_fields.values()]
+        kinds += [each for each in inner if each not in kinds]
+    return {key for key in keys if not is_describing(key)} - {"kind", "type", "text", "ref"}
+
+
+@lru_cache(maxsize=4)
+def _marked(name: str, text: str) -> Any:
+    """Neither parser keeps places, so the text is parsed again with an offset in each key."""
+    in_json = is_json(name, text)
+    keys = (_JSON_KEY if in_json else _TOML_KEY).finditer(text)
+    marks = [(key.end(), f"{_MARK}{key.start()}") for key in keys]
+    if not in_json:
+        headings = _TOML_HEADING.finditer(text)
+        marks += [(each.end(), f"\n{_MARK}{each.start(1)} = 0") for each in headings]
+    marks.sort()
+    starts = [0, *(end for end, _ in marks)]
+    parts = [text[start:end] + mark for start, (end, mark) in zip(starts, marks, strict=False)]
+    try:
+        return parse_data(name, "".join(parts) + text[starts[-1] :])
+    except InputError:
+        return {}
 
 
 def _key_path(location: tuple[str | int, ...]) -> KeyPath:

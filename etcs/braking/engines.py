@@ -10,6 +10,7 @@ from etcs.braking.explanation import intermediates
 from etcs.codegen.loader import committed_package, load_module, load_package
 from etcs.model.braking.contract import Moment, Rules
 from etcs.model.braking.targets import Aim
+from etcs.simulation.braking.documents import BrakingDocument
 from etcs.simulation.braking.setting import BrakingCode, Intermediate
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import input_error
@@ -42,6 +43,13 @@ def engine_for(srs: Srs) -> BrakingEngine:
         return intermediates(spec(), aim, now)
 
     return BrakingEngine(name, cast(Rules, rules), arrays.TargetArrays, explain, spec)
+
+
+def baseline_of(document: BrakingDocument, part: str = "curves") -> str:
+    """Name the baseline that a file asks for, if it is shipped and has `part`, or else 4.0.0."""
+    named = document.data.get("baseline")
+    usable = committed_package(named) and part in engine_for(str(named)).rules.PARTS
+    return str(named) if usable else "4.0.0"
 
 
 def plain_engine(engine: BrakingEngine) -> BrakingEngine:

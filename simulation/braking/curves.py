@@ -15,6 +15,7 @@ from etcs.simulation.braking.drawing import Drawing, draw
 from etcs.simulation.braking.setting import BrakingCode, Intermediate, Setting
 from etcs.simulation.braking.tabulation import FAR_IN_REAR, MOST_ROUNDS, Tabulation
 from etcs.simulation.braking.track import refusals
+from etcs.simulation.braking.unused_keys import unused_keys
 from etcs.support.diagnostics import input_error
 
 _TYPES = {"EOA": "EOA_SvL", "LOA": "LOA_MRSP", "MRSP": "LOA_MRSP", "SR_end": "SR_distance"}
@@ -62,6 +63,11 @@ class CaseCurves:
             )
             for aim, *_ in self._aims
         )
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """A sentence for each key of the case that has no effect, with its file and line."""
+        return unused_keys(self._setting, monitoring=False)
 
     def limits(self, speeds_kmh: ArrayLike, target: int = -1) -> dict[str, NDArray[np.float64]]:
         """For each limit that `targets[target]` has, how many metres in rear of it that lies.

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
+from pydantic import BaseModel
+
 from etcs.simulation.braking import schema
 from etcs.support import documents
 from etcs.support.diagnostics import Diagnostic, FilePlace, InputError, input_error, suggestion
-from etcs.support.documents import KeyPath
+from etcs.support.documents import KeyPath, is_describing
 
 TRAINS = Path(__file__).with_name("trains")
 
@@ -27,6 +29,7 @@ class BrakingDocument(documents.Document):
     CODE = "braking"
     HOLDS = "`train` and `track`"
     CLAUSES = schema.CLAUSES
+    OWN_KEYS = ("baseline",)
 
     def with_train(self, reference: str, folder: Path = Path()) -> Self:
         """The same case with an example train, or with the train of another file."""
@@ -57,6 +60,18 @@ class BrakingDocument(documents.Document):
     def case(self) -> schema.CaseKeys:
         """Check the keys of the file, and give their values."""
         return self.validated(schema.CaseKeys)
+
+    def unread_keys(self, model: type[BaseModel]) -> list[str]:
+        """Warn also of what stands beside the train in a file that is no case of its own."""
+        found, other = super().unread_keys(model), self.train_from
+        if other is None or "track" in other.data:
+            return found
+        beside = [
+            k for k in other.data if k != "train" and (k == "baseline" or not is_describing(k))
+        ]
+        message = "`{:.60}` has no effect: only the `train` of this file is taken"
+        found += [other.warning((key,), message.format(key)) for key in beside]
+        return found + other.unread_keys(model)
 
     def diagnostic(self, path: KeyPath, message: str, hint: str = "") -> Diagnostic:
         if self.train_from and path[:1] == ("train",):

@@ -71,7 +71,7 @@ def facts_of(run: CurvesRun) -> Iterator[str]:
     if run.release_speed_kmh is not None:
         yield f"release speed: {run.release_speed_kmh:g} km/h"
     yield from (f"{PLACES[name]}: {at:.1f} m in rear" for name, at in run.locations.items())
-    yield from (f"warning: {warning}" for warning in run.warnings)
+    yield from (f"warning: {printable(warning)}" for warning in run.warnings)
 
 
 def as_text(runs: Sequence[CurvesRun], srs: str, values: Sequence[Intermediate] = ()) -> str:

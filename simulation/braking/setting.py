@@ -79,6 +79,14 @@ class Setting:
             message = "guidance curves need `train.A_brake_normal_service` (3.13.6.4.2)"
             raise self.document.error(("national_values", "Q_NVGUIPERM"), message)
 
+    def baseline_warnings(self) -> list[str]:
+        """Warn if the file names another baseline than the one whose formulas are used."""
+        named = self.document.data.get("baseline")
+        if named in (None, self.code.name):
+            return []
+        message = f"the file names baseline {named!r:.60}, but the figures are those of "
+        return [self.document.warning(("baseline",), message + self.code.name)]
+
     def fixed_values(self) -> dict[str, Any]:
         """The values of a Moment that the file sets once and for all."""
         track = self.case.track

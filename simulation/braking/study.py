@@ -147,9 +147,8 @@ def _run(code: BrakingCode, speeds: Sequence[float] | None, variant: Variant) ->
         for index, target in enumerate(curves.targets)
     ]
     locations = {name: _rounded(distance) for name, distance in curves.locations.items()}
-    return CurvesRun(
-        variant.name, tables, curves.release_speed_kmh, locations, _warnings(curves, tables)
-    )
+    warnings = curves.warnings + _warnings(curves, tables)
+    return CurvesRun(variant.name, tables, curves.release_speed_kmh, locations, warnings)
 
 
 def _warnings(curves: CaseCurves, tables: list[LimitTable]) -> list[str]:

@@ -9,6 +9,7 @@ from etcs.model.units import from_kmh, to_kmh
 from etcs.simulation.braking.documents import Source, document_of
 from etcs.simulation.braking.setting import BrakingCode, Setting
 from etcs.simulation.braking.track import refusal, refusals
+from etcs.simulation.braking.unused_keys import unused_keys
 from etcs.support.diagnostics import InputError, input_error
 
 
@@ -42,6 +43,11 @@ class CaseMonitor:
         self._now = with_declared(code.rules.Moment, setting.fixed_values())
         with refusals(setting.document):
             self._monitor = RouteMonitor(setting.route, self._now)
+
+    @property
+    def warnings(self) -> list[str]:
+        """A sentence for each key of the case that has no effect, with its file and line."""
+        return unused_keys(self._setting, monitoring=True)
 
     def update(self, case: Source) -> None:
         """Take a new authority, track description or train. Statuses and commands carry over."""

@@ -1,6 +1,7 @@
 """The options and the output of `etcs curves`."""
 
 import json
+import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -11,7 +12,6 @@ from etcs.cli.options import (
     DEFAULT_SRS,
     Force,
     RowFormat,
-    Srs,
     TextCsvOrJson,
     cores,
     print_json,
@@ -52,18 +52,26 @@ def command(
         typer.Option(metavar="DIR", help="Write curves.html, curves.csv and curves.json here."),
     ] = None,
     output: TextCsvOrJson = RowFormat.TEXT,
-    srs: Srs = DEFAULT_SRS,
+    srs: Annotated[
+        str | None,
+        typer.Option(
+            metavar="BASELINE|FOLDER",
+            help=f"A baseline or your own spec. Default: the file's `baseline`, or {DEFAULT_SRS}.",
+        ),
+    ] = None,
     force: Force = False,
 ) -> None:
     """Compute braking curves and supervision limits (3.13)."""
     from etcs.braking import Curves
-    from etcs.braking.engines import engine_for
+    from etcs.braking.engines import baseline_of, engine_for
     from etcs.simulation.braking import formats, study
     from etcs.simulation.braking.documents import BrakingDocument
 
     outputs = context.with_resource(Outputs(force, [file, *(train or ())]))
     outputs.claim(out, "curves.html", "curves.csv", "curves.json")
-    variants = study.variants(BrakingDocument.read(file), train or (), sweep)
+    case = BrakingDocument.read(file)
+    srs = baseline_of(case) if srs is None else srs
+    variants = study.variants(case, train or (), sweep)
     wanted = None if speeds is None else study.numbers("--speeds", speeds, "km/h")
     with progress_bar("Computing") as update:
         runs = study.run_all(variants, partial(engine_for, srs), wanted, cores(), update)
@@ -78,6 +86,8 @@ def command(
         print_json(formats.as_json(runs, srs, values))
     elif output is RowFormat.CSV:
         print(formats.as_csv(runs), end="")
+        for warning in dict.fromkeys(each for run in runs for each in run.warnings):
+            print(f"warning: {formats.printable(warning)}", file=sys.stderr)
     else:
         print(formats.as_text(runs, srs, values))
         if out is not None:
