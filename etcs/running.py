@@ -18,7 +18,7 @@ from etcs.simulation.lint.findings import LintReport
 from etcs.simulation.player import WhyNot, play
 from etcs.simulation.record import Record
 from etcs.support.outputs import LentOutputs, Outputs
-from etcs.support.progress import Progress
+from etcs.support.progress import Progress, part_of, unshown
 from etcs.support.workers import results_in_order
 
 _standard = functools.cache(standard_of)
@@ -71,19 +71,30 @@ def run_all(
         outputs.claim(out, f"{RESULTS}.json", f"{RESULTS}.xml", *own)
     planned = plan(named, _standard(srs), out, str(srs))
     lent = outputs.lend(out / name for name in own if out)
-    return results_in_order(
-        functools.partial(_outcome, srs, strict, lent), planned, workers, progress
-    )
+    work = functools.partial(_outcome, srs, strict, lent)
+    if workers > 1 and len(planned) > 1:
+        return results_in_order(work, planned, workers, progress)
+    return [work(each, part_of(progress, n, len(planned))) for n, each in enumerate(planned)]
 
 
 def _outcome(
-    srs: str | Path, strict: bool, outputs: LentOutputs, planned: PlannedRun | RunOutcome
+    srs: str | Path,
+    strict: bool,
+    outputs: LentOutputs,
+    planned: PlannedRun | RunOutcome,
+    progress: Progress = unshown,
 ) -> RunOutcome:
     if isinstance(planned, RunOutcome):
         return planned
     file, scenario, stem = planned
     played = functools.partial(
-        play, scenario, _standard(srs), srs=str(srs), why_not=_explainer(srs), strict=strict
+        play,
+        scenario,
+        _standard(srs),
+        srs=str(srs),
+        why_not=_explainer(srs),
+        strict=strict,
+        progress=progress,
     )
     if stem is None:
         return RunOutcome(file, played(sampling=False))

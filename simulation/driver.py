@@ -1,45 +1,15 @@
 """A simulated driver, who knows the line and sees its signals."""
 
 import math
-from bisect import bisect_right
-from operator import attrgetter
 
 from etcs.model.contract import Level, Mode, Request, StartOfMission
 from etcs.model.interface.cycle import Action
-from etcs.model.units import from_kmh
-from etcs.simulation.line import value_at
+from etcs.simulation.careful import CarefulDriving
+from etcs.simulation.dynamics import Dynamics
 from etcs.simulation.scenario import Style
-from etcs.simulation.trackside import SIGNAL_GROUP_OFFSET
-from etcs.simulation.world import World
 
-UNKNOWN_LINE_SPEED = from_kmh(100.0)
 _DRIVEN = (Mode.FS, Mode.AD, Mode.LS, Mode.OS, Mode.SR, Mode.SH, Mode.UN, Mode.SN, Mode.SM, Mode.NL)
 _REACTION_TIME = 1.0
-_RESPONSE_TIME = 0.5
-_COMFORTABLE_BRAKING = 0.3
-_STOPS_SHORT = SIGNAL_GROUP_OFFSET + 10
-_LOOKS_AHEAD = 1000.0
-_CRAWL = 0.05
-_ENTRY_SPEED = from_kmh(20.0)
-
-
-def safe_speed(world: World) -> float:
-    """The speed that a careful driver keeps: a little below what the on-board permits.
-
-    Where the on-board supervises nothing, the line's own speed counts.
-    """
-    limits, line = world.out.limits, world.scenario.line
-    speed = min(UNKNOWN_LINE_SPEED, world.scenario.equipment.train.max_speed)
-    if limits is not None and world.out.mode != Mode.SN:
-        speed = limits.permitted
-        if limits.monitoring == "RSM":
-            speed = limits.release_speed or 0.0
-        elif limits.release_speed:
-            speed = min(max(speed, limits.release_speed), limits.mrsp)
-    if line.speeds and world.out.mode not in (Mode.FS, Mode.AD):
-        for offset in (-world.scenario.equipment.train.length, 0, _LOOKS_AHEAD):
-            speed = min(speed, value_at(line.speeds, world.position + offset) or math.inf)
-    return speed * 0.9
 
 
 class Driver:
@@ -49,41 +19,16 @@ class Driver:
     one asks for full traction all the time, and leaves the braking to the on-board.
     """
 
-    def __init__(self, world: World, style: Style) -> None:
-        self.world, self._reckless = world, style == "reckless"
+    def __init__(self, dynamics: Dynamics, style: Style) -> None:
+        self.world = dynamics.world
+        self._careful = CarefulDriving(dynamics) if style == "careful" else None
         self._acts_at: float | None = None
 
     def acceleration(self) -> float:
         """The acceleration that the driver asks for. Infinity stands for the handle's end stop."""
-        world = self.world
-        if world.out.mode not in _DRIVEN:
+        if self.world.mode not in _DRIVEN:
             return -math.inf
-        if self._reckless:
-            return math.inf
-        target = min(safe_speed(world), self._sighted_speed(), self._approach_speed())
-        if target < _CRAWL or world.out.emergency_brake or world.out.service_brake:
-            return -math.inf
-        return (target - world.speed) / _RESPONSE_TIME
-
-    def _sighted_speed(self) -> float:
-        world = self.world
-        signal = world.trackside.next_signal(world.position)
-        if signal is None or not world.trackside.shows_stop(signal, world.time):
-            return math.inf
-        room = signal.position - _STOPS_SHORT - world.position
-        return math.sqrt(2 * _COMFORTABLE_BRAKING * max(room, 0.0))
-
-    def _approach_speed(self) -> float:
-        """The release speed of the MA may be far above the speed of an area on the way."""
-        world = self.world
-        if not (areas := world.scenario.line.modes):
-            return math.inf
-        index = bisect_right(areas, world.position, key=attrgetter("start"))
-        if index == len(areas) or (area := areas[index]).mode == world.out.mode:
-            return math.inf
-        room = max(area.start - area.ack_length / 2 - world.position, 0.0)
-        entry = min(_ENTRY_SPEED, 0.9 * (area.speed or math.inf))
-        return math.sqrt(entry**2 + 2 * _COMFORTABLE_BRAKING * room)
+        return math.inf if self._careful is None else self._careful.acceleration()
 
     def action(self) -> Action | None:
         """What the driver does on the DMI now, a moment after being asked."""

@@ -1,6 +1,8 @@
 """How a train answers its driver and its on-board. It runs forwards only, and never rolls back."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 from etcs.model.braking.train_model import engine_train
@@ -42,6 +44,17 @@ class Dynamics:
         train, self._cut_off_for = self._train, 0.0
         self._emergency = _Brake(train.T_brake_emergency_react, train.T_brake_emergency(True))
         self._service = _Brake(train.T_brake_service_react, train.T_brake_service(True))
+        self.build_up_time = self._emergency.equivalent + self._service.equivalent
+        """The equivalent times of both brakes together, as the SBI allows for them."""
+
+    def braking_up_to(self, position: float) -> float:
+        """The deceleration by the full service brake on the steepest fall up to a position."""
+        world, train, gradients = self.world, self._train, self._gradients
+        ends = world.position - self._length, max(position, world.position)
+        first, last = (bisect_right(gradients, end, key=itemgetter(0)) for end in ends)
+        fall = min((value or 0.0 for _, value in gradients[max(first - 1, 0) : last]), default=0.0)
+        brake = min(train.A_brake_service(world.speed, 0), train.A_brake_service(0.0, 0))
+        return float(self._physics.brake_force * brake + train.A_gradient(min(fall, 0.0)))
 
     def run(self, wanted: float, duration: float) -> None:
         """Move the train through one cycle, in which the driver asks for an acceleration."""

@@ -48,7 +48,7 @@ class MarginMeter:
         """Measure the margins at the end of a cycle."""
         self.passed.clear()
         self._measure(now)  # The train has run up to here under the SvLs of the last cycle.
-        if now.outputs.mode in _STOPPING and now.speed:
+        if self._world.mode in _STOPPING and now.speed:
             self._seen = None
             return
         before = self._svl, self._signal
@@ -103,7 +103,7 @@ class MarginMeter:
     def _follow_signals(self, now: Sample) -> None:
         """A signal at stop is passed lawfully with Override, or in a mode that heeds no signal."""
         signals, out = self._signals, now.outputs
-        heeded = out.mode in _SUPERVISED and not out.desk.override
+        heeded = self._world.mode in _SUPERVISED and not out.desk.override
         self._signal = None
         while self._unpassed < len(signals):
             signal = signals[self._unpassed]

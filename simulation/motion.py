@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 from etcs.model.contract import Mode
 from etcs.model.units import from_kmh
-from etcs.simulation.driver import Driver, safe_speed
+from etcs.simulation.careful import safe_speed
+from etcs.simulation.driver import Driver
 from etcs.simulation.dynamics import Dynamics
 from etcs.simulation.scenario import Style
 from etcs.simulation.world import World
@@ -13,6 +14,7 @@ from etcs.simulation.world import World
 Done = Callable[[], bool]
 _LEAST_PACE = from_kmh(5.0)
 _PICKS_UP = 1.0
+_SLOWS_DOWN = 0.5
 _PATIENCE = 30.0
 _RUN_OUT = 500.0
 
@@ -38,17 +40,28 @@ class Mover:
         if not self.held and self.world.speed:
             self.hold(0.0)
 
-    def move(self, to: float, done: Done = bool) -> None:
-        """Move the train to a position, or until `done` holds."""
+    def move(self, to: float, done: Done = bool, stopping: bool = False) -> None:
+        """Move the train to a position, or until `done` holds. It may be `stopping` there."""
         world, cycle = self.world, self.world.scenario.cycle
         while (left := to - world.position) and not done():
             self.heading = 1 if left > 0 else -1
             pace = max(min(safe_speed(world), world.speed + _PICKS_UP * cycle), _LEAST_PACE)
-            world.set_speed(speed := self.held or pace)
+            arrival = math.sqrt(2 * _SLOWS_DOWN * abs(left)) if stopping else math.inf
+            world.set_speed(speed := min(self.held or pace, arrival))
             if abs(left) <= speed * cycle:
                 world.advance(to, abs(left) / speed)
+                if stopping:
+                    self.hold(0.0)
             else:
                 world.advance(world.position + self.heading * speed * cycle, cycle)
+
+    def brake(self) -> None:
+        """Brake evenly to a stand, from the present speed."""
+        world, cycle = self.world, self.world.scenario.cycle
+        while (speed := world.speed - _SLOWS_DOWN * cycle) > 0:
+            world.set_speed(speed)
+            world.advance(world.position + self.heading * speed * cycle, cycle)
+        self.hold(0.0)
 
     def wait(self, duration: float, done: Done = bool) -> None:
         """Let time pass, or wait until `done` holds. The train goes on at a speed that is held."""
@@ -67,7 +80,7 @@ def drive(dynamics: Dynamics, style: Style, to: float, duration: float, done: Do
     the line ends.
     """
     world = dynamics.world
-    driver, cycle, end = Driver(world, style), world.scenario.cycle, world.time + duration
+    driver, cycle, end = Driver(dynamics, style), world.scenario.cycle, world.time + duration
     open_ended, moved_at = math.isinf(duration), world.time
     to = _end_of_line(world) if open_ended and math.isinf(to) else to
     while world.position < to and world.time < end - 1e-9 and not done():
@@ -76,7 +89,7 @@ def drive(dynamics: Dynamics, style: Style, to: float, duration: float, done: Do
             world.cycle(driver=(action,))
         if world.speed or _awaits_signal(world):
             moved_at = world.time
-        elif open_ended and (world.out.mode == Mode.TR or world.time - moved_at > _PATIENCE):
+        elif open_ended and (world.mode == Mode.TR or world.time - moved_at > _PATIENCE):
             text = f"the drive ends, since the train stays at standstill in {world.out.mode}"
             world.recorder.note(world.now, "drive", text)
             return
@@ -85,7 +98,7 @@ def drive(dynamics: Dynamics, style: Style, to: float, duration: float, done: Do
 def _awaits_signal(world: World) -> bool:
     signal = world.trackside.next_signal(world.position)
     waits = signal is not None and world.time < signal.clears_at < math.inf
-    return waits and world.out.mode != Mode.TR
+    return waits and world.mode != Mode.TR
 
 
 def _end_of_line(world: World) -> float:

@@ -16,8 +16,10 @@ from etcs.simulation.motion import Done, Mover, drive
 from etcs.simulation.record import Entry, Record
 from etcs.simulation.recorder import Listener, RunRecorder
 from etcs.simulation.scenario import PASSING, Expectation, Scenario, ScenarioStep
+from etcs.simulation.time_limit import Timekeeper, TimeLimitError
 from etcs.simulation.verdict import Verdict
 from etcs.simulation.world import World
+from etcs.support.progress import Progress, unshown
 
 # Given the expected mode, and the signals at each decision of the mode machine.
 WhyNot = Callable[[str, Sequence[Signals]], Iterable[str]]
@@ -43,6 +45,7 @@ def play(
     sampling: bool = True,
     why_not: WhyNot | None = None,
     strict: bool = False,
+    progress: Progress = unshown,
 ) -> Record:
     """Run a scenario and give its record. A failed expectation does not end the run.
 
@@ -53,9 +56,14 @@ def play(
     world = World(scenario, standard, recorder)
     record.line = world.trackside.line
     player = _Player(world, why_not)
+    timekeeper = Timekeeper(scenario, progress)
+    world.watchers.append(timekeeper.cycle)
     try:
         for step in scenario.steps:
+            timekeeper.begin(step, world.now)
             player.take(step)
+    except TimeLimitError as limit:
+        recorder.fail(world.now, "time_limit", str(limit))
     except standard.UnsettledTieError as tie:
         recorder.fail(world.now, "tie", f"the run ends, since the spec does not settle it: {tie}")
     if count := world.rbc.undelivered:
@@ -125,8 +133,10 @@ class _Player:
             # A step may name a place that the last one has overshot, in passing its balises.
             low, high = sorted((self._mark, world.position))
             if step.by is not None or not low <= to <= high:
-                self.mover.move(to, bool if step.wait else self._done(step))
+                self.mover.move(to, bool if step.wait else self._done(step), step.stop)
                 self._mark = world.position
+        if step.stop:
+            self.mover.brake()
 
     def _drive(self, step: ScenarioStep, to: float) -> None:
         world, done = self.world, self._done(step)

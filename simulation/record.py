@@ -102,8 +102,8 @@ class Record:
     interventions: list[Intervention] = field(default_factory=list)
     margins: list[SvlMargin] = field(default_factory=list)
     warnings: list[Failure] = field(default_factory=list)
-    """Of the kinds `intervention`, `overrun`, `implausible` and `unchecked`. A strict run has
-    them among its `failures` instead.
+    """Of the kinds `intervention`, `overrun`, `implausible`, `unused` and `unchecked`. A strict
+    run has them among its `failures` instead.
     """
 
     @property

@@ -67,6 +67,7 @@ class ScenarioStep:
     by: float | None = None
     duration: float | None = None
     until: Expectation = field(default_factory=dict)
+    stop: bool = False
     speed: float | None = None
     inputs: Mapping[str, Any] = field(default_factory=dict)
     balises: tuple[Bits | None, ...] = ()
@@ -113,6 +114,7 @@ class Scenario:
     faults: Faults = field(default_factory=Faults)
     policy: Policy = field(default_factory=Policy)
     cycle: float = 0.1
+    time_limit: float | None = None
     steps: tuple[ScenarioStep, ...] = ()
     warnings: tuple[str, ...] = ()
     """A sentence for each thing that the file says in vain."""

@@ -3,6 +3,7 @@
 import itertools
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from operator import attrgetter
 
@@ -71,26 +72,24 @@ class Trackside:
     def _aspect(self, group: Group, time: float, fresh: bool) -> list[Bits]:
         """A group keeps its telegrams while a train passes it."""
         if self._latest[0] is not group or (fresh and self._latest[1] != time):
-            try:
-                telegrams = self._telegrams(group, time, self._reach)
-            except FaultError:
-                telegrams = self._telegrams(group, time, 0.0)
-            self._latest = group, time, telegrams
+            self._latest = group, time, self._telegrams(group, time, self._reach)
         return self._latest[2]
 
     def _telegrams(self, group: Group, time: float, reach: float) -> list[Bits]:
-        signal, speed = self._signals[group], 0.0
-        end: Signal | None = signal
-        if not self.shows_stop(signal, time):
-            end = end_of_authority(self.line, signal.position + 1e-6, time, reach)
-            speed = self._top_speed
+        """The MA goes to the farthest signal whose way the balises can describe."""
+        signal, signals = self._signals[group], self.line.signals
+        if self.shows_stop(signal, time):
+            return self._authority(group, signal, 0.0)
+        farthest = end_of_authority(self.line, signal.position + 1e-6, time, reach) or signal
+        first, last = (bisect_right(signals, s.position, key=_position) for s in (signal, farthest))
+        for end in reversed(signals[first + 1 : last]):
+            with suppress(FaultError):
+                return self._authority(group, end, self._top_speed)
+        return self._authority(group, signals[first], self._top_speed)
+
+    def _authority(self, group: Group, end: Signal, speed: float) -> list[Bits]:
         packets = authority_packets(
-            self._standard,
-            self.line,
-            group.position,
-            end or signal,
-            main_speed=speed,
-            country=group.nid_c,
+            self._standard, self.line, group.position, end, main_speed=speed, country=group.nid_c
         )
         return self._maker.telegrams((group.nid_c, group.nid_bg), packets)
 

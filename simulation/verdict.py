@@ -14,6 +14,7 @@ from etcs.simulation.expectations import misses
 from etcs.simulation.margins import MarginMeter
 from etcs.simulation.record import Entry, Failure, Intervention, Sample
 from etcs.simulation.scenario import Expectation
+from etcs.simulation.unused import unused_settings
 from etcs.simulation.world import World
 
 # No train changes its speed faster, in m/s², but a script may start and stop at walking pace.
@@ -147,7 +148,7 @@ class Verdict:
                 warnings[index] = replace(warnings[index], text=text)
         record.warnings = [w for index, w in enumerate(warnings) if index not in self._expected]
         start = self._world.scenario.start
-        for text in self._world.scenario.warnings:
+        for text in (*self._world.scenario.warnings, *unused_settings(self._world)):
             record.warnings.append(Failure("unused", 0, start.time, start.odometer, text))
         if not record.expectations:
             step, text = self._world.recorder.step, "the run checks nothing: it has no expectation"

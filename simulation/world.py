@@ -59,6 +59,17 @@ class World:
         """The true position of the balise antenna."""
         return self.position - self.scenario.equipment.antenna_to_front
 
+    @property
+    def mode(self) -> Mode:
+        """The on-board's mode, or for a mode that the spec has added, the one that it is like."""
+        return self.standard.usual_mode(self.out.mode)
+
+    @property
+    def unreached_messages(self) -> int:
+        """How many of the line's recorded messages lie in rear of the start, or still ahead."""
+        start, recorded = self.scenario.start.odometer, self.scenario.line.messages
+        return len(self._messages) + sum(message.position < start for message in recorded)
+
     def set_speed(self, speed: float, acceleration: float = 0.0) -> None:
         """Set the true speed, and what the odometer reports of it."""
         inputs, physics = self.inputs, self.scenario.physics

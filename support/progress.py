@@ -14,6 +14,11 @@ def unshown(done: int, total: int) -> None:
     """The `Progress` of work that nobody watches."""
 
 
+def part_of(whole: Progress, index: int, parts: int) -> Progress:
+    """The `Progress` of one of several equal parts of some work, which are done in turn."""
+    return lambda done, total: whole(index * total + done, parts * total)
+
+
 @contextmanager
 def progress_bar(title: str) -> Iterator[Progress]:
     """Yield a `Progress` that draws a bar if standard error is a terminal."""

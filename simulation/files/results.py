@@ -79,7 +79,8 @@ def _explained(failure: Failure) -> Iterator[str]:
         yield failure.text
         return
     step = f"step {failure.step}" if failure.step else "the initial state"
-    yield f"{step}, at {failure.position:.0f} m and {failure.time:.1f} s: {failure.text}"
+    where = f"{step}, at {failure.position:.0f} m and {failure.time:.1f} s: "
+    yield where * (failure.kind not in ("unused", "unchecked")) + failure.text
     yield from (f"  {reason}" for reason in failure.reasons)
 
 

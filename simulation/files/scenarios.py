@@ -25,6 +25,7 @@ from etcs.simulation.files.steps import SIMULATED, StepReader, typed
 from etcs.simulation.line import Line, value_at
 from etcs.simulation.rbc import Faults, Policy
 from etcs.simulation.scenario import Physics, Scenario, ScenarioStep
+from etcs.simulation.time_limit import first_step_too_late, time_limit
 from etcs.simulation.trackside import Trackside
 from etcs.support.documents import KeyPath
 
@@ -69,6 +70,7 @@ def scenario_in(document: ScenarioDocument, standard: Standard) -> Scenario:
         physics=_physics(given.physics),
         line=line,
         cycle=given.cycle_s,
+        time_limit=given.time_limit_s,
         steps=_steps(document, given, StepReader(telegrams, start)),
         **_radio(given.rbc),
     )
@@ -76,12 +78,21 @@ def scenario_in(document: ScenarioDocument, standard: Standard) -> Scenario:
         OnBoard(start, scenario.equipment, standard)
     except (ValueError, BrakingError) as error:
         raise document.refusal(("initial",), str(error)) from None
+    _check_duration(document, scenario)
     found = idle_keys.remarks(document.data, given, scenario)
     return replace(scenario, warnings=tuple(sorted(_located(document, *each) for each in found)))
 
 
 def _located(document: ScenarioDocument, path: KeyPath, message: str) -> str:
     return f"{document.diagnostic(path, message).place}: {document.key_name(path)}: {message}"
+
+
+def _check_duration(document: ScenarioDocument, scenario: Scenario) -> None:
+    if late := first_step_too_late(scenario):
+        (step, end), limit = late, time_limit(scenario)
+        message = f"it ends after {end:,.0f} s of simulated time, but the limit is {limit:,.0f} s"
+        hint = "`time_limit_s`, at the top of the file, sets another limit"
+        raise document.refusal(("steps", step.number - 1), message, hint)
 
 
 def _check_top(document: ScenarioDocument) -> None:

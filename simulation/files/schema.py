@@ -96,6 +96,7 @@ class StepKeys(Keys):
     by_m: Location | None = None
     for_s: Annotated[float, Field(gt=0, le=1e6)] | None = None
     until: Expect | None = None
+    stop: bool | None = None
     speed_kmh: Speed | None = None
     power: Literal["on", "off"] | None = None
     desk: Literal["open", "closed", "A", "B"] | None = None
@@ -147,6 +148,7 @@ class ScenarioKeys(Keys):
 
     system_version: Version | None = None
     cycle_s: Annotated[float, Field(ge=0.01, le=1)] = 0.1
+    time_limit_s: Annotated[float, Field(gt=0, le=1e9)] | None = None
     initial: Initial = Field(default_factory=Initial)
     train: braking.TrainKeys | None = None
     train_data: Table = {}

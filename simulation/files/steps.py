@@ -116,6 +116,7 @@ class StepReader:
             to=given.at_m,
             by=given.by_m,
             duration=given.for_s,
+            stop=bool(given.stop),
             until=expectation(given.until),
             speed=None if given.speed_kmh is None else from_kmh(given.speed_kmh),
             inputs=self._inputs(path, given),

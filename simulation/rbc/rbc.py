@@ -52,6 +52,8 @@ class Rbc:
         self._areas: dict[tuple[int, int], int] = {}
         self._routed = (line.groups[0].nid_c if line.groups else 1, 1)
         self._time = start.time if start else 0.0
+        self.was_called = False
+        self.leaves_authorities_to_recording = self._recording.authorises
         if start and start.rbc:
             self._resume(start.rbc, start.lrbg)
 
@@ -99,6 +101,7 @@ class Rbc:
             link, policy = RbcLink(self._words, self._recording, peer), self._policy
             link.time = self._time
             dispatcher = Dispatcher(self._line, link, policy.reach, self._areas)
+            self.was_called = True
             self._sessions[peer] = RbcSession(link, dispatcher, self._surveyor, policy)
         return self._sessions[peer]
 

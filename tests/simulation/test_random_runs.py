@@ -1,6 +1,7 @@
 """Random lines, trains and drivers; and seeded faults, which the same check must find."""
 
 import itertools
+import math
 from collections import Counter, deque
 
 import pytest
@@ -158,6 +159,7 @@ def check(scenario):
     assert record.failures == []
     found = verdicts(scenario, record)
     assert "overrun" not in found.values()
+    assert scenario.get("driver") != "careful" or record.interventions == []
     if scenario["line"]["level"] == "L1":
         assert "FS" in record.modes
         assert scenario.get("driver") != "careful" or "TR" not in record.modes
@@ -186,6 +188,28 @@ def test_no_train_of_many_passes_its_supervised_location_though_many_get_near():
 
     run()
     assert min(met[each] for each in ("within 20 m", "kept", "OS", "LS")) >= 5, met
+
+
+@st.composite
+def careful_runs(draw):
+    """With either brake as the first line of intervention, and with a sound radio."""
+    line = draw(lines())
+    initial = {"national_values": {"Q_NVSBTSMPERM": draw(st.booleans())}}
+    return draw(vehicles()) | {"line": line, "initial": initial, "driver": "careful"}
+
+
+@pytest.mark.parametrize("examples", [3, pytest.param(25, marks=pytest.mark.exhaustive)])
+def test_the_careful_driver_draws_no_intervention_and_gets_to_the_signal_at_stop(examples):
+    @settings(max_examples=examples, phases=[Phase.generate])
+    @given(careful_runs())
+    def run(scenario):
+        record = etcs.run(scenario)
+        assert (record.failures, record.interventions) == ([], [])
+        *others, last = record.line.signals
+        stop = next((each for each in others if each.clears_at == math.inf), last)
+        assert 0 < stop.position - record.samples[-1].position < 100
+
+    run()
 
 
 @st.composite
