@@ -24,6 +24,7 @@ _LOOKS_AHEAD = 1000.0
 _KNOWS_AHEAD = 10_000.0
 _TIME_IN_HAND = 8.0
 _CRAWL = 0.05
+_LEAST_WORTH_DRIVING = from_kmh(2.0)
 _ENTRY_SPEED = from_kmh(20.0)
 _WITH_AUTHORITY = (Mode.FS, Mode.AD, Mode.OS, Mode.LS, Mode.SM)
 _position = attrgetter("position")
@@ -65,7 +66,10 @@ class CarefulDriving:
         brakes build up slowly, a sudden step would carry them past the train within one cycle.
         """
         world = self._world
-        target = min(safe_speed(world), *self._approach_speeds())
+        permitted, limits = safe_speed(world), world.out.limits
+        if limits and not limits.release_speed and permitted < _LEAST_WORTH_DRIVING:
+            return -math.inf  # A train that crept on would be braked where RSM starts.
+        target = min(permitted, *self._approach_speeds())
         if target < _CRAWL or world.out.emergency_brake or world.out.service_brake:
             return -math.inf
         gentle = max(world.inputs.acceleration, 0.0) + _GENTLE_JERK * world.scenario.cycle

@@ -23,6 +23,7 @@ from etcs.model.kernel.function import Function, Kernel
 from etcs.model.kernel.locations import Place
 from etcs.model.kernel.messages import Message
 from etcs.model.kernel.plan import Plan
+from etcs.model.modes.mode_speed import supervise_ceiling
 from etcs.model.position.train_position import TrainPosition
 from etcs.model.profiles.stored_profile import ROUNDING
 
@@ -127,6 +128,8 @@ class ModeProfile(Function):
         """The area whose order has led to the current Shunting."""
         self._proposed: list[ModeArea] | None = None
         self._emptied = False
+        self._just_left: list[ModeArea] = []
+        """The areas that the train has left in this cycle, before the mode is decided."""
 
     @property
     def shunting_area(self) -> ModeArea | None:
@@ -146,8 +149,14 @@ class ModeProfile(Function):
             if not area.entered and area.reached(self._position):
                 area.entered = True
                 self.planner.replan()
-        if any(area.left(self._position) for area in self.areas):
-            self._keep([area for area in self.areas if not area.left(self._position)])
+        if left := [area for area in self.areas if area.left(self._position)]:
+            self._just_left = left
+            self._keep([area for area in self.areas if area not in left])
+
+    def react(self) -> None:
+        if self._just_left:
+            self._just_left = []
+            self.planner.replan()
 
     def _keep(self, areas: list[ModeArea]) -> None:
         self.areas, self._emptied = areas, not areas
@@ -244,6 +253,9 @@ class ModeProfile(Function):
                 )
                 for a in own
             ]
+        elif left := [area for area in self._just_left if str(area.kind) == str(state.mode)]:
+            # The mode ends in this cycle, so its national value must not return (3.11.7.1.1).
+            supervise_ceiling(state, plan, left[-1].limit(self._national))
         if self.areas and state.active(Task.monitor_ma):
             ahead = (a for a in self.areas if a not in own and not a.reached(self._position))
             plan.temporary_ends += map(self._temporary_end, ahead)

@@ -60,6 +60,19 @@ def test_an_ma_goes_to_the_farthest_signal_whose_way_fits_a_balise(reach, end):
     assert etcs.run(scenario).failures == []
 
 
+@pytest.mark.clause("3.11.7.1.1")
+def test_a_train_leaves_an_on_sight_area_above_the_national_speed_with_no_brake():
+    line = {
+        "speed_profile_kmh": [[-500, 100]],
+        "signals": [{"position_m": 50}, {"position_m": 3000}],
+        "mode_areas": [{"mode": "OS", "from_m": 400, "to_m": 700, "speed_kmh": 80}],
+    }
+    steps = [{"drive": "careful", "at_m": 800}]
+    record = etcs.run({"initial": {"mode": "SR"}, "line": line, "steps": steps})
+    assert (record.modes, record.interventions) == (["SR", "FS", "OS", "FS"], [])
+    assert max(each.speed for each in record.samples if each.outputs.mode == "OS") > 50 / 3.6
+
+
 def hardest_change(samples):
     """In m/s², over two samples at least 0.5 s apart. A script starts at walking pace."""
     walking = 5 / 3.6 + 1e-6

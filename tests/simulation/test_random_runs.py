@@ -207,7 +207,11 @@ def test_the_careful_driver_draws_no_intervention_and_gets_to_the_signal_at_stop
         assert (record.failures, record.interventions) == ([], [])
         *others, last = record.line.signals
         stop = next((each for each in others if each.clears_at == math.inf), last)
-        assert 0 < stop.position - record.samples[-1].position < 100
+        end = record.samples[-1]
+        if record.line.level == "L1" and not end.outputs.limits.release_speed:
+            # With no release speed, a train that has stopped cannot get over a signal's balises.
+            stop = next(each for each in record.line.signals if each.position > end.position)
+        assert 0 < stop.position - end.position < 100
 
     run()
 
