@@ -22,6 +22,12 @@ def metres(distance: float | None) -> int | None:
     return None if distance is None or not math.isfinite(distance) else round(distance)
 
 
+def in_words(reason: str) -> str:
+    """Spell a brake reason for a reader: `os_unacknowledged` is "OS unacknowledged"."""
+    short = ("ls", "ntc", "os", "pt", "rams", "rv", "sh", "sr", "stm")
+    return " ".join(word.upper() if word in short else word for word in reason.split("_"))
+
+
 class _SharedValues:
     """Numbers the values that many samples share, so that the page holds each only once."""
 
@@ -111,6 +117,7 @@ def _symbols(outputs: Outputs) -> Iterator[tuple[str, str]]:
 
 def _messages(outputs: Outputs) -> Iterator[str]:
     desk = outputs.desk
+    yield from (f"Brake: {in_words(reason)}" for reason in outputs.brake_reasons)
     yield from outputs.texts
     shown = [
         (desk.trip_reason, f"Trip: {desk.trip_reason}"),

@@ -9,7 +9,7 @@ from plotly.offline import get_plotlyjs
 
 import etcs
 from etcs.pages import run as pages
-from etcs.simulation.record import BaliseRead, Entry, Failure, Record
+from etcs.simulation.record import BaliseRead, Entry, Failure, Record, Sample
 
 from helpers.files import shared
 
@@ -38,10 +38,20 @@ def test_the_plot_has_the_speed_its_limits_and_the_bands(record):
     n = next(n for n, position in enumerate(run["position"]) if position > 20)
     assert (run["speed"][n], run["limits"]["mrsp"][n]) == (72, 80)
     assert run["limits"]["ebi"][n] == 87.5  # dV_ebi_min of A.3.1
-    assert run["position"][n] + run["to_end"][n] == pytest.approx(1000, abs=1)
+    assert run["end"][n] == pytest.approx(1000, abs=1)
     assert [value for value, _, _ in run["bands"]["Mode"]] == ["FS", "TR"]
     assert run["position"][run["bands"]["Mode"][1][1]] > 1000
-    assert [value for value, _, _ in run["bands"]["Brake"]] == ["SB", "EB"]
+    assert [value for value, _, _ in run["bands"]["Brake"]] == [
+        "SB: speed and distance",
+        "EB: speed and distance",
+        "EB: tripped",
+    ]
+
+
+def test_the_end_of_authority_lies_on_the_side_that_the_train_approaches():
+    samples = [Sample(0, position, 0, None) for position in (0, 0, 50, 50, 50, 20, 20)]
+    ends = pages._ends(samples, [100, 100, 50, 50, 200, 170, None])
+    assert list(ends) == [100, 100, 100, 100, -150, -150, None]
 
 
 def test_the_replay_has_the_target_the_planning_area_and_the_requests(record):

@@ -3,6 +3,8 @@ const LINES = {
   ebi: ["EBI", "#c01818"], sbi: ["SBI", "#d96b00"], mrsp: ["MRSP", "#8792a1", "dot", "hv"],
   permitted: ["permitted", "#1c6b3a"], release_speed: ["release speed", "#6b44b8", "dash", "hv"],
 };
+// On a phone the legend takes several lines.
+const NARROW = matchMedia("(max-width: 640px)").matches;
 const GREEN = "#bfe3c9", AMBER = "#fbdca4", RED = "#f3aaa6", BLUE = "#c5dbf5", GREY = "#dde1e7";
 const FILLS = {
   Mode: {FS: GREEN, AD: "#9fdcd6", LS: "#e0ebb0", OS: AMBER, SR: "#f7c796", SM: "#dccff3", SH: "#c9b8ec",
@@ -32,29 +34,30 @@ function fitBands() {
 
 function bandTrace(name, along) {
   const runs = run.bands[name];
-  const fills = runs.map(([value]) => FILLS[name][value] || GREY);
+  const fills = runs.map(([value]) => FILLS[name][value.split(":")[0]] || GREY);
+  const grave = fills.map(fill => name === "Brake" || fill === RED);
   return {
     type: "bar", orientation: "h", yaxis: "y2", showlegend: false, name, width: 0.85,
     y: runs.map(() => name), ...extents(name, along),
     text: runs.map(([value]) => value), textposition: "inside", insidetextanchor: "middle", textangle: 0,
-    customdata: runs.map(([, first]) => run.time[first]),
-    hovertemplate: "%{text} from %{customdata:.1f} s",
-    // The outline keeps a command in sight however short it is.
-    marker: {color: fills, line: name === "Brake" ? {color: fills, width: 2} : {color: "#fff", width: 0.5}},
+    customdata: runs.map(([value, first]) => `${value} from ${run.time[first].toFixed(1)} s`),
+    hovertemplate: "%{customdata}",
+    // The outline keeps a command or a trip in sight however short it is.
+    marker: {color: fills, line: {color: fills.map((fill, n) => grave[n] ? fill : "#fff"), width: grave.map(is => is ? 2 : 0.5)}},
   };
 }
 
 function markTrace(name, marks, axis, more) {
   return {
     name, mode: "markers", x: marks.map(mark => mark[axis]), text: marks.map(mark => mark.text),
-    customdata: marks.map(mark => mark.time), hovertemplate: "%{text}", ...more,
+    hovertemplate: "%{text}", ...more,
   };
 }
 
 function plot(axis) {
   const along = run[axis], unit = axis === "time" ? "s" : "m";
   const line = (y, name, color, dash, shape, width = 1.3) => ({
-    name, x: along, y, customdata: run.time, mode: "lines", line: {color, dash, shape, width},
+    name, x: along, y, mode: "lines", line: {color, dash, shape, width},
     hovertemplate: "%{y:.1f} km/h at %{x:,.0f} " + unit,
   });
   const limits = Object.entries(LINES).filter(([key]) => run.limits[key].some(value => value !== null));
@@ -71,9 +74,12 @@ function plot(axis) {
   const low = Math.min(...along), high = Math.max(...along), margin = Math.max((high - low) / 100, 0.5);
   const grid = {gridcolor: "#e8ebef", zeroline: false};
   return Plotly.react("plot", traces, {
-    margin: {l: 64, r: 12, t: 34, b: 46, autoexpand: false},
+    margin: {l: 64, r: 12, t: NARROW ? 90 : 34, b: 46, autoexpand: false},
     font: {family: "system-ui, sans-serif", size: 12, color: "#1b2430"},
     hovermode: "closest", barmode: "overlay", uniformtext: {mode: "hide", minsize: 11},
+    shapes: (axis === "position" ? run.passed_svls : []).map(x => ({
+      type: "line", x0: x, x1: x, yref: "paper", y0: 0.31, y1: 1, line: {color: "#c01818", width: 1.5},
+      label: {text: "SvL, passed", textposition: "middle", yanchor: "top", font: {color: "#c01818", size: 11}}})),
     legend: {orientation: "h", x: 0, y: 1, yanchor: "bottom"},
     xaxis: {...grid, anchor: "y2", range: [low - margin, high + margin], tickformat: ",~f",
             title: {text: axis === "time" ? "Time (s)" : "Position of the front end (m)"}},
@@ -89,4 +95,6 @@ function mark(element, value) {
   const {range: [low, high]} = $("plot").layout.xaxis, {l, r} = $("plot").layout.margin;
   element.hidden = value === null || value < low || value > high;
   element.style.left = `${l + (value - low) / (high - low) * ($("plot").clientWidth - l - r)}px`;
+  element.style.top = `${$("plot").layout.margin.t}px`;
+  element.classList.toggle("left", value < (low + high) / 2);
 }

@@ -1,12 +1,13 @@
 const slider = $("slider"), last = run.frames.length - 1;
 const rows = [...document.querySelectorAll("#log tbody tr")];
+const texts = rows.map(row => [...row.cells].slice(2).map(cell => cell.textContent).join(" ").toLowerCase());
 const frameOf = element => +element.dataset.frame;
 let listed = rows, lit = [], timer = null;
 
 function showMarks() {
-  const n = +slider.value, axis = $("axis").value, toEnd = run.to_end[n];
+  const n = +slider.value, axis = $("axis").value;
   mark($("cursor"), run[axis][n]);
-  mark($("end"), axis === "position" && toEnd !== null ? run.position[n] + toEnd : null);
+  mark($("end"), axis === "position" ? run.end[n] : null);
 }
 
 function showLog(follow) {
@@ -26,9 +27,16 @@ function go(n, follow = true) {
   showLog(follow);
 }
 
-function goToTime(time) {
-  const n = run.time.findIndex(each => each >= time - 0.005);
-  go(n < 0 ? last : n);
+// A click goes to the nearest sample along the axis. Where the train has been more than once, the
+// height of a click among the lines tells which visit is meant, and else the nearest in time does.
+function goToClick({target, clientX, clientY}) {
+  const {left, bottom, width, height} = target.getBoundingClientRect(), {xaxis, yaxis} = $("plot").layout;
+  const share = (value, [low, high]) => (value - low) / (high - low);
+  const along = run[$("axis").value], heightCounts = target.dataset.subplot === "xy" ? 0.02 : 0;
+  const off = along.map((value, n) => Math.abs(left + width * share(value, xaxis.range) - clientX)
+    + heightCounts * Math.abs(bottom - height * share(run.speed[n], yaxis.range) - clientY)
+    + 1e-6 * Math.abs(n - slider.value));
+  go(off.indexOf(Math.min(...off)));
 }
 
 function play(on) {
@@ -40,8 +48,11 @@ function play(on) {
 
 function filterLog() {
   const wanted = new Set([...$("kinds").querySelectorAll(":checked")].map(each => each.value));
-  rows.forEach(row => row.hidden = !wanted.has(row.dataset.kind));
+  const sought = $("search").value.toLowerCase().split(/\s+/).filter(Boolean);
+  $("kinds").disabled = sought.length > 0;
+  rows.forEach((row, n) => row.hidden = !(sought.length ? sought.every(word => texts[n].includes(word)) : wanted.has(row.dataset.kind)));
   listed = rows.filter(row => !row.hidden);
+  $("shown").value = `The log shows ${listed.length} of ${rows.length} entries.`;
   showLog(true);
 }
 
@@ -55,7 +66,7 @@ $("back").onclick = () => {
   const row = listed.findLast(each => frameOf(each) < slider.value);
   go(row ? frameOf(row) : 0);
 };
-$("kinds").oninput = filterLog;
+$("filters").oninput = filterLog;
 $("axis").onchange = () => plot($("axis").value);
 addEventListener("click", ({target}) => {
   const moment = target.closest("[data-frame]");
@@ -66,10 +77,12 @@ addEventListener("click", ({target}) => {
 const travelled = run.position.reduce((sum, x, n) => sum + Math.abs(x - (run.position[n - 1] ?? x)), 0);
 const covered = Math.abs(run.position[last] - run.position[0]);
 $("axis").value = covered < 10 || covered < 0.9 * travelled ? "time" : "position";
+slider.value = document.querySelector(".banner.bad [data-frame]")?.dataset.frame ?? 0;
+remember([...document.querySelectorAll("form input, form select")]);
 plot($("axis").value).then(() => {
   $("plot").on("plotly_afterplot", showMarks);
   $("plot").on("plotly_relayout", fitBands);
-  $("plot").on("plotly_click", ({points}) => goToTime(points[0].customdata));
+  $("plot").addEventListener("click", event => event.target.matches(".nsewdrag") && goToClick(event));
   filterLog();
-  go(document.querySelector(".banner [data-frame]")?.dataset.frame ?? 0);
+  go(slider.value);
 });

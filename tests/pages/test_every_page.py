@@ -1,0 +1,62 @@
+"""Every page works on a desktop and a phone, and loses nothing when it is printed."""
+
+import sys
+
+import pytest
+
+from helpers.browser import PHONE, cut_off_in_print, overhang, printed_text
+from helpers.files import ROOT
+from helpers.tiny_specs import DOOR
+
+EXAMPLES = ROOT / "examples"
+ALWAYS_SB = (
+    "import json, sys\n"
+    "for line in sys.stdin:\n"
+    "    print(json.dumps({'id': json.loads(line)['id'], 'mode': 'SB'}), flush=True)"
+)
+CONFORM = ["--table", "4.6.2", "--inputs", "conditions", "--", sys.executable, "-c", ALWAYS_SB]
+# The arguments of the command that writes a page, and some words of its printed form.
+PAGES = {
+    "prove": (["--table", "4.6.2"], "Transition table"),
+    "diff": (["old.etcs", "new.etcs"], "[1]"),
+    "run": ([EXAMPLES / "scenarios/reckless-driver.toml"], "3,500"),
+    "curves": ([EXAMPLES / "braking/route.toml"], "Location (m)"),
+    "conform": (CONFORM, "4.6.2"),
+    "trace": ([ROOT, "--section", "3.8.4"], "3.8.4.1.1"),
+}
+
+
+def fits(tab, words):
+    assert overhang(tab) <= 0
+    assert cut_off_in_print(tab) == []
+    assert words in printed_text(tab)
+    tab.set_viewport_size(PHONE)
+    tab.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=20_000)
+
+
+@pytest.mark.parametrize("command", PAGES)
+def test_the_page_fits_each_screen_and_the_paper(command, cli, browse, tmp_path):
+    (tmp_path / "old.etcs").write_text(DOOR)
+    (tmp_path / "new.etcs").write_text(DOOR.replace("50 km/h", "60 km/h"))
+    arguments, words = PAGES[command]
+    assert cli(command, "--out", "out", *arguments).status in (0, 1)
+    (page,) = (tmp_path / "out").glob("*.html")
+    fits(browse(page), words)
+
+
+def test_the_filters_of_a_trace_are_at_hand_and_agree_with_its_rows_after_back(
+    cli, browse, tmp_path
+):
+    def state():
+        rows = tab.locator("tr[data-status]:visible td:first-child").all_inner_texts()
+        return tab.input_value("#search"), tab.locator("#filters :checked").count(), rows
+
+    cli("trace", ROOT, "--out", "out")
+    tab = browse(tmp_path / "out/trace.html")
+    assert tab.locator("#search").bounding_box()["y"] < 400
+    tab.click("#only-missing")
+    tab.fill("#search", "3.18")
+    assert state() == ("3.18", 1, ["3.18.4.4.2"])
+    tab.goto("about:blank")
+    tab.go_back()
+    assert state() == ("3.18", 1, ["3.18.4.4.2"])
