@@ -1,7 +1,8 @@
 """The line protocol: one JSON object a line each way."""
 
 import json
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
@@ -30,10 +31,22 @@ def _refuse(word: str) -> NoReturn:
     raise ValueError(word)
 
 
+class Reply(dict[str, Any]):
+    """A JSON object. `repeated` names the keys that it gives twice, whose last value counts."""
+
+    def __init__(self, pairs: Sequence[tuple[str, Any]]) -> None:
+        super().__init__(pairs)
+        counts = Counter(key for key, _ in pairs) if len(self) < len(pairs) else {}
+        self.repeated = [key for key, count in counts.items() if count > 1]
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=Reply, parse_constant=_refuse)
+
+
 def parse(line: str) -> dict[str, Any]:
     """The JSON object on a line. Anything else raises `ProtocolError`."""
     try:
-        reply = json.loads(line.lstrip("\ufeff"), parse_constant=_refuse)
+        reply = _DECODER.decode(line.lstrip("\ufeff"))
     except (ValueError, RecursionError):
         reply = None
     if not isinstance(reply, dict):

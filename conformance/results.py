@@ -33,8 +33,11 @@ def headline(run: SuiteRun, found: Sequence[Fault]) -> str:
         listed = ", ".join(others[:3] + ["..."] * (len(others) > 3))
         more = f" (and {_counted(len(others), 'more cell')}: {listed})" if others else ""
         said = f"{found[0].title}: {found[0].cause}{more}"
+    elif run.verdict == "failed":
+        said = run.objection
     elif run.verdict == "passed":
-        said = f"all {_counted(len(run.outcomes), 'case')}"
+        warned = f", with {_counted(len(run.warnings), 'warning')}" * bool(run.warnings)
+        said = f"all {_counted(len(run.outcomes), 'case')}{warned}"
     else:
         said = tally(counts)
     return f"{run.verdict.upper()}: {said}"
@@ -102,6 +105,7 @@ def run_text(run: SuiteRun) -> str:
     if len(found) > _MOST_FAULTS:
         lines.append(f"\nand {_counted(len(found) - _MOST_FAULTS, 'more faulty cell')}: see --out")
     left_out = [f"{t}: {why} ({_counted(n, 'case')})" for (t, why), n in run.unsupported().items()]
+    lines += _cut("Warnings", run.warnings, _MOST_FAULTS)
     lines += _cut("Unsupported, and so not tested", left_out, _MOST_FAULTS)
     lines += _cut("Ties that the standard leaves open", tie_lines(run), _MOST_TIES)
     lines += _cut("Not covered by the suite", run.suite.gaps, _MOST_FAULTS)
@@ -138,6 +142,7 @@ def run_json(run: SuiteRun) -> dict[str, Any]:
         "verdict": run.verdict,
         "summary": headline(run, found),
         "problem": run.problem or None,
+        "warnings": list(run.warnings),
         "counts": numbers(run.counts),
         "tables": {table: numbers(counts) for table, counts in counts_by_table(run).items()},
         "faults": [_fault_json(fault) for fault in found],
@@ -160,6 +165,10 @@ def run_junit(run: SuiteRun) -> str:
     tests = [junit.JunitCase("protocol", "the run ends well", "error", run.problem)] * bool(
         run.problem
     )
+    if run.warnings or run.objection:
+        name, said = "nothing is left unjudged", "\n".join(f"warning: {w}" for w in run.warnings)
+        failure = "failure" if run.objection else ""
+        tests.append(junit.JunitCase("protocol", name, failure, run.objection, output=said))
     for outcome in run.outcomes:
         case, message, text = outcome.case, outcome.reason, ""
         if fault := blame.get(case.name):

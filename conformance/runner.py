@@ -62,7 +62,7 @@ def _exchange(program: ProgramUnderTest, judge: Judge, index: int, timeout: floa
     request = f"request {number} ({judge.suite.cases[index].name})"
     try:
         while (line := program.line(deadline)) is not None and is_declaration(reply := parse(line)):
-            judge.unsupported.add(reply["unsupported"])
+            judge.declare(reply)
         if line is None:
             raise _BrokenOffError(f"the program {_ending(program)} before it answered {request}")
         if reply.get("id") is True or reply.get("id") not in (number, str(number)):

@@ -1,7 +1,7 @@
 """Tests your own on-board against the standard: from pytest, with Hypothesis, or as a program."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -56,6 +56,11 @@ class Report:
         """The faulty cells, each with its `title` and its likely `cause`."""
         return faults(self._run)
 
+    @property
+    def warnings(self) -> list[str]:
+        """A sentence for each thing in the answers that was not judged, such as an unknown key."""
+        return list(self._run.warnings)
+
     def as_json(self) -> dict[str, Any]:
         """The whole result, ready for `json.dumps`."""
         return results.run_json(self._run)
@@ -100,21 +105,24 @@ def conform(
     *,
     timeout: float = TIMEOUT_S,
     progress: Progress = unshown,
+    strict: bool = False,
 ) -> Report:
     """Run a function, or a command that speaks the line protocol, through the suite.
 
     A function takes a request and returns the answer's value, or raises NotImplementedError.
-    `timeout` is the time in seconds that a command has for each answer.
+    `timeout` is the time in seconds that a command has for each answer. With `strict`, a warning
+    or an unsupported case makes the verdict `failed`.
     """
     if callable(implementation):
-        return Report(run_function(suite, implementation))
+        return Report(replace(run_function(suite, implementation), strict=strict))
     words = [implementation] if isinstance(implementation, str | Path) else implementation
-    return Report(run_program(suite, [str(word) for word in words], timeout, progress))
+    run = run_program(suite, [str(word) for word in words], timeout, progress)
+    return Report(replace(run, strict=strict))
 
 
-def judge(suite: Suite, recorded: str | Path) -> Report:
-    """Judge a file of answers, in JSON Lines or CSV."""
-    return Report(judge_file(suite, Path(recorded)))
+def judge(suite: Suite, recorded: str | Path, *, strict: bool = False) -> Report:
+    """Judge a file of answers, in JSON Lines, CSV or xlsx. `strict` is as for `conform`."""
+    return Report(replace(judge_file(suite, Path(recorded)), strict=strict))
 
 
 def assert_conforms(

@@ -24,6 +24,11 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
     """Read the text of a UTF-8, UTF-16 or UTF-32 file, with plain newlines."""
+    return decode_text(read_bytes(path, most_bytes), str(path))
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    """Read a regular file, unless it is larger than the limit."""
     try:
         if path.exists() and not path.is_file():
             raise input_error(path, "unreadable", "this is not a regular file")
@@ -34,7 +39,7 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
     if len(data) > most_bytes:
         message = f"the file is larger than the limit of {most_bytes:,} bytes"
         raise input_error(FilePlace(str(path), 1, 1), "too-large", message, "split it")
-    return decode_text(data, str(path))
+    return data
 
 
 def decode_text(data: bytes, name: str) -> str:

@@ -41,6 +41,14 @@ def read_bytes(file: Path | BinaryIO) -> tuple[bytes, str]:
         raise input_error(file, "unreadable", f"cannot read it: {error.strerror}") from None
 
 
+def is_workbook(data: bytes, name: str) -> bool:
+    """Tell an xlsx workbook from text. A workbook in Excel's old format is refused."""
+    if data.startswith(_COMPOUND_FILE):
+        message = "this is an old or password-protected Office file"
+        raise input_error(name, "unreadable", message, "save it as xlsx or CSV, with no password")
+    return data.startswith(b"PK\x03\x04")
+
+
 def find(
     data: bytes, name: str, worksheet: str | None, read: Callable[[InputSheet], T | None]
 ) -> tuple[T, list[str]] | None:
@@ -48,15 +56,12 @@ def find(
 
     The result is None if the table is not in the file.
     """
-    is_workbook = data.startswith(b"PK\x03\x04")
-    if len(data) > (limit := MOST_BYTES if is_workbook else MOST_TEXT):
+    in_workbook = is_workbook(data, name)
+    if len(data) > (limit := MOST_BYTES if in_workbook else MOST_TEXT):
         raise input_error(
             name, "too-large", f"the file is larger than the limit of {limit:,} bytes"
         )
-    if data.startswith(_COMPOUND_FILE):
-        message = "this is an old or password-protected Office file"
-        raise input_error(name, "unreadable", message, "save it as xlsx or CSV, with no password")
-    if is_workbook:
+    if in_workbook:
         return _in_workbook(data, name, worksheet, read)
     if worksheet is not None:
         raise input_error(name, "option", "a text file has no worksheets", "leave out --sheet")

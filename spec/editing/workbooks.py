@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import Any
 
@@ -29,9 +29,12 @@ from etcs.support.diagnostics import InputError, input_error
 
 MOST_UNPACKED = 20_000_000
 MOST_MERGED = 200_000
+# Enough for the whole conformance suite, in ten columns.
+MOST_CELLS = 250_000
 
 _RULE = Side("thin", color="BFC5CC")
 _RANGE = re.compile(rb"""<(?:\w+:)?(?:mergeCell|hyperlink)\b[^>]*?\bref\s*=\s*["']([^"']*)""")
+_ELEMENT = re.compile(rb"<(?:\w+:)?(c|row|si|f)[\s/>]")
 
 
 def as_xlsx(sheet: Sheet) -> bytes:
@@ -70,42 +73,58 @@ def _write(cell: Any, text: str, heading: bool, centred: bool) -> None:
         cell.fill = PatternFill("solid", fgColor="E4E8ED")
 
 
-def workbook_pages(data: bytes, name: str) -> list[InputSheet]:
-    """Read each worksheet of a workbook."""
+def workbook_pages(
+    data: bytes,
+    name: str,
+    most_rows: int = MOST_ROWS,
+    most_unpacked: int = MOST_UNPACKED,
+    decimals: bool = False,
+) -> list[InputSheet]:
+    """Read each worksheet of a workbook. With `decimals`, a number such as 4.1 is not doubted."""
     try:
-        _check_archive(data, name)
+        has_formulas = _check_archive(data, name, most_unpacked)["f"]
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), rich_text=True, keep_links=False)
-            results = openpyxl.load_workbook(io.BytesIO(data), data_only=True, keep_links=False)
+            results = book
+            if has_formulas:
+                results = openpyxl.load_workbook(io.BytesIO(data), data_only=True, keep_links=False)
     except InputError:
         raise
     except Exception:  # A damaged workbook can make openpyxl raise anything.
         hint = "save it again as xlsx or CSV"
         raise input_error(name, "unreadable", "this is not a sound xlsx workbook", hint) from None
-    return [_page(sheet, results[sheet.title], name) for sheet in book.worksheets]
+    return [_page(s, results[s.title], name, most_rows, decimals) for s in book.worksheets]
 
 
-def _check_archive(data: bytes, name: str) -> None:
+def _check_archive(data: bytes, name: str, most_unpacked: int) -> Counter[str]:
+    """Refuse a workbook that would cost too much to load, and count its kinds of XML element."""
+    ranges, elements = [], Counter[str]()
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if "word/document.xml" in archive.namelist():
             hint = "copy the table, and paste it into Excel or a text file"
             raise input_error(name, "unreadable", "this is a Word document", hint)
-        if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED:
-            message = f"the workbook unpacks to more than the limit of {MOST_UNPACKED:,} bytes"
+        if sum(part.file_size for part in archive.infolist()) > most_unpacked:
+            message = f"the workbook unpacks to more than the limit of {most_unpacked:,} bytes"
             raise input_error(name, "too-large", message)
-        ranges = [r for part in archive.namelist() for r in _RANGE.findall(archive.read(part))]
+        for part in map(archive.read, archive.namelist()):
+            ranges += _RANGE.findall(part)
+            elements.update(found[1].decode() for found in _ELEMENT.finditer(part))
+    if max(elements.values(), default=0) > MOST_CELLS:
+        message = f"the workbook has more than the limit of {MOST_CELLS:,} cells or rows"
+        raise input_error(name, "too-large", message, "copy the table into a workbook of its own")
     corners = ([n or 1 for n in range_boundaries(text.decode())] for text in ranges)
     if sum(abs((c - a + 1) * (d - b + 1)) for a, b, c, d in corners) > MOST_MERGED:
         message = f"the workbook merges more than the limit of {MOST_MERGED:,} cells"
         raise input_error(name, "too-large", message)
+    return elements
 
 
-def _page(sheet: Any, results: Any, name: str) -> InputSheet:
+def _page(sheet: Any, results: Any, name: str, most_rows: int, decimals: bool) -> InputSheet:
     rows = defaultdict[int, dict[int, SheetCell]](dict)
     # iter_rows would make a cell of every place up to the last one that is merely formatted.
     for cell in sheet._cells.values():
         if cell.value is not None and cell.column <= MOST_COLUMNS:
-            text, doubt = _content(cell, results[cell.coordinate].value)
+            text, doubt = _content(cell, results.cell(cell.row, cell.column).value, decimals)
             if len(text) > MOST_CELL:
                 text, doubt = text[:MOST_CELL], f"it passes the limit of {MOST_CELL:,} characters"
             row, column = cell.row - 1, cell.column - 1
@@ -116,17 +135,17 @@ def _page(sheet: Any, results: Any, name: str) -> InputSheet:
             for row, column in (place for place in others if place[1] < MOST_COLUMNS):
                 rows[row][column] = replace(anchor, row=row, column=column, merged=True)
     page = InputSheet(name, [], worksheet=sheet.title)
-    for row, cells in [item for item in sorted(rows.items()) if item[1]][: MOST_ROWS + 1]:
+    for row, cells in [item for item in sorted(rows.items()) if item[1]][: most_rows + 1]:
         page.lines.append(
             SheetRow(cells.get(n) or SheetCell("", row, n) for n in range(max(cells) + 1))
         )
-    if len(page.lines) > MOST_ROWS:
-        message = f"the worksheet passes the limit of {MOST_ROWS:,} rows"
+    if len(page.lines) > most_rows:
+        message = f"the worksheet passes the limit of {most_rows:,} rows"
         page.errors += page.fail(page.lines[-1][0], "too-large", message).diagnostics
     return page
 
 
-def _content(cell: Any, result: object) -> tuple[str, str]:
+def _content(cell: Any, result: object, decimals: bool) -> tuple[str, str]:
     """The text of a cell, and any reason to doubt that it is what its author meant."""
     if cell.data_type == "f":
         if re.fullmatch(r"=-P\d+-?", str(cell.value), re.IGNORECASE):
@@ -138,7 +157,8 @@ def _content(cell: Any, result: object) -> tuple[str, str]:
     if isinstance(result, datetime.date | datetime.time | datetime.timedelta):
         return str(result), f"Excel has turned it into the date or time {result}"
     if isinstance(result, float) and not result.is_integer():
-        return str(result), f"Excel has turned it into the number {result}, which may have lost a 0"
+        doubt = f"Excel has turned it into the number {result}, which may have lost a 0"
+        return str(result), "" if decimals else doubt
     return str(int(result) if isinstance(result, float) else "" if result is None else result), ""
 
 

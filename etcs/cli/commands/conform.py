@@ -36,7 +36,9 @@ def command(
     sequences: Sequences = False,
     results: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Judge recorded answers (JSON Lines or CSV) instead."),
+        typer.Option(
+            metavar="FILE", help="Judge recorded answers (JSON Lines, CSV, xlsx) instead."
+        ),
     ] = None,
     timeout: Annotated[
         float, quantity_option("--timeout", "s", "SECONDS", "How long to wait for each answer.")
@@ -47,6 +49,9 @@ def command(
     ] = None,
     output: TextJsonOrJunit = ResultFormat.TEXT,
     force: Force = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail on a warning or an unsupported case.")
+    ] = False,
 ) -> None:
     """Test a program against the spec, over a protocol of JSON lines."""
     outputs = context.with_resource(Outputs(force, [results, *(program or ())]))
@@ -64,10 +69,12 @@ def command(
     with progress_bar("deriving cases") as update:
         suite = derive(load(srs), tables or (), inputs, sequences, update)
     if results is not None:
-        report = testing.judge(suite, results)
+        report = testing.judge(suite, results, strict=strict)
     else:
         with progress_bar("running") as update:
-            report = testing.conform(suite, program or [], timeout=timeout, progress=update)
+            report = testing.conform(
+                suite, program or [], timeout=timeout, progress=update, strict=strict
+            )
     if output == ResultFormat.JSON:
         print_json(report.as_json())
     else:
