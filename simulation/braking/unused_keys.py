@@ -25,7 +25,7 @@ def unused_keys(setting: Setting, monitoring: bool) -> list[str]:
     document, case = setting.document, setting.case
     rules = [*_of_train(case), *_of_brakes(case), *_of_track(case), *_of_measurements(setting)]
     rules += _of_use(case, monitoring)
-    written, reasons = _written(setting), {}
+    written, reasons = _written(setting), dict[KeyPath, str]()
     for applies, keys, reason in rules:
         for key in keys.split() if applies else ():
             if key in written:
