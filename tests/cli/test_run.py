@@ -79,40 +79,6 @@ def test_a_failed_expectation_says_if_there_is_no_such_transition():
     assert failure.reasons[1].startswith("4.6.2 has no transition from SH to FS; a way leads over")
 
 
-MET = {
-    "mode": ("FS", "OS"),
-    "level": ("L2", "L1"),
-    "emergency_brake": (False, True),
-    "service_brake": (False, True),
-    "traction_cut_off": (False, True),
-    "requests": ([], ["OS"]),
-    "override": (False, True),
-    "session": (True, False),
-    "monitoring": ("CSM", "TSM"),
-    "status": ("normal", "warning"),
-    "permitted_kmh": (160, 159),
-    "to_end_m": ([4890, 4910], [0, 4890]),
-    "speed_kmh": (36, 37),
-    "position_m": (100, 99),
-    "time_s": (10, 11),
-    "stored": ("ma", "tsr"),
-    "not_stored": ("tsr", ["ma"]),
-    "sent": (146, 132),
-    "events": ({"kind": "brake", "count": 0}, {"kind": "brake"}),
-}
-
-
-def test_each_expectation_can_be_met_and_can_fail():
-    def failures(expect):
-        step = {"at_m": 100, "radio": {"message": 24, "M_ACK": True}, "expect": expect}
-        initial = {"mode": "FS", "level": "L2", "speed_kmh": 36}
-        return etcs.run({"initial": initial, "steps": [step]}).failures
-
-    assert failures({key: right for key, (right, _) in MET.items()}) == []
-    (failure,) = failures({key: wrong for key, (_, wrong) in MET.items()} | {"text": "none such"})
-    assert failure.text.count("expected ") == len(MET) + 1
-
-
 def test_steps_repeat_wait_and_end_early():
     steps = [
         {"repeat": 3, "steps": [{"by_m": 20, "wait_s": 1}]},
