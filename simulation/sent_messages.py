@@ -106,6 +106,7 @@ def _values_told(contents: list[list[_SentValue]], wanted: Sent) -> str:
     """Tell what the wanted variables were in the latest messages of that number."""
     told = ""
     for name in wanted.values if contents else ():
-        values = [str(each) for content in contents for each in content if each.name == name]
+        found = (str(each) for content in contents for each in content if each.name == name)
+        values = list(dict.fromkeys(found))
         told += f"; {name} was {', '.join(values[-_MOST_SHOWN:]) or 'not sent'}"
     return told

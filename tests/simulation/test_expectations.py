@@ -84,7 +84,7 @@ sent = []
 ENTERING = """
 [[steps]]
 driver = "enter_driver_id"
-expect = { mode = "SB", procedure_step = "S10", events = [{ kind = "driver", count = 1 }] }
+expect = { mode = "SB", procedure_step = "S2", events = [{ kind = "driver", count = 1 }] }
 [[steps]]
 wait_s = 1
 expect = { events = [] }
@@ -175,7 +175,7 @@ WRONG = {
     **dict.fromkeys(("speed_kmh", "position_m", "time_s"), elsewhere),
     "mode": other(*Mode),
     "level": other(*Level),
-    "procedure_step": other("none", "S1", "S10", "S120"),
+    "procedure_step": other("none", "S1", "S2", "S120"),
     "monitoring": other("none", "CSM", "TSM", "RSM"),
     "status": other("none", "normal", "indication", "overspeed", "warning", "intervention"),
     "requests": lambda right, _: st.sampled_from(
