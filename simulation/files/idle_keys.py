@@ -11,6 +11,7 @@ from etcs.support.documents import KeyPath
 
 Remarks = Iterator[tuple[KeyPath, str]]
 
+_OF_A_DRIVE = {"acceleration_ms2", "brake_force_percent"}
 _SUPERVISED = (Level.L1, Level.L2)
 # The modes that are not used in every level, with the clause that says so.
 _USED_IN: Mapping[str, tuple[Sequence[str], str]] = {
@@ -67,9 +68,9 @@ def _initial(given: schema.Initial, scenario: Scenario) -> Remarks:
 
 
 def _settings(given: schema.ScenarioKeys, scenario: Scenario) -> Remarks:
-    if not any(step.drive for step in scenario.steps):
-        for key in given.physics.model_fields_set & {"acceleration_ms2", "brake_force_percent"}:
-            yield ("physics", key), "it has no effect, since no step has a `drive`"
+    if not any(step.drive or step.stop for step in scenario.steps):
+        for key in sorted(given.physics.model_fields_set & _OF_A_DRIVE):
+            yield ("physics", key), "it has no effect, since no step has `drive` or `stop`"
     rbc = given.rbc
     if "max_delay_s" in rbc.model_fields_set and not (rbc.delay or rbc.repetition):
         yield ("rbc", "max_delay_s"), "it has no effect without `delay` or `repetition`"

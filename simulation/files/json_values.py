@@ -7,7 +7,7 @@ import math
 import re
 import sys
 import typing
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
@@ -42,8 +42,13 @@ _RANGES = {
     "antenna_to_rear": (0, _LONGEST_TRAIN),
     "balise_error": (0, 100),
     "line_speed": (0, _TOP_SPEED),
+    "set_speed": (0, _TOP_SPEED),
+    "integrity_delay": (0, 1e6),
+    "condition_lead": (0, 1e6),
     "inactive_brakes": (0, sum(SpecialBrake)),
 }
+_LONGEST_LIST = 31
+_NETWORKS = ("FRMCS", "GSM-R", "FRMCS+GSM-R")
 _NAMES = {
     "automatic_conditions": tuple(ConditionKind.__members__),
     "validated_items": tuple(Train.__dataclass_fields__),
@@ -147,15 +152,28 @@ def _check_names(name: str, value: Any) -> None:
 
 def _check_range(name: str, value: Any) -> None:
     low, high = _RANGES.get(name, (0, 0))
-    if name in _RANGES and not low <= value <= high:
+    if name in _RANGES and value is not None and not low <= value <= high:
         raise BadValueError((name,), f"it must be from {low:.10g} to {high:.10g}")
     if name in ("lrbg", "rbc") and value and not (0 <= value[0] < 2**10 and 0 <= value[1] < 2**14):
         raise BadValueError((name,), "NID_C must be from 0 to 1023, and the identity to 16383")
+    if name in ("national_systems", "stms") and not _fit(value, lambda each: 0 <= each <= 255):
+        raise BadValueError((name,), f"it must be at most {_LONGEST_LIST} NID_NTC from 0 to 255")
+    if name == "telephone_numbers" and not _fit(value, re.compile("[0-9]{1,16}").fullmatch):
+        raise BadValueError(
+            (name,), f"it must be at most {_LONGEST_LIST} numbers of 1 to 16 digits"
+        )
+    if name == "radio_network" and value[0] not in _NETWORKS:
+        raise BadValueError((name,), f"its type must be one of {', '.join(_NETWORKS)}")
     if isinstance(value, Consist):
         for nominal, least, most in (value[:3], value[3:]):
             if not 0 <= least <= nominal <= most <= _LONGEST_TRAIN:
                 message = f"each end needs 0 <= min <= nominal <= max <= {_LONGEST_TRAIN}"
                 raise BadValueError((name,), message)
+
+
+def _fit(values: Collection[Any] | None, fits: Callable[[Any], object]) -> bool:
+    """Whether a radio message could hold a list of values."""
+    return not values or (len(values) <= _LONGEST_LIST and all(map(fits, values)))
 
 
 @functools.cache

@@ -42,10 +42,7 @@ def line_in(
     if given is None and "steps" in document.data:
         given = {}
     if isinstance(given, str):
-        if not given.isprintable():
-            raise document.refusal(("line",), "this is not the name of a file")
-        file = document.named_file("line", Path(document.name).parent / given)
-        document, given = ScenarioDocument.read(file), None
+        document, given = line_file(document), None
     if given is None:
         line = document.resolved().validated(schema.LineKeys)
         return _LineReader(document, (), line, standard, national).line(repaired)
@@ -53,6 +50,13 @@ def line_in(
     version = line.system_version or document.data.get("system_version")
     line = line.model_copy(update={"system_version": version})
     return _LineReader(document, ("line",), line, standard, national).line(repaired)
+
+
+def line_file(scenario: ScenarioDocument) -> ScenarioDocument:
+    """Read the file that a scenario names as its `line`."""
+    if not (name := scenario.data["line"]).isprintable():
+        raise scenario.refusal(("line",), "this is not the name of a file")
+    return ScenarioDocument.read(scenario.named_file("line", Path(scenario.name).parent / name))
 
 
 class _LineReader:

@@ -1,5 +1,6 @@
 """Reads a scenario file, and fills in what it leaves out."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
@@ -19,7 +20,7 @@ from etcs.simulation.files import idle_keys, line_schema, schema, trains
 from etcs.simulation.files.documents import ScenarioDocument, Table, Telegrams
 from etcs.simulation.files.expectation_schema import expectation
 from etcs.simulation.files.json_values import CATEGORIES, in_si
-from etcs.simulation.files.lines import COUNTRY, line_in
+from etcs.simulation.files.lines import COUNTRY, line_file, line_in
 from etcs.simulation.files.spec_names import enumeration
 from etcs.simulation.files.steps import SIMULATED, StepReader, typed
 from etcs.simulation.line import Line, value_at
@@ -27,7 +28,6 @@ from etcs.simulation.rbc import Faults, Policy
 from etcs.simulation.scenario import Physics, Scenario, ScenarioStep
 from etcs.simulation.time_limit import first_step_too_late, time_limit
 from etcs.simulation.trackside import Trackside
-from etcs.support.documents import KeyPath
 
 _WITH_AUTHORITY = (Mode.FS, Mode.AD, Mode.OS, Mode.LS, Mode.SM)
 _WITHOUT_SESSION = (Mode.NP, Mode.SB, Mode.SH, Mode.PS, Mode.SL, Mode.SF, Mode.IS)
@@ -79,12 +79,17 @@ def scenario_in(document: ScenarioDocument, standard: Standard) -> Scenario:
     except (ValueError, BrakingError) as error:
         raise document.refusal(("initial",), str(error)) from None
     _check_duration(document, scenario)
-    found = idle_keys.remarks(document.data, given, scenario)
-    return replace(scenario, warnings=tuple(sorted(_located(document, *each) for each in found)))
+    return replace(scenario, warnings=tuple(_warnings(document, given, scenario)))
 
 
-def _located(document: ScenarioDocument, path: KeyPath, message: str) -> str:
-    return f"{document.diagnostic(path, message).place}: {document.key_name(path)}: {message}"
+def _warnings(
+    document: ScenarioDocument, given: schema.ScenarioKeys, scenario: Scenario
+) -> Iterator[str]:
+    yield from document.unread_keys(schema.ScenarioKeys)
+    if isinstance(given.line, str):
+        yield from line_file(document).unread_keys(line_schema.LineKeys)
+    for path, message in idle_keys.remarks(document.data, given, scenario):
+        yield document.warning(path, f"{document.key_name(path)}: {message}")
 
 
 def _check_duration(document: ScenarioDocument, scenario: Scenario) -> None:
@@ -96,14 +101,12 @@ def _check_duration(document: ScenarioDocument, scenario: Scenario) -> None:
 
 
 def _check_top(document: ScenarioDocument) -> None:
-    """Refuse keys that are in the wrong place. `expected` would else pass for a description."""
+    """Refuse keys that are in the wrong place."""
     of_a_line = line_schema.LineKeys.model_fields.keys() - schema.ScenarioKeys.model_fields.keys()
     for key, value in document.data.items():
         if key in of_a_line:
             hint = 'put it under [line]; a line file is run from a scenario with line = "FILE"'
             raise document.refusal((key,), "this is a key of a line, not of a scenario", hint)
-        if str(key).startswith("expected") and isinstance(value, dict | list):
-            raise document.error((key,), f"unknown key `{key}`", "did you mean `expect`?")
         if key == "line" and isinstance(value, dict):
             for stray in (k for k in value if k in ("driver", "expect", "initial", "train")):
                 message, hint = "this is a key of the scenario", "move it above [line]"

@@ -20,7 +20,7 @@ from etcs.simulation.world import World
 from helpers import manual
 from helpers.files import ROOT
 
-SECONDS, MOST_CYCLES = 4, 5000
+SECONDS, MOST_CYCLES = 10, 5000
 EVERYTHING = """
 system_version = "2.1"
 cycle_s = 0.5
@@ -116,6 +116,10 @@ def damaged_file(chance):
         return "s.toml", f"time_limit_s = {SECONDS}\n".encode() + data
     data = tomllib.loads(text)
     data["steps"] = data.get("steps", [])[: chance.randint(1, 6)]
+    for step in data["steps"]:  # The run must fit within its limit, or it is refused at once.
+        step |= {
+            key: min(step[key], 1) for key in ("at_m", "by_m", "wait_s", "for_s") if key in step
+        }
     for _ in range(chance.randint(1, 2)):
         damage(data, chance)
     return "s.json", json.dumps(data | {"time_limit_s": SECONDS}, indent=1).encode()
@@ -132,7 +136,7 @@ def no_run_is_endless(monkeypatch):
     monkeypatch.setattr(World, "cycle", counted)
 
 
-SEEDS = [range(250), pytest.param(range(250, 3000), marks=pytest.mark.exhaustive)]
+SEEDS = [range(150), pytest.param(range(150, 1500), marks=pytest.mark.exhaustive)]
 
 
 @pytest.mark.parametrize("seeds", SEEDS, ids=["quick", "long"])

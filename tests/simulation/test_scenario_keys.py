@@ -54,6 +54,10 @@ def read(data):
         (json.dumps({"steps": [{"expect": {"speed_kmh": 10**400}}]}), 2, "too large"),
         (json.dumps({"title": "a\ud83d", "steps": [{}]}), 2, "half of a character"),
         ("[[steps]]\nrepeat = 1000\nsteps = [{ repeat = 1000, steps = [{}] }]", 2, "100,000 steps"),
+        ("train_data.traction = [[101, 0]]\n[[steps]]", 2, "pairs of M_VOLTAGE"),
+        ("equipment.national_systems = [256]\n[[steps]]", 2, "NID_NTC from 0 to 255"),
+        ('equipment.telephone_numbers = ["+49"]\n[[steps]]', 2, "1 to 16 digits"),
+        ('equipment.radio_network = ["GSMR", "1"]\n[[steps]]', 2, "its type must be one of"),
         ('[[steps]]\ndriver = "ack_taf"', 2, "did you mean `confirm_track_ahead_free`"),
         ('[[steps]]\ndesk = "open"\ntogether = true', 2, "it needs two stimuli"),
         ('initial = { mode = "FS", eoa_m = 9, svl_m = 8 }\n[[steps]]', 2, "in rear of the EOA"),
@@ -77,6 +81,9 @@ def test_a_file_that_must_not_pass_does_not(cli, tmp_path, text, status, said):
         ({"initial": {"mode": "NP", "session": True}}, "initial.session"),
         ({"physics": {"brake_force_percent": 50}}, "physics.brake_force_percent"),
         ({"rbc": {"max_delay_s": 9}}, "rbc.max_delay_s"),
+        ({"baseline": "3.6.0"}, "baseline"),
+        ({"tolerance_m": 5}, "tolerance_m"),
+        ({"notes": {"driver": "careful"}}, "notes.driver"),
         ({"repaired": True}, "repaired"),
         ({"system_version": "2.1", "line": {"system_version": "2.0"}}, "system_version"),
         ({"expect": None}, "expect"),
@@ -89,14 +96,14 @@ def test_a_file_that_must_not_pass_does_not(cli, tmp_path, text, status, said):
 )
 def test_a_key_without_effect_is_a_warning_and_fails_a_strict_run(given, key):
     scenario = {"steps": [{}]} | given
-    (warning,) = (each for each in etcs.run(scenario).warnings if each.kind == "unused")
-    assert f"`{key}`: " in warning.text
+    (warning,) = (each for each in etcs.run(scenario).warnings if f"`{key}`" in each.text)
+    assert warning.kind == "unused"
     assert warning in etcs.run(scenario, strict=True).failures
 
 
 def test_a_warning_names_its_line(cli, tmp_path):
     (tmp_path / "s.toml").write_text('[initial]\nmode = "SR"\nlevel = 0\n[[steps]]')
-    said = "s.toml:3:1: `initial.level`: SR is used only in L1 and L2, and not in L0 (4.4.11.2.1)"
+    said = "s.toml:3: `initial.level`: SR is used only in L1 and L2, and not in L0 (4.4.11.2.1)"
     assert f"  warning: {said}\n" in cli("run", "s.toml").out
 
 
@@ -185,6 +192,13 @@ def test_a_line_and_an_rbc_can_change_one_national_value():
     assert failures({"mode": "SR"}, {"at_m": 20, "expect": expect}, line=line) == []
     step = {"radio": {"message": 24, "packets": packets}, "expect": expect}
     assert failures({"mode": "SR", "level": "L2"}, step) == []
+
+
+def test_the_release_speed_is_compared_while_it_is_not_shown():
+    ma = {"packet": 12, "V_MAIN": 160, "V_EMA": 0, "T_EMA": 9, "L_ENDSECTION": 3000, "D_DP": 100}
+    step = {"balise_group": {"packets": [ma | {"V_RELEASEDP": 25}]}}
+    expect = {"monitoring": "CSM", "release_speed_kmh": 25}
+    assert failures({"mode": "FS"}, step | {"expect": expect}) == []
 
 
 # How it may be typed
