@@ -31,6 +31,7 @@ class ScenarioDocument(documents.BrakingDocument):
 
     CODE = "scenario"
     HOLDS = "`steps` or a line"
+    OWN_KEYS = ()  # Only `--srs` chooses the baseline of a run.
 
     def resolved(self) -> Self:
         """Fill in a train that is only named, and refuse values that nothing could work with."""

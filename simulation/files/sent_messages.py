@@ -14,7 +14,7 @@ from etcs.simulation.telegrams.draft import DraftError
 from etcs.support.diagnostics import suggestion
 from etcs.support.typed_values import TypedValueError, in_unit
 
-_OWN_KEYS = ("message", "packet", "count")
+_NOT_VARIABLES = ("message", "packet", "count")
 _SCALES = Decimal(1), Decimal("0.1"), Decimal(10)
 _LARGEST = 1e300
 
@@ -48,7 +48,9 @@ def sent_message(language: Language, given: object) -> Sent:
     if "packet" in table:
         packets = _chosen(packets, "packet", table["packet"], "this message has no such packet")
     known = [each for dialect, kind in (*headers, *packets) for each in _variables(dialect, kind)]
-    values = {key: _value(known, key, each) for key, each in table.items() if key not in _OWN_KEYS}
+    values = {
+        key: _value(known, key, each) for key, each in table.items() if key not in _NOT_VARIABLES
+    }
     packet = packets[0][1].LAYOUT.number if "packet" in table else None
     return Sent(headers[0][1].LAYOUT.number, packet, values, count)
 
@@ -76,7 +78,7 @@ def _value(known: list[tuple[str, Variable]], key: str, given: object) -> object
     """A range, or a value that the variable can have in some system version and at some scale."""
     variables = [variable for name, variable in known if name == key]
     if not variables:
-        hint = suggestion(key, [*_OWN_KEYS, *dict(known)])
+        hint = suggestion(key, [*_NOT_VARIABLES, *dict(known)])
         raise TypedValueError(f"`{key:.60}` is not in this message", hint)
     amounts = [run for run in variables[0].runs if run.origin]
     if amounts and isinstance(given, list):

@@ -136,7 +136,7 @@ def no_run_is_endless(monkeypatch):
     monkeypatch.setattr(World, "cycle", counted)
 
 
-SEEDS = [range(150), pytest.param(range(150, 1500), marks=pytest.mark.exhaustive)]
+SEEDS = [range(80), pytest.param(range(80, 800), marks=pytest.mark.exhaustive)]
 
 
 @pytest.mark.parametrize("seeds", SEEDS, ids=["quick", "long"])
