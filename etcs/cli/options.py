@@ -41,7 +41,7 @@ class InputKind(StrEnum):
 DEFAULT_SRS = "4.0.0"
 Srs = Annotated[
     str,
-    typer.Option(metavar="BASELINE|FOLDER", help="A shipped baseline, or your own spec folder."),
+    typer.Option(metavar="SPEC", help="A shipped baseline, a spec folder or an amendment."),
 ]
 _FORMAT = typer.Option("--format", help="What to write to standard output.")
 TextOrJson = Annotated[Format, _FORMAT]

@@ -28,6 +28,11 @@ LAYOUT_KEYWORDS = """bit bits from to of since until use if once and times rest 
     first last packet or optional scaled step is spare joins digits character in nothing set map add
     copy open clear justify incremental merge drop beside else multiplier scrambler short long words
     f g off_synch under_sampling aperiodicity tells within"""
+# The words of amendments are coloured only where they start a line, because they may be names.
+CHANGES = "add replace remove"
+CHANGED_PARTS = "transitions cells rows columns member"
+AMENDMENT_DECLARATIONS = "amends clauses"
+DECISIONS = "inside outside"
 MEDIA = "balise loop RBC RIU"
 
 
@@ -37,6 +42,8 @@ def any_word(words: str) -> str:
 
 
 _UNIT = f"(?:{'|'.join(UNITS.split())})(?![A-Za-z0-9_])"
+_CHANGE = f"(?:{any_word(CHANGES)} +)?"
+_FIRST_WORD = any_word(f"{DECLARATIONS} {CHANGED_PARTS} {AMENDMENT_DECLARATIONS}")
 _EVERYWHERE = {
     "comment": r"#.*",
     "string": r'"(?:[^"\\\n]|\\.)*"?',
@@ -44,9 +51,9 @@ _EVERYWHERE = {
     "label": r"\[[A-Za-z0-9]+\]|\{[0-9]+\}",
 }
 CORE = _EVERYWHERE | {
-    "declaration": f"^{any_word(DECLARATIONS)}",
+    "declaration": f"^{_CHANGE}{_FIRST_WORD}",
     "priority": r"\bp[0-9]{1,4}(?=\s*->)",
-    "keyword": any_word(KEYWORDS),
+    "keyword": rf"{any_word(KEYWORDS)}|(?<=  ){any_word(DECISIONS)}(?= \w)|(?<=all )others\b",
     "function": rf"{any_word(FUNCTIONS)}(?=\s*\()",
     "type": rf"(?<=: ){any_word(TYPES)}|(?<=:){any_word(TYPES)}",
     "number": rf"\b[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?(?: *{_UNIT})?|\b(?:true|false)\b",
@@ -56,14 +63,14 @@ ROW = _EVERYWHERE | {"keyword": r'\bas(?=\s+")', "bar": r"\|"}
 LAYOUT = _EVERYWHERE | {
     # The name of a coded value stands between its number and its label.
     "label": rf'{_EVERYWHERE["label"]}|(?<=[0-9] )(?!bits? )[A-Za-z]\w*(?= ")',
-    "declaration": f"^{any_word(LAYOUT_DECLARATIONS)}",
+    "declaration": f"^{_CHANGE}{any_word(LAYOUT_DECLARATIONS)}",
     "keyword": any_word(LAYOUT_KEYWORDS),
     "type": any_word(MEDIA),
     "number": rf"\b(?:0[xX][0-9A-Fa-f]+|[0-9]+(?:\.[0-9]+)?)(?: {_UNIT})?",
     "operator": r"->",
 }
 ROW_START = r"^\s*(?=\|)"
-LAYOUT_START = f"^(?={any_word(LAYOUT_DECLARATIONS)})"
+LAYOUT_START = f"^(?={_CHANGE}{any_word(LAYOUT_DECLARATIONS)})"
 DECLARATION_START = r"^(?=[^\s#}|)])"
 
 

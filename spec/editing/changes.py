@@ -7,7 +7,7 @@ from typing import Any
 from etcs.spec.editing.cells import InputSheet
 from etcs.spec.editing.grids import Grid, Key, edit_grid, grid_of
 from etcs.spec.editing.machine_text import edit_machine
-from etcs.spec.editing.transitions import Entries, StatePair, TransitionEntry, entries_of
+from etcs.spec.editing.transitions import Entries, TransitionEntry, entries_of
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, Table
 from etcs.support.diagnostics import input_error
@@ -37,20 +37,25 @@ class TableChange:
 
 @dataclass(frozen=True)
 class Revision:
-    """The new content of a machine or grid, and the new text of its declaration."""
+    """The new content of a machine or grid."""
 
     rule: Machine | Table
-    content: dict[StatePair, TransitionEntry] | Grid
+    content: dict[Any, Any]  # a machine's entries by their pair of states, or a `Grid`
     changes: list[TableChange]
-    text: str
+
+    @property
+    def text(self) -> str:
+        """The new text of the declaration."""
+        if isinstance(self.rule, Table):
+            return edit_grid(self.rule, self.content)
+        return edit_machine(self.rule, self.content)
 
     def holds_in(self, spec: Spec) -> bool:
         """Whether the edited spec really has the content that was read from the file."""
         if isinstance(self.rule, Table):
             return grid_of(spec.tables[self.rule.name]) == self.content
         edited = spec.machines[self.rule.name]
-        wanted = {pair: e for pair, e in self.content.items() if isinstance(e, TransitionEntry)}
-        return _guards(edited, entries_of(edited)) == _guards(self.rule, wanted)
+        return _guards(edited, entries_of(edited)) == _guards(self.rule, self.content)
 
 
 def _guards(machine: Machine, entries: dict[Any, TransitionEntry]) -> dict[Any, object]:
@@ -76,7 +81,7 @@ def revise_machine(page: InputSheet, machine: Machine, read: Entries, partial: b
         for pair in pairs
         if old.get(pair) != new.get(pair)
     ]
-    return Revision(machine, new, changes, edit_machine(machine, new) if changes else "")
+    return Revision(machine, new, changes)
 
 
 def _text(entry: TransitionEntry | None) -> str | None:
@@ -100,7 +105,7 @@ def revise_grid(page: InputSheet, table: Table, read: Grid, partial: bool) -> Re
             raise input_error(page.file, "missing-cell", message)
         new[key] = {column: cells[column] for column in columns}
     changes = list(_grid_changes(table, old, new))
-    return Revision(table, new, changes, edit_grid(table, new) if changes else "")
+    return Revision(table, new, changes)
 
 
 def _name(key: Key) -> str:

@@ -4,32 +4,55 @@ import os
 import re
 from pathlib import Path
 
-from etcs.spec.baselines import DEFAULT, load, locate
-from etcs.spec.language.loader import files_in
+from etcs.spec.baselines import DEFAULT, load
+from etcs.spec.editing.formatter import format_source
 from etcs.spec.language.source import SpecFile
+from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import input_error
 from etcs.support.outputs import write_users_files
-from etcs.support.text_files import read_text
 
 _INCLUDE = re.compile(r'^include\s+"((?:[^"\\\n]|\\.)*)".*\n?', re.MULTILINE)
 
 
 def init(folder: Path, srs: str | Path = DEFAULT) -> list[Path]:
-    """Copy a baseline or spec folder into a new or empty folder. Gives the files written.
+    """Copy a spec into a new or empty folder. Gives the files written.
 
-    A file that the original includes from elsewhere is written in where it is included.
+    A file that the original includes from elsewhere is written in where it is included. An
+    amendment gives its base with the changes made.
     """
     if folder.exists() and not (
         folder.is_dir() and all(p.name[0] == "." for p in folder.iterdir())
     ):
         raise input_error(folder, "unwritable", "it already holds something", "choose a new folder")
-    sources = load(srs).sources
+    sources, clause_lists = _files_of(load(srs))
     outside = {os.path.realpath(s.path): s for s in sources if s.name.startswith("../")}
     files = {folder / s.name: _whole(s, outside) for s in sources if not s.name.startswith("../")}
-    origin = locate(srs)
-    files |= {folder / p.relative_to(origin): read_text(p) for p in files_in(origin, ".clauses")}
+    for source in clause_lists:
+        files[folder / source.name] = files.get(folder / source.name, "") + source.text
     write_users_files(files)
     return list(files)
+
+
+def _files_of(spec: Spec) -> tuple[list[SpecFile], list[SpecFile]]:
+    """The spec files and the lists of clauses, with all amendments applied.
+
+    What the amendments add goes into a folder that is read last, so that it keeps its order.
+    """
+    last = max(s.name.split("/")[0] for s in spec.sources if s not in spec.amendments)
+    folder = "user" if last < "user" else f"{last}+"
+    added = {s.path: f"{folder}/{n:02}-{s.path.stem}" for n, s in enumerate(spec.amendments, 1)}
+
+    def placed(source: SpecFile, suffix: str, text: str) -> SpecFile:
+        name = added[source.path] + suffix if source.path in added else source.name
+        return SpecFile(source.path, name, text)
+
+    return (
+        [placed(s, ".etcs", s.text if s in spec.sources else format_source(s)) for s in spec.texts],
+        [
+            placed(s, ".clauses", f"{s.text.strip()}\n" if s.path in added else s.text)
+            for s in spec.clause_lists
+        ],
+    )
 
 
 def _whole(source: SpecFile, outside: dict[str, SpecFile]) -> str:

@@ -12,10 +12,12 @@ from pathlib import Path
 from lark import Token
 
 from etcs.spec.baselines import locate
+from etcs.spec.language.amendments.chain import is_amendment
+from etcs.spec.language.amendments.passages import Passage
 from etcs.spec.language.checker.tables import split_row
 from etcs.spec.language.clauses import CITED
 from etcs.spec.language.loader import files_in
-from etcs.spec.language.parser import LAYOUT_WORDS, Node, parse
+from etcs.spec.language.parser import CHANGE_WORDS, LAYOUT_WORDS, Node, is_partial, parse
 from etcs.spec.language.source import Chunk, SpecFile
 from etcs.support.diagnostics import Diagnostic, InputError, input_error
 from etcs.support.outputs import write_users_files
@@ -77,6 +79,8 @@ _ONE_LINE = re.compile(rf'([^"@:(]*(?:\([^)]*\))?[^"@:]*)([^"@]*)({_STRINGS})((?
 _MEMBER = re.compile(rf"(\w+)\s*({_STRING})?\s*(as\s*{_STRINGS})?(,?)")
 _TRANSITION = re.compile(r'(p\d+)?\s*->\s*(\w+)([^"@]*)(.*)')
 _ABOUT = re.compile(r'\s*["@]')
+_GRIDS = ("table", "cells", "rows", "columns")
+_ALONE = (*_GRIDS, "machine", "transitions", "member", "step", "known")
 _FAMILIES = {"state": "input", "constant": "input", "formula": "define"}
 
 Cells = Sequence[str]
@@ -103,12 +107,18 @@ def format_source(source: SpecFile) -> str:
 def format_declaration(text: str) -> str:
     """One declaration of several lines, with its rows, transitions or members aligned."""
     heading, *body = text.split("\n")
-    keyword = heading.split(None, 1)[0]
+    keyword = _kind(heading)
     about = [] if keyword in LAYOUT_WORDS else list(itertools.takewhile(_ABOUT.match, body))
     body[: len(about)] = [_tidy(line, INDENT) for line in about]
-    if align := {"table": _grid, "machine": _machine, "enum": _members}.get(keyword):
+    if align := _ALIGNERS.get(keyword):
         body = list((dict(enumerate(body)) | align(body)).values())
     return "\n".join([_tidy(heading), *body])
+
+
+def _kind(text: str) -> str:
+    """The word that says what a declaration is, or what an amendment changes."""
+    words = text.split(None, 2)
+    return words[words[0] in CHANGE_WORDS and len(words) > 1]
 
 
 def split_comment(line: str) -> tuple[str, str]:
@@ -133,13 +143,7 @@ def _runs(chunks: list[Chunk]) -> Iterator[list[Chunk]]:
 
     def key(numbered: tuple[int, Chunk]) -> object:
         index, chunk = numbered
-        if "\n" in chunk.text or chunk.keyword in (
-            *LAYOUT_WORDS,
-            "table",
-            "machine",
-            "step",
-            "known",
-        ):
+        if "\n" in chunk.text or _kind(chunk.text) in (*LAYOUT_WORDS, *_ALONE):
             return index
         return _FAMILIES.get(chunk.keyword, chunk.keyword), chunk.line - index
 
@@ -147,7 +151,7 @@ def _runs(chunks: list[Chunk]) -> Iterator[list[Chunk]]:
 
 
 def _one_liners(lines: list[str]) -> list[str]:
-    if lines[0].startswith("table"):
+    if _kind(lines[0]) in _GRIDS:
         return lines
     rows = []
     for code, comment in map(split_comment, lines):
@@ -168,6 +172,10 @@ def _members(lines: list[str]) -> dict[int, str]:
         elif code:
             others[number] = _tidy(lines[number], "" if code[0] == "}" else INDENT)
     return others | dict(zip(rows, _aligned(list(rows.values()), fixed=2), strict=True))
+
+
+def _decisions(lines: list[str]) -> dict[int, str]:
+    return {n: _tidy(line, INDENT) for n, line in enumerate(lines) if split_comment(line)[0]}
 
 
 def _machine(lines: list[str]) -> dict[int, str]:
@@ -193,6 +201,15 @@ def _grid(lines: list[str]) -> dict[int, str]:
         )
         for number, (cells, tail) in rows.items()
     }
+
+
+_ALIGNERS = {
+    "machine": _machine,
+    "transitions": _machine,
+    "enum": _members,
+    "member": _decisions,
+    **dict.fromkeys(_GRIDS, _grid),
+}
 
 
 def _row(text: str) -> tuple[list[str], list[str]]:
@@ -236,15 +253,26 @@ def _fitting(starts: list[int], rests: list[int]) -> int:
 def _meanings(source: SpecFile) -> list[object]:
     """What the checker would be given for each declaration."""
     errors: list[Diagnostic] = []
-    meanings = []
+    meanings, amends = [], is_amendment(source.text)
     for chunk in source.chunks():
         try:
-            meanings.append(_meaning(parse(chunk)))
+            meanings.append(_change_meaning(chunk) if amends else _meaning(parse(chunk)))
         except InputError as error:
             errors += error.diagnostics
     if errors:
         raise InputError(errors)
     return meanings
+
+
+def _change_meaning(chunk: Chunk) -> object:
+    start = chunk.source.offset(chunk.line)
+    text = Passage.of(chunk.source, 0)[start : start + len(chunk.text)]
+    if is_partial(chunk.text) or chunk.keyword not in (*CHANGE_WORDS, "clauses"):
+        return _meaning(text.parsed())
+    rest = text[len(chunk.text) - len(chunk.text[len(chunk.keyword) :].lstrip()) :]
+    if chunk.keyword in ("remove", "clauses") or not rest.text:
+        return chunk.text.split()
+    return chunk.keyword, _meaning(rest.parsed())
 
 
 def _meaning(part: Node | Token | None) -> object:

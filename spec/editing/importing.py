@@ -1,12 +1,14 @@
-"""Takes a table from a spreadsheet into a spec folder."""
+"""Takes a table from a spreadsheet into a spec folder or an amendment."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
-from etcs.spec.baselines import BASELINES, load
+from etcs.spec.baselines import BASELINES, load, load_amended
 from etcs.spec.editing import input_files
+from etcs.spec.editing.amendment_text import amends_line, changes_text
 from etcs.spec.editing.cells import InputSheet
 from etcs.spec.editing.changes import Revision, TableChange, revise_grid, revise_machine
 from etcs.spec.editing.formatter import rewrite
@@ -19,6 +21,7 @@ from etcs.spec.language.source import SpecFile
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.tree import Machine, Table
 from etcs.support.diagnostics import Diagnostic, FilePlace, InputError, input_error
+from etcs.support.outputs import write_users_files
 from etcs.support.text_files import read_text
 
 __all__ = ["TableChange", "TableImport", "import_table"]
@@ -32,25 +35,39 @@ class TableImport:
     changes: tuple[TableChange, ...]
     notes: tuple[str, ...]
     _edits: tuple[tuple[SpecFile, str], ...]
+    _new: tuple[tuple[Path, str], ...] = ()
+    _refusal: InputError | None = None
 
     @property
     def files(self) -> list[Path]:
         """The spec files that `write` would change."""
-        return [source.path for source, _ in self._edits]
+        return [source.path for source, _ in self._edits] + [path for path, _ in self._new]
 
     def write(self) -> None:
         """Make the changes. Raises InputError, and changes nothing, for a shipped baseline."""
+        if self._refusal:
+            raise self._refusal
+        for path, _ in self._new:
+            _refuse_existing(path)
         for source, _ in self._edits:
             refuse_baseline(source.path)
             if read_text(source.path) != source.text:
                 raise input_error(source.path, "unwritable", "it has changed since it was read")
         rewrite({source.path: text for source, text in self._edits})
+        write_users_files(dict(self._new))
+
+
+def _refuse_existing(path: Path) -> None:
+    refuse_baseline(path)
+    if os.path.lexists(path):
+        hint = f"choose a new name, or add to it with --srs {path} --write"
+        raise input_error(path, "unwritable", "the file exists already", hint)
 
 
 def refuse_baseline(path: Path) -> None:
     """Raise InputError if the path lies within a shipped baseline."""
     if path.resolve().is_relative_to(BASELINES.resolve()):
-        hint = "copy it with `etcs init DIR`, and import with --srs DIR"
+        hint = "write the changes with --amendment FILE, or import into a copy from `etcs init`"
         raise input_error(path, "read-only", "a shipped baseline is never changed", hint)
 
 
@@ -61,11 +78,15 @@ def import_table(
     *,
     sheet: str | None = None,
     partial: bool = False,
+    amendment: str | Path | None = None,
 ) -> TableImport:
     """Read a table, and check the spec that it would give. Nothing is written until `write()`.
 
-    The file replaces the table; with `partial`, what it leaves out is kept.
+    The file replaces the table; with `partial`, what it leaves out is kept. With `amendment`, the
+    changes go into a new amendment at that path, and `srs` stays as it is.
     """
+    if amendment is not None:
+        _refuse_existing(Path(amendment))
     data, name = input_files.read_bytes(Path(file) if isinstance(file, str) else file)
     spec = load(srs)
     rules = _rules(spec, clause)
@@ -75,11 +96,33 @@ def import_table(
         hint = f"its header is {headings}; name another table with --table"
         raise input_error(FilePlace(name), "no-table", f"table {clause} is not in this file", hint)
     revisions = [revision for revision in found[0] if revision.changes]
-    edits = tuple(_edits(spec, revisions))
-    if edits:
-        _check(spec, dict(edits), revisions, name)
     changes = tuple(change for revision in revisions for change in revision.changes)
-    return TableImport(clause, changes, tuple(dict.fromkeys(found[1])), edits)
+    result = TableImport(clause, changes, tuple(dict.fromkeys(found[1])), ())
+    if not changes:
+        return result
+    if amendment is None and not spec.amendments:
+        edits = tuple(_edits(spec, revisions))
+        _check(lambda: load_edited(spec, dict(edits)), revisions, name)
+        return replace(result, _edits=edits)
+    path = Path(amendment or spec.amendments[-1].path.with_name("(imported)"))
+    text = amends_line(srs, path) + changes_text(revisions)
+    _check(lambda: load_amended(text, path), revisions, name)
+    if amendment is not None:
+        return replace(result, _new=((path, text),))
+    return _appended(result, spec.amendments[-1], revisions)
+
+
+def _appended(result: TableImport, amendment: SpecFile, revisions: list[Revision]) -> TableImport:
+    """Add the changes to the end of an amendment, unless it changes the same things already."""
+    text = amendment.text.rstrip("\n") + "\n" + changes_text(revisions)
+    result = replace(result, _edits=((amendment, text),))
+    try:
+        _check(lambda: load_amended(text, amendment.path), revisions, amendment.name)
+    except InputError:
+        message = "this amendment has changes of its own to the same part of the table"
+        hint = "edit it by hand, or write another on top of it with --amendment FILE"
+        return replace(result, _refusal=input_error(amendment.path, "conflict", message, hint))
+    return result
 
 
 def _rules(spec: Spec, clause: str) -> dict[str, Machine] | Machine | Table:
@@ -117,10 +160,10 @@ def _edits(spec: Spec, revisions: list[Revision]) -> Iterator[tuple[SpecFile, st
             yield source, "\n".join(lines)
 
 
-def _check(spec: Spec, edits: dict[SpecFile, str], revisions: list[Revision], name: str) -> None:
+def _check(load_result: Callable[[], Spec], revisions: list[Revision], name: str) -> None:
     """The edited spec must be sound, and its tables must be the ones that were read."""
     try:
-        edited = load_edited(spec, edits)
+        edited = load_result()
     except InputError as error:
         message = "importing this would leave errors in the spec, so nothing is written"
         raise InputError(

@@ -49,7 +49,11 @@ def read_unchecked(path: Path) -> tuple[list[SpecFile], list[SpecFile]]:
     reader.read()
     if reader.scope.errors:
         raise InputError(reader.scope.errors)
-    return reader.sources, [SpecFile(p, p.name, read_text(p)) for p in files_in(path, ".clauses")]
+    return reader.sources, _clause_lists(path, files_in(path, ".clauses"))
+
+
+def _clause_lists(folder: Path, paths: Iterable[Path]) -> list[SpecFile]:
+    return [SpecFile(p, Path(os.path.relpath(p, folder)).as_posix(), read_text(p)) for p in paths]
 
 
 def check_texts(sources: Iterable[SpecFile], scope: Scope) -> Spec:
@@ -66,10 +70,10 @@ def load_files(folder: Path, paths: Iterable[Path], clause_lists: Sequence[Path]
 
     Messages name each file by its path within `folder`.
     """
-    lists = [SpecFile(path, path.name, read_text(path)) for path in clause_lists]
+    lists = _clause_lists(folder, clause_lists)
     reader = _SpecReader(folder, Scope(read_clauses(lists) if lists else None))
     reader.pending += paths
-    return reader.finish()
+    return replace(reader.finish(), clause_lists=tuple(lists))
 
 
 def load_edited(spec: Spec, edits: Mapping[SpecFile, str]) -> Spec:

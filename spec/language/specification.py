@@ -46,6 +46,7 @@ class Spec:
     sources: tuple[SpecFile, ...] = field(repr=False)
     texts: tuple[SpecFile, ...] = field(default=(), repr=False)
     amendments: tuple[SpecFile, ...] = field(default=(), repr=False)
+    clause_lists: tuple[SpecFile, ...] = field(default=(), repr=False)
     layouts: Layouts | None = None
     requirements: dict[str, Rule] = field(default_factory=dict)
 

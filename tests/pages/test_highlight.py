@@ -11,7 +11,13 @@ from etcs.pages import highlight as vocabulary
 from etcs.pages.highlight import CORE, LAYOUT, ROW, highlight, spans
 from etcs.spec.language import layouts, types
 from etcs.spec.language.checker.expressions import BUILT_IN
-from etcs.spec.language.parser import LAYOUT_GRAMMAR, LAYOUT_WORDS, LOGIC_GRAMMAR, parser_of
+from etcs.spec.language.parser import (
+    CHANGE_GRAMMAR,
+    LAYOUT_GRAMMAR,
+    LAYOUT_WORDS,
+    LOGIC_GRAMMAR,
+    parser_of,
+)
 
 from helpers.files import ROOT
 
@@ -41,6 +47,13 @@ def test_the_words_are_those_of_the_grammar():
     assert set(vocabulary.FUNCTIONS.split()) == set(BUILT_IN)
     assert set(vocabulary.TYPES.split()) == {"bool", *types.QUANTITIES}
     assert set(vocabulary.UNITS.split()) == set(types.UNITS)
+
+
+def test_the_words_of_amendments_are_those_of_their_grammar():
+    lists = ("CHANGES", "CHANGED_PARTS", "AMENDMENT_DECLARATIONS", "DECISIONS")
+    listed = {word for name in lists for word in getattr(vocabulary, name).split()}
+    own = words_of(parser_of(CHANGE_GRAMMAR)) - words_of(parser_of(LOGIC_GRAMMAR))
+    assert listed | {"others"} == own | {"clauses"}
 
 
 def test_the_layout_words_are_those_of_the_headings_and_rows():
@@ -73,6 +86,12 @@ def test_the_layout_words_are_those_of_the_headings_and_rows():
             'input order_state : speed = 5 km/h "a # or b" # or not',
             'declaration input|type speed|number 5 km/h|string "a # or b"|comment # or not',
         ),
+        (
+            'amends "a"\nadd member B to M like A\n  outside all others\nreplace block b\n  use c',
+            'declaration amends|string "a"|declaration add member|keyword to|keyword like'
+            "|keyword outside|keyword all|keyword others|declaration replace block|keyword use",
+        ),
+        ("    rows and not outside", "keyword and|keyword not"),
         ("min(V1, 2 m/s2) and step", "function min|number 2 m/s2|keyword and"),
         ('  | set | A [2] | as "x"', 'bar ||bar ||label [2]|bar ||keyword as|string "x"'),
         (

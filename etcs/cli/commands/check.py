@@ -24,8 +24,9 @@ def command(
             print_json({"errors": [diagnostic.as_json() for diagnostic in error.diagnostics]})
         raise
     from etcs.codegen.python.contract import warnings_about
+    from etcs.spec.language.gaps import missing_columns
 
-    warnings = warnings_about(spec)
+    warnings = [*missing_columns(spec), *warnings_about(spec)]
     if output is Format.JSON:
         listed = {"warnings": [each.as_json() for each in warnings]} if warnings else {}
         print_json({"errors": [], **listed, "spec_sha256": spec.digest})

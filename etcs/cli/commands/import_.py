@@ -21,19 +21,24 @@ def command(
         bool, typer.Option("--partial", help="Keep the rows and columns that the file leaves out.")
     ] = False,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet.")] = None,
+    amendment: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Write the changes as a new amendment of --srs."),
+    ] = None,
     output: TextOrJson = Format.TEXT,
 ) -> None:
-    """Take a table from Excel or Word into a spec folder.
+    """Take a table from Excel or Word into a spec folder or an amendment.
 
-    It shows what would change, and writes nothing without --write.
+    It shows what would change, and writes nothing without --write or --amendment.
     """
     from etcs.spec.baselines import locate
     from etcs.spec.editing.importing import import_table, refuse_baseline
 
-    if write:
+    if write and amendment is None:
         refuse_baseline(locate(srs))
+    write = write or amendment is not None
     source = sys.stdin.buffer if file == "-" else file
-    found = import_table(source, srs, table, sheet=sheet, partial=partial)
+    found = import_table(source, srs, table, sheet=sheet, partial=partial, amendment=amendment)
     if output is Format.TEXT:
         _show(found)
     if write:

@@ -48,9 +48,14 @@ def load_amendment(path: Path, text: str, baselines: Mapping[str, Path]) -> Spec
     for (real, layer), source in zip(layers.items(), amendments, strict=True):
         amender.draft.beneath[layer] = frozenset(layers[each] for each in chain.beneath[real])
         amender.apply(Passage.of(source, layer))
-    clauses = read_clauses([*clause_lists, *amender.clause_lists])
-    spec = amender.finish(clauses if clause_lists else None)
-    return replace(spec, sources=(*base, *amendments), amendments=tuple(amendments))
+    lists = (*clause_lists, *amender.clause_lists)
+    clauses = read_clauses(lists)
+    return replace(
+        amender.finish(clauses if clause_lists else None),
+        sources=(*base, *amendments),
+        amendments=tuple(amendments),
+        clause_lists=lists if clause_lists else (),
+    )
 
 
 def _named(chain: Chain, folder: Path, taken: set[str]) -> list[SpecFile]:
@@ -133,7 +138,10 @@ class _Amender:
         """Decide the sets of each new member, and check the text that results."""
         spec = self._checked(scope := Scope(clauses))
         for change in self.new_members:
-            is_state = any(each.type.name == change.parts[1] for each in spec.machines.values())
+            enum = spec.enums.get(change.parts[1])
+            if enum is None or change.parts[0].children[0] not in enum.by_name:
+                continue  # an amendment on top has taken the member out again
+            is_state = any(each.type == enum for each in spec.machines.values())
             decide_sets(self.draft, change, scope.mentions, is_state)
             if tuple(self.draft.texts()) != spec.texts:
                 spec = self._checked(scope := Scope(clauses))

@@ -85,7 +85,9 @@ class Chain:
     def _locate(self, quoted: Passage, folder: Path) -> Path:
         if (name := unquote(quoted.text)) in self.baselines:
             return self.baselines[name]
-        if not name or not os.path.exists(folder / name):  # noqa: PTH110 (the name may be overlong)
+        # The folder of an amendment that is yet to be written may not exist.
+        path = folder / name if folder.is_dir() else Path(os.path.normpath(folder / name))
+        if not name or not os.path.exists(path):  # noqa: PTH110 (the name may be overlong)
             hint = f"a path starts from this file's folder; {suggestion(name, self.baselines)}"
             raise quoted.error("no-spec", "there is no such baseline, folder or amendment", hint)
-        return folder / name
+        return path

@@ -19,7 +19,7 @@ Key = tuple[str, ...]
 _BAR = re.compile(r"\s*\|")
 
 
-@dataclass
+@dataclass(eq=False)
 class Row:
     """A row: its `fields` with their closing bars, and the text `before` and `after` them."""
 
@@ -45,6 +45,16 @@ class Row:
         if names != self.names(index):
             fields[index] = fields[index].saying(f" {', '.join(names)} |")
         return replace(self, before=self.before[-1:].saying("\n    |"), fields=fields)
+
+    def split(self, index: int, wanted: "Row") -> list["Row"]:
+        """The row in two, if one leading field has members both in and out of `wanted`."""
+        named = [name for name in self.names(index) if name in wanted.names(index)]
+        if not (others := [name for name in self.names(index) if name not in named]):
+            return [self]
+        return [
+            replace(self.listing(index, others), before=self.before),
+            self.listing(index, named),
+        ]
 
 
 def _rows(text: Passage) -> tuple[int, list[Row]]:
@@ -105,21 +115,21 @@ class Grid:
             raise by.error("not-there", message, suggestion(name, self.columns))
         return self.width + self.columns.index(name)
 
-    def row(self, key: Key, by: Passage) -> Row:
-        """The row of one key. A row that lists other members too is split first."""
-        at = next((n for n, row in enumerate(self.rows) if key in row.keys(self.width)), None)
-        if at is None:
-            message = f"`{self.entry.heading.name}` has no row for {', '.join(key)}"
-            raise by.error(
-                "not-there", message, suggestion(", ".join(key), map(", ".join, self.all_keys()))
-            )
-        for index, name in enumerate(key):
-            row = self.rows[at]
-            if others := [other for other in row.names(index) if other != name]:
-                rest = replace(row.listing(index, others), before=row.before)
-                self.rows[at : at + 1] = [rest, row.listing(index, [name])]
-                at += 1
-        return self.rows[at]
+    def rows_for(self, wanted: Row) -> list[Row]:
+        """The rows that a row of a change names. One that lists other members too is split."""
+        present = [", ".join(key) for key in self.all_keys()]
+        for key in map(", ".join, wanted.keys(self.width)):
+            if key not in present:
+                message = f"`{self.entry.heading.name}` has no row for {key}"
+                raise wanted.fields[0].error("not-there", message, suggestion(key, present))
+        keys = set(wanted.keys(self.width))
+        for index in range(self.width):
+            self.rows = [
+                part
+                for row in self.rows
+                for part in (row.split(index, wanted) if keys & {*row.keys(self.width)} else [row])
+            ]
+        return [row for row in self.rows if row.keys(self.width)[0] in keys]
 
     def text(self) -> Passage:
         """The declaration of the table as it stands."""
@@ -164,22 +174,22 @@ def _keyed(grid: Grid, rows: list[Row]) -> Iterator[tuple[Key, Row]]:
 
 
 def _replace_cells(grid: Grid, header: Row, rows: list[Row]) -> None:
-    for key, row in _keyed(grid, rows):
+    for row, index in itertools.product(rows, range(grid.width, len(header.fields))):
         if re.match(r'\s*as\s+"', row.after.text):
-            raise row.after.error(
-                "syntax", "`replace cells` cannot change a row's printed headings"
-            )
-        for index in range(grid.width, len(header.fields)):
-            column = grid.column(header.word(index), header.fields[index])
+            raise row.after.error("syntax", "`replace cells` cannot change printed headings")
+        column = grid.column(header.word(index), header.fields[index])
+        for key in row.keys(grid.width):
             grid.touch(key, header.word(index), row.fields[index])
-            grid.row(key, row.fields[0]).fields[column] = row.fields[index]
+        for changed in grid.rows_for(row):
+            changed.fields[column] = row.fields[index]
 
 
 def _remove_rows(grid: Grid, _: Row, rows: list[Row]) -> None:
     for key, row in _keyed(grid, rows):
         grid.touch(key, "", row.fields[0])
-        gone = grid.row(key, row.fields[0])
-        grid.rows = [kept for kept in grid.rows if kept is not gone]
+    for row in rows:
+        gone = grid.rows_for(row)
+        grid.rows = [kept for kept in grid.rows if kept not in gone]
 
 
 def _add_rows(grid: Grid, header: Row, rows: list[Row]) -> None:
@@ -209,11 +219,12 @@ def _add_columns(grid: Grid, header: Row, rows: list[Row]) -> None:
             raise heading.error(
                 "duplicate", f"the column {name} exists already", "write `replace cells`"
             )
-        cells = {key: row.fields[index] for key, row in _keyed(grid, rows)}
-        if missing := [key for key in grid.all_keys() if key not in cells]:
+        given = {key for key, _ in _keyed(grid, rows)}
+        if missing := [key for key in grid.all_keys() if key not in given]:
             raise heading.error("missing-cell", f"there is no cell for {', '.join(missing[0])}")
-        for key, row in _keyed(grid, rows):
-            grid.row(key, row.fields[0]).fields.append(cells[key])
+        for row in rows:
+            for longer in grid.rows_for(row):
+                longer.fields.append(row.fields[index])
         grid.header.fields.append(heading)
 
 

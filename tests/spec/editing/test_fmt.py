@@ -62,7 +62,12 @@ def formatted(text):
 def meaning(part):
     """A checked tree in full, but for where and how it was written."""
     if dataclasses.is_dataclass(part):
-        names = {field.name for field in dataclasses.fields(part)} - {"excerpt", "sources", "texts"}
+        names = {field.name for field in dataclasses.fields(part)} - {
+            "excerpt",
+            "sources",
+            "texts",
+            "clause_lists",
+        }
         return type(part), {name: meaning(getattr(part, name)) for name in names}
     if isinstance(part, dict):
         return [(key, meaning(value)) for key, value in part.items()]
