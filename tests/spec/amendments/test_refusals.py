@@ -99,7 +99,7 @@ def test_an_amendment_within_a_folder(amended, expect):
 
 
 def test_any_cut_of_an_amendment_is_read_or_refused(amended):
-    text = 'amends "door"\n' + CELL + LIKE + ' inside define moving "== mode"\n outside all\n'
+    text = 'amends "door"\n' + CELL + LIKE + ' inside define moving "ajar =="\n outside all\n'
     text += "replace constant V_GUST = 1 m/s\nremove transitions of mode from shut -> ajar\n"
     refused = []
     for end in range(len(text), 0, -5):
