@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from etcs.model.contract import Signals
+from etcs.model.interface.setup import Computed
 from etcs.onboard import standard_of
 from etcs.simulation import lint as checks
 from etcs.simulation.files.batch import RESULTS, PlannedRun, RunOutcome, named_files, plan
@@ -25,17 +26,22 @@ _standard = functools.cache(standard_of)
 
 
 def run(
-    scenario: str | Path | Mapping[str, Any], srs: str | Path = "4.0.0", *, strict: bool = False
+    scenario: str | Path | Mapping[str, Any],
+    srs: str | Path = "4.0.0",
+    *,
+    strict: bool = False,
+    computed_inputs: Computed | None = None,
 ) -> Record:
     """Run a scenario file, or the data of one. Raises `InputError` if it is faulty.
 
-    With `strict`, each warning is a failure.
+    With `strict`, each warning is a failure. `computed_inputs` are your own functions for inputs
+    that the spec adds, as in `Equipment`.
     """
     standard = standard_of(srs)
     if isinstance(scenario, Mapping):
-        read = scenario_in(ScenarioDocument(scenario, "<scenario>"), standard)
+        read = scenario_in(ScenarioDocument(scenario, "<scenario>"), standard, computed_inputs)
     else:
-        read = read_scenario(Path(scenario), standard)
+        read = read_scenario(Path(scenario), standard, computed_inputs)
     return play(read, standard, srs=str(srs), why_not=_explainer(srs), strict=strict)
 
 

@@ -64,7 +64,6 @@ class Standard:
         self.UnsettledTieError: type[v4_0_0.UnsettledTieError] = logic.UnsettledTieError
         self.modes: tuple[names.Mode, ...] = tuple(logic.Mode)
         self.requests: tuple[names.Request, ...] = tuple(logic.Request)
-        self.data: tuple[names.Data, ...] = tuple(logic.Data)
         self.rules: protocols.Rules = logic.rules
         self.tables: protocols.Tables = logic.tables
         self.values: protocols.Values = logic.values

@@ -49,7 +49,7 @@ _VALUES: dict[str, Callable[[World], Any]] = {
     "position_m": lambda world: world.position,
     "time_s": lambda world: world.time,
 }
-CHECKS = (*_VALUES, "stored", "not_stored", "text", "not_text", "sent", "events")
+CHECKS = (*_VALUES, "stored", "not_stored", "signals", "text", "not_text", "sent", "events")
 
 
 def misses(world: World, expected: Expectation, entries: Sequence[Entry]) -> Iterator[Miss]:
@@ -70,6 +70,10 @@ def _others(world: World, key: str, wanted: Any, entries: Sequence[Entry]) -> It
         yield from _texts(wanted, world.out.texts, present=key == "text")
     elif key == "sent":
         yield from unsent(wanted, world)
+    elif key == "signals":
+        found = world.onboard.signals.values()
+        for name in (name for name in wanted if wanted[name] != found[name]):
+            yield f"expected {name} {_shown(wanted[name])}, but it is {_shown(found[name])}"
     elif key == "events":
         events = [entry for entry in entries if entry.kind != "failed"]
         yield from filter(None, (_missing(each, events) for each in wanted))

@@ -10,6 +10,7 @@ from etcs.simulation.files.spec_names import citable_clauses, member_of, standar
 from etcs.simulation.keys import Keys, one_of
 from etcs.simulation.record import KINDS
 from etcs.simulation.scenario import Between, Expectation, Logged
+from etcs.support.diagnostics import suggestion
 
 # Stands for a value that does not exist at present, since TOML has no null.
 ABSENT = "none"
@@ -59,6 +60,19 @@ def _not_empty(given: list[str]) -> list[str]:
 
 def _sent(given: object, info: ValidationInfo) -> object:
     return sent_message(standard_in(info).language, given)
+
+
+def _signals(given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+    standard = standard_in(info)
+    if not given:
+        raise ValueError("it names nothing to check")
+    for name, value in given.items():
+        if name not in standard.signal_defaults:
+            hint = suggestion(name, standard.signal_defaults) or "name an input or a state"
+            raise ValueError(f"the spec's cycle has no signal `{name}`; {hint}")
+        if fault := standard.value_fault(name, value):
+            raise ValueError(f"`{name}` {fault}")
+    return given
 
 
 OneOrMore = BeforeValidator(_listed)
@@ -123,6 +137,7 @@ class Expect(_Check):
     time_s: Range | None = None
     stored: DataNames | None = None
     not_stored: DataNames | None = None
+    signals: Annotated[dict[str, Any], AfterValidator(_signals)] | None = None
     text: Annotated[list[Text], OneOrMore] | None = None
     not_text: Annotated[list[Text], OneOrMore, AfterValidator(_not_empty)] | None = None
     sent: Annotated[list[Annotated[Any, AfterValidator(_sent)]], OneOrMore] | None = None

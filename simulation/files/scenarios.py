@@ -11,14 +11,14 @@ from etcs.model.codec.bits import FaultError
 from etcs.model.contract import Level, Mode, Standard, Status
 from etcs.model.data.national_values import defaults
 from etcs.model.data.train_data_checks import train_fault
-from etcs.model.interface.cycle import Inputs
-from etcs.model.interface.setup import Equipment, Start
+from etcs.model.interface.setup import Computed, Equipment, Start
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.units import from_kmh
 from etcs.simulation.braking.rolling_stock import brake_bits
 from etcs.simulation.files import idle_keys, line_schema, schema, trains
 from etcs.simulation.files.documents import ScenarioDocument, Table, Telegrams
 from etcs.simulation.files.expectation_schema import expectation
+from etcs.simulation.files.extensions import InputReader
 from etcs.simulation.files.json_values import CATEGORIES, in_si
 from etcs.simulation.files.lines import COUNTRY, line_file, line_in
 from etcs.simulation.files.spec_names import enumeration
@@ -46,12 +46,14 @@ _USUAL_AUTHORITY = 5000.0
 _TRAIN_DATA = (*CATEGORIES, "N_AXLE")
 
 
-def read_scenario(path: Path, standard: Standard) -> Scenario:
+def read_scenario(path: Path, standard: Standard, computed: Computed | None = None) -> Scenario:
     """Read and check a scenario file. Raises `InputError` if it is faulty."""
-    return scenario_in(ScenarioDocument.read(path), standard)
+    return scenario_in(ScenarioDocument.read(path), standard, computed)
 
 
-def scenario_in(document: ScenarioDocument, standard: Standard) -> Scenario:
+def scenario_in(
+    document: ScenarioDocument, standard: Standard, computed: Computed | None = None
+) -> Scenario:
     """Build the scenario of a file. Whatever is wrong is found here, before anything runs."""
     _check_top(document := document.resolved())
     given = document.validated(schema.ScenarioKeys, standard)
@@ -60,18 +62,19 @@ def scenario_in(document: ScenarioDocument, standard: Standard) -> Scenario:
     version = given.system_version or line.version
     telegrams = Telegrams(document, standard.language, version, national)
     start = _start(telegrams, standard, given.initial, line)
+    reader = StepReader(telegrams, start, InputReader(standard, computed or ()))
     speed = given.initial.speed_kmh
     scenario = Scenario(
         title=str(document.data.get("title") or document.data.get("id") or line.name),
         start=start,
         speed=None if speed is None else from_kmh(speed),
-        inputs=_inputs(document, given),
-        equipment=_equipment(document, given, standard),
+        inputs=_inputs(given, standard.usual_mode(start.mode), reader),
+        equipment=replace(_equipment(document, given, standard), computed_inputs=computed),
         physics=_physics(given.physics),
         line=line,
         cycle=given.cycle_s,
         time_limit=given.time_limit_s,
-        steps=_steps(document, given, StepReader(telegrams, start)),
+        steps=_steps(document, given, reader),
         **_radio(given.rbc),
     )
     try:
@@ -131,7 +134,8 @@ def _line(
 
 def _start(telegrams: Telegrams, standard: Standard, given: schema.Initial, line: Line) -> Start:
     document, here = telegrams.document, given.position_m
-    mode = cast(Mode, enumeration(standard, "Mode")(given.mode))
+    named = cast(Mode, enumeration(standard, "Mode")(given.mode))
+    mode = standard.usual_mode(named)
     level = cast(
         Level, enumeration(standard, "Level")(given.level or _LEVELS.get(mode, line.level))
     )
@@ -148,7 +152,7 @@ def _start(telegrams: Telegrams, standard: Standard, given: schema.Initial, line
         reason = "it needs an MA" if eoa is None else f"it lies in rear of the EOA at {eoa:g} m"
         raise document.refusal(("initial", "svl_m"), reason)
     start = Start(
-        mode=mode,
+        mode=named,
         level=level,
         level_status=Status(given.level_status) if given.level_status else None,
         nid_ntc=1 if given.nid_ntc is None and level == Level.NTC else given.nid_ntc,
@@ -176,14 +180,14 @@ def _lowest_speed(line: Line, start: float, end: float) -> float | None:
     return min(filter(None, (value_at(line.speeds, start), *ahead)), default=None)
 
 
-def _inputs(document: ScenarioDocument, given: schema.ScenarioKeys) -> dict[str, Any]:
-    inputs = dict(_INPUTS.get(given.initial.mode, {}))
-    if given.initial.mode == Mode.NP and not any(step.desk for step in given.steps):
+def _inputs(given: schema.ScenarioKeys, mode: Mode, reader: StepReader) -> dict[str, Any]:
+    inputs = dict(_INPUTS.get(mode, {}))
+    if mode == Mode.NP and not any(step.desk for step in given.steps):
         del inputs["cab"]
     if given.train and given.train.inactive_brakes:
         inputs["inactive_brakes"] = brake_bits(given.train.inactive_brakes)
     barred = (*SIMULATED, "integrity")
-    return inputs | typed(document, ("initial", "inputs"), Inputs, given.initial.inputs, barred)
+    return inputs | reader.inputs(("initial", "inputs"), given.initial.inputs, barred)
 
 
 def _equipment(

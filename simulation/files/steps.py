@@ -7,13 +7,14 @@ from typing import Any
 
 from etcs.model.codec.bits import Bits
 from etcs.model.codec.records import NOMINAL
-from etcs.model.interface.cycle import Action, Inputs
+from etcs.model.interface.cycle import Action
 from etcs.model.interface.setup import Start
 from etcs.model.units import from_kmh
 from etcs.simulation.files import line_schema, schema
 from etcs.simulation.files.documents import ScenarioDocument, Telegrams
 from etcs.simulation.files.driver_values import ENTRIES
 from etcs.simulation.files.expectation_schema import expectation
+from etcs.simulation.files.extensions import InputReader
 from etcs.simulation.files.json_values import BadValueError, fields_of, in_si
 from etcs.simulation.files.lines import COUNTRY
 from etcs.simulation.groups import header_of
@@ -64,9 +65,9 @@ def _count(step: schema.StepKeys) -> int:
 class StepReader:
     """Reads steps. It follows their balise groups, so that a message may leave out NID_LRBG."""
 
-    def __init__(self, telegrams: Telegrams, start: Start) -> None:
+    def __init__(self, telegrams: Telegrams, start: Start, inputs: InputReader) -> None:
         self.telegrams, self.document = telegrams, telegrams.document
-        self._lrbg = start.lrbg
+        self._lrbg, self._input_reader = start.lrbg, inputs
         self._numbers = itertools.count(101)
 
     def steps(
@@ -81,6 +82,15 @@ class StepReader:
                 yield replace(self._step(path, step), ref=step.ref or ref)
             for _ in range(step.repeat or 0):
                 yield from self.steps(step.steps, path, step.ref or ref)
+
+    def inputs(
+        self, path: KeyPath, given: Mapping[str, Any], barred: Sequence[str]
+    ) -> dict[str, Any]:
+        """Check the table of inputs at `path`. Tables are read in the order in which they apply."""
+        try:
+            return self._input_reader.read(given, barred)
+        except BadValueError as error:
+            raise self.document.refusal((*path, *error.path), error.message, error.hint) from None
 
     def _check_count(self, given: Sequence[schema.StepKeys]) -> None:
         for index, count in enumerate(itertools.accumulate(map(_count, given))):
@@ -134,7 +144,7 @@ class StepReader:
         return replace(step, loop=self._loop(path, given), radio=self._radio(path, given))
 
     def _inputs(self, path: KeyPath, given: schema.StepKeys) -> dict[str, Any]:
-        inputs = typed(self.document, (*path, "inputs"), Inputs, given.inputs, SIMULATED)
+        inputs = self.inputs((*path, "inputs"), given.inputs, SIMULATED)
         inputs |= {"powered": given.power == "on"} if given.power else {}
         return inputs | ({"cab": _CABS[given.desk]} if given.desk else {})
 

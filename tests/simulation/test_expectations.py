@@ -44,6 +44,7 @@ position_m = 10
 time_s = 1
 stored = ["ma", "ssp", "train_data"]
 not_stored = ["tsr", "linking"]
+signals = { desk_open = true, standstill = false }
 text = []
 sent = [{ message = 146, NID_ENGINE = 1, count = 1 }]
 events = [{ kind = "sent", clause = "8.6", text = "146", count = 1 }]
@@ -171,6 +172,7 @@ FLAGS = ("emergency_brake", "service_brake", "traction_cut_off", "override", "se
 LIMITS = ("permitted_kmh", "release_speed_kmh", "to_end_m", "to_svl_m")
 WRONG = {
     **dict.fromkeys(FLAGS, opposite),
+    "signals": lambda right, _: st.sampled_from([right | {n: not right[n]} for n in right]),
     **dict.fromkeys(LIMITS, elsewhere_or_absent),
     **dict.fromkeys(("speed_kmh", "position_m", "time_s"), elsewhere),
     "mode": other(*Mode),
