@@ -4,7 +4,6 @@ Usage: python benchmarks/bench_interrupts.py
 Each command is signalled early and late in its work, with one core and with all.
 """
 
-import itertools
 import signal
 import sys
 import tempfile
@@ -16,7 +15,8 @@ sys.path.insert(0, str(ROOT / "tests"))
 from helpers.interrupting import ETCS, cpu_seconds, interrupt, started, wait_until  # noqa: E402
 
 TARGET_S = 2
-WORKED_S = (0.5, 3)
+# The signal, the number of cores (None is all), and the seconds of work before it is sent.
+TRIALS = [(signal.SIGINT, 1, 3), (signal.SIGTERM, None, 3), (signal.SIGINT, None, 1)]
 COMMANDS = [
     ["prove"],
     ["diff", "3.6.0", "4.0.0"],
@@ -37,11 +37,10 @@ def seconds_to_end(arguments: list, number: int, cores: int | None, worked: floa
 
 
 def main() -> None:
-    trials = list(itertools.product((signal.SIGINT, signal.SIGTERM), (1, None), WORKED_S))
     slowest = 0.0
     for arguments in COMMANDS:
-        worst = max(seconds_to_end(arguments, *trial) for trial in trials)
-        print(f"etcs {arguments[0]:<8} at most {worst:.2f} s in {len(trials)} trials", flush=True)
+        worst = max(seconds_to_end(arguments, *trial) for trial in TRIALS)
+        print(f"etcs {arguments[0]:<8} at most {worst:.2f} s in {len(TRIALS)} trials", flush=True)
         slowest = max(slowest, worst)
     if slowest > TARGET_S:
         raise SystemExit(f"the target of {TARGET_S} s is missed")

@@ -1,7 +1,7 @@
 """Lets pyright and Pylance find `etcs.model` and its siblings, whose folders are not inside etcs/.
 
 For each module it writes one line into .pyright/ that points at the real file, so go-to-definition
-ends there. `make report` and `make lint` run it. Without make, run `python editors/pyright.py`, and
+ends there. The tasks `report` and `lint` of tasks.py run it. Run `python editors/pyright.py`
 again when you have added a module.
 """
 

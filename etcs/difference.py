@@ -8,6 +8,7 @@ from etcs.proofs.difference import compare
 from etcs.proofs.difference.comparison import Difference, changed_findings
 from etcs.spec.baselines import load
 from etcs.spec.language.specification import Spec
+from etcs.support.progress import unshown
 
 __all__ = ["Difference", "diff"]
 
@@ -23,7 +24,9 @@ def diff(
     """Compare two baselines, folders or loaded specs. `findings` proves both, which is slow."""
     before, after = (side if isinstance(side, Spec) else load(side) for side in (old, new))
     names = [side.version if isinstance(side, Spec) else str(side) for side in (old, new)]
-    changes, divergences = compare(before, after)
+    changes, divergences = compare(
+        before, after, progress if progress and not findings else unshown
+    )
     limits = limit_shifts(before, after) if before.digest != after.digest else []
     return Difference(
         old=before,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from etcs.model.contract import Signals
+from etcs.model.contract import Signals, Standard
 from etcs.model.interface.setup import Computed
 from etcs.onboard import standard_of
 from etcs.simulation import lint as checks
@@ -18,11 +18,14 @@ from etcs.simulation.files.scenarios import read_scenario, scenario_in
 from etcs.simulation.lint.findings import LintReport
 from etcs.simulation.player import WhyNot, play
 from etcs.simulation.record import Record
-from etcs.support.outputs import LentOutputs, Outputs
+from etcs.support.outputs import LentOutputs, Outputs, mention_earlier
 from etcs.support.progress import Progress, part_of, unshown
 from etcs.support.workers import results_in_order
 
-_standard = functools.cache(standard_of)
+
+@functools.cache
+def _standard(srs: str | Path) -> Standard:
+    return standard_of(srs)
 
 
 def run(
@@ -76,10 +79,14 @@ def run_all(
         outputs.add_inputs([*paths, *named.values()])
         outputs.claim(out, f"{RESULTS}.json", f"{RESULTS}.xml", *own)
     planned = plan(named, _standard(srs), out, str(srs))
+    if out:  # A script may gather the pages of several commands in one folder, so they stay.
+        records = outputs.ours(out, "*.jsonl")
+        mention_earlier([page for it in records if (page := it.with_suffix(".html")).exists()])
     lent = outputs.lend(out / name for name in own if out)
     work = functools.partial(_outcome, srs, strict, lent)
     if workers > 1 and len(planned) > 1:
-        return results_in_order(work, planned, workers, progress)
+        load = functools.partial(_standard, srs)
+        return results_in_order(work, planned, workers, progress, prepare=load)
     return [work(each, part_of(progress, n, len(planned))) for n, each in enumerate(planned)]
 
 

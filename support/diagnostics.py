@@ -4,6 +4,9 @@ A message is short and in lower case, and says what is wrong. A hint says what t
 """
 
 import difflib
+import re
+import shlex
+import sys
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 
@@ -73,6 +76,14 @@ def input_error(where: object, code: str, message: str, hint: str = "") -> Input
     """Build an error with one diagnostic, about a `FilePlace`, a whole file or an option."""
     place = where if isinstance(where, FilePlace) else FilePlace(str(where))
     return InputError([Diagnostic(place, code, message, hint)])
+
+
+def shell_word(path: object) -> str:
+    """Quote a path for a command that a hint suggests. cmd.exe knows only double quotes."""
+    text, windows = str(path), sys.platform == "win32"
+    if re.fullmatch(r"[\w./:\\-]+" if windows else r"[\w./:-]+", text):
+        return text
+    return f'"{text}"' if windows or not re.search(r'["$`\\!]', text) else shlex.quote(text)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

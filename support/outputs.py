@@ -217,6 +217,12 @@ def write_users_files(files: Files, delete: Iterable[Path] = ()) -> None:
         _say(f"deleted {_named(deleted)}")
 
 
+def mention_earlier(paths: list[Path]) -> None:
+    """Say that these outputs stand beside the new ones, but are no part of them."""
+    if paths:
+        _say(f"kept from an earlier run, and not part of these results: {_named(paths)}")
+
+
 def _for_each(paths: Iterable[Path], action: Callable[[Path], None]) -> None:
     """Act on every path, and then raise one InputError with all that were refused."""
     errors: list[Diagnostic] = []

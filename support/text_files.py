@@ -1,10 +1,11 @@
 """Reads text as users save it, in any Unicode encoding, and parses it as TOML or JSON."""
 
 import codecs
+import io
 import json
 import re
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,14 @@ def decode_text(data: bytes, name: str) -> str:
         place = _end_of(text[: control.start()], name)
         raise input_error(place, "binary", "this is a binary file, not text")
     return text
+
+
+def utf8_lines(stream: Any) -> Iterator[bytes]:
+    """Give each line of a binary stream as it arrives, in UTF-8 even if it came in UTF-16."""
+    encoding = _encoding(stream.peek(4)[:4]) if hasattr(stream, "peek") else "utf-8"
+    if encoding.startswith("utf-8"):
+        return iter(stream)
+    return (line.encode() for line in io.TextIOWrapper(stream, encoding, errors="replace"))
 
 
 def _encoding(data: bytes) -> str:

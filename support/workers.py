@@ -38,10 +38,12 @@ def results_in_order(
     progress: Progress = unshown,
     *,
     isolated: bool = False,
+    prepare: Callable[[], object] | None = None,
 ) -> list[Result]:
     """Do `work` on each task. The first task that fails, in their order, raises its error here.
 
     A single worker is this process itself, unless `isolated` asks for new interpreters.
+    Each worker process first calls `prepare`, to load any code that its tasks need to unpickle.
     A worker that is killed raises `ChildProcessError`.
     """
     results: list[Result] = []
@@ -51,7 +53,7 @@ def results_in_order(
             progress(len(results), len(tasks))
         return results
     early: dict[int, Result | _Raised] = {}
-    with _pool(work, isolated) as pool:
+    with _pool(_Pool(work, isolated, prepare)) as pool:
         for index, answer in pool.answers(tasks, workers, reuse=True):
             if answer is _DIED:
                 reason = "a worker process was killed, perhaps out of memory"
@@ -70,7 +72,7 @@ def results_as_they_end(
 
     A task whose process dies is left out. So are all the rest, once none has ended for `silence_s`.
     """
-    with _pool(work, isolated=False) as pool:
+    with _pool(_Pool(work, isolated=False)) as pool:
         for index, answer in pool.answers(tasks, workers, reuse=False, silence_s=silence_s):
             if answer is not _DIED:
                 yield index, _result(answer)
@@ -89,8 +91,7 @@ MOST_ON_WINDOWS = 61
 
 
 @contextmanager
-def _pool(work: Callable[[Any], Any], isolated: bool) -> Iterator["_Pool"]:
-    pool = _Pool(work, isolated)
+def _pool(pool: "_Pool") -> Iterator["_Pool"]:
     with last_resort(pool.close):
         try:
             yield pool
@@ -101,10 +102,10 @@ def _pool(work: Callable[[Any], Any], isolated: bool) -> Iterator["_Pool"]:
 class _Pool:
     """The worker processes, each known by the pipe that leads to it."""
 
-    def __init__(self, work: Callable[[Any], Any], isolated: bool) -> None:
+    def __init__(self, work: Callable[[Any], Any], isolated: bool, prepare: Any = None) -> None:
         forks = sys.platform == "linux" and not isolated
         self.context: Any = multiprocessing.get_context("fork" if forks else "spawn")
-        self.work = work
+        self.job = work, prepare
         self.processes: dict[Any, multiprocessing.Process] = {}
 
     def answers(
@@ -134,7 +135,7 @@ class _Pool:
 
     def _start(self) -> Any:
         pipe, far_end = self.context.Pipe()
-        process = self.context.Process(target=_serve, args=(self.work, far_end), daemon=True)
+        process = self.context.Process(target=_serve, args=(*self.job, far_end), daemon=True)
         with uninterrupted(), _signals_blocked(self.context), far_end:
             process.start()
             self.processes[pipe] = process
@@ -190,10 +191,12 @@ def _end_with_parent() -> None:
     os._exit(1)
 
 
-def _serve(work: Callable[[Any], Any], pipe: Connection) -> None:
+def _serve(work: Callable[[Any], Any], prepare: Any, pipe: Connection) -> None:
     """In a worker, answer one task after another until an empty list comes or the parent dies."""
     _leave_signals_to_parent()
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    if prepare:
+        prepare()
     with suppress(EOFError, ConnectionError):
         while sent := pipe.recv():
             try:

@@ -9,7 +9,9 @@ import json
 import sys
 from pathlib import Path
 
-with Path(sys.argv[1]).open(encoding="utf-8") as file:
+TABLE = Path(sys.argv[1])
+# PowerShell's `>` writes UTF-16, or UTF-8 with a byte-order mark.
+with TABLE.open(encoding=json.detect_encoding(TABLE.read_bytes())) as file:
     ROWS = sorted(csv.DictReader(file, delimiter="\t"), key=lambda row: int(row["priority"]))
 
 

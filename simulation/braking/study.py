@@ -17,6 +17,7 @@ from etcs.support.typed_values import TypedValueError, in_option, quantity, unit
 from etcs.support.workers import results_in_order
 
 MOST_VALUES = 10_000
+_LARGEST_BATCH = 50
 # With fewer runs, starting processes takes longer than the work.
 FEWEST_FOR_A_POOL = 64
 
@@ -123,21 +124,28 @@ def run_all(
     Without `speeds`, each target gets every 10 km/h up to the MRSP in rear of it.
     """
     total = len(all_variants)
-    workers = workers if total >= FEWEST_FOR_A_POOL else 1
-    size = max(1, total if workers < 2 else math.ceil(total / (workers * 8)))
+    if workers < 2 or total < FEWEST_FOR_A_POOL:
+        return results_in_order(partial(_run, load(), speeds), all_variants, 1, progress)
+    size = min(math.ceil(total / (workers * 8)), _LARGEST_BATCH)
     batches = [all_variants[n : n + size] for n in range(0, total, size)]
-    work = partial(_run_batch, load, speeds)
+    work = _BatchWork(load, speeds)
     done = results_in_order(
         work, batches, workers, lambda n, _: progress(min(n * size, total), total)
     )
     return [run for batch in done for run in batch]
 
 
-def _run_batch(
-    load: Callable[[], BrakingCode], speeds: Sequence[float] | None, batch: Sequence[Variant]
-) -> list[CurvesRun]:
-    code = load()
-    return [_run(code, speeds, variant) for variant in batch]
+@dataclass
+class _BatchWork:
+    """Runs batches in a worker, which loads the code once. An edited spec takes seconds to load."""
+
+    load: Callable[[], BrakingCode]
+    speeds: Sequence[float] | None
+    code: BrakingCode | None = None
+
+    def __call__(self, batch: Sequence[Variant]) -> list[CurvesRun]:
+        self.code = self.code or self.load()
+        return [_run(self.code, self.speeds, variant) for variant in batch]
 
 
 def _run(code: BrakingCode, speeds: Sequence[float] | None, variant: Variant) -> CurvesRun:

@@ -10,9 +10,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from etcs.support.diagnostics import FilePlace, input_error
+from etcs.support.progress import progress_bar
 
 STANDARD_INPUT = "-"
 MOST_LINE = 2_000_000
+_LARGE_BYTES = 100_000
+_PROGRESS_EVERY = 1000
 
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
@@ -23,14 +26,21 @@ def shown(name: str) -> str:
 
 
 def lines(name: str) -> Iterator[tuple[int, str]]:
-    """Yield each line and its number. A byte that is no text becomes U+FFFD; long lines are cut."""
+    """Yield each line and its number. A byte that is no text becomes U+FFFD; long lines are cut.
+
+    A large file gets a progress bar, unless the results scroll past on the terminal.
+    """
     with ExitStack() as stack:
         raw = _opened(name, stack)
         buffered = raw if isinstance(raw, io.BufferedReader) else io.BufferedReader(raw)  # type: ignore[type-var]
         encoding = json.detect_encoding(buffered.peek(4)[:4])
         text = io.TextIOWrapper(buffered, encoding, errors="replace")
         stack.callback(text.detach)
+        size = 0 if name == STANDARD_INPUT or sys.stdout.isatty() else Path(name).stat().st_size
+        progress = stack.enter_context(progress_bar("Reading")) if size > _LARGE_BYTES else None
         for number, line in enumerate(iter(lambda: text.readline(MOST_LINE), ""), 1):
+            if progress and number % _PROGRESS_EVERY == 0:
+                progress(buffered.tell(), size)
             rest = line
             while len(rest) == MOST_LINE and not rest.endswith("\n"):
                 rest = text.readline(MOST_LINE)

@@ -113,10 +113,10 @@ def fits(printed, shown):
 
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
-    """Its `.venv` is this environment, and its `make test` is narrowed to one test."""
+    """Its `.venv` is this environment, and its task `test` is narrowed to one test."""
     for folder in ("editors", "examples", "spec", "model", "simulation", "tests"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("*.pyc"))
-    for file in ("Makefile", "pyproject.toml", "constraints.txt", "README.md"):
+    for file in ("tasks.py", "Makefile", "pyproject.toml", "constraints.txt", "README.md"):
         shutil.copy(ROOT / file, tmp_path)
     edit(tmp_path / "pyproject.toml", 'testpaths = ["tests"]', 'testpaths = ["tests/test_one.py"]')
     (tmp_path / "tests/test_one.py").write_text("def test_one(spec):\n    assert spec.sources\n")
@@ -150,7 +150,7 @@ def test_every_fence_is_part_of_a_block(page):
 def test_a_command_within_a_sentence_names_what_exists():
     text = "".join((ROOT / page).read_text("utf-8") for page in PAGES)
     root = typer.main.get_command(application())
-    targets = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text("utf-8"), re.MULTILINE)
+    targets = re.findall(r"\.PHONY: (.*)", (ROOT / "Makefile").read_text("utf-8"))[0].split()
     found = re.findall(r"`((?:etcs|make|python|pytest) [^`]+)`", text)
     assert found
     for line in found:

@@ -30,7 +30,7 @@ def command(
 
     outputs = context.with_resource(Outputs(force))
     outputs.claim(out, "diff.html", "diff.json")
-    with progress_bar("Proving both") as update:
+    with progress_bar("Proving both" if findings else "Comparing") as update:
         difference = diff(old, new, findings=findings, workers=cores(), progress=update)
     if out is not None:
         outputs.save(out, "diff", html=diff_page(difference), json=json_text(difference.as_json()))

@@ -1,12 +1,12 @@
 """The options and the output of `etcs init`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from etcs.cli.options import DEFAULT_SRS, Srs
+from etcs.support.diagnostics import shell_word
 
 
 def command(
@@ -17,4 +17,4 @@ def command(
     from etcs.spec.editing.copying import init
 
     print(f"copied {len(init(folder, srs))} files of {srs} to {folder}")
-    print(f"edit them, then: etcs prove --srs {shlex.quote(str(folder))}")
+    print(f"edit them, then: etcs prove --srs {shell_word(folder)}")

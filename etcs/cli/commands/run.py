@@ -19,6 +19,7 @@ from etcs.cli.options import (
 from etcs.support.diagnostics import InputError, input_error
 from etcs.support.outputs import Outputs
 from etcs.support.progress import progress_bar
+from etcs.support.text_files import utf8_lines
 
 
 def command(
@@ -86,6 +87,6 @@ def _serve(srs: str) -> int:
     from etcs.simulation.files.stdio import StdioSession
 
     session = StdioSession(standard_of(srs))
-    for answer in session.answers(sys.stdin.buffer if sys.stdin else ()):
+    for answer in session.answers(utf8_lines(sys.stdin.buffer) if sys.stdin else ()):
         print(answer, flush=True)
     return 2 if session.errors else int(bool(session.violations))
