@@ -74,9 +74,8 @@ class LogicVariable(Rule):
     parameters: Parameters
     type: Type
     default: Value
-    file: str = field(
-        default="", compare=False
-    )  # where it stands, even if an amendment replaced it
+    file: str = field(default="", compare=False)
+    """The file in which it stands, even if an amendment has replaced it."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -73,6 +73,7 @@ def check_variable(scope: Scope, declaration: Declaration) -> LogicVariable:
         parameters=symbol.parameters,
         type=symbol.type,
         default=default,
+        file=scope.chunk.source.name,
         **scope.about(about),
     )
 
