@@ -63,7 +63,7 @@ def utf8_lines(stream: Any) -> Iterator[bytes]:
     """Give each line of a binary stream as it arrives, in UTF-8 even if it came in UTF-16."""
     encoding = _encoding(stream.peek(4)[:4]) if hasattr(stream, "peek") else "utf-8"
     if encoding.startswith("utf-8"):
-        return iter(stream)
+        return (line for line in stream)
     return (line.encode() for line in io.TextIOWrapper(stream, encoding, errors="replace"))
 
 
