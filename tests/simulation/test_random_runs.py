@@ -159,6 +159,9 @@ def check(scenario):
     assert record.failures == []
     found = verdicts(scenario, record)
     assert "overrun" not in found.values()
+    passed = {target.position for target, verdict in found.items() if verdict == "excused"}
+    svls = {target.position for target in supervised_locations(record.line)}
+    assert passed & svls <= {each.svl for each in record.margins if each.margin < 0} <= svls
     assert scenario.get("driver") != "careful" or record.interventions == []
     if scenario["line"]["level"] == "L1":
         assert "FS" in record.modes
