@@ -79,12 +79,16 @@ class ReleaseSpeed:
         )
 
     def _starting(self, now: Moment, speed: float, aims: list[Aim]) -> Release:
-        """The first SBI that a train steady at this speed meets (3.13.9.4.6, 3.13.9.4.7)."""
+        """The first SBI that a train steady at this speed meets (3.13.9.4.6, 3.13.9.4.7).
+
+        A target of a higher speed is passed over. The usual formula would brake for it from that
+        speed (3.13.9.3.2.10), whereas that of 3.13.9.4.7 knows only the release speed.
+        """
         measured = now.V_est, now.V_ura, now.A_est  # A copy of `now` costs as much as a limit.
         now.V_est, now.V_ura, now.A_est = speed, self.route.train.f41(speed), 0.0
         try:
             first = self._start_for(self.eoa, now)
-            for aim in aims:
+            for aim in (aim for aim in aims if aim.speed <= speed + now.V_ura):
                 if (other := self._start_for(aim, now)).distance < first.distance:
                     first = other
         finally:

@@ -73,6 +73,20 @@ def test_a_train_leaves_an_on_sight_area_above_the_national_speed_with_no_brake(
     assert max(each.speed for each in record.samples if each.outputs.mode == "OS") > 50 / 3.6
 
 
+@pytest.mark.clause("3.13.9.4.6", "3.13.9.4.7")
+def test_a_speed_increase_in_the_overlap_does_not_move_the_start_of_release_speed_monitoring():
+    def start_of_rsm(*increase):
+        signals = [{"position_m": 50}, {"position_m": 700, "danger_point_m": 150}]
+        line = {"speed_profile_kmh": [[-500, 30], *increase], "signals": signals}
+        train = FREIGHT | {"brake_position": "freight_G", "length_m": 20}
+        steps = [{"drive": "careful", "at_m": 300}, {"at_m": 700, "until": {"monitoring": "RSM"}}]
+        record = etcs.run({"initial": {"mode": "SR"}, "train": train, "line": line, "steps": steps})
+        assert record.failures == []
+        return record.samples[-1].position
+
+    assert start_of_rsm([790, 100]) == pytest.approx(start_of_rsm(), abs=1)
+
+
 def hardest_change(samples):
     """In m/s², over two samples at least 0.5 s apart. A script starts at walking pace."""
     walking = 5 / 3.6 + 1e-6
