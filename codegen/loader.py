@@ -49,11 +49,11 @@ def load_module(package: ModuleType, name: str) -> ModuleType | None:
     return import_module(full_name) if find_spec(full_name) else None
 
 
-def codec_of(srs: "str | Path") -> ModuleType:
+def codec_of(srs: "str | Path | Spec") -> ModuleType:
     """The generated `codec` package of a spec, which must have telegram layouts."""
     if (codec := load_module(load_package(srs), "codec")) is None:
         hint = "use baseline 4.0.0 or an edit of it, which also reads every older system version"
-        raise input_error(srs, "no-layouts", "this spec has no telegram layouts", hint)
+        raise input_error(str(srs), "no-layouts", "this spec has no telegram layouts", hint)
     return codec
 
 

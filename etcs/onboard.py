@@ -1,6 +1,8 @@
 """The running on-board, to be stepped by a program of your own."""
 
+from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from etcs.codegen.loader import codec_of, committed_package, load_package
 from etcs.model.braking.train_data import BrakeInterfaces, Train
@@ -10,6 +12,9 @@ from etcs.model.interface.cycle import Action, Balise, Event, Inputs, Outputs, R
 from etcs.model.interface.setup import Equipment, Start
 from etcs.model.onboard.onboard import OnBoard
 from etcs.support.diagnostics import InputError
+
+if TYPE_CHECKING:
+    from etcs.spec.language.specification import Spec
 
 __all__ = [
     "Action",
@@ -30,7 +35,7 @@ __all__ = [
 ]
 
 
-def standard_of(srs: str | Path = "4.0.0") -> Standard:
+def standard_of(srs: "str | Path | Spec" = "4.0.0") -> Standard:
     """The generated code of 4.0.0, or of a folder with an edit of it, as `OnBoard` takes it.
 
     Raises `InputError` with everything that the on-board needs and the edit lacks.
@@ -40,7 +45,7 @@ def standard_of(srs: str | Path = "4.0.0") -> Standard:
     from etcs.codegen.python.contract import obstacles
     from etcs.spec.baselines import load
 
-    spec = load(srs)
+    spec = load(srs) if isinstance(srs, str | PathLike) else srs
     if spec.layouts is None:
         codec_of(srs)  # It says that the layouts are missing, which is shorter than listing each.
     if errors := obstacles(spec):

@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from etcs.spec.language.amendments.applying import load_amendment
-from etcs.spec.language.amendments.chain import is_amendment
+from etcs.spec.language.amendments.chain import Chain, is_amendment
 from etcs.spec.language.loader import load_files, load_folder
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import input_error
@@ -47,6 +47,22 @@ def load(srs: str | Path = DEFAULT) -> Spec:
 def load_amended(text: str, path: Path) -> Spec:
     """The checked specification that an amendment would give if its text stood at `path`."""
     return load_amendment(path, text, {name: BASELINES / name for name in baselines()})
+
+
+def amended_by(amendment: Spec | str | Path) -> str | Path:
+    """What an amendment amends. If it combines several others, that is their common base."""
+    spec = amendment if isinstance(amendment, Spec) else load(amendment)
+    if not spec.amendments:
+        hint = "name the two specs to compare, as in `etcs diff 3.6.0 4.0.0`"
+        name = spec.version if isinstance(amendment, Spec) else amendment
+        raise input_error(name, "no-spec", "this is no amendment, so it has no base", hint)
+    chain = Chain({name: BASELINES / name for name in baselines()})
+    chain.follow(spec.amendments[-1].path, spec.amendments[-1].text)
+    *others, top = chain.amendments
+    if others and chain.beneath[top] == {others[-1], *chain.beneath[others[-1]]}:
+        return chain.amendments[others[-1]].path
+    assert chain.base is not None
+    return chain.base.name if chain.base.parent == BASELINES else chain.base
 
 
 _load_baseline = cache(load_folder)

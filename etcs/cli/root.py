@@ -41,5 +41,6 @@ def build() -> typer.Typer:
     app.callback()(_root)
     for found in pkgutil.iter_modules(commands.__path__):
         module = importlib.import_module(f"{commands.__name__}.{found.name}")
-        app.command(found.name.rstrip("_"))(module.command)
+        parser = getattr(module, "Parser", None)  # for options that typer cannot parse
+        app.command(found.name.rstrip("_"), cls=parser)(module.command)
     return app

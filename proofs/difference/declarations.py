@@ -179,7 +179,25 @@ def _changed(pair: SpecPair, old: Definition, new: Definition) -> Iterator[RuleC
     meaning = compare_expressions(pair, old.body, new.body, borrowed, parameters)
     if not meaning.same:
         told = {} if new.kind == "constant" else meaning.told
-        yield change_of(new.kind, new.name, old, new, **_amounts(pair, old, new), **told)
+        told |= _amounts(pair, old, new) | {"details": {"read_by": _readers(pair.new, new.name)}}
+        yield change_of(new.kind, new.name, old, new, **told)
+
+
+def _readers(spec: Spec, name: str) -> list[str]:
+    """The definitions, tables, conditions and steps whose own text uses a definition."""
+    rules = {rule: analysis.bodies(spec, rule) for rule in (*spec.definitions, *spec.tables)}
+    for machine in spec.machines.values():
+        for label, condition in machine.conditions.items():
+            told = f"[{label}] of {machine.name}" if condition.numbered else machine.name
+            rules.setdefault(told, []).append(condition.body)
+    for step in spec.steps.values():
+        parts = (analysis.assignment_expressions(each) for each in step.assignments)
+        rules.setdefault(step.name, []).extend(body for part in parts for body in part)
+    return [
+        rule
+        for rule, bodies in rules.items()
+        if any(isinstance(p, Use) and p.name == name for body in bodies for p in walk(body))
+    ]
 
 
 def _amounts(pair: SpecPair, old: Definition | None, new: Definition | None) -> dict[str, str]:

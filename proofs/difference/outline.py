@@ -4,10 +4,16 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from etcs.proofs.difference.comparison import Difference, FindingChange
-from etcs.proofs.difference.results import ChangeKind, Divergence, Example, RuleChange, value_text
-from etcs.proofs.results import Verdict
-from etcs.spec.language.specification import Spec
+from etcs.proofs.difference.comparison import Difference
+from etcs.proofs.difference.findings import CheckFate, Fate, FindingOutcome, Status
+from etcs.proofs.difference.results import (
+    ChangeKind,
+    Divergence,
+    Example,
+    Relation,
+    RuleChange,
+    value_text,
+)
 from etcs.spec.language.tree import Value
 
 K = TypeVar("K", bound=Hashable)
@@ -33,6 +39,28 @@ _TITLES = {
 }
 # Where only the name says anything, those added or removed are listed together.
 _LISTED = ("signal", "claim", "formula")
+_MOST_OF_A_KIND = 4
+_STATUSES = {
+    Status.CLOSES: "Findings that close",
+    Status.SHRINKS: "Findings that shrink, but do not close",
+    Status.APPEARS: "Findings that appear",
+    Status.GROWS: "Findings that grow",
+    Status.UNDECIDED: "Findings that z3 could not decide on some side",
+    Status.UNCHECKED: "Findings that are not checked as before, and so not shown to close",
+    Status.UNRECORDED: "Findings that stay, but lose their record",
+}
+LIMITS_METHOD = (
+    "The example trains approach one EOA on level track. Every speed from standstill to the train's"
+    " top speed is tried, in steps of 0.01 km/h. Another train or track may move further."
+)
+RELATIONS = {
+    Relation.STRONGER: "holds in fewer situations than before",
+    Relation.WEAKER: "holds in more situations than before",
+    Relation.NEITHER: "holds in some new situations, and has ceased to hold in some old ones",
+    Relation.DIFFERENT: "gives another value",
+    Relation.EQUIVALENT: "means the same",
+    Relation.UNKNOWN: "is written differently, and z3 could not tell whether it means the same",
+}
 
 
 def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
@@ -115,12 +143,25 @@ def ways(difference: Difference) -> dict[str, list[Divergence]]:
 
 def values_text(values: Mapping[str, Value]) -> str:
     """Signal values, briefly: `standstill, not desk_open, level = L1`."""
-    parts = (
-        f"{'not ' * (not value)}{key}"
-        if isinstance(value, bool)
-        else f"{key} = {value_text(value)}"
-        for key, value in values.items()
-    )
+    return ", ".join(_value_text(*item) for item in values.items())
+
+
+def _value_text(key: str, value: Value) -> str:
+    if isinstance(value, bool):
+        return key if value else f"not {key}"
+    return f"{key} = {value_text(value)}"
+
+
+def deciding_text(example: Example | Divergence) -> str:
+    """The signals that decide an example. Many of one name at their default are told as one."""
+    values, moved = example.deciding or {}, example.inputs or {}
+    usual = grouped((key for key in values if key not in moved), lambda key: key.partition("(")[0])
+    many = {name: keys for name, keys in usual.items() if len(keys) > _MOST_OF_A_KIND}
+    hidden = {key for keys in many.values() for key in keys}
+    parts = [_value_text(key, value) for key, value in values.items() if key not in hidden]
+    for name in many:
+        other = "other " * any(key.startswith(f"{name}(") for key in values.keys() - hidden)
+        parts.append(f"every {other}{name}(...) at its default")
     return ", ".join(parts) or "every signal at its default"
 
 
@@ -133,36 +174,60 @@ def outcomes_text(example: Example) -> tuple[str, str]:
     return text(example.old), text(example.new)
 
 
-def finding_groups(spec: Spec, changes: Iterable[FindingChange]) -> list[tuple[str, list[str]]]:
-    """Each known finding or unreviewed check, with what the other side says of it.
+def findings(difference: Difference) -> dict[str, list[FindingOutcome]]:
+    """The findings to which something happens, under their headings."""
+    outcomes = difference.findings.outcomes if difference.findings else ()
+    by_status = grouped(outcomes, lambda outcome: outcome.status)
+    return {title: by_status[status] for status, title in _STATUSES.items() if status in by_status}
 
-    Those whose verdict has changed come before those that the other side does not check.
-    """
-    changes = sorted(changes, key=lambda change: change.other is None)
 
-    def title(change: FindingChange) -> str:
-        check = change.check
-        if known := spec.known.get(check.known):
-            return f"{known.description or known.name} (known, {known.severity})"
-        return f"{check.title} ({check.verdict}, not reviewed)"
+def finding_title(outcome: FindingOutcome) -> str:
+    """A finding's title, and whether a record covers it."""
+    known = f"{outcome.name}, {outcome.severity}" if outcome.severity else "not reviewed"
+    return f"{outcome.title} ({known})"
 
-    def other(verdict: Verdict | None) -> str:
-        return f"{verdict} on the other side" if verdict else "no such check on the other side"
 
-    return [
-        (
-            name if any(by) else f"{name}; not checked on the other side",
-            [f"{', '.join(c.check.name for c in group)}: {other(v)}" for v, group in by.items()],
-        )
-        for name, found in grouped(changes, title).items()
-        for by in [grouped(found, lambda change: change.other)]
+def finding_lines(outcome: FindingOutcome) -> list[str]:
+    """The checks of a finding, by what becomes of them."""
+    lines = [
+        f"{told}: {', '.join(each.check.name for each in checks)}"
+        for told, checks in grouped(outcome.checks, _fate_text).items()
     ]
+    stale = "its record matches nothing now, and fails `etcs prove` until it is removed"
+    return lines + [stale] * outcome.stale
+
+
+def _fate_text(each: CheckFate) -> str:
+    old, new = (str(check.verdict) if check else "no such check" for check in (each.old, each.new))
+    if each.fate is Fate.STILL_REFUTED:
+        return "still refuted" + ", and no record covers it now" * each.unrecorded
+    if each.fate is Fate.UNCHECKED and each.new:
+        return f"{old} => {new}, but the claim itself is another"
+    if each.fate is Fate.CLOSED and not each.new:
+        return f"{old} => the tie is gone"
+    if each.fate is Fate.CLOSED and each.check.assumptions:
+        return f"{old} => holds if we assume {', '.join(each.check.assumptions)}"
+    return f"{old} => {new}"
+
+
+def run_text(run: Mapping[str, Any], side: str) -> str:
+    """How a scenario ends on one side."""
+    result = run[side]
+    if result["refused"]:
+        return f"cannot be run: {result['refused']}"
+    return f"{'passes' if result['ok'] else 'fails'}; modes {' '.join(result['modes'])}"
+
+
+def moment_text(first: Mapping[str, Any]) -> str:
+    """When two runs first differ, and in what."""
+    what = "an event" if first["what"] == "event" else first["what"]
+    return f"first at {first['time_s']:.1f} s and {first['position_m']:.0f} m, in {what}"
 
 
 def largest_shifts(difference: Difference) -> list[dict[str, Any]]:
     """For each train and limit, the speed at which it moves most."""
     groups = grouped(difference.limits, lambda row: (row["train"], row["limit"]))
-    return [max(rows, key=lambda row: abs(shift(row) or 0)) for rows in groups.values()]
+    return [next((row for row in rows if row.get("largest")), rows[0]) for rows in groups.values()]
 
 
 def shift(row: Mapping[str, Any]) -> float | None:
@@ -178,10 +243,22 @@ def metres(value: float | None, sign: str = "") -> str:
     return "none" if value is None else f"{value:{sign}.2f}"
 
 
+def counted(count: int, noun: str) -> str:
+    """A number with its noun, such as `2 changes`."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def runs_verdict(difference: Difference) -> str:
+    """How many of the scenarios go differently."""
+    count = sum(run["differs"] for run in difference.runs)
+    verb = "goes" if count == 1 else "go"
+    return f"{count} of {counted(len(difference.runs), 'run')} {verb} differently"
+
+
 def verdict(difference: Difference) -> str:
     """The sentence that sums up a difference."""
     count = len(difference.changes)
-    changes = f"{count} change{'s' * (count != 1)}"
+    changes = counted(count, "change")
     if difference.differs:
         return f"Behaviour differs: {changes}."
     return f"Behaviour is the same: {changes} of form only." if count else "Behaviour is the same."

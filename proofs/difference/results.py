@@ -65,6 +65,7 @@ class RuleChange:
     name: str
     owner: str = ""
     description: str = ""
+    clauses: tuple[str, ...] = ()
     old: str = ""
     new: str = ""
     behaviour: bool = True
@@ -87,6 +88,7 @@ class RuleChange:
             "owner": self.owner or None,
             **self.details,
             "description": self.description,
+            "clauses": list(self.clauses),
             "old": self.old or None,
             "new": self.new or None,
             "behaviour": self.behaviour,
@@ -112,6 +114,7 @@ def change_of(
         if new
         else ChangeKind.REMOVED,
         "description": rule.description,
+        "clauses": rule.clauses,
         "old_source": old and old.excerpt,
         "new_source": new and new.excerpt,
     }

@@ -142,8 +142,15 @@ class _TablePair:
                     now,
                     owner=self.new.name,
                     behaviour=meaning is not None and mark in used,
+                    details={"used_by": self._marked(mark)},
                     **(meaning.told if meaning else {}),
                 )
+
+    def _marked(self, mark: str) -> list[list[str]]:
+        """The cells that carry a mark on either side."""
+        entries = (entry for table in (self.new, self.old) for entry in table.entries.items())
+        keys = dict.fromkeys(key for key, (_, cell) in entries if mark in cell.marks)
+        return [list(key) for key in keys]
 
     def _exception(self, was: TableException, now: TableException) -> Comparison:
         if was.result != now.result:

@@ -1,8 +1,10 @@
 """Each sort of edit to a small spec, and what the comparison makes of it."""
 
+import gc
 import itertools
 
 import pytest
+import z3
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -174,6 +176,43 @@ def test_relation_of_a_condition(body, relation):
     assert len(change.examples) == 1 + (relation == "neither")
 
 
+def test_an_example_shows_the_signals_that_decide_it_at_their_defaults_too():
+    (change,) = changes("push and key", "push and key and (jam and level == high)")
+    (example,) = change.examples
+    assert example.inputs == {"push": True, "key": True}
+    assert example.deciding == {"push": True, "key": True, "jam": False}
+
+
+def test_a_formula_shows_a_default_only_if_the_gap_depends_on_it():
+    (change,) = changes("2 * reach", "if jam then 2 * reach else 2 * reach + 1 m")
+    assert change.examples[0].deciding == {"jam": False}
+
+
+def test_what_uses_an_exception_or_a_constant_is_named():
+    constant, exception = sorted(
+        changes("4 s", "5 s", "no if jam", "no if push"), key=lambda change: change.subject
+    )
+    assert exception.details["used_by"] == [["ajar", "high"]]
+    assert constant.details["read_by"] == ["reach"]
+
+
+def test_examples_do_not_depend_on_the_terms_that_z3_has_seen_or_freed():
+    edits = (
+        *("    jam\n", "    jam or key != push or level == high\n"),
+        *("2 * reach", "if V > 700 m/s and (jam or key) then reach else 2 * reach"),
+    )
+    results = []
+    for seed in range(4):
+        names = [f"${name}" for name in ("push", "key", "jam", "level=low", "level=high")]
+        litter = [z3.Bool(name) for name in names[seed:] + names[:seed]]
+        litter += [z3.FreshBool() for _ in range(200 * seed)][::3]
+        results.append(compare(edited(), edited(*edits)))
+        del litter
+        gc.collect()
+    assert all(change.examples for change in results[0][0])
+    assert results == results[:1] * 4
+
+
 def test_a_condition_that_drops_a_member_is_stronger_but_no_shared_input_shows_it():
     three = edited("low, high }", "low, high, top }")
     found, ways = compare(three, edited("level != low", "level == high"))
@@ -293,4 +332,14 @@ def test_verdicts_agree_with_trying_every_input(first, second):
     assert [change.relation for change in found] == ([] if old == new else [relation])
     assert bool(ways) == any(goes(specs[0], v) != goes(specs[1], v) for v in VALUATIONS)
     for way in ways:
-        assert [goes(spec, way.inputs) for spec in specs] == [way.old.to, way.new.to]
+        for values in way.inputs, way.deciding:
+            assert [goes(spec, values) for spec in specs] == [way.old.to, way.new.to]
+    for example in (example for change in found for example in change.examples):
+
+        def settled(values):
+            fitting = (i for i, v in enumerate(VALUATIONS) if values.items() <= v.items())
+            return len({(i in old, i in new) for i in fitting}) == 1
+
+        assert settled(example.deciding)
+        for key in example.deciding.keys() - example.inputs.keys():
+            assert not settled({k: v for k, v in example.deciding.items() if k != key})
