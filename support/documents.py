@@ -11,7 +11,14 @@ from typing import Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from etcs.support.diagnostics import Diagnostic, FilePlace, InputError, input_error, suggestion
+from etcs.support.diagnostics import (
+    MOST_SHOWN,
+    Diagnostic,
+    FilePlace,
+    InputError,
+    input_error,
+    suggestion,
+)
 from etcs.support.text_files import is_json, parse_data, read_text
 
 FORMAT = 1
@@ -87,7 +94,7 @@ class Document:
         """The keys within the tables that only describe the file, with their values."""
         for key, value in self.data.items():
             if _DESCRIBING.fullmatch(str(key)):
-                yield from _keys_within((key,), value)
+                yield from keys_within((key,), value)
 
     def unread_keys(self, model: type[BaseModel]) -> list[str]:
         """Warn of each key that `validated` leaves out, but that seems meant to have an effect."""
@@ -96,12 +103,10 @@ class Document:
         if unread := [key for key in unread if self.data[key] is not None]:
             listed = ", ".join(f"`{key:.60}`" for key in unread)
             found.append(self.warning((unread[0],), f"nothing reads {listed}"))
-        for path, _ in self._described():
-            if path[-1] in _all_keys(model) or path[-1] in self.OWN_KEYS:
-                message = (
-                    f"{self.key_name(path)} has no effect: `{path[0]}` only describes the file"
-                )
-                found.append(self.warning(path, message))
+        known = {*_all_keys(model), *self.OWN_KEYS}
+        for path in [path for path, _ in self._described() if path[-1] in known][:MOST_SHOWN]:
+            message = f"{self.key_name(path)} has no effect: `{path[0]}` only describes the file"
+            found.append(self.warning(path, message))
         return found
 
     def warning(self, path: KeyPath, message: str) -> str:
@@ -171,7 +176,8 @@ def _is_list_of_tables(value: object) -> bool:
     return isinstance(value, list) and any(isinstance(each, dict) for each in value)
 
 
-def _keys_within(path: KeyPath, value: object) -> Iterator[tuple[KeyPath, Any]]:
+def keys_within(path: KeyPath, value: object) -> Iterator[tuple[KeyPath, Any]]:
+    """List every key within a value, however deep, with its path and its own value."""
     pending = [(path, value)]
     for at, held in pending:
         if isinstance(held, dict):

@@ -92,13 +92,14 @@ def parse_data(name: str, text: str, parse_float: Callable[[str], Any] = float) 
     language = "JSON" if is_json(name, text) else "TOML"
     try:
         if language == "JSON":
-            return json.loads(text, object_pairs_hook=_unique, parse_float=parse_float)
+            return json.loads(text, object_pairs_hook=unique_keys, parse_float=parse_float)
         return tomllib.loads(text, parse_float=parse_float)
     except (ValueError, RecursionError) as error:
         raise _syntax_error(name, text, language, error) from None
 
 
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Build a JSON object. A key that is given twice raises ValueError."""
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:

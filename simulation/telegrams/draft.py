@@ -31,6 +31,7 @@ class TelegramDraft:
     shaped: bool = False
     size: int | None = None
     prefer: tuple[int, int] | None = None
+    warnings: list[str] = field(default_factory=list)
 
 
 def whole(value: object, what: str) -> int:
@@ -47,7 +48,7 @@ def unknown_key(key: str, known: Iterable[str]) -> DraftError:
 
 def check_keys(document: Mapping[str, object], keys: Iterable[str], ignored: Iterable[str]) -> None:
     """Refuse a document of another format, or with a key that is neither known nor ignored."""
-    if (found := document.get("format", FORMAT)) != FORMAT:
+    if (found := document.get("format", FORMAT)) != FORMAT or found is True:
         raise DraftError(
             f"unknown format {found!r}", f"this release reads format {FORMAT}", "format"
         )

@@ -16,9 +16,15 @@ from etcs.simulation.telegrams.draft import DraftError, TelegramDraft
 from etcs.simulation.telegrams.from_json import from_json
 from etcs.simulation.telegrams.from_toml import from_toml
 from etcs.simulation.telegrams.input_lines import MOST_LINE, lines, shown
-from etcs.simulation.telegrams.json_output import field_json, kind_of
+from etcs.simulation.telegrams.json_output import kind_of
+from etcs.simulation.telegrams.unused_keys import (
+    beside_user_data,
+    described_keys,
+    json_keys,
+    other_user_data,
+)
 from etcs.support.diagnostics import Diagnostic, FilePlace, InputError, input_error
-from etcs.support.text_files import parse_data
+from etcs.support.text_files import parse_data, unique_keys
 
 
 class Encoded(NamedTuple):
@@ -66,7 +72,8 @@ class Encoding:
             documents = list(_json_objects(text))
         except (ValueError, RecursionError) as error:
             place = replace(place, line=place.line + getattr(error, "lineno", 1) - 1)
-            cause = getattr(error, "msg", "a number or the nesting is too large")
+            twice = str(error)[:100] if str(error).endswith("is given twice") else ""
+            cause = getattr(error, "msg", twice or "a number or the nesting is too large")
             yield input_error(place, "syntax", f"this is not JSON: {cause}")
             return
         for offset, document in documents:
@@ -75,6 +82,7 @@ class Encoding:
                 if not isinstance(document, dict):
                     raise DraftError("expected an object with `header` and `packets`")
                 draft = from_json(self.language, document, self.version)
+                draft.warnings += described_keys(document)
                 yield self._encoded(at, draft, document)
             except DraftError as error:
                 yield input_error(at, "telegram", error.message, error.hint)
@@ -85,6 +93,7 @@ class Encoding:
         document = parse_data(name, text, Decimal)
         try:
             draft = from_toml(self.language, document, self.version, self.allow_spare)
+            draft.warnings += described_keys(document)
             return self._encoded(FilePlace(name), draft, {})
         except DraftError as error:
             raise _located(name, text, error) from None
@@ -92,22 +101,27 @@ class Encoding:
             raise placed(error, FilePlace(name)) from None
 
     def _encoded(self, place: FilePlace, draft: TelegramDraft, given: dict[str, Any]) -> Encoded:
-        content, warnings = draft.content, list[str]()
+        content, warnings = draft.content, list(draft.warnings)
         kind: Kind
         shaped = self.long or (draft.shaped if self.shaped is None else self.shaped)
         if isinstance(content, Packet):
             bits = self.codec.encode_packet(content, draft.version, allow_spare=self.allow_spare)
+            alone = self.codec.read(bits, kind_of(content.LAYOUT), version=draft.version)
+            warnings += json_keys(given, alone)
             bits, kind = bits + draft.fill, "packet"
         elif isinstance(content, Telegram):
             bits = self.codec.encode(content, allow_spare=self.allow_spare)
             kind = kind_of(content.header.LAYOUT)
-            warnings = self._read_back(bits, kind, draft.version, given)
+            warnings += self._read_back(bits, kind, draft.version, given)
         else:
             bits, kind = content, "balise"
+            warnings += beside_user_data(given, self.codec.read(bits, kind, shaped=False))
         if shaped and kind != "balise":
             raise DraftError("only a balise telegram is shaped")
         if draft.size and kind == "balise":
             bits = self._as_it_came(bits, draft.size)
+        if not isinstance(content, Bits):
+            warnings += other_user_data(given, bits)
         if shaped:
             bits = self.codec.shape(bits, long=self.long, prefer=draft.prefer)
         return Encoded(place, bits, warnings)
@@ -119,23 +133,12 @@ class Encoding:
         return bits.resized(form.user_bits, 1) if form and fits else bits
 
     def _read_back(self, bits: Bits, kind: Kind, version: str, given: dict[str, Any]) -> list[str]:
-        """The warnings about the bits, and about fields whose `raw` and meaning disagree."""
+        """The warnings about the bits, and about keys of a JSON object that they do not follow."""
         reading = self.codec.read(bits, kind, version=version, shaped=False)
-        warnings = list(map(str, self.codec.warnings(reading)))
-        parts = [given.get("header"), *given.get("packets", ())]
-        for section, part in zip(reading.sections(), parts, strict=False):
-            listed = part.get("fields") if isinstance(part, dict) else part
-            for field, old in zip(section.fields, listed or (), strict=False):
-                if isinstance(old, dict) and _contradicts(old, field_json(field)):
-                    message = f"`raw` counts, and means {field.meaning.text or field.raw}"
-                    warnings.append(f"bit {field.offset}, {field.name}: {message}")
-        return warnings
-
-
-def _contradicts(old: dict[str, Any], new: dict[str, Any]) -> bool:
-    """Whether a field kept its raw value, but its meaning or value says something else."""
-    same = (old["name"], old.get("raw")) == (new["name"], new["raw"])
-    return same and any(old[key] != new.get(key) for key in ("value", "meaning") if key in old)
+        return [
+            *map(str, self.codec.warnings(reading)),
+            *(json_keys(given, reading) if given else ()),
+        ]
 
 
 def placed(error: InputError, place: FilePlace) -> InputError:
@@ -160,7 +163,7 @@ def _whole(name: str, numbered: Iterator[tuple[int, str]]) -> str:
 
 def _json_objects(text: str) -> Iterator[tuple[int, object]]:
     """The objects of a text, alone, in a row or in a list, each with the line that it starts on."""
-    decoder, position = json.JSONDecoder(), 0
+    decoder, position = json.JSONDecoder(object_pairs_hook=unique_keys), 0
     while start := re.compile(r"\S").search(text, position):
         found, position = decoder.raw_decode(text, start.start())
         line = text.count("\n", 0, start.start())

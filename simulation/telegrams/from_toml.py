@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -32,6 +32,7 @@ _USUAL = {"Q_UPDOWN": 1, "N_PIG": 0, "N_TOTAL": 0, "M_DUP": 0, "M_MCOUNT": 255, 
 class _TomlBuilder:
     dialect: Dialect
     allow_spare: bool
+    warnings: list[str] = field(default_factory=list)
 
     def unit(self, kind: type[U], table: Table, usual: Mapping[str, int]) -> U:
         """With no Q_SCALE given, it is the one nearest to a metre that fits every distance."""
@@ -96,6 +97,9 @@ class _TomlBuilder:
         if not (self.allow_spare or variable.allows(raw)):
             message = f"{raw} is a spare value of {slot.name} ({variable.clause})"
             raise DraftError(message, "--allow-spare writes it all the same")
+        meant = variable.meaning(raw).text if type(given) is int else ""
+        if meant.startswith("level ") and meant != f"level {given}":
+            self.warnings.append(f'{slot.name} = {given} is the code of "{meant}": write that')
         return raw
 
     def _elements(self, slot: Slot, given: object, seen: Table) -> list[Any]:
@@ -193,4 +197,5 @@ def from_toml(
         except DraftError as error:
             error.packet = index
             raise
-    return TelegramDraft(Telegram(header, tuple(packets), name), name, shaped=shaped)
+    telegram, warnings = Telegram(header, tuple(packets), name), dict.fromkeys(builder.warnings)
+    return TelegramDraft(telegram, name, shaped=shaped, warnings=list(warnings))

@@ -82,7 +82,7 @@ def report_json(decoded: DecodedLine) -> Json:
     """Return the whole object for one telegram."""
     found: Json = {"line": decoded.line} if decoded.line else {}
     found["format"] = FORMAT
-    found |= _reading_json(decoded.reading) if decoded.reading else {"header": [], "packets": []}
+    found |= reading_json(decoded.reading) if decoded.reading else {"header": [], "packets": []}
     found |= {"errors": decoded.errors, "warnings": list(map(asdict, decoded.warnings))}
     parts = [found] * bool(found["header"]) + found["packets"]
     for part, note in zip(parts, decoded.notes, strict=False):
@@ -90,7 +90,8 @@ def report_json(decoded: DecodedLine) -> Json:
     return found | {"assumed": decoded.assumed} if decoded.assumed else found
 
 
-def _reading_json(reading: Reading) -> Json:
+def reading_json(reading: Reading) -> Json:
+    """Return the keys that say what the bits hold."""
     sections = list(reading.sections())
     first = sections[0] if sections else DecodedSection(None, None, [])
     alone = bool(first.fields) and first.fields[0].name == "NID_PACKET"
