@@ -32,6 +32,8 @@ _DESCRIBING = re.compile(
 )
 # Keys that reference data carries. They are allowed, but they look as if they did something.
 _UNREAD = re.compile(r"baseline|expected\w*|tolerance\w*")
+# Locating a key takes time in proportion to the file.
+_MOST_LOCATED = 100
 _MARK = "--at--"
 _JSON_KEY = re.compile(r'(?<=")[\w$]+(?="\s*:)')
 _TOML_KEY = re.compile(r"""(?<![\w\\])\w+(?=["']?[ \t]*=)""")
@@ -119,8 +121,12 @@ class Document:
         try:
             return model.model_validate(data, context=context)
         except ValidationError as error:
-            found = {_key_path(e["loc"]): e for e in reversed(error.errors())}
-            raise InputError(self._explained(model, at, *each) for each in found.items()) from None
+            errors = error.errors(include_url=False)
+        first = {_key_path(e["loc"]): e for e in reversed(errors[:_MOST_LOCATED])}
+        found = [self._explained(model, at, *each) for each in first.items()]
+        if len(errors) > _MOST_LOCATED:
+            found.append(self.diagnostic(at, f"there are {len(errors):,} mistakes in all"))
+        raise InputError(found)
 
     def named_file(self, key: str, path: Path) -> Path:
         """Return the path of the file that a key names, or raise an error if there is none."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 from pydantic import BaseModel
 
@@ -29,7 +29,7 @@ class BrakingDocument(documents.Document):
     CODE = "braking"
     HOLDS = "`train` and `track`"
     CLAUSES = schema.CLAUSES
-    OWN_KEYS = ("baseline",)
+    OWN_KEYS: ClassVar[tuple[str, ...]] = ("baseline",)
 
     def with_train(self, reference: str, folder: Path = Path()) -> Self:
         """The same case with an example train, or with the train of another file."""

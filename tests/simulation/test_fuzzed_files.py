@@ -94,3 +94,10 @@ def test_telegram_files(cli, tmp_path, rounds):
             "".join(each.warnings).encode()
 
     assert min(outcomes(rounds, tmp_path / "input", text_for, read).values()) > rounds / 20
+
+
+def test_of_very_many_mistakes_only_the_first_are_located(tmp_path):
+    (tmp_path / "case").write_text(json.dumps({f"key{n}": 1 for n in range(3000)}), "utf-8")
+    with pytest.raises(InputError, match="there are 3,002 mistakes in all") as raised:
+        BrakingDocument.read(tmp_path / "case").case()
+    assert len(raised.value.diagnostics) == 101
