@@ -76,6 +76,8 @@ def refuse_special(path: Path) -> None:
     if not (folder := next((each for each in path.parents if each.exists()), Path())).is_dir():
         cause = "a file stands where a folder must be"
         raise input_error(folder, "unwritable", f"cannot write into it: {cause}")
+    if not os.access(folder, os.W_OK):
+        raise input_error(folder, "unwritable", "cannot write into it: it is read-only")
 
 
 def unwritable(path: Path, error: OSError) -> InputError:

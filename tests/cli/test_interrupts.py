@@ -51,7 +51,8 @@ def test_a_cancelled_run_leaves_no_worker_and_no_earlier_verdict(cli, tmp_path):
         assert len(family(process.pid)) == 3
         status, errors, _ = interrupt(process, signal.SIGTERM)
     said = "no new result replaces o/results.json, o/results.xml, so `.stale` is added to each name"
-    assert (status, errors) == (143, f"note: {said}\n")
+    kept = "kept from an earlier run, and not part of these results: o/start-of-mission.html"
+    assert (status, errors) == (143, f"note: {kept}\nnote: {said}\n")
     assert not [*tmp_path.glob("o/*.tmp"), *tmp_path.glob("o/*.xml")]
     for record in tmp_path.glob("o/*.jsonl"):
         assert all(json.loads(line) for line in record.read_text("utf-8").splitlines())

@@ -158,6 +158,9 @@ def test_the_refusal_comes_before_the_work(cli, monkeypatch):
     monkeypatch.setattr("etcs.proving.prove", lambda *_, **__: pytest.fail("it began to prove"))
     Path("mine.xml").write_text("<mine/>")
     assert cli("prove", "--junit", "mine.xml").status == 2
+    monkeypatch.setattr("os.access", lambda path, _: Path(path) != Path())
+    said = ".: error: cannot write into it: it is read-only [unwritable]\n"
+    assert cli("prove") == (2, "", said)
 
 
 def test_an_empty_file_as_from_mktemp_is_replaced(cli):
