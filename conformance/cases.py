@@ -51,6 +51,8 @@ class Case:
     holding: tuple[str, ...] = ()
     about: str = ""
     unusual: Mapping[str, Value] = field(default_factory=dict)
+    requirements: tuple[str, ...] = ()
+    """The project's own requirement identifiers of the rules that the case is about."""
 
     @property
     def table(self) -> str:

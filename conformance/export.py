@@ -16,7 +16,8 @@ def record(number: int, case: Case) -> dict[str, Any]:
     """One exported case: its request, which can be sent as it is, and what is expected of it."""
     told = {"name": case.name, "clause": case.clause, "kind": case.kind, "purpose": case.purpose}
     expected = {"expected": list(case.expected), "tolerance": case.tolerance}
-    return {"id": number, **case.request, "format": FORMAT, **told, **expected}
+    own = {"requirements": list(case.requirements)} if case.requirements else {}
+    return {"id": number, **case.request, "format": FORMAT, **told, **own, **expected}
 
 
 def suite_jsonl(suite: Suite) -> str:
@@ -26,16 +27,18 @@ def suite_jsonl(suite: Suite) -> str:
 
 def suite_csv(suite: Suite) -> str:
     """The suite as CSV, with a row for each case and an empty `answer` for a test rig to fill."""
+    has_own = any(case.requirements for case in suite.cases)
     rows = tuple(
         (
             *(str(number), case.name, case.clause, case.kind, case.purpose),
             json.dumps(case.request),
             " or ".join(e if isinstance(e, str) else json.dumps(e) for e in case.expected),
             *(str(case.tolerance or ""), "", str(FORMAT)),
+            *[" ".join(case.requirements)] * has_own,
         )
         for number, case in enumerate(suite.cases, 1)
     )
-    return as_csv(Sheet("", (*_COLUMNS, "format"), rows))
+    return as_csv(Sheet("", (*_COLUMNS, "format", *["requirements"] * has_own), rows))
 
 
 def kinds_by_table(suite: Suite) -> dict[str, Counter[str]]:

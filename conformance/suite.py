@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from etcs.conformance.cases import Case
 from etcs.conformance.derivation.formulas import FormulaCases
@@ -12,9 +12,10 @@ from etcs.conformance.derivation.ordered_search import UndecidedError
 from etcs.conformance.derivation.sequences import Sequences
 from etcs.conformance.derivation.tables import TableCases
 from etcs.proofs.encoder import UnsupportedError
+from etcs.spec.language.identifiers import identifiers_behind, may_cite_identifiers
 from etcs.spec.language.specification import Spec
 from etcs.spec.language.testable import TARGET_LIMITS, Testable, testable_rules
-from etcs.spec.language.tree import Machine, Table
+from etcs.spec.language.tree import Machine, Rule, Table
 from etcs.support.diagnostics import FilePlace, input_error, suggestion
 from etcs.support.progress import Progress, unshown
 
@@ -92,7 +93,28 @@ def derive(
     if not cases:
         hint = "sequences are for the main machine, and `--inputs conditions` needs numbered ones"
         raise input_error(spec.standard, "no-cases", "there is no case to run", hint)
+    if may_cite_identifiers(spec):
+        named = {rule.name: rule for _, rule in rules}
+        cases = [
+            replace(case, requirements=identifiers_behind(spec, _at_work(named[case.rule], case)))
+            for case in cases
+        ]
     return Suite(spec, tuple(cases), tuple(gaps))
+
+
+def _at_work(rule: Testable, case: Case) -> list[Rule]:
+    """The rule of a case, the parts of it that the case was made for, and those that decide it."""
+    if isinstance(rule, Machine):
+        taken = [
+            t
+            for t in rule.exits[case.place[0]]
+            if t.target in case.expected and not set(t.conditions).isdisjoint(case.holding)
+        ]
+        labels = [case.about, *(c for t in taken for c in t.conditions if c in case.holding)]
+        return [rule, *taken, *(rule.conditions[c] for c in labels if c in rule.conditions)]
+    if isinstance(rule, Table) and case.about in rule.exceptions:
+        return [rule, rule.exceptions[case.about]]
+    return [rule]
 
 
 def _machine(source: MachineCases, kinds: Sequence[str], gaps: list[str]) -> list[Case]:

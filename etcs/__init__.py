@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from etcs.proofs.report import Report
     from etcs.proofs.results import Check, Verdict
     from etcs.proving import prove, write_report
+    from etcs.requirements import trace_requirements
     from etcs.running import lint, run
     from etcs.simulation.record import Record
     from etcs.spec.baselines import load
@@ -40,6 +41,7 @@ __all__ = [
     "run",
     "table",
     "trace",
+    "trace_requirements",
     "write_report",
 ]
 
@@ -61,6 +63,7 @@ _HOMES = {
     "run": "running",
     "table": "spec.editing.sheets",
     "trace": "conformance.tracing",
+    "trace_requirements": "requirements",
     "write_report": "proving",
 }
 

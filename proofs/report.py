@@ -9,6 +9,7 @@ import z3
 
 from etcs.proofs import braking, composed, machine, tables
 from etcs.proofs.evidence import Obligation
+from etcs.proofs.identifiers import with_identifiers
 from etcs.proofs.jobs import Job, Result, run_jobs
 from etcs.proofs.results import Check, Verdict
 from etcs.spec.language.specification import Spec
@@ -127,7 +128,7 @@ def prove(
         for check in results[index][0]
     ]
     facts = {check.details["claim"]: check for check in checks if check.kind == "fact"}
-    checks = [_resting_on_facts(check, facts) for check in checks]
+    checks = with_identifiers(spec, [_resting_on_facts(check, facts) for check in checks])
     return Report(
         spec=spec,
         checks=(*checks, *_stale_records(spec, checks, table)),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from etcs.spec.language.clauses import is_identifier
 from etcs.spec.language.tree import Excerpt, Rule, Value
 
 
@@ -69,6 +70,16 @@ class Check:
     details: dict[str, Any] = field(default_factory=dict)
 
     @property
+    def requirements(self) -> tuple[str, ...]:
+        """The project's own requirement identifiers among the `clauses`."""
+        return tuple(filter(is_identifier, self.clauses))
+
+    @property
+    def of_a_claim(self) -> bool:
+        """Whether it checks a claim that the spec states, and not the consistency of a rule."""
+        return "claim" in self.details or self.kind in ("theorem", "recover")
+
+    @property
     def fails(self) -> bool:
         """Whether the check fails the proof: it is unknown, or refuted and not a known finding."""
         return self.verdict is Verdict.UNKNOWN or (
@@ -87,6 +98,7 @@ class Check:
             "title": self.title,
             "reason": self.reason,
             "clauses": list(self.clauses),
+            "requirements": list(self.requirements),
             **self.details,
             "assumptions": list(self.assumptions),
             "facts": list(self.facts),

@@ -21,7 +21,8 @@ class JunitCase:
     """What the case has to say whatever its outcome, such as warnings."""
 
 
-def _clean(text: str) -> str:
+def fit_for_xml(text: str) -> str:
+    """Put U+FFFD in place of each character that XML forbids."""
     return _NOT_XML.sub("\ufffd", text)
 
 
@@ -29,18 +30,18 @@ def junit_xml(name: str, cases: Sequence[JunitCase]) -> str:
     """Write the cases as one test suite. A character that XML forbids becomes U+FFFD."""
     totals = {"failures": "failure", "errors": "error", "skipped": "skipped"}
     counts = {key: str(sum(case.outcome == kind for case in cases)) for key, kind in totals.items()}
-    counts |= {"name": _clean(name), "tests": str(len(cases))}
+    counts |= {"name": fit_for_xml(name), "tests": str(len(cases))}
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts)
     for case in cases:
         element = ElementTree.SubElement(
-            suite, "testcase", classname=_clean(case.group), name=_clean(case.name)
+            suite, "testcase", classname=fit_for_xml(case.group), name=fit_for_xml(case.name)
         )
         if case.outcome:
             ElementTree.SubElement(
-                element, case.outcome, message=_clean(case.message)
-            ).text = _clean(case.text)
+                element, case.outcome, message=fit_for_xml(case.message)
+            ).text = fit_for_xml(case.text)
         if case.output:
-            ElementTree.SubElement(element, "system-out").text = _clean(case.output)
+            ElementTree.SubElement(element, "system-out").text = fit_for_xml(case.output)
     ElementTree.indent(root)
     return ElementTree.tostring(root, "unicode", xml_declaration=True) + "\n"

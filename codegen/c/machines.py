@@ -34,6 +34,7 @@ def _exits(printer: CPrinter, machine: Machine, state: str) -> str:
         later = (u for u in exits[at + 1 :] if u.priority == t.priority)
         unbeaten = [u for u in later if (state, t.target, u.target) not in machine.beats]
         settled = f"!({_enabled(printer, machine, unbeaten)})" if unbeaten else "true"
+        text += comment(", ".join(t.requirements), 8)
         text += statement(f"if ({_enabled(printer, machine, [t])}) {{", 8)
         text += f"            *next = {printer.constant(machine.type, t.target)};"
         text += f" {comment(f'p{t.priority}')}" if t.priority else "\n"

@@ -43,7 +43,7 @@ class Names:
 def comment(text: str, indent: int = 0) -> str:
     """A comment with its newline, or nothing for an empty text."""
     safe = re.sub(r"\*(?=/)|/(?=\*)|\?(?=\?)", r"\g<0> ", plain(text).replace("\\", "(backslash)"))
-    lines = textwrap.wrap(safe, WIDTH - indent - 6, break_long_words=False)
+    lines = textwrap.wrap(safe, WIDTH - indent - 6, break_long_words=False, break_on_hyphens=False)
     margin = " " * indent
     return f"{margin}/* " + f"\n{margin} * ".join(lines) + " */\n" if lines else ""
 

@@ -1,4 +1,4 @@
-"""Where each requirement of 4.0.0 is specified, implemented and tested in a checkout."""
+"""Where each clause of 4.0.0, or each requirement of a project, is specified and tested."""
 
 from etcs.conformance.tracing.citations import Citation, CitationKind
 from etcs.conformance.tracing.matrix import Trace, TraceRow, TraceStatus, trace

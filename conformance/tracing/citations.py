@@ -2,14 +2,18 @@
 
 import ast
 import io
+import os
 import re
 import tokenize
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import cache, partial
+from pathlib import Path
 
-from etcs.spec.language.clauses import IDENTIFIER
+from etcs.spec.language.clauses import CITED, is_identifier
 from etcs.spec.language.source import SpecFile
+from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import FilePlace, input_error
 
 
@@ -43,28 +47,49 @@ _NUMBER = re.compile(
 )
 # A file may start by saying that its numbers "are those of SUBSET-036".
 _FOREIGN_FILE = re.compile(r"(?s).{0,200}are (?:those|clauses) of[\s#]+SUBSET-(?!026)")
-_SPEC_TOKEN = re.compile(
-    rf'"(?:[^"\\\n]|\\.)*"|(?P<comment>#.*)|@{IDENTIFIER}|@(?P<clause>(?:A|\d+)(?:\.\d+)*)'
-)
+_SPEC_TOKEN = re.compile(rf'"(?:[^"\\\n]|\\.)*"|(?P<comment>#.*)|(?P<cited>{CITED})')
 _ITEM = re.compile(r"\s*[a-z]{1,2}\)?$|\s+[A-Z]\d+$")
-# These declare a signal, take something for granted or record a fault. They state no rule.
-_NOT_RULES = {"input", "state", "assume", "known"}
+# These take something for granted, record a fault or name a requirement. They state no rule.
+_NOT_RULES = {"assume", "known", "requirement"}
 _Scope = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
 
 
-def in_spec(source: SpecFile) -> Iterator[Citation]:
-    """The citations of a spec file: its `@` clauses. A number in a comment is only a mention."""
-    if _FOREIGN_FILE.match(source.text):
-        return
-    for chunk in source.chunks():
-        kind = CitationKind.MENTION if chunk.keyword in _NOT_RULES else CitationKind.SPEC
+def in_spec(spec: Spec, root: Path) -> Iterator[Citation]:
+    """The `@` clauses of a spec, in files named from `root`. One in a comment is only a mention."""
+    for text in (text for text in spec.texts if not _FOREIGN_FILE.match(text.text)):
+        for token, found in _spec_tokens(text, root, _NOT_RULES | {"input", "state"}):
+            if found.clause and not is_identifier(found.clause):
+                yield found
+            for clause in _numbers(token["comment"] or ""):
+                yield replace(found, clause=clause, kind=CitationKind.MENTION)
+
+
+def identifiers_in(spec: Spec) -> list[Citation]:
+    """Where a spec, as it is amended, cites or declares a project's own requirement identifiers."""
+    found = (it for text in spec.texts for _, it in _spec_tokens(text, Path(), _NOT_RULES))
+    return list(dict.fromkeys(it for it in found if is_identifier(it.clause)))
+
+
+def _spec_tokens(
+    text: SpecFile, root: Path, mentioning: set[str]
+) -> Iterator[tuple[re.Match[str], Citation]]:
+    """Each `@` and each comment, with its place in the file that it was written in."""
+    named = cache(partial(_named_from, root))
+    for chunk in text.chunks():
+        kind = CitationKind.MENTION if chunk.keyword in mentioning else CitationKind.SPEC
         name = " ".join(re.split(r"[(:\"@\n]", chunk.text)[0].split()[:4])
-        for line, text in enumerate(chunk.text.split("\n"), chunk.line):
-            for token in _SPEC_TOKEN.finditer(text):
-                if token["clause"]:
-                    yield Citation(token["clause"], kind, source.name, line, name)
-                for clause in _numbers(token["comment"] or ""):
-                    yield Citation(clause, CitationKind.MENTION, source.name, line, name)
+        for number, line in enumerate(chunk.text.split("\n"), chunk.line):
+            for token in (token for token in _SPEC_TOKEN.finditer(line) if token.lastgroup):
+                place = text.diagnostic(number, token.start() + 1, 1, "", "").place
+                cited = (token["cited"] or "").removeprefix("@")
+                yield token, Citation(cited, kind, named(place.file), place.line, name)
+
+
+def _named_from(root: Path, file: str) -> str:
+    try:
+        return Path(os.path.relpath(file, root)).as_posix()
+    except ValueError:  # On Windows, it lies on another drive.
+        return Path(file).as_posix()
 
 
 def in_code(source: SpecFile, kind: CitationKind) -> Iterator[Citation]:

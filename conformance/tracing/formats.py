@@ -6,7 +6,6 @@ from dataclasses import asdict
 
 from etcs.conformance.tracing.citations import CitationKind
 from etcs.conformance.tracing.matrix import Trace, TraceRow, TraceStatus
-from etcs.spec.editing import exporting
 from etcs.spec.editing.sheets import Sheet
 
 
@@ -70,11 +69,11 @@ def _summary(trace: Trace) -> Iterator[str]:
             yield line(f"{len(chosen)} {title}", chosen)
 
 
-def as_csv(trace: Trace) -> str:
-    """The trace as CSV, with a line for each requirement."""
+def as_sheet(trace: Trace) -> Sheet:
+    """The trace as a table, with a row for each requirement."""
     heads = ("id", "label", "status", "category", "says_shall", "clauses", "note")
     rows = tuple(map(_cells, trace.rows))
-    return exporting.as_csv(Sheet("", (*heads, *CitationKind, "format"), rows))
+    return Sheet("", (*heads, *CitationKind, "format"), rows)
 
 
 def _cells(row: TraceRow) -> tuple[str, ...]:

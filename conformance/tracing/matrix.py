@@ -1,6 +1,5 @@
 """The status of each requirement, derived from the references to it."""
 
-import os
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -125,9 +124,7 @@ def _root(start: Path) -> Path:
 def _references(root: Path, srs: str | Path) -> Iterator[Citation]:
     if srs != DEFAULT and srs in baselines():
         raise input_error(srs, "no-spec", f"only {DEFAULT}, or an edit of it, can be traced")
-    for source in load(root / BASELINE if srs == DEFAULT else srs).sources:
-        name = Path(os.path.relpath(source.path, root)).as_posix()
-        yield from in_spec(SpecFile(source.path, name, source.text))
+    yield from in_spec(load(root / BASELINE if srs == DEFAULT else srs), root)
     for folder, kind in (("model", CitationKind.CODE), ("simulation", CitationKind.MENTION)):
         for source in _python(root, folder):
             yield from in_code(source, kind)

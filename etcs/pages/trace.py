@@ -1,8 +1,9 @@
-"""The page of `etcs trace`: the counts by section, and every requirement with its references."""
+"""The pages of `etcs trace`: of the standard's clauses, and of a project's own requirements."""
 
 from collections.abc import Sequence
 
-from etcs.conformance.tracing import CitationKind, Trace, TraceStatus, formats
+from etcs.conformance.tracing import CitationKind, Trace, TraceStatus, formats, requirement_formats
+from etcs.conformance.tracing.requirements import RequirementTrace
 from etcs.pages import render
 
 _TONES = {
@@ -30,3 +31,10 @@ def trace_page(trace: Trace, selection: Sequence[str] = ()) -> str:
         tones=_TONES,
         kinds=list(CitationKind),
     )
+
+
+def requirements_page(trace: RequirementTrace) -> str:
+    """Build the page of a project's own requirements, each with its evidence."""
+    verdicts = {"proved": "good", "assumed": "note", "unknown": "open", "refuted": "bad"}
+    tones = {str(status): tone for status, tone in _TONES.items()} | verdicts | {"failed": "bad"}
+    return render("requirements.html", trace=trace, formats=requirement_formats, tones=tones)

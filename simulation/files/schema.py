@@ -146,6 +146,7 @@ class RbcKeys(Keys):
 class ScenarioKeys(Keys):
     """The keys at the top of a scenario."""
 
+    ref: str = ""
     system_version: Version | None = None
     cycle_s: Annotated[float, Field(ge=0.01, le=1)] = 0.1
     time_limit_s: Annotated[float, Field(gt=0, le=1e9)] | None = None

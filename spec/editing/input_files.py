@@ -127,12 +127,15 @@ CODE_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250", "cp1251")
 Rows = Iterator[tuple[int, list[str]]]
 
 
-def text_pages(data: bytes, name: str) -> Iterator[InputSheet]:
-    """Each way to decode a text file and to split it into cells, the likeliest first."""
+def text_pages(data: bytes, name: str, also: str = "") -> Iterator[InputSheet]:
+    """Each way to decode a text file and to split it into cells, the likeliest first.
+
+    The separator `also` is tried even if the text lacks it, as a single column does.
+    """
     for text, code_page in _decodings(
         data.replace(b"\x1e", b"-") if b"\0" not in data else data, name
     ):
-        for separator in (s for s in SEPARATORS if s in text):
+        for separator in (s for s in SEPARATORS if s in text or s == also):
             page = InputSheet(name, [], separator=separator, code_page=code_page)
             with page.checking():
                 rows = _markdown(text) if separator == "|" else _delimited(text, separator, name)

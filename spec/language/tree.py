@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import TypeAlias, TypeVar
 
+from etcs.spec.language.clauses import is_identifier
 from etcs.spec.language.expressions import Expression, Use, either
 from etcs.spec.language.types import Enumeration, Type
 
@@ -35,6 +36,11 @@ class Rule:
     def clause(self) -> str:
         """The first clause that the rule cites, or an empty string."""
         return self.clauses[0] if self.clauses else ""
+
+    @property
+    def requirements(self) -> tuple[str, ...]:
+        """The project's own requirement identifiers among the clauses."""
+        return tuple(filter(is_identifier, self.clauses))
 
 
 @lru_cache(maxsize=1 << 16)

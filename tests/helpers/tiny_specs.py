@@ -43,6 +43,17 @@ exception [1] of entry "not at night" @1.5
     refuse if night and not push
 """
 
+# The same door, with a project's own requirement identifiers.
+CITING_DOOR = (
+    DOOR.replace('"jammed" @1.3', '"jammed" @1.3 @D-1')
+    .replace("push or wind > 50 km/h", "push or blown")
+    .replace("ajar if [1]", "ajar if [1] @1.4 @D-3")
+    .replace('"not at night" @1.5', '"not at night" @D-4')
+    .replace('negative" @1.2', 'negative" @D-5')
+    + 'define blown "blown open" @D-2\n    wind > 50 km/h\n'
+    + 'invariant stuck_if_jammed "only a jam sticks it" @D-1\n    mode becomes stuck implies jam\n'
+)
+
 
 def door(request):
     """DOOR, written out in Python."""

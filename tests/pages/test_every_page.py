@@ -6,7 +6,7 @@ import pytest
 
 from helpers.browser import PHONE, cut_off_in_print, overhang, printed_text
 from helpers.files import ROOT
-from helpers.tiny_specs import DOOR
+from helpers.tiny_specs import CITING_DOOR, DOOR
 
 EXAMPLES = ROOT / "examples"
 ALWAYS_SB = (
@@ -42,6 +42,15 @@ def test_the_page_fits_each_screen_and_the_paper(command, cli, browse, tmp_path)
     assert cli(command, "--out", "out", *arguments).status in (0, 1)
     (page,) = (tmp_path / "out").glob("*.html")
     fits(browse(page), words)
+
+
+def test_own_requirements_are_on_their_page_and_on_that_of_the_proof(cli, browse, tmp_path):
+    (tmp_path / "door.etcs").write_text(CITING_DOOR)
+    for command in ("trace", "prove"):
+        cli(command, "--srs", "door.etcs", "--out", "out")
+    fits(browse(tmp_path / "out/trace.html"), "proved The transition from shut to ajar")
+    checks = browse(tmp_path / "out/report.html").locator(".check", has_text="shut to ajar can")
+    assert "(1.4, D-3, D-2)" in checks.text_content()
 
 
 def test_the_filters_of_a_trace_are_at_hand_and_agree_with_its_rows_after_back(

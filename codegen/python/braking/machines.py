@@ -18,6 +18,7 @@ def transition_function(machine: Machine, record: ResultRecord) -> str:
     for state, exits in machine.exits.items():
         for cell in exits:
             priority = f"  # p{cell.priority}" if cell.priority else ""
+            lines += [f"# {', '.join(cell.requirements)}"] if cell.requirements else []
             lines.append(f"if state == {state!r} and {_test(machine, cell, per_target)}:")
             lines.append(f"    return {cell.target!r}{priority}")
         if state not in entered:

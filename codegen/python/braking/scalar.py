@@ -137,7 +137,8 @@ class Body(ExpressionPrinter):
         return lines
 
     def _cited(self, name: str, lines: list[str]) -> list[str]:
-        clause = self.program.spec.definitions[name].clause
+        rule = self.program.spec.definitions[name]
+        clause = ", ".join(dict.fromkeys((rule.clause, *rule.requirements)))
         return [f"# {clause}", *lines] if clause else lines
 
     def _block(self, expression: Expression, action: str, needed: set[str]) -> list[str]:

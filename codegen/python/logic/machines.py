@@ -36,7 +36,8 @@ def _transition(printer: Printer, machine: Machine, transition: MachineTransitio
     ]
     if beaten := [m for m in machine.type.names if (source, target, m) in machine.beats]:
         arguments.append(f"beats={tuple_of(printer.constant(machine.type, m) for m in beaten)}")
-    return f"Transition({', '.join(arguments)}),\n"
+    own = f"# {', '.join(transition.requirements)}\n" if transition.requirements else ""
+    return f"{own}Transition({', '.join(arguments)}),\n"
 
 
 def _class(printer: Printer, machine: Machine) -> str:

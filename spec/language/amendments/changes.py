@@ -9,6 +9,7 @@ from etcs.spec.language.amendments.draft import Draft, Entry
 from etcs.spec.language.amendments.headings import Heading
 from etcs.spec.language.amendments.passages import NOTHING, Passage, extent
 from etcs.spec.language.checker.scope import subtrees, tokens
+from etcs.spec.language.clauses import is_identifier
 from etcs.spec.language.parser import Node
 
 
@@ -28,11 +29,14 @@ class Change:
         """The declaration that is to be changed."""
         return draft.find(Heading(kind, str(name)), self.text.part(name))
 
-    def told(self, kind: str, unless: Node | None = None) -> Passage:
+    def told(
+        self, kind: str, unless: Node | None = None, only_identifiers: bool = False
+    ) -> Passage:
         """The `STRING` or `CLAUSE` tokens of the heading, but for those that a rule has anyway."""
         found = NOTHING
         for token in tokens(subtrees(self.node, "about")[0]):
-            if token.type == kind and token not in (tokens(unless) if unless else ()):
+            wanted = is_identifier(token[1:]) if only_identifiers else token.type == kind
+            if wanted and token not in (tokens(unless) if unless else ()):
                 found += self.text.part(token).saying(" ") + self.text.part(token)
         return found
 

@@ -67,13 +67,18 @@ def _without(text: Passage, origin: Any, gone: set[Pair]) -> tuple[int, int, Pas
 
 
 def _new_lines(change: Change) -> Passage:
-    """The `from` blocks of a change. A transition that cites no clause takes the change's."""
+    """The `from` blocks of a change. A transition that cites no clause takes the change's.
+
+    Every transition takes the change's requirement identifiers.
+    """
     origins = subtrees(change.node, "origin")
     edits = []
     for node in (node for origin in origins for node in subtrees(origin, "transition")):
         own = {token.type for token in tokens(subtrees(node, "about")[0])}
         if "CLAUSE" not in own:
             told = (NOTHING if own else change.told("STRING")) + change.told("CLAUSE")
-            edits.append((extent(node)[1], extent(node)[1], told))
+        else:
+            told = change.told("CLAUSE", subtrees(node, "about")[0], only_identifiers=True)
+        edits.append((extent(node)[1], extent(node)[1], told))
     start = extent(origins[0])[0]
     return change.text[start:].saying("\n\n    ") + change.text.edited(edits)[start:]
