@@ -36,6 +36,7 @@ _RANGES = {
     "speed": (0, _TOP_SPEED),
     "speed_error": (0, _TOP_SPEED),
     "acceleration": (-100, 100),
+    "nid_ntc": (0, 255),
     "nid_engine": (0, 2**24 - 1),
     "gsmr_terminals": (0, 16),
     "antenna_to_front": (0, _LONGEST_TRAIN),
@@ -119,6 +120,7 @@ def fields_of(kind: type, given: Mapping[str, Any], barred: Collection[str] = ()
             raise BadValueError((name,), error.diagnostics[0].message) from None
         _check_range(name, found[name])
         _check_names(name, found[name])
+        _check_equipment(name, found[name])
         if name == "train_data":
             found[name] = fields_in(name, Train, value)
     return found
@@ -156,6 +158,15 @@ def _check_range(name: str, value: Any) -> None:
         raise BadValueError((name,), f"it must be from {low:.10g} to {high:.10g}")
     if name in ("lrbg", "rbc") and value and not (0 <= value[0] < 2**10 and 0 <= value[1] < 2**14):
         raise BadValueError((name,), "NID_C must be from 0 to 1023, and the identity to 16383")
+    if isinstance(value, Consist):
+        for nominal, least, most in (value[:3], value[3:]):
+            if not 0 <= least <= nominal <= most <= _LONGEST_TRAIN:
+                message = f"each end needs 0 <= min <= nominal <= max <= {_LONGEST_TRAIN}"
+                raise BadValueError((name,), message)
+
+
+def _check_equipment(name: str, value: Any) -> None:
+    """Refuse what the on-board could not put into its radio messages."""
     if name in ("national_systems", "stms") and not _fit(value, lambda each: 0 <= each <= 255):
         raise BadValueError((name,), f"it must be at most {_LONGEST_LIST} NID_NTC from 0 to 255")
     if name == "telephone_numbers" and not _fit(value, re.compile("[0-9]{1,16}").fullmatch):
@@ -164,11 +175,8 @@ def _check_range(name: str, value: Any) -> None:
         )
     if name == "radio_network" and value[0] not in _NETWORKS:
         raise BadValueError((name,), f"its type must be one of {', '.join(_NETWORKS)}")
-    if isinstance(value, Consist):
-        for nominal, least, most in (value[:3], value[3:]):
-            if not 0 <= least <= nominal <= most <= _LONGEST_TRAIN:
-                message = f"each end needs 0 <= min <= nominal <= max <= {_LONGEST_TRAIN}"
-                raise BadValueError((name,), message)
+    if name == "radio_network" and not re.fullmatch("[0-9]{0,6}", value[1]):
+        raise BadValueError((name,), "the identity of a GSM-R network has up to 6 digits")
 
 
 def _fit(values: Collection[Any] | None, fits: Callable[[Any], object]) -> bool:

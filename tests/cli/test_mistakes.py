@@ -76,6 +76,7 @@ def test_an_expectation_can_name_each_kind_that_the_on_board_logs():
         ("radio", {"time": 1, "radio": [{"kind": "dta", "peer": [1, 1]}]}),
         ("inactive_brakes", {"time": 1, "inactive_brakes": -1}),
         ("start.lrbg", {"start": {"lrbg": [1, 99999]}}),
+        ("start.nid_ntc", {"start": {"level": "NTC", "nid_ntc": 256}}),
         ("start.rbc", {"start": {"rbc": [9999, 1]}}),
         ("start.line_speed", {"start": {"line_speed": -1}}),
         ("start.system_version", {"start": {"system_version": "4.0.0"}}),

@@ -58,6 +58,7 @@ def read(data):
         ("equipment.national_systems = [256]\n[[steps]]", 2, "NID_NTC from 0 to 255"),
         ('equipment.telephone_numbers = ["+49"]\n[[steps]]', 2, "1 to 16 digits"),
         ('equipment.radio_network = ["GSMR", "1"]\n[[steps]]', 2, "its type must be one of"),
+        ('equipment.radio_network = ["GSM-R", "x"]\n[[steps]]', 2, "up to 6 digits"),
         ('[[steps]]\ndriver = "ack_taf"', 2, "did you mean `confirm_track_ahead_free`"),
         ('[[steps]]\ndesk = "open"\ntogether = true', 2, "it needs two stimuli"),
         ('initial = { mode = "FS", eoa_m = 9, svl_m = 8 }\n[[steps]]', 2, "in rear of the EOA"),
