@@ -1,5 +1,6 @@
 """Reads what `expect.sent` says of a radio message: its number, a packet and some variables."""
 
+import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
@@ -31,7 +32,7 @@ def between(given: list[Any]) -> Between:
 
 def sent_message(language: Language, given: object) -> Sent:
     """Read a message's number, or a table about it. What no train could send is refused."""
-    if type(given) is int:
+    if type(given := _whole(given)) is int:
         return Sent(given)
     table = given if isinstance(given, dict) else {"message": given}
     if (count := table.get("count")) is not None and (type(count) is not int or count < 0):
@@ -55,9 +56,15 @@ def sent_message(language: Language, given: object) -> Sent:
     return Sent(headers[0][1].LAYOUT.number, packet, values, count)
 
 
+def _whole(given: object) -> object:
+    """A spreadsheet may have turned 146 into "146" or 146.0."""
+    is_number = isinstance(given, str | float) and re.fullmatch(r"[0-9]{1,3}(\.0)?", str(given))
+    return int(float(str(given))) if is_number else given
+
+
 def _chosen(kinds: list[Any], key: str, given: object, refusal: str) -> list[Any]:
     """Of some pairs of a dialect and a layout, those that a number or a name means."""
-    if type(given) not in (int, str):
+    if type(given := _whole(given)) not in (int, str):
         raise ValueError(f"`{key}` must be given as its number or its name")
     if found := [each for each in kinds if given in (each[1].LAYOUT.number, each[1].__name__)]:
         return found

@@ -288,6 +288,10 @@ def test_a_message_that_is_listed_twice_must_be_sent_twice():
     assert misses(RUNNING, sent=[146, 146])
 
 
+def test_the_number_of_a_message_may_come_from_a_spreadsheet():
+    assert misses(RUNNING, sent="146") == misses(RUNNING, sent={"message": 146.0}) == []
+
+
 def test_a_sent_message_is_compared_in_engineering_units():
     moving = TRIPPED.replace('"L2"', '"L2", speed_kmh = 40')
     report = {"message": 136, "M_LEVEL": "L2", "V_TRAIN": ["30 km/h", 50], "D_LRBG": "0 m"}
