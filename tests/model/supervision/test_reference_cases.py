@@ -161,7 +161,7 @@ def marks(case, curves, kmh):
     for limit in LIMITS:
         front = case["track"]["target"]["location_m"] - float(tabulated[limit])
         placed = case | {"assumptions": case["assumptions"] | {"train_front": front}}
-        met = float(Curves(placed).limits(kmh)[limit])
+        met = float(Curves(placed, "4.0.0").limits(kmh)[limit])
         yield limit, met, 0.01
         if limit in theirs and met == pytest.approx(tabulated[limit], abs=0.01):
             yield limit, theirs[limit], case["tolerance_m"]
@@ -172,7 +172,7 @@ def marks(case, curves, kmh):
 @pytest.mark.parametrize("name", CASES)
 def test_each_limit_is_passed_where_the_reference_and_the_curves_put_it(name, stride):
     case = read(name)
-    curves = Curves(case)
+    curves = Curves(case, "4.0.0")
     release_starts = curves.locations.get("RSM_START", 0) + 1
     speeds = {r["speed_kmh"] for r in case["expected"]}
     above = sorted(v for v in speeds if v > (curves.release_speed_kmh or 0))
