@@ -108,13 +108,10 @@ def _marked(old: str, new: str) -> list[Markup]:
         return [highlight(old), highlight(new)]
     sides = [_PIECE.findall("\n".join(lines)) for lines in wording.abridged(old, new)]
     marked = [Markup(), Markup()]
-    for kind, a, b, c, d in SequenceMatcher(_is_space, *sides, autojunk=False).get_opcodes():
+    matcher = SequenceMatcher(str.isspace, sides[0], sides[1], autojunk=False)
+    for kind, a, b, c, d in matcher.get_opcodes():
         for side, (tag, pieces) in enumerate((("del", sides[0][a:b]), ("ins", sides[1][c:d]))):
             text = highlight("".join(pieces))
             plain = kind == "equal" or not text.strip()
             marked[side] += text if plain else Markup("<{0}>{1}</{0}>").format(tag, text)
     return marked
-
-
-def _is_space(piece: str) -> bool:
-    return piece.isspace()

@@ -87,7 +87,7 @@ class CheckFate:
 
 @dataclass(frozen=True)
 class FindingOutcome:
-    """A known finding, or a check that no record covers, and what becomes of it.
+    """A known finding, or a claim or tie that no record covers, and what becomes of it.
 
     `severity` is empty if no record covers it. With `stale`, the new side keeps a record that
     matches nothing any more.
@@ -199,9 +199,8 @@ def _gone(
     assert was is not None
     if now is None:
         return Fate.CLOSED if was.kind in _TIES and was.table in checked else Fate.UNCHECKED
-    other = was.details.get("claim") in restated or was.details.get("allowed") != now.details.get(
-        "allowed"
-    )
+    other = was.details.get("claim") in restated
+    other |= was.details.get("allowed") != now.details.get("allowed")
     if was.kind == "recover":
         rules = [spec.recoveries[was.name.split()[1]] for spec in (pair.old, pair.new)]
         other = len({(rule.goal, frozenset(rule.avoiding)) for rule in rules}) > 1
@@ -212,7 +211,7 @@ def _outcomes(pair: SpecPair, fates: Sequence[CheckFate]) -> Iterator[FindingOut
     """A check belongs to the record that covered it before, or else to the one that does now."""
     groups: dict[str, list[CheckFate]] = {}
     for each in fates:
-        name = (each.old and each.old.known) or each.check.known or each.check.name
+        name = (each.old and each.old.known) or each.check.known or _subject(each.check)
         groups.setdefault(name, []).append(each)
     records = pair.old.known | pair.new.known
     for name, group in groups.items():
@@ -220,10 +219,22 @@ def _outcomes(pair: SpecPair, fates: Sequence[CheckFate]) -> Iterator[FindingOut
         told = group[0].new is None or name.removeprefix("stale ") in groups
         if (status := _status(group)) and not (group[0].check.kind == _STALE and told):
             known = records.get(name)
-            title = (known.description or name) if known else group[0].check.title
+            title = (known.description or name) if known else _title(name, group)
             stale = any(each.new for each in groups.get(f"stale {name}", ()))
             severity = known.severity if known else ""
             yield FindingOutcome(name, title, severity, status, tuple(group), stale)
+
+
+def _subject(check: Check) -> str:
+    """Without a record, the checks of one claim or of one tie make one finding."""
+    if check.kind in _TIES:
+        return f"tie {check.name.partition(' ')[2]}"
+    return f"claim {check.details['claim']}" if "claim" in check.details else check.name
+
+
+def _title(name: str, group: Sequence[CheckFate]) -> str:
+    check = group[-1].check
+    return f"The {name}" if check.kind == "reach" and len(group) > 1 else check.title
 
 
 def _status(group: Sequence[CheckFate]) -> Status | None:

@@ -50,8 +50,9 @@ _STATUSES = {
     Status.UNRECORDED: "Findings that stay, but lose their record",
 }
 LIMITS_METHOD = (
-    "The example trains approach one EOA on level track. Every speed from standstill to the train's"
-    " top speed is tried, in steps of 0.01 km/h. Another train or track may move further."
+    "The example trains approach one EOA on level track, with its SvL 100 m further on. A negative"
+    " distance lies beyond the EOA. Every speed from standstill to the train's top speed is tried,"
+    " in steps of 0.01 km/h. With another train or track, a limit may move further."
 )
 RELATIONS = {
     Relation.STRONGER: "holds in fewer situations than before",
@@ -190,7 +191,7 @@ def finding_title(outcome: FindingOutcome) -> str:
 def finding_lines(outcome: FindingOutcome) -> list[str]:
     """The checks of a finding, by what becomes of them."""
     lines = [
-        f"{told}: {', '.join(each.check.name for each in checks)}"
+        f"{counted(len(checks), 'check')} {told}: {', '.join(each.check.name for each in checks)}"
         for told, checks in grouped(outcome.checks, _fate_text).items()
     ]
     stale = "its record matches nothing now, and fails `etcs prove` until it is removed"
@@ -200,7 +201,7 @@ def finding_lines(outcome: FindingOutcome) -> list[str]:
 def _fate_text(each: CheckFate) -> str:
     old, new = (str(check.verdict) if check else "no such check" for check in (each.old, each.new))
     if each.fate is Fate.STILL_REFUTED:
-        return "still refuted" + ", and no record covers it now" * each.unrecorded
+        return "still refuted" + ", and no record covers that now" * each.unrecorded
     if each.fate is Fate.UNCHECKED and each.new:
         return f"{old} => {new}, but the claim itself is another"
     if each.fate is Fate.CLOSED and not each.new:

@@ -77,7 +77,7 @@ def _texts(old: str, new: str) -> Iterator[str]:
 def _reworded(difference: Difference) -> Iterator[list[str]]:
     if found := reworded(difference):
         lines = (f"  {each.name}: {each.old} => {each.new}. {each.why}" for each in found)
-        yield ["Reworded in the standard, and read as unchanged", *lines]
+        yield ["Reworded in the standard, and read as unchanged (a reading, not a proof)", *lines]
 
 
 def _ways(difference: Difference) -> Iterator[list[str]]:

@@ -80,6 +80,15 @@ def test_a_record_left_behind_is_no_new_finding():
     assert "Findings that appear" not in as_text(found)
 
 
+def test_without_a_record_the_checks_of_one_claim_make_one_finding():
+    spec = lamps((RECORD, ""))
+    checks = prove(spec).checks
+    half = "invariant red_keyed with ties chosen"
+    mended = [replace(c, verdict=Verdict.PROVED) if c.name == half else c for c in checks]
+    found = compare_findings(SpecPair(spec, spec), checks, mended)
+    assert told(found.outcomes) == [("claim red_keyed", "shrinks", ["closed", "still_refuted"])]
+
+
 def test_unknown_closes_nothing():
     spec = lamps()
     checks = prove(spec).checks
