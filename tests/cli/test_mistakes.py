@@ -63,7 +63,9 @@ def test_an_expectation_can_name_each_kind_that_the_on_board_logs():
         for kind in ast.walk(call.args[0])
         if isinstance(kind, ast.Constant) and isinstance(kind.value, str)
     }
-    assert logged | {"accepted", "buffered", "rejected", "drive"} == set(KINDS)
+    assert logged | {"accepted", "buffered", "rejected", "drive", "implausible", "overrun"} == set(
+        KINDS
+    )
     manual = (ROOT / "docs/running.md").read_text("utf-8")
     assert ", ".join(f"`{kind}`" for kind in KINDS) in manual
 
@@ -114,7 +116,9 @@ def test_a_folder_may_hold_the_line_and_train_of_its_scenarios(cli, tmp_path):
     (tmp_path / "line.toml").write_text("speed_profile_kmh = [[0, 80]]")
     (tmp_path / "emu.toml").write_text((ROOT / "examples/braking/stop.toml").read_text())
     (tmp_path / "s.toml").write_text(f'line = "./line.toml"\ntrain = "emu.toml"\n{STEP}')
-    assert cli("run", ".")[:2] == (0, "ok     s.toml: 0 of 0 expectations met; modes SR\n")
+    said = "ok     s.toml: 0 of 0 expectations met; modes SR; 1 warning\n"
+    said += "  warning: the run checks nothing: it has no expectation\n"
+    assert cli("run", ".")[:2] == (0, said)
     (tmp_path / "t.toml").write_text(f'train = "u.toml"\n{STEP}')
     (tmp_path / "u.toml").write_text(
         STEP + (ROOT / "simulation/braking/trains/freight.toml").read_text()
