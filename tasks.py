@@ -78,6 +78,12 @@ def generate() -> None:
         python("-m", "etcs", "generate", "--srs", folder.name)
 
 
+def release() -> None:
+    """Record today's baselines as those of the version in pyproject.toml"""
+    install()
+    python("-m", "etcs.spec.copies")
+
+
 def benchmark() -> None:
     """Measure speed and memory"""
     install(dev=True)
@@ -118,7 +124,7 @@ def main(names: list[str]) -> None:
     """Run the tasks that are named, or else list them all."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("etcs needs Python 3.11 or later")
-    every = (report, test, coverage, verify, lint, expected, generate, benchmark)
+    every = (report, test, coverage, verify, lint, expected, generate, release, benchmark)
     tasks = {task.__name__: task for task in every}
     if not names or not tasks.keys() >= set(names):
         listed = (f"  {name:<10} {task.__doc__}" for name, task in tasks.items())

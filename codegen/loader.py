@@ -35,9 +35,9 @@ def load_package(srs: "str | Path | Spec") -> ModuleType:
     """The generated package of a baseline, of a folder or file, or of a loaded spec."""
     if name := committed_package(srs):
         return import_module(name)
-    from etcs.spec.baselines import load
+    from etcs.codegen.older_copies import load_to_run
 
-    spec = load(srs) if isinstance(srs, str | Path) else srs
+    spec = load_to_run(srs) if isinstance(srs, str | Path) else srs
     if _IN_MEMORY not in sys.meta_path:
         sys.meta_path.insert(0, _IN_MEMORY)
     return _IN_MEMORY.package(spec)

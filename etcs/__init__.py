@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from etcs.running import lint, run
     from etcs.simulation.record import Record
     from etcs.spec.baselines import load
-    from etcs.spec.editing.copying import init
+    from etcs.spec.copies.copying import init
+    from etcs.spec.copies.upgrade import Upgrade, upgrade
     from etcs.spec.editing.sheets import table
     from etcs.spec.language.specification import Spec
     from etcs.support.diagnostics import InputError
@@ -31,6 +32,7 @@ __all__ = [
     "Record",
     "Report",
     "Spec",
+    "Upgrade",
     "Verdict",
     "diff",
     "generate",
@@ -42,6 +44,7 @@ __all__ = [
     "table",
     "trace",
     "trace_requirements",
+    "upgrade",
     "write_report",
 ]
 
@@ -53,10 +56,11 @@ _HOMES = {
     "Record": "simulation.record",
     "Report": "proofs.report",
     "Spec": "spec.language.specification",
+    "Upgrade": "spec.copies.upgrade",
     "Verdict": "proofs.results",
     "diff": "difference",
     "generate": "codegen.generation",
-    "init": "spec.editing.copying",
+    "init": "spec.copies.copying",
     "lint": "running",
     "load": "spec.baselines",
     "prove": "proving",
@@ -64,6 +68,7 @@ _HOMES = {
     "table": "spec.editing.sheets",
     "trace": "conformance.tracing",
     "trace_requirements": "requirements",
+    "upgrade": "spec.copies.upgrade",
     "write_report": "proving",
 }
 

@@ -42,10 +42,10 @@ def standard_of(srs: "str | Path | Spec" = "4.0.0") -> Standard:
     """
     if committed_package(srs):
         return Standard(codec_of(srs).__name__.rpartition(".")[0])
+    from etcs.codegen.older_copies import load_to_run
     from etcs.codegen.python.contract import obstacles
-    from etcs.spec.baselines import load
 
-    spec = load(srs) if isinstance(srs, str | PathLike) else srs
+    spec = load_to_run(srs) if isinstance(srs, str | PathLike) else srs
     if spec.layouts is None:
         codec_of(srs)  # It says that the layouts are missing, which is shorter than listing each.
     if errors := obstacles(spec):

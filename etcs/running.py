@@ -125,11 +125,11 @@ def _explainer(srs: str | Path) -> WhyNot:
     loaded: list[Any] = []
 
     def explain(mode: str, decisions: Sequence[Signals]) -> Iterator[str]:
-        from etcs.spec.baselines import load
+        from etcs.codegen.older_copies import load_to_run
         from etcs.spec.why_not import why_not
 
         if not loaded:
-            loaded.append(load(srs))
+            loaded.append(load_to_run(srs))
         return why_not(loaded[0], mode, [signals.values() for signals in decisions])
 
     return explain

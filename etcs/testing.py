@@ -6,6 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from etcs.codegen.older_copies import load_to_run
 from etcs.conformance import results
 from etcs.conformance.cases import Case
 from etcs.conformance.diagnosis import Fault, faults
@@ -13,7 +14,7 @@ from etcs.conformance.judging import SuiteRun
 from etcs.conformance.recorded_answers import judge_file
 from etcs.conformance.runner import TIMEOUT_S, Implementation, run_function, run_program
 from etcs.conformance.suite import Suite, derive
-from etcs.spec.baselines import DEFAULT, load
+from etcs.spec.baselines import DEFAULT
 from etcs.spec.language.specification import Spec
 from etcs.support.progress import Progress, unshown
 
@@ -83,7 +84,7 @@ class Report:
 
 
 def _spec(srs: str | Path | Spec) -> Spec:
-    return srs if isinstance(srs, Spec) else load(srs)
+    return srs if isinstance(srs, Spec) else load_to_run(srs)
 
 
 def suite(

@@ -3,7 +3,7 @@
 from functools import cache
 from pathlib import Path
 
-from etcs.spec.language.amendments.applying import load_amendment
+from etcs.spec.language.amendments.applying import BaseFiles, load_amendment
 from etcs.spec.language.amendments.chain import Chain, is_amendment
 from etcs.spec.language.loader import load_files, load_folder
 from etcs.spec.language.specification import Spec
@@ -44,9 +44,9 @@ def load(srs: str | Path = DEFAULT) -> Spec:
     return load_amended(text, path) if is_amendment(text) else load_files(path.parent, [path])
 
 
-def load_amended(text: str, path: Path) -> Spec:
+def load_amended(text: str, path: Path, base_files: BaseFiles | None = None) -> Spec:
     """The checked specification that an amendment would give if its text stood at `path`."""
-    return load_amendment(path, text, {name: BASELINES / name for name in baselines()})
+    return load_amendment(path, text, {name: BASELINES / name for name in baselines()}, base_files)
 
 
 def amended_by(amendment: Spec | str | Path) -> str | Path:

@@ -60,6 +60,6 @@ def plain_engine(engine: BrakingEngine) -> BrakingEngine:
 
 
 def _load(srs: str | Path | Spec) -> Spec:
-    from etcs.spec.baselines import load
+    from etcs.codegen.older_copies import load_to_run
 
-    return srs if isinstance(srs, Spec) else load(srs)
+    return srs if isinstance(srs, Spec) else load_to_run(srs)

@@ -57,11 +57,12 @@ def _files(srs: str | Path) -> list[Path]:
 def rewrite(texts: Mapping[Path, str]) -> None:
     """Give files new text, keeping their byte-order marks, their line ends and links to them."""
     write_users_files(
-        {path.resolve(): _encoded(text, path.read_bytes()) for path, text in texts.items()}
+        {path.resolve(): encoded_like(text, path.read_bytes()) for path, text in texts.items()}
     )
 
 
-def _encoded(text: str, old: bytes) -> bytes:
+def encoded_like(text: str, old: bytes) -> bytes:
+    """A text with the byte-order mark and the line ends of another file."""
     marked = next((name for name in _MARKED if old.startswith("\ufeff".encode(name))), None)
     encoding = marked or "utf-8"
     if "\r\n".encode(encoding) in old:

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from etcs.spec.language.layout_tree import Layouts
 from etcs.spec.language.source import SpecFile
@@ -58,6 +59,12 @@ class Spec:
         """SHA-256 of the files' names and text, whatever their encoding and line ends."""
         text = "".join(f"{source.name}\0{source.text}\0" for source in self.sources)
         return hashlib.sha256(text.encode()).hexdigest()
+
+    @property
+    def folder(self) -> Path:
+        """The folder that the files are named from. For an amendment, it is that of the base."""
+        first = self.sources[0]
+        return first.path.parents[first.name.count("/")]
 
     @property
     def order(self) -> tuple[str, ...]:

@@ -23,10 +23,13 @@ def command(
         if output is Format.JSON:
             print_json({"errors": [diagnostic.as_json() for diagnostic in error.diagnostics]})
         raise
+    from etcs.codegen.older_copies import load_to_run
     from etcs.codegen.python.contract import warnings_about
     from etcs.spec.language.gaps import missing_columns
 
-    warnings = [*missing_columns(spec), *warnings_about(spec)]
+    if lacking := warnings_about(spec):
+        lacking = warnings_about(load_to_run(folder or srs))
+    warnings = [*missing_columns(spec), *lacking]
     if output is Format.JSON:
         listed = {"warnings": [each.as_json() for each in warnings]} if warnings else {}
         print_json({"errors": [], **listed, "spec_sha256": spec.digest})

@@ -63,11 +63,11 @@ def command(
         hint = "give the program and its arguments as separate words after `--`"
         raise input_error(program[0], "no-program", "there is no such program", hint)
     from etcs import testing
+    from etcs.codegen.older_copies import load_to_run
     from etcs.conformance.suite import derive
-    from etcs.spec.baselines import load
 
     with progress_bar("deriving cases") as update:
-        suite = derive(load(srs), tables or (), inputs, sequences, update)
+        suite = derive(load_to_run(srs), tables or (), inputs, sequences, update)
     if results is not None:
         report = testing.judge(suite, results, strict=strict)
     else:

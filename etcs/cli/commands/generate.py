@@ -27,9 +27,10 @@ def command(
 ) -> None:
     """Generate code from a spec."""
     from etcs.codegen import generation
-    from etcs.spec.baselines import baselines, load
+    from etcs.codegen.older_copies import load_to_run
+    from etcs.spec.baselines import baselines
 
-    files = generation.generate(load(srs), target)
+    files = generation.generate(load_to_run(srs), target)
     shipped = srs in baselines() and target == "python"
     folder = out or (generation.package_of(srs) if shipped else Path("generated"))
     if not check:

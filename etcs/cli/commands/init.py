@@ -14,7 +14,7 @@ def command(
     srs: Srs = DEFAULT_SRS,
 ) -> None:
     """Copy a baseline into a folder, to edit it."""
-    from etcs.spec.editing.copying import init
+    from etcs.spec.copies.copying import init
 
     print(f"copied {len(init(folder, srs))} files of {srs} to {folder}")
     print(f"edit them, then: etcs prove --srs {shell_word(folder)}")

@@ -48,9 +48,9 @@ def command(
     force: Force = False,
 ) -> None:
     """Derive conformance test cases from a spec."""
+    from etcs.codegen.older_copies import load_to_run
     from etcs.conformance import export
     from etcs.conformance.suite import derive
-    from etcs.spec.baselines import load
     from etcs.support.diagnostics import input_error
 
     if mutate and (inputs or sequences or output not in (SuiteFormat.TEXT, SuiteFormat.JSON)):
@@ -59,7 +59,7 @@ def command(
     outputs = Outputs(force)
     outputs.check(out, "suite.jsonl", "suite.csv")
     with progress_bar("deriving cases") as update:
-        suite = derive(load(srs), tables or (), inputs, sequences, update)
+        suite = derive(load_to_run(srs), tables or (), inputs, sequences, update)
     if out is not None:
         outputs.save(out, "suite", jsonl=export.suite_jsonl(suite), csv=export.suite_csv(suite))
     if mutate:

@@ -35,13 +35,21 @@ _PARTIAL: dict[str, Callable[[Draft, Change], None]] = {
 _CELLS = ("remove rows", "add columns", "add rows", "replace cells")
 _VERB = re.compile(rf"(?:{'|'.join(CHANGE_WORDS)})\b\s*")
 
+BaseFiles = tuple[list[SpecFile], list[SpecFile]]
+"""The spec files of a base, and its lists of clauses."""
 
-def load_amendment(path: Path, text: str, baselines: Mapping[str, Path]) -> Spec:
-    """The checked spec that an amendment gives. `path` is where its text stands, or would stand."""
+
+def load_amendment(
+    path: Path, text: str, baselines: Mapping[str, Path], base_files: BaseFiles | None = None
+) -> Spec:
+    """The checked spec that an amendment gives. `path` is where its text stands, or would stand.
+
+    `base_files` are taken in place of those that the base has on disk.
+    """
     chain = Chain(baselines)
     chain.follow(path, text)
     assert chain.base is not None
-    base, clause_lists = read_unchecked(chain.base)
+    base, clause_lists = base_files or read_unchecked(chain.base)
     amendments = _named(chain, path.parent, {source.name for source in base})
     amender = _Amender(Draft(base))
     layers = {real: layer for layer, real in enumerate(chain.amendments, 1)}

@@ -1,36 +1,46 @@
 """Copies a specification into a folder of its own, to be edited."""
 
-import os
-import re
 from pathlib import Path
 
-from etcs.spec.baselines import DEFAULT, load
+from etcs.spec import baselines
+from etcs.spec.baselines import DEFAULT, load, locate
+from etcs.spec.copies import origins
 from etcs.spec.editing.formatter import format_source
 from etcs.spec.language.source import SpecFile
 from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import input_error
 from etcs.support.outputs import write_users_files
-
-_INCLUDE = re.compile(r'^include\s+"((?:[^"\\\n]|\\.)*)".*\n?', re.MULTILINE)
+from etcs.support.text_files import read_text
 
 
 def init(folder: Path, srs: str | Path = DEFAULT) -> list[Path]:
     """Copy a spec into a new or empty folder. Gives the files written.
 
     A file that the original includes from elsewhere is written in where it is included. An
-    amendment gives its base with the changes made.
+    amendment gives its base with the changes made. A hidden file records the origin, for `upgrade`.
     """
     if folder.exists() and not (
         folder.is_dir() and all(p.name[0] == "." for p in folder.iterdir())
     ):
         raise input_error(folder, "unwritable", "it already holds something", "choose a new folder")
-    sources, clause_lists = _files_of(load(srs))
-    outside = {os.path.realpath(s.path): s for s in sources if s.name.startswith("../")}
-    files = {folder / s.name: _whole(s, outside) for s in sources if not s.name.startswith("../")}
+    spec = load(srs)
+    sources, clause_lists = _files_of(spec)
+    texts = origins.self_contained(spec.folder, {source.name: source.text for source in sources})
     for source in clause_lists:
-        files[folder / source.name] = files.get(folder / source.name, "") + source.text
-    write_users_files(files)
+        texts[source.name] = texts.get(source.name, "") + source.text
+    files = {folder / name: text for name, text in texts.items()}
+    origin = _origin(spec, srs)
+    write_users_files(files | ({folder / origins.ORIGIN_FILE: origin} if origin else {}))
     return list(files)
+
+
+def _origin(spec: Spec, srs: str | Path) -> str | None:
+    """A copy of a copy has the same origin, and a copy of a single file has none."""
+    if spec.folder.resolve().parent == baselines.BASELINES.resolve():
+        return origins.origin_text(spec.folder.resolve().name)
+    if (spec.amendments or locate(srs).is_dir()) and (spec.folder / origins.ORIGIN_FILE).exists():
+        return read_text(spec.folder / origins.ORIGIN_FILE)
+    return None
 
 
 def _files_of(spec: Spec) -> tuple[list[SpecFile], list[SpecFile]]:
@@ -53,14 +63,3 @@ def _files_of(spec: Spec) -> tuple[list[SpecFile], list[SpecFile]]:
             for s in spec.clause_lists
         ],
     )
-
-
-def _whole(source: SpecFile, outside: dict[str, SpecFile]) -> str:
-    """The text with each outside file in place of its first `include`."""
-
-    def included(match: re.Match[str]) -> str:
-        found = outside.pop(os.path.realpath(source.path.parent / match[1]), None)
-        return "" if found is None else _whole(found, outside).rstrip("\n") + "\n"
-
-    text = _INCLUDE.sub(included, source.text)
-    return text if re.search(r"^[a-z]", text, re.MULTILINE) else f"{text}format 1\n"

@@ -1,0 +1,147 @@
+"""Writes what an upgraded copy changes in today's baseline as an amendment."""
+
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+
+from etcs.spec.baselines import load_amended
+from etcs.spec.copies.comments import comments, own_comments
+from etcs.spec.copies.declarations import meaning
+from etcs.spec.copies.folders import Entry, Files, Key, entries_of, is_clause_list
+from etcs.spec.copies.parts import HEAD, STRUCTURED, Parts, grid_text, is_layout_only, of_kind
+from etcs.spec.copies.three_way import Three, words
+from etcs.spec.editing.formatter import format_declaration
+from etcs.support.diagnostics import InputError, input_error
+
+_PATH = Path("<the amendment>")
+
+
+def amendment_text(head: str, versions: Three[Files], merged: Files) -> str:
+    """Change single cells, transitions and members where that can be done, and else replace.
+
+    The amendment is applied, and must give every declaration just as the merged files have it.
+    """
+    entries, wanted = versions.each(entries_of), entries_of(merged)
+    head += _clauses(versions.todays, merged)
+    whole: Collection[Key] = ()
+    ours = "\n".join([*versions.original.values(), *versions.todays.values()])
+    for _ in range(3):
+        text = "\n".join([head, *_changes(entries, wanted, whole, ours)])
+        try:
+            result = {each.name: each.text for each in load_amended(text, _PATH).texts}
+        except InputError:
+            if whole is wanted:
+                raise
+            whole = wanted
+            continue
+        if not (wrong := _differing(wanted, entries_of(result))):
+            return text
+        whole = wanted if whole else wrong
+    hint = "upgrade the folder itself, with --write"
+    raise input_error(_PATH, "unsuitable", "no amendment gives just the same spec", hint)
+
+
+def _clauses(todays: Files, merged: Files) -> str:
+    known, listed = (
+        [line for name in files if is_clause_list(name) for line in files[name].split("\n")]
+        for files in (todays, merged)
+    )
+    numbers = {word for line in known for word in line.partition("#")[0].split()}
+    text = ""
+    for line in (line for line in listed if line not in known):
+        new = [word for word in line.partition("#")[0].split() if word not in numbers]
+        text += "".join(f"{each}\n" for each in comments(line))
+        text += f"clauses {' '.join(new)}\n" if new else ""
+    return text and f"\n{text}"
+
+
+def _sense(entry: Entry | None) -> object:
+    """What a declaration says, however its rows and transitions are ordered and grouped."""
+    if entry is None or (kind := entry.text.split(None, 1)[0]) not in STRUCTURED:
+        return entry and meaning(entry.text)
+    parts = STRUCTURED[kind][0](entry.text)
+    said = {key: words(text) for key, text in parts.items() if not is_layout_only(key)}
+    return said, list(of_kind(parts, "member"))
+
+
+def _differing(old: Mapping[Key, Entry], new: Mapping[Key, Entry]) -> list[Key]:
+    named = [key for key, entry in {**old, **new}.items() if entry.name]
+    return [key for key in named if _sense(old.get(key)) != _sense(new.get(key))]
+
+
+def _changes(
+    entries: Three[dict[Key, Entry]], wanted: Mapping[Key, Entry], whole: Collection[Key], ours: str
+) -> Iterator[str]:
+    """Each change comes with your comments on it. A comment on anything else is kept too."""
+    differing = set(_differing(entries.todays, wanted))
+    for key, entry in {**entries.todays, **entries.yours, **wanted}.items():
+        old, new, text = entries.todays.get(key), wanted.get(key), ""
+        if key in differing and old and new:
+            text = (key not in whole and _in_parts(old, new)) or f"replace {new.text}"
+        elif key in differing:
+            text = new.text if new else f"remove {entry.name}"
+        yours = entries.yours.get(key)
+        told = own_comments(yours.lead + yours.text, ours, text) if yours else ""
+        if text:
+            yield f"{told}{text}\n"
+        elif told:
+            yield f"# On {entry.name or entry.file}:\n{told}"
+
+
+def _in_parts(old: Entry, new: Entry) -> str:
+    kind, name = new.name.partition(" ")[::2]
+    if kind not in STRUCTURED or old.name != new.name:
+        return ""
+    before, after = (STRUCTURED[kind][0](entry.text) for entry in (old, new))
+    if words(before[HEAD]) != words(after[HEAD]):
+        return ""
+    changed = {key: text for key, text in after.items() if words(before.get(key)) != words(text)}
+    writer = {"table": _cells, "machine": _transitions, "enum": _members}[kind]
+    return "\n".join(writer(name, before, after, changed))
+
+
+def _grid(heading: str, parts: Parts, rows: list[str], columns: list[str]) -> str:
+    grid = [[row, *(parts["cell", row, column] for column in columns)] for row in rows]
+    text = format_declaration("table" + grid_text([[parts["leading",], *columns], *grid]))
+    return heading + text.removeprefix("table")
+
+
+def _cells(name: str, before: Parts, after: Parts, changed: Parts) -> Iterator[str]:
+    old_rows, rows, old_columns, columns = (
+        [each for (each,) in of_kind(parts, kind)]
+        for kind in ("row", "column")
+        for parts in (before, after)
+    )
+    kept = [row for row in rows if row in old_rows]
+    if gone := [column for column in old_columns if column not in columns]:
+        yield f"remove columns {', '.join(gone)} of {name}"
+    if gone := [row for row in old_rows if row not in rows]:
+        yield _grid(f"remove rows of {name}", after, gone, [])
+    if new := [column for column in columns if column not in old_columns]:
+        yield _grid(f"add columns to {name}", after, kept, new)
+    if new := [row for row in rows if row not in old_rows]:
+        yield _grid(f"add rows to {name}", after, new, columns)
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for row in kept:
+        if cells := tuple(each for each in old_columns if ("cell", row, each) in changed):
+            alike.setdefault(cells, []).append(row)
+    yield from (_grid(f"replace cells of {name}", after, r, list(c)) for c, r in alike.items())
+
+
+def _transitions(name: str, before: Parts, after: Parts, changed: Parts) -> Iterator[str]:
+    blocks: dict[str, dict[str, str]] = {}
+    old = of_kind(before, "transition")
+    for (source, target), text in of_kind(changed, "transition").items():
+        heading = "replace transitions of" if (source, target) in old else "add transitions to"
+        exits = blocks.setdefault(heading, {})
+        exits[source] = exits.get(source, "") + text
+    for heading, exits in blocks.items():
+        yield f"{heading} {name}" + "".join(f"\n    from {s}{text}" for s, text in exits.items())
+    if gone := [pair for pair in old if ("transition", *pair) not in after]:
+        yield f"remove transitions of {name}" + "".join(f"\n    from {s} -> {t}" for s, t in gone)
+
+
+def _members(name: str, before: Parts, after: Parts, changed: Parts) -> Iterator[str]:
+    """Only members that are added at the end, and are like no other, can be given alone."""
+    old, new = (list(of_kind(parts, "member").values()) for parts in (before, after))
+    if new[: len(old)] == old and not any("like" in (words(it) or ()) for it in changed.values()):
+        yield from (f"add member {it} to {name}\n    outside all others" for it in new[len(old) :])
