@@ -26,6 +26,7 @@ import typer
 
 from etcs.cli import application
 from etcs.proving import prove
+from etcs.spec.baselines import load
 from etcs.spec.language.loader import load_text
 
 from helpers.files import ROOT, edit
@@ -200,6 +201,11 @@ def test_output_that_differs_is_noticed():
     assert fits("a\nb 1 c\nd\n", "...\nb ... c\n...")
     assert not fits("a\nb 1 c\nd\n", "...\nb ... c\n")
     assert not fits("a\n", "b\n...")
+
+
+def test_the_examples_of_amendments_make_one(tmp_path):
+    (path := tmp_path / "a.etcs").write_text("".join(blocks("docs/amendments.md", "etcs")), "utf-8")
+    assert "DM" in load(path).tables["accepted_in_mode"].columns
 
 
 def test_the_example_of_the_language_is_proved():
