@@ -5,6 +5,7 @@ written out, so such helpers can be added, renamed and inlined freely.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from etcs.proofs.difference.equivalence import Comparison, compare_expressions
 from etcs.proofs.difference.pair import (
@@ -179,12 +180,15 @@ def _changed(pair: SpecPair, old: Definition, new: Definition) -> Iterator[RuleC
     meaning = compare_expressions(pair, old.body, new.body, borrowed, parameters)
     if not meaning.same:
         told = {} if new.kind == "constant" else meaning.told
-        told |= _amounts(pair, old, new) | {"details": {"read_by": _readers(pair.new, new.name)}}
+        told |= _amounts(pair, old, new) | {
+            "details": {"read_by": [*_readers(pair.new).get(new.name, ())]}
+        }
         yield change_of(new.kind, new.name, old, new, **told)
 
 
-def _readers(spec: Spec, name: str) -> list[str]:
-    """The definitions, tables, conditions and steps whose own text uses a definition."""
+@lru_cache(maxsize=1)
+def _readers(spec: Spec) -> dict[str, list[str]]:
+    """For each definition, the definitions, tables, conditions and steps whose own text uses it."""
     rules = {rule: analysis.bodies(spec, rule) for rule in (*spec.definitions, *spec.tables)}
     for machine in spec.machines.values():
         for label, condition in machine.conditions.items():
@@ -193,11 +197,11 @@ def _readers(spec: Spec, name: str) -> list[str]:
     for step in spec.steps.values():
         parts = (analysis.assignment_expressions(each) for each in step.assignments)
         rules.setdefault(step.name, []).extend(body for part in parts for body in part)
-    return [
-        rule
-        for rule, bodies in rules.items()
-        if any(isinstance(p, Use) and p.name == name for body in bodies for p in walk(body))
-    ]
+    found: dict[str, list[str]] = {}
+    for rule, bodies in rules.items():
+        for name in {part.name for body in bodies for part in walk(body) if isinstance(part, Use)}:
+            found.setdefault(name, []).append(rule)
+    return found
 
 
 def _amounts(pair: SpecPair, old: Definition | None, new: Definition | None) -> dict[str, str]:
