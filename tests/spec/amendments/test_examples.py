@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -79,14 +80,19 @@ def test_its_generated_c_passes_its_suite(cli, tmp_path, path):
 
 @pytest.mark.exhaustive
 @both
-def test_it_is_proved(cli, expect, path):
+def test_it_is_proved_but_for_what_has_another_cause(cli, path):
+    left = {
+        "reach mode_and_level UN L1",
+        "reach mode_and_level UN L2",
+        "invariant authority_needs_level with ties open",
+    }
     run = cli("prove", "--srs", path, "--format", "json")
-    expect("\n".join([f"exit {run.status}", *sorted(failing(run))]))
+    assert (run.status, failing(run)) == ((1, left) if path == SEVEN else (0, set()))
 
 
 COMMANDS = {
     "check": [],
-    "conform": ["--table", "4.8.4.1.1", "--", "true"],
+    "conform": ["--table", "4.8.4.1.1", "--", sys.executable, EXAMPLES / "adapters/adapter.py"],
     "curves": [EXAMPLES / "braking/stop.toml"],
     "decode": ["A0007F8020007FC0"],
     "encode": [EXAMPLES / "telegrams/main-signal.toml"],

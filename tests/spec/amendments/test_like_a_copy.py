@@ -33,6 +33,12 @@ def run(spec, seed):
             yield str(tie)
 
 
+def assert_same_code(amended, edited):
+    amended = dataclasses.replace(amended, sources=edited.sources)  # the code quotes the digest
+    for target in ("python", "c"):
+        assert generate(amended, target) == generate(edited, target)
+
+
 def small_pair(folder, seed):
     random = Random(seed)
     for name in ("base", "copy"):
@@ -51,6 +57,7 @@ def test_random_edits_of_a_small_spec(tmp_path, seed):
     assert list(run(amended, seed)) == list(run(copy, seed))
     if seed < 5:
         assert verdicts(amended) == verdicts(copy)
+        assert_same_code(amended, copy)
 
 
 def test_the_comparisons_see_an_edit_that_only_one_side_has(tmp_path):
@@ -71,6 +78,4 @@ def test_random_edits_of_the_standard(copy, tmp_path, seed):
     assert content(amended) == content(edited) != content(load())
     for table in ("4.6.2", "4.8.4"):
         assert verdicts(amended, table=table) == verdicts(edited, table=table)
-    amended = dataclasses.replace(amended, sources=edited.sources)  # the code quotes the digest
-    for target in ("python", "c"):
-        assert generate(amended, target) == generate(edited, target)
+    assert_same_code(amended, edited)
