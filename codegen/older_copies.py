@@ -1,6 +1,8 @@
 """Upgrades an older copy in memory, where it lacks something that the written code needs."""
 
+import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from etcs.codegen.python import braking
@@ -14,6 +16,8 @@ from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import InputError, shell_word
 
 _MOST_KEPT = 4
+_READERS = "read-by-the-on-board.etcs"
+_UNUSED = re.compile(r"nothing uses `((?:previous )?(\w+))`")
 _decided: dict[tuple[Path, str], Spec | None] = {}
 
 
@@ -55,10 +59,14 @@ def _upgraded(folder: Path, spec: Spec) -> Spec | None:
     command = f"`etcs upgrade {shell_word(folder)}`"
     try:
         upgraded = _with_files(spec, merge.files)
+        still = _lacking(upgraded)
+        if readers := "".join(_readers(upgraded, still - lacking)):
+            upgraded = _with_files(spec, merge.files | {_READERS: readers})
+            still = _lacking(upgraded)
     except InputError:
         _say(f"{folder} is an older copy that cannot be upgraded in memory; {command} shows why")
         return None
-    if not (provided := lacking - _lacking(upgraded)):
+    if not (provided := lacking - still):
         return None
     _say(
         f"{folder} is upgraded to today's {origin.baseline} in memory, because {min(provided)}. "
@@ -69,6 +77,19 @@ def _upgraded(folder: Path, spec: Spec) -> Spec | None:
     for note in merge.notes:
         _say(note)
     return upgraded
+
+
+def _readers(spec: Spec, lacking: set[str]) -> Iterator[str]:
+    """Claims that are always true, and only have code generated for a new name.
+
+    Your side of a conflict may have taken the place of the one rule that used the name.
+    """
+    for used, name in sorted(found.groups() for found in map(_UNUSED.match, lacking) if found):
+        rule = spec.variables.get(name) or spec.definitions[name]
+        typed = ", ".join(f"{each}: {kind}" for each, kind in rule.parameters)
+        use = used + f"({', '.join(each for each, _ in rule.parameters)})" * bool(typed)
+        heading = f"reads_{used.replace(' ', '_')}" + f"({typed})" * bool(typed)
+        yield f'possible {heading} "the on-board uses it" @{rule.clauses[0]}\n    {use} == {use}\n'
 
 
 def _with_files(spec: Spec, files: Files) -> Spec:

@@ -36,8 +36,9 @@ def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
-def append(path, text):
-    path.write_text(path.read_text("utf-8") + text, "utf-8")
+def rename(folder, old, new):
+    for path in folder.rglob("*.etcs"):
+        path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
 
 
 @pytest.fixture
@@ -47,12 +48,13 @@ def old(tmp_path):
 
 @pytest.fixture(scope="module")
 def later_baselines(tmp_path_factory):
-    """4.0.0 with a new constant, input, kind of data and rule, and a corrected condition."""
+    """4.0.0 with a new constant, input and rule, and a corrected condition."""
     folder = shutil.copytree(baselines.BASELINES, tmp_path_factory.mktemp("later") / "srs")
     later = folder / "4.0.0"
     (later / "later.etcs").write_text(
         'constant T_later : time = 3 s "a later value" @A.3.1\n'
         'input later_fault : bool "a later input" @4.6.3\n'
+        'define later_rule "a later rule" @4.6.3\n    sleeping_requested\n'
     )
     edit(later / CONDITIONS, "\n    safety_fault", "\n    safety_fault or later_fault")
     return folder
@@ -141,7 +143,7 @@ def test_a_conflict_is_named_and_nothing_is_written_until_it_is_settled(cli, old
 
 @pytest.mark.exhaustive
 def test_changes_that_do_not_fit_together_are_shown_and_not_written(cli, old, later):
-    append(old / "standard.etcs", "enum Ours { later_fault }\ninput T_later : bool @4.6.3\n")
+    rename(old, "sleeping_requested", "asleep")
     before, done = contents(old), cli("upgrade", "old", "--write", "--keep-mine")
     assert (done.status, contents(old)) == (1, before)
     assert "the merged files would have these errors" in done.out
@@ -218,16 +220,19 @@ def slower(folder):
 
 
 def test_an_edited_older_copy_runs_with_its_edit_and_is_left_as_it_is(old, later, capsys):
+    """Your side of the conflict leaves out the only use of the input that the on-board needs."""
     slower(old)
+    edit(old / CONDITIONS, "\n    safety_fault", "\n    safety_fault and standstill")
     before = contents(old)
     assert etcs.run(SCENARIO, old).failures == []
-    assert capsys.readouterr().err.count(NOTE) == 1
+    notes = capsys.readouterr().err
+    assert notes.count(NOTE) == 1
+    assert "both sides have changed condition [13]; yours is used" in notes
     assert contents(old) == before
 
 
 def test_a_name_that_you_removed_is_still_a_located_error(cli, old, later):
-    for path in old.rglob("*.etcs"):
-        path.write_text(path.read_text("utf-8").replace("T_horn", "T_whistle"), "utf-8")
+    rename(old, "T_horn", "T_whistle")
     done = cli("run", FORMATS / "scenario.toml", "--srs", "old")
     errors = [line for line in done.err.splitlines() if ": error: " in line]
     assert (done.status, len(errors)) == (2, 1)
