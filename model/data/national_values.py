@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from etcs.model.braking.train_data import Steps
-from etcs.model.contract import Data, Reaction, Standard
+from etcs.model.contract import Data, Reaction, Sensed, Standard
 from etcs.model.interface.setup import Start
 from etcs.model.kernel.function import Function, Kernel
 
@@ -125,6 +125,11 @@ class NationalValues(Function):
             self._publish()
             text = f"national values are not valid for NID_C {country}: their defaults apply"
             self.log("deleted", text, "3.18.2.10", data=str(Data.national_values))
+
+    def sense(self, sensed: Sensed) -> None:
+        sensed.national_values_apply = any(where is not None for _, where in self._held.values())
+        if not self._held:
+            sensed.expires.add(Data.national_values)
 
     def forget(self, data: Data) -> None:
         if data == Data.national_values:

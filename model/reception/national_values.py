@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from etcs.model.braking.train_data import Steps
-from etcs.model.contract import Data, Information, Reaction, Standard, codes, packets
+from etcs.model.contract import Data, Information, Reaction, Sensed, Standard, codes, packets
 from etcs.model.data.national_values import NationalValues
 from etcs.model.data.system_version import OperatedVersion
 from etcs.model.kernel.function import Function, Kernel
@@ -54,6 +54,17 @@ class NationalValuesReception(Function):
             if start is None or self._position.has_reached(start):
                 self._coming = None
                 self._national.apply(values, countries)
+
+    def describe(self, message: Message, sensed: Sensed) -> None:
+        for packet in message.find(packets.NationalValues):
+            distance, anchor = self.standard.read.D_VALIDNV(packet), message.anchor
+            if distance is not None:
+                reached = anchor and self._position.has_reached(anchor.at(distance))
+                sensed.national_values_later = not reached if anchor else distance > 0
+
+    def sense(self, sensed: Sensed) -> None:
+        if self._coming is None:
+            sensed.expires.add(Data.future_national_values)
 
     def take(self, message: Message) -> None:
         for packet in message.taken(packets.NationalValues):

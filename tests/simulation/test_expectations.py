@@ -306,4 +306,4 @@ def test_the_kinds_of_data_without_a_status_are_known():
     stored = re.findall(r"(?:arrived\.add\(|status\[)Data\.(\w+)(?:\)|\] = (?!Status.unk))", steps)
     written = "".join(path.read_text("utf-8") for path in (ROOT / "model").glob("*/*.py"))
     stored += re.findall(r"status\[Data\.(\w+)\] = ", written)
-    assert set(Data) - set(stored) >= set(WITHOUT_STATUS)
+    assert set(Data) - set(stored) == set(WITHOUT_STATUS)

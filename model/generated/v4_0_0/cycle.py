@@ -237,6 +237,8 @@ class Cycle:
         s.route_data_changes = inputs.route_data_changes
         s.cold_movement = inputs.cold_movement
         s.expires = inputs.expires.copy()
+        s.national_values_apply = inputs.national_values_apply
+        s.national_values_later = inputs.national_values_later
         s.sm_turns_train = inputs.sm_turns_train
         s.brake_triggered = inputs.brake_triggered.copy()
         s.brake_released = inputs.brake_released.copy()

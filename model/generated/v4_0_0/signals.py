@@ -106,6 +106,10 @@ class Inputs:
     """What cold movement detection says at power-on (3.15.8)."""
     expires: set[Data] = field(default_factory=set)
     """The last of it is passed, revoked or cut off by a shortening (A.3.4)."""
+    national_values_apply: bool = False
+    """National values that trackside has sent are in force (3.18.2.3)."""
+    national_values_later: bool = False
+    """The national values of the message apply from a location ahead (3.18.2.3)."""
     sm_turns_train: bool = False
     """The SM authorisation changes the train orientation (4.4.21.1.7)."""
     brake_triggered: set[BrakeReason] = field(default_factory=set)
@@ -447,6 +451,8 @@ LAYOUTS: dict[str, Layout] = {
     "route_data_changes": Layout("route_data_changes", bool),
     "cold_movement": Layout("cold_movement", ColdMovement),
     "expires": Layout("expires", bool, (Data,)),
+    "national_values_apply": Layout("national_values_apply", bool),
+    "national_values_later": Layout("national_values_later", bool),
     "sm_turns_train": Layout("sm_turns_train", bool),
     "brake_triggered": Layout("brake_triggered", bool, (BrakeReason,)),
     "brake_released": Layout("brake_released", bool, (BrakeReason,)),

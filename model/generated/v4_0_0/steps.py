@@ -342,10 +342,14 @@ def expire(s: Signals) -> None:
                 Data.ls_function_marker,
                 Data.sh_balise_list,
                 Data.future_national_values,
+                Data.national_values,
             }
         ],
         Status.unknown,
     )
+    if s.national_values_apply:
+        # 3.18.2.3
+        s.status[Data.national_values] = Status.valid
     if (not s.session_open and s.session_open != s.previous_session_open) or (
         s.passes_rbc_border and rules.stored(s, Data.rbc_transition_order)
     ):
@@ -357,8 +361,12 @@ def store(s: Signals) -> None:
     """What passed the filters is stored (4.10.1.1, 4.10.1.4.2)."""
     if s.evaluating:
         s.accepted |= {i for i in Information if i in s.passed}
-    if s.evaluating and Information.national_values in s.passed:
+    if s.evaluating and Information.national_values in s.passed and not s.national_values_later:
+        # 3.18.2.3
         s.arrived.add(Data.national_values)
+    if s.evaluating and Information.national_values in s.passed and s.national_values_later:
+        # 3.18.2.3
+        s.arrived.add(Data.future_national_values)
     if s.evaluating and Information.linking in s.passed:
         s.arrived.add(Data.linking)
     if s.evaluating and Information.sm_ma in s.passed:

@@ -4,10 +4,11 @@ import math
 
 import pytest
 
-from etcs.model.contract import Mode
+from etcs.model.contract import Level, Mode
 from etcs.model.interface.setup import Start
 from etcs.model.onboard.onboard import OnBoard
 from etcs.model.supervision.speed_monitoring import SpeedMonitoring
+from etcs.simulation.rig import Rig
 from etcs.telegrams import packets
 
 from helpers.authorities import ma, track
@@ -50,6 +51,31 @@ def test_a_group_of_another_country_deletes_the_values():
     rig = running()
     rig.group(national(V_NVSTFF=12, countries=[1, 2]))
     assert [ceiling(rig.group(NID_C=country)) for country in (2, 3, 1)] == [60, 40, 40]
+
+
+@pytest.mark.clause("3.18.2.3", "3.18.2.10")
+def test_the_status_tells_values_that_wait_from_those_in_force():
+    def status():
+        return [Inside(rig).stored(data) for data in ("future_national_values", "national_values")]
+
+    rig = running()
+    rig.group(national(V_NVSTFF=12, D_VALIDNV=100))
+    assert status() == [True, False]
+    rig.move(150)
+    assert status() == [False, True]
+    rig.group(national(V_NVSTFF=10, D_VALIDNV=100))
+    assert status() == [True, True]
+    rig.group(national(V_NVSTFF=8))
+    assert status() == [False, True]
+
+
+@pytest.mark.clause("3.18.2.10")
+def test_values_of_another_country_no_longer_count_as_stored():
+    rig = Rig(Start(mode=Mode.SR, level=Level.L1, train_data_valid=True))
+    rig.group(national(V_NVSTFF=12))
+    assert Inside(rig).stored("national_values")
+    rig.group(NID_C=3)
+    assert not Inside(rig).stored("national_values")
 
 
 @pytest.mark.clause("3.18.2.8.1")
