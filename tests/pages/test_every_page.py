@@ -44,6 +44,13 @@ def test_the_page_fits_each_screen_and_the_paper(command, cli, browse, tmp_path)
     fits(browse(page), words)
 
 
+def test_the_curves_fill_a_phone_and_every_table_of_limits_is_printed(cli, browse, tmp_path):
+    cli("curves", EXAMPLES / "braking/route.toml", "--out", "out")
+    tab = browse(tmp_path / "out/curves.html", PHONE)
+    assert tab.locator(".nsewdrag").first.bounding_box()["width"] > 240
+    assert printed_text(tab).count("km/h EBD") >= tab.locator(".limits").count() > 1
+
+
 def test_own_requirements_are_on_their_page_and_on_that_of_the_proof(cli, browse, tmp_path):
     (tmp_path / "door.etcs").write_text(CITING_DOOR)
     for command in ("trace", "prove"):

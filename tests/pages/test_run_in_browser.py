@@ -60,7 +60,10 @@ def test_a_click_on_empty_plot_or_on_a_band_goes_to_that_place(tab):
     for metres, height, area in [(400, 0.3, "xy"), (600, 0.87, "xy2"), (1300, 0.87, "xy2")]:
         tab.mouse.click(*pixel(tab, metres, height, area))
         assert position(tab) == pytest.approx(metres, abs=15)
-        tab.wait_for_timeout(350)  # or else the next click would make it a double click
+        tab.wait_for_timeout(600)  # or else the next click would make it a double click
+    tab.mouse.dblclick(*pixel(tab, 1200, 0.3))
+    assert position(tab) == pytest.approx(1200, abs=15)
+    tab.wait_for_timeout(600)
 
 
 def test_a_drag_zooms_and_keeps_the_moment(tab):
@@ -71,6 +74,7 @@ def test_a_drag_zooms_and_keeps_the_moment(tab):
     settle(tab)
     assert position(tab) == 0
     assert pixel(tab, 400, 0)[0] < 100
+    tab.wait_for_timeout(600)
     tab.mouse.click(*pixel(tab, 700, 0.1))
     assert position(tab) == pytest.approx(700, abs=15)
 

@@ -46,7 +46,7 @@ function show(traces) {
     font: {family: "system-ui, sans-serif", size: 13, color: "#1b2430"},
     hovermode: "closest",
     hoverlabel: {namelength: -1},
-    legend: {tracegroupgap: 2},
+    legend: {tracegroupgap: 2, ...innerWidth < 640 && {orientation: "h", y: -0.16, yanchor: "top"}},
     xaxis: {...grid, title: {text: "Location (m)"}, anchor: "y2", range, tickformat: ",d"},
     yaxis: {...grid, title: {text: "Speed (km/h)"}, domain: [0.24, 1], rangemode: "tozero"},
     yaxis2: {...grid, title: {text: "Gradient (‰)"}, domain: [0, 0.18]},
@@ -64,3 +64,4 @@ if (chooser) {
   chooser.onchange = () => show(severalRuns(chooser.value));
 }
 show(chooser ? severalRuns(chooser.value) : oneRun(drawings[0]));
+addEventListener("beforeprint", () => document.querySelectorAll("main > details").forEach(each => each.open = true));

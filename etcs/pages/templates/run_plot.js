@@ -4,7 +4,7 @@ const LINES = {
   permitted: ["permitted", "#1c6b3a"], release_speed: ["release speed", "#6b44b8", "dash", "hv"],
 };
 // On a phone the legend takes several lines.
-const NARROW = matchMedia("(max-width: 640px)").matches;
+const NARROW = matchMedia("(max-width: 640px)"), topMargin = () => NARROW.matches ? 90 : 34;
 const GREEN = "#bfe3c9", AMBER = "#fbdca4", RED = "#f3aaa6", BLUE = "#c5dbf5", GREY = "#dde1e7";
 const FILLS = {
   Mode: {FS: GREEN, AD: "#9fdcd6", LS: "#e0ebb0", OS: AMBER, SR: "#f7c796", SM: "#dccff3", SH: "#c9b8ec",
@@ -74,7 +74,7 @@ function plot(axis) {
   const low = Math.min(...along), high = Math.max(...along), margin = Math.max((high - low) / 100, 0.5);
   const grid = {gridcolor: "#e8ebef", zeroline: false};
   return Plotly.react("plot", traces, {
-    margin: {l: 64, r: 12, t: NARROW ? 90 : 34, b: 46, autoexpand: false},
+    margin: {l: 64, r: 12, t: topMargin(), b: 46, autoexpand: false},
     font: {family: "system-ui, sans-serif", size: 12, color: "#1b2430"},
     hovermode: "closest", barmode: "overlay", uniformtext: {mode: "hide", minsize: 11},
     shapes: (axis === "position" ? run.passed_svls : []).map(x => ({

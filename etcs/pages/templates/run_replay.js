@@ -29,14 +29,14 @@ function go(n, follow = true) {
 
 // A click goes to the nearest sample along the axis. Where the train has been more than once, the
 // height of a click among the lines tells which visit is meant, and else the nearest in time does.
-function goToClick({target, clientX, clientY}) {
+function frameUnder({target, clientX, clientY}) {
   const {left, bottom, width, height} = target.getBoundingClientRect(), {xaxis, yaxis} = $("plot").layout;
   const share = (value, [low, high]) => (value - low) / (high - low);
   const along = run[$("axis").value], heightCounts = target.dataset.subplot === "xy" ? 0.02 : 0;
   const off = along.map((value, n) => Math.abs(left + width * share(value, xaxis.range) - clientX)
     + heightCounts * Math.abs(bottom - height * share(run.speed[n], yaxis.range) - clientY)
     + 1e-6 * Math.abs(n - slider.value));
-  go(off.indexOf(Math.min(...off)));
+  return off.indexOf(Math.min(...off));
 }
 
 function play(on) {
@@ -67,6 +67,7 @@ $("back").onclick = () => {
   go(row ? frameOf(row) : 0);
 };
 $("filters").oninput = filterLog;
+NARROW.onchange = () => Plotly.relayout("plot", {"margin.t": topMargin()});
 $("axis").onchange = () => plot($("axis").value);
 addEventListener("click", ({target}) => {
   const moment = target.closest("[data-frame]");
@@ -82,7 +83,10 @@ remember([...document.querySelectorAll("form input, form select")]);
 plot($("axis").value).then(() => {
   $("plot").on("plotly_afterplot", showMarks);
   $("plot").on("plotly_relayout", fitBands);
-  $("plot").addEventListener("click", event => event.target.matches(".nsewdrag") && goToClick(event));
+  // The sample is chosen as the button goes down, since a double click resets the axes.
+  let pressed = null;
+  $("plot").addEventListener("pointerdown", event => pressed = event.target.matches(".nsewdrag") ? frameUnder(event) : null, true);
+  $("plot").addEventListener("click", ({target}) => target.matches(".nsewdrag") && pressed !== null && go(pressed));
   filterLog();
   go(slider.value);
 });
