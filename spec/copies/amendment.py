@@ -7,9 +7,9 @@ from etcs.spec.baselines import load_amended
 from etcs.spec.copies.comments import comments, own_comments
 from etcs.spec.copies.declarations import meaning
 from etcs.spec.copies.folders import Entry, Files, Key, entries_of, is_clause_list
-from etcs.spec.copies.parts import HEAD, STRUCTURED, Parts, grid_text, is_layout_only, of_kind
+from etcs.spec.copies.parts import HEAD, STRUCTURED, Parts, is_layout_only, of_kind
 from etcs.spec.copies.three_way import Three, words
-from etcs.spec.editing.formatter import format_declaration
+from etcs.spec.editing.change_blocks import grid_changes, transition_changes
 from etcs.support.diagnostics import InputError, input_error
 
 _PATH = Path("<the amendment>")
@@ -99,45 +99,22 @@ def _in_parts(old: Entry, new: Entry) -> str:
     return "\n".join(writer(name, before, after, changed))
 
 
-def _grid(heading: str, parts: Parts, rows: list[str], columns: list[str]) -> str:
-    grid = [[row, *(parts["cell", row, column] for column in columns)] for row in rows]
-    text = format_declaration("table" + grid_text([[parts["leading",], *columns], *grid]))
-    return heading + text.removeprefix("table")
-
-
 def _cells(name: str, before: Parts, after: Parts, changed: Parts) -> Iterator[str]:
-    old_rows, rows, old_columns, columns = (
-        [each for (each,) in of_kind(parts, kind)]
-        for kind in ("row", "column")
-        for parts in (before, after)
+    # A cell that differs only in its spacing counts as unchanged.
+    same = {key: text for key, text in after.items() if key in before and key not in changed}
+    old, new = (
+        {
+            row: {column: parts["cell", row, column] for (column,) in of_kind(parts, "column")}
+            for (row,) in of_kind(parts, "row")
+        }
+        for parts in (before | same, after)
     )
-    kept = [row for row in rows if row in old_rows]
-    if gone := [column for column in old_columns if column not in columns]:
-        yield f"remove columns {', '.join(gone)} of {name}"
-    if gone := [row for row in old_rows if row not in rows]:
-        yield _grid(f"remove rows of {name}", after, gone, [])
-    if new := [column for column in columns if column not in old_columns]:
-        yield _grid(f"add columns to {name}", after, kept, new)
-    if new := [row for row in rows if row not in old_rows]:
-        yield _grid(f"add rows to {name}", after, new, columns)
-    alike: dict[tuple[str, ...], list[str]] = {}
-    for row in kept:
-        if cells := tuple(each for each in old_columns if ("cell", row, each) in changed):
-            alike.setdefault(cells, []).append(row)
-    yield from (_grid(f"replace cells of {name}", after, r, list(c)) for c, r in alike.items())
+    return grid_changes(name, after["leading",], old, new)
 
 
 def _transitions(name: str, before: Parts, after: Parts, changed: Parts) -> Iterator[str]:
-    blocks: dict[str, dict[str, str]] = {}
-    old = of_kind(before, "transition")
-    for (source, target), text in of_kind(changed, "transition").items():
-        heading = "replace transitions of" if (source, target) in old else "add transitions to"
-        exits = blocks.setdefault(heading, {})
-        exits[source] = exits.get(source, "") + text
-    for heading, exits in blocks.items():
-        yield f"{heading} {name}" + "".join(f"\n    from {s}{text}" for s, text in exits.items())
-    if gone := [pair for pair in old if ("transition", *pair) not in after]:
-        yield f"remove transitions of {name}" + "".join(f"\n    from {s} -> {t}" for s, t in gone)
+    old, new, texts = (of_kind(parts, "transition") for parts in (before, after, changed))
+    return transition_changes(name, old, new, texts)
 
 
 def _members(name: str, before: Parts, after: Parts, changed: Parts) -> Iterator[str]:

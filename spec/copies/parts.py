@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from etcs.spec.copies.three_way import TOKEN, words
+from etcs.spec.editing.change_blocks import grid_text
 from etcs.spec.language.checker.tables import split_row
 
 Parts = dict[tuple[str, ...], str]
@@ -66,11 +67,6 @@ def table_text(parts: Parts) -> str:
     header = [parts["leading",], *columns, *filter(None, [parts["printed headings",]])]
     grid = [header, *([", ".join(m), *row[1:]] for row, m in rows.items())]
     return parts[HEAD] + grid_text(grid)
-
-
-def grid_text(grid: list[list[str]]) -> str:
-    """The rows of a table, each on a new line."""
-    return "".join(f"\n    | {' | '.join(row)} |" for row in grid)
 
 
 def machine_parts(text: str) -> Parts:

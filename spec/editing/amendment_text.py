@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from etcs.spec.baselines import baselines
+from etcs.spec.editing.change_blocks import grid_changes, transition_changes
 from etcs.spec.editing.changes import Revision
 from etcs.spec.editing.formatter import INDENT, format_declaration
 from etcs.spec.editing.grids import Grid, grid_of
@@ -36,23 +37,14 @@ def changes_text(revisions: Iterable[Revision]) -> str:
 
 def _machine(machine: Machine, new: dict[StatePair, TransitionEntry]) -> Iterator[str]:
     old, written = entries_of(machine), dict(_written(machine))
-    if gone := [f"\n{INDENT}from {a} -> {b}" for a, b in old if (a, b) not in new]:
-        yield f"remove transitions of {machine.name}{''.join(gone)}"
-    for heading, pairs in (
-        ("replace transitions of", [pair for pair in old if new.get(pair, old[pair]) != old[pair]]),
-        ("add transitions to", [pair for pair in new if pair not in old]),
-    ):
-        lines = [f"{heading} {machine.name}"]
-        for source in dict.fromkeys(source for source, _ in pairs):
-            lines.append(f"{INDENT}from {source}")
-            for pair in (pair for pair in pairs if pair[0] == source):
-                guard, about = written.get(pair, ("", ""))
-                priority, _, labels = str(new[pair]).partition("if ")
-                if pair not in old or old[pair].labels != new[pair].labels:
-                    guard = f"if {labels}"
-                lines.append(f"{2 * INDENT}{priority}-> {pair[1]} {guard} {about}".rstrip())
-        if pairs:
-            yield "\n".join(lines)
+    changed: dict[tuple[str, ...], str] = {}
+    for pair in (pair for pair in old | new if pair in new and old.get(pair) != new[pair]):
+        guard, about = written.get(pair, ("", ""))
+        priority, _, labels = str(new[pair]).partition("if ")
+        if pair not in old or old[pair].labels != new[pair].labels:
+            guard = f"if {labels}"
+        changed[pair] = f"\n{2 * INDENT}{priority}-> {pair[1]} {guard} {about}".rstrip()
+    return transition_changes(machine.name, old, new, changed)
 
 
 def _written(machine: Machine) -> Iterator[tuple[StatePair, tuple[str, str]]]:
@@ -72,26 +64,14 @@ def _written(machine: Machine) -> Iterator[tuple[StatePair, tuple[str, str]]]:
 
 def _grid(table: Table, content: Grid) -> Iterator[str]:
     old, new = (
-        {tuple(map(", ".join, key)): cells for key, cells in grid.items()}
+        {
+            " | ".join(map(", ".join, key)): {
+                column or table.headings[-1]: table.cell_text(cell) for column, cell in row.items()
+            }
+            for key, row in grid.items()
+        }
         for grid in (grid_of(table), content)
     )
-    blocks: dict[tuple[str, tuple[str, ...]], list[tuple[str, ...]]] = {}
-    wanted: dict[str, tuple[str, ...]]
-    for key in old | new:
-        if key not in new:
-            wanted = {"remove rows of": ()}
-        elif key not in old:
-            wanted = {"add rows to": tuple(new[key])}
-        else:
-            added = tuple(column for column in new[key] if column not in old[key])
-            changed = tuple(column for column in old[key] if old[key][column] != new[key][column])
-            both = (("add columns to", added), ("replace cells of", changed))
-            wanted = {heading: columns for heading, columns in both if columns}
-        for heading, columns in wanted.items():
-            blocks.setdefault((heading, columns), []).append(key)
-    for (heading, columns), keys in blocks.items():
-        leading = [name for name, _ in table.parameters[: len(keys[0])]]
-        rows = [[*leading, *(column or table.headings[-1] for column in columns)]]
-        rows += [[*key, *(table.cell_text(new[key][c]) for c in columns)] for key in keys]
-        lines = (f"\n{INDENT}| {' | '.join(row)} |" for row in rows)
-        yield f"{heading} {table.name}{''.join(lines)}"
+    width = len(next(iter(grid_of(table))))
+    leading = " | ".join(name for name, _ in table.parameters[:width])
+    return grid_changes(table.name, leading, old, new)
