@@ -90,7 +90,10 @@ def _warnings(
 ) -> Iterator[str]:
     yield from document.unread_keys(schema.ScenarioKeys)
     if isinstance(given.line, str):
-        yield from line_file(document).unread_keys(line_schema.LineKeys)
+        line = line_file(document)
+        yield from line.unread_keys(line_schema.LineKeys)
+        if not line.data.keys() - {"format"}:
+            yield document.warning(("line",), f"`line`: {given.line} describes no line")
     for path, message in idle_keys.remarks(document.data, given, scenario):
         yield document.warning(path, f"{document.key_name(path)}: {message}")
 

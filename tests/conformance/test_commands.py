@@ -234,6 +234,11 @@ def test_what_z3_cannot_express_is_a_located_error(cli, door):
         ),
         (
             ["conform", "--timeout", "nan", "--", "true"],
+            "--timeout: error: cannot read `nan`: it must be a number [option]\n"
+            '  hint: write 40, or "40 s"\n',
+        ),
+        (
+            ["conform", "--timeout", "0", "--", "true"],
             "--timeout: error: the time must be more than 0 seconds [option]\n",
         ),
         (
@@ -246,3 +251,12 @@ def test_bad_options(cli, door, arguments, said):
     run = cli(arguments[0], "--srs", door, *arguments[1:])
     assert run.status == 2
     assert run.err == said
+
+
+def test_a_time_out_for_recorded_answers_is_not_silently_ignored(cli, door, judge):
+    assert judge(answers(cli, door)).err == ""
+    run = judge(answers(cli, door), "--timeout", "10")
+    assert (run.status, run.err) == (
+        0,
+        "etcs conform: warning: --timeout has no effect with --results\n",
+    )

@@ -102,6 +102,13 @@ def test_a_key_without_effect_is_a_warning_and_fails_a_strict_run(given, key):
     assert warning in etcs.run(scenario, strict=True).failures
 
 
+def test_an_empty_line_file_is_a_warning(cli, tmp_path):
+    (tmp_path / "line.toml").write_text("")
+    (tmp_path / "s.toml").write_text('line = "line.toml"\n[[steps]]\nexpect = { mode = "SB" }')
+    assert "s.toml:1: `line`: line.toml describes no line" in cli("run", "s.toml").out
+    assert cli("run", "s.toml", "--strict").status == 1
+
+
 def test_a_warning_names_its_line(cli, tmp_path):
     (tmp_path / "s.toml").write_text('[initial]\nmode = "SR"\nlevel = 0\n[[steps]]')
     said = "s.toml:3: `initial.level`: SR is used only in L1 and L2, and not in L0 (4.4.11.2.1)"

@@ -1,6 +1,7 @@
 """The options and the output of `etcs conform`."""
 
 import shutil
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -62,6 +63,9 @@ def command(
     if program and not (shutil.which(program[0]) or Path(program[0]).exists()):
         hint = "give the program and its arguments as separate words after `--`"
         raise input_error(program[0], "no-program", "there is no such program", hint)
+    source = context.get_parameter_source("timeout")
+    if results is not None and source is not None and source.name == "COMMANDLINE":
+        print("etcs conform: warning: --timeout has no effect with --results", file=sys.stderr)
     from etcs import testing
     from etcs.codegen.older_copies import load_to_run
     from etcs.conformance.suite import derive
