@@ -142,8 +142,14 @@ def test_an_exported_table_is_imported_without_a_change(ok, old_spec, name):
     ],
     ids=lambda command: command[0],
 )
-def test_a_copied_spec_answers_as_the_baseline_does(ok, old_spec, command):
-    assert ok(*command, "--srs", old_spec) == ok(*command) != ""
+def test_a_copied_spec_answers_as_the_baseline_does(cli, ok, old_spec, command):
+    status, out, err = cli(*command, "--srs", old_spec)
+    assert (status, out) == (0, ok(*command))
+    assert out
+    if command[0] == "run":  # Today's on-board needs inputs that the released spec lacks.
+        assert err.startswith(f"note: {old_spec} is upgraded to today's 4.0.0 in memory")
+    else:
+        assert err == ""
 
 
 def test_a_copied_spec_is_read_whole_proved_and_generated(ok, old_spec):
