@@ -122,7 +122,8 @@ def checkout(tmp_path, monkeypatch):
     edit(tmp_path / "pyproject.toml", 'testpaths = ["tests"]', 'testpaths = ["tests/test_one.py"]')
     (tmp_path / "tests/test_one.py").write_text("def test_one(spec):\n    assert spec.sources\n")
     (venv := tmp_path / ".venv").mkdir()
-    (venv / "bin").symlink_to(BIN)
+    for name in ("bin", "lib", "pyvenv.cfg"):
+        (venv / name).symlink_to(BIN.parent / name)
     for stamp in ("run", "dev"):
         (venv / f"{stamp}.stamp").touch()
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
