@@ -10,7 +10,6 @@ from etcs.model.contract import Standard
 
 _CODED = ("NC_CDTRAIN", "NC_TRAIN", "M_AXLELOADCAT", "M_LOADINGGAUGE", "M_AIRTIGHT")
 _OPTIONAL = ("brake_percentage", "rotating_mass", "T_brake_basic_sb")
-_MOST_TRACTION_SYSTEMS = 31
 TRAIN_ITEMS = tuple(field.name for field in fields(Train))
 _FOR_THE_DRIVER = ("length", "max_speed", "brake_percentage", "brake_position", *_CODED)
 
@@ -36,18 +35,6 @@ def train_fault(standard: Standard, train: Train, interfaces: BrakeInterfaces) -
     """Give the first reason why a train cannot be supervised with this data, or None."""
     faults = map(str, brake_faults(standard.braking, train, interfaces))
     return next(_ranges(standard, train), None) or next(faults, None)
-
-
-def _can_be_sent(standard: Standard, traction: Any) -> bool:
-    """Whether packet 11 can hold the traction systems. One without voltage has no country."""
-    voltages, countries = standard.variables.M_VOLTAGE, standard.variables.NID_CTRACTION
-    try:
-        return len(traction) <= _MOST_TRACTION_SYSTEMS and all(
-            voltage in voltages.valid_values() and (not voltage or 0 <= country <= countries.mask)
-            for voltage, country in traction
-        )
-    except (TypeError, ValueError):
-        return False
 
 
 def _ranges(standard: Standard, train: Train) -> Iterator[str]:
@@ -78,8 +65,6 @@ def _ranges(standard: Standard, train: Train) -> Iterator[str]:
     ):
         if type(raw) is not int or not 0 <= raw <= variable.mask or not variable.allows(raw):
             yield f"`{name}` = {raw!r} is no value of that variable"
-    if not _can_be_sent(standard, train.traction):
-        yield "`traction` must be at most 31 pairs of M_VOLTAGE and NID_CTRACTION"
     if train.brake_position not in get_args(BrakePosition):
         yield f"`brake_position` = {train.brake_position!r} is none of the three"
     for value in train.Kn_plus.values + train.Kn_minus.values:

@@ -1,7 +1,9 @@
 """Sends what the functions have drafted, once the cycle has run."""
 
+import string
 from typing import Any
 
+from etcs.model.codec.bits import FaultError
 from etcs.model.codec.encoder import write_telegram
 from etcs.model.codec.records import Telegram
 from etcs.model.codec.translation import to_older
@@ -17,6 +19,7 @@ from etcs.model.radio.train_integrity import TrainIntegrity
 from etcs.model.radio.train_packets import TrainPackets
 
 _LEVEL_2, _FORMER_LEVEL_3 = 3, 4  # M_LEVEL and M_LEVELTR before version 3.0
+_NO_NUMBER = -1  # NID_RADIO cannot hold it, so the message that needs it is refused.
 
 
 class RadioTransmitter(Function):
@@ -54,11 +57,21 @@ class RadioTransmitter(Function):
 
     def _send(self, session: Session, draft: MessageDraft) -> None:
         """While the connection is lost, a message counts as sent (3.5.4.5)."""
-        if (message := self._compose(session, draft)) is None:
+        try:
+            if (message := self._compose(session, draft)) is None:
+                return
+            data = write_telegram(self.standard.language, message, allow_spare=True).user_data
+        except FaultError as error:  # Equipment or Train Data has a value that does not fit.
+            fault = error.fault
+            why = f"{fault.variable}: {fault.message}"
+            self.log(
+                "violation",
+                f"message {draft.layout.LAYOUT.number} is not sent: {why}",
+                fault.clause,
+            )
             return
         layout = message.header.LAYOUT
         text = f"message {layout.number} to {session.contact}: {layout.title}"
-        data = write_telegram(self.standard.language, message, allow_spare=True).user_data
         if session.link == SafeConnection.up:
             self._sessions.transmit(session, data)
         else:
@@ -91,10 +104,15 @@ class RadioTransmitter(Function):
     def _translation_inputs(self) -> dict[str, Any]:
         """Give what the translations of chapter 6 take from the on-board's own state."""
         state, standard = self.state, self.standard
-        numbers = self.equipment.telephone_numbers
+        numbers = [
+            _NO_NUMBER
+            if each.strip(string.digits)
+            else standard.variables.NID_RADIO.from_digits(each)
+            for each in self.equipment.telephone_numbers
+        ]
         known: dict[str, Any] = {
             "NID_OPERATIONAL": self._train_packets.running_number(),
-            "numbers": [standard.variables.NID_RADIO.from_digits(each) for each in numbers],
+            "numbers": numbers,
         }
         order = self._levels.last_order
         if state.level == Level.L2 and order and _prefers_former_level_3(order):

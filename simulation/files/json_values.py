@@ -7,7 +7,7 @@ import math
 import re
 import sys
 import typing
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
@@ -48,8 +48,6 @@ _RANGES = {
     "condition_lead": (0, 1e6),
     "inactive_brakes": (0, sum(SpecialBrake)),
 }
-_LONGEST_LIST = 31
-_NETWORKS = ("FRMCS", "GSM-R", "FRMCS+GSM-R")
 _NAMES = {
     "automatic_conditions": tuple(ConditionKind.__members__),
     "validated_items": tuple(Train.__dataclass_fields__),
@@ -120,7 +118,6 @@ def fields_of(kind: type, given: Mapping[str, Any], barred: Collection[str] = ()
             raise BadValueError((name,), error.diagnostics[0].message) from None
         _check_range(name, found[name])
         _check_names(name, found[name])
-        _check_equipment(name, found[name])
         if name == "train_data":
             found[name] = fields_in(name, Train, value)
     return found
@@ -158,30 +155,13 @@ def _check_range(name: str, value: Any) -> None:
         raise BadValueError((name,), f"it must be from {low:.10g} to {high:.10g}")
     if name in ("lrbg", "rbc") and value and not (0 <= value[0] < 2**10 and 0 <= value[1] < 2**14):
         raise BadValueError((name,), "NID_C must be from 0 to 1023, and the identity to 16383")
+    if name == "radio_network" and not re.fullmatch("[0-9A-Fa-f]*", value[1]):
+        raise BadValueError((name,), "the identity of a GSM-R network has up to 6 digits")
     if isinstance(value, Consist):
         for nominal, least, most in (value[:3], value[3:]):
             if not 0 <= least <= nominal <= most <= _LONGEST_TRAIN:
                 message = f"each end needs 0 <= min <= nominal <= max <= {_LONGEST_TRAIN}"
                 raise BadValueError((name,), message)
-
-
-def _check_equipment(name: str, value: Any) -> None:
-    """Refuse what the on-board could not put into its radio messages."""
-    if name in ("national_systems", "stms") and not _fit(value, lambda each: 0 <= each <= 255):
-        raise BadValueError((name,), f"it must be at most {_LONGEST_LIST} NID_NTC from 0 to 255")
-    if name == "telephone_numbers" and not _fit(value, re.compile("[0-9]{1,16}").fullmatch):
-        raise BadValueError(
-            (name,), f"it must be at most {_LONGEST_LIST} numbers of 1 to 16 digits"
-        )
-    if name == "radio_network" and value[0] not in _NETWORKS:
-        raise BadValueError((name,), f"its type must be one of {', '.join(_NETWORKS)}")
-    if name == "radio_network" and not re.fullmatch("[0-9]{0,6}", value[1]):
-        raise BadValueError((name,), "the identity of a GSM-R network has up to 6 digits")
-
-
-def _fit(values: Collection[Any] | None, fits: Callable[[Any], object]) -> bool:
-    """Whether a radio message could hold a list of values."""
-    return not values or (len(values) <= _LONGEST_LIST and all(map(fits, values)))
 
 
 @functools.cache

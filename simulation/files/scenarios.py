@@ -17,6 +17,7 @@ from etcs.model.units import from_kmh
 from etcs.simulation.braking.rolling_stock import brake_bits
 from etcs.simulation.files import idle_keys, line_schema, schema, trains
 from etcs.simulation.files.documents import ScenarioDocument, Table, Telegrams
+from etcs.simulation.files.equipment_checks import unsendable
 from etcs.simulation.files.expectation_schema import expectation
 from etcs.simulation.files.extensions import InputReader
 from etcs.simulation.files.json_values import CATEGORIES, in_si
@@ -82,11 +83,11 @@ def scenario_in(
     except (ValueError, BrakingError) as error:
         raise document.refusal(("initial",), str(error)) from None
     _check_duration(document, scenario)
-    return replace(scenario, warnings=tuple(_warnings(document, given, scenario)))
+    return replace(scenario, warnings=tuple(_warnings(document, given, scenario, standard)))
 
 
 def _warnings(
-    document: ScenarioDocument, given: schema.ScenarioKeys, scenario: Scenario
+    document: ScenarioDocument, given: schema.ScenarioKeys, scenario: Scenario, standard: Standard
 ) -> Iterator[str]:
     yield from document.unread_keys(schema.ScenarioKeys)
     if isinstance(given.line, str):
@@ -94,7 +95,11 @@ def _warnings(
         yield from line.unread_keys(line_schema.LineKeys)
         if not line.data.keys() - {"format"}:
             yield document.warning(("line",), f"`line`: {given.line} describes no line")
-    for path, message in idle_keys.remarks(document.data, given, scenario):
+    unfit = (
+        (("train_data", *path[1:]) if path[0] == "train" else ("equipment", *path), message)
+        for path, message in unsendable(standard, scenario.equipment)
+    )
+    for path, message in (*unfit, *idle_keys.remarks(document.data, given, scenario)):
         yield document.warning(path, f"{document.key_name(path)}: {message}")
 
 

@@ -15,6 +15,7 @@ from etcs.model.interface.setup import Equipment, Start
 from etcs.model.onboard.input_checks import GROWING
 from etcs.model.onboard.onboard import OnBoard
 from etcs.simulation.files.driver_values import si_keys
+from etcs.simulation.files.equipment_checks import unsendable
 from etcs.simulation.files.extensions import input_fields
 from etcs.simulation.files.idle_keys import outside_its_level
 from etcs.simulation.files.json_values import BadValueError, check_plain, fields_in, plain
@@ -83,6 +84,8 @@ class StdioSession:
         equipment = Equipment(**fields_in("equipment", Equipment, given.get("equipment", {})))
         if mistake := train_fault(self._standard, equipment.train, equipment.brakes):
             raise BadValueError(("equipment", "train"), mistake)
+        for path, mistake in unsendable(self._standard, equipment):
+            raise BadValueError(("equipment", *path), mistake)
         try:
             self._onboard = OnBoard(start, equipment, self._standard)
         except (ValueError, TypeError, BrakingError) as error:

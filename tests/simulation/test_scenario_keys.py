@@ -54,10 +54,6 @@ def read(data):
         (json.dumps({"steps": [{"expect": {"speed_kmh": 10**400}}]}), 2, "too large"),
         (json.dumps({"title": "a\ud83d", "steps": [{}]}), 2, "half of a character"),
         ("[[steps]]\nrepeat = 1000\nsteps = [{ repeat = 1000, steps = [{}] }]", 2, "100,000 steps"),
-        ("train_data.traction = [[101, 0]]\n[[steps]]", 2, "pairs of M_VOLTAGE"),
-        ("equipment.national_systems = [256]\n[[steps]]", 2, "NID_NTC from 0 to 255"),
-        ('equipment.telephone_numbers = ["+49"]\n[[steps]]', 2, "1 to 16 digits"),
-        ('equipment.radio_network = ["GSMR", "1"]\n[[steps]]', 2, "its type must be one of"),
         ('equipment.radio_network = ["GSM-R", "x"]\n[[steps]]', 2, "up to 6 digits"),
         ('[[steps]]\ndriver = "ack_taf"', 2, "did you mean `confirm_track_ahead_free`"),
         ('[[steps]]\ndesk = "open"\ntogether = true', 2, "it needs two stimuli"),
@@ -100,6 +96,42 @@ def test_a_key_without_effect_is_a_warning_and_fails_a_strict_run(given, key):
     (warning,) = (each for each in etcs.run(scenario).warnings if f"`{key}`" in each.text)
     assert warning.kind == "unused"
     assert warning in etcs.run(scenario, strict=True).failures
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("train_data.traction = [[101, 0]]", "pairs of M_VOLTAGE"),
+        ("equipment.national_systems = [256]", "NID_NTC from 0 to 255"),
+        ('equipment.telephone_numbers = ["+49"]', "1 to 16 digits"),
+        ('equipment.radio_network = ["GSMR", "1"]', "its type must be one of"),
+        ('equipment.radio_network = ["GSM-R", "1234567"]', "up to 6 digits"),
+    ],
+)
+def test_equipment_that_no_message_can_hold_runs_with_a_warning(cli, tmp_path, text, said):
+    """The first release ran such files, so they must still open."""
+    (tmp_path / "s.toml").write_text(f'{text}\n[[steps]]\nexpect = {{ mode = "SB" }}')
+    done = cli("run", "s.toml")
+    assert done.status == 0
+    assert re.search(f"warning: s.toml:1: .*{said}", done.out)
+    assert cli("run", "s.toml", "--strict").status == 1
+
+
+@pytest.mark.parametrize(
+    ("given", "said"),
+    [
+        ({"train_data": {"traction": [[101, 0]]}}, "message 129 is not sent: M_VOLTAGE"),
+        ({"equipment": {"national_systems": [256]}}, "message 129 is not sent: NID_NTC"),
+        (
+            {"equipment": {"telephone_numbers": ["4x9"]}, "system_version": "1.0"},
+            "message 159 is not sent: NID_RADIO",
+        ),
+    ],
+)
+def test_a_message_that_cannot_hold_the_equipment_fails_the_run(given, said):
+    line = {"level": "L2", "balise_groups": [{"position_m": 40}]}
+    found = failures({"level": "L2"}, {"drive": "careful", "for_s": 15}, line=line, **given)
+    assert found[0].startswith(said)
 
 
 def test_an_empty_line_file_is_a_warning(cli, tmp_path):
