@@ -257,6 +257,7 @@ def test_an_amendment_of_an_older_copy_runs(tmp_path, old, later, capsys):
         (True, ("encode", FORMATS / "telegrams.jsonl")),
         (True, ("curves", FORMATS / "braking.json")),
         (True, ("suite", "--table", "3.13.9.2")),
+        (True, ("conform", "--table", "3.13.9.2", "--results", FORMATS / "answers.jsonl")),
         (True, ("generate", "--out", "mine")),
         (True, ("check",)),
         (False, ("table", "4.6.2")),
