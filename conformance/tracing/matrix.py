@@ -15,8 +15,10 @@ from etcs.conformance.tracing.catalogue import (
 )
 from etcs.conformance.tracing.citations import Citation, CitationKind, in_code, in_spec, in_tests
 from etcs.spec.baselines import DEFAULT, baselines, load
+from etcs.spec.language.clauses import read_clauses
 from etcs.spec.language.loader import files_in
 from etcs.spec.language.source import SpecFile
+from etcs.spec.language.specification import Spec
 from etcs.support.diagnostics import Diagnostic, FilePlace, input_error
 from etcs.support.text_files import read_text
 
@@ -97,7 +99,10 @@ def trace(checkout: str | Path = Path(), srs: str | Path = DEFAULT) -> Trace:
     """Trace the checkout that holds this folder. `srs` may be an edited copy of 4.0.0."""
     root = _root(Path(checkout))
     catalogue = read_catalogue(root / BASELINE)
-    references = list(dict.fromkeys(_references(root, srs)))
+    if srs != DEFAULT and srs in baselines():
+        raise input_error(srs, "no-spec", f"only {DEFAULT}, or an edit of it, can be traced")
+    spec = load(root / BASELINE if srs == DEFAULT else srs)
+    references = list(dict.fromkeys(_references(root, spec)))
     cited: dict[str, list[Citation]] = defaultdict(list)
     for reference in sorted(references, key=lambda it: (it.file, it.line)):
         for clause in (
@@ -108,7 +113,8 @@ def trace(checkout: str | Path = Path(), srs: str | Path = DEFAULT) -> Trace:
     clauses = {row.id: row for row in _clause_rows(catalogue, cited)}
     rows = [clauses[number] for number in sorted(clauses, key=in_order)]
     rows += [_line_row(name, line, clauses, cited) for name, line in catalogue.lines.items()]
-    errors = [_unknown(it) for it in references if it.clause not in catalogue.existing]
+    existing = catalogue.existing | read_clauses(spec.clause_lists)  # An edit may add clauses.
+    errors = [_unknown(it) for it in references if it.clause not in existing]
     titles = {**catalogue.classification.sections, FUNCTIONAL: "functional requirements"}
     return Trace(tuple(rows), tuple(sorted(errors)), titles)
 
@@ -121,10 +127,8 @@ def _root(start: Path) -> Path:
     raise input_error(start, "no-checkout", "this is not in a checkout of the project", hint)
 
 
-def _references(root: Path, srs: str | Path) -> Iterator[Citation]:
-    if srs != DEFAULT and srs in baselines():
-        raise input_error(srs, "no-spec", f"only {DEFAULT}, or an edit of it, can be traced")
-    yield from in_spec(load(root / BASELINE if srs == DEFAULT else srs), root)
+def _references(root: Path, spec: Spec) -> Iterator[Citation]:
+    yield from in_spec(spec, root)
     for folder, kind in (("model", CitationKind.CODE), ("simulation", CitationKind.MENTION)):
         for source in _python(root, folder):
             yield from in_code(source, kind)
